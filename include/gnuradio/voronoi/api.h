@@ -1,0 +1,3 @@
+#pragma once
+
+#define VORONOI_API __attribute__((visibility("default")))

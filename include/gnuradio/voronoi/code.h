@@ -1,0 +1,96 @@
+#pragma once
+
+#include <gnuradio/voronoi/api.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace gr::voronoi {
+
+//! The order of an iterative decoder's updates.
+enum class schedule { layered, flooding };
+
+//! The fast decoder's 8-bit messages, or the slow floating-point one that it is measured against.
+enum class arithmetic { fixed_point, floating_point };
+
+struct decoding {
+    int iterations = 0;
+    bool converged = true; //!< every parity check holds
+};
+
+//! Encoder and decoder of one code, with their working memory: one for each thread.
+class VORONOI_API codec
+{
+public:
+    virtual ~codec() = default;
+
+    //! One bit a byte, as everywhere in this header.
+    virtual void encode(const uint8_t* information, uint8_t* word) = 0;
+
+    //! LLRs are positive for bit 1. `word` gets the decoder's decisions on the whole codeword.
+    virtual decoding decode(const float* llr, uint8_t* word, uint8_t* information) = 0;
+};
+
+//! The binary code of one level. Immutable.
+class VORONOI_API component_code
+{
+public:
+    using sptr = std::shared_ptr<component_code>;
+
+    virtual ~component_code() = default;
+
+    const std::string& name() const { return d_name; }
+    size_t length() const { return d_length; }
+    size_t information_bits() const { return d_information_bits; }
+    bool is_frozen() const { return d_information_bits == 0; }
+    bool is_uncoded() const { return d_information_bits == d_length; }
+
+    //! False where the decoder looks only at the signs of its LLRs.
+    virtual bool wants_soft_input() const { return true; }
+    virtual std::unique_ptr<codec> make_codec(schedule order) const = 0;
+
+protected:
+    component_code(std::string name, size_t length, size_t information_bits)
+        : d_name(std::move(name)), d_length(length), d_information_bits(information_bits)
+    {
+    }
+
+private:
+    std::string d_name;
+    size_t d_length;
+    size_t d_information_bits;
+};
+
+//! A parity-check matrix: for each check, its bits, counted from 0.
+using parity_checks = std::vector<std::vector<uint32_t>>;
+
+//! Rate 1.
+VORONOI_API component_code::sptr uncoded();
+
+//! Rate 0: the level's bits are zero and the receiver knows it.
+VORONOI_API component_code::sptr frozen();
+
+//! The rates, such as "2/3", that DVB-S2 has for a "normal" or a "short" frame.
+VORONOI_API std::vector<std::string> dvbs2_rates(const std::string& frame = "normal");
+
+VORONOI_API parity_checks dvbs2_parity_checks(const std::string& rate,
+                                              const std::string& frame = "normal");
+
+//! A DVB-S2 LDPC code, encoded by GNU Radio's dtv::dvb_ldpc_bb.
+VORONOI_API component_code::sptr dvbs2_code(const std::string& rate,
+                                            const std::string& frame = "normal",
+                                            int iterations = 50,
+                                            arithmetic numbers = arithmetic::fixed_point);
+
+//! Any LDPC code of up to 2^20 bits, with a systematic encoder derived from its checks.
+VORONOI_API component_code::sptr
+ldpc_code(const parity_checks& checks, size_t length, int iterations = 50);
+
+//! A shortened BCH code over DVB-S2's GF(2^16) with 16 parity bits for each error it corrects.
+VORONOI_API component_code::sptr bch_code(size_t length, int correctable);
+
+} // namespace gr::voronoi

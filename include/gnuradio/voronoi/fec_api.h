@@ -1,0 +1,30 @@
+#pragma once
+
+#include <gnuradio/voronoi/code.h>
+
+#include <gnuradio/fec/generic_decoder.h>
+#include <gnuradio/fec/generic_encoder.h>
+
+namespace gr::voronoi {
+
+//! A component code's encoder, for the stock fec::encoder block.
+VORONOI_API fec::generic_encoder::sptr fec_encoder(const component_code::sptr& code);
+
+//! A component code's decoder, for the stock fec::decoder block. It takes true LLRs.
+VORONOI_API fec::generic_decoder::sptr fec_decoder(const component_code::sptr& code);
+
+/*!
+ * A pair of gr-fec objects as a component code. LLRs are kept finite, away from zero and within
+ * +-`llr_limit`, which gr-fec's LDPC decoder needs. Threads take turns on the pair.
+ */
+VORONOI_API component_code::sptr fec_code(const fec::generic_encoder::sptr& encoder,
+                                          const fec::generic_decoder::sptr& decoder,
+                                          float llr_limit = 12);
+
+//! Our LDPC decoder behind somebody else's systematic encoder of the same code.
+VORONOI_API component_code::sptr ldpc_code(const parity_checks& checks,
+                                           size_t length,
+                                           int iterations,
+                                           const fec::generic_encoder::sptr& encoder);
+
+} // namespace gr::voronoi

@@ -1,0 +1,94 @@
+// Bit arithmetic, and conversion between packed bytes and one bit a byte.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+namespace gr::voronoi {
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "eight bits are moved as one word");
+
+constexpr bool is_power_of_two(int64_t value) { return value > 0 && (value & (value - 1)) == 0; }
+constexpr int floor_log2(uint64_t value) { return 63 - __builtin_clzll(value); }
+constexpr uint32_t to_gray(uint32_t value) { return value ^ (value >> 1); }
+
+constexpr uint32_t from_gray(uint32_t code)
+{
+    for (int shift = 1; shift < 32; shift *= 2) {
+        code ^= code >> shift;
+    }
+    return code;
+}
+
+constexpr uint64_t lowest_bits = 0x0101010101010101;
+constexpr uint64_t bit_mirror = 0x8040201008040201;
+
+// Eight bits, most significant first. One multiplication gathers or spreads them.
+inline uint8_t pack_byte(const uint8_t* bits)
+{
+    uint64_t word = 0;
+    std::memcpy(&word, bits, sizeof word);
+    return static_cast<uint8_t>(((word & lowest_bits) * bit_mirror) >> 56);
+}
+
+inline void unpack_byte(uint8_t byte, uint8_t* bits)
+{
+    const uint64_t word = ((byte * bit_mirror) >> 7) & lowest_bits;
+    std::memcpy(bits, &word, sizeof word);
+}
+
+inline uint32_t read_bits(const uint8_t* bits, int width)
+{
+    uint32_t value = 0;
+    for (int i = 0; i < width; ++i) {
+        value = (value << 1) | (bits[i] & 1U);
+    }
+    return value;
+}
+
+inline void write_bits(uint32_t value, int width, uint8_t* bits)
+{
+    for (int i = 0; i < width; ++i) {
+        bits[i] = (value >> (width - 1 - i)) & 1U;
+    }
+}
+
+// Copies `count` bits to bit position `first` of `bytes`, which is filled in order.
+inline void pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes, size_t first = 0)
+{
+    const auto put = [&](size_t i) {
+        const size_t at = first + i;
+        const unsigned earlier = at % 8 == 0 ? 0U : bytes[at / 8];
+        bytes[at / 8] = static_cast<uint8_t>(earlier | (bits[i] & 1U) << (7 - at % 8));
+    };
+    size_t i = 0;
+    for (; i < count && (first + i) % 8 != 0; ++i) {
+        put(i);
+    }
+    for (uint8_t* out = bytes + (first + i) / 8; i + 8 <= count; i += 8) {
+        *out++ = pack_byte(bits + i);
+    }
+    for (; i < count; ++i) {
+        put(i);
+    }
+}
+
+inline void unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits, size_t first = 0)
+{
+    const auto get = [&](size_t i) {
+        bits[i] = (bytes[(first + i) / 8] >> (7 - (first + i) % 8)) & 1U;
+    };
+    size_t i = 0;
+    for (; i < count && (first + i) % 8 != 0; ++i) {
+        get(i);
+    }
+    for (const uint8_t* in = bytes + (first + i) / 8; i + 8 <= count; i += 8) {
+        unpack_byte(*in++, bits + i);
+    }
+    for (; i < count; ++i) {
+        get(i);
+    }
+}
+
+} // namespace gr::voronoi

@@ -1,0 +1,96 @@
+#include "fec/ldpc_decoder.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::voronoi {
+namespace {
+
+// Beliefs are likelihood ratios P(0) / P(1), so tanh(L / 2) needs no transcendental function.
+class exact_decoder : public ldpc_decoder
+{
+public:
+    exact_decoder(parity_checks checks, size_t length, int iterations, schedule order)
+        : d_checks(std::move(checks)), d_iterations(iterations), d_order(order), d_belief(length)
+    {
+        for (const auto& check : d_checks) {
+            d_messages.resize(d_messages.size() + check.size());
+        }
+    }
+
+    decoding decode(const float* llr, uint8_t* word) override
+    {
+        std::transform(llr, llr + d_belief.size(), d_belief.begin(), [](float value) {
+            return std::isnan(value) ? 1.0 : std::exp(-std::clamp<double>(value, -60, 60));
+        });
+        std::fill(d_messages.begin(), d_messages.end(), 1.0);
+        for (int done = 0;; ++done) {
+            std::transform(d_belief.begin(), d_belief.end(), word,
+                           [](double ratio) { return ratio < 1; });
+            const bool converged = is_codeword(word);
+            if (converged || done == d_iterations) {
+                return {done, converged};
+            }
+            iterate();
+        }
+    }
+
+private:
+    bool is_codeword(const uint8_t* word) const
+    {
+        return std::all_of(d_checks.begin(), d_checks.end(), [&](const auto& check) {
+            unsigned sum = 0;
+            for (const uint32_t bit : check) {
+                sum ^= word[bit];
+            }
+            return sum == 0;
+        });
+    }
+
+    void iterate()
+    {
+        if (d_order == schedule::flooding) {
+            d_previous = d_belief;
+        }
+        const auto& source = d_order == schedule::flooding ? d_previous : d_belief;
+        double* message = d_messages.data();
+        double soft_bit[max_check_degree];
+        double before[max_check_degree];
+        for (const auto& check : d_checks) {
+            double product = 1 - 1e-12; // keeps every message finite
+            for (size_t e = 0; e < check.size(); ++e) {
+                const double belief = source[check[e]];
+                soft_bit[e] = (belief - message[e]) / (belief + message[e]);
+                before[e] = product;
+                product *= soft_bit[e];
+            }
+            double after = 1;
+            for (size_t e = check.size(); e-- > 0;) {
+                const double others = before[e] * after;
+                const double fresh = (1 + others) / (1 - others);
+                double& belief = d_belief[check[e]];
+                belief = std::clamp(belief * fresh / message[e], 1e-280, 1e280);
+                message[e] = fresh;
+                after *= soft_bit[e];
+            }
+            message += check.size();
+        }
+    }
+
+    parity_checks d_checks;
+    int d_iterations;
+    schedule d_order;
+    std::vector<double> d_belief;
+    std::vector<double> d_previous;
+    std::vector<double> d_messages;
+};
+
+} // namespace
+
+std::unique_ptr<ldpc_decoder>
+make_exact_decoder(parity_checks checks, size_t length, int iterations, schedule order)
+{
+    return std::make_unique<exact_decoder>(std::move(checks), length, iterations, order);
+}
+
+} // namespace gr::voronoi

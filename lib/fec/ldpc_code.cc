@@ -1,0 +1,148 @@
+#include "fec/ldpc_code.h"
+
+#include "fec/sparse_encoder.h"
+#include "split_mix.h"
+
+#include <unordered_map>
+
+namespace gr::voronoi {
+namespace {
+
+constexpr size_t max_length = size_t{1} << 20;
+constexpr size_t max_edges = size_t{1} << 23;
+// The sum of this many 8-bit messages still fits a 16-bit belief.
+constexpr int max_bit_degree = 250;
+
+void validate(const parity_checks& checks, size_t length)
+{
+    if (length < 2 || length > max_length || checks.empty() || checks.size() > max_length) {
+        refuse("an LDPC code has 2 to ", max_length, " bits and 1 to ", max_length, " checks, not ",
+               length, " and ", checks.size());
+    }
+    std::vector<int> degree(length);
+    std::vector<size_t> last_check(length, checks.size());
+    size_t edges = 0;
+    for (size_t row = 0; row < checks.size(); ++row) {
+        edges += checks[row].size();
+        if (checks[row].size() > max_check_degree || edges > max_edges) {
+            refuse("the matrix is too dense: a check may have ", max_check_degree,
+                   " bits, and all together ", max_edges);
+        }
+        for (const uint32_t bit : checks[row]) {
+            if (bit >= length || std::exchange(last_check[bit], row) == row) {
+                refuse("check ", row, " names bit ", bit, " twice or past the length, ", length);
+            }
+            if (++degree[bit] > max_bit_degree) {
+                refuse("bit ", bit, " is in more than ", max_bit_degree, " checks");
+            }
+        }
+    }
+}
+
+class sparse_code : public component_code
+{
+public:
+    sparse_code(parity_checks checks,
+                size_t length,
+                int iterations,
+                const std::vector<uint32_t>& positions,
+                encode_function encode)
+        : component_code(
+              concat("LDPC (", length, ", ", positions.size(), ")"), length, positions.size()),
+          d_checks(std::move(checks)), d_iterations(checked_iterations(iterations)),
+          d_encode(std::move(encode))
+    {
+        if (is_frozen() || is_uncoded()) {
+            refuse("these checks leave ", positions.size(), " information bits of ", length);
+        }
+        for (const uint32_t position : positions) {
+            if (d_runs.empty() || d_runs.back().first + d_runs.back().count != position) {
+                d_runs.push_back({position, 0});
+            }
+            ++d_runs.back().count;
+        }
+    }
+
+    std::unique_ptr<codec> make_codec(schedule order) const override
+    {
+        return std::make_unique<systematic_codec>(
+            d_encode, make_sparse_decoder(d_checks, length(), d_iterations, order), d_runs);
+    }
+
+private:
+    parity_checks d_checks;
+    int d_iterations;
+    encode_function d_encode;
+    std::vector<bit_run> d_runs;
+};
+
+// Encodes 64 random words. An information bit stands where the codewords repeat its 64 values.
+std::vector<uint32_t> find_information(const parity_checks& checks,
+                                       size_t length,
+                                       size_t information_bits,
+                                       const encode_function& encode)
+{
+    split_mix random(1);
+    std::vector<uint64_t> sent(information_bits);
+    std::generate(sent.begin(), sent.end(), [&] { return random.next(); });
+    std::vector<uint64_t> seen(length);
+    std::vector<uint8_t> information(information_bits);
+    std::vector<uint8_t> word(length);
+    for (int trial = 0; trial < 64; ++trial) {
+        for (size_t i = 0; i < information_bits; ++i) {
+            information[i] = sent[i] >> trial & 1;
+        }
+        encode(information.data(), word.data());
+        for (size_t i = 0; i < length; ++i) {
+            seen[i] |= uint64_t{word[i] & 1U} << trial;
+        }
+    }
+    for (const auto& check : checks) {
+        uint64_t sum = 0;
+        for (const uint32_t bit : check) {
+            sum ^= seen[bit];
+        }
+        if (sum != 0) {
+            refuse("the encoder's words fail the parity checks: it belongs to another code");
+        }
+    }
+    std::unordered_map<uint64_t, uint32_t> position_of;
+    for (uint32_t i = 0; i < length; ++i) {
+        position_of[seen[i]] = i;
+    }
+    std::vector<uint32_t> positions;
+    for (const uint64_t values : sent) {
+        if (position_of.count(values) == 0) {
+            refuse("the encoder is not systematic");
+        }
+        positions.push_back(position_of[values]);
+    }
+    return positions;
+}
+
+} // namespace
+
+component_code::sptr ldpc_code(const parity_checks& checks, size_t length, int iterations)
+{
+    validate(checks, length);
+    const auto encoder = std::make_shared<sparse_encoder>(checks, length);
+    return std::make_shared<sparse_code>(checks, length, iterations,
+                                         encoder->information_positions(),
+                                         [encoder](const uint8_t* information, uint8_t* word) {
+                                             encoder->encode(information, word);
+                                         });
+}
+
+component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
+                                            size_t length,
+                                            int iterations,
+                                            size_t information_bits,
+                                            const encode_function& encode)
+{
+    validate(checks, length);
+    return std::make_shared<sparse_code>(checks, length, iterations,
+                                         find_information(checks, length, information_bits, encode),
+                                         encode);
+}
+
+} // namespace gr::voronoi

@@ -1,0 +1,214 @@
+// Decodes any LDPC code, with checks of equal degree that share no bit side by side in vectors.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fec/sparse_decoder.cc"
+#include <hwy/foreach_target.h>
+
+#include "fec/check_node-inl.h"
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
+#include <array>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::voronoi::HWY_NAMESPACE {
+namespace {
+
+// The same for every instruction set, so that all of them make the same decisions.
+constexpr int batch_size = 64;
+
+class decoder : public ldpc_decoder
+{
+public:
+    decoder(parity_checks checks, size_t length, int iterations, schedule order)
+        : d_length(length), d_iterations(iterations), d_order(order), d_beliefs(length + 1)
+    {
+        checks.erase(std::remove(checks.begin(), checks.end(), std::vector<uint32_t>{}),
+                     checks.end());
+        for (auto& check : checks) {
+            if (check.size() == 1) {
+                check.push_back(length); // an extra bit that is known to be zero
+            }
+        }
+        std::stable_sort(checks.begin(), checks.end(),
+                         [](const auto& a, const auto& b) { return a.size() < b.size(); });
+        for (const auto& members : group_checks(checks)) {
+            add_batch(checks, members);
+        }
+        d_messages = hwy::AllocateAligned<uint8_t>(d_message_count + 1);
+        for (int e = 0; e < max_check_degree; ++e) {
+            d_rows[e] = e * batch_size;
+        }
+    }
+
+    decoding decode(const float* llr, uint8_t* word) override
+    {
+        quantize_llrs(llr, d_length, d_beliefs.data());
+        d_beliefs.back() = bias + INT8_MAX;
+        std::fill_n(d_messages.get(), d_message_count, bias);
+        for (int done = 0;; ++done) {
+            const bool converged = is_codeword();
+            if (converged || done == d_iterations) {
+                std::transform(d_beliefs.begin(), d_beliefs.end() - 1, word,
+                               [](int16_t belief) { return belief < bias; });
+                return {done, converged};
+            }
+            iterate();
+        }
+    }
+
+private:
+    struct batch {
+        int degree;
+        int count;
+        std::vector<uint32_t> bits; // by edge, then check
+    };
+
+    // First fit among the last 64 batches, for which each bit keeps a mask.
+    std::vector<std::vector<size_t>> group_checks(const parity_checks& checks) const
+    {
+        std::vector<std::vector<size_t>> batches;
+        std::vector<uint64_t> used(d_length + 1);
+        for (size_t row = 0; row < checks.size(); ++row) {
+            uint64_t taken = 0;
+            for (const uint32_t bit : checks[row]) {
+                taken |= used[bit];
+            }
+            const auto fits = [&](size_t b) {
+                return (taken >> b % 64 & 1) == 0 && batches[b].size() < batch_size &&
+                       checks[batches[b][0]].size() == checks[row].size();
+            };
+            size_t b = batches.size() - std::min<size_t>(batches.size(), 64);
+            while (b < batches.size() && !fits(b)) {
+                ++b;
+            }
+            const uint64_t mask = uint64_t{1} << b % 64;
+            if (b == batches.size()) {
+                batches.emplace_back();
+                for (size_t i = 0; b >= 64 && i < batches[b - 64].size(); ++i) {
+                    for (const uint32_t bit : checks[batches[b - 64][i]]) {
+                        used[bit] &= ~mask;
+                    }
+                }
+            }
+            batches[b].push_back(row);
+            for (const uint32_t bit : checks[row]) {
+                used[bit] |= mask;
+            }
+        }
+        return batches;
+    }
+
+    void add_batch(const parity_checks& checks, const std::vector<size_t>& members)
+    {
+        batch added{
+            static_cast<int>(checks[members[0]].size()), static_cast<int>(members.size()), {}};
+        for (int e = 0; e < added.degree; ++e) {
+            for (const size_t row : members) {
+                added.bits.push_back(checks[row][e]);
+            }
+        }
+        d_message_count += added.degree * hwy::RoundUpTo(added.count, check_lanes);
+        d_batches.push_back(std::move(added));
+    }
+
+    bool is_codeword() const
+    {
+        for (const batch& current : d_batches) {
+            for (int check = 0; check < current.count; ++check) {
+                int signs = 0;
+                for (int e = 0; e < current.degree; ++e) {
+                    signs ^= d_beliefs[current.bits[e * current.count + check]] - bias;
+                }
+                if (signs < 0) {
+                    return false;
+                }
+            }
+        }
+        return true;
+    }
+
+    static void gather(const batch& current, const int16_t* beliefs, int16_t* HWY_RESTRICT rows)
+    {
+        const uint32_t* bit = current.bits.data();
+        for (int e = 0; e < current.degree; ++e, rows += batch_size) {
+#pragma GCC unroll 4
+            for (int check = 0; check < current.count; ++check) {
+                rows[check] = beliefs[*bit++];
+            }
+        }
+    }
+
+    static void scatter(const batch& current, const int16_t* rows, int16_t* HWY_RESTRICT beliefs)
+    {
+        const uint32_t* bit = current.bits.data();
+        for (int e = 0; e < current.degree; ++e, rows += batch_size) {
+#pragma GCC unroll 4
+            for (int check = 0; check < current.count; ++check) {
+                beliefs[*bit++] = rows[check];
+            }
+        }
+    }
+
+    void iterate()
+    {
+        const bool flooding = d_order == schedule::flooding;
+        if (flooding) {
+            d_earlier_beliefs = d_beliefs;
+        }
+        const check_rule rule;
+        const auto limit = message_limits(check_lanes);
+        int16_t* source = flooding ? d_source.data() : d_target.data();
+        uint8_t* messages = d_messages.get();
+        for (const batch& current : d_batches) {
+            gather(current, d_beliefs.data(), d_target.data());
+            if (flooding) {
+                gather(current, d_earlier_beliefs.data(), source);
+            }
+            for (int lane = 0; lane < current.count; lane += check_lanes) {
+                rule.update<0, false>(current.degree, source + lane, &d_target[lane], d_rows,
+                                      messages, limit);
+                messages += static_cast<size_t>(current.degree) * check_lanes;
+            }
+            scatter(current, d_target.data(), d_beliefs.data());
+            d_beliefs.back() = bias + 2 * INT8_MAX;
+        }
+    }
+
+    size_t d_length;
+    int d_iterations;
+    schedule d_order;
+    std::vector<batch> d_batches;
+    std::vector<int16_t> d_beliefs;
+    std::vector<int16_t> d_earlier_beliefs;
+    std::array<int16_t, size_t{batch_size} * max_check_degree> d_source{};
+    std::array<int16_t, size_t{batch_size} * max_check_degree> d_target{};
+    int32_t d_rows[max_check_degree];
+    size_t d_message_count = 0;
+    hwy::AlignedFreeUniquePtr<uint8_t[]> d_messages;
+};
+
+} // namespace
+
+std::unique_ptr<ldpc_decoder>
+new_sparse_decoder(const parity_checks& checks, size_t length, int iterations, schedule order)
+{
+    return std::make_unique<decoder>(checks, length, iterations, order);
+}
+
+} // namespace gr::voronoi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::voronoi {
+
+HWY_EXPORT(new_sparse_decoder);
+
+std::unique_ptr<ldpc_decoder>
+make_sparse_decoder(const parity_checks& checks, size_t length, int iterations, schedule order)
+{
+    return HWY_DYNAMIC_DISPATCH(new_sparse_decoder)(checks, length, iterations, order);
+}
+
+} // namespace gr::voronoi
+#endif

@@ -1,0 +1,50 @@
+#include <gnuradio/voronoi/code.h>
+
+namespace gr::voronoi {
+namespace {
+
+class trivial_codec : public codec
+{
+public:
+    explicit trivial_codec(bool carries_bit) : d_carries_bit(carries_bit) {}
+
+    void encode(const uint8_t* information, uint8_t* word) override
+    {
+        *word = d_carries_bit ? *information : 0;
+    }
+
+    decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
+    {
+        *word = d_carries_bit && *llr > 0 ? 1 : 0;
+        if (d_carries_bit) {
+            *information = *word;
+        }
+        return {};
+    }
+
+private:
+    bool d_carries_bit;
+};
+
+class trivial_code : public component_code
+{
+public:
+    trivial_code(const char* name, size_t information_bits)
+        : component_code(name, 1, information_bits)
+    {
+    }
+
+    bool wants_soft_input() const override { return false; }
+
+    std::unique_ptr<codec> make_codec(schedule /*order*/) const override
+    {
+        return std::make_unique<trivial_codec>(is_uncoded());
+    }
+};
+
+} // namespace
+
+component_code::sptr uncoded() { return std::make_shared<trivial_code>("uncoded", 1); }
+component_code::sptr frozen() { return std::make_shared<trivial_code>("frozen", 0); }
+
+} // namespace gr::voronoi
