@@ -1,0 +1,16 @@
+// A symbol's coordinates as Gray-coded fields of bits, one a byte. Field i has widths[i] bits and
+// stands for the bits of u_i from `shift` up.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace gr::voronoi {
+
+void add_gray_fields(
+    const std::vector<int>& widths, int shift, const uint8_t* bits, size_t count, int32_t* u);
+void read_gray_fields(
+    const std::vector<int>& widths, int shift, const int32_t* u, size_t count, uint8_t* bits);
+
+} // namespace gr::voronoi

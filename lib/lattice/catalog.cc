@@ -1,0 +1,135 @@
+// The constellations that have names.
+#include "lattice/lattice_constellation.h"
+#include "lattice/qam.h"
+#include "lattice/trellis_constellation.h"
+#include "text.h"
+
+#include <functional>
+
+namespace gr::voronoi {
+namespace {
+
+struct family_line {
+    const lattice_family* family;
+    int dimension;
+    int log2_determinant;
+};
+
+const family_line families[] = {
+    {&d4_family, 4, 1},
+    {&e8_family, 8, 8},
+    {&bw16_family, 16, 12},
+    {&leech_family, 24, 36},
+};
+
+// Single-precision samples keep 11 bits below the grid's spacing at this size.
+constexpr int max_bits_per_sample = 24;
+constexpr int default_states = 256;
+
+using maker = std::function<constellation::sptr(const std::string&, const constellation_options&)>;
+
+struct entry {
+    std::string family;
+    int size;
+    maker make;
+
+    std::string name() const { return concat(family, "-", size); }
+};
+
+maker lattice_maker(const lattice_family& family, int turns)
+{
+    return [&family, turns](const std::string& name, const constellation_options& options) {
+        return std::make_shared<lattice_constellation>(
+            name, triangular_basis(turned_generators(family, turns)),
+            make_family_quantizer(family, turns), options.offset);
+    };
+}
+
+maker qam_maker(const std::vector<int>& bits_of_planes)
+{
+    return [=](const std::string& name, const constellation_options& /*options*/) {
+        return std::make_shared<qam_constellation>(name, bits_of_planes);
+    };
+}
+
+maker trellis_maker(int bits)
+{
+    return [=](const std::string& name, const constellation_options& options) {
+        return std::make_shared<trellis_constellation>(
+            name, bits, options.states == 0 ? default_states : options.states);
+    };
+}
+
+std::vector<entry> catalog()
+{
+    std::vector<entry> entries;
+    for (const auto& [family, dimension, log2_determinant] : families) {
+        const int samples = dimension / 2;
+        for (int turns = 0; log2_determinant + turns * samples <= max_bits_per_sample * samples;
+             ++turns) {
+            entries.push_back(
+                {family->name, log2_determinant + turns * samples, lattice_maker(*family, turns)});
+        }
+    }
+    for (int bits = 5; bits <= 13; ++bits) {
+        entries.push_back({"trellis", bits, trellis_maker(bits)});
+    }
+    for (const int bits : {4, 6, 8, 9, 10, 11, 12}) {
+        entries.push_back({"qam", 1 << bits, qam_maker({bits})});
+    }
+    for (const int bits : {10, 12}) {
+        std::vector<int> planes(4, bits);
+        planes.resize(8, bits - 1);
+        entries.push_back({"tdhq", 8 * bits - 4, qam_maker(planes)});
+    }
+    return entries;
+}
+
+constellation::sptr build(const entry& chosen, const constellation_options& options)
+{
+    if (options.states != 0 && chosen.family != "trellis") {
+        refuse("only trellis constellations have states, not ", chosen.name());
+    }
+    auto points = chosen.make(chosen.name(), options);
+    if (!options.offset.empty() && dynamic_cast<lattice_constellation*>(points.get()) == nullptr) {
+        refuse("the offset of ", chosen.name(), " is fixed");
+    }
+    return points;
+}
+
+} // namespace
+
+std::vector<std::string> constellation_names()
+{
+    std::vector<std::string> names;
+    for (const entry& current : catalog()) {
+        names.push_back(current.name());
+    }
+    return names;
+}
+
+constellation::sptr make_constellation(const std::string& name,
+                                       const constellation_options& options)
+{
+    const std::string wanted = lower_case(name);
+    const std::string family = wanted.substr(0, wanted.find('-'));
+    std::vector<std::string> family_names;
+    std::vector<int> sizes;
+    for (const entry& current : catalog()) {
+        if (current.name() == wanted) {
+            return build(current, options);
+        }
+        if (current.family == family) {
+            sizes.push_back(current.size);
+        }
+        if (family_names.empty() || family_names.back() != current.family) {
+            family_names.push_back(current.family);
+        }
+    }
+    if (sizes.empty()) {
+        refuse("there is no constellation '", name, "'; the families are ", join(family_names));
+    }
+    refuse("there is no constellation '", name, "'; the sizes of ", family, " are ", join(sizes));
+}
+
+} // namespace gr::voronoi

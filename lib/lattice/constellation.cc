@@ -1,0 +1,78 @@
+#include <gnuradio/voronoi/constellation.h>
+
+#include "bits.h"
+#include "lattice/rounding.h"
+#include "split_mix.h"
+
+#include <cmath>
+
+namespace gr::voronoi {
+
+constellation::constellation(std::string name, std::vector<int32_t> box, std::vector<double> offset)
+    : d_name(std::move(name)), d_box(std::move(box)), d_offset(std::move(offset))
+{
+}
+
+int constellation::bits() const
+{
+    int total = 0;
+    for (const int32_t side : d_box) {
+        total += floor_log2(side);
+    }
+    return total;
+}
+
+double constellation::scale() const
+{
+    return std::sqrt(static_cast<double>(dimension()) / 2 / d_energy);
+}
+
+void constellation::decide(
+    const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const
+{
+    const coset_rounding nearest(planes);
+    const size_t values = count * dimension();
+    for (size_t i = 0; i < values; ++i) {
+        z[i] = nearest(y[i], coset[i]);
+    }
+}
+
+std::vector<int32_t> constellation::sample_labels(int exact_bits) const
+{
+    std::vector<int32_t> labels;
+    if (bits() <= exact_bits) {
+        for (int32_t index = 0; index < 1 << bits(); ++index) {
+            int32_t rest = index;
+            for (const int32_t side : d_box) {
+                labels.push_back(rest % side);
+                rest /= side;
+            }
+        }
+        return labels;
+    }
+    // Enough coordinates for the energy to have a standard error near 0.004 dB.
+    constexpr size_t coordinates = size_t{1} << 19;
+    split_mix random(0);
+    while (labels.size() < coordinates) {
+        for (const int32_t side : d_box) {
+            labels.push_back(static_cast<int32_t>(random.below(side)));
+        }
+    }
+    return labels;
+}
+
+void constellation::measure_energy()
+{
+    const auto labels = sample_labels(shapes_whole_frames() ? 0 : 16);
+    const size_t count = labels.size() / dimension();
+    std::vector<int32_t> z(labels.size());
+    encode(labels.data(), count, 0, z.data());
+    double sum = 0;
+    for (size_t i = 0; i < z.size(); ++i) {
+        const double x = z[i] - d_offset[i % dimension()];
+        sum += x * x;
+    }
+    d_energy = sum / static_cast<double>(count);
+}
+
+} // namespace gr::voronoi

@@ -1,0 +1,203 @@
+#include "lattice/qam.h"
+
+#include "bits.h"
+#include "lattice/rounding.h"
+#include "text.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+namespace gr::voronoi {
+namespace {
+
+using point = qam_plane::point;
+
+// Applies `move` to the magnitudes of a block's position, counted in odd numbers from the centre.
+// Its last argument is half the height of the rectangle's upper half.
+template <class Move>
+point move_block(const qam_plane& plane, point from, int planes, Move move)
+{
+    const int32_t columns = plane.width >> planes;
+    const int32_t rows = plane.height >> planes;
+    const int32_t x = 2 * (from.x >> planes) + 1 - columns;
+    const int32_t y = 2 * (from.y >> planes) + 1 - rows;
+    const point to = move(std::abs(x), std::abs(y), rows / 2);
+    const int32_t step = 1 << planes;
+    return {from.x + ((x < 0 ? -to.x : to.x) - x) / 2 * step,
+            from.y + ((y < 0 ? -to.y : to.y) - y) / 2 * step};
+}
+
+// Ranges begin and end with whole blocks, so the low bits can stay.
+int32_t clamp_block(int32_t z, qam_plane::range range, int32_t residue, int32_t step)
+{
+    return std::min(std::max(z, range.low + residue), range.high + 1 - step + residue);
+}
+
+} // namespace
+
+qam_plane::qam_plane(int bits) : width(1 << (bits + 1) / 2), height(1 << bits / 2), outer{}, inner{}
+{
+    const int32_t arm = is_cross() ? height / 4 : 0;
+    outer[0] = {arm, width - 1 - arm};
+    inner[0] = {2 * arm, width - 1 - 2 * arm};
+    outer[1] = {-arm, height - 1 + arm};
+    inner[1] = {0, height - 1};
+}
+
+bool qam_plane::holds(point z) const
+{
+    return (outer[0].holds(z.x) && inner[1].holds(z.y)) ||
+           (inner[0].holds(z.x) && outer[1].holds(z.y));
+}
+
+point qam_plane::encode(point u, int planes) const
+{
+    if (!is_cross() || outer[0].holds(u.x)) {
+        return u;
+    }
+    return move_block(*this, u, planes, [](int32_t x, int32_t y, int32_t s) {
+        return y > s ? point{x - 2 * s, 4 * s - y} : point{4 * s - x, y + 2 * s};
+    });
+}
+
+point qam_plane::decode(point z, int planes) const
+{
+    if (inner[1].holds(z.y)) {
+        return z;
+    }
+    return move_block(*this, z, planes, [](int32_t x, int32_t y, int32_t s) {
+        return x > s ? point{x + 2 * s, 4 * s - y} : point{4 * s - x, y - 2 * s};
+    });
+}
+
+qam_constellation::qam_constellation(std::string name, const std::vector<int>& bits_of_planes)
+    : constellation(std::move(name), {}, {})
+{
+    for (const int bits : bits_of_planes) {
+        const qam_plane& part = d_parts.emplace_back(bits);
+        for (const int32_t side : {part.width, part.height}) {
+            d_box.push_back(side);
+            d_offset.push_back((side - 1) / 2.0);
+        }
+        d_energy += ((part.is_cross() ? 31.0 / 32 : 1.0) * (1 << bits) - 1) / 6;
+    }
+}
+
+template <class Visit>
+void qam_constellation::for_each_part(size_t count, Visit visit) const
+{
+    const size_t n = dimension();
+    for (size_t index = 0; index < d_parts.size(); ++index) {
+        const qam_plane part = d_parts[index]; // a copy, which no output can alias
+        for (size_t i = 2 * index; i < count * n; i += n) {
+            visit(part, i);
+        }
+    }
+}
+
+bool qam_constellation::is_square() const
+{
+    return std::none_of(d_parts.begin(), d_parts.end(), std::mem_fn(&qam_plane::is_cross));
+}
+
+void qam_constellation::require_square() const
+{
+    if (!is_square()) {
+        refuse(d_name, " has a cross shape, which no shaping lattice gives");
+    }
+}
+
+int qam_constellation::max_planes() const
+{
+    int planes = 31;
+    for (const qam_plane& part : d_parts) {
+        planes = std::min(planes, floor_log2(part.height) - (part.is_cross() ? 2 : 0));
+    }
+    return planes;
+}
+
+matrix qam_constellation::generator() const
+{
+    require_square();
+    matrix rows(dimension(), std::vector<int64_t>(dimension()));
+    for (size_t i = 0; i < dimension(); ++i) {
+        rows[i][i] = d_box[i];
+    }
+    return rows;
+}
+
+void qam_constellation::quantize(const double* x, size_t count, double* closest) const
+{
+    require_square();
+    for (size_t i = 0; i < count * dimension(); ++i) {
+        const double side = d_box[i % dimension()];
+        closest[i] = side * std::nearbyint(x[i] / side);
+    }
+}
+
+void qam_constellation::encode(const int32_t* u, size_t count, int planes, int32_t* z) const
+{
+    for_each_part(count, [=](const qam_plane& part, size_t i) {
+        const point moved = part.encode({u[i], u[i + 1]}, planes);
+        z[i] = moved.x;
+        z[i + 1] = moved.y;
+    });
+}
+
+void qam_constellation::decode(const int32_t* z, size_t count, int planes, int32_t* u) const
+{
+    for_each_part(count, [=](const qam_plane& part, size_t i) {
+        const point moved = part.decode({z[i], z[i + 1]}, planes);
+        u[i] = moved.x;
+        u[i + 1] = moved.y;
+    });
+}
+
+void qam_constellation::decide(
+    const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const
+{
+    constellation::decide(y, coset, count, planes, z);
+    const int32_t step = 1 << planes;
+    for_each_part(count, [=](const qam_plane& part, size_t i) {
+        const auto within = [&](qam_plane::range x_range, qam_plane::range y_range) {
+            return point{clamp_block(z[i], x_range, z[i] & (step - 1), step),
+                         clamp_block(z[i + 1], y_range, z[i + 1] & (step - 1), step)};
+        };
+        const auto distance = [&](point p) {
+            const float dx = y[i] - static_cast<float>(p.x);
+            const float dy = y[i + 1] - static_cast<float>(p.y);
+            return dx * dx + dy * dy;
+        };
+        if (part.holds({z[i], z[i + 1]})) {
+            return;
+        }
+        const point wide = within(part.outer[0], part.inner[1]);
+        const point tall = within(part.inner[0], part.outer[1]);
+        const point nearer = distance(tall) < distance(wide) ? tall : wide;
+        z[i] = nearer.x;
+        z[i + 1] = nearer.y;
+    });
+}
+
+void qam_constellation::limits(const float* y, size_t count, int32_t* low, int32_t* high) const
+{
+    for_each_part(count, [=](const qam_plane& part, size_t i) {
+        // A coordinate has the longer run of points unless the other one lies in an arm of the
+        // cross. Outside a corner, the farther of the two counts as the one in the arm.
+        const auto excess = [&](size_t axis) {
+            const auto [first, last] = part.inner[axis];
+            return std::max(static_cast<float>(first) - y[i + axis],
+                            y[i + axis] - static_cast<float>(last));
+        };
+        for (size_t axis = 0; axis < 2; ++axis) {
+            const bool is_short =
+                part.is_cross() && excess(1 - axis) > std::max(0.5F, excess(axis));
+            const auto run = is_short ? part.inner[axis] : part.outer[axis];
+            low[i + axis] = run.low;
+            high[i + axis] = run.high;
+        }
+    });
+}
+
+} // namespace gr::voronoi

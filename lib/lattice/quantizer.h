@@ -1,0 +1,43 @@
+#pragma once
+
+#include <gnuradio/voronoi/constellation.h>
+
+namespace gr::voronoi {
+
+// The closest points of a shaping lattice. Immutable.
+class quantizer
+{
+public:
+    virtual ~quantizer() = default;
+    virtual void closest(const double* x, size_t count, double* points) const = 0;
+
+    // z = u - Q(u - offset)
+    virtual void
+    wrap(const int32_t* u, const std::vector<double>& offset, size_t count, int32_t* z) const = 0;
+};
+
+// A lattice with a vectorized closest-point algorithm of its own.
+struct lattice_family {
+    // A kernel takes coordinate i of symbol t at [i * tile + t], aligned for any vector.
+    static constexpr size_t tile = 32;
+
+    const char* name;
+    matrix (*generators)();
+    void (*closest_float)(const float* x, float* points);
+    void (*closest_double)(const double* x, double* points);
+};
+
+extern const lattice_family d4_family;
+extern const lattice_family e8_family;
+extern const lattice_family bw16_family;
+extern const lattice_family leech_family;
+
+// Generators of the family's lattice times R^turns, where R turns each pair of coordinates by 45
+// degrees and stretches it by sqrt(2). R^2 doubles.
+matrix turned_generators(const lattice_family& family, int turns);
+std::unique_ptr<quantizer> make_family_quantizer(const lattice_family& family, int turns);
+
+// For any lattice.
+std::unique_ptr<quantizer> make_sphere_search(const matrix& basis);
+
+} // namespace gr::voronoi

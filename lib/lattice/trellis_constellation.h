@@ -1,0 +1,55 @@
+#pragma once
+
+#include "lattice/viterbi.h"
+#include <gnuradio/voronoi/constellation.h>
+
+namespace gr::voronoi {
+
+// The Voronoi constellation of 2^k (C + 2 Z^n) over a whole frame, turned by R for an even number
+// of bits, where C is a tail-biting convolutional code and each symbol is one step of it.
+//
+// The plane is tiled with cells of the lattice 2^k Z^2 (or its turned form). A label holds a
+// point's place in its cell, and one bit of the syndrome of the cells' parities. The syndrome
+// former has no feedback, so an error reaches only the next `memory` labels.
+class trellis_constellation : public constellation
+{
+public:
+    struct location {
+        int32_t place[2];
+        int32_t cell[2]; // in the basis of the cells' lattice
+    };
+
+    trellis_constellation(std::string name, int bits, int states);
+
+    const convolutional_code& code() const { return d_code; }
+
+    location locate(int32_t x, int32_t y) const
+    {
+        const int32_t row = y >> d_shift;
+        const int32_t side = 1 << d_shift;
+        if (!d_turned) {
+            return {{x & (side - 1), y & (side - 1)}, {x >> d_shift, row}};
+        }
+        const int32_t along = x - row * side;
+        const int32_t column = along >> (d_shift + 1);
+        return {{along & (2 * side - 1), y & (side - 1)}, {column + row, column}};
+    }
+
+    int max_planes() const override { return d_shift; }
+    bool shapes_whole_frames() const override { return true; }
+    matrix generator() const override;
+    void quantize(const double* x, size_t count, double* closest) const override;
+    void encode(const int32_t* u, size_t count, int planes, int32_t* z) const override;
+    void decode(const int32_t* z, size_t count, int planes, int32_t* u) const override;
+
+private:
+    template <class T>
+    void replace_by_closest(T* x, size_t count) const;
+
+    convolutional_code d_code;
+    uint32_t d_inverse[2] = {}; // filters from a syndrome to cell parities that have it
+    int d_shift;                // k
+    bool d_turned;
+};
+
+} // namespace gr::voronoi

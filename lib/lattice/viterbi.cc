@@ -1,0 +1,235 @@
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "lattice/viterbi.cc"
+#include <hwy/foreach_target.h>
+
+#include "lattice/viterbi.h"
+#include "simd/ops-inl.h"
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::voronoi::HWY_NAMESPACE {
+namespace {
+
+// Fixed for all instruction sets, since the cuts decide what is sent.
+constexpr size_t max_arcs = 16;
+constexpr size_t min_arc_steps = 256;
+constexpr size_t steps_around_cut = 128; // on each side
+
+using metrics = hn::CappedTag<int16_t, max_arcs>;
+constexpr size_t lanes = hn::MaxLanes(metrics());
+using lane_states = std::array<uint32_t, lanes>;
+
+// One Viterbi search in each lane. A state is the last `memory` inputs, the newest in bit 0.
+class parallel_search
+{
+public:
+    parallel_search(const convolutional_code& code, size_t max_steps)
+        : d_memory(code.memory), d_states(size_t{1} << code.memory),
+          d_group(std::min<size_t>(8, d_states / 2)), d_words(d_states / 2 / d_group),
+          d_metrics(hwy::AllocateAligned<int16_t>(2 * d_states * lanes)),
+          d_choices(hwy::AllocateAligned<int16_t>(max_steps * d_words * lanes))
+    {
+        for (uint32_t inputs = 0; inputs < 2 * d_states; ++inputs) {
+            d_output.push_back(__builtin_parity(inputs & code.generator[0]) +
+                               2 * __builtin_parity(inputs & code.generator[1]));
+        }
+    }
+
+    void start_anywhere() { std::fill_n(d_metrics.get(), d_states * lanes, 0); }
+
+    void start_in(const lane_states& states)
+    {
+        // More than any two paths from one state can differ by.
+        constexpr int16_t unreachable = 12000;
+        std::fill_n(d_metrics.get(), d_states * lanes, unreachable);
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            d_metrics[states[lane] * lanes + lane] = 0;
+        }
+    }
+
+    // `cost` holds two vectors a step.
+    void advance(const int16_t* cost, size_t steps)
+    {
+        switch (d_group) {
+        case 2:
+            return advance_by<2>(cost, steps);
+        case 4:
+            return advance_by<4>(cost, steps);
+        default:
+            return advance_by<8>(cost, steps);
+        }
+    }
+
+    lane_states best_states() const
+    {
+        lane_states best{};
+        for (uint32_t state = 1; state < d_states; ++state) {
+            for (size_t lane = 0; lane < lanes; ++lane) {
+                if (d_metrics[state * lanes + lane] < d_metrics[best[lane] * lanes + lane]) {
+                    best[lane] = state;
+                }
+            }
+        }
+        return best;
+    }
+
+    // Walks `states` back from the end of step `last` - 1 to the start of step `first`.
+    template <class Visit>
+    void trace_back(lane_states& states, size_t first, size_t last, Visit visit) const
+    {
+        const uint32_t top = 2 * d_group - 1;
+        const int memory = d_memory;
+        const uint8_t* output = d_output.data();
+        for (size_t step = last; step-- > first;) {
+            const int16_t* choices = &d_choices[step * d_words * lanes];
+#pragma GCC unroll 16
+            for (size_t lane = 0; lane < lanes; ++lane) {
+                const uint32_t state = states[lane];
+                const uint32_t oldest = choices[state / 16 * lanes + lane] >> (~state & top) & 1;
+                const uint32_t inputs = oldest << memory | state;
+                visit(step, lane, output[inputs]);
+                states[lane] = inputs >> 1;
+            }
+        }
+    }
+
+private:
+    // Each 16-bit word of choices takes `Group` butterflies, the first state in the highest bit.
+    template <size_t Group>
+    HWY_NOINLINE void advance_by(const int16_t* cost, size_t steps)
+    {
+        const metrics d;
+        const size_t half = d_states / 2;
+        const uint8_t* output = d_output.data();
+        int16_t* current = d_metrics.get();
+        int16_t* next = current + d_states * lanes;
+        int16_t* choices = d_choices.get();
+        for (size_t step = 0; step < steps; ++step, cost += 2 * lanes) {
+            // Metrics are kept relative to that of state 0.
+            const auto zero = hn::Neg(hn::Load(d, current));
+            const auto first = hn::LoadU(d, cost);
+            const auto second = hn::LoadU(d, cost + lanes);
+            const hn::Vec<metrics> branch[4] = {zero, zero + first, zero + second,
+                                                zero + first + second};
+            for (size_t group = 0; group < half; group += Group, choices += lanes) {
+                auto chosen = hn::Zero(d);
+#pragma GCC unroll 8
+                for (size_t k = 0; k < Group; ++k) {
+                    const size_t state = group + k;
+                    const auto low = hn::Load(d, current + state * lanes);
+                    const auto high = hn::Load(d, current + (state + half) * lanes);
+                    // Changing the newest or the oldest input complements both outputs.
+                    const auto same = branch[output[2 * state]];
+                    const auto other = branch[output[2 * state + 1]];
+                    const auto even = hn::VecFromMask(d, high + other < low + same);
+                    const auto odd = hn::VecFromMask(d, high + same < low + other);
+                    hn::Store(hn::Min(low + same, high + other), d, next + 2 * state * lanes);
+                    hn::Store(hn::Min(low + other, high + same), d, next + (2 * state + 1) * lanes);
+                    chosen = chosen + chosen - even;
+                    chosen = chosen + chosen - odd;
+                }
+                hn::Store(chosen, d, choices);
+            }
+            std::swap(current, next);
+        }
+        if (current != d_metrics.get()) {
+            std::copy_n(current, d_states * lanes, d_metrics.get());
+        }
+    }
+
+    int d_memory;
+    size_t d_states;
+    size_t d_group;
+    size_t d_words;
+    std::vector<uint8_t> d_output; // of each memory + 1 inputs
+    hwy::AlignedFreeUniquePtr<int16_t[]> d_metrics;
+    hwy::AlignedFreeUniquePtr<int16_t[]> d_choices;
+};
+
+size_t count_arcs(size_t steps)
+{
+    size_t arcs = std::clamp<size_t>(steps / min_arc_steps, 1, max_arcs);
+    while (steps % arcs != 0) {
+        --arcs;
+    }
+    return arcs;
+}
+
+} // namespace
+
+void search_ring(const convolutional_code& code, const int16_t* cost, size_t steps, uint8_t* word)
+{
+    const size_t arcs = count_arcs(steps);
+    const size_t length = steps / arcs;
+    const size_t longest = std::max(length, 2 * steps_around_cut);
+    parallel_search search(code, longest);
+
+    // Spare lanes repeat the last arc.
+    const auto arc_of = [&](size_t first_arc, size_t lane) {
+        return std::min(first_arc + lane, arcs - 1);
+    };
+    std::vector<int16_t> lane_cost(2 * longest * lanes);
+    const auto gather = [&](size_t first_arc, size_t back, size_t count) {
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            size_t from = 2 * ((arc_of(first_arc, lane) * length + steps - back % steps) % steps);
+            for (size_t i = 0; i < 2 * count; i += 2) {
+                lane_cost[i * lanes + lane] = cost[from];
+                lane_cost[(i + 1) * lanes + lane] = cost[from + 1];
+                from = from + 2 == 2 * steps ? 0 : from + 2;
+            }
+        }
+        return lane_cost.data();
+    };
+
+    std::array<uint32_t, max_arcs> cuts{};
+    for (size_t first_arc = 0; first_arc < arcs; first_arc += lanes) {
+        search.start_anywhere();
+        search.advance(gather(first_arc, steps_around_cut, 2 * steps_around_cut),
+                       2 * steps_around_cut);
+        lane_states states = search.best_states();
+        search.trace_back(states, steps_around_cut, 2 * steps_around_cut,
+                          [](size_t, size_t, uint8_t) {});
+        std::copy(states.begin(), states.end(), &cuts[first_arc]);
+    }
+    for (size_t first_arc = 0; first_arc < arcs; first_arc += lanes) {
+        lane_states starts;
+        lane_states ends;
+        std::array<uint8_t*, lanes> arc_word{};
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            const size_t arc = arc_of(first_arc, lane);
+            starts[lane] = cuts[arc];
+            ends[lane] = cuts[(arc + 1) % arcs];
+            arc_word[lane] = word + 2 * arc * length;
+        }
+        search.start_in(starts);
+        search.advance(gather(first_arc, 0, length), length);
+        search.trace_back(ends, 0, length, [arc_word](size_t step, size_t lane, uint8_t output) {
+            arc_word[lane][2 * step] = output & 1;
+            arc_word[lane][2 * step + 1] = output >> 1;
+        });
+    }
+}
+
+} // namespace gr::voronoi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::voronoi {
+
+HWY_EXPORT(search_ring);
+
+void cheapest_codeword(const convolutional_code& code,
+                       const int16_t* cost,
+                       size_t steps,
+                       uint8_t* word)
+{
+    HWY_DYNAMIC_DISPATCH(search_ring)(code, cost, steps, word);
+}
+
+} // namespace gr::voronoi
+#endif

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace gr::voronoi {
+
+// A rate-1/2 convolutional code. Bit j of a generator is its tap at delay j, and both generators
+// have taps at the delays 0 and `memory`.
+struct convolutional_code {
+    int memory;
+    uint32_t generator[2];
+};
+
+// The largest magnitude of a cost, which keeps path metrics within 16 bits.
+constexpr int max_viterbi_cost = 256;
+
+// Finds the tail-biting codeword of `steps` pairs of bits with the least total cost, where a one in
+// position i costs cost[i] and a zero nothing.
+//
+// The ring is cut into up to 16 arcs, one for each vector lane. A search around each cut fixes the
+// state there; each arc is then searched between its two states. The result is always a codeword,
+// and the best one unless the best path passes a cut in another state.
+void cheapest_codeword(const convolutional_code& code,
+                       const int16_t* cost,
+                       size_t steps,
+                       uint8_t* word);
+
+} // namespace gr::voronoi
