@@ -1,0 +1,162 @@
+#include <gnuradio/voronoi/frame_decoder.h>
+
+#include "fec/permutation.h"
+#include "link/symbol_buffer.h"
+#include "text.h"
+
+namespace gr::voronoi {
+
+class frame_decoder::stages
+{
+public:
+    stages(scheme::sptr design, receiver_mode mode)
+        : d_scheme(std::move(design)), d_mode(mode), d_symbols(*d_scheme)
+    {
+        const auto& codes = d_scheme->codes();
+        // The uncoded levels at the end come from one nearest point, if the rest fix whole planes.
+        d_first_plain = codes.size();
+        for (size_t level = codes.size(); level-- > 0 && codes[level]->is_uncoded();) {
+            if (d_scheme->labels()->planes_below(level)) {
+                d_first_plain = level;
+            }
+        }
+        for (size_t level = 0; level < d_first_plain; ++level) {
+            stage& added = d_stages.emplace_back();
+            if (codes[level]->is_frozen()) {
+                continue;
+            }
+            added.coder = codes[level]->make_codec(
+                mode == receiver_mode::best ? schedule::layered : schedule::flooding);
+            if (codes[level]->wants_soft_input() || !d_scheme->labels()->is_top(level)) {
+                added.soft = make_demodulator(*d_scheme, level, mode);
+            }
+            if (d_scheme->is_interleaved(level)) {
+                d_order.emplace(codes[level]->length());
+                d_ordered_llr.resize(codes[level]->length());
+            }
+            d_bits.resize(std::max(d_bits.size(), d_scheme->coded_bits(level)));
+        }
+        d_llr.resize(d_bits.size());
+    }
+
+    const scheme& design() const { return *d_scheme; }
+
+    frame_report
+    decode(const sample* samples, std::optional<double> snr_db, uint8_t* const* outputs)
+    {
+        d_symbols.begin(d_scheme->frame_symbols());
+        const double assumed =
+            snr_db ? checked_snr_db(*snr_db) : d_symbols.estimate_snr_db(samples);
+        const observation seen = d_symbols.observe(samples, assumed, d_mode);
+        frame_report report;
+        for (size_t level = 0; level < d_first_plain; ++level) {
+            if (!d_stages[level].coder) {
+                d_symbols.add_level(level, nullptr);
+                continue;
+            }
+            demodulate(level, seen);
+            decode_words(level, *outputs++, report);
+            if (!d_scheme->labels()->is_top(level)) {
+                d_symbols.add_level(level, d_bits.data());
+            }
+        }
+        if (d_first_plain < d_scheme->codes().size()) {
+            d_symbols.decide(d_first_plain);
+        }
+        for (size_t level = d_first_plain; level < d_scheme->codes().size(); ++level) {
+            d_symbols.read_level(level, *outputs++);
+        }
+        report.snr_db = d_symbols.estimate_snr_db(samples, report.converged && d_first_plain > 0);
+        return report;
+    }
+
+    void remodulate(sample* samples)
+    {
+        // No later stage needed a coded top level, so its words still wait in d_bits.
+        if (d_first_plain > 0 && d_scheme->labels()->is_top(d_first_plain - 1) &&
+            d_stages.back().coder) {
+            std::vector<uint8_t> sent = d_bits;
+            for (size_t first = 0; d_order && first < sent.size(); first += d_ordered_llr.size()) {
+                d_order->apply(&d_bits[first], &sent[first]);
+            }
+            d_symbols.replace_top_level(sent.data());
+        }
+        d_symbols.modulate(samples);
+    }
+
+private:
+    struct stage {
+        std::unique_ptr<codec> coder;      // none for a frozen level
+        std::unique_ptr<demodulator> soft; // none where hard decisions serve
+    };
+
+    void demodulate(size_t level, const observation& seen)
+    {
+        if (d_stages[level].soft) {
+            d_stages[level].soft->llr(seen, d_llr.data());
+            return;
+        }
+        d_symbols.decide(level);
+        d_symbols.read_level(level, d_bits.data());
+        std::transform(d_bits.data(), d_bits.data() + d_scheme->coded_bits(level), d_llr.data(),
+                       [](uint8_t bit) { return static_cast<float>(2 * bit - 1); });
+    }
+
+    void decode_words(size_t level, uint8_t* information, frame_report& report)
+    {
+        const component_code& code = *d_scheme->codes()[level];
+        codec& coder = *d_stages[level].coder;
+        const bool reencodes = d_mode == receiver_mode::paper && !d_scheme->labels()->is_top(level);
+        const size_t words = d_scheme->coded_bits(level) / code.length();
+        size_t iterations = 0;
+        for (size_t index = 0; index < words; ++index, information += code.information_bits()) {
+            const float* llr = &d_llr[index * code.length()];
+            uint8_t* word = &d_bits[index * code.length()];
+            if (d_order) {
+                d_order->undo(llr, d_ordered_llr.data());
+                llr = d_ordered_llr.data();
+            }
+            const decoding result = coder.decode(llr, word, information);
+            iterations += result.iterations;
+            report.converged = report.converged && result.converged;
+            if (reencodes) {
+                coder.encode(information, word);
+            }
+        }
+        report.iterations += static_cast<int>((iterations + words / 2) / words);
+    }
+
+    scheme::sptr d_scheme;
+    receiver_mode d_mode;
+    symbol_buffer d_symbols;
+    size_t d_first_plain;
+    std::vector<stage> d_stages;
+    std::optional<permutation> d_order;
+    std::vector<float> d_llr;
+    std::vector<float> d_ordered_llr;
+    std::vector<uint8_t> d_bits;
+};
+
+frame_decoder::frame_decoder(const scheme::sptr& design, receiver_mode mode)
+    : d_stages(std::make_unique<stages>(required(design, "the scheme"), mode))
+{
+}
+
+frame_decoder::~frame_decoder() = default;
+
+frame_report frame_decoder::decode(const sample* samples,
+                                   std::optional<double> snr_db,
+                                   const std::vector<uint8_t*>& active_levels)
+{
+    return d_stages->decode(samples, snr_db, active_levels.data());
+}
+
+frame_report
+frame_decoder::decode(const sample* samples, std::optional<double> snr_db, uint8_t* bits)
+{
+    return decode(samples, snr_db, d_stages->design().split_levels(bits));
+}
+
+void frame_decoder::remodulate(sample* samples) { d_stages->remodulate(samples); }
+
+} // namespace gr::voronoi

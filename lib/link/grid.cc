@@ -1,0 +1,128 @@
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "link/grid.cc"
+#include <hwy/foreach_target.h>
+
+#include "lattice/rounding.h"
+#include "link/grid.h"
+#include "simd/ops-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::voronoi::HWY_NAMESPACE {
+
+void shift_to_grid(const float* x, const float* offsets, size_t count, float gain, float* y)
+{
+    for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+        const auto value = hn::LoadU(d, x + i) * hn::Set(d, gain) + hn::LoadU(d, offsets + i);
+        hn::StoreU(finite_within(d, value, max_grid_coordinate), d, y + i);
+    });
+}
+
+// The sum of sin^2(pi (y - coset) / period), with no coset meaning zero.
+double sum_of_sines(const float* y, const int32_t* coset, size_t count, float period)
+{
+    const hn::ScalableTag<float> d;
+    auto sum = hn::Zero(d);
+    for (size_t i = 0; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+        auto turns = hn::LoadU(d, y + i);
+        if (coset != nullptr) {
+            turns -= hn::ConvertTo(d, hn::LoadU(hn::RebindToSigned<decltype(d)>(), coset + i));
+        }
+        turns *= hn::Set(d, 1 / period);
+        const auto angle = (turns - round_to_integer(d, turns)) * hn::Set(d, M_PI);
+        // Taylor's series, good to 4e-6 up to a right angle.
+        const auto square = angle * angle;
+        auto series = hn::Set(d, 1.0 / 362880);
+        for (const double term : {-1.0 / 5040, 1.0 / 120, -1.0 / 6, 1.0}) {
+            series = hn::MulAdd(series, square, hn::Set(d, term));
+        }
+        sum = hn::MulAdd(series * series, square, sum);
+    }
+    return hn::GetLane(hn::SumOfLanes(d, sum));
+}
+
+} // namespace gr::voronoi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::voronoi {
+
+HWY_EXPORT(shift_to_grid);
+HWY_EXPORT(sum_of_sines);
+
+namespace {
+
+// On the grid, in two dimensions. Rounding errors of the samples are below it.
+constexpr double least_noise = 1e-6;
+
+} // namespace
+
+grid::grid(const labeling& labels) : d_points(*labels.points()), d_planes(labels.planes())
+{
+    for (int symbol = 0; symbol < 128; ++symbol) {
+        d_offsets.insert(d_offsets.end(), d_points.offset().begin(), d_points.offset().end());
+    }
+}
+
+void grid::modulate(int32_t* u, size_t count, sample* samples) const
+{
+    d_points.encode(u, count, d_planes, u);
+    const size_t values = count * d_points.dimension();
+    const auto scale = static_cast<float>(d_points.scale());
+    auto* x = reinterpret_cast<float*>(samples);
+    for (size_t first = 0; first < values; first += d_offsets.size()) {
+        const size_t part = std::min(d_offsets.size(), values - first);
+        for (size_t i = 0; i < part; ++i) {
+            x[first + i] = (static_cast<float>(u[first + i]) - d_offsets[i]) * scale;
+        }
+    }
+}
+
+void grid::receive(const sample* samples, size_t count, float gain, float* y) const
+{
+    const size_t values = count * d_points.dimension();
+    for (size_t first = 0; first < values; first += d_offsets.size()) {
+        HWY_DYNAMIC_DISPATCH(shift_to_grid)
+        (reinterpret_cast<const float*>(samples) + first, d_offsets.data(),
+         std::min(d_offsets.size(), values - first), static_cast<float>(gain / d_points.scale()),
+         y + first);
+    }
+}
+
+observation grid::observe(
+    const sample* samples, size_t count, double snr_db, receiver_mode mode, float* y) const
+{
+    // Shrinking towards the origin gives the grid's points the Gaussian prior that shaping made.
+    const double noise = std::pow(10, -snr_db / 10);
+    const double gain = mode == receiver_mode::best && d_points.wraps() ? 1 / (1 + noise) : 1;
+    receive(samples, count, static_cast<float>(gain), y);
+    const double on_grid = gain * noise / (d_points.scale() * d_points.scale());
+    return {y, nullptr, count, static_cast<float>(std::max(on_grid, least_noise))};
+}
+
+double
+grid::estimate_snr_db(const sample* samples, size_t count, const int32_t* coset, float* y) const
+{
+    receive(samples, count, 1, y);
+    const size_t values = count * d_points.dimension() / 16 * 16; // whole vectors on any machine
+    const double period = coset != nullptr ? 1 << d_planes : 1;
+    // Gaussian noise of power N in two dimensions has E cos(2 pi n / period) = exp(-(pi / period)^2
+    // N).
+    const double sines =
+        HWY_DYNAMIC_DISPATCH(sum_of_sines)(y, coset, values, static_cast<float>(period));
+    const double mean_cosine = 1 - 2 * sines / static_cast<double>(values);
+    const double detectable = 2 / std::sqrt(static_cast<double>(values));
+    double noise = -std::log(std::max(mean_cosine, detectable)) * std::pow(period / M_PI, 2);
+    noise = std::max(noise, least_noise) * d_points.scale() * d_points.scale();
+    if (mean_cosine < detectable) {
+        // The grid has dissolved, and only the power that exceeds the signal's tells more.
+        double power = 0;
+        for (size_t i = 0; i < values / 2; ++i) {
+            power += std::min(1e5F, std::norm(samples[i]));
+        }
+        noise = std::max(noise, 2 * power / static_cast<double>(values) - 1 - 2 * detectable);
+    }
+    return -10 * std::log10(noise);
+}
+
+} // namespace gr::voronoi
+#endif

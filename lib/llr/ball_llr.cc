@@ -1,0 +1,214 @@
+// The paper's max-log LLRs for Gray labels: over the integer points within R of the rounded sample,
+//   LLR = (min |y - e|^2 over points with bit 0  -  min |y - e|^2 over points with bit 1) / noise,
+// where the minimum over no points is r.
+#include "bits.h"
+#include "lattice/lattice_constellation.h"
+#include "lattice/rounding.h"
+#include "llr/demodulator.h"
+#include "text.h"
+
+#include <array>
+#include <limits>
+
+namespace gr::voronoi {
+namespace {
+
+constexpr double max_ball_points = 1 << 20;
+constexpr float no_point = std::numeric_limits<float>::infinity();
+
+using coordinates = std::array<int32_t, max_dimension>;
+
+double count_ball_points(size_t dimension, int radius2)
+{
+    std::vector<double> within(radius2 + 1, 1);
+    for (size_t i = 0; i < dimension; ++i) {
+        for (int norm = radius2; norm > 0; --norm) {
+            for (int step = 1; step * step <= norm; ++step) {
+                within[norm] += 2 * within[norm - step * step];
+            }
+        }
+    }
+    return within.back();
+}
+
+class ball : public demodulator
+{
+public:
+    explicit ball(const scheme& design)
+        : d_basis(lattice_of(design).basis()),
+          d_radius2(design.options().ball_radius2.value_or(d_basis.dimension() <= 8 ? 6 : 2)),
+          d_default(static_cast<float>(design.options().ball_default))
+    {
+        const double points = count_ball_points(d_basis.dimension(), d_radius2);
+        if (points > max_ball_points) {
+            refuse("a ball with R^2 = ", d_radius2, " has ", points, " points in ",
+                   d_basis.dimension(), " dimensions; the limit is ",
+                   static_cast<int>(max_ball_points));
+        }
+        for (const auto& row : d_basis.rows()) {
+            d_last_bit.push_back(d_excess.size() + row.bits - 1);
+            d_excess.resize(d_excess.size() + row.bits);
+        }
+    }
+
+    void llr(const observation& seen, float* out) override
+    {
+        const size_t n = d_basis.dimension();
+        for (const float* y = seen.y; y < seen.y + seen.count * n; y += n) {
+            coordinates z{};
+            float nearest = 0;
+            for (size_t i = 0; i < n; ++i) {
+                z[i] = round_to_int(y[i]);
+                d_error[i] = y[i] - static_cast<float>(z[i]);
+                nearest += d_error[i] * d_error[i];
+            }
+            for (size_t i = n; i-- > 0;) {
+                d_basis.carry_down(i, z[i] >> d_basis.rows()[i].bits, z.data());
+                z[i] &= d_basis.rows()[i].mask();
+                d_label[i] = to_gray(z[i]);
+            }
+            std::fill(d_excess.begin(), d_excess.end(), no_point);
+            search(z);
+            const float* excess = d_excess.data();
+            for (size_t i = 0; i < n; ++i) {
+                for (int bit = d_basis.rows()[i].bits; bit-- > 0; ++excess) {
+                    const float size =
+                        (*excess == no_point ? d_default - nearest : *excess) / seen.noise;
+                    *out++ = (d_label[i] >> bit & 1) != 0 ? size : -size;
+                }
+            }
+        }
+    }
+
+protected:
+    // Calls note() for enough points of the ball around `centre`, which lies in the box.
+    virtual void search(const coordinates& centre) = 0;
+
+    float cost(size_t i, int step) const
+    {
+        return static_cast<float>(step) * (static_cast<float>(step) - 2 * d_error[i]);
+    }
+
+    // A point that is farther than the centre by `excess` has `value` in coordinate i of its label.
+    void note(size_t i, int32_t value, float excess)
+    {
+        for (uint32_t change = d_label[i] ^ to_gray(value); change != 0; change &= change - 1) {
+            float& least = d_excess[d_last_bit[i] - __builtin_ctz(change)];
+            least = std::min(least, excess);
+        }
+    }
+
+    const triangular_basis& d_basis;
+    int d_radius2;
+
+private:
+    static const lattice_constellation& lattice_of(const scheme& design)
+    {
+        const auto* points = dynamic_cast<const lattice_constellation*>(design.points().get());
+        if (points == nullptr || design.labels()->planes() != 0) {
+            refuse("the Euclidean ball is for Gray labels on a lattice constellation");
+        }
+        return *points;
+    }
+
+    float d_default;
+    std::array<float, max_dimension> d_error{};
+    std::array<uint32_t, max_dimension> d_label{};
+    std::vector<size_t> d_last_bit;
+    std::vector<float> d_excess; // for each bit, of the nearest point where it differs
+};
+
+// A step in one coordinate changes the bits of earlier ones only through its carry, and of the
+// steps with one carry the shortest is best. So only the patterns of carries need to be followed.
+class carry_search : public ball
+{
+public:
+    using ball::ball;
+
+private:
+    void search(const coordinates& centre) override
+    {
+        follow(d_basis.dimension(), centre, d_radius2, 0);
+    }
+
+    // `v` has taken the carries of the coordinates from `end` on.
+    void follow(size_t end, coordinates v, int room, float excess)
+    {
+        const auto steps = static_cast<int>(std::sqrt(static_cast<float>(room)));
+        for (size_t i = end; i-- > 0;) {
+            const auto& row = d_basis.rows()[i];
+            note(i, v[i] & row.mask(), excess);
+            for (int side = -1; side <= 1; side += 2) {
+                for (int step = side; step * side <= steps; step += side) {
+                    const int32_t carry = (v[i] + step) >> row.bits;
+                    note(i, (v[i] + step) & row.mask(), excess + cost(i, step));
+                    if (carry != (v[i] + step - side) >> row.bits && !row.below_diagonal.empty()) {
+                        coordinates carried = v;
+                        d_basis.carry_down(i, carry, carried.data());
+                        follow(i, carried, room - step * step, excess + cost(i, step));
+                    }
+                }
+            }
+            if (v[i] >> row.bits != 0) {
+                d_basis.carry_down(i, v[i] >> row.bits, v.data());
+            }
+        }
+    }
+};
+
+class walk : public ball
+{
+public:
+    explicit walk(const scheme& design) : ball(design)
+    {
+        coordinates point{};
+        list_points(d_basis.dimension(), point, d_radius2);
+    }
+
+private:
+    void list_points(size_t end, coordinates& point, int room)
+    {
+        if (end == 0) {
+            d_points.push_back(point);
+            return;
+        }
+        const auto steps = static_cast<int>(std::sqrt(static_cast<float>(room)));
+        for (point[end - 1] = -steps; point[end - 1] <= steps; ++point[end - 1]) {
+            list_points(end - 1, point, room - point[end - 1] * point[end - 1]);
+        }
+    }
+
+    void search(const coordinates& centre) override
+    {
+        const size_t n = d_basis.dimension();
+        for (const coordinates& steps : d_points) {
+            coordinates v;
+            float excess = 0;
+            for (size_t i = 0; i < n; ++i) {
+                v[i] = centre[i] + steps[i];
+                excess += cost(i, steps[i]);
+            }
+            for (size_t i = n; i-- > 0;) {
+                const auto& row = d_basis.rows()[i];
+                d_basis.carry_down(i, v[i] >> row.bits, v.data());
+                note(i, v[i] & row.mask(), excess);
+            }
+        }
+    }
+
+    std::vector<coordinates> d_points;
+};
+
+} // namespace
+
+std::unique_ptr<demodulator> make_ball_demodulator(const scheme& design)
+{
+    return std::make_unique<carry_search>(design);
+}
+
+std::unique_ptr<demodulator> make_ball_walk(const scheme& design)
+{
+    return std::make_unique<walk>(design);
+}
+
+} // namespace gr::voronoi

@@ -1,0 +1,65 @@
+// Soft demapping. An LLR is ln P(bit = 1 | y, earlier levels) / P(bit = 0 | y, earlier levels).
+#pragma once
+
+#include <gnuradio/voronoi/scheme.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::voronoi {
+
+class lattice_constellation;
+class qam_constellation;
+class trellis_constellation;
+
+// Received symbols on the integer grid.
+struct observation {
+    const float* y;       // z plus noise
+    const int32_t* coset; // the earlier levels, as labeling::add_level() sums them
+    size_t count;         // symbols
+    float noise;          // its power in two dimensions
+};
+
+// It may hold working memory: one for each thread.
+class demodulator
+{
+public:
+    virtual ~demodulator() = default;
+    virtual void llr(const observation& seen, float* out) = 0;
+};
+
+VORONOI_API std::unique_ptr<demodulator>
+make_demodulator(const scheme& design, size_t level, receiver_mode mode);
+
+// Sums leave out the points that are less likely than the nearest one by more than this many nats,
+// and LLRs that would need them are capped here.
+constexpr float llr_horizon = 30;
+
+// How many steps from the nearest point a sum must go, at most `limit`.
+inline int reach(float noise, int limit)
+{
+    // The first point left out is farther by at least reach * (reach + 1).
+    const float steps = std::ceil(std::sqrt((llr_horizon + 3) * noise + 0.25F) - 0.5F);
+    return static_cast<int>(std::clamp(steps, 1.0F, static_cast<float>(limit)));
+}
+
+// Where every coordinate's bits depend on that coordinate alone: hybrid coset levels, square QAM.
+std::unique_ptr<demodulator>
+make_coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode);
+
+// A set partition's coset level.
+std::unique_ptr<demodulator>
+make_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode);
+
+// The rest are for the top level, whose labels have a boundary to cross.
+std::unique_ptr<demodulator> make_flip_demodulator(const lattice_constellation& points, int planes);
+std::unique_ptr<demodulator> make_trellis_demodulator(const trellis_constellation& points,
+                                                      int planes);
+std::unique_ptr<demodulator>
+make_cross_demodulator(const qam_constellation& points, int planes, receiver_mode mode);
+
+// The paper's Euclidean ball for Gray labels, and the same values from a walk over all its points.
+std::unique_ptr<demodulator> make_ball_demodulator(const scheme& design);
+VORONOI_API std::unique_ptr<demodulator> make_ball_walk(const scheme& design);
+
+} // namespace gr::voronoi

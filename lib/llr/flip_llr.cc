@@ -1,0 +1,196 @@
+// Summed LLRs of a lattice's Gray-coded top level.
+//
+// Noise moves each coordinate on its own. For each one, this finds which label bits every step away
+// from the nearest point would flip, carries across the box included, and so the probability that
+// the coordinate flips each bit. The coordinates' flips then add modulo 2. That is exact unless two
+// steps together flip other bits than the two apart, which needs both to touch the same carry.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "llr/flip_llr.cc"
+#include <hwy/foreach_target.h>
+
+#include "bits.h"
+#include "lattice/lattice_constellation.h"
+#include "llr/demodulator.h"
+#include "simd/ops-inl.h"
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::voronoi::HWY_NAMESPACE {
+namespace {
+
+using floats = hn::ScalableTag<float>;
+using ints = hn::RebindToSigned<floats>;
+using real = hn::Vec<floats>;
+using whole = hn::Vec<ints>;
+
+constexpr size_t lanes = hn::MaxLanes(floats());
+constexpr size_t max_bits = 20 * max_dimension;
+constexpr int max_reach = 16;
+
+class flip_demodulator : public demodulator
+{
+public:
+    flip_demodulator(const lattice_constellation& points, int planes)
+        : d_points(points), d_planes(planes)
+    {
+        for (const auto& row : points.basis().rows()) {
+            d_first_bit.push_back(d_first_bit.back() + row.bits - planes);
+        }
+    }
+
+    void llr(const observation& seen, float* out) override
+    {
+        const size_t n = d_points.dimension();
+        d_z.resize(seen.count * n);
+        d_u.resize(d_z.size());
+        d_points.decide(seen.y, seen.coset, seen.count, d_planes, d_z.data());
+        d_points.decode(d_z.data(), seen.count, d_planes, d_u.data());
+        const float noise = std::ldexp(seen.noise, -2 * d_planes);
+        for (size_t first = 0; first < seen.count; first += lanes) {
+            demodulate(seen.y, first, std::min(lanes, seen.count - first), noise,
+                       out + first * d_first_bit.back());
+        }
+    }
+
+private:
+    HWY_INLINE whole label_of(whole u, size_t i) const
+    {
+        const whole mask = hn::Set(ints(), d_points.basis().rows()[i].mask());
+        const whole value = hn::ShiftRightSame(hn::And(u, mask), d_planes);
+        return hn::Xor(value, hn::ShiftRight<1>(value));
+    }
+
+    // Adds `weight` to the bits that change when coordinate j moves by `step`. Returns the lowest
+    // coordinate that has any.
+    HWY_INLINE size_t
+    add_step(const whole* u, const whole* label, size_t j, int step, real weight, real* flip) const
+    {
+        const hn::RebindToUnsigned<ints> wrapping;
+        whole moved[max_dimension];
+        uint32_t touched = 1U << j;
+        moved[j] = u[j] + hn::Set(ints(), step * (1 << d_planes));
+        size_t i = j;
+        for (; touched != 0; touched ^= 1U << i) {
+            i = floor_log2(touched);
+            const whole change = hn::Xor(label[i], label_of(moved[i], i));
+            whole bit = hn::Set(ints(), 1);
+            for (size_t k = d_first_bit[i + 1]; k-- > d_first_bit[i]; bit += bit) {
+                flip[k] +=
+                    hn::IfThenElseZero(hn::RebindMask(floats(), hn::TestBit(change, bit)), weight);
+            }
+            const auto& row = d_points.basis().rows()[i];
+            const whole carry = hn::ShiftRightSame(moved[i], row.bits);
+            if (hn::AllTrue(ints(), carry == hn::Zero(ints()))) {
+                continue;
+            }
+            for (const auto& [column, value] : row.below_diagonal) {
+                const whole before = (touched >> column & 1) != 0 ? moved[column] : u[column];
+                moved[column] = before - hn::BitCast(ints(), hn::BitCast(wrapping, carry) *
+                                                                 hn::Set(wrapping, value));
+                touched |= 1U << column;
+            }
+        }
+        return i;
+    }
+
+    void demodulate(const float* y, size_t first, size_t count, float noise, float* out) const
+    {
+        const floats d;
+        const size_t n = d_points.dimension();
+        const size_t bits = d_first_bit.back();
+        const int steps = reach(noise, max_reach);
+        whole u[max_dimension];
+        whole label[max_dimension];
+        real wrong[max_bits]; // the probability that a bit of `label` is
+        real flip[max_bits];
+        for (size_t k = 0; k < bits; ++k) {
+            wrong[k] = flip[k] = hn::Zero(d);
+        }
+        for (size_t j = 0; j < n; ++j) {
+            HWY_ALIGN float errors[lanes] = {};
+            HWY_ALIGN int32_t places[lanes] = {};
+            for (size_t lane = 0; lane < count; ++lane) {
+                const size_t at = (first + lane) * n + j;
+                errors[lane] = y[at] - static_cast<float>(d_z[at]);
+                places[lane] = d_u[at];
+            }
+            u[j] = hn::Load(ints(), places);
+            label[j] = label_of(u[j], j);
+            const real twice_error =
+                hn::Load(d, errors) * hn::Set(d, 2.0F / static_cast<float>(1 << d_planes));
+            real total = hn::Set(d, 1);
+            size_t lowest = j;
+            for (int step = -steps; step <= steps; ++step) {
+                if (step != 0) {
+                    const real away = hn::Set(d, static_cast<float>(step));
+                    const real exponent = away * (twice_error - away) * hn::Set(d, 1 / noise);
+                    const real weight =
+                        hn::Exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
+                    total += weight;
+                    lowest = std::min(lowest, add_step(u, label, j, step, weight, flip));
+                }
+            }
+            const real normal = hn::Set(d, 1) / total;
+            for (size_t k = d_first_bit[lowest]; k < d_first_bit[j + 1]; ++k) {
+                const real chance = flip[k] * normal;
+                wrong[k] = hn::MulAdd(chance, hn::NegMulAdd(wrong[k], hn::Set(d, 2), hn::Set(d, 1)),
+                                      wrong[k]);
+                flip[k] = hn::Zero(d);
+            }
+        }
+        write_llrs(label, wrong, count, out);
+    }
+
+    HWY_INLINE void
+    write_llrs(const whole* label, const real* wrong, size_t count, float* out) const
+    {
+        const floats d;
+        const size_t bits = d_first_bit.back();
+        const real least = hn::Set(d, std::exp(-llr_horizon));
+        for (size_t i = 0; i < d_points.dimension(); ++i) {
+            whole bit = hn::Set(ints(), 1);
+            for (size_t k = d_first_bit[i + 1]; k-- > d_first_bit[i]; bit += bit) {
+                const real size = hn::AllTrue(d, wrong[k] < least)
+                                      ? hn::Set(d, llr_horizon)
+                                      : hn::Log(d, hn::Max(hn::Set(d, 1) - wrong[k], least) /
+                                                       hn::Max(wrong[k], least));
+                const auto is_one = hn::RebindMask(d, hn::TestBit(label[i], bit));
+                HWY_ALIGN float values[lanes];
+                hn::Store(hn::IfThenElse(is_one, size, hn::Neg(size)), d, values);
+                for (size_t lane = 0; lane < std::min(count, lanes); ++lane) {
+                    out[lane * bits + k] = values[lane];
+                }
+            }
+        }
+    }
+
+    const lattice_constellation& d_points;
+    int d_planes;
+    std::vector<size_t> d_first_bit{0}; // of each coordinate, then the total
+    std::vector<int32_t> d_z;
+    std::vector<int32_t> d_u;
+};
+
+} // namespace
+
+std::unique_ptr<demodulator> new_flip_demodulator(const lattice_constellation& points, int planes)
+{
+    return std::make_unique<flip_demodulator>(points, planes);
+}
+
+} // namespace gr::voronoi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::voronoi {
+
+HWY_EXPORT(new_flip_demodulator);
+
+std::unique_ptr<demodulator> make_flip_demodulator(const lattice_constellation& points, int planes)
+{
+    return HWY_DYNAMIC_DISPATCH(new_flip_demodulator)(points, planes);
+}
+
+} // namespace gr::voronoi
+#endif
