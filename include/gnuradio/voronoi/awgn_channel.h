@@ -1,0 +1,25 @@
+#pragma once
+
+#include <gnuradio/voronoi/api.h>
+
+#include <gnuradio/sync_block.h>
+
+namespace gr::voronoi {
+
+/*!
+ * Adds white Gaussian noise of power 10^(-snr_db / 10), which assumes a signal of unit power.
+ *
+ * Each noise sample is a function of the seed and its position alone. The tails reach 6.6 sigma.
+ */
+class VORONOI_API awgn_channel : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<awgn_channel>;
+
+    static sptr make(double snr_db, uint64_t seed = 0);
+
+    virtual void set_snr_db(double snr_db) = 0;
+    virtual double snr_db() const = 0;
+};
+
+} // namespace gr::voronoi

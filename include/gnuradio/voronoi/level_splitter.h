@@ -1,0 +1,23 @@
+#pragma once
+
+#include <gnuradio/voronoi/scheme.h>
+
+#include <gnuradio/block.h>
+
+namespace gr::voronoi {
+
+/*!
+ * Packed payload bytes to the information bits of each active level, one a byte.
+ *
+ * Adds the frame check if the scheme has one, and pads the last frame with zeros. Tags move to the
+ * start of their frame on output 0.
+ */
+class VORONOI_API level_splitter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<level_splitter>;
+
+    static sptr make(const scheme::sptr& design);
+};
+
+} // namespace gr::voronoi

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <gnuradio/voronoi/scheme.h>
+
+#include <gnuradio/block.h>
+
+namespace gr::voronoi {
+
+/*!
+ * The LLRs of one level, ln P(1) / P(0), a frame at a time.
+ *
+ * Input 0 takes the samples, and further inputs the coded bits of the active levels below `level`.
+ */
+class VORONOI_API llr : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<llr>;
+
+    static sptr make(const scheme::sptr& design,
+                     size_t level = 0,
+                     std::optional<double> snr_db = {},
+                     receiver_mode mode = receiver_mode::best);
+
+    //! Empty to estimate the noise from each frame.
+    virtual void set_snr_db(std::optional<double> snr_db) = 0;
+    virtual std::optional<double> snr_db() const = 0;
+};
+
+} // namespace gr::voronoi

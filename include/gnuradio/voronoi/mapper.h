@@ -1,0 +1,18 @@
+#pragma once
+
+#include <gnuradio/voronoi/scheme.h>
+
+#include <gnuradio/block.h>
+
+namespace gr::voronoi {
+
+//! The coded bits of each active level, one a byte, to complex samples of unit mean power.
+class VORONOI_API mapper : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<mapper>;
+
+    static sptr make(const scheme::sptr& design);
+};
+
+} // namespace gr::voronoi

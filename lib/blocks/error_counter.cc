@@ -1,0 +1,167 @@
+#include <gnuradio/voronoi/error_counter.h>
+
+#include "blocks/input_state.h"
+#include "text.h"
+
+#include <array>
+#include <deque>
+#include <mutex>
+
+namespace gr::voronoi {
+namespace {
+
+constexpr size_t max_lead = size_t{1} << 26;
+constexpr size_t max_window = size_t{1} << 20;
+
+uint64_t count_differing_bits(const uint8_t* a, const uint8_t* b, size_t size)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < size; i += 8) {
+        std::array<uint64_t, 2> words{};
+        std::memcpy(words.data(), a + i, std::min<size_t>(8, size - i));
+        std::memcpy(&words[1], b + i, std::min<size_t>(8, size - i));
+        count += words[0] == words[1] ? 0 : __builtin_popcountll(words[0] ^ words[1]);
+    }
+    return count;
+}
+
+// Sent bytes wait in a queue here. In the scheduler's buffer they would stall the source before the
+// link had a whole frame.
+class error_counter_impl : public error_counter
+{
+public:
+    error_counter_impl(size_t frame_bytes, size_t window)
+        : gr::block("error_counter",
+                    io_signature::make(2, 2, 1),
+                    io_signature::make(0, 1, sizeof(float))),
+          d_frame_bytes(frame_bytes), d_window(window)
+    {
+        if (frame_bytes < 1 || frame_bytes > max_lead || window < 1 || window > max_window) {
+            refuse("frame_bytes must be from 1 to ", max_lead, " and window from 1 to ",
+                   max_window);
+        }
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    totals counts() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_totals;
+    }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_totals = {};
+        d_recent.clear();
+        d_recent_errors = 0;
+    }
+
+    bool start() override
+    {
+        if (nitems_read(0) == 0 && nitems_read(1) == 0) {
+            d_sent.clear();
+            d_compared = d_frame_position = d_frame_errors = 0;
+        }
+        return true;
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        if (queued() < max_lead && peek_input(*this, 0).available > 1) {
+            required = {1, 0};
+        } else {
+            required = {queued() == 0 ? 1 : 0, 1};
+        }
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        // The scheduler ends a sink as soon as one input is used up, so the last sent byte stays in
+        // its buffer until it is needed.
+        const bool needs_last = queued() == 0 && available[0] == 1 && available[1] > 0;
+        const int spare = needs_last ? 1 : std::max(available[0] - 1, 0);
+        enqueue(static_cast<const uint8_t*>(inputs[0]), queued() < max_lead ? spare : 0);
+
+        const std::lock_guard lock(d_mutex);
+        const auto* received = static_cast<const uint8_t*>(inputs[1]);
+        const size_t most = std::min<size_t>(queued(), available[1]);
+        size_t done = 0;
+        int frames = 0;
+        while (done < most && frames < noutput_items) {
+            done += compare(received + done, most - done);
+            if (d_frame_position == d_frame_bytes) {
+                const float recent_rate = finish_frame();
+                if (!outputs.empty()) {
+                    static_cast<float*>(outputs[0])[frames++] = recent_rate;
+                }
+            }
+        }
+        consume(1, static_cast<int>(done));
+        return frames;
+    }
+
+private:
+    size_t queued() const { return d_sent.size() - d_compared; }
+
+    void enqueue(const uint8_t* bytes, int count)
+    {
+        if (d_compared > queued()) {
+            d_sent.erase(d_sent.begin(),
+                         d_sent.begin() + static_cast<ptrdiff_t>(std::exchange(d_compared, 0)));
+        }
+        d_sent.insert(d_sent.end(), bytes, bytes + count);
+        consume(0, count);
+    }
+
+    // Stops at the end of a frame, and returns the bytes used.
+    size_t compare(const uint8_t* received, size_t size)
+    {
+        size = std::min(size, d_frame_bytes - d_frame_position);
+        const uint64_t errors = count_differing_bits(&d_sent[d_compared], received, size);
+        d_compared += size;
+        d_frame_position += size;
+        d_frame_errors += errors;
+        d_totals.bits += 8 * size;
+        d_totals.bit_errors += errors;
+        return size;
+    }
+
+    float finish_frame()
+    {
+        ++d_totals.frames;
+        d_totals.frame_errors += d_frame_errors > 0 ? 1 : 0;
+        d_recent_errors += d_recent.emplace_back(d_frame_errors);
+        if (d_recent.size() > d_window) {
+            d_recent_errors -= d_recent.front();
+            d_recent.pop_front();
+        }
+        d_frame_position = d_frame_errors = 0;
+        return static_cast<float>(d_recent_errors) /
+               static_cast<float>(8 * d_frame_bytes * d_recent.size());
+    }
+
+    size_t d_frame_bytes;
+    size_t d_window;
+    std::vector<uint8_t> d_sent;
+    size_t d_compared = 0;
+    size_t d_frame_position = 0;
+    uint64_t d_frame_errors = 0;
+
+    mutable std::mutex d_mutex; // for what follows
+    totals d_totals;
+    std::deque<uint64_t> d_recent;
+    uint64_t d_recent_errors = 0;
+};
+
+} // namespace
+
+error_counter::sptr error_counter::make(size_t frame_bytes, size_t window)
+{
+    return gnuradio::make_block_sptr<error_counter_impl>(frame_bytes, window);
+}
+
+} // namespace gr::voronoi

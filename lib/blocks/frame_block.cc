@@ -1,0 +1,231 @@
+#include "blocks/frame_block.h"
+
+#include "blocks/input_state.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace gr::voronoi {
+
+frame_block::frame_block(layout shape)
+    : d_layout(std::move(shape)), d_collected(allocate(d_layout.inputs)),
+      d_filled(d_collected.size())
+{
+    const auto signature = [](const std::vector<port>& ports) {
+        std::vector<int> sizes(ports.size());
+        std::transform(ports.begin(), ports.end(), sizes.begin(), std::mem_fn(&port::item_size));
+        return io_signature::makev(static_cast<int>(sizes.size()), static_cast<int>(sizes.size()),
+                                   sizes);
+    };
+    set_input_signature(signature(d_layout.inputs));
+    set_output_signature(signature(d_layout.outputs));
+    set_relative_rate(d_layout.outputs[0].unit_items, d_layout.inputs[0].unit_items);
+    set_tag_propagation_policy(TPP_DONT);
+    // The scheduler fills half a buffer at a time, and each call costs a switch of threads.
+    size_t most = 0;
+    for (const port& output : d_layout.outputs) {
+        most = std::max(most, output.unit_items * d_layout.batch_units);
+    }
+    for (int output = 0; output < static_cast<int>(d_layout.outputs.size()); ++output) {
+        expand_minmax_buffer(output);
+        set_min_output_buffer(output, static_cast<long>(2 * std::min<size_t>(most + 1, 1 << 19)));
+    }
+}
+
+frame_block::buffers frame_block::allocate(const std::vector<port>& ports) const
+{
+    buffers memory;
+    for (const port& current : ports) {
+        memory.emplace_back(current.unit_bytes() * d_layout.batch_units);
+    }
+    return memory;
+}
+
+bool frame_block::start()
+{
+    // After stop() and start() the streams begin anew; after lock() and unlock() they carry on.
+    if (nitems_read(0) == 0 && nitems_written(0) == 0) {
+        std::fill(d_filled.begin(), d_filled.end(), 0);
+        d_tags.clear();
+        d_jobs.clear();
+    }
+    if (d_layout.threads > 1) {
+        d_pool = std::make_unique<worker_pool>(d_layout.threads);
+    }
+    return true;
+}
+
+bool frame_block::stop()
+{
+    d_pool.reset();
+    return true;
+}
+
+size_t frame_block::room(size_t input) const
+{
+    return d_layout.inputs[input].unit_items * d_layout.batch_units - d_filled[input];
+}
+
+size_t frame_block::whole_units() const
+{
+    size_t units = d_layout.batch_units;
+    for (size_t input = 0; input < d_filled.size(); ++input) {
+        units = std::min(units, d_filled[input] / d_layout.inputs[input].unit_items);
+    }
+    return units;
+}
+
+bool frame_block::must_pad() const
+{
+    if (!d_layout.pads_last_unit || d_filled[0] == 0 || whole_units() > 0) {
+        return false;
+    }
+    const input_state input = peek_input(*this, 0);
+    return input.ended && input.available == 0;
+}
+
+// The scheduler can only wait for all inputs at once, so this names the one that matters now.
+void frame_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
+{
+    std::fill(ninput_items_required.begin(), ninput_items_required.end(), 0);
+    if (!d_jobs.empty() || whole_units() > 0 || must_pad()) {
+        return;
+    }
+    size_t awaited = 0;
+    for (size_t input = 0; input < d_filled.size(); ++input) {
+        if (room(input) > 0 && peek_input(*this, input).available > 0) {
+            awaited = input;
+            break;
+        }
+        if (d_filled[input] < d_layout.inputs[input].unit_items) {
+            awaited = input;
+        }
+    }
+    ninput_items_required[awaited] = 1;
+}
+
+bool frame_block::collect(const gr_vector_int& available, const gr_vector_const_void_star& items)
+{
+    bool progress = false;
+    std::vector<tag_t> tags;
+    for (int input = 0; input < static_cast<int>(d_filled.size()); ++input) {
+        const port& shape = d_layout.inputs[input];
+        const size_t count = std::min<size_t>(available[input], room(input));
+        if (count == 0) {
+            continue;
+        }
+        std::memcpy(&d_collected[input][d_filled[input] * shape.item_size], items[input],
+                    count * shape.item_size);
+        // Later inputs are derived from the same stream as the first, and would repeat its tags.
+        if (input == 0) {
+            get_tags_in_window(tags, 0, 0, count);
+            for (tag_t& tag : tags) {
+                tag.offset = (d_filled[0] + tag.offset - nitems_read(0)) / shape.unit_items;
+                d_tags.push_back(tag);
+            }
+        }
+        d_filled[input] += count;
+        consume(input, static_cast<int>(count));
+        progress = true;
+    }
+    if (must_pad()) {
+        const port& shape = d_layout.inputs[0];
+        std::memset(&d_collected[0][d_filled[0] * shape.item_size], 0,
+                    (shape.unit_items - d_filled[0]) * shape.item_size);
+        d_filled[0] = shape.unit_items;
+    }
+    return progress;
+}
+
+void frame_block::launch()
+{
+    if (d_spare_jobs.empty()) {
+        d_spare_jobs.push_back(std::make_unique<job>(
+            job{allocate(d_layout.inputs), allocate(d_layout.outputs), {}, {}, {}}));
+    }
+    job& next = *d_jobs.emplace_back(std::move(d_spare_jobs.back()));
+    d_spare_jobs.pop_back();
+    next.work = {whole_units(), {}, {}, {}};
+    next.sent.assign(next.out.size(), 0);
+    const size_t units = next.work.units;
+
+    std::swap(next.in, d_collected);
+    for (size_t input = 0; input < d_filled.size(); ++input) {
+        const port& shape = d_layout.inputs[input];
+        d_filled[input] -= units * shape.unit_items;
+        std::copy_n(next.in[input].data() + units * shape.unit_bytes(),
+                    d_filled[input] * shape.item_size, d_collected[input].data());
+        next.work.in.push_back(next.in[input].data());
+    }
+    for (auto& memory : next.out) {
+        next.work.out.push_back(memory.data());
+    }
+    for (tag_t& tag : std::exchange(d_tags, {})) {
+        if (tag.offset < units) {
+            next.work.tags.push_back(tag);
+        } else {
+            tag.offset -= units;
+            d_tags.push_back(tag);
+        }
+    }
+
+    if (d_pool) {
+        next.running = d_pool->submit(
+            worker_pool::task([this, &next](size_t thread) { process(next.work, thread); }));
+    } else {
+        process(next.work, 0);
+    }
+}
+
+void frame_block::emit(size_t space, const gr_vector_void_star& items)
+{
+    job& oldest = *d_jobs.front();
+    for (tag_t& tag : std::exchange(oldest.work.tags, {})) {
+        tag.offset = nitems_written(0) + tag.offset * d_layout.outputs[0].unit_items;
+        add_item_tag(0, tag);
+    }
+    bool finished = true;
+    for (int output = 0; output < static_cast<int>(items.size()); ++output) {
+        const port& shape = d_layout.outputs[output];
+        const size_t left = oldest.work.units * shape.unit_items - oldest.sent[output];
+        const size_t count = std::min(left, space);
+        std::memcpy(items[output], oldest.work.out[output] + oldest.sent[output] * shape.item_size,
+                    count * shape.item_size);
+        oldest.sent[output] += count;
+        produce(output, static_cast<int>(count));
+        finished = finished && count == left;
+    }
+    if (finished) {
+        d_spare_jobs.push_back(std::move(d_jobs.front()));
+        d_jobs.pop_front();
+    }
+}
+
+int frame_block::general_work(int noutput_items,
+                              gr_vector_int& ninput_items,
+                              gr_vector_const_void_star& input_items,
+                              gr_vector_void_star& output_items)
+{
+    bool progress = collect(ninput_items, input_items);
+    const size_t most_jobs = d_pool ? 3 * d_layout.threads : 1;
+    if (whole_units() > 0 && d_jobs.size() < most_jobs) {
+        launch();
+        progress = true;
+    }
+    if (d_jobs.empty()) {
+        return 0;
+    }
+    if (auto& running = d_jobs.front()->running; running.valid()) {
+        // New input cannot wake this wait, so it is short while a thread could use some.
+        const int patience_us = d_jobs.size() < most_jobs ? 250 : 20000;
+        if (running.wait_for(std::chrono::microseconds(progress ? 0 : patience_us)) !=
+            std::future_status::ready) {
+            return 0;
+        }
+        running.get();
+    }
+    emit(noutput_items, output_items);
+    return WORK_CALLED_PRODUCE;
+}
+
+} // namespace gr::voronoi

@@ -1,0 +1,57 @@
+#include <gnuradio/voronoi/level_merger.h>
+
+#include "blocks/scheme_block.h"
+
+namespace gr::voronoi {
+namespace {
+
+class level_merger_impl : public level_merger, public scheme_block
+{
+public:
+    explicit level_merger_impl(const scheme::sptr& design)
+        : gr::block("level_merger", no_ports(), no_ports()),
+          scheme_block(design, {information_ports(*design), {{1, design->payload_bytes()}}})
+    {
+        message_port_register_out(d_stats_port);
+    }
+
+private:
+    void process(batch& work, size_t /*thread*/) override
+    {
+        const bool good = d_scheme->pack_payload(work.in, work.out[0]);
+        ++d_frames;
+        d_good_frames += good ? 1 : 0;
+
+        pmt::pmt_t stats = pmt::make_dict();
+        const auto report = [&](const char* key, uint64_t count) {
+            stats = pmt::dict_add(stats, pmt::intern(key), pmt::from_uint64(count));
+        };
+        report("frames", d_frames);
+        if (d_scheme->has_check()) {
+            work.tag(pmt::intern("frame_good"), pmt::from_bool(good));
+            report("good_frames", d_good_frames);
+            report("bad_frames", d_frames - d_good_frames);
+        }
+        for (const tag_t& tag : work.tags) {
+            if (pmt::eq(tag.key, d_iterations_key) || pmt::eq(tag.key, d_snr_key)) {
+                stats = pmt::dict_add(stats, tag.key, tag.value);
+            }
+        }
+        message_port_pub(d_stats_port, stats);
+    }
+
+    const pmt::pmt_t d_stats_port = pmt::intern("stats");
+    const pmt::pmt_t d_iterations_key = pmt::intern("iterations");
+    const pmt::pmt_t d_snr_key = pmt::intern("snr_db");
+    uint64_t d_frames = 0;
+    uint64_t d_good_frames = 0;
+};
+
+} // namespace
+
+level_merger::sptr level_merger::make(const scheme::sptr& design)
+{
+    return gnuradio::make_block_sptr<level_merger_impl>(required(design, "the scheme"));
+}
+
+} // namespace gr::voronoi

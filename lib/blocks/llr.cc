@@ -1,0 +1,61 @@
+#include <gnuradio/voronoi/llr.h>
+
+#include "blocks/scheme_block.h"
+#include "link/symbol_buffer.h"
+
+namespace gr::voronoi {
+namespace {
+
+class llr_impl : public llr, public scheme_block
+{
+public:
+    llr_impl(const scheme::sptr& design,
+             size_t level,
+             std::optional<double> snr_db,
+             receiver_mode mode)
+        : gr::block("llr", no_ports(), no_ports()), scheme_block(design, shape(*design, level)),
+          d_level(level), d_snr(snr_db), d_mode(mode), d_symbols(*design),
+          d_demodulator(make_demodulator(*design, level, mode))
+    {
+    }
+
+    void set_snr_db(std::optional<double> snr_db) override { d_snr.set(snr_db); }
+    std::optional<double> snr_db() const override { return d_snr.get(); }
+
+private:
+    static layout shape(const scheme& design, size_t level)
+    {
+        check_level(design, level);
+        const size_t symbols = design.frame_symbols();
+        return {coded_ports(design, symbols, 0, level, {samples(design, symbols)}),
+                {{sizeof(float), design.coded_bits(level)}}};
+    }
+
+    void process(batch& work, size_t /*thread*/) override
+    {
+        const auto* received = work.input<sample>(0);
+        d_symbols.begin(d_scheme->frame_symbols());
+        d_symbols.add_levels(d_level, work.in.data() + 1);
+        const auto given = d_snr.get();
+        const double snr_db = given ? *given : d_symbols.estimate_snr_db(received);
+        d_demodulator->llr(d_symbols.observe(received, snr_db, d_mode), work.output<float>(0));
+    }
+
+    size_t d_level;
+    snr_setting d_snr;
+    receiver_mode d_mode;
+    symbol_buffer d_symbols;
+    std::unique_ptr<demodulator> d_demodulator;
+};
+
+} // namespace
+
+llr::sptr llr::make(const scheme::sptr& design,
+                    size_t level,
+                    std::optional<double> snr_db,
+                    receiver_mode mode)
+{
+    return gnuradio::make_block_sptr<llr_impl>(required(design, "the scheme"), level, snr_db, mode);
+}
+
+} // namespace gr::voronoi

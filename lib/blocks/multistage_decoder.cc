@@ -1,0 +1,67 @@
+#include <gnuradio/voronoi/multistage_decoder.h>
+
+#include "blocks/scheme_block.h"
+#include <gnuradio/voronoi/frame_decoder.h>
+
+namespace gr::voronoi {
+namespace {
+
+constexpr int max_threads = 64;
+
+class multistage_decoder_impl : public multistage_decoder, public scheme_block
+{
+public:
+    multistage_decoder_impl(const scheme::sptr& design,
+                            std::optional<double> snr_db,
+                            receiver_mode mode,
+                            int threads)
+        : gr::block("multistage_decoder", no_ports(), no_ports()),
+          scheme_block(design, shape(*design, threads)), d_snr(snr_db)
+    {
+        for (int thread = 0; thread < threads; ++thread) {
+            d_decoders.emplace_back(design, mode);
+        }
+    }
+
+    void set_snr_db(std::optional<double> snr_db) override { d_snr.set(snr_db); }
+    std::optional<double> snr_db() const override { return d_snr.get(); }
+
+private:
+    static layout shape(const scheme& design, int threads)
+    {
+        if (threads < 1 || threads > max_threads) {
+            refuse("threads must be from 1 to ", max_threads, ", not ", threads);
+        }
+        layout frames{{samples(design, design.frame_symbols())}, information_ports(design)};
+        frames.threads = threads;
+        return frames;
+    }
+
+    void process(batch& work, size_t thread) override
+    {
+        const frame_report report =
+            d_decoders[thread].decode(work.input<gr_complex>(0), d_snr.get(), work.out);
+        work.tag(d_iterations_key, pmt::from_long(report.iterations));
+        work.tag(d_converged_key, pmt::from_bool(report.converged));
+        work.tag(d_snr_key, pmt::from_double(report.snr_db));
+    }
+
+    const pmt::pmt_t d_iterations_key = pmt::intern("iterations");
+    const pmt::pmt_t d_converged_key = pmt::intern("converged");
+    const pmt::pmt_t d_snr_key = pmt::intern("snr_db");
+    snr_setting d_snr;
+    std::deque<frame_decoder> d_decoders;
+};
+
+} // namespace
+
+multistage_decoder::sptr multistage_decoder::make(const scheme::sptr& design,
+                                                  std::optional<double> snr_db,
+                                                  receiver_mode mode,
+                                                  int threads)
+{
+    return gnuradio::make_block_sptr<multistage_decoder_impl>(required(design, "the scheme"),
+                                                              snr_db, mode, threads);
+}
+
+} // namespace gr::voronoi

@@ -1,0 +1,109 @@
+// What the binding files share: checked NumPy arguments, and names for choices.
+#pragma once
+
+#include "text.h"
+#include <gnuradio/voronoi/scheme.h>
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <cstring>
+
+namespace gr::voronoi::bindings {
+
+namespace py = pybind11;
+using namespace py::literals;
+
+template <class T>
+using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using without_gil = py::call_guard<py::gil_scoped_release>;
+
+// A contiguous copy or view of `value`, whose NumPy kind must be one of `kinds`.
+template <class T>
+array<T> numbers(const py::handle& value, const char* name, const char* kinds, const char* wanted)
+{
+    const auto given = py::array::ensure(value);
+    if (!given || (given.size() > 0 && std::strchr(kinds, given.dtype().kind()) == nullptr)) {
+        throw py::type_error(concat(name, " must be an array of ", wanted));
+    }
+    return array<T>(given);
+}
+
+template <class T>
+array<T> reals(const py::handle& value, const char* name)
+{
+    return numbers<T>(value, name, "biuf", "real numbers");
+}
+
+// The number of rows, where a single row may be one-dimensional.
+inline size_t count_rows(const py::array& rows, size_t width, const char* name)
+{
+    if (rows.ndim() < 1 || rows.ndim() > 2 ||
+        static_cast<size_t>(rows.shape(rows.ndim() - 1)) != width) {
+        refuse(name, " must have the shape (count, ", width, "), not ",
+               std::string(py::str(rows.attr("shape"))));
+    }
+    return rows.ndim() == 1 ? 1 : rows.shape(0);
+}
+
+// As many rows as `model`, in as many dimensions.
+template <class T>
+array<T> rows_like(const py::array& model, size_t width)
+{
+    std::vector<py::ssize_t> shape(model.shape(), model.shape() + model.ndim());
+    shape.back() = static_cast<py::ssize_t>(width);
+    return array<T>(shape);
+}
+
+inline array<uint8_t> bit_array(const py::handle& value, const char* name)
+{
+    const auto given = py::array::ensure(value);
+    const auto is_bit = [](auto bit) { return bit == 0 || bit == 1; };
+    const auto all_bits = [&](const auto& bits) {
+        return std::all_of(bits.data(), bits.data() + bits.size(), is_bit);
+    };
+    const bool narrow = given && given.itemsize() == 1;
+    if (narrow ? !all_bits(reals<uint8_t>(value, name)) : !all_bits(reals<double>(value, name))) {
+        refuse(name, " must hold only zeros and ones");
+    }
+    return array<uint8_t>(given);
+}
+
+template <class Choice>
+Choice choose(const char* name,
+              const std::string& given,
+              const std::vector<std::pair<std::string, Choice>>& choices)
+{
+    std::vector<std::string> names;
+    for (const auto& [text, choice] : choices) {
+        if (text == given) {
+            return choice;
+        }
+        names.push_back("'" + text + "'");
+    }
+    refuse(name, " must be one of ", join(names), ", not '", given, "'");
+}
+
+inline receiver_mode mode_named(const std::string& mode)
+{
+    return choose<receiver_mode>("mode", mode,
+                                 {{"best", receiver_mode::best}, {"paper", receiver_mode::paper}});
+}
+
+// Python's negative numbers get a ValueError, and not pybind11's list of signatures.
+inline size_t natural(int64_t value, const char* name)
+{
+    if (value < 0) {
+        refuse(name, " cannot be negative");
+    }
+    return value;
+}
+
+void bind_codes(py::module& module);
+void bind_schemes(py::module& module);
+void bind_blocks(py::module& module);
+
+} // namespace gr::voronoi::bindings

@@ -1,0 +1,113 @@
+#include "bindings.h"
+
+#include <gnuradio/voronoi/awgn_channel.h>
+#include <gnuradio/voronoi/deinterleaver.h>
+#include <gnuradio/voronoi/demapper.h>
+#include <gnuradio/voronoi/error_counter.h>
+#include <gnuradio/voronoi/interleaver.h>
+#include <gnuradio/voronoi/level_merger.h>
+#include <gnuradio/voronoi/level_splitter.h>
+#include <gnuradio/voronoi/llr.h>
+#include <gnuradio/voronoi/mapper.h>
+#include <gnuradio/voronoi/multistage_decoder.h>
+
+namespace gr::voronoi::bindings {
+namespace {
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Block>
+void bind_permutation(py::module& module, const char* name, const char* purpose)
+{
+    block_class<Block>(module, name, purpose)
+        .def(py::init([](int64_t length) { return Block::make(natural(length, "length")); }),
+             "length"_a);
+}
+
+template <class Block>
+void bind_with_scheme(py::module& module, const char* name, const char* purpose)
+{
+    block_class<Block>(module, name, purpose).def(py::init(&Block::make), "scheme"_a);
+}
+
+void bind_error_counter(py::module& module)
+{
+    using totals = error_counter::totals;
+    py::class_<totals>(module, "ErrorCounts")
+        .def_readonly("bits", &totals::bits)
+        .def_readonly("bit_errors", &totals::bit_errors)
+        .def_readonly("frames", &totals::frames)
+        .def_readonly("frame_errors", &totals::frame_errors);
+
+    const auto create = [](int64_t frame_bytes, int64_t window) {
+        return error_counter::make(natural(frame_bytes, "frame_bytes"), natural(window, "window"));
+    };
+    const auto ber = [](const error_counter& counter) {
+        const totals counts = counter.counts();
+        return static_cast<double>(counts.bit_errors) /
+               static_cast<double>(std::max<uint64_t>(counts.bits, 1));
+    };
+    block_class<error_counter>(
+        module, "error_counter",
+        "Counts bit errors between bytes as sent (input 0) and as received (input 1).")
+        .def(py::init(create), "frame_bytes"_a, "window"_a = 100)
+        .def("counts", &error_counter::counts, "The totals so far, also while running.")
+        .def("ber", ber)
+        .def("reset", &error_counter::reset);
+}
+
+} // namespace
+
+void bind_blocks(py::module& module)
+{
+    using snr = std::optional<double>;
+
+    bind_with_scheme<level_splitter>(module, "level_splitter",
+                                     "Payload bytes to the information bits of each active level.");
+    bind_with_scheme<level_merger>(module, "level_merger",
+                                   "The information bits of each active level to payload bytes.");
+    bind_with_scheme<mapper>(module, "mapper", "The coded bits of each active level to samples.");
+    bind_permutation<interleaver>(module, "interleaver", "Permutes each codeword's bits.");
+    bind_permutation<deinterleaver>(module, "deinterleaver", "Undoes the interleaver on LLRs.");
+    bind_error_counter(module);
+
+    block_class<demapper>(module, "demapper",
+                          "Samples and the bits below `level` to hard decisions from `level` up.")
+        .def(py::init([](const scheme::sptr& design, int64_t level) {
+                 return demapper::make(design, natural(level, "level"));
+             }),
+             "scheme"_a, "level"_a = 0);
+
+    block_class<llr>(module, "llr", "Samples and the bits below `level` to that level's LLRs.")
+        .def(py::init([](const scheme::sptr& design, int64_t level, snr snr_db,
+                         const std::string& mode) {
+                 return llr::make(design, natural(level, "level"), snr_db, mode_named(mode));
+             }),
+             "scheme"_a, "level"_a = 0, "snr_db"_a = py::none(), "mode"_a = "best")
+        .def("set_snr_db", &llr::set_snr_db, "snr_db"_a)
+        .def("snr_db", &llr::snr_db);
+
+    block_class<multistage_decoder>(module, "multistage_decoder",
+                                    "Samples to the information bits of each active level.")
+        .def(py::init(
+                 [](const scheme::sptr& design, snr snr_db, const std::string& mode, int threads) {
+                     const py::gil_scoped_release released;
+                     return multistage_decoder::make(design, snr_db, mode_named(mode), threads);
+                 }),
+             "scheme"_a, "snr_db"_a = py::none(), "mode"_a = "best", "threads"_a = 1)
+        .def("set_snr_db", &multistage_decoder::set_snr_db, "snr_db"_a)
+        .def("snr_db", &multistage_decoder::snr_db);
+
+    py::class_<awgn_channel, gr::sync_block, gr::block, gr::basic_block, awgn_channel::sptr>(
+        module, "awgn_channel", "Adds white Gaussian noise to a signal of unit power.")
+        .def(py::init([](double snr_db, const py::object& seed) {
+                 const auto whole = py::module::import("operator").attr("index")(seed);
+                 return awgn_channel::make(snr_db, PyLong_AsUnsignedLongLongMask(whole.ptr()));
+             }),
+             "snr_db"_a, "seed"_a = 0)
+        .def("set_snr_db", &awgn_channel::set_snr_db, "snr_db"_a)
+        .def("snr_db", &awgn_channel::snr_db);
+}
+
+} // namespace gr::voronoi::bindings

@@ -1,0 +1,120 @@
+#include "bindings.h"
+
+#include "fec/permutation.h"
+#include <gnuradio/voronoi/fec_api.h>
+
+namespace gr::voronoi::bindings {
+namespace {
+
+array<uint8_t> encode(const component_code& code, const py::handle& information)
+{
+    const auto in = bit_array(information, "information");
+    const size_t count = count_rows(in, code.information_bits(), "information");
+    auto words = rows_like<uint8_t>(in, code.length());
+    uint8_t* out = words.mutable_data();
+    {
+        const py::gil_scoped_release released;
+        const auto coder = code.make_codec(schedule::layered);
+        for (size_t i = 0; i < count; ++i) {
+            coder->encode(in.data() + i * code.information_bits(), out + i * code.length());
+        }
+    }
+    return words;
+}
+
+py::tuple decode(const component_code& code, const py::handle& llr, const std::string& order)
+{
+    const auto chosen = choose<schedule>(
+        "schedule", order, {{"layered", schedule::layered}, {"flooding", schedule::flooding}});
+    const auto in = reals<float>(llr, "llr");
+    const size_t count = count_rows(in, code.length(), "llr");
+    auto information = rows_like<uint8_t>(in, code.information_bits());
+    auto words = rows_like<uint8_t>(in, code.length());
+    array<int32_t> iterations(static_cast<py::ssize_t>(count));
+    array<bool> converged(static_cast<py::ssize_t>(count));
+    {
+        const py::gil_scoped_release released;
+        const auto coder = code.make_codec(chosen);
+        for (size_t i = 0; i < count; ++i) {
+            const decoding result = coder->decode(
+                in.data() + i * code.length(), words.mutable_data() + i * code.length(),
+                information.mutable_data() + i * code.information_bits());
+            iterations.mutable_data()[i] = result.iterations;
+            converged.mutable_data()[i] = result.converged;
+        }
+    }
+    return py::make_tuple(information, words, iterations, converged);
+}
+
+component_code::sptr
+dvbs2(const std::string& rate, const std::string& frame, int iterations, const std::string& numbers)
+{
+    return dvbs2_code(rate, frame, iterations,
+                      choose<arithmetic>("arithmetic", numbers,
+                                         {{"fixed", arithmetic::fixed_point},
+                                          {"float", arithmetic::floating_point}}));
+}
+
+component_code::sptr ldpc(const parity_checks& checks,
+                          int64_t length,
+                          int iterations,
+                          const fec::generic_encoder::sptr& encoder)
+{
+    const size_t bits = natural(length, "length");
+    return encoder ? ldpc_code(checks, bits, iterations, encoder)
+                   : ldpc_code(checks, bits, iterations);
+}
+
+array<uint32_t> interleaver_order(int64_t length)
+{
+    const permutation order(natural(length, "length"));
+    return array<uint32_t>(length, order.sources().data());
+}
+
+} // namespace
+
+void bind_codes(py::module& module)
+{
+    py::class_<component_code, component_code::sptr>(module, "Code",
+                                                     "The binary code of one level.")
+        .def_property_readonly("name", &component_code::name)
+        .def_property_readonly("length", &component_code::length)
+        .def_property_readonly("information_bits", &component_code::information_bits)
+        .def_property_readonly("is_frozen", &component_code::is_frozen)
+        .def_property_readonly("is_uncoded", &component_code::is_uncoded)
+        .def_property_readonly("wants_soft_input", &component_code::wants_soft_input)
+        .def("encode", &encode, "information"_a,
+             "Codewords, from bits of shape (count, information_bits).")
+        .def("decode", &decode, "llr"_a, "schedule"_a = "layered",
+             "(information, codewords, iterations, converged), from LLRs of shape (count, length).")
+        .def("encoder", &fec_encoder, "A generic_encoder for the stock fec.encoder block.")
+        .def("decoder", &fec_decoder, "A generic_decoder for the stock fec.decoder block.")
+        .def("__repr__",
+             [](const component_code& code) { return concat("<Code ", code.name(), ">"); });
+
+    module.def("uncoded", &uncoded, "The code of rate 1.");
+    module.def("frozen", &frozen, "The code of rate 0: the level's bits are zero.");
+    module.def("dvbs2_rates", &dvbs2_rates, "frame"_a = "normal",
+               "The rates of a 'normal' or 'short' frame.");
+    module.def("dvbs2_parity_checks", &dvbs2_parity_checks, "rate"_a, "frame"_a = "normal",
+               without_gil());
+    module.def("dvbs2_code", &dvbs2, "rate"_a, "frame"_a, "iterations"_a, "arithmetic"_a,
+               without_gil());
+    module.def("ldpc_code", &ldpc, "checks"_a, "length"_a, "iterations"_a = 50,
+               "encoder"_a = py::none(), without_gil(),
+               "Our decoder for any checks (lists of bits from 0), with our encoder or a given "
+               "systematic one.");
+    module.def(
+        "bch_code",
+        [](int64_t length, int correctable) {
+            return bch_code(natural(length, "length"), correctable);
+        },
+        "length"_a, "correctable"_a,
+        "A shortened BCH code with 16 parity bits for each error it corrects.");
+    module.def("fec_code", &fec_code, "encoder"_a, "decoder"_a, "llr_limit"_a = 12, without_gil(),
+               "A gr-fec encoder and decoder as a component code. LLRs are clipped to llr_limit.");
+    module.def("interleaver_order", &interleaver_order, "length"_a,
+               "The interleaver sends word[order].");
+}
+
+} // namespace gr::voronoi::bindings

@@ -1,0 +1,1 @@
+"""The gr-voronoi command: one module for each subcommand."""

@@ -1,0 +1,49 @@
+"""Finds the subcommand, and turns its errors into one line."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+
+# Each is a module here with add_arguments(parser) and run(args), imported only when it is called.
+COMMANDS: dict[str, str] = {
+    "schemes": "list the named schemes, or choose one for an SNR",
+}
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="gr-voronoi", description="Coded modulation with Voronoi constellations."
+    )
+    parser.add_argument("--version", action="version", version=f"gr-voronoi {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if arguments and arguments[0] == name:
+            module = importlib.import_module(f"{__package__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser.parse_args(arguments)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        args = _parse(sys.argv[1:] if arguments is None else arguments)
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Or Python complains again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError) as error:
+        print(f"gr-voronoi: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError) else 1
+    except KeyboardInterrupt:
+        print("gr-voronoi: interrupted", file=sys.stderr)
+        return 130
+    return status

@@ -1,0 +1,118 @@
+"""The parts of a scheme, for users' own designs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native, chains
+from ._native import Code, Constellation, Labeling
+
+_MAX_ENTRY = 2**31
+
+
+def _integer_rows(matrix: ArrayLike, what: str) -> list[list[int]]:
+    try:
+        values = np.asarray(matrix, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{what} must be rows of integers, all of one length") from None
+    if values.ndim != 2:
+        raise ValueError(f"{what} must have two dimensions, not the shape {values.shape}")
+    if not (np.all(np.abs(values) < _MAX_ENTRY) and np.all(values == np.round(values))):
+        raise ValueError(f"{what} must hold integers below 2^31 in size")
+    rows: list[list[int]] = values.astype(np.int64).tolist()
+    return rows
+
+
+def constellation(
+    shape: str | ArrayLike, *, offset: ArrayLike | None = None, states: int | None = None
+) -> Constellation:
+    """A constellation by name, or from the rows of its shaping lattice's generator matrix.
+
+    Names are d4-M, e8-M, bw16-M and leech-M (M bits a symbol), trellis-B (B bits a sample),
+    qam-POINTS and tdhq-M. A matrix holds integers, in up to 24 dimensions, and its determinant is
+    a power of two. `offset` replaces a lattice's default; `states` is for trellises.
+    """
+    shift = [] if offset is None else np.asarray(offset, dtype=float).ravel().tolist()
+    if states is not None and not (isinstance(shape, str) and 0 < states < _MAX_ENTRY):
+        raise ValueError("states is a power of two from 4 to 1024, for a trellis constellation")
+    if isinstance(shape, str):
+        return _native.named_constellation(shape.strip(), shift, states or 0)
+    return _native.lattice_constellation(_integer_rows(shape, "the generator matrix"), shift)
+
+
+def labeling(
+    points: Constellation,
+    kind: str,
+    *,
+    planes: int | Sequence[int] | None = None,
+    chain: Sequence[ArrayLike] | None = None,
+    representatives: Mapping[int, ArrayLike] | None = None,
+) -> Labeling:
+    """Labels of the kind "gray", "hybrid" or "sp" (set partitioning).
+
+    Hybrid labels take `planes` p1 < ... < pq, by default (1,). Set partitioning follows the built-in
+    chain down to 2^planes Z^n, or a `chain` of generator matrices below Z^n. `representatives` maps
+    a step of that chain, from 0, to its coset representatives in the order of their labels.
+    """
+    bounds = [] if planes is None else np.atleast_1d(planes).tolist()
+    if not all(isinstance(bound, int) and abs(bound) < 32 for bound in bounds):
+        raise ValueError(f"planes must be small whole numbers, not {planes!r}")
+    if kind == "sp":
+        if len(bounds) + (chain is not None) > 1:
+            raise ValueError("set partitioning takes one number of planes, or else a chain")
+        if chain is None:
+            chain, tables = chains.built_in(points.dimension, bounds[0] if bounds else 1)
+            representatives = {**tables, **(representatives or {})}
+        return _native.partition_labeling(points, _steps(chain, representatives or {}))
+    if chain is not None or representatives is not None:
+        raise ValueError("only set partitioning ('sp') takes a chain or representatives")
+    if kind == "hybrid":
+        return _native.hybrid_labeling(points, [1] if planes is None else bounds)
+    if kind != "gray":
+        raise ValueError(f"labels are 'gray', 'hybrid' or 'sp', not {kind!r}")
+    if planes is not None:
+        raise ValueError("Gray labels have no planes")
+    return _native.gray_labeling(points)
+
+
+def _steps(
+    chain: Sequence[ArrayLike], representatives: Mapping[int, ArrayLike]
+) -> list[tuple[list[list[int]], list[list[int]]]]:
+    if strays := set(representatives) - set(range(len(chain))):
+        raise ValueError(f"the chain has the steps 0 to {len(chain) - 1}, not {strays.pop()}")
+    tables = {
+        step: _integer_rows(rows, "representatives") for step, rows in representatives.items()
+    }
+    return [
+        (_integer_rows(lattice, "a lattice of the chain"), tables.get(step, []))
+        for step, lattice in enumerate(chain)
+    ]
+
+
+class Scheme(_native.Scheme):
+    """A labeled constellation with one code for each level. Levels past `codes` are uncoded.
+
+    `check` ends each frame in a CRC-32. `ball_radius2` and `ball_default` are the paper's R² and r.
+    A scheme from scheme() can be built again from its `name` and `options`.
+    """
+
+    def __init__(
+        self,
+        labels: Labeling,
+        codes: Sequence[Code] = (),
+        *,
+        check: bool = False,
+        ball_radius2: int | None = None,
+        ball_default: float = 20.0,
+        name: str = "custom",
+    ) -> None:
+        super().__init__(labels, list(codes), check, ball_radius2, ball_default)
+        self.name = name
+        self.options: dict[str, Any] = {}
+
+    def __repr__(self) -> str:
+        return f"<Scheme {self.name}: {self.rate:.3f} bits a sample>"

@@ -1,0 +1,79 @@
+"""The transmitter and the receiver: the low-level blocks, wired as a scheme says."""
+
+from __future__ import annotations
+
+from gnuradio import gr
+
+from . import _native
+from .catalog import as_scheme
+from .codes import encoder_block
+from .design import Scheme
+
+
+class _Link(gr.hier_block2):
+    def __init__(self, name: str, input_size: int, output_size: int, last: gr.basic_block) -> None:
+        super().__init__(
+            name, gr.io_signature(1, 1, input_size), gr.io_signature(1, 1, output_size)
+        )
+        self._last = last
+        self.connect(last, self)
+
+    # GNU Radio would apply these to every inner buffer, and the stock encoders fail in small ones.
+    def set_max_output_buffer(self, *port_and_items: int) -> None:
+        self._last.set_max_output_buffer(0, port_and_items[-1])
+
+    def set_min_output_buffer(self, *port_and_items: int) -> None:
+        self._last.set_min_output_buffer(0, port_and_items[-1])
+
+
+class transmitter(_Link):
+    """Packed bytes to complex samples of unit mean power.
+
+    The last frame is padded with zeros, and tags move to the first sample of their frame. The power
+    is that of random data: scramble anything else.
+    """
+
+    def __init__(self, scheme: Scheme | str) -> None:
+        self.scheme = as_scheme(scheme)
+        mapper = _native.mapper(self.scheme)
+        super().__init__("voronoi_transmitter", gr.sizeof_char, gr.sizeof_gr_complex, mapper)
+        splitter = _native.level_splitter(self.scheme)
+        self.connect(self, splitter)
+        for port, level in enumerate(self.scheme.active_levels):
+            code = self.scheme.codes[level]
+            stages = [] if code.is_uncoded else [encoder_block(code)]
+            if self.scheme.is_interleaved(level):
+                stages.append(_native.interleaver(code.length))
+            self.connect((splitter, port), *stages, (mapper, port))
+
+
+class receiver(_Link):
+    """Complex samples, aligned to frames and with unit signal power, to packed bytes.
+
+    With no `snr_db` it estimates the noise from each frame. `mode` is "best" or "paper". Each frame's
+    first byte is tagged "iterations", "converged", "snr_db" and, if the scheme has a check,
+    "frame_good". The "stats" message port publishes running totals after each frame.
+    """
+
+    def __init__(
+        self,
+        scheme: Scheme | str,
+        snr_db: float | None = None,
+        mode: str = "best",
+        threads: int = 1,
+    ) -> None:
+        self.scheme = as_scheme(scheme)
+        self._decoder = _native.multistage_decoder(self.scheme, snr_db, mode, threads)
+        merger = _native.level_merger(self.scheme)
+        super().__init__("voronoi_receiver", gr.sizeof_gr_complex, gr.sizeof_char, merger)
+        self.connect(self, self._decoder)
+        for port in range(len(self.scheme.active_levels)):
+            self.connect((self._decoder, port), (merger, port))
+        self.message_port_register_hier_out("stats")
+        self.msg_connect(merger, "stats", self, "stats")
+
+    def set_snr_db(self, snr_db: float | None) -> None:
+        self._decoder.set_snr_db(snr_db)
+
+    def snr_db(self) -> float | None:
+        return self._decoder.snr_db()
