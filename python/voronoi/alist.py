@@ -101,7 +101,7 @@ def read_alist(path: str | os.PathLike[str]) -> ParityChecks:
     row_weights = [numbers.take("a row weight", row_limit) for _ in range(rows)]
     if sum(column_weights) != sum(row_weights):
         raise numbers.fault(
-            f"the column weights sum to {sum(column_weights)}, the row weights to {sum(row_weights)}"
+            f"column weights sum to {sum(column_weights)} but row weights to {sum(row_weights)}"
         )
     columns = numbers.lists(column_weights, "column", rows)
     checks = numbers.lists(row_weights, "row", length)

@@ -54,9 +54,9 @@ def labeling(
 ) -> Labeling:
     """Labels of the kind "gray", "hybrid" or "sp" (set partitioning).
 
-    Hybrid labels take `planes` p1 < ... < pq, by default (1,). Set partitioning follows the built-in
-    chain down to 2^planes Z^n, or a `chain` of generator matrices below Z^n. `representatives` maps
-    a step of that chain, from 0, to its coset representatives in the order of their labels.
+    Hybrid labels take `planes` p1 < ... < pq, by default (1,). Set partitioning follows the
+    built-in chain down to 2^planes Z^n, or a `chain` of generator matrices below Z^n.
+    `representatives` maps a step, from 0, to its coset representatives in label order.
     """
     bounds = [] if planes is None else np.atleast_1d(planes).tolist()
     if not all(isinstance(bound, int) and abs(bound) < 32 for bound in bounds):

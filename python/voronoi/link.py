@@ -50,8 +50,8 @@ class transmitter(_Link):
 class receiver(_Link):
     """Complex samples, aligned to frames and with unit signal power, to packed bytes.
 
-    With no `snr_db` it estimates the noise from each frame. `mode` is "best" or "paper". Each frame's
-    first byte is tagged "iterations", "converged", "snr_db" and, if the scheme has a check,
+    With no `snr_db` it estimates the noise from each frame. `mode` is "best" or "paper". Each
+    frame's first byte is tagged "iterations", "converged", "snr_db" and, if the scheme has a check,
     "frame_good". The "stats" message port publishes running totals after each frame.
     """
 
