@@ -1,7 +1,13 @@
-cmake_minimum_required(VERSION 3.18)
-project(gr-voronoi VERSION 0.1.0 LANGUAGES CXX C)
+cmake_minimum_required(VERSION 3.20)
+project(gr-voronoi
+    VERSION 0.1.0
+    DESCRIPTION "Coded modulation with Voronoi constellations for GNU Radio"
+    LANGUAGES CXX C
+)
 
-option(VORONOI_WERROR "Treat compiler warnings as errors" OFF)
+option(ENABLE_TESTING "Build the tests" ON)
+option(VORONOI_WERROR "Treat compiler warnings as errors" $ENV{VORONOI_WERROR})
+option(VORONOI_KERNELS_ONLY "Build only the kernels and their tests, without GNU Radio" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -10,13 +16,21 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# Parsing GNU Radio's headers takes longer than compiling a block, so such targets are unity builds.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
-# This also chooses the one Python that can import gnuradio.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog fec dtv)
 find_package(hwy 1.0 REQUIRED)
 find_package(ZLIB REQUIRED)
-find_package(pybind11 REQUIRED)
+find_library(GMP_LIBRARY gmp REQUIRED)
+find_library(GMPXX_LIBRARY gmpxx REQUIRED)
+if(NOT VORONOI_KERNELS_ONLY)
+    # This also chooses the one Python that can import gnuradio.
+    find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog fec dtv)
+    find_package(pybind11 REQUIRED)
+    file(WRITE ${PROJECT_BINARY_DIR}/python-executable.txt ${PYTHON_EXECUTABLE})
+endif()
 
 # Fused multiply-adds would make the transmitted samples depend on the instruction set.
 add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
@@ -24,6 +38,11 @@ if(VORONOI_WERROR)
     add_compile_options(-Werror)
 endif()
 
-enable_testing()
 add_subdirectory(lib)
-add_subdirectory(python/voronoi)
+if(NOT VORONOI_KERNELS_ONLY)
+    add_subdirectory(python/voronoi)
+endif()
+if(ENABLE_TESTING)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -6,7 +6,7 @@
 namespace gr::voronoi {
 namespace {
 
-constexpr int max_threads = 64;
+constexpr int max_decoder_threads = 64;
 
 class multistage_decoder_impl : public multistage_decoder, public scheme_block
 {
@@ -29,8 +29,8 @@ public:
 private:
     static layout shape(const scheme& design, int threads)
     {
-        if (threads < 1 || threads > max_threads) {
-            refuse("threads must be from 1 to ", max_threads, ", not ", threads);
+        if (threads < 1 || threads > max_decoder_threads) {
+            refuse("threads must be from 1 to ", max_decoder_threads, ", not ", threads);
         }
         layout frames{{samples(design, design.frame_symbols())}, information_ports(design)};
         frames.threads = threads;

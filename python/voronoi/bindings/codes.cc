@@ -6,7 +6,7 @@
 namespace gr::voronoi::bindings {
 namespace {
 
-array<uint8_t> encode(const component_code& code, const py::handle& information)
+array<uint8_t> encode_words(const component_code& code, const py::handle& information)
 {
     const auto in = bit_array(information, "information");
     const size_t count = count_rows(in, code.information_bits(), "information");
@@ -22,7 +22,7 @@ array<uint8_t> encode(const component_code& code, const py::handle& information)
     return words;
 }
 
-py::tuple decode(const component_code& code, const py::handle& llr, const std::string& order)
+py::tuple decode_words(const component_code& code, const py::handle& llr, const std::string& order)
 {
     const auto chosen = choose<schedule>(
         "schedule", order, {{"layered", schedule::layered}, {"flooding", schedule::flooding}});
@@ -83,9 +83,9 @@ void bind_codes(py::module& module)
         .def_property_readonly("is_frozen", &component_code::is_frozen)
         .def_property_readonly("is_uncoded", &component_code::is_uncoded)
         .def_property_readonly("wants_soft_input", &component_code::wants_soft_input)
-        .def("encode", &encode, "information"_a,
+        .def("encode", &encode_words, "information"_a,
              "Codewords, from bits of shape (count, information_bits).")
-        .def("decode", &decode, "llr"_a, "schedule"_a = "layered",
+        .def("decode", &decode_words, "llr"_a, "schedule"_a = "layered",
              "(information, codewords, iterations, converged), from LLRs of shape (count, length).")
         .def("encoder", &fec_encoder, "A generic_encoder for the stock fec.encoder block.")
         .def("decoder", &fec_decoder, "A generic_decoder for the stock fec.decoder block.")
