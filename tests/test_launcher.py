@@ -1,0 +1,210 @@
+"""The launcher, on a tiny CMake project and with stand-ins for apt, sudo and pip."""
+
+import os
+import pty
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+PROJECT = """
+cmake_minimum_required(VERSION 3.20)
+project(tiny NONE)
+file(WRITE ${PROJECT_BINARY_DIR}/python-executable.txt "%s")
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python)
+add_custom_command(OUTPUT python/built.py DEPENDS source.py
+    COMMAND ${CMAKE_COMMAND} -E copy ${PROJECT_SOURCE_DIR}/source.py python/built.py
+    COMMENT "compiling" VERBATIM)
+add_custom_target(_native ALL DEPENDS python/built.py)
+"""
+
+STAND_INS = {
+    "id": 'echo "${USER_ID:-0}"',
+    "sudo": 'echo "sudo $1" >>"$LOG"; [ "$1" != -n ] || shift; exec "$@"',
+    "apt-get": """
+        echo "apt-get $*" >>"$LOG"; echo unpacking; cat >/dev/null
+        [ -z "$APT_FAILS" ] || exit 100
+        case $* in *install*) : >"$MISSING" ;; esac""",
+    "dpkg-query": """
+        shift 3
+        for name; do
+            if grep -qxF -- "$name" "$MISSING"; then state=not-installed; else state=installed; fi
+            echo "$name $state"
+        done""",
+    "gnuradio-companion": 'echo "$GRC_BLOCKS_PATH"; echo "$@"',
+}
+TOOLS = "awk bash cat cmake cut dirname env flock grep mkdir ninja nproc realpath rm sed sh"
+
+
+class Checkout:
+    def __init__(self, folder):
+        self.root = folder / "a checkout"
+        self.tools = folder / "bin"
+        self.log = folder / "log"
+        self.missing = folder / "missing"
+        shutil.copytree(ROOT / "tools", self.root / "tools")
+        shutil.copy(ROOT / "gr-voronoi", self.root)
+        (self.root / "CMakeLists.txt").write_text(PROJECT % os.path.realpath(sys.executable))
+        (self.root / "source.py").write_text("print('first')")
+        (self.root / "apps").mkdir()
+        (self.root / "apps/gr-voronoi").write_text(
+            "import os, sys; print(sys.argv[1:], os.getcwd(), sys.stdin.read()); sys.exit(7)"
+        )
+        self.tools.mkdir()
+        for name in TOOLS.split():
+            (self.tools / name).symlink_to(shutil.which(name))
+        for name, body in STAND_INS.items():
+            (self.tools / name).write_text(f"#!/bin/sh\n{body}\n")
+            (self.tools / name).chmod(0o755)
+        self.log.touch()
+        self.missing.touch()
+
+    def environment(self, **more):
+        return {"PATH": str(self.tools), "LOG": str(self.log), "MISSING": str(self.missing), **more}
+
+    def start(self, *arguments, **environment):
+        return subprocess.Popen(
+            [self.root / "gr-voronoi", *arguments],
+            cwd=self.tools,
+            env=self.environment(**environment),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, stdin="", **environment):
+        process = self.start(*arguments, **environment)
+        output, errors = process.communicate(stdin, timeout=120)
+        return process.returncode, output, errors
+
+    def run_on_terminal(self, answer, **environment):
+        keyboard, terminal = pty.openpty()
+        os.write(keyboard, answer.encode())
+        status = subprocess.call(
+            [shutil.which("setsid"), "--ctty", "--wait", self.root / "gr-voronoi", "setup"],
+            env=self.environment(**environment),
+            stdin=terminal,
+            stderr=terminal,
+            timeout=120,
+        )
+        screen = b""
+        while b"[Y/n]" not in screen:
+            os.set_blocking(keyboard, False)
+            screen += os.read(keyboard, 4096)
+        os.close(keyboard)
+        os.close(terminal)
+        return status, screen.decode()
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    if not shutil.which("ninja"):
+        pytest.skip("needs Ninja")
+    return Checkout(tmp_path)
+
+
+def test_arguments_input_directory_and_status_pass_through_the_first_set_up(checkout):
+    checkout.missing.write_text("libhwy-dev\ngnuradio\npython3-pytest\n")
+    status, output, errors = checkout.run("send", "a b", "$HOME", stdin="payload")
+    assert (status, output) == (7, f"['send', 'a b', '$HOME'] {checkout.tools} payload\n")
+    assert "missing: gnuradio libhwy-dev\n" in errors
+    assert "unpacking" in errors
+    assert "compiling" in errors
+    assert checkout.log.read_text().endswith("--no-install-recommends gnuradio libhwy-dev\n")
+    assert "sudo" not in checkout.log.read_text()
+
+
+def test_later_runs_are_silent_and_rebuild_only_what_changed(checkout):
+    assert checkout.run("python", "-Bc", "import built")[:2] == (0, "first\n")
+    assert checkout.run("python", "-Bc", "import built") == (0, "first\n", "")
+    (checkout.root / "source.py").write_text("print('second')")
+    _, output, errors = checkout.run("python", "-Bc", "import built")
+    assert output == "second\n"
+    assert "configuring" not in errors
+    assert checkout.log.read_text() == ""
+
+
+def test_a_failed_build_runs_nothing(checkout):
+    checkout.run("setup")
+    (checkout.root / "source.py").unlink()
+    status, output, errors = checkout.run("demo")
+    assert (status, output) == (1, "")
+    assert "the build failed" in errors
+
+
+def test_a_moved_checkout_is_configured_again(checkout):
+    checkout.run("setup")
+    checkout.root = checkout.root.rename(checkout.root.with_name("moved"))
+    assert checkout.run("python", "-c", "import built")[:2] == (0, "first\n")
+
+
+def test_runs_at_the_same_time_install_and_build_once(checkout):
+    checkout.missing.write_text("cmake\n")
+    processes = [checkout.start("python", "-c", "import built") for _ in range(3)]
+    outputs, errors = zip(*(p.communicate(timeout=120) for p in processes), strict=True)
+    assert outputs == ("first\n",) * 3
+    assert "".join(errors).count("compiling") == 1
+    assert checkout.log.read_text().count(" install ") == 1
+
+
+def test_sudo_never_waits_for_a_password_without_a_terminal(checkout):
+    checkout.missing.write_text("cmake\n")
+    assert checkout.run("setup", USER_ID="1000")[0] == 0
+    assert checkout.log.read_text().count("sudo -n\n") == 2
+
+
+@pytest.mark.parametrize("trouble", ["no sudo", "apt fails"])
+def test_a_failed_install_gives_the_command_to_run_by_hand(checkout, trouble):
+    checkout.missing.write_text("cmake\n")
+    if trouble == "no sudo":
+        (checkout.tools / "sudo").unlink()
+    status, _, errors = checkout.run("demo", USER_ID="1000", APT_FAILS="1")
+    assert status == 1
+    assert "as root: apt-get install --no-install-recommends cmake\n" in errors
+
+
+@pytest.mark.parametrize(("answer", "agrees"), [("\n", True), ("y\n", True), ("no\n", False)])
+def test_a_terminal_is_asked_first(checkout, answer, agrees):
+    checkout.missing.write_text("cmake\n")
+    status, screen = checkout.run_on_terminal(answer, USER_ID="1000")
+    assert screen.index("missing: cmake") < screen.index("[Y/n]")
+    assert (status == 0) == agrees
+    assert ("sudo env" in checkout.log.read_text()) == agrees
+
+
+def test_other_systems_get_a_list(checkout):
+    (checkout.tools / "apt-get").unlink()
+    assert checkout.run("python", "-c", "import built")[:2] == (0, "first\n")
+    shutil.rmtree(checkout.root / "build")
+    (checkout.tools / "cmake").unlink()
+    status, _, errors = checkout.run("demo")
+    assert status == 1
+    assert "Highway" in errors
+    assert "fpylll" not in errors
+
+
+def test_companion_gets_its_toolkit_and_the_blocks(checkout):
+    checkout.missing.write_text("gir1.2-gtk-3.0\n")
+    _, output, _ = checkout.run("companion", "my link.grc", GRC_BLOCKS_PATH="/other")
+    assert output == f"{checkout.root}/grc:/other\nmy link.grc\n"
+    assert "gir1.2-gtk-3.0" in checkout.log.read_text()
+
+
+def test_pip_runs_once_in_the_build_tree_and_must_keep_numpy(checkout, tmp_path):
+    (tmp_path / "numpy.py").write_text("__version__ = '1.2.3'")
+    (tmp_path / "pip.py").write_text("import sys; print('pip', sys.prefix, *sys.argv[1:])")
+    _, _, errors = checkout.run("setup", "extras", PYTHONPATH=str(tmp_path))
+    assert f"pip {checkout.root}/build/venv install --quiet numpy==1.2.3 sigmf" in errors
+    assert checkout.run("setup", "extras", PYTHONPATH=str(tmp_path)) == (0, "", "")
+
+
+def test_an_unknown_group_is_refused(checkout):
+    status, _, errors = checkout.run("setup", "extra")
+    assert status == 1
+    assert "no group 'extra'" in errors

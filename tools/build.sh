@@ -1,0 +1,100 @@
+# Keeps the build tree of a checkout up to date. The caller sets $root and sources packages.sh.
+# shellcheck shell=bash disable=SC2154
+
+build=$root/build
+venv=$build/venv
+
+# One job for each core, but a compiler can need 1.5 GB, and a Raspberry Pi has little.
+job_count() {
+    local jobs kilobytes
+    jobs=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+    kilobytes=$(awk '/^MemTotal/ { print $2 }' /proc/meminfo 2>/dev/null || true)
+    if [[ -n $kilobytes ]] && ((kilobytes / 1500000 < jobs)); then
+        jobs=$((kilobytes / 1500000))
+    fi
+    echo $((jobs > 0 ? jobs : 1))
+}
+
+# CMake refuses a cache that was made in another place.
+forget_build_if_moved() {
+    local source
+    [[ -f $build/CMakeCache.txt ]] || return 0
+    source=$(sed -n 's/^CMAKE_HOME_DIRECTORY:INTERNAL=//p' "$build/CMakeCache.txt")
+    if [[ ! $source -ef $root ]]; then
+        rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles" "$build/configured.txt" "$venv"
+    fi
+}
+
+# Once for each group, because its packages may let CMake find more to build.
+configure() {
+    local group needed=false generator=()
+    [[ -f $build/CMakeCache.txt ]] || rm -f "$build/configured.txt"
+    for group; do
+        grep -qsxF "$group" "$build/configured.txt" || needed=true
+    done
+    $needed || return 0
+    if [[ ! -f $build/CMakeCache.txt ]] && has ninja; then
+        generator=(-G Ninja)
+    fi
+    say "configuring $build"
+    if ! cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING >&2 </dev/null; then
+        has_apt || list_requirements "$@"
+        fail "CMake could not configure the build"
+    fi
+    make_venv
+    has_apt || check_python_modules "$@"
+    printf '%s\n' "$@" >>"$build/configured.txt"
+}
+
+# Its python3 is GNU Radio's, which the first on the user's PATH may not be.
+make_venv() {
+    "$(<"$build/python-executable.txt")" -m venv --without-pip --system-site-packages "$venv" >&2
+}
+
+check_python_modules() {
+    local module
+    for module in $(package_names apt "$@" | sed -n 's/^python3-\(pytest-\)\{0,1\}//p'); do
+        if ! "$venv/bin/python3" -c "import $module" 2>/dev/null; then
+            list_requirements "$@"
+            fail "$(<"$build/python-executable.txt") cannot import $module"
+        fi
+    done
+}
+
+compile() {
+    cmake --build "$build" --target "$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(job_count)}" \
+        </dev/null 2>&1 |
+        { grep --line-buffered -Ev 'Re-checking globbed|no work to do|Built target' || true; } >&2 ||
+        fail "the build failed"
+}
+
+enter_build_tree() {
+    export PATH=$venv/bin:$PATH
+    export PYTHONPATH=$build/python${PYTHONPATH:+:$PYTHONPATH}
+    export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
+}
+
+# prepare TARGET GROUP...
+prepare() {
+    local target=$1
+    shift
+    [[ $root != *:* ]] || fail "PYTHONPATH cannot hold a path with a colon; move $root"
+    check_groups "$@"
+    mkdir -p "$build"
+    {
+        if has flock && ! flock --nonblock 9; then
+            say "waiting for another gr-voronoi to finish building"
+            flock 9
+        fi
+        # A daemon that an installer or a compiler cache leaves behind must not inherit the lock.
+        {
+            install_system_packages "$@"
+            forget_build_if_moved
+            configure "$@"
+            [[ -x $venv/bin/python3 ]] || make_venv
+            install_python_packages "$venv" "$@"
+            compile "$target"
+        } 9>&-
+    } 9>"$build/launcher.lock"
+    enter_build_tree
+}

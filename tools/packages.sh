@@ -1,0 +1,94 @@
+# Installs the groups of packages.txt. The caller sets $root.
+# shellcheck shell=bash disable=SC2154
+
+say() { printf 'gr-voronoi: %s\n' "$*" >&2; }
+
+fail() {
+    say "$@"
+    exit 1
+}
+
+has() { command -v "$1" >/dev/null; }
+has_apt() { has apt-get && has dpkg-query; }
+
+# package_rows INSTALLER GROUP...: a line for each package, with its name and then what it is.
+package_rows() {
+    local wanted=$1 group installer row
+    shift
+    while read -r group installer row; do
+        if [[ $installer == "$wanted" && " $* " == *" $group "* ]]; then
+            printf '%s\n' "$row"
+        fi
+    done <"$root/tools/packages.txt"
+}
+
+package_names() { package_rows "$@" | cut -d ' ' -f 1; }
+
+check_groups() {
+    local group
+    for group; do
+        [[ -n $(package_rows apt "$group") ]] || fail "tools/packages.txt has no group '$group'"
+    done
+}
+
+list_requirements() {
+    say "install these with your system's package manager, then try again (Debian's names first):"
+    package_rows apt "$@" | sed 's/^/    /' >&2
+}
+
+on_terminal() { [[ -t 0 || -t 2 ]] && (: </dev/tty) 2>/dev/null; }
+
+# Standard input may be the user's data, so the answer comes from the terminal itself.
+agreed() {
+    local answer
+    printf '%s [Y/n] ' "$1" >/dev/tty
+    read -r answer </dev/tty && [[ -z $answer || $answer == [Yy]* ]]
+}
+
+install_with_apt() {
+    local by_hand="run as root: apt-get install --no-install-recommends $*"
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600)
+    say "these packages are missing: $*"
+    if [[ $(id -u) != 0 ]]; then
+        has sudo || fail "there is no sudo here; $by_hand"
+        if on_terminal; then apt=(sudo "${apt[@]}"); else apt=(sudo -n "${apt[@]}"); fi
+    fi
+    if on_terminal && ! agreed "Install them with apt-get?"; then
+        fail "nothing was installed; to do it yourself, $by_hand"
+    fi
+    # One unreachable source fails the update, though the others may have all that is needed.
+    "${apt[@]}" update >&2 </dev/null || true
+    "${apt[@]}" install --yes --no-install-recommends "$@" >&2 </dev/null ||
+        fail "the packages could not be installed; $by_hand"
+}
+
+# Without apt nothing can be checked here, and the build finds out what is missing.
+install_system_packages() {
+    has_apt || return 0
+    local names name installed missing=()
+    mapfile -t names < <(package_names apt "$@")
+    installed=$(dpkg-query --show --showformat '${Package} ${db:Status-Status}\n' "${names[@]}" \
+        2>/dev/null || true)
+    for name in "${names[@]}"; do
+        [[ $'\n'$installed == *$'\n'"$name installed"* ]] || missing+=("$name")
+    done
+    if ((${#missing[@]} > 0)); then
+        install_with_apt "${missing[@]}"
+    fi
+}
+
+# install_python_packages VENV GROUP...
+install_python_packages() {
+    local venv=$1 name numpy missing=()
+    shift
+    for name in $(package_names pip "$@"); do
+        grep -qsxF -- "$name" "$venv/installed.txt" || missing+=("$name")
+    done
+    ((${#missing[@]} > 0)) || return 0
+    say "installing into $venv: ${missing[*]}"
+    # GNU Radio is compiled against the system's NumPy, which no package may replace.
+    numpy=$("$venv/bin/python3" -c 'import numpy; print(numpy.__version__)')
+    "$venv/bin/python3" -m pip install --quiet "numpy==$numpy" "${missing[@]}" >&2 </dev/null ||
+        fail "pip could not install ${missing[*]}"
+    printf '%s\n' "${missing[@]}" >>"$venv/installed.txt"
+}
