@@ -12,6 +12,8 @@ from .. import __version__
 
 # Each is a module here with add_arguments(parser) and run(args), imported only when it is called.
 COMMANDS: dict[str, str] = {
+    "ber": "measure error rates over schemes and SNRs",
+    "threshold": "find the SNR at a target error rate",
     "schemes": "list the named schemes, or choose one for an SNR",
 }
 

@@ -1,0 +1,89 @@
+"""Tables and JSON on standard output, and progress on standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Column, Table
+
+from ..lab.counts import Point
+from ..lab.session import Progress
+
+_LOG_SECONDS = 10
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """The first column is text and the rest are figures. No cell is ever cut to fit."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if index else "left")
+    for row in rows:
+        table.add_row(*row)
+    Console(width=1000, markup=False, highlight=False).print(table)
+
+
+def error_rate(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2e}" if value else "0"
+
+
+class _Clock:
+    """The time left, from the pace of this run alone: a resumed sweep starts part of the way."""
+
+    def __init__(self) -> None:
+        self._start: tuple[float, float] | None = None
+
+    def time_left(self, fraction: float | None) -> str:
+        now = time.monotonic()
+        if fraction is None:
+            return ""
+        if self._start is None or fraction < self._start[1]:
+            self._start = now, fraction
+        elapsed, gained = now - self._start[0], fraction - self._start[1]
+        if gained <= 0 or elapsed < 1:
+            return f"{fraction:.0%}"
+        seconds = min(elapsed * (1 - fraction) / gained, 1e9)
+        return f"{fraction:.0%}, {datetime.timedelta(seconds=round(seconds))} left"
+
+
+@contextlib.contextmanager
+def show_progress(quiet: bool, kept_in: Path | None) -> Iterator[Progress | None]:
+    """A bar on a terminal, and elsewhere a line every few seconds."""
+    console = Console(stderr=True)
+    bar = progress.Progress(
+        progress.BarColumn(16),
+        progress.TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
+        console=console,
+        transient=True,
+        refresh_per_second=4,
+    )
+    task = bar.add_task("starting", total=1)
+    clock, logged = _Clock(), time.monotonic()
+
+    def update(fraction: float | None, point: Point) -> None:
+        nonlocal logged
+        state = f"{point.scheme} at {point.snr_db:g} dB: {point.frames} frames"
+        text = f"{clock.time_left(fraction)}  {state}, BER {error_rate(point.ber)}".strip()
+        bar.update(task, completed=fraction or 0, description=text)
+        if not console.is_terminal and time.monotonic() - logged > _LOG_SECONDS:
+            logged = time.monotonic()
+            print(text, file=sys.stderr)
+
+    try:
+        with bar if console.is_terminal and not quiet else contextlib.nullcontext():
+            yield None if quiet else update
+    except KeyboardInterrupt:
+        if kept_in is not None:
+            print(f"Results so far are in {kept_in}; the same command carries on.", file=sys.stderr)
+        raise

@@ -1,0 +1,109 @@
+"""The flags that the laboratory's commands share."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from .._native import constellation_names
+from ..catalog import scheme
+from ..design import Scheme
+from ..lab.links import MODES
+
+_SCHEME_KEYWORDS = (
+    *("code_rates", "frame", "iterations", "arithmetic"),
+    *("planes", "states", "ball_radius2", "ball_default"),
+)
+
+
+def count(text: str) -> int:
+    """A whole number, also as 1e6."""
+    if not re.fullmatch(r"[-+]?\d[\d_]{0,24}(\.\d*)?([eE]\+?\d\d?)?", text.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    value = Decimal(text)
+    if value != int(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def whole_numbers(text: str) -> list[int]:
+    return [count(part) for part in text.replace(",", " ").split()]
+
+
+def _small_count(text: str) -> int:
+    if abs(value := count(text)) >= 2**31:
+        raise argparse.ArgumentTypeError(f"{text} is far too large")
+    return value
+
+
+def add_snr(parser: argparse.ArgumentParser) -> None:
+    # Otherwise argparse takes -2:0:0.5 and -2dB for flags.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.add_argument(
+        "--snr",
+        required=True,
+        action="append",
+        metavar="DB",
+        help="SNRs in dB: 17, 17,17.5 or START:STOP:STEP such as 17:18:0.1",
+    )
+
+
+def snrs_of(args: argparse.Namespace) -> str:
+    return ",".join(args.snr)
+
+
+def add_json(parser: argparse.ArgumentParser | argparse._MutuallyExclusiveGroup) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+
+
+def add_schemes(parser: argparse.ArgumentParser, number: str | int = "+") -> None:
+    parser.add_argument(
+        "schemes", nargs=number, metavar="SCHEME", help="a name such as leech-72-hybrid"
+    )
+    add = parser.add_argument_group("changes to the schemes").add_argument
+    add("--code-rates", metavar="R,...", help="from the first level: a DVB-S2 rate, 0 or 1")
+    add("--frame", type=str.lower, choices=("normal", "short"), help="of the DVB-S2 codes")
+    add("--iterations", type=_small_count, metavar="N", help="of the LDPC decoder (default 50)")
+    add("--arithmetic", type=str.lower, choices=("fixed", "float"), help="of the LDPC decoder")
+    add("--planes", type=whole_numbers, metavar="P,...", help="of hybrid or sp labels (default 1)")
+    add("--states", type=_small_count, metavar="N", help="of a trellis: 4 to 1024 (default 256)")
+    add("--ball-radius2", type=_small_count, metavar="R2", help="the paper's R^2, in paper mode")
+    add("--ball-default", type=float, metavar="R", help="the paper's r (default 20)")
+
+
+def schemes_of(args: argparse.Namespace, allow_constellations: bool = False) -> list[Scheme]:
+    """If allowed, a bare constellation stands for its uncoded Gray scheme."""
+    keywords = {key: value for key in _SCHEME_KEYWORDS if (value := vars(args)[key]) is not None}
+    bare = constellation_names() if allow_constellations else []
+    names = [name.strip().lower() for name in args.schemes]
+    return [scheme(f"{name}-gray-uncoded" if name in bare else name, **keywords) for name in names]
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("running").add_argument
+    add("--seed", type=count, default=0, metavar="N", help="of the data and the noise (default 0)")
+    add("--workers", type=count, metavar="N", help="cores to use (default: all)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add("-q", "--quiet", action="store_true", help="show no progress")
+
+
+def add_simulation(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--mode", type=str.lower, choices=MODES, default="best", help="the receiver (default best)")
+    add("--estimate-noise", action="store_true", help="do not tell the receiver the SNR")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="keep results in this file as they arrive, and carry on from what it holds",
+    )
+    add_workers(parser)
+
+
+def simulation_of(args: argparse.Namespace) -> dict[str, Any]:
+    keys = ("mode", "estimate_noise", "seed", "workers", "scheduler")
+    return {key: vars(args)[key] for key in keys} | {"path": args.output}
