@@ -54,41 +54,8 @@ inline void write_bits(uint32_t value, int width, uint8_t* bits)
     }
 }
 
-// Copies `count` bits to bit position `first` of `bytes`, which is filled in order.
-inline void pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes, size_t first = 0)
-{
-    const auto put = [&](size_t i) {
-        const size_t at = first + i;
-        const unsigned earlier = at % 8 == 0 ? 0U : bytes[at / 8];
-        bytes[at / 8] = static_cast<uint8_t>(earlier | (bits[i] & 1U) << (7 - at % 8));
-    };
-    size_t i = 0;
-    for (; i < count && (first + i) % 8 != 0; ++i) {
-        put(i);
-    }
-    for (uint8_t* out = bytes + (first + i) / 8; i + 8 <= count; i += 8) {
-        *out++ = pack_byte(bits + i);
-    }
-    for (; i < count; ++i) {
-        put(i);
-    }
-}
-
-inline void unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits, size_t first = 0)
-{
-    const auto get = [&](size_t i) {
-        bits[i] = (bytes[(first + i) / 8] >> (7 - (first + i) % 8)) & 1U;
-    };
-    size_t i = 0;
-    for (; i < count && (first + i) % 8 != 0; ++i) {
-        get(i);
-    }
-    for (const uint8_t* in = bytes + (first + i) / 8; i + 8 <= count; i += 8) {
-        unpack_byte(*in++, bits + i);
-    }
-    for (; i < count; ++i) {
-        get(i);
-    }
-}
+// Between one bit a byte and `count` bits from bit position `first` of `bytes`, filled in order.
+void pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes, size_t first = 0);
+void unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits, size_t first = 0);
 
 } // namespace gr::voronoi

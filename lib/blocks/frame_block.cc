@@ -19,17 +19,25 @@ frame_block::frame_block(layout shape)
     };
     set_input_signature(signature(d_layout.inputs));
     set_output_signature(signature(d_layout.outputs));
-    set_relative_rate(d_layout.outputs[0].unit_items, d_layout.inputs[0].unit_items);
+    // Nothing here uses the rate, but the scheduler sizes the buffers upstream by it. This gives
+    // them two batches without an output multiple, which would rule out small buffers downstream.
+    set_relative_rate(1, batch_items(d_layout.inputs));
     set_tag_propagation_policy(TPP_DONT);
     // The scheduler fills half a buffer at a time, and each call costs a switch of threads.
-    size_t most = 0;
-    for (const port& output : d_layout.outputs) {
-        most = std::max(most, output.unit_items * d_layout.batch_units);
-    }
     for (int output = 0; output < static_cast<int>(d_layout.outputs.size()); ++output) {
         expand_minmax_buffer(output);
-        set_min_output_buffer(output, static_cast<long>(2 * std::min<size_t>(most + 1, 1 << 19)));
+        set_min_output_buffer(output, static_cast<long>(2 * batch_items(d_layout.outputs) + 2));
     }
+}
+
+size_t frame_block::batch_items(const std::vector<port>& ports) const
+{
+    constexpr size_t limit = size_t{1} << 19;
+    size_t most = 0;
+    for (const port& current : ports) {
+        most = std::max(most, current.unit_items * d_layout.batch_units);
+    }
+    return std::min(most, limit);
 }
 
 frame_block::buffers frame_block::allocate(const std::vector<port>& ports) const
@@ -104,10 +112,59 @@ void frame_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_re
     ninput_items_required[awaited] = 1;
 }
 
+// Later inputs are derived from the same stream as the first, and would repeat its tags.
+void frame_block::read_tags(size_t count, std::vector<tag_t>& by_unit)
+{
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, 0, 0, count);
+    for (tag_t& tag : tags) {
+        tag.offset = (d_filled[0] + tag.offset - nitems_read(0)) / d_layout.inputs[0].unit_items;
+        by_unit.push_back(tag);
+    }
+}
+
+void frame_block::write_tags(batch& work)
+{
+    for (tag_t& tag : std::exchange(work.tags, {})) {
+        tag.offset = nitems_written(0) + tag.offset * d_layout.outputs[0].unit_items;
+        add_item_tag(0, tag);
+    }
+}
+
+// A whole batch that lies in the scheduler's buffers, with room for its result, needs no copies.
+bool frame_block::process_in_place(size_t space,
+                                   const gr_vector_int& available,
+                                   const gr_vector_const_void_star& inputs,
+                                   const gr_vector_void_star& outputs)
+{
+    batch work{d_layout.batch_units, {}, {}, {}};
+    for (size_t input = 0; input < inputs.size(); ++input) {
+        if (d_filled[input] > 0 || static_cast<size_t>(available[input]) < room(input)) {
+            return false;
+        }
+        work.in.push_back(static_cast<const uint8_t*>(inputs[input]));
+    }
+    for (size_t output = 0; output < outputs.size(); ++output) {
+        if (space < d_layout.outputs[output].unit_items * work.units) {
+            return false;
+        }
+        work.out.push_back(static_cast<uint8_t*>(outputs[output]));
+    }
+    read_tags(room(0), work.tags);
+    process(work, 0);
+    write_tags(work);
+    for (int input = 0; input < static_cast<int>(inputs.size()); ++input) {
+        consume(input, static_cast<int>(room(input)));
+    }
+    for (int output = 0; output < static_cast<int>(outputs.size()); ++output) {
+        produce(output, static_cast<int>(d_layout.outputs[output].unit_items * work.units));
+    }
+    return true;
+}
+
 bool frame_block::collect(const gr_vector_int& available, const gr_vector_const_void_star& items)
 {
     bool progress = false;
-    std::vector<tag_t> tags;
     for (int input = 0; input < static_cast<int>(d_filled.size()); ++input) {
         const port& shape = d_layout.inputs[input];
         const size_t count = std::min<size_t>(available[input], room(input));
@@ -116,13 +173,8 @@ bool frame_block::collect(const gr_vector_int& available, const gr_vector_const_
         }
         std::memcpy(&d_collected[input][d_filled[input] * shape.item_size], items[input],
                     count * shape.item_size);
-        // Later inputs are derived from the same stream as the first, and would repeat its tags.
         if (input == 0) {
-            get_tags_in_window(tags, 0, 0, count);
-            for (tag_t& tag : tags) {
-                tag.offset = (d_filled[0] + tag.offset - nitems_read(0)) / shape.unit_items;
-                d_tags.push_back(tag);
-            }
+            read_tags(count, d_tags);
         }
         d_filled[input] += count;
         consume(input, static_cast<int>(count));
@@ -180,10 +232,7 @@ void frame_block::launch()
 void frame_block::emit(size_t space, const gr_vector_void_star& items)
 {
     job& oldest = *d_jobs.front();
-    for (tag_t& tag : std::exchange(oldest.work.tags, {})) {
-        tag.offset = nitems_written(0) + tag.offset * d_layout.outputs[0].unit_items;
-        add_item_tag(0, tag);
-    }
+    write_tags(oldest.work);
     bool finished = true;
     for (int output = 0; output < static_cast<int>(items.size()); ++output) {
         const port& shape = d_layout.outputs[output];
@@ -206,6 +255,10 @@ int frame_block::general_work(int noutput_items,
                               gr_vector_const_void_star& input_items,
                               gr_vector_void_star& output_items)
 {
+    if (!d_pool && d_jobs.empty() &&
+        process_in_place(noutput_items, ninput_items, input_items, output_items)) {
+        return WORK_CALLED_PRODUCE;
+    }
     bool progress = collect(ninput_items, input_items);
     const size_t most_jobs = d_pool ? 3 * d_layout.threads : 1;
     if (whole_units() > 0 && d_jobs.size() < most_jobs) {

@@ -83,6 +83,13 @@ private:
     };
 
     buffers allocate(const std::vector<port>& ports) const;
+    size_t batch_items(const std::vector<port>& ports) const;
+    void read_tags(size_t count, std::vector<tag_t>& by_unit);
+    void write_tags(batch& work);
+    bool process_in_place(size_t space,
+                          const gr_vector_int& available,
+                          const gr_vector_const_void_star& inputs,
+                          const gr_vector_void_star& outputs);
     size_t room(size_t input) const;
     size_t whole_units() const;
     bool must_pad() const;

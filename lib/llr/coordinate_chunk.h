@@ -10,11 +10,10 @@ namespace gr::voronoi {
 
 // A few symbols' coordinates with the ends of their rows of points, padded to whole vectors.
 struct coordinate_chunk {
-    static constexpr size_t symbols = 64;
-
     explicit coordinate_chunk(const constellation& points)
-        : qam(dynamic_cast<const qam_constellation*>(&points)), size(symbols * points.dimension()),
-          y(size), coset(size), low(size, -2 * static_cast<int32_t>(max_grid_coordinate)),
+        : qam(dynamic_cast<const qam_constellation*>(&points)), dimension(points.dimension()),
+          symbols((24 + dimension - 1) / dimension * 16), size(symbols * dimension), y(size),
+          coset(size), low(size, -2 * static_cast<int32_t>(max_grid_coordinate)),
           high(size, 2 * static_cast<int32_t>(max_grid_coordinate))
     {
         if (qam != nullptr) {
@@ -25,7 +24,7 @@ struct coordinate_chunk {
     // Returns the number of symbols taken.
     size_t load(const observation& seen, size_t first)
     {
-        const size_t n = size / symbols;
+        const size_t n = dimension;
         const size_t count = std::min(symbols, seen.count - first);
         std::copy_n(seen.y + first * n, count * n, y.begin());
         std::copy_n(seen.coset + first * n, count * n, coset.begin());
@@ -36,6 +35,8 @@ struct coordinate_chunk {
     }
 
     const qam_constellation* qam;
+    size_t dimension;
+    size_t symbols; // enough for about 400 coordinates, which stay in the first cache
     size_t size;
     std::vector<float> y;
     std::vector<int32_t> coset;

@@ -7,8 +7,6 @@
 #include "llr/coordinate_chunk.h"
 #include "simd/ops-inl.h"
 
-#include <hwy/contrib/math/math-inl.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
@@ -18,16 +16,10 @@ using ints = hn::RebindToSigned<floats>;
 using real = hn::Vec<floats>;
 using whole = hn::Vec<ints>;
 
-constexpr int max_width = 20;
+constexpr size_t lanes = hn::MaxLanes(floats());
+constexpr int max_reach = 128;
+constexpr float tiny = 1e-18F; // the product of two is still a normal number
 constexpr float no_point = 1e30F;
-
-// The nearest point z, and how far the points go on either side of it.
-struct position {
-    whole z;
-    real error; // y - z
-    real below;
-    real above;
-};
 
 HWY_INLINE whole gray(whole value) { return hn::Xor(value, hn::ShiftRight<1>(value)); }
 
@@ -36,15 +28,27 @@ HWY_INLINE hn::Mask<floats> is_set(whole value, int bit)
     return hn::RebindMask(floats(), hn::TestBit(value, hn::Set(ints(), 1 << bit)));
 }
 
+HWY_INLINE real load(const std::vector<float>& values, size_t i)
+{
+    return hn::LoadU(floats(), &values[i]);
+}
+
+HWY_INLINE void store(real value, std::vector<float>& values, size_t i)
+{
+    hn::StoreU(value, floats(), &values[i]);
+}
+
+// Each step is a short loop over a chunk, which lets the processor overlap its long latencies.
 class coordinate_demodulator : public demodulator
 {
 public:
     coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode)
-        : d_chunk(*design.points()), d_dimension(design.points()->dimension()),
-          d_shift(design.labels()->planes_below(level).value()),
+        : d_chunk(*design.points()), d_shift(design.labels()->planes_below(level).value()),
           d_width(design.labels()->widths(level)[0]), d_sums(mode == receiver_mode::best),
           d_ball_default(static_cast<float>(design.options().ball_default)),
-          d_llr(d_width * d_chunk.size), d_error(d_chunk.size)
+          d_nearest(d_chunk.size),
+          d_error(d_chunk.size), d_room{d_error, d_error}, d_ratio{d_error, d_error},
+          d_total(d_chunk.size), d_llr(d_width, d_error)
     {
         if (design.options().ball_radius2 && !d_sums && !design.labels()->is_top(level)) {
             d_radius = std::floor(std::sqrt(static_cast<float>(*design.options().ball_radius2)));
@@ -54,19 +58,19 @@ public:
     void llr(const observation& seen, float* out) override
     {
         const float noise = std::ldexp(seen.noise, -2 * d_shift);
-        for (size_t first = 0; first < seen.count; first += coordinate_chunk::symbols) {
-            const size_t values = d_chunk.load(seen, first) * d_dimension;
-            if (d_width == 1) {
-                demodulate<1>(noise);
-                std::copy_n(d_llr.begin(), values, out);
-            } else {
-                demodulate<0>(noise);
-                for (int bit = 0; bit < d_width; ++bit) {
-                    const float* plane = &d_llr[(d_width - 1 - bit) * d_chunk.size];
-                    for (size_t i = 0; i < values; ++i) {
-                        out[i * d_width + bit] = plane[i];
-                    }
+        for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
+            const size_t values = d_chunk.load(seen, first) * d_chunk.dimension;
+            locate();
+            if (d_sums) {
+                first_ratios(noise);
+                d_width == 1 ? sum_by_parity(noise) : sum_by_bit(noise);
+            }
+            for (int bit = 0; bit < d_width; ++bit) {
+                if (d_sums) {
+                    take_log_odds(d_llr[bit]);
                 }
+                finish(bit, noise);
+                write(d_llr[bit].data(), values, out + d_width - 1 - bit);
             }
             if (d_radius < no_point) {
                 fill_empty_balls(values, noise, out);
@@ -76,108 +80,175 @@ public:
     }
 
 private:
-    HWY_INLINE position locate(size_t i) const
+    void locate()
     {
         const floats d;
-        const whole residue =
-            hn::And(hn::LoadU(ints(), &d_chunk.coset[i]), hn::Set(ints(), (1 << d_shift) - 1));
-        const real y = (hn::LoadU(d, &d_chunk.y[i]) - hn::ConvertTo(d, residue)) *
-                       hn::Set(d, 1.0F / static_cast<float>(1 << d_shift));
-        const real low =
-            hn::ConvertTo(d, hn::ShiftRightSame(hn::LoadU(ints(), &d_chunk.low[i]), d_shift));
-        const real high =
-            hn::ConvertTo(d, hn::ShiftRightSame(hn::LoadU(ints(), &d_chunk.high[i]), d_shift));
-        const real z = hn::Clamp(round_to_integer(d, y), low, high);
+        const whole residues = hn::Set(ints(), (1 << d_shift) - 1);
+        const real shrink = hn::Set(d, 1.0F / static_cast<float>(1 << d_shift));
         const real radius = hn::Set(d, d_radius);
-        return {hn::ConvertTo(ints(), z), y - z, hn::Min(z - low, radius),
-                hn::Min(high - z, radius)};
+        const auto end_of = [shift = d_shift](const int32_t* limit) HWY_ATTR {
+            return hn::ConvertTo(floats(), hn::ShiftRightSame(hn::LoadU(ints(), limit), shift));
+        };
+        for (size_t i = 0; i < d_chunk.size; i += lanes) {
+            const whole residue = hn::And(hn::LoadU(ints(), &d_chunk.coset[i]), residues);
+            const real y = (load(d_chunk.y, i) - hn::ConvertTo(d, residue)) * shrink;
+            const real low = end_of(&d_chunk.low[i]);
+            const real high = end_of(&d_chunk.high[i]);
+            const real z = hn::Clamp(round_to_integer(d, y), low, high);
+            store(z, d_nearest, i);
+            store(y - z, d_error, i);
+            store(hn::Min(z - low, radius), d_room[0], i);
+            store(hn::Min(high - z, radius), d_room[1], i);
+        }
     }
 
-    // How much farther than z, squared, is the nearest point whose `bit` differs. A Gray bit keeps
-    // its value for 2^(bit + 1) points; the highest one, for half as many.
-    static HWY_INLINE real excess_to_opposite(const position& at, int bit, int width)
+    void first_ratios(float noise)
     {
         const floats d;
-        const bool highest = bit == width - 1;
+        for (int side = 0; side < 2; ++side) {
+            const real slope = hn::Set(d, (side == 0 ? -2.0F : 2.0F) / noise);
+            const real base = hn::Set(d, 1 / noise);
+            for (size_t i = 0; i < d_chunk.size; i += lanes) {
+                const real exponent = hn::MulSub(load(d_error, i), slope, base);
+                store(quick_exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d))),
+                      d_ratio[side], i);
+            }
+        }
+    }
+
+    // Calls add(step, likelihood relative to the nearest point's) for the points on both sides.
+    // From one to the next, the ratio of likelihoods shrinks by `decay`.
+    template <class Add>
+    HWY_INLINE void visit_neighbours(size_t i, int steps, real decay, Add add) const
+    {
+        const floats d;
+        const real least = hn::Set(d, tiny);
+        for (int side = 0; side < 2; ++side) {
+            real ratio = load(d_ratio[side], i);
+            real room = load(d_room[side], i);
+            real weight = ratio;
+            for (int step = 1;; ++step) {
+                add(side == 0 ? -step : step, hn::IfThenElseZero(room > hn::Zero(d), weight));
+                if (step == steps) {
+                    break;
+                }
+                room -= hn::Set(d, 1);
+                ratio = hn::Max(ratio * decay, least);
+                weight = hn::Max(weight * ratio, least);
+            }
+        }
+    }
+
+    static HWY_INLINE real decay_at(float noise)
+    {
+        return hn::Set(floats(), std::max(std::exp(-2 / noise), tiny));
+    }
+
+    void sum_by_parity(float noise)
+    {
+        const int steps = reach(noise, max_reach);
+        const real decay = decay_at(noise);
+        for (size_t i = 0; i < d_chunk.size; i += lanes) {
+            real even = hn::Set(floats(), 1);
+            real odd = hn::Zero(floats());
+            visit_neighbours(i, steps, decay, [&](int step, real weight) HWY_ATTR {
+                if (step % 2 != 0) {
+                    odd += weight;
+                } else {
+                    even += weight;
+                }
+            });
+            store(even + odd, d_total, i);
+            store(odd, d_llr[0], i);
+        }
+    }
+
+    void sum_by_bit(float noise)
+    {
+        const int steps = reach(noise, max_reach);
+        const real decay = decay_at(noise);
+        const whole field = hn::Set(ints(), (1 << d_width) - 1);
+        whole changes[2 * max_reach];
+        real weights[2 * max_reach];
+        for (size_t i = 0; i < d_chunk.size; i += lanes) {
+            const whole z = hn::ConvertTo(ints(), load(d_nearest, i));
+            real total = hn::Set(floats(), 1);
+            int count = 0;
+            visit_neighbours(i, steps, decay, [&](int step, real weight) HWY_ATTR {
+                changes[count] = gray(hn::And(hn::Xor(z, z + hn::Set(ints(), step)), field));
+                weights[count++] = weight;
+                total += weight;
+            });
+            store(total, d_total, i);
+            for (int bit = 0; bit < d_width; ++bit) {
+                real opposite = hn::Zero(floats());
+                for (int k = 0; k < count; ++k) {
+                    opposite += hn::IfThenElseZero(is_set(changes[k], bit), weights[k]);
+                }
+                store(opposite, d_llr[bit], i);
+            }
+        }
+    }
+
+    void take_log_odds(std::vector<float>& opposite) const
+    {
+        const real least = hn::Set(floats(), tiny);
+        for (size_t i = 0; i < d_chunk.size; i += lanes) {
+            const real against = hn::Max(load(opposite, i), least);
+            store(quick_log(floats(), hn::Max(load(d_total, i) - against, least) / against),
+                  opposite, i);
+        }
+    }
+
+    // Gives the LLR its sign, and its max-log size where there is no sum or it is near the horizon.
+    // A Gray bit keeps its value for 2^(bit + 1) points; the highest one, for half as many.
+    void finish(int bit, float noise)
+    {
+        const floats d;
+        const bool highest = bit == d_width - 1;
         const int run = highest ? 1 << bit : 2 << bit;
-        const real place = hn::ConvertTo(
-            d, hn::And(at.z + hn::Set(ints(), highest ? 0 : run / 2), hn::Set(ints(), run - 1)));
-        const real down = place + hn::Set(d, 1);
-        const real up = hn::Set(d, static_cast<float>(run)) - place;
-        const real twice = at.error + at.error;
-        const real none = hn::Set(d, no_point);
-        return hn::Min(hn::IfThenElse(down > at.below, none, down * (down + twice)),
-                       hn::IfThenElse(up > at.above, none, up * (up - twice)));
+        const whole phase = hn::Set(ints(), highest ? 0 : run / 2);
+        const real none = hn::Set(d, no_point * std::min(noise, 1.0F));
+        const real precision = hn::Set(d, 1 / noise);
+        const real trusted = hn::Set(d, d_sums ? llr_horizon - 2 : -no_point);
+        std::vector<float>& llr = d_llr[bit];
+        for (size_t i = 0; i < d_chunk.size; i += lanes) {
+            const whole z = hn::ConvertTo(ints(), load(d_nearest, i)) + phase;
+            const real place = hn::ConvertTo(d, hn::And(z, hn::Set(ints(), run - 1)));
+            const real down = place + hn::Set(d, 1);
+            const real up = hn::Set(d, static_cast<float>(run)) - place;
+            const real twice = load(d_error, i) + load(d_error, i);
+            const real excess =
+                hn::Min(hn::IfThenElse(down > load(d_room[0], i), none, down * (down + twice)),
+                        hn::IfThenElse(up > load(d_room[1], i), none, up * (up - twice)));
+            const real summed = load(llr, i);
+            const real size = hn::IfThenElse(summed < trusted, summed, excess * precision);
+            store(hn::IfThenElse(is_set(z, highest ? bit : bit + 1), size, hn::Neg(size)), llr, i);
+        }
     }
 
-    // A Width of 0 means d_width.
-    template <int Width>
-    HWY_NOINLINE void demodulate(float noise)
+    void write(const float* llr, size_t values, float* out) const
     {
-        const floats d;
-        const int width = Width != 0 ? Width : d_width;
-        const int steps = d_sums ? reach(noise, 128) : 0;
-        const real precision = hn::Set(d, 1 / noise);
-        const real tiny = hn::Set(d, 1e-18F); // products of two stay normal numbers
-        const real decay = hn::Max(hn::Set(d, std::exp(-2 / noise)), tiny);
-        const whole field = hn::Set(ints(), (1 << width) - 1);
-        for (size_t i = 0; i < d_chunk.size; i += hn::Lanes(d)) {
-            const position at = locate(i);
-            const whole label = gray(hn::And(at.z, field));
-            // Likelihoods relative to that of z. Their ratio from step to step decays
-            // geometrically.
-            real total = hn::Set(d, 1);
-            real opposite[Width != 0 ? Width : max_width];
-            for (int bit = 0; bit < width; ++bit) {
-                opposite[bit] = hn::Zero(d);
-            }
-            for (int side = -1; side <= 1 && steps > 0; side += 2) {
-                const real exponent =
-                    hn::MulSub(at.error, hn::Set(d, 2.0F * side), hn::Set(d, 1)) * precision;
-                real ratio = hn::Exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
-                real weight = hn::Set(d, 1);
-                for (int step = 1; step <= steps; ++step) {
-                    weight = hn::Max(weight * ratio, tiny);
-                    ratio = hn::Max(ratio * decay, tiny);
-                    const real term = hn::IfThenZeroElse(hn::Set(d, static_cast<float>(step)) >
-                                                             (side < 0 ? at.below : at.above),
-                                                         weight);
-                    const whole change =
-                        hn::Xor(label, gray(hn::And(at.z + hn::Set(ints(), side * step), field)));
-                    total += term;
-                    for (int bit = 0; bit < width; ++bit) {
-                        opposite[bit] += hn::IfThenElseZero(is_set(change, bit), term);
-                    }
-                }
-            }
-            for (int bit = 0; bit < width; ++bit) {
-                const real excess = excess_to_opposite(at, bit, width);
-                real size =
-                    hn::Min(excess, hn::Set(d, no_point * std::min(noise, 1.0F))) * precision;
-                // Near the horizon the sum lacks terms, and the nearest point decides anyway.
-                const auto summable =
-                    hn::And(size<hn::Set(d, llr_horizon - 2), opposite[bit]> hn::Zero(d));
-                if (!hn::AllFalse(d, summable)) {
-                    const real odds =
-                        hn::Max(total - opposite[bit], tiny) / hn::Max(opposite[bit], tiny);
-                    size = hn::IfThenElse(summable, hn::Log(d, odds), size);
-                }
-                hn::StoreU(hn::IfThenElse(is_set(label, bit), size, hn::Neg(size)), d,
-                           &d_llr[bit * d_chunk.size + i]);
-            }
-            hn::StoreU(at.error, d, &d_error[i]);
+        const size_t stride = d_width;
+        if (stride == 1) {
+            std::copy_n(llr, values, out);
+            return;
+        }
+#pragma GCC unroll 8
+        for (size_t i = 0; i < values; ++i) {
+            out[i * stride] = llr[i];
         }
     }
 
     // Where no point of the ball has the other value of a bit, its distance counts as r.
     void fill_empty_balls(size_t values, float noise, float* out) const
     {
-        for (size_t first = 0; first < values; first += d_dimension) {
+        for (size_t first = 0; first < values; first += d_chunk.dimension) {
             float nearest = 0;
-            for (size_t i = first; i < first + d_dimension; ++i) {
+            for (size_t i = first; i < first + d_chunk.dimension; ++i) {
                 nearest += d_error[i] * d_error[i];
             }
-            for (size_t i = first * d_width; i < (first + d_dimension) * d_width; ++i) {
+            for (size_t i = first * d_width; i < (first + d_chunk.dimension) * d_width; ++i) {
                 if (std::abs(out[i]) * noise > 1e20F) {
                     out[i] = std::copysign((d_ball_default - nearest) / noise, out[i]);
                 }
@@ -186,14 +257,18 @@ private:
     }
 
     coordinate_chunk d_chunk;
-    size_t d_dimension;
     int d_shift;
     int d_width;
     bool d_sums;
     float d_ball_default;
     float d_radius = no_point;
-    std::vector<float> d_llr; // by bit, lowest first
-    std::vector<float> d_error;
+    // Of each coordinate of the chunk:
+    std::vector<float> d_nearest;
+    std::vector<float> d_error;            // y minus the nearest point
+    std::vector<float> d_room[2];          // the number of points below and above that
+    std::vector<float> d_ratio[2];         // the relative likelihood of the first of them
+    std::vector<float> d_total;            // that of all points
+    std::vector<std::vector<float>> d_llr; // by bit, lowest first; at first the other value's share
 };
 
 } // namespace

@@ -9,7 +9,6 @@
 #include "simd/ops-inl.h"
 
 #include <hwy/aligned_allocator.h>
-#include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
@@ -33,7 +32,7 @@ struct summed {
     static HWY_INLINE real impossible() { return hn::Zero(floats()); }
     static HWY_INLINE real of_cost(real cost)
     {
-        return hn::Exp(floats(), hn::Neg(hn::Min(cost, hn::Set(floats(), 41))));
+        return quick_exp(floats(), hn::Neg(hn::Min(cost, hn::Set(floats(), 41))));
     }
     static HWY_INLINE real either(real a, real b) { return a + b; }
     static HWY_INLINE real both(real a, real b)
@@ -42,7 +41,7 @@ struct summed {
     }
     static HWY_INLINE real llr(real zero, real one)
     {
-        return hn::Log(floats(), one) - hn::Log(floats(), zero);
+        return quick_log(floats(), one) - quick_log(floats(), zero);
     }
 };
 
@@ -60,7 +59,7 @@ public:
 
     void llr(const observation& seen, float* out) override
     {
-        for (size_t first = 0; first < seen.count; first += coordinate_chunk::symbols) {
+        for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
             const size_t count = d_chunk.load(seen, first);
             for (size_t symbol = 0; symbol < count; symbol += lanes) {
                 write_llrs(weigh_cosets(symbol, seen.noise), std::min(lanes, count - symbol),

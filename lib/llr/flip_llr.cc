@@ -13,8 +13,6 @@
 #include "llr/demodulator.h"
 #include "simd/ops-inl.h"
 
-#include <hwy/contrib/math/math-inl.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
@@ -126,7 +124,7 @@ private:
                     const real away = hn::Set(d, static_cast<float>(step));
                     const real exponent = away * (twice_error - away) * hn::Set(d, 1 / noise);
                     const real weight =
-                        hn::Exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
+                        quick_exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
                     total += weight;
                     lowest = std::min(lowest, add_step(u, label, j, step, weight, flip));
                 }
@@ -153,8 +151,8 @@ private:
             for (size_t k = d_first_bit[i + 1]; k-- > d_first_bit[i]; bit += bit) {
                 const real size = hn::AllTrue(d, wrong[k] < least)
                                       ? hn::Set(d, llr_horizon)
-                                      : hn::Log(d, hn::Max(hn::Set(d, 1) - wrong[k], least) /
-                                                       hn::Max(wrong[k], least));
+                                      : quick_log(d, hn::Max(hn::Set(d, 1) - wrong[k], least) /
+                                                         hn::Max(wrong[k], least));
                 const auto is_one = hn::RebindMask(d, hn::TestBit(label[i], bit));
                 HWY_ALIGN float values[lanes];
                 hn::Store(hn::IfThenElse(is_one, size, hn::Neg(size)), d, values);

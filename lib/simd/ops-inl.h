@@ -29,6 +29,43 @@ HWY_INLINE hn::Vec<D> finite_within(D d, hn::Vec<D> x, hn::TFromD<D> limit)
     return hn::Clamp(hn::IfThenZeroElse(hn::IsNaN(x), x), hn::Set(d, -limit), hn::Set(d, limit));
 }
 
+// With the highest coefficient first.
+template <class D, class... Rest>
+HWY_INLINE hn::Vec<D> polynomial(D d, hn::Vec<D> x, float highest, Rest... rest)
+{
+    auto sum = hn::Set(d, highest);
+    ((sum = hn::MulAdd(sum, x, hn::Set(d, rest))), ...);
+    return sum;
+}
+
+// Two functions good to 1e-5, for likelihoods, at half the cost of Highway's exact ones.
+
+// e^x for x from -80 to 0.
+template <class D>
+HWY_INLINE hn::Vec<D> quick_exp(D d, hn::Vec<D> x)
+{
+    const hn::RebindToUnsigned<D> du;
+    const auto shifter = hn::Set(d, 0x1.8p23F);
+    const auto doublings = x * hn::Set(d, 1.44269504F);
+    const auto shifted = doublings + shifter; // its low bits hold the nearest integer
+    const auto rest = polynomial(d, doublings - (shifted - shifter), 0.00956051F, 0.05591704F,
+                                 0.2402498F, 0.693122F, 0.9999992F);
+    return hn::BitCast(d, hn::BitCast(du, rest) + hn::ShiftLeft<23>(hn::BitCast(du, shifted)));
+}
+
+// ln x for a positive normal number.
+template <class D>
+HWY_INLINE hn::Vec<D> quick_log(D d, hn::Vec<D> x)
+{
+    const hn::RebindToSigned<D> di;
+    const auto bits = hn::BitCast(di, x);
+    const auto exponent = hn::ShiftRight<23>(bits - hn::BitCast(di, hn::Set(d, 0.70710678F)));
+    const auto t = hn::BitCast(d, bits - hn::ShiftLeft<23>(exponent)) - hn::Set(d, 1);
+    const auto rest =
+        polynomial(d, t, -0.1423019F, 0.2232527F, -0.254873F, 0.3322423F, -0.4998441F, 1.000014F);
+    return hn::MulAdd(rest, t, hn::ConvertTo(d, exponent) * hn::Set(d, 0.69314718F));
+}
+
 // Calls step(tag, index) for whole vectors of floats, then for single ones.
 template <class Step>
 HWY_INLINE void for_each_vector(size_t count, Step step)
