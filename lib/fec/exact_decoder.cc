@@ -14,6 +14,7 @@ public:
         : d_checks(std::move(checks)), d_iterations(iterations), d_order(order), d_belief(length)
     {
         for (const auto& check : d_checks) {
+            d_first_message.push_back(d_messages.size());
             d_messages.resize(d_messages.size() + check.size());
         }
     }
@@ -31,7 +32,7 @@ public:
             if (converged || done == d_iterations) {
                 return {done, converged};
             }
-            iterate();
+            iterate(done);
         }
     }
 
@@ -47,16 +48,18 @@ private:
         });
     }
 
-    void iterate()
+    void iterate(int iteration)
     {
         if (d_order == schedule::flooding) {
             d_previous = d_belief;
         }
         const auto& source = d_order == schedule::flooding ? d_previous : d_belief;
-        double* message = d_messages.data();
         double soft_bit[max_check_degree];
         double before[max_check_degree];
-        for (const auto& check : d_checks) {
+        for (size_t turn = 0; turn < d_checks.size(); ++turn) {
+            const size_t index = layer_at(turn, d_checks.size(), iteration);
+            const auto& check = d_checks[index];
+            double* message = &d_messages[d_first_message[index]];
             double product = 1 - 1e-12; // keeps every message finite
             for (size_t e = 0; e < check.size(); ++e) {
                 const double belief = source[check[e]];
@@ -73,7 +76,6 @@ private:
                 message[e] = fresh;
                 after *= soft_bit[e];
             }
-            message += check.size();
         }
     }
 
@@ -83,6 +85,7 @@ private:
     std::vector<double> d_belief;
     std::vector<double> d_previous;
     std::vector<double> d_messages;
+    std::vector<size_t> d_first_message; // of each check
 };
 
 } // namespace

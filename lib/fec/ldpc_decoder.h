@@ -2,6 +2,8 @@
 
 #include <gnuradio/voronoi/code.h>
 
+#include <algorithm>
+
 namespace gr::voronoi {
 
 // Sum-product decoding with early stopping. It holds working memory: one for each thread.
@@ -14,6 +16,16 @@ public:
 
 constexpr int max_check_degree = 256;
 constexpr int max_ldpc_iterations = 1000;
+
+// Which of `count` layers comes at `turn`. Along DVB-S2's chain of parity bits, news travels fast
+// only in the direction of the updates, so every other iteration takes each quarter of them
+// backwards. That saves a fifth of the iterations at rate 2/5.
+inline size_t layer_at(size_t turn, size_t count, int iteration)
+{
+    const size_t run = (count + 3) / 4;
+    const size_t first = turn / run * run;
+    return iteration % 2 == 0 ? turn : std::min(first + run, count) - 1 - (turn - first);
+}
 
 // The structure of a DVB-S2 code: groups of 360 bits, and layers of 360 checks.
 struct quasi_cyclic_code {

@@ -8,6 +8,7 @@
 #include <hwy/aligned_allocator.h>
 
 #include <algorithm>
+#include <tuple>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
@@ -48,7 +49,7 @@ public:
         std::fill_n(d_messages.get(), d_positions.size() * lanes, bias);
         decoding result{0, is_codeword()};
         while (!result.converged && result.iterations < d_iterations) {
-            iterate();
+            iterate(result.iterations);
             result = {result.iterations + 1, is_codeword()};
         }
         store_decisions(word);
@@ -199,32 +200,42 @@ private:
         return true;
     }
 
-    void iterate()
+    void iterate(int iteration)
     {
-        const bool flooding = d_order == schedule::flooding;
-        if (flooding) {
+        if (d_order == schedule::flooding) {
             std::copy_n(beliefs(), d_bank, earlier_beliefs());
         }
-        int16_t* source = flooding ? earlier_beliefs() : beliefs();
-        const int16_t kept = beliefs()[last_parity_bit()];
-        source[last_parity_bit()] = bias + INT8_MAX;
-        for (const layer& current : d_layers) {
-            open(current, beliefs());
-            for (const auto& [group, spare] : current.repeats) {
-                std::copy_n(beliefs() + spare, lift, unchanged_spares() + spare);
-            }
-            if (flooding) {
-                open(current, source);
-                update<0, false>(current);
-            } else {
-                update_in_place(current);
-            }
-            close(current);
-            if (current.first == 0) {
-                source[last_parity_bit()] = beliefs()[last_parity_bit()] = kept;
-                d_messages[static_cast<size_t>(current.degree - 1) * lanes] = bias;
-            }
+        for (size_t turn = 0; turn < d_layers.size(); ++turn) {
+            const size_t index = layer_at(turn, d_layers.size(), iteration);
+            index == 0 ? visit_first() : visit(d_layers[index]);
         }
+    }
+
+    // Hides the last parity bit behind a certain zero.
+    void visit_first()
+    {
+        int16_t& current = beliefs()[last_parity_bit()];
+        int16_t& earlier = earlier_beliefs()[last_parity_bit()];
+        const auto kept = std::pair(current, earlier);
+        current = earlier = bias + INT8_MAX;
+        visit(d_layers[0]);
+        std::tie(current, earlier) = kept;
+        d_messages[static_cast<size_t>(d_layers[0].degree - 1) * lanes] = bias;
+    }
+
+    void visit(const layer& current)
+    {
+        open(current, beliefs());
+        for (const auto& [group, spare] : current.repeats) {
+            std::copy_n(beliefs() + spare, lift, unchanged_spares() + spare);
+        }
+        if (d_order == schedule::flooding) {
+            open(current, earlier_beliefs());
+            update<0, false>(current);
+        } else {
+            update_in_place(current);
+        }
+        close(current);
     }
 
     // The low rates have few edges a check, whose loops then unroll.

@@ -124,7 +124,7 @@ def scheme(
     code_rates: Rate | Sequence[Rate] | None = None,
     codes: Sequence[Code] | None = None,
     frame: str = "normal",
-    iterations: int = 50,
+    iterations: int | None = None,
     arithmetic: str = "fixed",
     planes: int | Sequence[int] | None = None,
     states: int | None = None,
@@ -161,6 +161,9 @@ def scheme(
 
     if codes is None and not is_uncoded:
         rates = _default_rates(kind, labels, frame) if code_rates is None else _listed(code_rates)
+        if iterations is None:
+            # Few frames need more than 50, but those few are the frame error rate.
+            iterations = 100 if kind == "reliable" else 50
         trivial = {"0": _native.frozen(), "1": _native.uncoded()}
         codes = [
             trivial.get(rate) or dvbs2_code(rate, frame, iterations, arithmetic) for rate in rates
