@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from rich import box, progress
 from rich.console import Console
@@ -18,6 +19,8 @@ from ..lab.counts import Point
 from ..lab.session import Progress
 
 _LOG_SECONDS = 10
+
+Step = TypeVar("Step")
 
 
 def print_json(value: object) -> None:
@@ -87,3 +90,11 @@ def show_progress(quiet: bool, kept_in: Path | None) -> Iterator[Progress | None
         if kept_in is not None:
             print(f"Results so far are in {kept_in}; the same command carries on.", file=sys.stderr)
         raise
+
+
+def show_steps(steps: Sequence[Step]) -> Iterable[Step]:
+    """The steps, under a bar if standard error is a terminal."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        return steps
+    return progress.track(steps, "", console=console, transient=True)

@@ -82,9 +82,15 @@ def schemes_of(args: argparse.Namespace, allow_constellations: bool = False) -> 
     return [scheme(f"{name}-gray-uncoded" if name in bare else name, **keywords) for name in names]
 
 
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=count, default=0, metavar="N", help="of the data and the noise (default 0)"
+    )
+
+
 def add_workers(parser: argparse.ArgumentParser) -> None:
+    add_seed(parser)
     add = parser.add_argument_group("running").add_argument
-    add("--seed", type=count, default=0, metavar="N", help="of the data and the noise (default 0)")
     add("--workers", type=count, metavar="N", help="cores to use (default: all)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add("-q", "--quiet", action="store_true", help="show no progress")

@@ -14,6 +14,10 @@ from .. import __version__
 COMMANDS: dict[str, str] = {
     "ber": "measure error rates over schemes and SNRs",
     "threshold": "find the SNR at a target error rate",
+    "info": "describe a scheme or a constellation",
+    "rates": "estimate information rates, and suggest code rates",
+    "reproduce": "redraw the paper's figures, and set our thresholds beside its own",
+    "plot": "draw waterfalls, rate curves or a constellation",
     "schemes": "list the named schemes, or choose one for an SNR",
 }
 

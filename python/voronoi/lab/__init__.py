@@ -2,6 +2,10 @@
 
 from .batch import Frame
 from .counts import Point, write_csv
+from .geometry import gray_penalty, peak_to_average_db, shaping_gain_db
+from .information import Rates, rates
+from .plots import plot_constellation, plot_errors, plot_level_rates, plot_rates
+from .reproduction import reproduce
 from .search import PAPER_BER, Threshold, threshold, thresholds
 from .snr import parse_snrs, shannon_snr_db
 from .store import load
@@ -11,11 +15,21 @@ __all__ = [
     "PAPER_BER",
     "Frame",
     "Point",
+    "Rates",
     "Threshold",
+    "gray_penalty",
     "load",
     "parse_snrs",
+    "peak_to_average_db",
+    "plot_constellation",
+    "plot_errors",
+    "plot_level_rates",
+    "plot_rates",
+    "rates",
     "replay",
+    "reproduce",
     "shannon_snr_db",
+    "shaping_gain_db",
     "sweep",
     "threshold",
     "thresholds",

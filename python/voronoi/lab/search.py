@@ -1,7 +1,7 @@
 """Finds the SNR at which an error rate falls to a target.
 
 SNRs lie on a grid. A bisection on few frames finds the crossing; then the points around it double
-their frames until one is surely above the target and one surely below. No shape of curve is assumed.
+their frames until one is surely above the target and one surely below. No curve is fitted.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..design import Scheme
 from .batch import batch_of
 from .counts import Point
 from .links import Link, Schemes, links_of
@@ -62,8 +63,8 @@ class Search:
         self._link, self._metric, self._target, self._step_db = link, metric, target, step_db
         self._first_frames = len(batch_of(link.scheme, 0))
         trials = 1 if metric == "fer" else 8 * link.scheme.payload_bytes
-        wanted = most_frames or max(512 * self._first_frames, math.ceil(100 / (target * trials)))
-        self._most_frames = wanted
+        enough = max(512 * self._first_frames, math.ceil(100 / (target * trials)))
+        self._most_frames = most_frames or enough
         self._points: dict[int, Point] = {}
 
     def run(self) -> Task[Threshold]:
@@ -211,6 +212,6 @@ def thresholds(
         return session.search(searches)
 
 
-def threshold(scheme: Any, **keywords: Any) -> Threshold:
+def threshold(scheme: Scheme | str, **keywords: Any) -> Threshold:
     """thresholds() for one scheme."""
     return thresholds([scheme], **keywords)[0]

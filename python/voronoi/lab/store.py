@@ -76,7 +76,9 @@ def _parse(line: bytes, links: list[dict[str, Any]]) -> tuple[Key, int, Counts]:
     link, first = record["link"], record["first_frame"]
     values = {field.name: record[field.name] for field in dataclasses.fields(Counts)}
     seconds = float(values.pop("seconds"))
-    lists = {name: tuple(values.pop(name)) for name in ("level_errors", "failed_frames")}
+    lists: dict[str, Any] = {
+        name: tuple(values.pop(name)) for name in ("level_errors", "failed_frames")
+    }
     if not all(map(_is_count, (link, first, *values.values(), *sum(lists.values(), ())))):
         raise ValueError
     counts = Counts(**values, **lists, seconds=seconds)

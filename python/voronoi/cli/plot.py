@@ -1,0 +1,59 @@
+"""gr-voronoi plot: waterfalls, rate curves and constellations."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from .. import lab
+from ..lab import plots
+from . import lab_options, rates
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(dest="kind", required=True, metavar="KIND")
+
+    def add_kind(name: str, purpose: str) -> argparse.ArgumentParser:
+        kind = kinds.add_parser(name, help=purpose, description=purpose)
+        kind.add_argument(
+            "-o", "--output", type=Path, required=True, metavar="FILE", help=".png, .svg or .pdf"
+        )
+        return kind
+
+    for metric, quantity in (("ber", "bit"), ("fer", "frame")):
+        kind = add_kind(metric, f"{quantity} error rates from results files")
+        kind.add_argument(
+            "files", nargs="+", type=Path, metavar="RESULTS", help="from ber -o or threshold -o"
+        )
+        kind.add_argument("--no-shannon", action="store_true", help="leave out the Shannon limit")
+    rates.add_estimation(add_kind("rates", "mutual information, multilevel and BICM rates"))
+    rates.add_estimation(add_kind("levels", "the rate of each level of one scheme"))
+    kind = add_kind("constellation", "points with their labels, on two coordinates")
+    lab_options.add_schemes(kind, 1)
+    kind.add_argument(
+        "--coordinates",
+        type=lab_options.whole_numbers,
+        default=[0, 1],
+        metavar="I,J",
+        help="counted from 0 (default 0,1)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    plots.picture_format(args.output)
+    if not args.output.parent.is_dir():
+        raise ValueError(f"there is no folder {args.output.parent}")
+    if args.kind == "constellation":
+        (design,) = lab_options.schemes_of(args, allow_constellations=True)
+        figure = lab.plot_constellation(design.labeling, coordinates=args.coordinates)
+    elif args.kind == "rates":
+        figure = lab.plot_rates(rates.estimate(args))
+    elif args.kind == "levels":
+        if len(args.schemes) > 1:
+            raise ValueError("level rates are drawn for one scheme at a time")
+        figure = lab.plot_level_rates(rates.estimate(args))
+    else:
+        points = [point for path in args.files for point in lab.load(path)]
+        figure = lab.plot_errors(points, metric=args.kind, shannon=not args.no_shannon)
+    plots.save(figure, args.output)
+    return 0

@@ -1,0 +1,191 @@
+"""Plots. Each draws on the given Matplotlib axes, or on a new figure, and returns the figure."""
+
+from __future__ import annotations
+
+import itertools
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._native import Labeling
+from .counts import Point
+from .geometry import label_vectors
+from .information import Rates
+from .snr import capacity, shannon_snr_db
+from .store import PathLike
+
+FORMATS = ("png", "svg", "pdf")
+
+# Matplotlib takes long to import, and has no types before 3.8.
+Axes = Any
+Figure = Any
+
+MARKERS = "osD^vP*X<>"
+_MOST_POINTS = 8192
+_MOST_LABELED = 256
+
+
+def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.4)) -> list[Axes]:
+    """The axes of a new figure, which needs no display. `size` is each panel's, in inches."""
+    from matplotlib import figure
+
+    sheet = figure.Figure((size[0] * columns, size[1] * rows), constrained_layout=True)
+    return list(sheet.subplots(rows, columns, squeeze=False).flat)
+
+
+def picture_format(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower()[1:]
+    if suffix not in FORMATS:
+        raise ValueError(f"a plot's file name ends in .png, .svg or .pdf, and {path} does not")
+    return suffix
+
+
+def save(figure: Figure, path: PathLike, dpi: int = 120) -> None:
+    figure.savefig(path, format=picture_format(path), dpi=dpi)
+
+
+def finish(axes: Axes, quantity: str, **legend: Any) -> Figure:
+    axes.set(xlabel="SNR (dB)", ylabel=quantity)
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="small", **legend)
+    return axes.figure
+
+
+def _plain(text: str) -> str:
+    """Matplotlib would read $...$ as mathematics, and hide a label that starts with _."""
+    return text.replace("$", r"\$").replace("_", " ")
+
+
+def _curve_name(point: Point) -> str:
+    details = [f"{key}={value}" for key, value in point.options.items()]
+    details += ["paper mode"] * (point.mode == "paper") + ["noise estimated"] * point.estimate_noise
+    return ", ".join([point.scheme, *details])
+
+
+def _curves(points: Iterable[Point]) -> dict[str, list[Point]]:
+    groups: dict[str, list[Point]] = defaultdict(list)
+    for point in points:
+        groups[json.dumps([_curve_name(point), point.rate, point.seed])].append(point)
+    uses = Counter(_curve_name(group[0]) for group in groups.values())
+    curves = {}
+    for group in groups.values():
+        name = _curve_name(group[0])
+        if uses[name] > 1:
+            name += f", rate {group[0].rate:.4g}, seed {group[0].seed}"
+        curves[name] = sorted(group, key=lambda point: point.snr_db)
+    return curves
+
+
+def plot_errors(
+    points: Iterable[Point], *, metric: str = "ber", shannon: bool = True, axes: Axes = None
+) -> Figure:
+    """Waterfalls of the "ber" or the "fer", with 95% intervals and each rate's Shannon limit.
+
+    A point without errors is a hollow triangle at the rate that one error would have given.
+    """
+    if metric not in ("ber", "fer"):
+        raise ValueError(f"the metric is 'ber' or 'fer', not {metric!r}")
+    curves = _curves(points)
+    if not curves:
+        raise ValueError("there are no points to plot")
+    axes = axes or panels()[0]
+    for (name, curve), marker in zip(curves.items(), itertools.cycle(MARKERS)):
+        seen = [point for point in curve if point.bit_errors]
+        values = np.array([getattr(point, metric) for point in seen])
+        ends = np.reshape([getattr(point, f"{metric}_interval") for point in seen], (-1, 2))
+        snrs = [point.snr_db for point in seen]
+        (line,) = axes.semilogy(snrs, values, marker=marker, markersize=4, label=_plain(name))
+        axes.vlines(snrs, np.maximum(ends[:, 0], values / 100), ends[:, 1], line.get_color(), lw=1)
+        for point in curve:
+            if not point.bit_errors:
+                least = 1 / (point.bits if metric == "ber" else point.frames)
+                axes.plot(point.snr_db, least, "v", color=line.get_color(), fillstyle="none")
+    for rate in sorted({curve[0].rate for curve in curves.values()} if shannon else ()):
+        limit = shannon_snr_db(rate)
+        axes.axvline(limit, color="black", linewidth=1)
+        place = {"transform": axes.get_xaxis_transform(), "rotation": 90, "va": "top"}
+        axes.text(limit, 0.98, f"\nShannon, {rate:.2f} bits", fontsize="small", **place)
+    return finish(axes, "bit error rate" if metric == "ber" else "frame error rate")
+
+
+def plot_rates(rates: Iterable[Rates], *, axes: Axes = None) -> Figure:
+    """Each scheme's mutual information, multilevel rate and BICM rate, under the capacity."""
+    curves: dict[str, list[Rates]] = defaultdict(list)
+    for entry in sorted(rates, key=lambda entry: entry.snr_db):
+        curves[entry.scheme].append(entry)
+    if not curves:
+        raise ValueError("there are no rates to plot")
+    axes = axes or panels()[0]
+    snrs = sorted({entry.snr_db for curve in curves.values() for entry in curve})
+    axes.plot(snrs, [capacity(snr) for snr in snrs], color="black", label="Shannon limit")
+    for index, (name, curve) in enumerate(curves.items()):
+        kinds = [("mutual_information", ".-", "mutual information"), ("bicm_rate", ".:", "BICM")]
+        if len(curve[0].bit_rates) > 1:
+            kinds.insert(1, ("multilevel_rate", ".--", "multilevel"))
+        for key, style, kind in kinds:
+            pairs = np.array([(entry.snr_db, getattr(entry, key)) for entry in curve])
+            axes.plot(*pairs.T, style, color=f"C{index}", label=_plain(f"{name}, {kind}"))
+    return finish(axes, "bits a complex sample")
+
+
+def plot_level_rates(rates: Sequence[Rates], *, axes: Axes = None) -> Figure:
+    """One scheme's I(bit; Y | earlier levels): a thin line for each bit, a thick one a level."""
+    if len({entry.scheme for entry in rates}) != 1:
+        raise ValueError("level rates are drawn for one scheme at a time")
+    axes = axes or panels()[0]
+    rates = sorted(rates, key=lambda entry: entry.snr_db)
+    snrs, first = [entry.snr_db for entry in rates], 1
+    for level, bits in enumerate(rates[0].bit_rates):
+        last = first + len(bits) - 1
+        name = f"level {level}: " + (f"bits {first} to {last}" if last > first else f"bit {first}")
+        axes.plot(snrs, [entry.bit_rates[level] for entry in rates], f"C{level}", linewidth=0.4)
+        axes.plot(snrs, [entry.level_rates[level] for entry in rates], f"C{level}.-", label=name)
+        first = last + 1
+    axes.set(ylim=(-0.03, 1.03), title=_plain(rates[0].scheme))
+    return finish(axes, "rate of one bit, given the earlier levels")
+
+
+def plot_constellation(
+    labels: Labeling, *, coordinates: Sequence[int] = (0, 1), axes: Axes = None
+) -> Figure:
+    """The points on two of their coordinates, with an area that shows how often each is sent.
+
+    A point is coloured by its first two label bits and marked with its label, or in a projection
+    with the label bits that those two coordinates decide.
+    """
+    points = labels.constellation
+    pair = list(coordinates)
+    if len(set(pair) & set(range(points.dimension))) != 2 or len(pair) != 2:
+        raise ValueError(f"give two different coordinates from 0 to {points.dimension - 1}")
+    u = label_vectors(points, 1 << 16)
+    x, bits = points.encode(u, labels.planes)[:, pair], labels.demap(u)
+    spots, first, spot_of, uses = np.unique(
+        x.round(6), axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    if len(spots) > _MOST_POINTS:
+        spots, first, uses = (a[:: len(spots) // _MOST_POINTS + 1] for a in (spots, first, uses))
+        decided = np.zeros(points.bits, bool)
+    else:
+        decided = (bits == bits[first][spot_of.ravel()]).all(axis=0)
+    shown = bits[first][:, decided]
+
+    axes = axes or panels(size=(6.4, 6.4))[0]
+    side = np.ptp(spots, axis=0).max() + 1
+    pitch = 72 * min(axes.figure.get_size_inches() * axes.get_position().size) / side
+    classes = shown[:, :2] @ [2, 1][: shown[:, :2].shape[1]]
+    areas = max(0.45 * pitch, 1.5) ** 2 * np.maximum(uses / uses.max(), 0.03)
+    axes.scatter(*spots.T, areas, [f"C{int(group)}" for group in classes], linewidths=0)
+    if len(spots) <= _MOST_LABELED and decided.any():
+        size = min(9, 1.45 * pitch / max(shown.shape[1], 3))
+        for (across, up), label in zip(spots, shown, strict=True):
+            axes.text(across, up - 0.28, "".join(map(str, label)), size=size, ha="center", va="top")
+    title = f"{points.name}, {labels.kind} labels"
+    if not decided.all():
+        title += f"\n{decided.sum()} of {points.bits} label bits follow from these two coordinates"
+    axes.set(xlabel=f"x[{pair[0]}]", ylabel=f"x[{pair[1]}]", aspect="equal", title=_plain(title))
+    axes.margins(0.8 / side)
+    return axes.figure

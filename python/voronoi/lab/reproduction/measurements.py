@@ -1,0 +1,125 @@
+"""What a reproduction measures, and with how much effort."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES, scheme
+from ..batch import batch_of
+from ..counts import Point
+from ..information import Rates, rates
+from ..links import MODES, Link
+from ..search import PAPER_BER, Search, Threshold
+from ..session import Request, Session, Task
+from ..snr import canonical, shannon_snr_db
+
+RELIABLE_FER = 1e-3
+HEADLINE_RELIABLE = ("trellis-7-reliable", "trellis-9-reliable", "trellis-12-reliable")
+OTHER_RELIABLE = tuple(name for name in RELIABLE_SCHEMES if not name.startswith("trellis"))
+
+# The paper's panels.
+UNCODED_8D = [
+    [
+        f"qam-{2**bits}-gray-uncoded",
+        *(f"e8-{4 * bits}-{kind}-uncoded" for kind in ("gray", "hybrid", "sp")),
+    ]
+    for bits in (6, 8, 10, 12)
+]
+UNCODED_16D = [
+    f"{family}-{bits}-{kind}-uncoded"
+    for bits in (76, 92)
+    for family, kind in (("tdhq", "gray"), ("bw16", "gray"), ("bw16", "hybrid"))
+]
+LEVEL_RATE_SNRS = {"qam-256-sp": "22.5:24.5:0.25", "e8-48-sp": "32.5:35.5:0.25"}
+
+
+@dataclass(frozen=True)
+class Effort:
+    name: str
+    precision_db: float
+    curve_batches: int  # frames at each point of a waterfall, in first batches
+    uncoded_frames: int
+    rate_samples: int
+    headline_frames: int
+    headline_step_db: float
+    other_frames: int
+    other_step_db: float
+
+
+FULL = Effort("full", 0.02, 4, 2000, 16384, 10_000, 0.02, 1000, 0.05)
+QUICK = Effort("quick", 0.05, 1, 500, 4096, 500, 0.05, 100, 0.1)
+
+
+@dataclass(frozen=True)
+class Results:
+    effort: Effort
+    seed: int
+    thresholds: dict[tuple[str, str], Threshold]  # by scheme and mode
+    waterfalls: dict[str, list[Point]]  # in paper mode
+    uncoded: dict[str, list[Point]]
+    climbs: dict[str, list[Point]]  # of the reliable schemes; the last point is the one to report
+    level_rates: dict[str, list[Rates]]
+
+
+def _threshold_and_waterfall(link: Link, effort: Effort) -> Task[tuple[Threshold, list[Point]]]:
+    found = yield from Search(link, "ber", PAPER_BER, effort.precision_db).run()
+    if link.mode != "paper" or found.snr_db is None:
+        return found, []
+    frames = effort.curve_batches * len(batch_of(link.scheme, 0))
+    tenths = round(10 * found.snr_db)
+    snrs = [canonical((tenths + offset) / 10) for offset in (-4, -2, -1, 0, 1, 2, 4, 6)]
+    grid = yield [Request(link, snr_db, frames) for snr_db in snrs]
+    near = [p for p in found.points if p.frames >= frames and snrs[0] < p.snr_db < snrs[-1]]
+    return found, list({point.snr_db: point for point in near + grid}.values())
+
+
+def _uncoded_curve(link: Link, effort: Effort) -> Task[list[Point]]:
+    first = math.floor(shannon_snr_db(link.scheme.rate)) - 1
+    limits = effort.uncoded_frames, effort.uncoded_frames / 10
+    return (yield [Request(link, float(snr), *limits) for snr in range(first, first + 11)])
+
+
+def _climb(link: Link, frames: int, step_db: float) -> Task[list[Point]]:
+    """Raises the SNR until `frames` frames have an error rate of at most 1e-3."""
+    shannon, too_many = shannon_snr_db(link.scheme.rate), math.floor(RELIABLE_FER * frames) + 1
+    points: list[Point] = []
+    for rung in itertools.count(math.floor((shannon + 0.5) / step_db)):
+        points += yield [Request(link, canonical(rung * step_db), frames, too_many)]
+        if points[-1].frame_errors < too_many or points[-1].gap_db > 10:
+            break
+    return points
+
+
+def measure(effort: Effort, open_session: Callable[[list[Link]], Session], seed: int) -> Results:
+    searched = [Link(design, mode) for design in map(scheme, PAPER_SCHEMES) for mode in MODES]
+    searched += [Link(scheme(name)) for name in TRELLIS_SCHEMES]
+    uncoded = [Link(scheme(name), "paper") for name in itertools.chain(*UNCODED_8D, UNCODED_16D)]
+    headline = [Link(scheme(name)) for name in HEADLINE_RELIABLE]
+    others = [Link(scheme(name)) for name in OTHER_RELIABLE]
+
+    tasks: dict[Link, Task[Any]] = {
+        **{link: _threshold_and_waterfall(link, effort) for link in searched},
+        **{
+            link: _climb(link, effort.headline_frames, effort.headline_step_db) for link in headline
+        },
+        **{link: _climb(link, effort.other_frames, effort.other_step_db) for link in others},
+        **{link: _uncoded_curve(link, effort) for link in uncoded},
+    }
+    with open_session(list(tasks)) as session:
+        found = dict(zip(tasks, session.search(list(tasks.values())), strict=True))
+    return Results(
+        effort,
+        seed,
+        thresholds={(link.scheme.name, link.mode): found[link][0] for link in searched},
+        waterfalls={link.scheme.name: found[link][1] for link in searched if link.mode == "paper"},
+        uncoded={link.scheme.name: found[link] for link in uncoded},
+        climbs={link.scheme.name: found[link] for link in headline + others},
+        level_rates={
+            name: rates(name, snrs, samples=effort.rate_samples, seed=seed)
+            for name, snrs in LEVEL_RATE_SNRS.items()
+        },
+    )

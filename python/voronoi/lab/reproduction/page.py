@@ -1,0 +1,125 @@
+"""The page that a reproduction writes. docs/results.md is a copy of it."""
+
+from __future__ import annotations
+
+import textwrap
+
+from ..._native import version
+from . import tables
+from .measurements import Results
+
+_NOTABLE_DB = 0.05
+
+_PAGE = """\
+# Results
+
+The results of S. Li, A. Mirani, M. Karlsson and E. Agrell, "Coded Modulation Schemes for Voronoi
+Constellations" (arXiv:2308.00407), measured again on the transmitter, channel and receiver blocks,
+and the schemes that go past it. `{command}` writes this page and its figures; this
+copy is from gr-voronoi {version} with seed {seed}.
+
+SNRs are in dB, for each complex sample. The codes are DVB-S2 normal frames with at most 50
+iterations, and the receiver knows the SNR. "Paper mode" is the receiver as published, and "best
+mode" is the default one.
+
+## Rate against SNR
+
+![Rate against SNR](figures/rate-against-snr.png)
+
+All points are in best mode. Hollow points still have a BER of 1.81e-3: they need an outer code,
+whose cost in rate is not counted. Filled points deliver whole frames, after all overheads.
+
+## Gains
+
+The SNR saved at a BER of 1.81e-3. The first two rows are the paper's headline gains, over BICM and
+over multilevel QAM.
+
+{gains}
+
+## Thresholds
+
+The SNR at which the payload's BER falls to 1.81e-3. The 95% intervals are {widths} dB wide.
+"(floor)" would mark a threshold set by the uncoded levels and not by the waterfall.
+
+{thresholds}
+
+## Where we differ from the paper
+
+In paper mode, these thresholds are more than {notable} dB from the paper's. A negative figure means
+that ours needs less SNR.
+
+{departures}
+
+- We have not established the causes. No baseline is weakened to match the paper, so where our QAM
+  does better, our gain over it is smaller.
+- Our `e8-48-sp` receiver uses the fact that the two frozen levels are zero.
+- The paper draws no threshold for `e8-24-gray` or `qam-256-sp`.
+- The paper's 16-dimensional partition chain is not nested, and it does not give its offsets or the
+  shape of its 512- and 2048-point QAM. We use our own chain and offsets, and cross shapes.
+
+## Links that deliver without errors
+
+The SNR rises in steps of {effort.headline_step_db} dB for the trellis schemes and
+{effort.other_step_db} dB for the others, until a run loses at most 1 frame in 1000. The others have
+shorter runs, so their rates are less certain. An undetected error is a frame that is tagged good
+and has a wrong byte: over all steps, {undetected} of {failed} failed frames were.
+
+{reliable}
+
+## The paper's figures
+
+Error rates are in paper mode, with 95% intervals. A hollow triangle is a point without errors.
+
+### Coded, in 8 and 24 dimensions
+
+![Coded BER in 8 and 24 dimensions](figures/coded-8d-24d.png)
+
+### Uncoded, in 8 dimensions
+
+![Uncoded BER in 8 dimensions](figures/uncoded-8d.png)
+
+### Uncoded and coded, in 16 dimensions
+
+![BER in 16 dimensions](figures/16d.png)
+
+### Rates of the levels under set partitioning
+
+![Level rates](figures/level-rates.png)
+
+### The labeling example
+
+Z² / 4D₂, coloured by the first two bits.
+
+![Three labelings](figures/labelings.png)
+"""
+
+
+def _refilled(paragraph: str) -> str:
+    is_prose = paragraph[0] not in "#|!-"
+    return textwrap.fill(paragraph, 100, break_on_hyphens=False) if is_prose else paragraph
+
+
+def page(results: Results) -> str:
+    intervals = [found.interval_db for found in results.thresholds.values() if found.interval_db]
+    widths = sorted(f"{high - low:.2f}" for low, high in intervals)
+    departures = [
+        [name, f"{db:+.2f}"] for name, db in tables.departures(results, _NOTABLE_DB).items()
+    ]
+    steps = [point for climb in results.climbs.values() for point in climb]
+    text = _PAGE.format(
+        command="gr-voronoi reproduce" + " --quick" * (results.effort.name == "quick"),
+        version=version,
+        seed=results.seed,
+        effort=results.effort,
+        gains=tables.markdown(tables.gains(results)),
+        widths=" to ".join(dict.fromkeys((widths[0], widths[-1]))),
+        thresholds=tables.markdown(tables.thresholds(results)),
+        notable=_NOTABLE_DB,
+        departures=tables.markdown(
+            [["scheme", "ours less the paper's"], *(departures or [["none", "-"]])]
+        ),
+        undetected=sum(point.undetected_errors for point in steps),
+        failed=sum(point.frame_errors for point in steps),
+        reliable=tables.markdown(tables.reliable(results)),
+    )
+    return "\n\n".join(map(_refilled, text.strip().split("\n\n"))) + "\n"

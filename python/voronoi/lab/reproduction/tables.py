@@ -1,0 +1,69 @@
+"""The tables of a reproduction, as rows of text under a row of headings."""
+
+from __future__ import annotations
+
+from ...catalog import PAPER_SCHEMES, TRELLIS_SCHEMES
+from ..paper import HEADLINES, THRESHOLDS_DB
+from .measurements import Results
+
+Table = list[list[str]]
+
+
+def _db(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+def _less(first: float | None, second: float | None) -> float | None:
+    return None if first is None or second is None else first - second
+
+
+def _snrs(results: Results, name: str) -> list[float | None]:
+    """The paper's threshold, and ours in paper mode and in best mode."""
+    ours = (results.thresholds.get((name, mode)) for mode in ("paper", "best"))
+    return [THRESHOLDS_DB.get(name), *(found.snr_db if found else None for found in ours)]
+
+
+def departures(results: Results, beyond_db: float) -> dict[str, float]:
+    """Our threshold in paper mode less the paper's, where that is large."""
+    differences = {name: _less(*_snrs(results, name)[1::-1]) for name in THRESHOLDS_DB}
+    return {name: db for name, db in differences.items() if db and abs(db) > beyond_db}
+
+
+def thresholds(results: Results) -> Table:
+    table = [["scheme", "bits a sample", "paper", "paper mode", "best mode", "best to Shannon"]]
+    for name in (*PAPER_SCHEMES, *TRELLIS_SCHEMES):
+        best = results.thresholds[name, "best"]
+        cells = [_db(snr_db) for snr_db in _snrs(results, name)]
+        for column, mode in enumerate(("paper", "best"), 1):
+            found = results.thresholds.get((name, mode))
+            cells[column] += " (floor)" if found and found.limited_by_floor else ""
+        table.append([name, f"{best.rate:.2f}", *cells, _db(best.gap_db)])
+    return table
+
+
+def gains(results: Results) -> Table:
+    pairs = list(HEADLINES)
+    for bits in (6, 8, 10, 12):
+        for kind in ("gray", "hybrid"):
+            pairs.append((f"leech-{12 * bits}-hybrid", f"qam-{2**bits}-{kind}"))
+    pairs += [(f"trellis-{bits}-hybrid", f"leech-{12 * bits}-hybrid") for bits in (6, 8, 10, 12)]
+    table = [["scheme", "over", "paper", "paper mode", "best mode"]]
+    for name, baseline in pairs:
+        savings = map(_less, _snrs(results, baseline), _snrs(results, name))
+        table.append([name, baseline, *map(_db, savings)])
+    return table
+
+
+def reliable(results: Results) -> Table:
+    headings = ["scheme", "net rate", "SNR", "to Shannon", "frames", "frame errors"]
+    table = [[*headings, "rate below (95%)", "undetected"]]
+    for name, (*_, point) in results.climbs.items():
+        figures = [f"{point.rate:.3f}", _db(point.snr_db), _db(point.gap_db)]
+        counts = [str(point.frames), str(point.frame_errors), f"{point.fer_interval[1]:.1e}"]
+        table.append([name, *figures, *counts, str(point.undetected_errors)])
+    return table
+
+
+def markdown(table: Table) -> str:
+    rule = ["---" if cell[0].isalpha() else "---:" for cell in table[1]]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (table[0], rule, *table[1:]))
