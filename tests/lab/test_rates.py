@@ -1,0 +1,105 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import special
+
+from gnuradio import voronoi
+from gnuradio.voronoi import lab
+
+
+def every_point(labels):
+    bits = np.array(list(itertools.product((0, 1), repeat=labels.constellation.bits)), np.uint8)
+    return bits, labels.constellation.encode(labels.map(bits), labels.planes)
+
+
+def exact_rates(labels, snr_db):
+    """I(X; Y) and each I(bit; Y | earlier levels), by sums over every point.
+
+    The noise is integrated by Gauss-Hermite quadrature in two dimensions, and sampled above.
+    """
+    bits, x = every_point(labels)
+    size, n = x.shape
+    deviation = np.sqrt((x**2).mean() / 10 ** (snr_db / 10))
+    if n == 2:
+        nodes, masses = special.roots_hermitenorm(10)
+        noise = np.tile(list(itertools.product(nodes, nodes)), (size, 1))
+        weights = np.tile(np.outer(masses, masses).ravel(), size)
+        sent = np.repeat(np.arange(size), 100)
+    else:
+        rng = np.random.default_rng(2)
+        sent, noise = rng.integers(0, size, 16_000), rng.standard_normal((8000, n))
+        noise, weights = np.vstack([noise, -noise]), None
+    y = x[sent] + deviation * noise
+    posterior = special.softmax((y @ x.T - (x**2).sum(axis=1) / 2) / deviation**2, axis=1)
+
+    def entropy(chances):
+        return np.average(special.entr(chances).sum(axis=-1), 0, weights) / np.log(2)
+
+    rates, first = [], 0
+    for width in labels.level_bits:
+        prefix = np.arange(size) >> (bits.shape[1] - first)
+        known = posterior * (prefix == prefix[sent, None])
+        ones = np.clip(known @ bits[:, first : first + width] / known.sum(axis=1)[:, None], 0, 1)
+        rates += list(1 - entropy(np.stack([ones, 1 - ones], axis=-1)))
+        first += width
+    return (bits.shape[1] - entropy(posterior)) * 2 / n, np.array(rates)
+
+
+@pytest.mark.parametrize(
+    ("shape", "kind", "planes", "snr_db"),
+    [
+        ("qam-16", "gray", None, -3),
+        ("qam-64", "sp", 2, 12),
+        ("qam-64", "hybrid", (1, 2), 16),
+        ([[8, 0], [4, 4]], "hybrid", 1, 12),
+        ("d4-7", "sp", 1, 9),
+        ("e8-8", "gray", None, 5),
+    ],
+)
+def test_rates_match_exact_sums(shape, kind, planes, snr_db):
+    points = voronoi.constellation(shape)
+    labels = voronoi.labeling(points, kind, planes=planes)
+    (found,) = lab.rates(voronoi.Scheme(labels), snr_db, samples=8192)
+    information, bit_rates = exact_rates(labels, snr_db)
+    bicm = exact_rates(voronoi.labeling(points, "gray"), snr_db)[1].sum() * 2 / points.dimension
+    multilevel = bit_rates.sum() * 2 / points.dimension
+    ours = found.mutual_information, found.bicm_rate, found.multilevel_rate
+    misses = abs(np.subtract(ours, (information, bicm, multilevel)))
+    assert max(found.standard_errors) < 0.015
+    assert all(misses < 0.01 + 3 * np.array(found.standard_errors))
+    assert np.concatenate(found.bit_rates) == pytest.approx(bit_rates, abs=0.02)
+
+
+@pytest.mark.parametrize("name", ["leech-144", "trellis-12", "tdhq-92"])
+def test_huge_constellations_meet_their_limits(name):
+    design = voronoi.scheme(f"{name}-hybrid-uncoded")
+    dense, clean = lab.rates(design, [29, 70], samples=2048)
+    # Where noise hides the grid but not the boundary, only the missing shaping gain is lost.
+    missing_db = 10 * np.log10(np.pi * np.e / 6) - lab.shaping_gain_db(design.constellation)
+    loss = dense.capacity - dense.mutual_information
+    assert missing_db / 3.01 - 0.16 < loss < missing_db / 3.01 + 0.03
+    assert clean.mutual_information == pytest.approx(design.rate, abs=1e-3)
+    assert clean.multilevel_rate == pytest.approx(design.rate, abs=1e-3)
+    assert dense.is_lower_bound == name.startswith("trellis")
+
+
+def test_the_capacity_rule():
+    rates = lab.Rates("", 0, 0, 0, 0, [[0.2], [0.6, 0.72], [0.95], [0.99]], [], False)
+    assert rates.code_rates() == ["0", "3/5", "9/10", "1"]
+    assert rates.code_rates("short")[2] == "8/9"
+
+
+def test_square_qam_is_the_yardstick():
+    points = voronoi.constellation("qam-64")
+    assert lab.shaping_gain_db(points) == pytest.approx(0)
+    assert lab.peak_to_average_db(points) == pytest.approx(10 * np.log10(49 / 21))
+    assert lab.gray_penalty(voronoi.labeling(points, "gray")) == 1
+    # Of seven steps along an axis, three also cross from one pair of levels to the next.
+    assert lab.gray_penalty(voronoi.labeling(points, "hybrid")) == pytest.approx(10 / 7)
+
+
+@pytest.mark.parametrize(("name", "moment"), [("e8-48", 0.07168), ("leech-144", 0.06577)])
+def test_shaping_gain_follows_the_second_moment(name, moment):
+    gain = lab.shaping_gain_db(voronoi.constellation(name))
+    assert gain == pytest.approx(-10 * np.log10(12 * moment), abs=0.02)
