@@ -69,8 +69,7 @@ class receiver(_Link):
         self.connect(self, self._decoder)
         for port in range(len(self.scheme.active_levels)):
             self.connect((self._decoder, port), (merger, port))
-        self.message_port_register_hier_out("stats")
-        self.msg_connect(merger, "stats", self, "stats")
+        _native.forward_messages(merger, "stats", self.to_basic_block())
 
     def set_snr_db(self, snr_db: float | None) -> None:
         self._decoder.set_snr_db(snr_db)

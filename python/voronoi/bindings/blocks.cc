@@ -11,6 +11,8 @@
 #include <gnuradio/voronoi/mapper.h>
 #include <gnuradio/voronoi/multistage_decoder.h>
 
+#include <gnuradio/hier_block2.h>
+
 namespace gr::voronoi::bindings {
 namespace {
 
@@ -29,6 +31,14 @@ template <class Block>
 void bind_with_scheme(py::module& module, const char* name, const char* purpose)
 {
     block_class<Block>(module, name, purpose).def(py::init(&Block::make), "scheme"_a);
+}
+
+// After msg_connect(inner, port, self, port) a hierarchical block would own itself, and its buffers
+// would never be freed. This makes the same connection with a pointer that owns nothing.
+void forward_messages(const basic_block_sptr& inner, const std::string& port, hier_block2& outer)
+{
+    outer.message_port_register_hier_out(pmt::intern(port));
+    outer.msg_connect(inner, port, basic_block_sptr(basic_block_sptr(), &outer), port);
 }
 
 void bind_error_counter(py::module& module)
@@ -108,6 +118,8 @@ void bind_blocks(py::module& module)
              "snr_db"_a, "seed"_a = 0)
         .def("set_snr_db", &awgn_channel::set_snr_db, "snr_db"_a)
         .def("snr_db", &awgn_channel::snr_db);
+
+    module.def("forward_messages", &forward_messages);
 }
 
 } // namespace gr::voronoi::bindings
