@@ -24,7 +24,10 @@ def test_flags_reach_the_scheme_and_the_receiver(capsys):
         "trellis-6-hybrid", code_rates="1/2", frame="short", iterations=3, states=4
     )
     settings = {"frames": 2, "seed": 4, "mode": "paper"}
-    assert point["bit_errors"] == lab.sweep(design, 14.5, estimate_noise=True, **settings)[0].bit_errors
+    assert (
+        point["bit_errors"]
+        == lab.sweep(design, 14.5, estimate_noise=True, **settings)[0].bit_errors
+    )
     assert point["bit_errors"] != lab.sweep(design, 14.5, **settings)[0].bit_errors
 
 
@@ -41,7 +44,10 @@ def test_a_replay_matches_its_sweep_and_overwrites_nothing(capsys, tmp_path, mon
     ("command", "expected"),
     [
         ("ber qam-64-reliable --snr 30 --frames 1", r"undetected(.|\n)*qam-64-reliable +30 +0 "),
-        ("ber qam-16-gray-uncoded --snr 30 --frames 1 --csv", r"\nqam-16-gray-uncoded,30.0,4096,0,"),
+        (
+            "ber qam-16-gray-uncoded --snr 30 --frames 1 --csv",
+            r"\nqam-16-gray-uncoded,30.0,4096,0,",
+        ),
         ("threshold qam-64-hybrid --frame short --ber 5e-5 --precision 0.3", "floor .* lies above"),
         ("rates qam-16-hybrid --snr 40 --samples 1", r"4\.000 \+-0\.000.* 1,1"),
         ("info Leech-72-Hybrid", r"2\^72 points(.|\n)*21600 bytes(.|\n)*17\.32 dB"),

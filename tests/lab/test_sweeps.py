@@ -15,7 +15,7 @@ from gnuradio.voronoi.lab import batch
 def test_counts_do_not_depend_on_the_workers():
     def measure(**keywords):
         limits = {"frame_errors": 100, "frames": 900}
-        return counts(lab.sweep("e8-24-gray-uncoded", "20,24.5,30", **limits, **keywords))
+        return counts(lab.sweep("e8-24-gray-uncoded", "20,24,30", **limits, **keywords))
 
     alone = measure(workers=1)
     assert alone == measure(workers=2) == measure(workers=7) != measure(seed=1)
@@ -114,13 +114,19 @@ def test_bad_settings_are_named(keywords):
         lab.sweep("qam-16-gray-uncoded", 10, **keywords)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_memory_does_not_grow_with_the_frames():
     script = """
-import resource
+from gnuradio import voronoi
 from gnuradio.voronoi import lab
-for frames in (12_000, 60_000):
-    lab.sweep("qam-4096-gray-uncoded", 40, frames=frames, workers=1)
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+def measure(fraction, point):
+    resident = int(open("/proc/self/statm").read().split()[1])
+    print(resident, len(open("/proc/self/maps").readlines()))
+design = voronoi.scheme("qam-16-hybrid", frame="short")
+lab.sweep(design, 40, frames=256 * 24, workers=1, progress=measure)
 """
-    short, long = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
-    assert long - short < 25_000  # kB, where the long run's payload alone is 92 MB
+    output = subprocess.check_output([sys.executable, "-c", script])
+    after_each_batch = np.array(output.split(), int).reshape(-1, 2)
+    pages, mappings = after_each_batch[-6:].min(axis=0) - after_each_batch[6:12].min(axis=0)
+    assert pages < 2000  # while 16 MB of payload and 260 MB of samples went by
+    assert mappings < 30

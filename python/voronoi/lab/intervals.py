@@ -20,7 +20,8 @@ def burst_interval(
     """For the BER, from the sum, the sum of squares and the largest of the frames' bit errors.
 
     The total is taken as gamma distributed, with the variance seen between frames. As in Fay and
-    Feuer's interval for weighted counts, the upper end allows for one more frame like the worst.
+    Feuer's interval for weighted counts, the upper end allows for one more frame like the worst,
+    or worse still where few bursts have been seen.
     """
     if errors == 0:
         # Nothing is known of a failed frame, so it may lose half of its bits.
@@ -31,7 +32,8 @@ def burst_interval(
     between_frames = (frames * squares - errors**2) / (frames - 1)
     student = special.stdtrit(frames - 1, TAIL) / special.ndtri(TAIL)
     variance = max(between_frames * student**2, errors * (1 - errors / bits), 1e-9)
-    burst = max(worst - errors / frames, 1)
+    bursts = errors**2 / variance
+    burst = max(worst - errors / frames, 1) * (1 + 2 / max(bursts, 0.5))
     low = _gamma_quantile(errors, variance, TAIL)
     high = _gamma_quantile(errors + burst, variance + burst**2, 1 - TAIL)
     return low / bits, min(high / bits, 1.0)

@@ -93,9 +93,11 @@ class Search:
                 centre = round(crossing)
                 low, high = self._bound(centre, -1), self._bound(centre, 1)
                 wanted = [i for i in (low, high) if self._needs_frames(i, centre)]
-                # The two points that give the estimate keep up with those that bound it.
+                # While in doubt, the points that give the estimate keep up with its bounds.
                 most = max(self._frames(low), self._frames(high))
-                wanted += [i for i in (worse, better) if i not in wanted and self._lags(i, most)]
+                for index, other in ((worse, better), (better, worse)):
+                    lags = index not in wanted and 2 * self._frames(index) <= most
+                    wanted += [index] if lags and self._needs_frames(index, other) else []
                 if not wanted:
                     bounds = self._snr(low), self._snr(high)
                     return self._result(crossing, bounds, self._is_floor(self._points[low]))
@@ -145,9 +147,6 @@ class Search:
 
     def _needs_frames(self, index: int, centre: int) -> bool:
         return self._frames(index) < self._most_frames and not self._is_sure(index, centre)
-
-    def _lags(self, index: int, frames: int) -> bool:
-        return 2 * self._frames(index) <= frames
 
     def _bound(self, centre: int, distance: int) -> int:
         """The nearest point on one side that is sure, or can still become so."""
