@@ -1,5 +1,6 @@
 """Coded modulation with Voronoi constellations, for GNU Radio."""
 
+from . import reference
 from ._native import (
     Code,
     Constellation,
@@ -65,6 +66,7 @@ __all__ = [
     "multistage_decoder",
     "optimize_offset",
     "receiver",
+    "reference",
     "scheme",
     "scheme_names",
     "transmitter",

@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include "blocks/input_state.h"
 #include <gnuradio/voronoi/awgn_channel.h>
 #include <gnuradio/voronoi/deinterleaver.h>
 #include <gnuradio/voronoi/demapper.h>
@@ -81,6 +82,14 @@ void bind_blocks(py::module& module)
     bind_permutation<interleaver>(module, "interleaver", "Permutes each codeword's bits.");
     bind_permutation<deinterleaver>(module, "deinterleaver", "Undoes the interleaver on LLRs.");
     bind_error_counter(module);
+
+    // For the Python blocks' forecast(): GNU Radio's bindings leave this out.
+    module.def("items_waiting", [](const gr::block& owner, size_t input) {
+        if (!owner.detail()) {
+            refuse("the block is not running");
+        }
+        return peek_input(owner, input).available;
+    });
 
     block_class<demapper>(module, "demapper",
                           "Samples and the bits below `level` to hard decisions from `level` up.")

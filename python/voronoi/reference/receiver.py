@@ -1,0 +1,108 @@
+"""From samples to LLRs, to hard decisions, and through the multistage decoder."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._native import Labeling, Scheme, interleaver_order
+from .arrays import Bits, Integers, Reals, Samples
+from .labels import add_level, f, f_inverse, gray_fields
+from .likelihoods import level_llrs
+from .points import closest, to_grid, w
+
+# On the grid. Single-precision samples are no cleaner than this.
+_LEAST_NOISE = 1e-6
+
+
+def observe(labels: Labeling, samples: Samples, snr_db: float, mode: str) -> tuple[Reals, float]:
+    """y on the grid and its noise power. The best mode scales a shaped signal by Es / (Es + N)."""
+    points = labels.constellation
+    noise = 10 ** (-snr_db / 10)
+    gain = 1 / (1 + noise) if mode == "best" and points.wraps else 1.0
+    return to_grid(points, samples, gain), max(gain * noise / points.scale**2, _LEAST_NOISE)
+
+
+def estimate_snr_db(labels: Labeling, samples: Samples, coset: Integers | None = None) -> float:
+    """From how closely y keeps to the grid, or to the coarser one of known cosets.
+
+    Noise of power N gives E cos(2 pi y / period) = exp(-N (pi / period)^2).
+    """
+    points = labels.constellation
+    y = to_grid(points, samples)
+    y, period = (y, 1) if coset is None else (y - coset, 2**labels.planes)
+    mean_cosine = np.cos(2 * np.pi * y / period).mean()
+    detectable = 2 / math.sqrt(y.size)
+    on_grid = -math.log(max(mean_cosine, detectable)) * (period / np.pi) ** 2
+    noise = max(on_grid, _LEAST_NOISE) * points.scale**2
+    if mean_cosine < detectable:
+        # No grid is left to see, but the power above the signal's is noise.
+        power = np.fmin(np.abs(samples.astype(complex)) ** 2, 1e5).mean()
+        noise = max(noise, power - 1 - 2 * detectable)
+    return -10 * math.log10(noise)
+
+
+def decide(labels: Labeling, level: int, y: Reals, coset: Integers) -> Integers:
+    """The label vector of the nearest point that agrees with the levels below `level`."""
+    spacing = 1 if level == 0 else gray_fields(labels, level)[0]
+    return w(labels, closest(labels.constellation, y, coset, spacing))
+
+
+@dataclass
+class Frame:
+    information: list[Bits]  # of each active level
+    iterations: int = 0
+    converged: bool = True
+    snr_db: float = math.nan
+
+
+def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: str) -> Frame:
+    """Decodes the levels in turn, each in the coset that the earlier ones chose."""
+    labels = scheme.labeling
+    assumed = estimate_snr_db(labels, samples) if snr_db is None else snr_db
+    y, noise = observe(labels, samples, assumed, mode)
+    coset = f(labels, [], len(y))
+    frame = Frame([])
+    first_plain = _first_plain_level(scheme)
+    for level, code in enumerate(scheme.codes[:first_plain]):
+        if code.is_frozen:
+            words = np.zeros(scheme.coded_bits(level), np.uint8)
+        elif code.wants_soft_input or not labels.is_top(level):
+            llrs = level_llrs(scheme, level, y, coset, noise, mode)
+            words = _decode_level(scheme, level, llrs, mode, frame)
+        else:
+            signs = 2.0 * f_inverse(labels, level, decide(labels, level, y, coset)) - 1
+            words = _decode_level(scheme, level, signs, mode, frame)
+        if not labels.is_top(level):
+            coset = add_level(labels, level, coset, words.reshape(len(y), -1))
+
+    if plain := range(first_plain, len(scheme.codes)):
+        coset = decide(labels, first_plain, y, coset)
+        frame.information += [f_inverse(labels, level, coset).ravel() for level in plain]
+    is_known = frame.converged and first_plain > 0
+    frame.snr_db = estimate_snr_db(labels, samples, coset if is_known else None)
+    return frame
+
+
+def _first_plain_level(scheme: Scheme) -> int:
+    """From this level up nothing is coded, and one nearest point gives all the bits."""
+    levels = len(scheme.codes)
+    for level in range(levels):
+        is_plain = all(code.is_uncoded for code in scheme.codes[level:])
+        if is_plain and scheme.labeling.planes_below(level) is not None:
+            return level
+    return levels
+
+
+def _decode_level(scheme: Scheme, level: int, llrs: Reals, mode: str, frame: Frame) -> Bits:
+    """Adds a level to the frame, and returns its codewords for the next stage."""
+    code = scheme.codes[level]
+    llrs = llrs.reshape(-1, code.length)
+    if scheme.is_interleaved(level):
+        llrs = llrs[:, np.argsort(interleaver_order(code.length))]
+    schedule = "flooding" if mode == "paper" else "layered"
+    information, words, iterations, converged = code.decode(llrs, schedule)
+    frame.information.append(information.ravel())
+    frame.iterations += int(iterations.mean() + 0.5)
+    frame.converged &= bool(converged.all())
+    return code.encode(information) if mode == "paper" else words
