@@ -7,6 +7,9 @@
 #include <functional>
 
 namespace gr::voronoi {
+
+extern const lattice_family d4_family, e8_family, bw16_family, leech_family;
+
 namespace {
 
 struct family_line {

@@ -100,26 +100,20 @@ HWY_EXPORT(e8_double);
 HWY_EXPORT(bw16_float);
 HWY_EXPORT(bw16_double);
 
-const lattice_family d4_family{
+extern const lattice_family d4_family{
     "d4", [] { return checkerboard_generators(4, 1); },
-    [](const float* x, float* points) { HWY_DYNAMIC_DISPATCH(d4_float)
-                                        (x, points); },
-    [](const double* x, double* points) { HWY_DYNAMIC_DISPATCH(d4_double)
-                                          (x, points); }};
+    [](const float* x, float* points) { return HWY_DYNAMIC_DISPATCH(d4_float)(x, points); },
+    [](const double* x, double* points) { return HWY_DYNAMIC_DISPATCH(d4_double)(x, points); }};
 
-const lattice_family e8_family{
+extern const lattice_family e8_family{
     "e8", [] { return code_lattice_generators(HWY_NAMESPACE::repetition_code, 8, 1); },
-    [](const float* x, float* points) { HWY_DYNAMIC_DISPATCH(e8_float)
-                                        (x, points); },
-    [](const double* x, double* points) { HWY_DYNAMIC_DISPATCH(e8_double)
-                                          (x, points); }};
+    [](const float* x, float* points) { return HWY_DYNAMIC_DISPATCH(e8_float)(x, points); },
+    [](const double* x, double* points) { return HWY_DYNAMIC_DISPATCH(e8_double)(x, points); }};
 
-const lattice_family bw16_family{
+extern const lattice_family bw16_family{
     "bw16", [] { return code_lattice_generators(HWY_NAMESPACE::reed_muller_code, 16, 1); },
-    [](const float* x, float* points) { HWY_DYNAMIC_DISPATCH(bw16_float)
-                                        (x, points); },
-    [](const double* x, double* points) { HWY_DYNAMIC_DISPATCH(bw16_double)
-                                          (x, points); }};
+    [](const float* x, float* points) { return HWY_DYNAMIC_DISPATCH(bw16_float)(x, points); },
+    [](const double* x, double* points) { return HWY_DYNAMIC_DISPATCH(bw16_double)(x, points); }};
 
 } // namespace gr::voronoi
 #endif

@@ -270,12 +270,10 @@ matrix leech_generators()
 HWY_EXPORT(leech_float);
 HWY_EXPORT(leech_double);
 
-const lattice_family leech_family{
+extern const lattice_family leech_family{
     "leech", leech_generators,
-    [](const float* x, float* points) { HWY_DYNAMIC_DISPATCH(leech_float)
-                                        (x, points); },
-    [](const double* x, double* points) { HWY_DYNAMIC_DISPATCH(leech_double)
-                                          (x, points); }};
+    [](const float* x, float* points) { return HWY_DYNAMIC_DISPATCH(leech_float)(x, points); },
+    [](const double* x, double* points) { return HWY_DYNAMIC_DISPATCH(leech_double)(x, points); }};
 
 } // namespace gr::voronoi
 #endif

@@ -27,11 +27,6 @@ struct lattice_family {
     void (*closest_double)(const double* x, double* points);
 };
 
-extern const lattice_family d4_family;
-extern const lattice_family e8_family;
-extern const lattice_family bw16_family;
-extern const lattice_family leech_family;
-
 // Generators of the family's lattice times R^turns, where R turns each pair of coordinates by 45
 // degrees and stretches it by sqrt(2). R^2 doubles.
 matrix turned_generators(const lattice_family& family, int turns);
