@@ -1,3 +1,4 @@
+add_subdirectory(cpp)
 if(VORONOI_KERNELS_ONLY)
     return()
 endif()
