@@ -19,6 +19,7 @@ COMMANDS: dict[str, str] = {
     "reproduce": "redraw the paper's figures, and set our thresholds beside its own",
     "plot": "draw waterfalls, rate curves or a constellation",
     "schemes": "list the named schemes, or choose one for an SNR",
+    "doctor": "check the install, and give the cure for each fault",
 }
 
 

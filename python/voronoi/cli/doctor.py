@@ -1,0 +1,225 @@
+"""Diagnoses an install and gives the cures.
+
+It also runs as a lone file when the module cannot be imported, so it imports only the standard
+library. Everything that may crash is tried in a child process, in the user's own environment.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+IN_CHECKOUT = (PACKAGE / "bindings").is_dir()
+PREFIX = PACKAGE.parents[1 if IN_CHECKOUT else 4]
+BLOCKS = PREFIX / ("grc" if IN_CHECKOUT else "share/gnuradio/grc/blocks")
+PATIENCE_SECONDS = 120
+
+REBUILD = "delete the build folder, then build and install again"
+
+_FIND_MODULE = """
+import importlib.util
+spec = importlib.util.find_spec("gnuradio.voronoi")
+print(spec and spec.origin or "")
+"""
+
+_RUN_LINK = """
+import random
+from gnuradio import blocks, gr, voronoi
+scheme = voronoi.scheme("leech-72-hybrid")
+sent = list(random.randbytes(scheme.payload_bytes))
+graph, sink = gr.top_block(), blocks.vector_sink_b()
+link = voronoi.transmitter(scheme), voronoi.awgn_channel(30), voronoi.receiver(scheme)
+graph.connect(blocks.vector_source_b(sent), *link, sink)
+graph.run()
+assert list(sink.data()) == sent, "a frame came back wrong"
+print(voronoi.instruction_set())
+"""
+
+_BLOCK_FOLDERS = """
+import os
+from gnuradio import gr
+folders = [gr.prefs().get_string("grc", f"{kind}_blocks_path", "") for kind in ("local", "global")]
+print(os.pathsep.join([os.environ.get("GRC_BLOCKS_PATH", ""), *folders]))
+"""
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+    cure: str = ""
+    fatal: bool = True  # for one with a cure: False if everything works all the same
+
+
+@dataclass(frozen=True)
+class Trial:
+    status: int
+    output: str  # the last line of each stream
+    error: str
+
+
+def _try(code: str, python: str = sys.executable, **environment: str) -> Trial:
+    try:
+        child = subprocess.run(
+            [python, "-Bc", f"import sys; sys.path[0] or sys.path.pop(0)\n{code}"],
+            env=os.environ | environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            errors="replace",
+            timeout=PATIENCE_SECONDS,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Trial(1, "", getattr(error, "strerror", None) or "it did not finish")
+    output, errors = (text.strip().rpartition("\n")[2] for text in (child.stdout, child.stderr))
+    if child.returncode < 0:
+        errors = signal.strsignal(-child.returncode) or errors
+    return Trial(child.returncode, output, errors)
+
+
+def _export(variable: str, folder: Path) -> str:
+    return f'export {variable}={shlex.quote(str(folder))}"${{{variable}:+:${variable}}}"'
+
+
+def _check_gnuradio() -> Finding:
+    trial = _try("from gnuradio import gr; print(gr.version())")
+    if trial.status == 0:
+        return Finding(f"{sys.executable} imports GNU Radio {trial.output}")
+    if "numpy" in trial.error.lower() or "_ARRAY_API" in trial.error:
+        cure = f"GNU Radio needs the system's NumPy: {sys.executable} -m pip uninstall numpy"
+    else:
+        cure = (
+            "install GNU Radio 3.10 (apt-get install gnuradio) and use its Python; "
+            "a virtual environment needs --system-site-packages"
+        )
+    return Finding(f"{sys.executable} cannot import GNU Radio: {trial.error}", cure)
+
+
+def _check_module(python: str) -> Finding:
+    origin = _try(_FIND_MODULE, python).output
+    if not origin:
+        cure = "./gr-voronoi setup" if IN_CHECKOUT else _export("PYTHONPATH", PACKAGE.parents[1])
+        return Finding(f"{python} does not find the module", cure)
+    found = Path(origin).resolve().parent
+    if found != PACKAGE:
+        return Finding(f"{python} finds another copy of the module first", f"uninstall {found}")
+    return Finding(f"{python} finds the module in {found}")
+
+
+def _companion_python() -> str | None:
+    """The interpreter that Companion and grcc start with, if it is not this one."""
+    grcc = shutil.which("grcc")
+    if not grcc:
+        return None
+    with open(grcc, errors="replace") as script:
+        words = script.readline().removeprefix("#!").split()
+    python = shutil.which(words[-1]) if words and "python" in words[-1] else None
+    return None if python == sys.executable else python
+
+
+def _cure_for(failure: Trial) -> str:
+    if failure.status == -signal.SIGILL:
+        if _try(_RUN_LINK, GR_VORONOI_ISA="plain").status == 0:
+            return "export GR_VORONOI_ISA=plain"
+        return f"it was compiled for another processor; with no -march in CXXFLAGS, {REBUILD}"
+    if "unknown base type" in failure.error:
+        return (
+            "it was built with another pybind11 or compiler than GNU Radio was; remove any other "
+            f"pybind11 (pip uninstall pybind11), {REBUILD}"
+        )
+    library, missing, _ = failure.error.rpartition(": cannot open shared object")
+    if missing and "voronoi" in library:
+        return f"the module's own library is gone; {REBUILD}"
+    if missing or "undefined symbol" in failure.error:
+        return f"GNU Radio or a library has changed since the build; {REBUILD}"
+    if "voronoi._native" in failure.error:
+        return f"it is not built, or built for another version of Python; {REBUILD}"
+    return REBUILD
+
+
+def _check_link() -> Finding:
+    trial = _try(_RUN_LINK)
+    if trial.status == 0:
+        return Finding(f"a frame crosses a Leech link, on the instruction set {trial.output}")
+    return Finding(f"the module does not run: {trial.error}", _cure_for(trial))
+
+
+def _check_libraries() -> Iterator[Finding]:
+    for name in ("scipy.special", "matplotlib", "rich"):
+        if (trial := _try(f"import {name}")).status != 0:
+            package = name.partition(".")[0]
+            yield Finding(
+                f"the command line cannot use {package}: {trial.error}",
+                f"apt-get install python3-{package}",
+            )
+
+
+def _check_blocks() -> Finding:
+    if not any(BLOCKS.glob("voronoi*.block.yml")):
+        return Finding(f"Companion's blocks are missing from {BLOCKS}", "install again")
+    folders = filter(None, _try(_BLOCK_FOLDERS).output.split(os.pathsep))
+    if BLOCKS in (Path(os.path.expandvars(name)).expanduser().resolve() for name in folders):
+        return Finding(f"Companion finds the blocks in {BLOCKS}")
+    return Finding("Companion does not find the blocks", _export("GRC_BLOCKS_PATH", BLOCKS))
+
+
+def _check_path() -> Iterator[Finding]:
+    if not IN_CHECKOUT and not shutil.which("gr-voronoi"):
+        yield Finding("gr-voronoi is not on the PATH", _export("PATH", PREFIX / "bin"), fatal=False)
+    python = shutil.which("python3")
+    if python and _try("import gnuradio.gr", python).status != 0:
+        yield Finding(
+            f"scripts from grcc start with {python}, which cannot import GNU Radio",
+            f"run them as {sys.executable} SCRIPT",
+            fatal=False,
+        )
+
+
+def _findings(runs_link: bool) -> Iterator[Finding]:
+    yield (gnuradio := _check_gnuradio())
+    if gnuradio.cure:
+        return
+    yield (module := _check_module(sys.executable))
+    if not module.cure:
+        if runs_link:
+            yield _check_link()
+        if python := _companion_python():
+            yield _check_module(python)
+    yield from _check_libraries()
+    yield _check_blocks()
+    yield from _check_path()
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--settings", action="store_true", help="print only the shell lines that are still needed"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.settings:
+        lines = [f.cure for f in _findings(runs_link=False) if f.cure.startswith("export ")]
+        if lines:
+            print("# gr-voronoi needs these lines, for example in ~/.profile:", *lines, sep="\n")
+        return 0
+    healthy = True
+    for finding in _findings(runs_link=True):
+        label = "ok" if not finding.cure else "FAULT" if finding.fatal else "note"
+        print(f"{label:6}{finding.text}", flush=True)
+        if finding.cure:
+            print(f"      cure: {finding.cure}")
+        healthy = healthy and label != "FAULT"
+    return 0 if healthy else 1
+
+
+if __name__ == "__main__":
+    lone_parser = argparse.ArgumentParser("gr-voronoi doctor")
+    add_arguments(lone_parser)
+    sys.exit(run(lone_parser.parse_args()))
