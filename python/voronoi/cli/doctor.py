@@ -24,6 +24,7 @@ BLOCKS = PREFIX / ("grc" if IN_CHECKOUT else "share/gnuradio/grc/blocks")
 PATIENCE_SECONDS = 120
 
 REBUILD = "delete the build folder, then build and install again"
+RESTORE_NUMPY = f"GNU Radio needs the system's NumPy: {sys.executable} -m pip uninstall numpy"
 
 _FIND_MODULE = """
 import importlib.util
@@ -64,6 +65,7 @@ class Trial:
     status: int
     output: str  # the last line of each stream
     error: str
+    blames_numpy: bool = False
 
 
 def _try(code: str, python: str = sys.executable, **environment: str) -> Trial:
@@ -81,7 +83,9 @@ def _try(code: str, python: str = sys.executable, **environment: str) -> Trial:
     output, errors = (text.strip().rpartition("\n")[2] for text in (child.stdout, child.stderr))
     if child.returncode < 0:
         errors = signal.strsignal(-child.returncode) or errors
-    return Trial(child.returncode, output, errors)
+    # GNU Radio answers a failed import with another, so the cause may be far from the last line.
+    blames_numpy = any(sign in child.stderr for sign in ("numpy.core", "_ARRAY_API", "NumPy"))
+    return Trial(child.returncode, output, errors, blames_numpy)
 
 
 def _export(variable: str, folder: Path) -> str:
@@ -92,8 +96,8 @@ def _check_gnuradio() -> Finding:
     trial = _try("from gnuradio import gr; print(gr.version())")
     if trial.status == 0:
         return Finding(f"{sys.executable} imports GNU Radio {trial.output}")
-    if "numpy" in trial.error.lower() or "_ARRAY_API" in trial.error:
-        cure = f"GNU Radio needs the system's NumPy: {sys.executable} -m pip uninstall numpy"
+    if trial.blames_numpy:
+        cure = RESTORE_NUMPY
     else:
         cure = (
             "install GNU Radio 3.10 (apt-get install gnuradio) and use its Python; "
@@ -139,9 +143,9 @@ def _cure_for(failure: Trial) -> str:
         return f"the module's own library is gone; {REBUILD}"
     if missing or "undefined symbol" in failure.error:
         return f"GNU Radio or a library has changed since the build; {REBUILD}"
-    if "voronoi._native" in failure.error:
+    if "_native'" in failure.error:
         return f"it is not built, or built for another version of Python; {REBUILD}"
-    return REBUILD
+    return RESTORE_NUMPY if failure.blames_numpy else REBUILD
 
 
 def _check_link() -> Finding:
@@ -157,7 +161,7 @@ def _check_libraries() -> Iterator[Finding]:
             package = name.partition(".")[0]
             yield Finding(
                 f"the command line cannot use {package}: {trial.error}",
-                f"apt-get install python3-{package}",
+                RESTORE_NUMPY if trial.blames_numpy else f"apt-get install python3-{package}",
             )
 
 
