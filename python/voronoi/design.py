@@ -114,5 +114,9 @@ class Scheme(_native.Scheme):
         self.name = name
         self.options: dict[str, Any] = {}
 
+    def __str__(self) -> str:
+        """Companion shows this on each block, in little room."""
+        return self.name
+
     def __repr__(self) -> str:
         return f"<Scheme {self.name}: {self.rate:.3f} bits a sample>"
