@@ -1,0 +1,133 @@
+id: variable_voronoi_scheme
+label: Voronoi Scheme
+category: '[Voronoi]'
+flags: [show_id, python]
+
+parameters:
+-   id: choice
+    label: Scheme
+    dtype: enum
+    default: leech-72-hybrid
+    options: [leech-72-hybrid, e8-24-hybrid, qam-64-hybrid, e8-24-gray, qam-64-gray,
+        leech-96-hybrid, e8-32-hybrid, qam-256-hybrid, e8-32-gray, qam-256-gray, leech-120-hybrid,
+        e8-40-hybrid, qam-1024-hybrid, e8-40-gray, qam-1024-gray, leech-144-hybrid, e8-48-hybrid,
+        qam-4096-hybrid, e8-48-gray, qam-4096-gray, qam-256-sp, e8-48-sp, bw16-92-hybrid,
+        tdhq-92-hybrid, bw16-92-gray, tdhq-92-gray, trellis-5-hybrid, trellis-6-hybrid,
+        trellis-7-hybrid, trellis-8-hybrid, trellis-9-hybrid, trellis-10-hybrid, trellis-11-hybrid,
+        trellis-12-hybrid, trellis-13-hybrid, trellis-5-reliable, trellis-6-reliable,
+        trellis-7-reliable, trellis-8-reliable, trellis-9-reliable, trellis-10-reliable,
+        trellis-11-reliable, trellis-12-reliable, trellis-13-reliable, leech-72-reliable,
+        leech-96-reliable, leech-120-reliable, leech-144-reliable, e8-24-reliable, e8-32-reliable,
+        e8-40-reliable, e8-48-reliable, qam-16-reliable, qam-64-reliable, qam-256-reliable,
+        qam-1024-reliable, qam-4096-reliable, other]
+-   id: other
+    label: Name
+    dtype: string
+    default: e8-28-hybrid
+    hide: ${ 'none' if choice == 'other' else 'all' }
+-   id: coding
+    label: Codes
+    dtype: enum
+    default: default
+    options: [default, listed]
+    option_labels: [The scheme's own, From a list]
+    hide: ${ 'none' if coding == 'listed' else 'part' }
+-   id: codes
+    label: Code of Each Level
+    dtype: raw
+    default: '[]'
+    hide: ${ 'none' if coding == 'listed' else 'all' }
+-   id: frame
+    label: Frame
+    dtype: enum
+    default: normal
+    options: [normal, short]
+    option_labels: [Normal (64800), Short (16200)]
+    hide: ${ 'part' if coding == 'default' else 'all' }
+-   id: iterations
+    label: Max Iterations
+    dtype: raw
+    default: None
+    hide: ${ 'part' if coding == 'default' else 'all' }
+-   id: states
+    label: Trellis States
+    category: Options
+    dtype: enum
+    default: None
+    options: [None, '4', '8', '16', '32', '64', '128', '256', '512', '1024']
+    option_labels: [Default]
+    hide: ${ 'part' if 'trellis' in (other if choice == 'other' else choice) else 'all' }
+-   id: planes
+    label: Planes
+    category: Options
+    dtype: raw
+    default: None
+    hide: part
+-   id: offset
+    label: Lattice Offset
+    category: Options
+    dtype: raw
+    default: None
+    hide: part
+-   id: ball_radius2
+    label: Ball R^2
+    category: Options
+    dtype: raw
+    default: None
+    hide: part
+-   id: ball_default
+    label: Ball Default r
+    category: Options
+    dtype: real
+    default: '20'
+    hide: part
+
+value: |-
+    ${ voronoi.scheme(
+        other if choice == 'other' else choice,
+        **(dict(codes=codes) if coding == 'listed' else dict(frame=frame, iterations=iterations)),
+        states=int(states) if states != 'None' and 'trellis' in (other if choice == 'other' else choice) else None,
+        planes=planes, offset=offset, ball_radius2=ball_radius2, ball_default=ball_default) }
+
+asserts:
+- ${ coding == 'default' or all(isinstance(code, voronoi.Code) for code in codes) }
+
+templates:
+    imports: from gnuradio import voronoi
+    var_make: |-
+        <%
+            keywords = dict(planes=(planes, None), offset=(offset, None),
+                            ball_radius2=(ball_radius2, None), ball_default=(ball_default, 20))
+            if coding == 'listed':
+                keywords.update(codes=(codes, None))
+            else:
+                keywords.update(frame=(repr(str(frame)), 'normal'), iterations=(iterations, None))
+            if 'trellis' in (str(other()) if choice == 'other' else choice):
+                keywords.update(states=(states, None))
+            changed = ''.join(f', {key}={code}' for key, (code, default) in keywords.items()
+                              if code not in ('', repr(default)))
+        %>\
+        self.${id} = ${id} = voronoi.scheme(${ other if choice == 'other' else repr(str(choice)) }${changed})
+
+documentation: >-
+    A constellation, its labels and a code for each level. Give this block's ID to the Scheme field
+    of the other blocks. It cannot change while the flowgraph runs.
+
+
+    Scheme: CONSTELLATION-KIND. Gray is BICM. Hybrid and sp (set partitioning) are multilevel
+    coding, and leave a BER near 1e-3 at their threshold for an outer code. Reliable codes more
+    levels and ends each frame in a CRC. Choose other to type any name, such as e8-28-hybrid or
+    qam-64-gray-uncoded.
+
+
+    Codes: the scheme's DVB-S2 codes, or a list of Voronoi Component Code IDs such as [code0,
+    code1]. Levels past its end are uncoded.
+
+
+    Planes: p1 < ... < pq for hybrid labels, such as (1, 2), or p for set partitioning. Ball R^2 and
+    r: the paper's, used in Paper mode. In any field, None takes the default.
+
+
+    Other fields can use ID.rate (bits a sample), ID.payload_bytes and ID.frame_samples.
+
+file_format: 1

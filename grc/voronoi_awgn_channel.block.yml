@@ -1,0 +1,43 @@
+id: voronoi_awgn_channel
+label: AWGN Channel
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '20'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   label: out
+    dtype: complex
+
+asserts:
+- ${ -50 <= snr_db <= 200 }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.awgn_channel(${snr_db}, ${seed})
+    callbacks:
+    - set_snr_db(${snr_db})
+
+documentation: >-
+    Adds white Gaussian noise, with no delay.
+
+
+    Input: samples of mean power 1. Output: the same plus noise of power 10^(-SNR / 10). Tags pass
+    through.
+
+
+    The SNR may change while the flowgraph runs. The same seed gives the same noise.
+
+file_format: 1

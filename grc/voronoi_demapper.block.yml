@@ -1,0 +1,65 @@
+id: voronoi_demapper
+label: Voronoi Demapper
+category: '[Voronoi]/Low Level'
+flags: [python]
+
+parameters:
+-   id: scheme
+    label: Scheme
+    dtype: raw
+    default: scheme
+-   id: level
+    label: From Level
+    dtype: int
+    default: '0'
+-   id: language
+    label: Implementation
+    dtype: enum
+    default: cpp
+    options: [cpp, python]
+    option_labels: [C++, Python]
+    option_attributes:
+        module: [voronoi, voronoi.reference]
+    hide: ${ 'none' if language == 'python' else 'part' }
+
+inputs:
+-   label: in
+    dtype: complex
+-   label: known
+    dtype: byte
+    multiplicity: ${ sum(active < level for active in scheme.active_levels) }
+    hide: ${ level <= scheme.active_levels[0] }
+
+outputs:
+-   label: bits
+    dtype: byte
+    multiplicity: ${ sum(active >= level for active in scheme.active_levels) }
+
+asserts:
+- ${ isinstance(scheme, voronoi.Scheme) }
+- ${ 0 <= level <= scheme.active_levels[-1] }
+- ${ scheme.labeling.planes_below(level) is not None }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: ${language.module}.demapper(${scheme}, ${level})
+
+documentation: >-
+    Hard decisions: the bits of the nearest point that agrees with the known levels. Levels count
+    from 0. With set partitioning, decisions start at level 0 or at the top level.
+
+
+    Input: samples with a signal power of 1, from the start of a frame.
+
+
+    Known: the coded bits of each level below From Level that is not frozen, one bit a byte.
+
+
+    Bits: one output for each remaining level that is not frozen, one bit a byte. Tags of the
+    samples move to the start of their symbol on the first output.
+
+
+    Implementation: Python is the slow NumPy version in gnuradio.voronoi.reference, with the same
+    ports.
+
+file_format: 1

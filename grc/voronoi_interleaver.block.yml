@@ -1,0 +1,34 @@
+id: voronoi_interleaver
+label: Voronoi Interleaver
+category: '[Voronoi]/Low Level'
+flags: [python]
+
+parameters:
+-   id: length
+    label: Codeword Length
+    dtype: int
+    default: scheme.codes[0].length
+
+inputs:
+-   label: in
+    dtype: byte
+
+outputs:
+-   label: out
+    dtype: byte
+
+asserts:
+- ${ 1 <= length <= 2**20 }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.interleaver(${length})
+
+documentation: >-
+    Permutes each codeword for BICM, between the encoder and the mapper. The permutation depends
+    only on the length.
+
+
+    Input and output: one bit a byte. Tags move to the start of their codeword.
+
+file_format: 1

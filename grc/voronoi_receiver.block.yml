@@ -1,0 +1,81 @@
+id: voronoi_receiver
+label: Voronoi Receiver
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: scheme
+    label: Scheme
+    dtype: raw
+    default: scheme
+-   id: noise
+    label: Noise
+    dtype: enum
+    default: estimated
+    options: [estimated, known]
+    option_labels: [Estimated, Known]
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '20'
+    hide: ${ 'none' if noise == 'known' else 'all' }
+-   id: mode
+    label: Mode
+    dtype: enum
+    default: best
+    options: [best, paper]
+    option_labels: [Best, Paper]
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   label: out
+    dtype: byte
+-   id: stats
+    domain: message
+    optional: true
+
+asserts:
+- ${ isinstance(scheme, voronoi.Scheme) }
+- ${ noise == 'estimated' or -50 <= snr_db <= 200 }
+- ${ 1 <= threads <= 64 }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.receiver(${scheme}, ${ snr_db if noise == 'known' else None }, '${mode}', ${threads})
+    callbacks:
+    - set_snr_db(${ snr_db if noise == 'known' else None })
+
+documentation: >-
+    Decodes the samples of a Voronoi Transmitter. It does not synchronize: for a radio, use the
+    modem blocks.
+
+
+    Input: samples from the start of a frame, with a signal power of 1 and no phase error.
+
+
+    Output: packed bytes. Each frame's first byte gets the frame's input tags, iterations,
+    converged, snr_db (measured) and, with a reliable scheme, frame_good.
+
+
+    Stats: a dictionary after each frame, with frames, iterations, snr_db and, with a reliable
+    scheme, good_frames and bad_frames.
+
+
+    Noise: estimated from each frame, or known from an SNR that may change while the flowgraph runs.
+
+
+    Mode: Paper is the receiver as published. Best gains a little with exact LLRs, MMSE scaling and
+    a layered schedule.
+
+
+    Threads: how many frames are decoded side by side.
+
+file_format: 1

@@ -1,0 +1,201 @@
+"""The block definitions, as Companion evaluates them and as they come out in a script."""
+
+import ast
+import shutil
+
+import numpy as np
+import pytest
+from canvas import ALIST, ROOT, Canvas, platform
+from flow import random_bits, run, through
+
+from gnuradio import blocks, fec, voronoi
+from gnuradio.grc.core.io import yaml
+from gnuradio.grc.core.schema_checker import BLOCK_SCHEME, Validator
+
+SCHEME, CODE = "variable_voronoi_scheme", "variable_voronoi_code"
+DECODER = "variable_voronoi_dvbs2_decoder"
+DEFINITIONS = sorted((ROOT / "grc").glob("*.block.yml"))
+
+
+@pytest.fixture
+def canvas():
+    fresh = Canvas()
+    fresh.add(SCHEME, "scheme")
+    return fresh
+
+
+def built(canvas, block):
+    """The object that the generated script makes for a block."""
+    assert not canvas.errors(block)
+    names = {"voronoi": voronoi, "self": Canvas.__new__(Canvas)}
+    for variable in canvas.graph.get_variables():
+        exec(variable.get_var_make(), names)
+    return names[block.name] if block.is_variable else eval(block.templates.render("make"), names)
+
+
+@pytest.mark.parametrize("path", DEFINITIONS, ids=lambda path: path.name)
+def test_definition_is_well_formed_and_documented(path):
+    data = yaml.safe_load(path.read_text())
+    checker = Validator(BLOCK_SCHEME)
+    assert checker.run(data), list(checker.messages)
+    assert path.name == data["id"] + ".block.yml"
+    assert platform().blocks[data["id"]].category[0] == "Voronoi"
+    assert len(data["documentation"]) > 100
+
+
+def test_menus_are_the_catalog(canvas):
+    assert list(canvas.set("scheme").params["choice"].options) == [*voronoi.scheme_names(), "other"]
+    for key in (CODE, DECODER):
+        block = canvas.add(key, key)
+        for frame in ("normal", "short"):
+            canvas.set(key, frame=frame)
+            (shown,) = (p for p in block.params.values() if p.name == "Rate" and p.hide != "all")
+            assert list(shown.options) == voronoi.dvbs2_rates(frame)
+
+
+@pytest.mark.parametrize(
+    ("fields", "name", "options"),
+    [
+        ({}, "leech-72-hybrid", {}),
+        ({"choice": "e8-24-reliable", "states": "4", "planes": ""}, "e8-24-reliable", {}),
+        ({"choice": "trellis-6-hybrid", "states": "4"}, "trellis-6-hybrid", {"states": 4}),
+        (
+            {"frame": "short", "iterations": "9"},
+            "leech-72-hybrid",
+            {"frame": "short", "iterations": 9},
+        ),
+        (
+            {"choice": "other", "other": "d4-9-gray", "ball_radius2": "3", "ball_default": "9"},
+            "d4-9-gray",
+            {"ball_radius2": 3, "ball_default": 9},
+        ),
+        (
+            {"choice": "qam-64-hybrid", "coding": "listed", "planes": "(1, 2)", "frame": "short"},
+            "qam-64-hybrid",
+            {"codes": [], "planes": (1, 2)},
+        ),
+    ],
+)
+def test_editor_and_script_have_the_same_scheme(canvas, fields, name, options):
+    block = canvas.set("scheme", **fields)
+    for scheme in (built(canvas, block), canvas.graph.namespace["scheme"]):
+        assert (scheme.name, scheme.options) == (name, options)
+
+
+@pytest.mark.parametrize(
+    ("fields", "size"),
+    [
+        ({"normal_rate": "9/10"}, (64800, 58320)),
+        ({"frame": "short", "normal_rate": "9/10", "short_rate": "1/2"}, (16200, 7200)),
+        ({"kind": "alist", "path": ALIST}, (100, 42)),
+        ({"kind": "gr_fec", "path": ALIST}, (100, 42)),
+        ({"kind": "gr_fec", "path": ALIST, "encoder": "gap", "gap": "2"}, (100, 42)),
+        ({"kind": "frozen"}, (1, 0)),
+        ({"kind": "uncoded"}, (1, 1)),
+    ],
+)
+def test_component_codes_reach_the_scheme(canvas, fields, size):
+    canvas.add(CODE, "code", **fields)
+    block = canvas.set("scheme", choice="qam-64-hybrid", coding="listed", codes="[code]")
+    for scheme in (built(canvas, block), canvas.graph.namespace["scheme"]):
+        assert (scheme.codes[0].length, scheme.codes[0].information_bits) == size
+
+
+@pytest.mark.parametrize("threading", [None, "capillary", "ordinary"])
+def test_the_decoder_variable_fits_the_extended_decoder(canvas, threading):
+    decoder = built(canvas, canvas.add(DECODER, "ldpc", frame="short", short_rate="3/5"))
+    bits = random_bits(2 * 9720)
+    words = through(bits, voronoi.dvbs2_encoder("3/5", "short"))
+    llrs = (8.0 * words - 4 + np.random.default_rng(0).normal(0, 8**0.5, len(words))).astype("f")
+    assert ((llrs > 0) != words).any()
+    np.testing.assert_array_equal(through(llrs, fec.extended_decoder(decoder, threading)), bits)
+
+
+@pytest.mark.parametrize("choice", ["e8-24-gray", "e8-48-sp", "qam-256-reliable"])
+def test_ports_follow_the_scheme(canvas, choice):
+    canvas.set("scheme", choice=choice)
+    scheme = canvas.graph.namespace["scheme"]
+    languages = [{"language": "cpp"}, {"language": "python"}]
+    levels = range(len(scheme.codes))
+    plain = [level for level in levels if scheme.labeling.planes_below(level) is not None]
+    cases = {
+        "mapper": languages,
+        "multistage_decoder": languages,
+        "llr": [{"level": level, **language} for level in levels for language in languages],
+        "demapper": [{"level": level, **language} for level in plain for language in languages],
+        **{
+            name: [{}]
+            for name in ("level_splitter", "level_merger", "interleaver", "deinterleaver")
+        },
+    }
+    for name, settings in cases.items():
+        block = canvas.add("voronoi_" + name, "tried")
+        for fields in settings:
+            made = built(canvas, canvas.set("tried", **fields))
+            module = voronoi.reference if fields.get("language") == "python" else voronoi
+            assert isinstance(made, getattr(module, name))
+            for ports, signature in (
+                (block.active_sinks, made.input_signature()),
+                (block.active_sources, made.output_signature()),
+            ):
+                sizes = [signature.sizeof_stream_item(i) for i in range(signature.max_streams())]
+                assert [port.item_size for port in ports if port.domain == "stream"] == sizes
+        canvas.graph.remove_element(block)
+
+
+@pytest.mark.parametrize(
+    ("key", "fields", "complaint"),
+    [
+        (SCHEME, {"choice": "other", "other": "leach-72-hybrid"}, "did you mean leech-72-hybrid"),
+        (SCHEME, {"coding": "listed", "codes": "['2/3']"}, "voronoi.Code"),
+        (SCHEME, {"iterations": "0"}, "from 1 to 1000"),
+        (CODE, {"kind": "alist", "path": "missing.alist"}, "No such file"),
+        (DECODER, {"iterations": "0"}, "iterations"),
+        ("voronoi_transmitter", {"scheme": "7"}, "voronoi.Scheme"),
+        ("voronoi_receiver", {"threads": "0"}, "threads"),
+        ("voronoi_receiver", {"noise": "known", "snr_db": "300"}, "snr_db"),
+        ("voronoi_awgn_channel", {"snr_db": "float('nan')"}, "snr_db"),
+        ("voronoi_error_counter", {"window": "0"}, "window"),
+        ("voronoi_llr", {"level": "2"}, "level"),
+        ("voronoi_demapper", {"scheme": "voronoi.scheme('qam-256-sp')", "level": "1"}, "planes"),
+        ("voronoi_interleaver", {"length": "0"}, "length"),
+    ],
+)
+def test_mistakes_show_in_the_editor(canvas, key, fields, complaint):
+    block = canvas.add(key, "tried")
+    assert not canvas.errors(block)
+    canvas.set("tried", **fields)
+    assert complaint in canvas.errors(block)
+
+
+def test_text_stays_text_in_the_script(canvas, tmp_path):
+    text = "it's \"a\" ${name}'); raise SystemExit #\\"
+    path = shutil.copy(ALIST, tmp_path / text)
+    for kind in ("alist", "gr_fec"):
+        assert built(canvas, canvas.add(CODE, kind, kind=kind, path=path)).length == 100
+    block = canvas.set("scheme", choice="other", other=text)
+    (statement,) = ast.parse(block.get_var_make()).body
+    assert statement.value.args[0].value == text
+
+
+@pytest.mark.parametrize("language", ["cpp", "python"])
+def test_the_snr_follows_its_variable(language, tmp_path):
+    canvas = Canvas("multilevel_dvbs2.grc")
+    canvas.set("llr", language=language)
+    graph = canvas.top_block(tmp_path)
+    graph.set_snr_db(25)
+    assert graph.channel.snr_db() == graph.llr.snr_db() == 25
+
+
+@pytest.mark.parametrize(("noise", "snr_db"), [("known", 25), ("estimated", None)])
+def test_the_receiver_takes_the_snr_only_if_known_and_reports_frames(noise, snr_db, tmp_path):
+    canvas = Canvas("first_link.grc")
+    canvas.set("receiver", noise=noise, snr_db="snr_db")
+    canvas.set("head", num_items="2 * scheme.payload_bytes")
+    graph = canvas.top_block(tmp_path)
+    graph.set_snr_db(25)
+    assert graph.receiver.snr_db() == snr_db
+    messages = blocks.message_debug()
+    graph.msg_connect(graph.receiver, canvas.set("receiver").sources[1].key, messages, "store")
+    run(graph)
+    assert messages.num_messages() == 2
