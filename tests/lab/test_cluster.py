@@ -41,7 +41,7 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_cluster_gives_the_same_counts_though_a_worker_dies(cluster, tmp_path):
+def test_a_cluster_gives_the_same_counts_though_a_worker_dies(cluster, tmp_path, monkeypatch):
     design = voronoi.scheme("e8-24-hybrid", frame="short", code_rates=["3/5"])
     batches = []
 
@@ -58,6 +58,7 @@ def test_a_cluster_gives_the_same_counts_though_a_worker_dies(cluster, tmp_path)
     assert len(batches) > 6
 
     # Without its scheduler a sweep ends with an error, and this machine can finish it.
+    monkeypatch.setattr(pools, "_CONNECT_SECONDS", 4)
     path = tmp_path / "results.jsonl"
     with pytest.raises(OSError, match="scheduler"):
         measure(scheduler=cluster.address, progress=lambda *_: cluster.scheduler.kill(), path=path)

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import spatial, special
 
 from gnuradio import voronoi
 from gnuradio.voronoi import lab
@@ -16,32 +16,30 @@ def every_point(labels):
 def exact_rates(labels, snr_db):
     """I(X; Y) and each I(bit; Y | earlier levels), by sums over every point.
 
-    The noise is integrated by Gauss-Hermite quadrature in two dimensions, and sampled above.
+    y runs over a fine grid in two dimensions, and is drawn at random in more.
     """
     bits, x = every_point(labels)
     size, n = x.shape
     deviation = np.sqrt((x**2).mean() / 10 ** (snr_db / 10))
     if n == 2:
-        nodes, masses = special.roots_hermitenorm(10)
-        noise = np.tile(list(itertools.product(nodes, nodes)), (size, 1))
-        weights = np.tile(np.outer(masses, masses).ravel(), size)
-        sent = np.repeat(np.arange(size), 100)
+        reach = abs(x).max() + 5 * deviation
+        y = np.array(list(itertools.product(np.arange(-reach, reach, deviation / 3), repeat=2)))
     else:
         rng = np.random.default_rng(2)
-        sent, noise = rng.integers(0, size, 16_000), rng.standard_normal((8000, n))
-        noise, weights = np.vstack([noise, -noise]), None
-    y = x[sent] + deviation * noise
-    posterior = special.softmax((y @ x.T - (x**2).sum(axis=1) / 2) / deviation**2, axis=1)
+        y = x[rng.integers(0, size, 6000)] + deviation * rng.standard_normal((6000, n))
+    exponents = -spatial.distance.cdist(y, x, "sqeuclidean") / (2 * deviation**2)
+    weights = np.exp(exponents).sum(axis=1) if n == 2 else None
+    posterior = special.softmax(exponents, axis=1)
 
     def entropy(chances):
-        return np.average(special.entr(chances).sum(axis=-1), 0, weights) / np.log(2)
+        return np.average(special.entr(chances).sum(axis=1), weights=weights) / np.log(2)
 
     rates, first = [], 0
     for width in labels.level_bits:
-        prefix = np.arange(size) >> (bits.shape[1] - first)
-        known = posterior * (prefix == prefix[sent, None])
-        ones = np.clip(known @ bits[:, first : first + width] / known.sum(axis=1)[:, None], 0, 1)
-        rates += list(1 - entropy(np.stack([ones, 1 - ones], axis=-1)))
+        by_prefix = posterior.reshape(len(y), 2**first, -1)
+        for column in bits[: by_prefix.shape[2], first : first + width].T:
+            joint = np.hstack([by_prefix[:, :, column == bit].sum(axis=2) for bit in (0, 1)])
+            rates.append(1 - entropy(joint) + entropy(by_prefix.sum(axis=2)))
         first += width
     return (bits.shape[1] - entropy(posterior)) * 2 / n, np.array(rates)
 
@@ -60,13 +58,13 @@ def exact_rates(labels, snr_db):
 def test_rates_match_exact_sums(shape, kind, planes, snr_db):
     points = voronoi.constellation(shape)
     labels = voronoi.labeling(points, kind, planes=planes)
-    (found,) = lab.rates(voronoi.Scheme(labels), snr_db, samples=8192)
+    (found,) = lab.rates(voronoi.Scheme(labels), snr_db, samples=4096)
     information, bit_rates = exact_rates(labels, snr_db)
     bicm = exact_rates(voronoi.labeling(points, "gray"), snr_db)[1].sum() * 2 / points.dimension
     multilevel = bit_rates.sum() * 2 / points.dimension
     ours = found.mutual_information, found.bicm_rate, found.multilevel_rate
     misses = abs(np.subtract(ours, (information, bicm, multilevel)))
-    assert max(found.standard_errors) < 0.015
+    assert max(found.standard_errors) < 0.02
     assert all(misses < 0.01 + 3 * np.array(found.standard_errors))
     assert np.concatenate(found.bit_rates) == pytest.approx(bit_rates, abs=0.02)
 

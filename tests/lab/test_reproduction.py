@@ -1,4 +1,4 @@
-"""The whole of a reproduction but its flowgraphs, which take minutes: a model stands in for them."""
+"""A whole reproduction, with a model in place of the flowgraphs, which take minutes."""
 
 import dataclasses
 import re
@@ -30,7 +30,7 @@ def test_a_reproduction_reports_what_the_links_did(tmp_path, monkeypatch, capsys
     monkeypatch.setattr(pools, "count_errors", modelled_errors)
     effort = dataclasses.replace(reproduction.QUICK, rate_samples=1)
     monkeypatch.setattr(reproduction, "QUICK", effort)
-    assert main(["reproduce", "--quick", "-o", str(tmp_path)]) == 0
+    assert main(["reproduce", "--quick", "--workers", "1", "-o", str(tmp_path)]) == 0
     page = (tmp_path / "results.md").read_text()
 
     def row(*start):

@@ -1,7 +1,9 @@
+import contextlib
 import csv
 import io
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ from lab_helpers import counts, custom
 from gnuradio import voronoi
 from gnuradio.voronoi import lab
 from gnuradio.voronoi.lab import batch
+from gnuradio.voronoi.lab.links import Link
+from gnuradio.voronoi.lab.worker import WorkerProcess
 
 
 def test_counts_do_not_depend_on_the_workers():
@@ -21,6 +25,19 @@ def test_counts_do_not_depend_on_the_workers():
     assert alone == measure(workers=2) == measure(workers=7) != measure(seed=1)
     assert alone[0].frames < alone[1].frames < alone[2].frames == 900
     assert alone[1].frame_errors >= 100
+
+
+def test_a_worker_process_counts_the_same_and_its_death_is_reported():
+    link = Link(voronoi.scheme("e8-24-hybrid", frame="short", code_rates=[Fraction(1, 2)]))
+    job = batch.Job(snr_db=16, seed=3, first=1, end=3)
+    with contextlib.closing(WorkerProcess()) as process:
+        process.wait_until_ready()
+        assert process.count_errors(link, job) == batch.count_errors(link, job)
+        with pytest.raises(ValueError, match="builds another qam-16-hybrid"):
+            process.count_errors(Link(custom("qam-16-hybrid")), job)
+        process.kill()
+        with pytest.raises(OSError, match="ended with status -9"):
+            process.count_errors(link, job)
 
 
 def test_a_point_stops_on_time():
@@ -123,10 +140,10 @@ def measure(fraction, point):
     resident = int(open("/proc/self/statm").read().split()[1])
     print(resident, len(open("/proc/self/maps").readlines()))
 design = voronoi.scheme("qam-16-hybrid", frame="short")
-lab.sweep(design, 40, frames=256 * 24, workers=1, progress=measure)
+lab.sweep(design, 40, frames=256 * 16, workers=1, progress=measure)
 """
     output = subprocess.check_output([sys.executable, "-c", script])
     after_each_batch = np.array(output.split(), int).reshape(-1, 2)
-    pages, mappings = after_each_batch[-6:].min(axis=0) - after_each_batch[6:12].min(axis=0)
-    assert pages < 2000  # while 16 MB of payload and 260 MB of samples went by
-    assert mappings < 30
+    pages, mappings = after_each_batch[-4:].min(axis=0) - after_each_batch[5:9].min(axis=0)
+    assert pages < 2000  # while 140 MB of samples went by
+    assert mappings < 20

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import datetime
 import json
+import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -61,6 +62,18 @@ class _Clock:
 
 
 @contextlib.contextmanager
+def _logs_to_standard_error() -> Iterator[None]:
+    """GNU Radio logs to standard output, where it would spoil JSON and CSV."""
+    output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(output, 1)
+        os.close(output)
+
+
+@contextlib.contextmanager
 def show_progress(quiet: bool, kept_in: Path | None) -> Iterator[Progress | None]:
     """A bar on a terminal, and elsewhere a line every few seconds."""
     console = Console(stderr=True)
@@ -84,7 +97,8 @@ def show_progress(quiet: bool, kept_in: Path | None) -> Iterator[Progress | None
             print(text, file=sys.stderr)
 
     try:
-        with bar if console.is_terminal and not quiet else contextlib.nullcontext():
+        shown = bar if console.is_terminal and not quiet else contextlib.nullcontext()
+        with _logs_to_standard_error(), shown:
             yield None if quiet else update
     except KeyboardInterrupt:
         if kept_in is not None:

@@ -139,7 +139,12 @@ def _level_errors(design: Scheme, wrong: NDArray[np.uint8]) -> NDArray[np.int64]
 
 
 def count_errors(link: Link, job: Job, abandon: threading.Event | None = None) -> Counts:
-    sent, received, iterations, good = _run(link, job, abandon or threading.Event())
+    abandon = abandon or threading.Event()
+    try:
+        sent, received, iterations, good = _run(link, job, abandon)
+    except MemoryError:
+        # Another thread can take the addresses at which GNU Radio is about to map a buffer.
+        sent, received, iterations, good = _run(link, job, abandon)
     by_level = _level_errors(link.scheme, sent ^ received)
     errors = by_level.sum(axis=1)
     failed = np.flatnonzero(errors)

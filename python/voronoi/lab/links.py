@@ -69,7 +69,7 @@ def links_of(schemes: Schemes, mode: str, estimate_noise: bool) -> list[Link]:
 
 @functools.lru_cache(maxsize=64)
 def rebuild(description: str) -> Link:
-    """The link of a description in JSON, on a cluster's worker."""
+    """The link of a description in JSON, in another process."""
     wanted = json.loads(description)
     design = scheme(wanted["scheme"], **wanted["options"])
     link = Link(design, wanted["mode"], wanted["estimate_noise"])

@@ -33,5 +33,9 @@ THRESHOLDS_DB = {
 # The largest gains that it reports, 1.84 and 0.99 dB: a scheme, and the one that it is set against.
 HEADLINES = (("bw16-92-hybrid", "tdhq-92-gray"), ("bw16-92-hybrid", "tdhq-92-hybrid"))
 
+# The code rates that it reads from its plots of level rates, and at which SNR. It gives the second
+# SNR as 24.2 dB for each of the 12 bits.
+CAPACITY_RULE = {"qam-256-sp": (23.9, "1/3, 8/9, 1"), "e8-48-sp": (35.0, "0, 0, 4/5, 1")}
+
 # The shaping lattice 4 D2 of its labeling example.
 EXAMPLE_GENERATOR = ((8, 0), (4, 4))

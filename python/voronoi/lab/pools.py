@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
-import json
+import math
 import os
+import queue
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from .._native import version
 from .batch import Job, count_errors
 from .counts import Counts
-from .links import Link, rebuild
+from .links import Link
+from .worker import WorkerProcess, count_named, order
 
 MAX_WORKERS = 1024
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60
+_SHORT_SWEEP_SECONDS = 0.3
+
+Worker = Callable[[Link, Job], Counts]
 
 
 def _allowed_cores() -> list[int]:
@@ -33,35 +38,69 @@ def _allowed_cores() -> list[int]:
 
 
 class LocalPool:
-    """One flowgraph for each worker. Each has several threads, so N workers are held to N cores."""
+    """One flowgraph for each worker. Each has several threads, so N workers are held to N cores.
 
-    def __init__(self, workers: int | None) -> None:
-        cores = _allowed_cores()
-        self._workers = len(cores) if workers is None else workers
-        self._cores = cores[: self._workers]
+    The first worker is in this process. The others get processes of their own, out of reach of
+    Python's global lock, once the sweep proves long enough. Custom schemes cannot leave this one.
+    """
+
+    def __init__(self, workers: int | None, links: Sequence[Link]) -> None:
+        self._cores = _allowed_cores()[:workers]
         self._abandon = threading.Event()
-        self._threads = ThreadPoolExecutor(self._workers, "voronoi-lab", self._confine)
+        self._threads = ThreadPoolExecutor(len(self._cores), "voronoi-lab", self._confine)
+        self._processes: list[WorkerProcess] = []
+        self._workers: list[Worker] = []
+        self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+        portable = all(link.is_named for link in links)
+        for _ in range(1 if portable else len(self._cores)):
+            self._add(self._count_here)
+        self._grow_at = time.monotonic() + _SHORT_SWEEP_SECONDS if portable else math.inf
 
     def _confine(self) -> None:
-        # This binds the calling thread, and the flowgraphs' threads inherit it.
+        # This binds the calling thread; its flowgraphs and processes inherit that.
         with contextlib.suppress(AttributeError, OSError):
             os.sched_setaffinity(0, self._cores)
 
+    def _add(self, worker: Worker) -> None:
+        self._idle.put(worker)
+        self._workers.append(worker)
+
+    def _add_process(self) -> None:
+        try:
+            self._processes.append(process := WorkerProcess())
+            process.wait_until_ready()
+        except OSError:
+            self._add(self._count_here)
+        else:
+            self._add(process.count_errors)
+
+    def _count_here(self, link: Link, job: Job) -> Counts:
+        return count_errors(link, job, self._abandon)
+
+    def _count(self, link: Link, job: Job) -> Counts:
+        worker = self._idle.get()
+        try:
+            return worker(link, job)
+        finally:
+            self._idle.put(worker)
+
     def capacity(self) -> int:
-        return self._workers
+        if time.monotonic() > self._grow_at:
+            self._grow_at = math.inf
+            for _ in self._cores[1:]:
+                self._threads.submit(self._add_process)
+        return len(self._workers)
 
     def submit(self, link: Link, job: Job) -> Future[Counts]:
-        return self._threads.submit(count_errors, link, job, self._abandon)
+        return self._threads.submit(self._count, link, job)
 
     def close(self) -> None:
         self._abandon.set()
+        for process in self._processes:
+            process.kill()
         self._threads.shutdown(cancel_futures=True)
-
-
-def _count_on_worker(client_version: str, description: str, job: Job) -> Counts:
-    if client_version != version:
-        raise ValueError(f"a worker has gr-voronoi {version}, and this machine {client_version}")
-    return count_errors(rebuild(description), job)
+        for process in self._processes:
+            process.close()
 
 
 class ClusterPool:
@@ -94,17 +133,21 @@ class ClusterPool:
 
     def capacity(self) -> int:
         """Two batches a thread hide the network's delay. Workers may come and go."""
-        if self._client.status != "running":
-            raise OSError("lost the connection to the Dask scheduler")
-        if time.monotonic() - self._counted_at > 2:
-            self._threads = sum(self._client.nthreads().values())
-            self._counted_at = time.monotonic()
+        try:
+            if self._client.status != "running":
+                raise ConnectionError
+            if time.monotonic() - self._counted_at > 2:
+                self._threads = sum(self._client.nthreads().values())
+                self._counted_at = time.monotonic()
+        except OSError as error:
+            raise OSError("lost the connection to the Dask scheduler") from error
         return 2 * max(self._threads, 1)
 
     def submit(self, link: Link, job: Job) -> Future[Counts]:
-        arguments = version, json.dumps(link.description), job
-        future: Future[Counts] = self._executor.submit(_count_on_worker, *arguments)
+        future: Future[Counts] = self._executor.submit(count_named, *order(link, job))
         return future
 
     def close(self) -> None:
-        self._client.close(timeout=_CONNECT_SECONDS)
+        # A client that has lost its scheduler is busy reconnecting.
+        with contextlib.suppress(OSError, asyncio.TimeoutError):
+            self._client.close(timeout=2)

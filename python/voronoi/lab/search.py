@@ -24,7 +24,7 @@ PAPER_BER = 1.81e-3
 DEFAULT_PRECISION_DB = 0.02
 
 _LOWEST_DB, _HIGHEST_GAP_DB = -40, 30
-_LEAST_FRAMES = 24  # fewer say too little of how often frames fail
+_LEAST_FRAMES = 24  # fewer say too little of how often frames fail, unless they are very long
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class Search:
 
     def _is_sure(self, index: int, centre: int) -> bool:
         """Whether the point's interval lies on its own side of the target."""
-        if self._frames(index) < min(_LEAST_FRAMES, self._most_frames):
+        if self._frames(index) < min(_LEAST_FRAMES, 8 * self._first_frames, self._most_frames):
             return False
         point = self._points[index]
         if self._metric == "fer":

@@ -94,7 +94,9 @@ class Session:
         self._totals: dict[tuple[Link, float], Counts] = {}
         self._running: set[Future[Counts]] = set()
         with contextlib.ExitStack() as stack:
-            self._pool = LocalPool(workers) if scheduler is None else ClusterPool(scheduler, links)
+            self._pool = (
+                LocalPool(workers, links) if scheduler is None else ClusterPool(scheduler, links)
+            )
             stack.callback(self._pool.close)
             self._store = None
             if path is not None:
@@ -162,7 +164,7 @@ class Session:
             if not hungry:
                 break
             self._submit(min(hungry, key=lambda run: len(run.jobs)))
-        self._running = wait(self._running, 1, FIRST_COMPLETED).not_done
+        self._running = wait(self._running, 0.2, FIRST_COMPLETED).not_done
         return [run for run in runs if self._collect(run)]
 
     def _submit(self, run: _Run) -> None:

@@ -48,8 +48,10 @@ def _coded_panel(results: Results, rate: float, axes: Axes) -> None:
     names = [name for name in results.waterfalls if _rate(results, name) == rate]
     _plot_curves((results.waterfalls[name] for name in names), axes)
     axes.axhline(PAPER_BER, color="grey", linewidth=0.8)
-    theirs = [THRESHOLDS_DB[name] for name in names if name in THRESHOLDS_DB]
-    axes.plot(theirs, [PAPER_BER] * len(theirs), "kx", zorder=3, label="the paper's thresholds")
+    for index, name in enumerate(names):
+        if name in THRESHOLDS_DB:
+            axes.plot(THRESHOLDS_DB[name], PAPER_BER, f"C{index}*", ms=10, mec="k", mew=0.6)
+    axes.plot([], [], "w*", ms=10, mec="k", label="the paper's thresholds")
     axes.set(title=f"{rate:g} bits a sample", ylim=(1e-5, 3))
     axes.legend(fontsize="x-small", ncol=3, loc="upper center")
 

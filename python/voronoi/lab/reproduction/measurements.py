@@ -34,7 +34,7 @@ UNCODED_16D = [
     for bits in (76, 92)
     for family, kind in (("tdhq", "gray"), ("bw16", "gray"), ("bw16", "hybrid"))
 ]
-LEVEL_RATE_SNRS = {"qam-256-sp": "22.5:24.5:0.25", "e8-48-sp": "32.5:35.5:0.25"}
+LEVEL_RATE_SNRS = {"qam-256-sp": "22.5:24.5:0.2", "e8-48-sp": "32.5:35.5:0.25"}
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,10 @@ def _threshold_and_waterfall(link: Link, effort: Effort) -> Task[tuple[Threshold
     found = yield from Search(link, "ber", PAPER_BER, effort.precision_db).run()
     if link.mode != "paper" or found.snr_db is None:
         return found, []
-    frames = effort.curve_batches * len(batch_of(link.scheme, 0))
+    frames = max(effort.curve_batches * len(batch_of(link.scheme, 0)), 4)
     tenths = round(10 * found.snr_db)
-    snrs = [canonical((tenths + offset) / 10) for offset in (-4, -2, -1, 0, 1, 2, 4, 6)]
+    floor = (4, 6) if len(link.scheme.codes) > 1 else ()
+    snrs = [canonical((tenths + offset) / 10) for offset in (-4, -2, -1, 0, 1, 2, *floor)]
     grid = yield [Request(link, snr_db, frames) for snr_db in snrs]
     near = [p for p in found.points if p.frames >= frames and snrs[0] < p.snr_db < snrs[-1]]
     return found, list({point.snr_db: point for point in near + grid}.values())

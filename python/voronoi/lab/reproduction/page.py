@@ -39,7 +39,8 @@ over multilevel QAM.
 ## Thresholds
 
 The SNR at which the payload's BER falls to 1.81e-3. The 95% intervals are {widths} dB wide.
-"(floor)" would mark a threshold set by the uncoded levels and not by the waterfall.
+"(floor)" marks a threshold that lies past the waterfall, where the errors of the uncoded levels
+alone set it.
 
 {thresholds}
 
@@ -68,7 +69,7 @@ and has a wrong byte: over all steps, {undetected} of {failed} failed frames wer
 
 ## The paper's figures
 
-Error rates are in paper mode, with 95% intervals. A hollow triangle is a point without errors.
+Error rates are in paper mode, with 95% intervals. Points without errors are off the scale.
 
 ### Coded, in 8 and 24 dimensions
 
@@ -85,6 +86,12 @@ Error rates are in paper mode, with 95% intervals. A hollow triangle is a point 
 ### Rates of the levels under set partitioning
 
 ![Level rates](figures/level-rates.png)
+
+The capacity rule gives each level the highest code rate that it carries. At the SNRs where the
+paper applies the rule, our level rates allow higher code rates than it chose. The schemes keep the
+paper's.
+
+{code_rates}
 
 ### The labeling example
 
@@ -114,6 +121,7 @@ def page(results: Results) -> str:
         gains=tables.markdown(tables.gains(results)),
         widths=" to ".join(dict.fromkeys((widths[0], widths[-1]))),
         thresholds=tables.markdown(tables.thresholds(results)),
+        code_rates=tables.markdown(tables.code_rates(results)),
         notable=_NOTABLE_DB,
         departures=tables.markdown(
             [["scheme", "ours less the paper's"], *(departures or [["none", "-"]])]

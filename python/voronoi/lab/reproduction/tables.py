@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...catalog import PAPER_SCHEMES, TRELLIS_SCHEMES
-from ..paper import HEADLINES, THRESHOLDS_DB
+from ..paper import CAPACITY_RULE, HEADLINES, THRESHOLDS_DB
 from .measurements import Results
 
 Table = list[list[str]]
@@ -61,6 +61,15 @@ def reliable(results: Results) -> Table:
         figures = [f"{point.rate:.3f}", _db(point.snr_db), _db(point.gap_db)]
         counts = [str(point.frames), str(point.frame_errors), f"{point.fer_interval[1]:.1e}"]
         table.append([name, *figures, *counts, str(point.undetected_errors)])
+    return table
+
+
+def code_rates(results: Results) -> Table:
+    table = [["scheme", "SNR", "level rates", "our code rates", "the paper's"]]
+    for name, (snr_db, theirs) in CAPACITY_RULE.items():
+        (found,) = (entry for entry in results.level_rates[name] if entry.snr_db == snr_db)
+        levels = ", ".join(f"{rate:.2f}" for rate in found.level_rates)
+        table.append([name, _db(snr_db), levels, ", ".join(found.code_rates()), theirs])
     return table
 
 
