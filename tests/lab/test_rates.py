@@ -58,7 +58,7 @@ def exact_rates(labels, snr_db):
 def test_rates_match_exact_sums(shape, kind, planes, snr_db):
     points = voronoi.constellation(shape)
     labels = voronoi.labeling(points, kind, planes=planes)
-    (found,) = lab.rates(voronoi.Scheme(labels), snr_db, samples=4096)
+    (found,) = lab.rates(voronoi.Scheme(labels), snr_db, samples=2048 * points.dimension)
     information, bit_rates = exact_rates(labels, snr_db)
     bicm = exact_rates(voronoi.labeling(points, "gray"), snr_db)[1].sum() * 2 / points.dimension
     multilevel = bit_rates.sum() * 2 / points.dimension
