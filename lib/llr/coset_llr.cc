@@ -10,6 +10,8 @@
 
 #include <hwy/aligned_allocator.h>
 
+#include <bitset>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
@@ -29,6 +31,9 @@ struct max_log {
 
 // Likelihoods, which add. The floor keeps them normal numbers and caps LLRs near 40.
 struct summed {
+    // Where all cosets together are less likely than this, the floor would show in the LLRs.
+    static constexpr float faint = 1e-5F;
+
     static HWY_INLINE real impossible() { return hn::Zero(floats()); }
     static HWY_INLINE real of_cost(real cost)
     {
@@ -45,7 +50,17 @@ struct summed {
     }
 };
 
-template <class Metric>
+// The same sums as costs: slower, but with no floor.
+struct summed_costs : max_log {
+    static HWY_INLINE real either(real a, real b)
+    {
+        const floats d;
+        const real ratio = summed::of_cost(hn::Abs(a - b));
+        return hn::Min(a, b) - quick_log(d, hn::Set(d, 1) + ratio);
+    }
+};
+
+template <class Usual>
 class coset_demodulator : public demodulator
 {
 public:
@@ -62,13 +77,29 @@ public:
         for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
             const size_t count = d_chunk.load(seen, first);
             for (size_t symbol = 0; symbol < count; symbol += lanes) {
-                write_llrs(weigh_cosets(symbol, seen.noise), std::min(lanes, count - symbol),
+                demodulate(symbol, std::min(lanes, count - symbol), seen.noise,
                            out + (first + symbol) * d_bits);
             }
         }
     }
 
 private:
+    void demodulate(size_t symbol, size_t count, float noise, float* out)
+    {
+        float* cosets = weigh_cosets<Usual>(symbol, noise);
+        write_llrs<Usual>(cosets, out, [&](size_t lane) { return lane < count; });
+        if constexpr (std::is_same_v<Usual, summed>) {
+            std::bitset<lanes> is_faint;
+            for (size_t lane = 0; lane < count; ++lane) {
+                is_faint[lane] = cosets[lane] < summed::faint;
+            }
+            if (is_faint.any()) {
+                write_llrs<summed_costs>(weigh_cosets<summed_costs>(symbol, noise), out,
+                                         [&](size_t lane) { return is_faint.test(lane); });
+            }
+        }
+    }
+
     template <class T>
     HWY_INLINE real across_symbols(const std::vector<T>& values, size_t first) const
     {
@@ -80,6 +111,7 @@ private:
     }
 
     // The metric of one coordinate for each residue, relative to the nearest point of any.
+    template <class Metric>
     void weigh_residues(size_t index, float noise)
     {
         const floats d;
@@ -106,6 +138,7 @@ private:
         }
     }
 
+    template <class Metric>
     float* weigh_cosets(size_t symbol, float noise)
     {
         const floats d;
@@ -114,7 +147,7 @@ private:
         float* next = current + d_trellis.most_states * lanes;
         hn::Store(Metric::of_cost(hn::Zero(d)), d, current);
         for (size_t i = n; i-- > 0;) {
-            weigh_residues(symbol * n + i, noise);
+            weigh_residues<Metric>(symbol * n + i, noise);
             for (size_t state = 0; state < d_trellis.sections[i].states; ++state) {
                 hn::Store(Metric::impossible(), d, next + state * lanes);
             }
@@ -130,7 +163,9 @@ private:
     }
 
     // The highest label bit splits the cosets in halves, which are then folded for the next.
-    void write_llrs(float* cosets, size_t count, float* out) const
+    // That leaves the metric of all cosets together in the first.
+    template <class Metric, class Choice>
+    void write_llrs(float* cosets, float* out, Choice is_wanted) const
     {
         const floats d;
         for (int bit = 0; bit < d_bits; ++bit) {
@@ -146,8 +181,10 @@ private:
             }
             HWY_ALIGN float values[lanes];
             hn::Store(Metric::llr(zero, one), d, values);
-            for (size_t lane = 0; lane < count; ++lane) {
-                out[lane * d_bits + bit] = values[lane];
+            for (size_t lane = 0; lane < lanes; ++lane) {
+                if (is_wanted(lane)) {
+                    out[lane * d_bits + bit] = values[lane];
+                }
             }
         }
     }

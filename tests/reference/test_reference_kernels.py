@@ -1,5 +1,7 @@
 """The NumPy kernels against the C++ ones."""
 
+import functools
+
 import numpy as np
 import pytest
 from flow import random_bits
@@ -51,6 +53,18 @@ def test_llrs_are_the_same(case, mode):
                 scheme, level, *noisy_symbols(scheme, 40, snr_db), snr_db, mode
             )
             np.testing.assert_allclose(numpy.clip(-20, 20), native.clip(-20, 20), atol=2e-3)
+
+
+@pytest.mark.parametrize("case", [("e8-32", "sp", 2), ("qam-2048", "sp", 2)], ids=name_of)
+def test_llrs_of_a_partition_survive_an_overstated_snr(case, on_each_instruction_set):
+    """Every point of the known coset then seems far too distant to have been sent."""
+    scheme = uncoded_scheme(*case)
+    for level in range(1, len(scheme.labeling.chain)):
+        snr_db = snr_for(scheme, level_noise(scheme, level))
+        symbols = noisy_symbols(scheme, 37, snr_db)
+        compare = functools.partial(both_llrs, scheme, level, *symbols, snr_db + 15, "best")
+        for native, numpy in on_each_instruction_set(compare):
+            np.testing.assert_allclose(native.clip(-20, 20), numpy.clip(-20, 20), atol=2e-3)
 
 
 @pytest.mark.parametrize(("n", "radius2", "size"), [(8, 6, 6865), (16, 2, 513), (24, 1, 49)])
