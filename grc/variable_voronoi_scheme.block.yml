@@ -111,7 +111,8 @@ templates:
 
 documentation: >-
     A constellation, its labels and a code for each level. Give this block's ID to the Scheme field
-    of the other blocks. It cannot change while the flowgraph runs.
+    of the other blocks. It cannot change while the flowgraph runs. Ports follow the scheme, so a
+    mistake here removes some with their wires: undo it with Ctrl+Z.
 
 
     Scheme: CONSTELLATION-KIND. Gray is BICM. Hybrid and sp (set partitioning) are multilevel

@@ -27,7 +27,13 @@ def platform():
 
 def output_of(*command):
     done = subprocess.run(
-        command, env=os.environ | SETTINGS, cwd=ROOT, capture_output=True, text=True, timeout=120
+        command,
+        env=os.environ | SETTINGS,
+        cwd=ROOT,
+        input="",
+        capture_output=True,
+        text=True,
+        timeout=120,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
@@ -43,7 +49,7 @@ class Canvas:
         self.graph = platform().make_flow_graph(example and str(ROOT / "examples" / example))
         if example is None:
             self.graph.import_data(platform().parse_flow_graph(""))
-            self.set("default", id="test", generate_options="no_gui", run_options="run")
+            self.set("default", id="test", generate_options="no_gui")
             self.graph.remove_element(self.graph.get_block("samp_rate"))
 
     def add(self, key, name, **fields):
