@@ -59,7 +59,7 @@ public:
 
     bool start() override
     {
-        if (nitems_read(0) == 0 && nitems_read(1) == 0) {
+        if (d_restarts.restarted(*this)) {
             d_sent.clear();
             d_compared = d_frame_position = d_frame_errors = 0;
         }
@@ -146,6 +146,7 @@ private:
 
     size_t d_frame_bytes;
     size_t d_window;
+    restart_detector d_restarts;
     std::vector<uint8_t> d_sent;
     size_t d_compared = 0;
     size_t d_frame_position = 0;

@@ -1,7 +1,5 @@
 #include "blocks/frame_block.h"
 
-#include "blocks/input_state.h"
-
 #include <algorithm>
 #include <cstring>
 
@@ -51,16 +49,38 @@ frame_block::buffers frame_block::allocate(const std::vector<port>& ports) const
 
 bool frame_block::start()
 {
-    // After stop() and start() the streams begin anew; after lock() and unlock() they carry on.
-    if (nitems_read(0) == 0 && nitems_written(0) == 0) {
-        std::fill(d_filled.begin(), d_filled.end(), 0);
-        d_tags.clear();
-        d_jobs.clear();
+    // unlock() empties the scheduler's buffers, so the ports inside a link agree again only if
+    // every block there begins a new frame.
+    d_resumed = !d_restarts.restarted(*this);
+    d_jobs.clear();
+    if (!d_resumed || !d_layout.is_entrance) {
+        drop_input();
     }
     if (d_layout.threads > 1) {
         d_pool = std::make_unique<worker_pool>(d_layout.threads);
     }
     return true;
+}
+
+void frame_block::drop_input()
+{
+    std::fill(d_filled.begin(), d_filled.end(), 0);
+    d_tags.clear();
+}
+
+// Drops what comes before a frame mark that is not where a frame would begin.
+bool frame_block::realign(size_t available)
+{
+    std::vector<tag_t> marks;
+    get_tags_in_window(marks, 0, 0, std::min(available, room(0)), d_frame_mark);
+    for (const tag_t& mark : marks) {
+        if (const uint64_t before = mark.offset - nitems_read(0); d_filled[0] + before > 0) {
+            drop_input();
+            consume(0, static_cast<int>(before));
+            return true;
+        }
+    }
+    return false;
 }
 
 bool frame_block::stop()
@@ -125,6 +145,9 @@ void frame_block::read_tags(size_t count, std::vector<tag_t>& by_unit)
 
 void frame_block::write_tags(batch& work)
 {
+    if (std::exchange(d_resumed, false) && d_layout.marks_frame_after_unlock) {
+        work.tag(d_frame_mark, pmt::PMT_T);
+    }
     for (tag_t& tag : std::exchange(work.tags, {})) {
         tag.offset = nitems_written(0) + tag.offset * d_layout.outputs[0].unit_items;
         add_item_tag(0, tag);
@@ -255,6 +278,9 @@ int frame_block::general_work(int noutput_items,
                               gr_vector_const_void_star& input_items,
                               gr_vector_void_star& output_items)
 {
+    if (d_layout.follows_frame_marks && realign(ninput_items[0])) {
+        return 0;
+    }
     if (!d_pool && d_jobs.empty() &&
         process_in_place(noutput_items, ninput_items, input_items, output_items)) {
         return WORK_CALLED_PRODUCE;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "blocks/input_state.h"
 #include "blocks/worker_pool.h"
 
 #include <gnuradio/block.h>
@@ -36,7 +37,10 @@ protected:
         std::vector<port> outputs;
         size_t batch_units = 1; // the most that one call of process() gets
         bool pads_last_unit = false;
-        size_t threads = 1; // above 1, process() runs on that many threads of the block's own
+        size_t threads = 1;       // above 1, process() runs on that many threads of the block's own
+        bool is_entrance = false; // of a link, and so keeps an unfinished unit through unlock()
+        bool marks_frame_after_unlock = false;
+        bool follows_frame_marks = false;
     };
 
     struct batch {
@@ -90,6 +94,8 @@ private:
                           const gr_vector_int& available,
                           const gr_vector_const_void_star& inputs,
                           const gr_vector_void_star& outputs);
+    void drop_input();
+    bool realign(size_t available);
     size_t room(size_t input) const;
     size_t whole_units() const;
     bool must_pad() const;
@@ -98,6 +104,9 @@ private:
     void emit(size_t space, const gr_vector_void_star& items);
 
     layout d_layout;
+    restart_detector d_restarts;
+    bool d_resumed = false;
+    const pmt::pmt_t d_frame_mark = pmt::intern("frame_start");
     buffers d_collected;
     std::vector<size_t> d_filled; // items of each input
     std::vector<tag_t> d_tags;    // offsets count units from the start of d_collected

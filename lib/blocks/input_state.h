@@ -5,6 +5,8 @@
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
+#include <utility>
+
 namespace gr::voronoi {
 
 struct input_state {
@@ -19,5 +21,20 @@ inline input_state peek_input(const gr::block& owner, size_t input)
     const gr::thread::scoped_lock lock(*reader->mutex());
     return {reader->items_available(), reader->done()};
 }
+
+// Tells stop() and start(), after which the streams begin anew, from lock() and unlock(), after
+// which they carry on. The item counters are zero after both, but only a restart replaces the
+// buffers.
+class restart_detector
+{
+public:
+    bool restarted(const gr::block& owner)
+    {
+        return std::exchange(d_detail, owner.detail()).lock() != owner.detail();
+    }
+
+private:
+    std::weak_ptr<block_detail> d_detail;
+};
 
 } // namespace gr::voronoi

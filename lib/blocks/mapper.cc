@@ -19,9 +19,11 @@ private:
     static layout shape(const scheme& design)
     {
         const size_t symbols = design.block_symbols();
-        return {coded_ports(design, symbols, 0, design.codes().size()),
-                {samples(design, symbols)},
-                design.frame_symbols() / symbols};
+        layout ports{coded_ports(design, symbols, 0, design.codes().size()),
+                     {samples(design, symbols)},
+                     design.frame_symbols() / symbols};
+        ports.marks_frame_after_unlock = true;
+        return ports;
     }
 
     void process(batch& work, size_t /*thread*/) override

@@ -34,6 +34,7 @@ private:
         }
         layout frames{{samples(design, design.frame_symbols())}, information_ports(design)};
         frames.threads = threads;
+        frames.is_entrance = frames.follows_frame_marks = true;
         return frames;
     }
 

@@ -7,6 +7,7 @@
 namespace gr::voronoi {
 
 //! The coded bits of each active level, one a byte, to complex samples of unit mean power.
+//! After unlock(), the next sample is tagged "frame_start".
 class VORONOI_API mapper : virtual public gr::block
 {
 public:

@@ -10,7 +10,8 @@ namespace gr::voronoi {
  * Samples to the information bits of each active level, one a byte.
  *
  * Each frame's first bit on output 0 is tagged "iterations", "converged" and "snr_db". With several
- * threads, frames are decoded side by side and keep their order.
+ * threads, frames are decoded side by side and keep their order. An input tag "frame_start" begins
+ * a new frame.
  */
 class VORONOI_API multistage_decoder : virtual public gr::block
 {
