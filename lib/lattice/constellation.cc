@@ -67,12 +67,19 @@ void constellation::measure_energy()
     const size_t count = labels.size() / dimension();
     std::vector<int32_t> z(labels.size());
     encode(labels.data(), count, 0, z.data());
+    std::vector<double> energies(count);
     double sum = 0;
     for (size_t i = 0; i < z.size(); ++i) {
         const double x = z[i] - d_offset[i % dimension()];
+        energies[i / dimension()] += x * x;
         sum += x * x;
     }
     d_energy = sum / static_cast<double>(count);
+    for (const double energy : energies) {
+        const double excess = energy - d_energy;
+        d_energy_spread[0] += excess * excess / static_cast<double>(count);
+        d_energy_spread[1] += excess * excess * excess / static_cast<double>(count);
+    }
 }
 
 } // namespace gr::voronoi

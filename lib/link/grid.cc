@@ -6,6 +6,8 @@
 #include "link/grid.h"
 #include "simd/ops-inl.h"
 
+#include <numeric>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 
@@ -54,6 +56,33 @@ namespace {
 // On the grid, in two dimensions. Rounding errors of the samples are below it.
 constexpr double least_noise = 1e-6;
 
+// At 27 dB, shrinking by energy is worth less than 0.01 dB.
+constexpr double least_noise_for_shells = 2e-3;
+
+// A lattice's points lie in a thinner shell than Gaussian ones, so a symbol with much energy should
+// shrink more than one with little. Of the gains that are linear in p = |y|^2, this one has the
+// least squared error; by Stein's lemma it needs only three moments of p.
+void shrink_by_energy(
+    const constellation& points, const float* y, size_t count, double noise, float* out)
+{
+    const size_t n = points.dimension();
+    const double samples = static_cast<double>(n) / 2;
+    const double unit = points.scale() * points.scale();
+    const double own_variance = points.energy_spread()[0] * unit * unit;
+    const double mean = samples * (1 + noise);
+    const double variance = own_variance + samples * noise * (2 + noise);
+    const double skew = points.energy_spread()[1] * unit * unit * unit + 6 * noise * own_variance +
+                        samples * noise * noise * (6 + 2 * noise);
+    const double slope =
+        noise * (mean - samples * variance / mean) / (skew + variance * (mean - variance / mean));
+    const auto at_zero = static_cast<float>(1 / (1 + noise) + slope * (mean + variance / mean));
+    for (size_t symbol = 0; symbol < count; ++symbol, y += n, out += n) {
+        const float energy = std::inner_product(y, y + n, y, 0.0F);
+        const float gain = std::clamp(at_zero - static_cast<float>(slope) * energy, 0.0F, 1.0F);
+        std::transform(y, y + n, out, [=](float value) { return gain * value; });
+    }
+}
+
 } // namespace
 
 grid::grid(const labeling& labels) : d_points(*labels.points()), d_planes(labels.planes())
@@ -94,7 +123,12 @@ observation grid::observe(
     // Shrinking towards the origin gives the grid's points the Gaussian prior that shaping made.
     const double noise = std::pow(10, -snr_db / 10);
     const double gain = mode == receiver_mode::best && d_points.wraps() ? 1 / (1 + noise) : 1;
-    receive(samples, count, static_cast<float>(gain), y);
+    if (gain < 1 && noise > least_noise_for_shells && !d_points.shapes_whole_frames()) {
+        shrink_by_energy(d_points, reinterpret_cast<const float*>(samples), count, noise, y);
+        receive(reinterpret_cast<const sample*>(y), count, 1, y);
+    } else {
+        receive(samples, count, static_cast<float>(gain), y);
+    }
     const double on_grid = gain * noise / (d_points.scale() * d_points.scale());
     return {y, nullptr, count, static_cast<float>(std::max(on_grid, least_noise))};
 }

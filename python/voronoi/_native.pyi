@@ -37,7 +37,7 @@ def ldpc_code(
 ) -> Code: ...
 def bch_code(length: int, correctable: int) -> Code: ...
 def fec_code(
-    encoder: fec.generic_encoder, decoder: fec.generic_decoder, llr_limit: float = 12
+    encoder: fec.generic_encoder, decoder: fec.generic_decoder, llr_limit: float = 6
 ) -> Code: ...
 def interleaver_order(length: int) -> NDArray[np.uint32]: ...
 
@@ -49,6 +49,7 @@ class Constellation:
     generator: NDArray[np.int64]
     offset: NDArray[np.float64]
     energy: float
+    energy_spread: list[float]
     scale: float
     max_planes: int
     wraps: bool

@@ -2,6 +2,7 @@
 
 #include <gnuradio/voronoi/api.h>
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -41,6 +42,9 @@ public:
     //! The mean of |x|^2.
     double energy() const { return d_energy; }
 
+    //! The variance and the third central moment of |x|^2, for Voronoi constellations.
+    const std::array<double, 2>& energy_spread() const { return d_energy_spread; }
+
     //! The factor from x to samples of unit power.
     double scale() const;
 
@@ -79,6 +83,7 @@ protected:
     std::vector<int32_t> d_box;
     std::vector<double> d_offset;
     double d_energy = 0;
+    std::array<double, 2> d_energy_spread{};
 };
 
 struct constellation_options {

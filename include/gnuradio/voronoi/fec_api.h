@@ -19,7 +19,7 @@ VORONOI_API fec::generic_decoder::sptr fec_decoder(const component_code::sptr& c
  */
 VORONOI_API component_code::sptr fec_code(const fec::generic_encoder::sptr& encoder,
                                           const fec::generic_decoder::sptr& decoder,
-                                          float llr_limit = 12);
+                                          float llr_limit = 6);
 
 //! Our LDPC decoder behind somebody else's systematic encoder of the same code.
 VORONOI_API component_code::sptr ldpc_code(const parity_checks& checks,

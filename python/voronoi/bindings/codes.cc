@@ -111,7 +111,7 @@ void bind_codes(py::module& module)
         },
         "length"_a, "correctable"_a,
         "A shortened BCH code with 16 parity bits for each error it corrects.");
-    module.def("fec_code", &fec_code, "encoder"_a, "decoder"_a, "llr_limit"_a = 12, without_gil(),
+    module.def("fec_code", &fec_code, "encoder"_a, "decoder"_a, "llr_limit"_a = 6, without_gil(),
                "A gr-fec encoder and decoder as a component code. LLRs are clipped to llr_limit.");
     module.def("interleaver_order", &interleaver_order, "length"_a,
                "The interleaver sends word[order].");

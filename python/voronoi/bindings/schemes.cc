@@ -232,6 +232,8 @@ void bind_constellation(py::module& module)
         .def_property_readonly(
             "offset", [](const constellation& c) { return to_array(c.offset()); }, "a")
         .def_property_readonly("energy", &constellation::energy, "The mean of |x|^2.")
+        .def_property_readonly("energy_spread", &constellation::energy_spread,
+                               "The variance and third central moment of |x|^2.")
         .def_property_readonly("scale", &constellation::scale, "From x to samples of unit power.")
         .def_property_readonly("max_planes", &constellation::max_planes,
                                "The largest p of any labeling.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._native import Labeling, Scheme, interleaver_order
+from .._native import Constellation, Labeling, Scheme, interleaver_order
 from .arrays import Bits, Integers, Reals, Samples
 from .labels import add_level, f, f_inverse, gray_fields
 from .likelihoods import level_llrs
@@ -13,6 +13,8 @@ from .points import closest, to_grid, w
 
 # On the grid. Single-precision samples are no cleaner than this.
 _LEAST_NOISE = 1e-6
+# With less, shrinking by energy is worth under 0.01 dB.
+_LEAST_NOISE_FOR_SHELLS = 2e-3
 
 
 def observe(labels: Labeling, samples: Samples, snr_db: float, mode: str) -> tuple[Reals, float]:
@@ -20,7 +22,29 @@ def observe(labels: Labeling, samples: Samples, snr_db: float, mode: str) -> tup
     points = labels.constellation
     noise = 10 ** (-snr_db / 10)
     gain = 1 / (1 + noise) if mode == "best" and points.wraps else 1.0
-    return to_grid(points, samples, gain), max(gain * noise / points.scale**2, _LEAST_NOISE)
+    on_grid = max(gain * noise / points.scale**2, _LEAST_NOISE)
+    if gain < 1 and noise > _LEAST_NOISE_FOR_SHELLS and not points.shapes_whole_frames:
+        return to_grid(points, shrink_by_energy(points, samples, noise)), on_grid
+    return to_grid(points, samples, gain), on_grid
+
+
+def shrink_by_energy(points: Constellation, samples: Samples, noise: float) -> Samples:
+    """Each symbol times a gain that falls with its energy p = |y|², for the least squared error.
+
+    For Gaussian points the slope would be zero. It follows from the moments of p by Stein's lemma.
+    """
+    half = points.dimension / 2
+    own_variance, own_skew = points.energy_spread * points.scale ** np.array([4, 6])
+    mean = half * (1 + noise)
+    variance = own_variance + half * noise * (2 + noise)
+    skew = own_skew + 6 * noise * own_variance + half * noise**2 * (6 + 2 * noise)
+    slope = noise * (mean - half * variance / mean) / (skew + variance * (mean - variance / mean))
+    y = np.ascontiguousarray(samples, np.complex64).view(np.float32).reshape(-1, points.dimension)
+    with np.errstate(all="ignore"):
+        p = np.sum(y**2, axis=1, keepdims=True)
+        gain = np.clip(1 / (1 + noise) - slope * (p - mean - variance / mean), 0, 1)
+        shrunk: Samples = (gain * y).astype(np.float32).ravel().view(np.complex64)
+    return shrunk
 
 
 def estimate_snr_db(labels: Labeling, samples: Samples, coset: Integers | None = None) -> float:
