@@ -28,6 +28,7 @@ from ._native import (
     use_instruction_set,
 )
 from ._native import version as __version__
+from .advice import fastest_reliable_scheme
 from .catalog import scheme, scheme_names
 from .codes import alist_code, dvbs2_code, dvbs2_decoder, dvbs2_encoder, gr_fec_ldpc_code
 from .design import Scheme, constellation, labeling
@@ -51,6 +52,7 @@ __all__ = [
     "dvbs2_encoder",
     "dvbs2_rates",
     "error_counter",
+    "fastest_reliable_scheme",
     "fec_code",
     "frozen",
     "gr_fec_ldpc_code",

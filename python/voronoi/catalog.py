@@ -94,6 +94,8 @@ def _default_rates(kind: str, labels: Labeling, frame: str) -> list[str]:
 def _listed(rates: Rate | Sequence[Rate]) -> list[str]:
     if isinstance(rates, str):
         rates = rates.replace(",", " ").split()
+    if isinstance(rates, Sequence) and not rates:
+        raise ValueError("code_rates is empty; an uncoded level has the rate 1")
     return [rate_name(rate) for rate in (rates if isinstance(rates, Sequence) else [rates])]
 
 

@@ -11,14 +11,16 @@ from collections.abc import Sequence
 from .. import __version__
 
 # Each is a module here with add_arguments(parser) and run(args), imported only when it is called.
-COMMANDS: dict[str, str] = {
+COMMANDS = {
+    "demo": "send the same data through a Leech link and a QAM link",
+    "schemes": "list the named schemes, or choose one for an SNR",
     "ber": "measure error rates over schemes and SNRs",
     "threshold": "find the SNR at a target error rate",
     "info": "describe a scheme or a constellation",
     "rates": "estimate information rates, and suggest code rates",
     "reproduce": "redraw the paper's figures, and set our thresholds beside its own",
     "plot": "draw waterfalls, rate curves or a constellation",
-    "schemes": "list the named schemes, or choose one for an SNR",
+    "bench": "measure the speed of the kernels and the links",
     "doctor": "check the install, and give the cure for each fault",
 }
 

@@ -1,0 +1,130 @@
+"""What is measured, against what, and the ratio that is expected."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from gnuradio import fec, gr
+
+from .._native import Code, awgn_channel
+from ..catalog import PAPER_SCHEMES, scheme
+from ..codes import alist_code, dvbs2_code, gr_fec_ldpc_code
+from . import loads
+from .meter import Case, Load
+
+YARDSTICK = Case("yardstick", "samples", loads.yardstick)
+
+_SYMBOLS = 4096
+_TRELLIS_BITS = (6, 8, 10, 12)
+_RELIABLE = ("trellis-7-reliable", "trellis-9-reliable", "trellis-12-reliable")
+# Just past the waterfall of an offset min-sum decoder, for comparisons with those.
+_BPSK_POINTS = (("2/5", 0.7), ("2/3", 1.9), ("9/10", 3.9))
+# gr-fec's longest code, and its longest that ldpc_par_mtrx_encoder takes.
+_SHIPPED_CODES = (("PNB2_512_23C1.alist", 2.5), ("n_1800_k_0902_gap_28.alist", 2.5))
+
+
+def _mapping(name: str, states: int | None = None) -> Load:
+    labels = scheme(f"{name}-gray-uncoded", states=states).labeling
+    bits = loads.random_bits(8 * _SYMBOLS, labels.constellation.bits)
+    return loads.repeated(partial(labels.modulate, bits), len(labels.modulate(bits)))
+
+
+def _demapping(name: str, snr_db: float, mode: str) -> Load:
+    design = scheme(name)
+    symbols = 64 if mode == "walk" else _SYMBOLS
+    sent = design.labeling.modulate(loads.random_bits(symbols, design.constellation.bits))
+    noise = np.random.default_rng(0).normal(0, (2 * 10 ** (snr_db / 10)) ** -0.5, (len(sent), 2))
+    samples = (sent + noise @ [1, 1j]).astype(np.complex64)
+    return loads.repeated(partial(design.llr, samples, snr_db, mode=mode), len(samples))
+
+
+def _decoding(code: Code, eb_n0_db: float, words: int) -> Load:
+    llrs = loads.bpsk_llrs(code, eb_n0_db, words)
+    return loads.streamed(
+        llrs, lambda: fec.decoder(code.decoder(), gr.sizeof_float, 1), code.length, code.length
+    )
+
+
+def _dvbs2_decoding(rate: str, eb_n0_db: float) -> Load:
+    return _decoding(dvbs2_code(rate), eb_n0_db, 16)
+
+
+def _alist_decoding(path: Path, eb_n0_db: float, stock: bool) -> Load:
+    return _decoding(gr_fec_ldpc_code(path) if stock else alist_code(path), eb_n0_db, 64)
+
+
+def kernels() -> Iterator[Case]:
+    for name in ("d4-21", "e8-48", "bw16-92", "leech-144", "qam-4096"):
+        yield Case(f"map {name}", "samples", partial(_mapping, name))
+    for states in (64, 256, 1024):
+        yield Case(f"map trellis-12/{states}", "samples", partial(_mapping, "trellis-12", states))
+
+    for name, snr_db in (("e8-48-hybrid", 33.8), ("e8-48-gray", 34.8), ("qam-4096-gray", 35.1)):
+        yield Case(f"llr {name}", "samples", partial(_demapping, name, snr_db, "best"))
+    for name, snr_db in (("e8-24-gray", 19.0), ("e8-48-gray", 34.8)):
+        walk = Case(f"walk {name}", "samples", partial(_demapping, name, snr_db, "walk"))
+        yield Case(f"ball {name}", "samples", partial(_demapping, name, snr_db, "paper"), walk, 100)
+
+    for rate, eb_n0_db in _BPSK_POINTS:
+        yield Case(
+            f"ldpc {rate} at {eb_n0_db} dB", "bits", partial(_dvbs2_decoding, rate, eb_n0_db)
+        )
+    for name, eb_n0_db in _SHIPPED_CODES:
+        path = Path(gr.prefix(), "share/gnuradio/fec/ldpc", name)
+        if path.exists():
+            decoding = partial(_alist_decoding, path, eb_n0_db)
+            stock = Case(f"fec.ldpc_decoder {path.stem}", "bits", partial(decoding, stock=True))
+            yield Case(f"ldpc {path.stem}", "bits", partial(decoding, stock=False), stock, 100)
+
+    silence = np.zeros(1 << 14, np.complex64)
+    stock = Case(
+        "noise source", "samples", partial(loads.streamed, silence, loads.stock_channel, 1, 1)
+    )
+    ours = partial(loads.streamed, silence, partial(awgn_channel, 20), 1, 1)
+    yield Case("awgn channel", "samples", ours, stock, 5)
+
+
+@cache
+def _operating_snr_db(name: str) -> float:
+    return loads.operating_snr_db(scheme(name))
+
+
+def _transmitting(name: str, states: int | None = None) -> Load:
+    return loads.transmitting(scheme(name, states=states))
+
+
+def _receiving(name: str, threads: int = 1) -> Load:
+    return loads.receiving(scheme(name), _operating_snr_db(name), threads)
+
+
+def _receiver_target(name: str) -> float | None:
+    if name.endswith("-gray"):
+        return 0.5 if name.startswith(("e8", "qam")) else None
+    return {"hybrid": 2.0, "reliable": 1.0}.get(name.split("-")[-1])
+
+
+def links() -> Iterator[Case]:
+    trellises = [f"trellis-{bits}-hybrid" for bits in _TRELLIS_BITS]
+    for name in PAPER_SCHEMES:
+        target = 2 if name.endswith("-hybrid") else None
+        yield Case(f"tx {name}", "samples", partial(_transmitting, name), YARDSTICK, target)
+    for name in (*trellises, *_RELIABLE):
+        for states, target in ((64, 2), (256, 1)):
+            prepare = partial(_transmitting, name, states)
+            yield Case(f"tx {name}/{states}", "samples", prepare, YARDSTICK, target)
+    for name in (*PAPER_SCHEMES, *trellises, *_RELIABLE):
+        prepare = partial(_receiving, name)
+        yield Case(f"rx {name}", "samples", prepare, YARDSTICK, _receiver_target(name))
+    for name in ("leech-144-hybrid", "trellis-12-reliable"):
+        wall = time.perf_counter
+        one = Case(f"1 thread {name}", "samples", partial(_receiving, name), clock=wall)
+        yield Case(f"2 threads {name}", "samples", partial(_receiving, name, 2), one, 1.7, wall)
+
+
+def all_cases() -> list[Case]:
+    return [YARDSTICK, *kernels(), *links()]

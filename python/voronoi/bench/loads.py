@@ -1,0 +1,121 @@
+"""The work that the cases time: flowgraphs, and calls on arrays."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gnuradio import analog, blocks, digital, gr
+
+from .._native import Code, awgn_channel
+from ..design import Scheme
+from ..lab import threshold
+from ..link import receiver, transmitter
+from .meter import Load
+
+_SOURCES = {
+    np.dtype(np.uint8): blocks.vector_source_b,
+    np.dtype(np.float32): blocks.vector_source_f,
+    np.dtype(np.complex64): blocks.vector_source_c,
+}
+_DISTINCT_SAMPLES = 250_000
+
+
+def random_bits(*shape: int) -> NDArray[np.uint8]:
+    return np.random.default_rng(0).integers(0, 2, shape, dtype=np.uint8)
+
+
+def streamed(
+    data: NDArray[Any], make_block: Callable[[], gr.basic_block], frame_in: int, frame_items: int
+) -> Load:
+    """Source, head, block, null sink. A frame is `frame_in` inputs and counts `frame_items`."""
+    values = data.ravel().tolist()
+
+    def load(items: int) -> tuple[int, Callable[[], object]]:
+        frames = math.ceil(items / frame_items)
+        graph, block = gr.top_block(), make_block()
+        graph.connect(
+            _SOURCES[data.dtype](values, True),
+            blocks.head(data.itemsize, frames * frame_in),
+            block,
+            blocks.null_sink(block.output_signature().sizeof_stream_item(0)),
+        )
+        return frames * frame_items, graph.run
+
+    return load
+
+
+def repeated(call: Callable[[], object], call_items: int) -> Load:
+    def load(items: int) -> tuple[int, Callable[[], object]]:
+        calls = math.ceil(items / call_items)
+
+        def work() -> None:
+            for _ in range(calls):
+                call()
+
+        return calls * call_items, work
+
+    return load
+
+
+def yardstick() -> Load:
+    points = digital.qam_constellation(256).points()
+    constellation = digital.constellation_calcdist(points, [], 4, 1)
+    constellation.gen_soft_dec_lut(8)
+    random = np.random.default_rng(0)
+    noise = random.normal(0, 0.04, (1 << 16, 2)) @ [1, 1j]
+    samples = (random.choice(points, len(noise)) + noise).astype(np.complex64)
+    return streamed(samples, lambda: digital.constellation_soft_decoder_cf(constellation), 1, 1)
+
+
+def _payload(design: Scheme) -> NDArray[np.uint8]:
+    frames = math.ceil(_DISTINCT_SAMPLES / design.frame_samples)
+    return np.packbits(random_bits(8 * frames * design.payload_bytes))
+
+
+def transmitting(design: Scheme) -> Load:
+    make = functools.partial(transmitter, design)
+    return streamed(_payload(design), make, design.payload_bytes, design.frame_samples)
+
+
+def operating_snr_db(design: Scheme) -> float:
+    """0.3 dB above a BER of 1.81e-3, or for a reliable scheme above the loss of half the frames."""
+    target = {"fer": 0.5} if design.has_check else {}
+    found = threshold(design, precision_db=0.03, **target).snr_db
+    if found is None:
+        raise ValueError(f"{design.name} has no threshold")
+    return found + 0.3
+
+
+def receiving(design: Scheme, snr_db: float, threads: int = 1) -> Load:
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    source = blocks.vector_source_b(_payload(design).tolist())
+    graph.connect(source, transmitter(design), awgn_channel(snr_db), sink)
+    graph.run()
+    make = functools.partial(receiver, design, snr_db, threads=threads)
+    samples = np.array(sink.data(), np.complex64)
+    return streamed(samples, make, design.frame_samples, design.frame_samples)
+
+
+def bpsk_llrs(code: Code, eb_n0_db: float, words: int) -> NDArray[np.float32]:
+    signs = 2.0 * code.encode(random_bits(words, code.information_bits)) - 1
+    variance = code.length / code.information_bits / 2 / 10 ** (eb_n0_db / 10)
+    received = signs + np.random.default_rng(1).normal(0, math.sqrt(variance), signs.shape)
+    llrs: NDArray[np.float32] = (2 * received / variance).astype(np.float32)
+    return llrs
+
+
+class stock_channel(gr.hier_block2):
+    """GNU Radio's exact noise: a noise source and an adder."""
+
+    def __init__(self) -> None:
+        signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("stock_channel", signature, signature)
+        adder = blocks.add_cc()
+        self.connect(self, adder, self)
+        self.connect(analog.noise_source_c(analog.GR_GAUSSIAN, 0.1), (adder, 1))
