@@ -27,6 +27,10 @@ std::string name_of(int64_t target)
 
 // A library that is being loaded cannot throw, so a wrong name is a warning.
 [[maybe_unused]] const bool environment_applied = []() noexcept {
+#if HWY_ARCH_ARM_A64 && !defined(HWY_NEON_WITHOUT_AES)
+    // This Highway reports NEON only along with AES, which the kernels do not use.
+    hwy::SetSupportedTargetsForTest(HWY_NEON | HWY_EMU128 | HWY_SCALAR);
+#endif
     const char* name = std::getenv("GR_VORONOI_ISA");
     try {
         if (name != nullptr && *name != '\0') {
