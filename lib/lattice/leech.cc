@@ -12,6 +12,7 @@
 #include "lattice/binary_code.h"
 #include "lattice/coset-inl.h"
 #include "lattice/quantizer.h"
+#include "lattice/rounding.h"
 
 #include <algorithm>
 
@@ -62,183 +63,250 @@ constexpr auto patterns = make_patterns();
 constexpr size_t parity_flag = 24;
 constexpr size_t half_flag = 25;
 
-template <class D>
-class leech_search
+constexpr size_t tile = lattice_family::tile;
+
+template <class V>
+HWY_INLINE V plus(V a, V b)
 {
-    using V = hn::Vec<D>;
+    if constexpr (hwy::IsFloat<hn::TFromV<V>>()) {
+        return a + b;
+    } else {
+        return hn::SaturatedAdd(a, b);
+    }
+}
 
-    // The least distance for an even and for an odd sum of z.
-    struct by_parity {
-        V even;
-        V odd;
+// The least distance for an even and for an odd sum of z.
+template <class V>
+struct by_parity {
+    V even;
+    V odd;
 
-        HWY_INLINE by_parity join(const by_parity& other) const
-        {
-            return {hn::Min(even + other.even, odd + other.odd),
-                    hn::Min(even + other.odd, odd + other.even)};
-        }
-    };
-
-    // The least distance for each element of the group: top bit + 2 * parity of z.
-    struct by_element {
-        V at[4];
-
-        HWY_INLINE V best_sum(const by_element& other, int sum) const
-        {
-            return hn::Min(hn::Min(at[0] + other.at[sum], at[1] + other.at[sum ^ 1]),
-                           hn::Min(at[2] + other.at[sum ^ 2], at[3] + other.at[sum ^ 3]));
-        }
-
-        HWY_INLINE by_element join(const by_element& other) const
-        {
-            return {
-                {best_sum(other, 0), best_sum(other, 1), best_sum(other, 2), best_sum(other, 3)}};
-        }
-    };
-
-public:
-    static HWY_INLINE void closest(V* x)
+    HWY_INLINE by_parity join(const by_parity& other) const
     {
-        const D d;
-        V least = hn::Inf(d);
-        V best = hn::Zero(d);
-        for (uint32_t half = 0; half < 2; ++half) {
-            search_half(x, half, least, best);
-        }
-        const V half = hn::IfThenElseZero(has_bit(d, best, half_flag), hn::Set(d, 1));
-        for (size_t i = 0; i < 24; ++i) {
-            x[i] = (x[i] - half) * hn::Set(d, 0.5);
-        }
-        closest_in_coset<24>(d, choose_top_bits(x, best), half, x);
-        for (size_t i = 0; i < 24; ++i) {
-            x[i] = half + (x[i] + x[i]);
-        }
+        return {hn::Min(plus(even, other.even), plus(odd, other.odd)),
+                hn::Min(plus(even, other.odd), plus(odd, other.even))};
+    }
+};
+
+// The least distance for each element of the group: top bit + 2 * parity of z.
+template <class V>
+struct by_element {
+    V at[4];
+
+    HWY_INLINE V best_sum(const by_element& other, int sum) const
+    {
+        return hn::Min(hn::Min(plus(at[0], other.at[sum]), plus(at[1], other.at[sum ^ 1])),
+                       hn::Min(plus(at[2], other.at[sum ^ 2]), plus(at[3], other.at[sum ^ 3])));
     }
 
-private:
-    // From x to 2z.
-    static HWY_INLINE by_parity distances(V x)
+    HWY_INLINE by_element join(const by_element& other) const
     {
-        const D d;
-        const V even = hn::Abs(x - round_to_integer(d, x * hn::Set(d, 0.25)) * hn::Set(d, 4));
-        const V odd = hn::Set(d, 2) - even;
+        return {{best_sum(other, 0), best_sum(other, 1), best_sum(other, 2), best_sum(other, 3)}};
+    }
+};
+
+// A quarter of the squared distance from x to shift + 4z. In 16 bits, x wraps at 8 and the result
+// saturates at 4, which only a deep hole's nearest point reaches.
+template <class D>
+HWY_INLINE by_parity<hn::Vec<D>> distances(D d, hn::Vec<D> x, hn::Vec<D> shift)
+{
+    if constexpr (hwy::IsFloat<hn::TFromD<D>>()) {
+        const auto turns = (x - shift) * hn::Set(d, 0.125);
+        const auto even = hn::Abs(turns - round_to_integer(d, turns)) * hn::Set(d, 4);
+        const auto odd = hn::Set(d, 2) - even;
         return {even * even, odd * odd};
+    } else {
+        const auto away = x - hn::ShiftLeft<13>(shift);
+        const auto even = hn::Min(away, hn::Zero(d) - away);
+        const auto odd = hn::Set(d, 1 << 15) - even;
+        return {hn::MulHigh(plus(even, even), plus(even, even)),
+                hn::MulHigh(plus(odd, odd), plus(odd, odd))};
     }
+}
 
-    // tables[P][score] for one column of four coordinates.
-    static HWY_INLINE void column_tables(const V* x, V half, by_element (&tables)[2][4])
-    {
-        const D d;
-        by_parity single[4][2];
-        for (int row = 0; row < 4; ++row) {
-            const V scaled = (x[row] - half) * hn::Set(d, 0.5);
-            single[row][0] = distances(scaled);
-            single[row][1] = distances(scaled - hn::Set(d, 1));
+// Rounding moves a 16-bit distance near the least by less than 24 + 10 down or 10 up.
+constexpr uint16_t decisive_lead = 48;
+
+// tables[P][score] for one column of four coordinates.
+template <class D, class V = hn::Vec<D>>
+HWY_INLINE void
+column_tables(D d, const hn::TFromD<D>* x, uint32_t half, by_element<V> (&tables)[2][4])
+{
+    by_parity<V> single[4][2];
+    for (size_t row = 0; row < 4; ++row) {
+        for (uint32_t bit = 0; bit < 2; ++bit) {
+            single[row][bit] =
+                distances(d, hn::Load(d, x + row * tile), hn::Set(d, half + 2 * bit));
         }
-        by_parity upper[4];
-        by_parity lower[4];
-        for (int bits = 0; bits < 4; ++bits) {
-            upper[bits] = single[0][bits & 1].join(single[1][bits >> 1]);
-            lower[bits] = single[2][bits & 1].join(single[3][bits >> 1]);
-        }
+    }
+    by_parity<V> upper[4];
+    by_parity<V> lower[4];
+    for (int bits = 0; bits < 4; ++bits) {
+        upper[bits] = single[0][bits & 1].join(single[1][bits >> 1]);
+        lower[bits] = single[2][bits & 1].join(single[3][bits >> 1]);
+    }
 #pragma GCC unroll 8
-        for (uint32_t index = 0; index < 8; ++index) {
-            const uint32_t bits = column_bits(index % 4, index / 4);
-            const by_parity clear = upper[bits & 3].join(lower[bits >> 2]);
-            const by_parity set = upper[~bits & 3].join(lower[~bits >> 2 & 3]);
-            tables[index / 4][index % 4] = {{clear.even, set.even, clear.odd, set.odd}};
-        }
+    for (uint32_t index = 0; index < 8; ++index) {
+        const uint32_t bits = column_bits(index % 4, index / 4);
+        const auto clear = upper[bits & 3].join(lower[bits >> 2]);
+        const auto set = upper[~bits & 3].join(lower[~bits >> 2 & 3]);
+        tables[index / 4][index % 4] = {{clear.even, set.even, clear.odd, set.odd}};
     }
+}
 
-    static HWY_INLINE void search_half(const V* x, uint32_t half, V& least, V& best)
-    {
-        const D d;
-        by_element columns[6][2][4];
+// For a vector of symbols: the best case, as 128 h + 64 P + word, and its lead over the next.
+template <class T>
+HWY_NOINLINE void search_cases(const T* x, T* winners, T* leads)
+{
+    const hn::ScalableTag<T> d;
+    using V = hn::Vec<decltype(d)>;
+    V least = hn::Set(d, hwy::HighestValue<T>());
+    V second = least;
+    V best = hn::Zero(d);
+    V current = hn::Zero(d);
+    for (uint32_t half = 0; half < 2; ++half) {
+        by_element<V> columns[6][2][4];
         for (size_t column = 0; column < 6; ++column) {
-            column_tables(x + 4 * column, hn::Set(d, half), columns[column]);
+            column_tables(d, x + 4 * column * tile, half, columns[column]);
         }
         for (uint32_t parity = 0; parity < 2; ++parity) {
             // Relabelling the first column makes the sum that is sought zero.
-            for (by_element& table : columns[0][parity]) {
-                const by_element plain = table;
+            for (by_element<V>& table : columns[0][parity]) {
+                const by_element<V> plain = table;
                 for (uint32_t element = 0; element < 4; ++element) {
                     table.at[element] = plain.at[element ^ (parity + 2 * half)];
                 }
             }
-            by_element couples[3][16];
+            by_element<V> couples[3][16];
             for (size_t couple = 0; couple < 3; ++couple) {
                 for (size_t scores = 0; scores < 16; ++scores) {
                     couples[couple][scores] = columns[2 * couple][parity][scores & 3].join(
                         columns[2 * couple + 1][parity][scores >> 2]);
                 }
             }
-            const V flags = as_lanes(d, parity << parity_flag | half << half_flag);
-            for (size_t index = 0; index < 64; ++index) {
-                const uint32_t word = hexacode[index];
+            for (const uint32_t word : hexacode) {
                 const V distance = couples[0][word & 15]
                                        .join(couples[1][word >> 4 & 15])
                                        .best_sum(couples[2][word >> 8], 0);
-                const V pattern = hn::Or(flags, as_lanes(d, patterns[size_t{64} * parity + index]));
-                best = hn::IfThenElse(distance < least, pattern, best);
+                second = hn::Min(second, hn::Max(least, distance));
                 least = hn::Min(least, distance);
+                best = hn::IfThenElse(distance == least, current, best);
+                current += hn::Set(d, 1);
             }
         }
     }
+    hn::Store(best, d, winners);
+    hn::Store(second - least, d, leads);
+}
 
-    // The Golay word of the winning case: a four-state Viterbi pass that complements columns.
-    static HWY_INLINE V choose_top_bits(const V* x, V pattern)
-    {
-        const D d;
-        const V one = hn::Set(d, 1);
-        V distance[4] = {hn::Zero(d), hn::Inf(d), hn::Inf(d), hn::Inf(d)};
-        V word[4] = {pattern, pattern, pattern, pattern};
-        for (size_t first = 0; first < 24; first += 4) {
-            by_parity top[2];
-            for (size_t i = first; i < first + 4; ++i) {
-                const V bit = hn::IfThenElseZero(has_bit(d, pattern, i), one);
-                const by_parity kept = distances(x[i] - bit);
-                const by_parity flipped = distances(x[i] - (one - bit));
-                top[0] = i == first ? kept : top[0].join(kept);
-                top[1] = i == first ? flipped : top[1].join(flipped);
-            }
-            const V step[4] = {top[0].even, top[1].even, top[0].odd, top[1].odd};
-            const V complement = as_lanes(d, 15U << first);
-            V next_distance[4];
-            V next_word[4];
-            for (int sum = 0; sum < 4; ++sum) {
-                next_distance[sum] = distance[sum] + step[0];
-                next_word[sum] = word[sum];
-                for (int element = 1; element < 4; ++element) {
-                    const V candidate = distance[sum ^ element] + step[element];
-                    const V earlier = word[sum ^ element];
-                    next_word[sum] = hn::IfThenElse(
-                        candidate < next_distance[sum],
-                        element % 2 != 0 ? hn::Xor(earlier, complement) : earlier, next_word[sum]);
-                    next_distance[sum] = hn::Min(next_distance[sum], candidate);
-                }
-            }
-            std::copy_n(next_distance, 4, distance);
-            std::copy_n(next_word, 4, word);
-        }
-        const auto odd_columns = has_bit(d, pattern, parity_flag);
-        return hn::IfThenElse(has_bit(d, pattern, half_flag),
-                              hn::IfThenElse(odd_columns, word[3], word[2]),
-                              hn::IfThenElse(odd_columns, word[1], word[0]));
+// Sixteen-bit lanes settle most symbols. The close calls are searched again at full precision.
+template <class T>
+HWY_INLINE void find_cases(const T* x, uint16_t* winners)
+{
+    HWY_ALIGN uint16_t coarse[24 * tile];
+    HWY_ALIGN uint16_t leads[tile];
+    for (size_t i = 0; i < 24 * tile; ++i) {
+        const T turns = x[i] / 8 - round_whole(x[i] / 8);
+        coarse[i] = static_cast<uint16_t>(static_cast<int32_t>(round_whole(turns * 65536)));
     }
-};
+    for (size_t t = 0; t < tile; t += hn::Lanes(hn::ScalableTag<uint16_t>())) {
+        search_cases(coarse + t, winners + t, leads + t);
+    }
+    size_t close_calls[tile];
+    size_t count = 0;
+    for (size_t t = 0; t < tile; ++t) {
+        close_calls[count] = t;
+        count += leads[t] < decisive_lead ? 1 : 0;
+    }
+    constexpr size_t lanes = hn::MaxLanes(hn::ScalableTag<T>());
+    for (size_t first = 0; first < count; first += lanes) {
+        const auto symbol = [&](size_t lane) {
+            return close_calls[std::min(first + lane, count - 1)];
+        };
+        HWY_ALIGN T fine[24 * tile];
+        HWY_ALIGN T fine_winners[lanes];
+        HWY_ALIGN T fine_leads[lanes];
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            for (size_t i = 0; i < 24; ++i) {
+                fine[i * tile + lane] = x[i * tile + symbol(lane)];
+            }
+        }
+        search_cases(fine, fine_winners, fine_leads);
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            winners[symbol(lane)] = static_cast<uint16_t>(fine_winners[lane]);
+        }
+    }
+}
+
+// The Golay word of the winning case: a four-state Viterbi pass that complements columns. `x` has
+// the half taken off.
+template <class D, class V = hn::Vec<D>>
+HWY_INLINE V choose_top_bits(D d, const V* x, V pattern)
+{
+    const V two = hn::Set(d, 2);
+    V distance[4] = {hn::Zero(d), hn::Inf(d), hn::Inf(d), hn::Inf(d)};
+    V word[4] = {pattern, pattern, pattern, pattern};
+    for (size_t first = 0; first < 24; first += 4) {
+        by_parity<V> top[2];
+        for (size_t i = first; i < first + 4; ++i) {
+            const V shift = hn::IfThenElseZero(has_bit(d, pattern, i), two);
+            const auto kept = distances(d, x[i], shift);
+            const auto flipped = distances(d, x[i], two - shift);
+            top[0] = i == first ? kept : top[0].join(kept);
+            top[1] = i == first ? flipped : top[1].join(flipped);
+        }
+        const V step[4] = {top[0].even, top[1].even, top[0].odd, top[1].odd};
+        const V complement = as_lanes(d, 15U << first);
+        V next_distance[4];
+        V next_word[4];
+        for (int sum = 0; sum < 4; ++sum) {
+            next_distance[sum] = distance[sum] + step[0];
+            next_word[sum] = word[sum];
+            for (int element = 1; element < 4; ++element) {
+                const V candidate = distance[sum ^ element] + step[element];
+                const V earlier = word[sum ^ element];
+                next_word[sum] = hn::IfThenElse(
+                    candidate < next_distance[sum],
+                    element % 2 != 0 ? hn::Xor(earlier, complement) : earlier, next_word[sum]);
+                next_distance[sum] = hn::Min(next_distance[sum], candidate);
+            }
+        }
+        for (int sum = 0; sum < 4; ++sum) {
+            distance[sum] = next_distance[sum];
+            word[sum] = next_word[sum];
+        }
+    }
+    const auto odd_columns = has_bit(d, pattern, parity_flag);
+    return hn::IfThenElse(has_bit(d, pattern, half_flag),
+                          hn::IfThenElse(odd_columns, word[3], word[2]),
+                          hn::IfThenElse(odd_columns, word[1], word[0]));
+}
 
 template <class T>
 HWY_INLINE void leech_tile(const T* in, T* out)
 {
+    HWY_ALIGN uint16_t winners[tile];
+    HWY_ALIGN hwy::MakeUnsigned<T> flagged_patterns[tile];
+    find_cases(in, winners);
+    for (size_t t = 0; t < tile; ++t) {
+        flagged_patterns[t] = patterns[winners[t] % 128] | winners[t] / 64U << parity_flag;
+    }
     const hn::ScalableTag<T> d;
-    for (size_t t = 0; t < lattice_family::tile; t += hn::Lanes(d)) {
+    for (size_t t = 0; t < tile; t += hn::Lanes(d)) {
+        const auto pattern =
+            hn::BitCast(d, hn::Load(hn::RebindToUnsigned<decltype(d)>(), flagged_patterns + t));
+        const auto half = hn::IfThenElseZero(has_bit(d, pattern, half_flag), hn::Set(d, 1));
         hn::Vec<decltype(d)> x[24];
         for (size_t i = 0; i < 24; ++i) {
-            x[i] = hn::Load(d, in + i * lattice_family::tile + t);
+            x[i] = hn::Load(d, in + i * tile + t) - half;
         }
-        leech_search<hn::ScalableTag<T>>::closest(x);
+        const auto word = choose_top_bits(d, x, pattern);
+        for (auto& coordinate : x) {
+            coordinate *= hn::Set(d, 0.5);
+        }
+        closest_in_coset<24>(d, word, half, x);
         for (size_t i = 0; i < 24; ++i) {
-            hn::Store(x[i], d, out + i * lattice_family::tile + t);
+            hn::Store(half + (x[i] + x[i]), d, out + i * tile + t);
         }
     }
 }

@@ -19,7 +19,7 @@ public:
 // A lattice with a vectorized closest-point algorithm of its own.
 struct lattice_family {
     // A kernel takes coordinate i of symbol t at [i * tile + t], aligned for any vector.
-    static constexpr size_t tile = 32;
+    static constexpr size_t tile = 64;
 
     const char* name;
     matrix (*generators)();

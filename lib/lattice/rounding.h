@@ -7,8 +7,16 @@ namespace gr::voronoi {
 // Received coordinates are clamped to this, so that rounding and integer sums are safe.
 constexpr float max_grid_coordinate = 0x1p21F;
 
-// For |x| < 2^22. Unlike std::lrint, compilers vectorize it on every processor.
-inline int32_t round_to_int(float x) { return static_cast<int32_t>((x + 0x1.8p23F) - 0x1.8p23F); }
+// For |x| below 2^22, or 2^51 in double precision. Unlike std::rint, compilers vectorize it
+// anywhere.
+template <class T>
+T round_whole(T x)
+{
+    constexpr T shifter = sizeof(T) == 4 ? 0x1.8p23 : 0x1.8p52;
+    return (x + shifter) - shifter;
+}
+
+inline int32_t round_to_int(float x) { return static_cast<int32_t>(round_whole(x)); }
 
 // Rounds to the nearest integer that has given low bits.
 class coset_rounding

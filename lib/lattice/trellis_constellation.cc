@@ -1,6 +1,7 @@
 #include "lattice/trellis_constellation.h"
 
 #include "bits.h"
+#include "lattice/rounding.h"
 #include "text.h"
 
 #include <algorithm>
@@ -52,13 +53,6 @@ void check_frame(size_t count)
     if (count < least || count > most) {
         refuse("a trellis shapes frames of ", least, " to ", most, " symbols, not ", count);
     }
-}
-
-template <class T>
-T round_whole(T x)
-{
-    constexpr T shifter = sizeof(T) == 4 ? 0x1.8p23 : 0x1.8p52;
-    return (x + shifter) - shifter;
 }
 
 } // namespace
