@@ -29,9 +29,23 @@ point move_block(const qam_plane& plane, point from, int planes, Move move)
 }
 
 // Ranges begin and end with whole blocks, so the low bits can stay.
-int32_t clamp_block(int32_t z, qam_plane::range range, int32_t residue, int32_t step)
+int32_t clamp_block(int32_t z, qam_plane::range range, int32_t step)
 {
-    return std::min(std::max(z, range.low + residue), range.high + 1 - step + residue);
+    const int32_t residue = z & (step - 1);
+    return std::min(std::max(z - residue, range.low), range.high + 1 - step) + residue;
+}
+
+void store(point value, int32_t* coordinates)
+{
+    coordinates[0] = value.x;
+    coordinates[1] = value.y;
+}
+
+void copy_unless_same(const int32_t* from, size_t count, int32_t* to)
+{
+    if (from != to) {
+        std::copy_n(from, count, to);
+    }
 }
 
 } // namespace
@@ -43,12 +57,6 @@ qam_plane::qam_plane(int bits) : width(1 << (bits + 1) / 2), height(1 << bits / 
     inner[0] = {2 * arm, width - 1 - 2 * arm};
     outer[1] = {-arm, height - 1 + arm};
     inner[1] = {0, height - 1};
-}
-
-bool qam_plane::holds(point z) const
-{
-    return (outer[0].holds(z.x) && inner[1].holds(z.y)) ||
-           (inner[0].holds(z.x) && outer[1].holds(z.y));
 }
 
 point qam_plane::encode(point u, int planes) const
@@ -82,15 +90,21 @@ qam_constellation::qam_constellation(std::string name, const std::vector<int>& b
         }
         d_energy += ((part.is_cross() ? 31.0 / 32 : 1.0) * (1 << bits) - 1) / 6;
     }
+    while (d_low.size() < 256) {
+        for (const qam_plane& part : d_parts) {
+            d_low.insert(d_low.end(), {part.outer[0].low, part.outer[1].low});
+            d_high.insert(d_high.end(), {part.outer[0].high, part.outer[1].high});
+        }
+    }
 }
 
 template <class Visit>
-void qam_constellation::for_each_part(size_t count, Visit visit) const
+void qam_constellation::for_each_cross(size_t count, Visit visit) const
 {
     const size_t n = dimension();
     for (size_t index = 0; index < d_parts.size(); ++index) {
         const qam_plane part = d_parts[index]; // a copy, which no output can alias
-        for (size_t i = 2 * index; i < count * n; i += n) {
+        for (size_t i = 2 * index; part.is_cross() && i < count * n; i += n) {
             visit(part, i);
         }
     }
@@ -138,19 +152,17 @@ void qam_constellation::quantize(const double* x, size_t count, double* closest)
 
 void qam_constellation::encode(const int32_t* u, size_t count, int planes, int32_t* z) const
 {
-    for_each_part(count, [=](const qam_plane& part, size_t i) {
-        const point moved = part.encode({u[i], u[i + 1]}, planes);
-        z[i] = moved.x;
-        z[i + 1] = moved.y;
+    copy_unless_same(u, count * dimension(), z);
+    for_each_cross(count, [=](const qam_plane& part, size_t i) {
+        store(part.encode({z[i], z[i + 1]}, planes), z + i);
     });
 }
 
 void qam_constellation::decode(const int32_t* z, size_t count, int planes, int32_t* u) const
 {
-    for_each_part(count, [=](const qam_plane& part, size_t i) {
-        const point moved = part.decode({z[i], z[i + 1]}, planes);
-        u[i] = moved.x;
-        u[i + 1] = moved.y;
+    copy_unless_same(z, count * dimension(), u);
+    for_each_cross(count, [=](const qam_plane& part, size_t i) {
+        store(part.decode({u[i], u[i + 1]}, planes), u + i);
     });
 }
 
@@ -159,44 +171,46 @@ void qam_constellation::decide(
 {
     constellation::decide(y, coset, count, planes, z);
     const int32_t step = 1 << planes;
-    for_each_part(count, [=](const qam_plane& part, size_t i) {
-        const auto within = [&](qam_plane::range x_range, qam_plane::range y_range) {
-            return point{clamp_block(z[i], x_range, z[i] & (step - 1), step),
-                         clamp_block(z[i + 1], y_range, z[i + 1] & (step - 1), step)};
-        };
+    const size_t values = count * dimension();
+    for (size_t first = 0; first < values; first += d_low.size()) {
+        const size_t part = std::min(d_low.size(), values - first);
+        for (size_t i = 0; i < part; ++i) {
+            z[first + i] = clamp_block(z[first + i], {d_low[i], d_high[i]}, step);
+        }
+    }
+    // From a missing corner, the nearest point is in one of the two arms beside it.
+    for_each_cross(count, [=](const qam_plane& part, size_t i) {
+        if ((part.inner[0].holds(z[i]) ? 1 : 0) + (part.inner[1].holds(z[i + 1]) ? 1 : 0) > 0) {
+            return;
+        }
         const auto distance = [&](point p) {
             const float dx = y[i] - static_cast<float>(p.x);
             const float dy = y[i + 1] - static_cast<float>(p.y);
             return dx * dx + dy * dy;
         };
-        if (part.holds({z[i], z[i + 1]})) {
-            return;
-        }
-        const point wide = within(part.outer[0], part.inner[1]);
-        const point tall = within(part.inner[0], part.outer[1]);
-        const point nearer = distance(tall) < distance(wide) ? tall : wide;
-        z[i] = nearer.x;
-        z[i + 1] = nearer.y;
+        const point wide{z[i], clamp_block(z[i + 1], part.inner[1], step)};
+        const point tall{clamp_block(z[i], part.inner[0], step), z[i + 1]};
+        store(distance(tall) < distance(wide) ? tall : wide, z + i);
     });
 }
 
 void qam_constellation::limits(const float* y, size_t count, int32_t* low, int32_t* high) const
 {
-    for_each_part(count, [=](const qam_plane& part, size_t i) {
-        // A coordinate has the longer run of points unless the other one lies in an arm of the
-        // cross. Outside a corner, the farther of the two counts as the one in the arm.
-        const auto excess = [&](size_t axis) {
-            const auto [first, last] = part.inner[axis];
-            return std::max(static_cast<float>(first) - y[i + axis],
-                            y[i + axis] - static_cast<float>(last));
-        };
-        for (size_t axis = 0; axis < 2; ++axis) {
-            const bool is_short =
-                part.is_cross() && excess(1 - axis) > std::max(0.5F, excess(axis));
-            const auto run = is_short ? part.inner[axis] : part.outer[axis];
-            low[i + axis] = run.low;
-            high[i + axis] = run.high;
-        }
+    const size_t values = count * dimension();
+    for (size_t first = 0; first < values; first += d_low.size()) {
+        std::copy_n(d_low.begin(), std::min(d_low.size(), values - first), low + first);
+        std::copy_n(d_high.begin(), std::min(d_low.size(), values - first), high + first);
+    }
+    // Of two coordinates, the one farther from the centre may lie in an arm, and then shortens the
+    // other's run.
+    for_each_cross(count, [=](const qam_plane& part, size_t i) {
+        const float half = static_cast<float>(part.height) / 2;
+        const float across = std::abs(y[i] - (2 * half - 0.5F));
+        const float up = std::abs(y[i + 1] - (half - 0.5F));
+        const size_t nearer = across < up ? 0 : 1;
+        const auto run = std::max(across, up) > half ? &part.inner[nearer] : &part.outer[nearer];
+        low[i + nearer] = run->low;
+        high[i + nearer] = run->high;
     });
 }
 

@@ -20,13 +20,15 @@ struct qam_plane {
         int32_t low;
         int32_t high;
 
-        bool holds(int32_t value) const { return low <= value && value <= high; }
+        bool holds(int32_t value) const
+        {
+            return static_cast<uint32_t>(value - low) <= static_cast<uint32_t>(high - low);
+        }
     };
 
     explicit qam_plane(int bits);
 
     bool is_cross() const { return width != height; }
-    bool holds(point z) const;
     point encode(point u, int planes) const;
     point decode(point z, int planes) const;
 
@@ -61,10 +63,13 @@ public:
 private:
     // Calls visit(part, index of its first coordinate).
     template <class Visit>
-    void for_each_part(size_t count, Visit visit) const;
+    void for_each_cross(size_t count, Visit visit) const;
     void require_square() const;
 
     std::vector<qam_plane> d_parts;
+    // The outer range of each coordinate, repeated over many symbols so that loops vectorize.
+    std::vector<int32_t> d_low;
+    std::vector<int32_t> d_high;
 };
 
 } // namespace gr::voronoi
