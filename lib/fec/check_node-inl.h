@@ -114,46 +114,64 @@ public:
         constexpr int capacity = Degree != 0 ? Degree : max_check_degree;
         const int degree = Degree != 0 ? Degree : runtime_degree;
         const unsigned_bytes d;
-        belief_vector without[capacity];
-        llr_vector inputs[capacity];
-        byte_vector before[capacity];
+        struct {
+            belief_vector without; // the target without this edge's old message
+            llr_vector input;
+            byte_vector outer; // the combination of the edges between this one and the nearer end
+        } edges[capacity];
         auto signs = hn::Zero(signed_bytes());
 
         const auto receive = [&](int e) HWY_ATTR {
             const auto old = belief_vector::widen(hn::Load(d, messages + e * check_lanes));
-            without[e] = belief_vector::load(source + position[e]).minus(old);
-            inputs[e] = without[e].narrow();
+            edges[e].without = belief_vector::load(source + position[e]).minus(old);
+            edges[e].input = edges[e].without.narrow();
             if (!InPlace) {
-                without[e] = belief_vector::load(target + position[e]).minus(old);
+                edges[e].without = belief_vector::load(target + position[e]).minus(old);
             }
-            signs = hn::Xor(signs, inputs[e]);
-            return hn::BitCast(d, hn::Abs(inputs[e]));
+            signs = hn::Xor(signs, edges[e].input);
+            return hn::BitCast(d, hn::Abs(edges[e].input));
         };
         const auto send = [&](int e, byte_vector size) HWY_ATTR {
             const auto zero = hn::Set(d, bias);
             const auto message =
-                hn::BitCast(d, hn::IfNegativeThenElse(hn::Xor(signs, inputs[e]),
+                hn::BitCast(d, hn::IfNegativeThenElse(hn::Xor(signs, edges[e].input),
                                                       hn::BitCast(signed_bytes(), zero - size),
                                                       hn::BitCast(signed_bytes(), zero + size)));
             hn::Store(message, d, messages + e * check_lanes);
-            without[e].plus(belief_vector::widen(message)).store(target + position[e]);
+            edges[e].without.plus(belief_vector::widen(message)).store(target + position[e]);
         };
 
-        // Every message combines the first or the last input, so limiting those limits all.
-        auto running = hn::Min(receive(0), limit);
-#pragma GCC unroll 9
-        for (int e = 1; e < degree - 1; ++e) {
-            before[e] = running;
-            running = combine(running, receive(e));
+        const auto size_of = [&](int e)
+                                 HWY_ATTR { return hn::BitCast(d, hn::Abs(edges[e].input)); };
+
+        // Two running combinations start from the ends, cross in the middle and meet each other's
+        // partial results. Every message has one of the ends in it, so limiting those limits all.
+        const int last = degree - 1;
+        auto rising = hn::Min(receive(0), limit);
+        auto falling = hn::Min(receive(last), limit);
+        int e = 1;
+#pragma GCC unroll 4
+        for (; e < last - e; ++e) {
+            edges[e].outer = rising;
+            edges[last - e].outer = falling;
+            rising = combine(rising, receive(e));
+            falling = combine(falling, receive(last - e));
         }
-        auto after = hn::Min(receive(degree - 1), limit);
-        send(degree - 1, running);
-#pragma GCC unroll 9
-        for (int e = degree - 2; e > 0; --e) {
-            send(e, combine(before[e], after));
-            after = combine(after, hn::BitCast(d, hn::Abs(inputs[e])));
+        if (e == last - e) {
+            const auto middle = receive(e);
+            send(e, combine(rising, falling));
+            rising = combine(rising, middle);
+            falling = combine(falling, middle);
         }
-        send(0, after);
+#pragma GCC unroll 4
+        for (e = degree / 2 - 1; e > 0; --e) {
+            send(e, combine(edges[e].outer, falling));
+            send(last - e, combine(edges[last - e].outer, rising));
+            falling = combine(falling, size_of(e));
+            rising = combine(rising, size_of(last - e));
+        }
+        send(0, falling);
+        send(last, rising);
     }
 
 private:

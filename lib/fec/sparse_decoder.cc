@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
@@ -16,6 +17,7 @@ namespace {
 
 // The same for every instruction set, so that all of them make the same decisions.
 constexpr int batch_size = 64;
+constexpr int move_size = 4; // beliefs in a 64-bit word
 
 class decoder : public ldpc_decoder
 {
@@ -101,12 +103,14 @@ private:
 
     void add_batch(const parity_checks& checks, const std::vector<size_t>& members)
     {
-        batch added{
-            static_cast<int>(checks[members[0]].size()), static_cast<int>(members.size()), {}};
+        // Filler checks on the known zero make the count a multiple of `move_size`.
+        const size_t count = hwy::RoundUpTo(members.size(), move_size);
+        batch added{static_cast<int>(checks[members[0]].size()), static_cast<int>(count), {}};
         for (int e = 0; e < added.degree; ++e) {
             for (const size_t row : members) {
                 added.bits.push_back(checks[row][e]);
             }
+            added.bits.insert(added.bits.end(), count - members.size(), d_length);
         }
         d_message_count += added.degree * hwy::RoundUpTo(added.count, check_lanes);
         d_batches.push_back(std::move(added));
@@ -128,24 +132,43 @@ private:
         return true;
     }
 
+    // Memory accesses bound these two, so the rows and the indices move a word at a time.
+    static HWY_INLINE std::array<uint32_t, move_size> indices_at(const uint32_t* bits)
+    {
+        uint64_t pairs[2];
+        std::memcpy(pairs, bits, sizeof pairs);
+        return {static_cast<uint32_t>(pairs[0]), static_cast<uint32_t>(pairs[0] >> 32),
+                static_cast<uint32_t>(pairs[1]), static_cast<uint32_t>(pairs[1] >> 32)};
+    }
+
     static void gather(const batch& current, const int16_t* beliefs, int16_t* HWY_RESTRICT rows)
     {
-        const uint32_t* bit = current.bits.data();
-        for (int e = 0; e < current.degree; ++e, rows += batch_size) {
-#pragma GCC unroll 4
-            for (int check = 0; check < current.count; ++check) {
-                rows[check] = beliefs[*bit++];
+        const uint32_t* bits = current.bits.data();
+        const int count = current.count;
+        for (int e = current.degree; e > 0; --e, rows += batch_size) {
+            for (int check = 0; check < count; check += move_size, bits += move_size) {
+                const auto at = indices_at(bits);
+                uint64_t word = 0;
+                for (size_t k = 0; k < move_size; ++k) {
+                    word |= uint64_t{static_cast<uint16_t>(beliefs[at[k]])} << 16 * k;
+                }
+                std::memcpy(rows + check, &word, sizeof word);
             }
         }
     }
 
     static void scatter(const batch& current, const int16_t* rows, int16_t* HWY_RESTRICT beliefs)
     {
-        const uint32_t* bit = current.bits.data();
-        for (int e = 0; e < current.degree; ++e, rows += batch_size) {
-#pragma GCC unroll 4
-            for (int check = 0; check < current.count; ++check) {
-                beliefs[*bit++] = rows[check];
+        const uint32_t* bits = current.bits.data();
+        const int count = current.count;
+        for (int e = current.degree; e > 0; --e, rows += batch_size) {
+            for (int check = 0; check < count; check += move_size, bits += move_size) {
+                uint64_t word = 0;
+                std::memcpy(&word, rows + check, sizeof word);
+                for (const uint32_t bit : indices_at(bits)) {
+                    beliefs[bit] = static_cast<int16_t>(word);
+                    word >>= 16;
+                }
             }
         }
     }

@@ -24,8 +24,8 @@ _TRELLIS_BITS = (6, 8, 10, 12)
 _RELIABLE = ("trellis-7-reliable", "trellis-9-reliable", "trellis-12-reliable")
 # Just past the waterfall of an offset min-sum decoder, for comparisons with those.
 _BPSK_POINTS = (("2/5", 0.7), ("2/3", 1.9), ("9/10", 3.9))
-# gr-fec's longest code, and its longest that ldpc_par_mtrx_encoder takes.
-_SHIPPED_CODES = (("PNB2_512_23C1.alist", 2.5), ("n_1800_k_0902_gap_28.alist", 2.5))
+# gr-fec's longest code, and its longest in triangular form, each where most words decode.
+_SHIPPED_CODES = (("PNB2_512_23C1.alist", 3.5), ("n_1800_k_0902_gap_28.alist", 2.5))
 
 
 def _mapping(name: str, states: int | None = None) -> Load:
