@@ -1,0 +1,77 @@
+"""The wire format: rebuilt from docs/frame-format.md, and pinned."""
+
+import zlib
+
+import numpy as np
+import pytest
+
+from flow import through
+from gnuradio import voronoi
+
+
+def split_mix(seed):
+    while True:
+        seed = (seed + 0x9E3779B97F4A7C15) % 2**64
+        mixed = (seed ^ seed >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
+        yield mixed ^ mixed >> 31
+
+
+def payload(design):
+    return (np.arange(design.payload_bytes, dtype=np.int64) ** 2 // 7 % 256).astype(np.uint8)
+
+
+def send(design):
+    return through(payload(design), voronoi.transmitter(design), dtype=np.complex64)
+
+
+def assert_sends(design, levels):
+    points = design.constellation
+    bits = np.hstack([level.reshape(design.frame_symbols, -1) for level in levels])
+    x = points.encode(design.labeling.map(bits)) * np.sqrt(points.dimension / 2 / points.energy)
+    np.testing.assert_allclose(send(design).view(np.float32), x.ravel(), atol=1e-6)
+
+
+def test_the_offset():
+    expected = [(r >> 11) / 2**53 - 0.5 for r, _ in zip(split_mix(0), range(24), strict=False)]
+    assert voronoi.constellation("leech-72").offset.tolist() == expected
+
+
+def test_a_bicm_frame():
+    design = voronoi.scheme("e8-24-gray", frame="short")
+    order = list(range(16200))
+    for i, r in zip(range(16200, 1, -1), split_mix(16200), strict=False):
+        j = (r >> 32) * i >> 32
+        order[i - 1], order[j] = order[j], order[i - 1]
+    assert_sends(design, [design.codes[0].encode(np.unpackbits(payload(design)))[order]])
+
+
+def test_a_reliable_frame():
+    design = voronoi.scheme("e8-32-reliable")
+    data = payload(design).tobytes()
+    bits = np.unpackbits(np.frombuffer(data + zlib.crc32(data).to_bytes(4, "big"), np.uint8))
+    *coded, top = np.split(bits, np.cumsum([16200, 58320, 64800 - 64]))
+    words = [code.encode(part) for code, part in zip(design.codes, coded, strict=False)]
+    assert_sends(design, [*words, top])
+
+
+CHECKSUMS = {
+    "d4-9-hybrid": 0xB8907B03,
+    "e8-24-gray": 0x8D266230,
+    "e8-48-sp": 0xB7243309,
+    "bw16-92-hybrid": 0x2686FA2C,
+    "bw16-76-sp": 0x21D72ECE,
+    "leech-72-hybrid": 0xBA48D318,
+    "leech-144-reliable": 0xE2D9A346,
+    "qam-256-sp": 0x5B4A63E2,
+    "qam-2048-gray": 0x2523B49D,
+    "tdhq-92-hybrid": 0xD7914A41,
+    "trellis-6-reliable": 0x029E8436,
+    "trellis-7-reliable": 0x644592F7,
+    "trellis-12-hybrid": 0x93FB575A,
+}
+
+
+@pytest.mark.parametrize("name", CHECKSUMS)
+def test_version_1_is_what_is_sent(name):
+    assert zlib.crc32(send(voronoi.scheme(name))) == CHECKSUMS[name]
