@@ -22,9 +22,12 @@ if(VORONOI_KERNELS_ONLY)
     return()
 endif()
 
+file(GLOB sync_sources CONFIGURE_DEPENDS sync/*.cc)
+add_library(voronoi-sync OBJECT ${sync_sources})
+target_link_libraries(voronoi-sync PUBLIC voronoi-kernels Volk::volk)
+
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
-file(GLOB modem_sources CONFIGURE_DEPENDS sync/*.cc)
-add_library(gnuradio-voronoi SHARED ${block_sources} ${modem_sources})
+add_library(gnuradio-voronoi SHARED ${block_sources})
 add_library(gnuradio::gnuradio-voronoi ALIAS gnuradio-voronoi)
 set_source_files_properties(${block_sources} PROPERTIES UNITY_GROUP blocks)
 set_target_properties(gnuradio-voronoi PROPERTIES
@@ -37,5 +40,5 @@ target_compile_features(gnuradio-voronoi PUBLIC cxx_std_17)
 target_include_directories(gnuradio-voronoi PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(gnuradio-voronoi
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
-    PRIVATE voronoi-kernels gnuradio::gnuradio-dtv Volk::volk
+    PRIVATE voronoi-kernels voronoi-sync gnuradio::gnuradio-dtv Volk::volk
 )

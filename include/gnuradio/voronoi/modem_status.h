@@ -1,0 +1,40 @@
+// What the modem's receiver last saw.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <string>
+
+namespace gr::voronoi {
+
+struct modem_status {
+    // Whether the last frame decoded, and no long silence has followed it.
+    bool locked = false;
+    // "searching", "locked", "no signal", "clipping", "low SNR", "interrupted", "unknown scheme" or
+    // "unknown version".
+    std::string state = "searching";
+    // The state and its cause, for people.
+    std::string text = "searching";
+    // The text of the last frame that was seen but not decoded. Silence does not erase it.
+    std::string last_failure;
+    std::string scheme;
+
+    // After the equalizer; NaN with no signal.
+    double snr_db = std::numeric_limits<double>::quiet_NaN();
+    // As a fraction of the symbol rate.
+    double frequency_offset = 0;
+    // Positive if the receiver's clock is the faster.
+    double clock_offset_ppm = 0;
+    // The input's power, with 0 dB at magnitude 1.
+    double level_db = std::numeric_limits<double>::quiet_NaN();
+    // The share of real and imaginary parts that sit on a rail.
+    double clipped = 0;
+
+    uint64_t frames_received = 0;
+    // Found but not decoded.
+    uint64_t frames_failed = 0;
+    // Never found, going by the gaps in the frame numbers.
+    uint64_t frames_missed = 0;
+};
+
+} // namespace gr::voronoi

@@ -1,0 +1,77 @@
+#include "sync/link_monitor.h"
+
+#include "text.h"
+
+#include <iomanip>
+
+namespace gr::voronoi::modem {
+namespace {
+
+// Clipping this share of a Gaussian signal already limits the SNR to about 35 dB.
+constexpr double harmful_clipping = 2e-3;
+// With no frame in sight the input may be a tone, which spends 3% of its time at its peak.
+constexpr double evident_clipping = 0.05;
+
+std::string tenths(double value) { return concat(std::fixed, std::setprecision(1), value); }
+
+} // namespace
+
+void link_monitor::note(const sighting& seen, outcome result, const std::string& scheme)
+{
+    d_status.locked = result == outcome::succeeded;
+    d_status.level_db = 10 * std::log10(std::max(seen.level.power, 1e-20));
+    d_status.clipped = seen.level.clipped;
+    d_status.scheme = scheme;
+    d_status.snr_db = seen.what == sighting::kind::nothing ? NAN : seen.snr_db;
+    d_status.frequency_offset = seen.frequency;
+    d_status.clock_offset_ppm = seen.drift * 1e6;
+    if (seen.what == sighting::kind::frame)
+        count(seen.header.number, d_status.locked);
+    diagnose(seen, result);
+    if (!d_status.locked && seen.what != sighting::kind::nothing)
+        d_status.last_failure = d_status.text;
+}
+
+void link_monitor::count(uint32_t number, bool decoded)
+{
+    ++(decoded ? d_status.frames_received : d_status.frames_failed);
+    // Numbers wrap. One that goes back belongs to a transmitter that has started again.
+    const uint32_t skipped = d_last_number ? number - *d_last_number - 1 : 0;
+    if (skipped < 1U << 31U)
+        d_status.frames_missed += skipped;
+    d_last_number = number;
+}
+
+void link_monitor::diagnose(const sighting& seen, outcome result)
+{
+    const auto say = [this](const char* state, const auto&... parts) {
+        d_status.state = state;
+        d_status.text = concat(state, ": ", parts...);
+    };
+    const bool nothing = seen.what == sighting::kind::nothing;
+    const std::string snr = tenths(seen.snr_db);
+
+    if (result == outcome::succeeded) {
+        say("locked", d_status.scheme, " at an SNR of ", snr, " dB");
+    } else if (seen.what == sighting::kind::other_version) {
+        say("unknown version", "the signal has format version ", int{seen.header.version},
+            " and this receiver reads version ", int{format_version});
+    } else if (result == outcome::unknown_scheme) {
+        say("unknown scheme", "no scheme here matches id ", std::hex, std::showbase,
+            seen.header.scheme_id, "; give the receiver the transmitter's scheme");
+    } else if (seen.level.clipped > (nothing ? evident_clipping : harmful_clipping)) {
+        say("clipping", tenths(100 * seen.level.clipped),
+            "% of the input is at its limit; lower the gain");
+    } else if (nothing) {
+        say("no signal", "no preamble in an input at ", tenths(d_status.level_db),
+            " dBFS; check the frequency, the sample rate and the samples per symbol");
+    } else if (seen.interrupted) {
+        say("interrupted", "frame ", seen.header.number,
+            " broke off: samples were dropped, or the signal stopped or jumped");
+    } else {
+        say("low SNR", snr, " dB is too low for ",
+            result == outcome::failed ? d_status.scheme : "the header");
+    }
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,51 @@
+#include "sync/modulator.h"
+
+#include "sync/header_code.h"
+#include "sync/pulse.h"
+
+#include <algorithm>
+
+namespace gr::voronoi::modem {
+namespace {
+
+constexpr size_t half_span = 16;
+constexpr size_t span = 2 * half_span;
+
+void lay_out(const frame_header& header, const sample* payload, sample* frame)
+{
+    for (const auto& known : known_symbols(header.payload_symbols))
+        frame[known.position] = known.value;
+    const auto points = encode_header(pack_header(header));
+    for (size_t i = 0; i < header_symbols; ++i)
+        frame[header_position(i)] = points[i];
+    for (size_t i = 0; i < header.payload_symbols; ++i)
+        frame[payload_position(i)] = payload[i];
+}
+
+} // namespace
+
+modulator::modulator(int sps)
+    : d_sps(checked_sps(sps)), d_pulses(d_sps, span, [sps](size_t phase, size_t tap) {
+          return pulse(static_cast<double>(phase) / sps + half_span - 1 - static_cast<double>(tap));
+      })
+{
+}
+
+std::vector<sample>
+modulator::modulate(const frame_header& header, const sample* payload, float amplitude) const
+{
+    const size_t length = frame_symbols(header.payload_symbols) + 2 * guard_symbols;
+    std::vector<sample> symbols(length + span);
+    lay_out(header, payload, &symbols[guard_symbols + half_span - 1]);
+
+    std::vector<sample> samples(length * d_sps);
+    const double step = 1 / static_cast<double>(d_sps);
+    d_pulses.run(symbols, step / 2, step, samples.size(), samples.data());
+
+    for (auto& value : samples)
+        value = {std::clamp(value.real() * amplitude, -1.0F, 1.0F),
+                 std::clamp(value.imag() * amplitude, -1.0F, 1.0F)};
+    return samples;
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "sync/filter_bank.h"
+#include "sync/frame_header.h"
+
+namespace gr::voronoi::modem {
+
+// Turns a header and its payload symbols into samples. A frame starts and ends in silence, so
+// frames can follow each other directly or go out as separate bursts.
+class modulator
+{
+public:
+    explicit modulator(int sps);
+
+    // `amplitude` is the root mean square. Each part of a sample is limited to [-1, 1].
+    std::vector<sample>
+    modulate(const frame_header& header, const sample* payload, float amplitude) const;
+
+private:
+    size_t d_sps;
+    filter_bank d_pulses;
+};
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,29 @@
+#include "sync/payload_decoder.h"
+
+namespace gr::voronoi::modem {
+
+std::vector<uint8_t> payload_decoder::decode(const scheme::sptr& code, const sighting& frame)
+{
+    if (code != d_scheme) {
+        d_decoder = std::make_unique<frame_decoder>(code, d_mode);
+        d_scheme = code;
+    }
+    const auto block_bytes = code->payload_bytes();
+    const auto block_symbols = code->frame_samples();
+    const size_t blocks = blocks_for(*code, frame.header.payload_bytes);
+
+    std::vector<uint8_t> bits(code->information_bits());
+    std::vector<uint8_t> bytes(blocks * block_bytes);
+    for (size_t block = 0; block < blocks; ++block) {
+        const auto report =
+            d_decoder->decode(&frame.symbols[block * block_symbols], frame.snr_db, bits.data());
+        const bool checked = code->pack_payload(bits.data(), &bytes[block * block_bytes]);
+        if (!(code->has_check() ? checked : report.converged))
+            return {};
+    }
+    bytes.resize(frame.header.payload_bytes);
+    scramble(frame.header.number, bytes.data(), bytes.size());
+    return bytes;
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,44 @@
+// What the synchronizer reports about a stretch of its input.
+#pragma once
+
+#include "sync/frame_header.h"
+#include "sync/input_level.h"
+#include "sync/symbol_clock.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::voronoi::modem {
+
+// A frame's own copy of its samples, so that any thread can finish the work.
+struct frame_capture {
+    matched_filter signal;
+    std::vector<known_symbol> known;
+    symbol_clock clock;
+    double shift = 0;        // radians a symbol that `signal` has been moved down by
+    bool tail_found = false; // the last pilots were where they belong
+};
+
+struct sighting {
+    enum class kind { nothing, unreadable_header, other_version, frame };
+
+    kind what = kind::nothing;
+    input_level level;
+    double snr_db = 0;
+    double frequency = 0; // cycles a symbol
+    double drift = 0;
+    frame_header header;
+
+    // `recover_payload` turns a frame's capture into the rest, and refines the figures above.
+    std::optional<frame_capture> capture;
+    std::vector<sample> symbols; // unit signal power, unbiased
+    bool interrupted = false;    // the frame began far better than it went on
+};
+
+// `noise` is relative to the signal.
+inline double snr_db_of(double noise)
+{
+    return std::isnan(noise) ? -30 : -10 * std::log10(std::clamp(noise, 1e-6, 1e3));
+}
+
+} // namespace gr::voronoi::modem

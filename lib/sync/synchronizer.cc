@@ -1,0 +1,193 @@
+#include "sync/synchronizer.h"
+
+#include "sync/equalizer.h"
+#include "sync/preamble_search.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::voronoi::modem {
+namespace {
+
+// The symbols that the filters need on each side. `after` is less than the guard, so that a frame
+// is delivered even if nothing follows it.
+constexpr double before = matched_filter::reach + 0.5 * equalizer::past + 2;
+constexpr double after = matched_filter::reach + 0.5 * equalizer::future + 1;
+static_assert(after + 2 < guard_symbols);
+
+// The search starts early, so that it also finds a preamble at the very first sample.
+constexpr double head_start = 4;
+
+constexpr float largest_part = 1e18F;
+
+// Whether a frame lasted to its end, going by this many pilots.
+constexpr size_t tail_pilots = 16;
+
+bool has_tail(const matched_filter& signal,
+              const std::vector<known_symbol>& known,
+              symbol_clock clock)
+{
+    sample match;
+    double energy = 0;
+    for (size_t i = known.size() - tail_pilots; i < known.size(); ++i) {
+        const sample value = signal.at(clock.time_of(static_cast<double>(known[i].position)));
+        match += value * std::conj(known[i].value);
+        energy += std::norm(value);
+    }
+    return std::norm(match) > 0.6 * tail_pilots * energy;
+}
+
+} // namespace
+
+synchronizer::synchronizer(int sps)
+    : d_sps(sps), d_signal(sps), d_search_from(-samples_in(head_start))
+{
+}
+
+void synchronizer::push(const sample* samples, size_t count)
+{
+    // Dropping old samples only once they outnumber the rest keeps the copying linear.
+    const int64_t needed = d_candidate ? d_candidate->origin : d_search_from;
+    const int64_t stale = std::min(needed - samples_in(before), end()) - d_first;
+    if (2 * stale > static_cast<int64_t>(d_buffer.size())) {
+        d_buffer.erase(d_buffer.begin(), d_buffer.begin() + stale);
+        d_first += stale;
+    }
+
+    d_buffer.insert(d_buffer.end(), samples, samples + count);
+    auto* parts = reinterpret_cast<float*>(d_buffer.data() + d_buffer.size() - count);
+    for (size_t i = 0; i < 2 * count; ++i)
+        parts[i] = std::abs(parts[i]) < largest_part ? parts[i] : 0.0F;
+}
+
+std::optional<sighting> synchronizer::next()
+{
+    for (;;) {
+        std::optional<sighting> seen;
+        if (d_candidate) {
+            if (!has(d_candidate->origin, d_candidate->length))
+                return std::nullopt;
+            seen = d_candidate->start ? read_payload() : read_header();
+        } else {
+            if (d_search_from >= end() || !has(d_search_from, search_symbols + preamble_symbols))
+                return std::nullopt;
+            seen = search();
+        }
+        if (seen)
+            return seen;
+    }
+}
+
+std::optional<sighting> synchronizer::search()
+{
+    const int64_t from = d_search_from;
+    load(from, search_symbols + preamble_symbols, 0);
+    if (const auto time = find_preamble(d_signal)) {
+        d_candidate = candidate{from + samples_in(*time), std::nullopt};
+        return std::nullopt;
+    }
+
+    d_search_from += samples_in(search_symbols);
+    const bool ends_unreported = d_finished && d_search_from >= end() && d_quiet_from == 0;
+    if (d_search_from - d_quiet_from < samples_in(patience) && !ends_unreported)
+        return std::nullopt;
+    sighting seen;
+    const auto [samples, count] = stretch(from - samples_in(before), d_search_from);
+    seen.level = measure_level(samples, count);
+    d_quiet_from = d_search_from;
+    return seen;
+}
+
+std::optional<sighting> synchronizer::read_header()
+{
+    auto& found = *d_candidate;
+    load(found.origin, payload_start, 0);
+    const auto frequency = preamble_frequency(d_signal);
+    if (!frequency) {
+        resume_search(0.5);
+        return std::nullopt;
+    }
+
+    load(found.origin, payload_start, *frequency);
+    found.start = acquire(d_signal);
+    found.shift = *frequency + found.start->frequency;
+    const auto& header = found.start->header;
+    if (header && header->version == format_version) {
+        found.length = static_cast<double>(frame_symbols(header->payload_symbols));
+        return std::nullopt;
+    }
+
+    auto seen =
+        describe(header ? sighting::kind::other_version : sighting::kind::unreadable_header);
+    d_quiet_from = found.origin + samples_in(payload_start);
+    resume_search(preamble_symbols / 2.0);
+    return seen;
+}
+
+std::optional<sighting> synchronizer::read_payload()
+{
+    auto& found = *d_candidate;
+    auto known = training_symbols(*found.start->header);
+    load(found.origin, found.length, found.shift);
+    const auto clock = fit_clock(d_signal, known, found.start->clock);
+
+    // A slow transmitter's frame ends later than its nominal length.
+    const double last_time = clock.time_of(static_cast<double>(known.back().position));
+    if (last_time > found.length + 2) {
+        found.length = last_time + 1;
+        return std::nullopt;
+    }
+
+    const bool tail_found = has_tail(d_signal, known, clock);
+    auto seen = describe(sighting::kind::frame);
+    seen.drift = clock.drift;
+    seen.capture = {d_signal.release(), std::move(known), clock, found.shift, tail_found};
+
+    // If samples were dropped, the next preamble lies inside what was taken for this frame.
+    const double tail = last_time - tail_pilots * pilot_period;
+    d_quiet_from = found.origin + samples_in(last_time);
+    resume_search(std::max<double>(tail_found ? tail : 0, preamble_symbols));
+    return seen;
+}
+
+sighting synchronizer::describe(sighting::kind what) const
+{
+    const auto& found = *d_candidate;
+    sighting seen;
+    seen.what = what;
+    const auto [samples, count] = stretch(found.origin, found.origin + samples_in(found.length));
+    seen.level = measure_level(samples, count);
+    seen.snr_db = snr_db_of(found.start->noise);
+    seen.frequency = found.shift / (2 * pi);
+    seen.header = found.start->header.value_or(frame_header());
+    return seen;
+}
+
+void synchronizer::resume_search(double time)
+{
+    d_search_from = d_candidate->origin + samples_in(time);
+    d_candidate.reset();
+}
+
+int64_t synchronizer::samples_in(double symbols) const { return std::llround(symbols * d_sps); }
+
+bool synchronizer::has(int64_t origin, double symbols) const
+{
+    return d_finished || origin + samples_in(symbols + after) <= end();
+}
+
+std::pair<const sample*, size_t> synchronizer::stretch(int64_t from, int64_t to) const
+{
+    from = std::clamp(from, d_first, end());
+    to = std::clamp(to, from, end());
+    return {d_buffer.data() + (from - d_first), static_cast<size_t>(to - from)};
+}
+
+void synchronizer::load(int64_t origin, double symbols, double shift)
+{
+    const int64_t from = std::max(origin - samples_in(before), d_first);
+    const auto [samples, count] = stretch(from, origin + samples_in(symbols + after));
+    d_signal.load(samples, count, static_cast<double>(origin - from), shift);
+}
+
+} // namespace gr::voronoi::modem
