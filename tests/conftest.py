@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
@@ -22,3 +24,12 @@ def on_each_instruction_set():
     before = voronoi.instruction_set()
     yield call
     voronoi.use_instruction_set(before)
+
+
+@pytest.fixture
+def soapy_driver(monkeypatch):
+    """Shows child processes the SoapySDR driver "voronoi_loopback" of the build tree."""
+    folder = Path(voronoi._native.__file__).parents[3] / "soapy"
+    if not any(folder.glob("*loopback*")):
+        pytest.skip("the SoapySDR loopback driver was not built")
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(folder))

@@ -33,6 +33,7 @@ from .catalog import scheme, scheme_names
 from .codes import alist_code, dvbs2_code, dvbs2_decoder, dvbs2_encoder, gr_fec_ldpc_code
 from .design import Scheme, constellation, labeling
 from .link import receiver, transmitter
+from .modem import modem_rx, modem_tx
 
 __all__ = [
     "Code",
@@ -65,6 +66,8 @@ __all__ = [
     "level_splitter",
     "llr",
     "mapper",
+    "modem_rx",
+    "modem_tx",
     "multistage_decoder",
     "optimize_offset",
     "receiver",

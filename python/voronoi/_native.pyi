@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -167,3 +167,38 @@ class error_counter(gr.basic_block):
     def counts(self) -> ErrorCounts: ...
     def ber(self) -> float: ...
     def reset(self) -> None: ...
+
+class ModemStatus:
+    locked: bool
+    state: str
+    text: str
+    last_failure: str
+    scheme: str
+    snr_db: float
+    frequency_offset: float
+    clock_offset_ppm: float
+    level_db: float
+    clipped: float
+    frames_received: int
+    frames_failed: int
+    frames_missed: int
+
+def accept_messages(outer: gr.basic_block, port: str, inner: gr.basic_block, /) -> None: ...
+
+class modem_transmitter(gr.basic_block):
+    def __init__(self, scheme: Scheme, scheme_id: int, sps: int, backoff_db: float) -> None: ...
+    def frame_bytes(self) -> int: ...
+    def frame_samples(self) -> int: ...
+    def max_pdu_bytes(self) -> int: ...
+    def set_backoff_db(self, backoff_db: float) -> None: ...
+    def backoff_db(self) -> float: ...
+
+class modem_receiver(gr.basic_block):
+    def __init__(
+        self,
+        find_scheme: Callable[[int], tuple[Scheme | None, str]],
+        sps: int,
+        mode: str,
+        threads: int,
+    ) -> None: ...
+    def status(self) -> ModemStatus: ...

@@ -12,6 +12,11 @@
 #include <algorithm>
 #include <cstring>
 
+namespace gr {
+class basic_block;
+class block;
+} // namespace gr
+
 namespace gr::voronoi::bindings {
 
 namespace py = pybind11;
@@ -20,6 +25,9 @@ using namespace py::literals;
 template <class T>
 using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 using without_gil = py::call_guard<py::gil_scoped_release>;
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 // A contiguous copy or view of `value`, whose NumPy kind must be one of `kinds`.
 template <class T>
@@ -105,5 +113,6 @@ inline size_t natural(int64_t value, const char* name)
 void bind_codes(py::module& module);
 void bind_schemes(py::module& module);
 void bind_blocks(py::module& module);
+void bind_modem(py::module& module);
 
 } // namespace gr::voronoi::bindings

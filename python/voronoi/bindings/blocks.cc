@@ -18,9 +18,6 @@ namespace gr::voronoi::bindings {
 namespace {
 
 template <class Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-template <class Block>
 void bind_permutation(py::module& module, const char* name, const char* purpose)
 {
     block_class<Block>(module, name, purpose)

@@ -20,4 +20,5 @@ PYBIND11_MODULE(_native, module)
     bind_codes(module);
     bind_schemes(module);
     bind_blocks(module);
+    bind_modem(module);
 }

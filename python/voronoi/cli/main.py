@@ -22,6 +22,8 @@ COMMANDS = {
     "plot": "draw waterfalls, rate curves or a constellation",
     "bench": "measure the speed of the kernels and the links",
     "doctor": "check the install, and give the cure for each fault",
+    "send": "send a file through the modem, to a recording, ZeroMQ or a radio",
+    "receive": "receive a file through the modem, from a recording, ZeroMQ or a radio",
 }
 
 

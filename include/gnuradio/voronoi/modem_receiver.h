@@ -1,0 +1,36 @@
+#pragma once
+
+#include <gnuradio/voronoi/modem_status.h>
+#include <gnuradio/voronoi/scheme.h>
+
+#include <gnuradio/block.h>
+
+#include <functional>
+
+namespace gr::voronoi {
+
+/*!
+ * The block inside modem_rx: complex samples in, the bytes of every frame that decodes out.
+ *
+ * A frame's first byte is tagged "packet_len", "frame_number", "snr_db" and "scheme". The port
+ * "pdus" sends the same frames with the last three as metadata, and "status" sends modem_status,
+ * less its two texts, as a dictionary. Input tags are not passed on.
+ */
+class VORONOI_API modem_receiver : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<modem_receiver>;
+
+    //! Gives the scheme for a header's id and its name, or a null scheme. The block's thread calls
+    //! it for each new id.
+    using named_scheme = std::pair<scheme::sptr, std::string>;
+    using resolver = std::function<named_scheme(uint32_t)>;
+
+    //! `threads` frames are equalized and decoded at once, while the block's own thread searches.
+    static sptr make(resolver find_scheme, int sps, receiver_mode mode, int threads);
+
+    //! Any thread may call it.
+    virtual modem_status status() const = 0;
+};
+
+} // namespace gr::voronoi

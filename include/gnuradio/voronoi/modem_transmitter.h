@@ -1,0 +1,36 @@
+#pragma once
+
+#include <gnuradio/voronoi/scheme.h>
+
+#include <gnuradio/block.h>
+
+namespace gr::voronoi {
+
+/*!
+ * The block inside modem_tx: cuts an optional byte stream into modem frames, makes one frame of
+ * each PDU on the port "pdus", and gives their samples.
+ *
+ * A frame's first sample gets the stream tags of its bytes, the metadata of its PDU, and
+ * "burst_len" with its length in samples.
+ */
+class VORONOI_API modem_transmitter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<modem_transmitter>;
+
+    //! docs/modem-format.md defines `scheme_id`.
+    static sptr make(const scheme::sptr& design, uint32_t scheme_id, int sps, double backoff_db);
+
+    //! How far the mean power is below 1, from 0 to 100 dB. It takes effect with the next frame.
+    virtual void set_backoff_db(double backoff_db) = 0;
+    virtual double backoff_db() const = 0;
+
+    //! The bytes of a stream in one full frame, and the samples that they become.
+    virtual size_t frame_bytes() const = 0;
+    virtual size_t frame_samples() const = 0;
+
+    //! A longer PDU is dropped with an error in the log.
+    virtual size_t max_pdu_bytes() const = 0;
+};
+
+} // namespace gr::voronoi

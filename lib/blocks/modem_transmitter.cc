@@ -1,0 +1,215 @@
+// One block does it all, so that unlock(), which empties the buffers between blocks, cannot part a
+// header from its payload.
+#include <gnuradio/voronoi/modem_transmitter.h>
+
+#include "blocks/modem_stream.h"
+#include "link/frame_encoder.h"
+#include "sync/modulator.h"
+#include "sync/payload_decoder.h"
+#include "text.h"
+
+#include <atomic>
+#include <deque>
+
+namespace gr::voronoi::modem {
+namespace {
+
+constexpr double max_backoff_db = 100;
+
+// Message ports cannot push back, so a sender that outruns the radio must lose PDUs somewhere.
+constexpr size_t max_queued_bytes = size_t{1} << 26;
+constexpr size_t queue_entry_bytes = 256;
+
+double checked_backoff_db(double backoff_db)
+{
+    if (!(backoff_db >= 0 && backoff_db <= max_backoff_db)) {
+        refuse("the back-off must be from 0 to ", max_backoff_db, " dB, not ", backoff_db);
+    }
+    return backoff_db;
+}
+
+const scheme::sptr& checked_scheme(const scheme::sptr& design)
+{
+    if (required(design, "the scheme")->frame_samples() > max_payload_symbols) {
+        refuse("the modem takes schemes with frames of up to ", max_payload_symbols,
+               " samples, not ", design->frame_samples());
+    }
+    return design;
+}
+
+// What one frame will carry.
+struct parcel {
+    std::vector<uint8_t> bytes;
+    std::vector<tag_t> tags;
+};
+
+parcel parcel_of(const pmt::pmt_t& pdu)
+{
+    parcel content{pmt::u8vector_elements(pmt::cdr(pdu)), {}};
+    for (auto rest = pmt::car(pdu); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        if (const auto entry = pmt::car(rest); pmt::is_pair(entry)) {
+            content.tags.push_back(tag_of(pmt::car(entry), pmt::cdr(entry)));
+        }
+    }
+    return content;
+}
+
+class transmitter_block : public modem_transmitter
+{
+public:
+    transmitter_block(const scheme::sptr& design, uint32_t scheme_id, int sps, double backoff_db)
+        : gr::block("modem_transmitter",
+                    io_signature::make(0, 1, 1),
+                    io_signature::make(1, 1, sizeof(sample))),
+          d_scheme(checked_scheme(design)), d_scheme_id(scheme_id), d_sps(sps), d_encoder(design),
+          d_modulator(sps), d_backoff_db(checked_backoff_db(backoff_db))
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_in(d_port);
+        set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { enqueue(pdu); });
+    }
+
+    void set_backoff_db(double backoff_db) override
+    {
+        d_backoff_db = checked_backoff_db(backoff_db);
+    }
+
+    double backoff_db() const override { return d_backoff_db; }
+
+    size_t frame_bytes() const override { return full_blocks() * d_scheme->payload_bytes(); }
+
+    size_t frame_samples() const override
+    {
+        return d_sps *
+               (frame_symbols(full_blocks() * d_scheme->frame_samples()) + 2 * guard_symbols);
+    }
+
+    size_t max_pdu_bytes() const override
+    {
+        return max_payload_symbols / d_scheme->frame_samples() * d_scheme->payload_bytes();
+    }
+
+    bool start() override
+    {
+        d_output.drop_if_begun();
+        return true;
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override
+    {
+        const bool busy = !d_output.empty() || !d_pdus.empty() || stream_frame_is_ready();
+        std::fill(needed.begin(), needed.end(), busy ? 0 : 1);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        // The scheduler may have seen the sender's end before the sender's last PDUs.
+        while (const auto pdu = delete_head_nowait(d_port)) {
+            enqueue(pdu);
+        }
+        if (!inputs.empty()) {
+            collect(static_cast<const uint8_t*>(inputs[0]), available[0]);
+        }
+        if (d_output.empty() && !d_pdus.empty()) {
+            d_queued_bytes -= d_pdus.front().bytes.size() + queue_entry_bytes;
+            send(std::move(d_pdus.front()));
+            d_pdus.pop_front();
+        } else if (d_output.empty() && stream_frame_is_ready()) {
+            send(std::exchange(d_stream, {}));
+        }
+        return d_output.write(*this, static_cast<sample*>(outputs[0]), room);
+    }
+
+private:
+    size_t full_blocks() const
+    {
+        return (full_payload_symbols + d_scheme->frame_samples() - 1) / d_scheme->frame_samples();
+    }
+
+    bool stream_frame_is_ready() const
+    {
+        return d_stream.bytes.size() == frame_bytes() ||
+               (!d_stream.bytes.empty() && detail()->ninputs() > 0 && input_is_over(*this));
+    }
+
+    void collect(const uint8_t* bytes, size_t available)
+    {
+        const size_t count = std::min(available, frame_bytes() - d_stream.bytes.size());
+        d_stream.bytes.insert(d_stream.bytes.end(), bytes, bytes + count);
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count);
+        d_stream.tags.insert(d_stream.tags.end(), tags.begin(), tags.end());
+        consume_each(static_cast<int>(count));
+    }
+
+    void enqueue(const pmt::pmt_t& pdu)
+    {
+        if (!pmt::is_pdu(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
+            d_logger->error("dropped a message that is not a PDU of bytes");
+            return;
+        }
+        const size_t length = pmt::length(pmt::cdr(pdu));
+        if (length == 0 || length > max_pdu_bytes()) {
+            d_logger->error("dropped a PDU of {} bytes: this scheme takes from 1 to {}", length,
+                            max_pdu_bytes());
+        } else if (d_queued_bytes > max_queued_bytes) {
+            d_logger->error("dropped a PDU: they come faster than they can be sent");
+        } else {
+            d_queued_bytes += length + queue_entry_bytes;
+            d_pdus.push_back(parcel_of(pdu));
+        }
+    }
+
+    void send(parcel content)
+    {
+        auto& [bytes, tags] = content;
+        const size_t blocks = blocks_for(*d_scheme, bytes.size());
+        std::vector<sample> symbols(blocks * d_scheme->frame_samples());
+        const frame_header header{format_version, d_scheme_id, d_number++,
+                                  static_cast<uint32_t>(bytes.size()),
+                                  static_cast<uint32_t>(symbols.size())};
+        bytes.resize(blocks * d_scheme->payload_bytes());
+        scramble(header.number, bytes.data(), bytes.size());
+        for (size_t block = 0; block < blocks; ++block) {
+            d_encoder.encode(&bytes[block * d_scheme->payload_bytes()],
+                             &symbols[block * d_scheme->frame_samples()]);
+        }
+
+        const auto amplitude = static_cast<float>(std::pow(10, -d_backoff_db / 20));
+        auto samples = d_modulator.modulate(header, symbols.data(), amplitude);
+        const auto is_burst_tag = [this](const tag_t& tag) { return tag.key == d_burst_key; };
+        tags.erase(std::remove_if(tags.begin(), tags.end(), is_burst_tag), tags.end());
+        tags.push_back(tag_of(d_burst_key, pmt::from_long(static_cast<long>(samples.size()))));
+        d_output.set(std::move(samples), std::move(tags));
+    }
+
+    const pmt::pmt_t d_port = pmt::mp("pdus");
+    const pmt::pmt_t d_burst_key = pmt::mp("burst_len");
+    scheme::sptr d_scheme;
+    uint32_t d_scheme_id;
+    size_t d_sps;
+    frame_encoder d_encoder;
+    modulator d_modulator;
+    std::atomic<double> d_backoff_db;
+    uint32_t d_number = 0;
+    parcel d_stream; // the next frame, so far
+    std::deque<parcel> d_pdus;
+    size_t d_queued_bytes = 0;
+    pending_frame<sample> d_output;
+};
+
+} // namespace
+} // namespace gr::voronoi::modem
+
+namespace gr::voronoi {
+
+modem_transmitter::sptr
+modem_transmitter::make(const scheme::sptr& design, uint32_t scheme_id, int sps, double backoff_db)
+{
+    return gnuradio::make_block_sptr<modem::transmitter_block>(design, scheme_id, sps, backoff_db);
+}
+
+} // namespace gr::voronoi

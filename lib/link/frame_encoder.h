@@ -1,0 +1,34 @@
+#pragma once
+
+#include "fec/permutation.h"
+#include "link/symbol_buffer.h"
+
+namespace gr::voronoi {
+
+// What the transmitter's blocks do to one frame, outside any flowgraph. One for each thread.
+class frame_encoder
+{
+public:
+    explicit frame_encoder(scheme::sptr design);
+
+    // From payload_bytes() bytes to frame_samples() samples.
+    void encode(const uint8_t* payload, sample* samples);
+
+private:
+    struct level {
+        const component_code& code;
+        std::unique_ptr<codec> encoder; // null if uncoded
+        std::optional<permutation> interleaver;
+        std::vector<uint8_t> bits;
+    };
+
+    const uint8_t* encode_level(level& current, const uint8_t* information);
+
+    scheme::sptr d_scheme;
+    symbol_buffer d_symbols;
+    std::vector<level> d_levels; // the active ones
+    std::vector<uint8_t> d_information;
+    std::vector<uint8_t> d_word;
+};
+
+} // namespace gr::voronoi

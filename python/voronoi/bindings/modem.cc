@@ -1,0 +1,54 @@
+#include "bindings.h"
+
+#include <gnuradio/voronoi/modem_receiver.h>
+#include <gnuradio/voronoi/modem_transmitter.h>
+
+#include <gnuradio/hier_block2.h>
+
+#include <pybind11/functional.h>
+
+namespace gr::voronoi::bindings {
+
+void bind_modem(py::module& module)
+{
+    py::class_<modem_status>(module, "ModemStatus", "What modem_rx last saw.")
+        .def_readonly("locked", &modem_status::locked)
+        .def_readonly("state", &modem_status::state)
+        .def_readonly("text", &modem_status::text)
+        .def_readonly("last_failure", &modem_status::last_failure)
+        .def_readonly("scheme", &modem_status::scheme)
+        .def_readonly("snr_db", &modem_status::snr_db)
+        .def_readonly("frequency_offset", &modem_status::frequency_offset)
+        .def_readonly("clock_offset_ppm", &modem_status::clock_offset_ppm)
+        .def_readonly("level_db", &modem_status::level_db)
+        .def_readonly("clipped", &modem_status::clipped)
+        .def_readonly("frames_received", &modem_status::frames_received)
+        .def_readonly("frames_failed", &modem_status::frames_failed)
+        .def_readonly("frames_missed", &modem_status::frames_missed)
+        .def("__repr__", [](const modem_status& status) { return concat('<', status.text, '>'); });
+
+    block_class<modem_transmitter>(module, "modem_transmitter")
+        .def(py::init(&modem_transmitter::make), "scheme"_a, "scheme_id"_a, "sps"_a, "backoff_db"_a)
+        .def("set_backoff_db", &modem_transmitter::set_backoff_db, "backoff_db"_a)
+        .def("backoff_db", &modem_transmitter::backoff_db)
+        .def("frame_bytes", &modem_transmitter::frame_bytes)
+        .def("frame_samples", &modem_transmitter::frame_samples)
+        .def("max_pdu_bytes", &modem_transmitter::max_pdu_bytes);
+
+    // forward_messages() for an input port.
+    module.def("accept_messages", [](hier_block2& outer, const std::string& port,
+                                     const basic_block_sptr& inner) {
+        outer.message_port_register_hier_in(pmt::intern(port));
+        outer.msg_connect(basic_block_sptr(basic_block_sptr(), &outer), port, inner, port);
+    });
+
+    const auto create = [](modem_receiver::resolver find, int sps, const std::string& mode,
+                           int threads) {
+        return modem_receiver::make(std::move(find), sps, mode_named(mode), threads);
+    };
+    block_class<modem_receiver>(module, "modem_receiver")
+        .def(py::init(create), "find_scheme"_a, "sps"_a, "mode"_a, "threads"_a)
+        .def("status", &modem_receiver::status);
+}
+
+} // namespace gr::voronoi::bindings

@@ -1,0 +1,50 @@
+"""Send a file through the modem, to a recording, a ZeroMQ address or a radio."""
+
+import argparse
+from pathlib import Path
+
+from ..modem.blocks import DEFAULT_BACKOFF_DB
+from ..modem.transfer import send_file
+from .transfer_options import (
+    ADDRESSES,
+    DEFAULT_SCHEME,
+    add_link_arguments,
+    endpoint_of,
+    frame_progress,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="the file to send")
+    parser.add_argument("--to", required=True, metavar="TARGET", help=ADDRESSES)
+    parser.add_argument("--scheme", default=DEFAULT_SCHEME, help="default %(default)s")
+    parser.add_argument(
+        "--backoff",
+        type=float,
+        default=DEFAULT_BACKOFF_DB,
+        metavar="DB",
+        help="mean power below full scale (default %(default)g)",
+    )
+    parser.add_argument(
+        "--repeat",
+        type=int,
+        default=1,
+        metavar="N",
+        help="send the file N times, so that the receiver can fill its gaps",
+    )
+    add_link_arguments(parser, "give up when no ZeroMQ peer has taken samples for this long")
+
+
+def run(args: argparse.Namespace) -> int:
+    with frame_progress() as progress:
+        manifest = send_file(
+            args.file,
+            endpoint_of(args.to, args),
+            args.scheme,
+            sps=args.sps,
+            backoff_db=args.backoff,
+            repeat=args.repeat,
+            progress=progress,
+        )
+    print(f"sent {manifest}")
+    return 0

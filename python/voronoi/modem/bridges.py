@@ -1,0 +1,84 @@
+"""Blocks that join Python iterators and callbacks to a flowgraph.
+
+GNU Radio only logs an exception in a block's thread. These end the stream and keep it in `error`.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import pmt
+from gnuradio import gr
+
+Array = NDArray[Any]
+
+_DONE = -1
+
+
+class IteratorSource(gr.sync_block):
+    """Plays the arrays that an iterator yields."""
+
+    def __init__(self, pieces: Iterator[Array], item: type) -> None:
+        super().__init__("iterator_source", None, [item])
+        self.set_min_output_buffer(0, 1 << 18)
+        self._pieces = pieces
+        self._rest: Array = np.empty(0, item)
+        self.error: Exception | None = None
+
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        if len(self._rest) == 0:
+            try:
+                self._rest = next(self._pieces)
+            except StopIteration:
+                return _DONE
+            except Exception as error:
+                self.error = error
+                return _DONE
+        count = min(len(self._rest), len(output_items[0]))
+        output_items[0][:count] = self._rest[:count]
+        self._rest = self._rest[count:]
+        return count
+
+
+class SampleSink(gr.sync_block):
+    """Offers samples to `write` until it returns True."""
+
+    def __init__(self, write: Callable[[Array], bool]) -> None:
+        super().__init__("sample_sink", [np.complex64], None)
+        self._write = write
+        self.error: Exception | None = None
+
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        try:
+            return len(input_items[0]) if self._write(input_items[0]) else 0
+        except Exception as error:
+            self.error = error
+            return _DONE
+
+
+class FrameSink(gr.sync_block):
+    """Cuts modem_rx's stream into frames at its length tags, and hands each to `take`."""
+
+    def __init__(self, take: Callable[[bytes], None]) -> None:
+        super().__init__("frame_sink", [np.uint8], None)
+        self._take = take
+        self._bytes = bytearray()
+        self._lengths: list[int] = []
+        self.error: Exception | None = None
+
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        count = len(input_items[0])
+        tags = self.get_tags_in_window(0, 0, count, pmt.intern("packet_len"))
+        self._lengths += [pmt.to_long(tag.value) for tag in tags]
+        self._bytes += input_items[0].tobytes()
+        try:
+            while self._lengths and len(self._bytes) >= self._lengths[0]:
+                length = self._lengths.pop(0)
+                self._take(bytes(self._bytes[:length]))
+                del self._bytes[:length]
+        except Exception as error:
+            self.error = error
+            return _DONE
+        return count

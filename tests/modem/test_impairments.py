@@ -1,0 +1,76 @@
+"""The whole modem through everything that a radio link does to it."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from measure_modem import frames_received, ideal_losses, signal_of
+from modem_helpers import random_bytes
+from radio_channel import impair
+
+from gnuradio import blocks
+from gnuradio.voronoi.modem.endpoints import Endpoint
+from gnuradio.voronoi.modem.transfer import receive_file, send_file
+
+
+def test_ten_megabytes_arrive_through_every_impairment_at_once(tmp_path):
+    data = random_bytes(10_000_000)
+    sent, air, received = (tmp_path / name for name in ("sent", "air.cf32", "received"))
+    sent.write_bytes(data)
+    send_file(sent, Endpoint(str(air)), "trellis-12-reliable")
+    impair(np.fromfile(air, np.complex64), 33.5, echo=True, gain_db=-37).tofile(air)
+    receive_file(Endpoint(str(air)), received)
+    air.unlink()
+    assert received.read_bytes() == data
+
+
+@pytest.mark.parametrize(
+    ("name", "too_low_db", "allowed_db"),
+    [
+        ("trellis-7-reliable", 16.5, 0.5),
+        ("trellis-9-reliable", 22.6, 0.5),
+        ("trellis-12-reliable", 31.6, 1.0),
+    ],
+)
+def test_synchronization_costs_little(name, too_low_db, allowed_db):
+    assert ideal_losses(name, too_low_db, 8) > 0
+    samples = impair(signal_of(name, 8), too_low_db + allowed_db, sign=-1)
+    assert frames_received(blocks.vector_source_c(samples)) == 8
+
+
+@pytest.mark.parametrize(("adc_gain_db", "gain_db"), [(0, 30), (0, -30), (-30, -30)])
+def test_any_gain_will_do(adc_gain_db, gain_db):
+    signal = signal_of("trellis-7-reliable", 2)
+    samples = impair(signal, 18, echo=True, adc_gain_db=adc_gain_db, gain_db=gain_db)
+    assert frames_received(blocks.vector_source_c(samples)) == 2
+
+
+# In a process of its own, because the peak of memory never falls.
+LISTEN = """
+import resource, sys, time
+from gnuradio import analog, blocks, gr, voronoi
+
+source = {
+    "noise": analog.fastnoise_source_c(analog.GR_GAUSSIAN, 0.1, 0, 1 << 16),
+    "tone": analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0123, 0.5),
+}[sys.argv[1]]
+modem, sink, graph = voronoi.modem_rx(), blocks.vector_sink_b(), gr.top_block()
+graph.connect(source, blocks.head(8, 10**8), modem, sink)
+graph.start()
+while source.nitems_written(0) < 10**7:
+    time.sleep(0.01)
+early = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+graph.wait()
+growth = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - early
+status = modem.status()
+print(len(sink.data()), status.frames_received + status.frames_failed, growth, status.state)
+"""
+
+
+@pytest.mark.parametrize("source", ["noise", "tone"])
+def test_a_hundred_million_samples_of_nothing_give_nothing(source):
+    output = subprocess.check_output([sys.executable, "-c", LISTEN, source], text=True, timeout=300)
+    delivered, frames, growth_kib, state = output.strip().split(" ", 3)
+    assert (delivered, frames, state) == ("0", "0", "no signal")
+    assert int(growth_kib) < 2048

@@ -1,0 +1,86 @@
+"""modem_tx against the format's page, and the page's test vectors."""
+
+import re
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+import wire_format
+from modem_helpers import QUICK, Reception, byte_source, modulate, random_bytes, run
+
+from gnuradio import blocks, voronoi
+from gnuradio.voronoi.modem.chunks import Manifest, pack_chunk
+from gnuradio.voronoi.modem.scheme_ids import names_by_id, scheme_id
+
+PAGE = Path(__file__).parents[2] / "docs" / "modem-format.md"
+
+
+def reference_frame(name, number, data, sps=2, version=1):
+    design = voronoi.scheme(name)
+    padded = data + bytes(-len(data) % design.payload_bytes)
+    sink = blocks.vector_sink_c()
+    run(byte_source(wire_format.scramble(padded, number)), voronoi.transmitter(design), sink)
+    header = wire_format.header(name, number, len(data), len(sink.data()), version)
+    return wire_format.shape(wire_format.frame_symbols(header, sink.data()), sps)
+
+
+def test_the_page_lists_these_vectors():
+    header = wire_format.header("trellis-7-reliable", 7, 1000, 32400)
+    chunk = pack_chunk(Manifest(3, bytes(range(32)), 4), 0, b"abc")
+    assert re.findall(r"`([0-9a-f]+)` \|", PAGE.read_text()) == [
+        np.packbits(wire_format.preamble() < 0).tobytes().hex(),
+        "".join(map(str, wire_format.pilot_pairs(32))),
+        wire_format.scramble(bytes(16), 0).hex(),
+        wire_format.scramble(bytes(16), 7).hex(),
+        header.hex(),
+        "".join(map(str, wire_format.header_pairs(header)[:32])),
+        chunk.hex(),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "sps"),
+    [("trellis-7-reliable", 2), ("e8-24-gray-uncoded", 5), ("qam-64-gray", 3), ("e8-48-sp", 2)],
+)
+def test_the_transmitter_follows_the_page(name, sps):
+    size = voronoi.modem_tx(name).frame_bytes
+    data = random_bytes(size + 100)
+    expected = np.concatenate(
+        [reference_frame(name, 0, data[:size], sps), reference_frame(name, 1, data[size:], sps)]
+    )
+    samples = modulate(data, name, sps=sps, backoff_db=20)
+    np.testing.assert_allclose(10 * samples, expected, atol=0.01)
+
+
+def test_frame_numbers_wrap_and_gaps_count_as_missed():
+    numbers = [2**32 - 2, 2**32 - 1, 0, 3, 0]
+    received = Reception(np.concatenate([reference_frame(QUICK, n, b"hi") for n in numbers]))
+    assert (received.numbers, received.data) == (numbers, b"hi" * 5)
+    assert received.status.frames_missed == 2
+
+
+def test_another_version_is_named_and_not_delivered():
+    received = Reception(reference_frame(QUICK, 0, b"hi", version=2))
+    assert (received.data, received.status.state) == (b"", "unknown version")
+    assert "version 2" in received.status.text
+
+
+def test_every_name_has_an_id_of_its_own():
+    assert len(names_by_id()) == 8 * len(voronoi.constellation_names())
+    assert set(voronoi.scheme_names()) <= set(names_by_id().values())
+
+
+def test_only_options_that_change_the_signal_change_the_id():
+    assert scheme_id(voronoi.scheme(QUICK, iterations=10)) == zlib.crc32(QUICK.encode())
+    short = voronoi.scheme("qam-64-hybrid", frame="short", code_rates="1/2")
+    assert scheme_id(short) == zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1")
+
+
+@pytest.mark.parametrize("name", ["trellis-7-reliable", "bw16-92-gray", "e8-24-gray-uncoded"])
+@pytest.mark.parametrize("frame", ["normal", "short"])
+def test_framing_costs_at_most_five_percent(name, frame):
+    design = voronoi.scheme(name, frame=frame)
+    modem = voronoi.modem_tx(design)
+    payload_samples = 2 * modem.frame_bytes // design.payload_bytes * design.frame_samples
+    assert 1 < modem.frame_samples / payload_samples < 1.049
