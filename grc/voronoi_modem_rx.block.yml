@@ -1,0 +1,80 @@
+id: voronoi_modem_rx
+label: Voronoi Modem Receiver
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: sps
+    label: Samples/Symbol
+    dtype: int
+    default: '2'
+-   id: schemes
+    label: Prepared Schemes
+    dtype: raw
+    default: '[]'
+    hide: part
+-   id: mode
+    label: Mode
+    dtype: enum
+    default: best
+    options: [best, paper]
+    option_labels: [Best, Paper]
+    hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '2'
+    hide: part
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   label: out
+    dtype: byte
+    optional: true
+-   id: pdus
+    domain: message
+    optional: true
+-   id: status
+    domain: message
+    optional: true
+
+asserts:
+- ${ 2 <= sps <= 32 }
+- ${ isinstance(schemes, (list, tuple)) and {voronoi.Scheme} >= set(map(type, schemes)) }
+- ${ 1 <= threads <= 64 }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads})
+
+documentation: >-
+    Finds the frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
+    corrects gain, timing, clock drift, carrier frequency and phase, DC offset and short echoes.
+
+
+    Input: samples at the transmitter's samples a symbol, at any level. Turn the radio's AGC off.
+
+
+    Output: the bytes of each frame that decodes. The first is tagged packet_len, frame_number,
+    snr_db and scheme.
+
+
+    PDUs: the same frames as messages.
+
+
+    Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,
+    frequency_offset, clock_offset_ppm, level_db, clipped, frames_received, frames_failed and
+    frames_missed. The state says why there is no lock. For a label, let a Function Probe call
+    status_text.
+
+
+    Prepared Schemes: a list of scheme variables. Named schemes are learned from the signal, so only
+    those with changed settings must be here.
+
+
+    Threads: how many frames are equalized and decoded side by side.
+
+file_format: 1

@@ -1,0 +1,64 @@
+id: voronoi_modem_tx
+label: Voronoi Modem Transmitter
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: scheme
+    label: Scheme
+    dtype: raw
+    default: scheme
+-   id: sps
+    label: Samples/Symbol
+    dtype: int
+    default: '2'
+-   id: backoff_db
+    label: Back-off (dB)
+    dtype: real
+    default: '12'
+
+inputs:
+-   label: in
+    dtype: byte
+    optional: true
+-   id: pdus
+    domain: message
+    optional: true
+
+outputs:
+-   label: out
+    dtype: complex
+
+asserts:
+- ${ isinstance(scheme, voronoi.Scheme) }
+- ${ 2 <= sps <= 32 }
+- ${ 0 <= backoff_db <= 100 }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db})
+    callbacks:
+    - set_backoff_db(${backoff_db})
+
+documentation: >-
+    Turns bytes into samples for a radio: scrambles and encodes them, adds a preamble, a header and
+    pilots, and shapes the pulses.
+
+
+    Input: packed bytes. A frame goes out whenever it is full, and when the stream ends.
+
+
+    PDUs: each goes out at once as one frame. Connect the stream, the PDUs or both.
+
+
+    Output: a signal 1.25 symbol rates wide. Each frame's first sample gets the tags of its bytes,
+    the metadata of its PDU, and burst_len, which a radio sink can take as its length tag.
+
+
+    Scheme: a reliable one, unless you can live with bit errors.
+
+
+    Back-off: how far the mean power is below full scale. Under 12 dB, peaks begin to clip. It may
+    change while the flowgraph runs.
+
+file_format: 1

@@ -1,0 +1,100 @@
+"""The modem's Companion blocks, and its examples that run without hardware."""
+
+import sys
+
+import pytest
+from canvas import Canvas, output_of
+
+PRELUDE = """
+import runpy, sys, time
+from PyQt5 import Qt
+
+application = Qt.QApplication([])
+
+def opened(script, name, **parameters):
+    window = runpy.run_path(script)[name](**parameters)
+    window.start()
+    window.show()
+    return window
+
+def wait_until(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.02)
+
+def close(window):
+    window.stop()
+    window.wait()
+"""
+
+MOVE_SLIDERS = """
+window = opened(sys.argv[1], "modem_loopback")
+status = window.modem_rx.status
+wait_until(lambda: status().frames_received >= 3 and "locked" in window.status)
+print(status().snr_db, status().frequency_offset, status().clock_offset_ppm)
+for change, state in [
+    (lambda: window.set_snr_db(12), "low SNR"),
+    (lambda: (window.set_snr_db(25), window.set_offset_percent(-8)), "locked"),
+    (lambda: window.set_gain_db(15), "clipping"),
+    (lambda: window.set_backoff_db(27), "locked"),
+]:
+    change()
+    wait_until(lambda: status().state == state)
+close(window)
+"""
+
+INTO_THE_AIR = """
+radio = {"driver": "voronoi_loopback", "device": "air=" + sys.argv[3]}
+sender = opened(sys.argv[1], "modem_soapy_tx", **radio)
+wait_until(lambda: sender.radio.nitems_read(0) > 200_000)
+close(sender)
+"""
+
+FROM_THE_AIR = """
+radio = {"driver": "voronoi_loopback", "device": "air=" + sys.argv[3]}
+receiver = opened(sys.argv[2], "modem_soapy_rx", output=sys.argv[4], **radio)
+receiver.set_gain(30)
+wait_until(lambda: receiver.file.nitems_read(0) > 0)
+close(receiver)
+"""
+
+
+def script_of(name, folder):
+    return Canvas(f"{name}.grc").generate(folder)
+
+
+def test_the_loopback_follows_its_sliders(tmp_path):
+    script = script_of("modem_loopback", tmp_path)
+    printed = output_of(sys.executable, "-c", PRELUDE + MOVE_SLIDERS, script)
+    snr_db, offset, clock_ppm = map(float, printed.splitlines()[-1].split())
+    assert snr_db == pytest.approx(20, abs=0.8)
+    assert offset == pytest.approx(0.02, abs=1e-4)
+    assert clock_ppm == pytest.approx(50, abs=5)
+
+
+@pytest.mark.usefixtures("soapy_driver")
+def test_the_soapy_receiver_hears_the_soapy_transmitter(tmp_path):
+    scripts = [script_of(f"modem_soapy_{end}", tmp_path) for end in ("tx", "rx")]
+    for steps in (INTO_THE_AIR, FROM_THE_AIR):
+        output_of(
+            sys.executable, "-c", PRELUDE + steps, *scripts, tmp_path / "air", tmp_path / "got"
+        )
+    assert b"Hello, Voronoi!\n" * 100 in (tmp_path / "got").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "value"),
+    [
+        ("modem_tx", "scheme", "7"),
+        ("modem_tx", "sps", "1"),
+        ("modem_tx", "backoff_db", "-1"),
+        ("modem_rx", "sps", "33"),
+        ("modem_rx", "schemes", "scheme"),
+        ("modem_rx", "schemes", "[3]"),
+        ("modem_rx", "threads", "0"),
+    ],
+)
+def test_mistakes_show_in_the_editor(name, field, value):
+    canvas = Canvas("modem_loopback.grc")
+    assert not canvas.errors(canvas.set(name))
+    assert field in canvas.errors(canvas.set(name, **{field: value}))
