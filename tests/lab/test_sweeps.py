@@ -11,7 +11,8 @@ from lab_helpers import counts, custom
 
 from gnuradio import voronoi
 from gnuradio.voronoi import lab
-from gnuradio.voronoi.lab import batch
+from gnuradio.voronoi.lab import batch, pools
+from gnuradio.voronoi.lab.counts import Counts
 from gnuradio.voronoi.lab.links import Link
 from gnuradio.voronoi.lab.worker import WorkerProcess
 
@@ -102,6 +103,21 @@ def test_a_floor_above_the_target_is_reported():
     assert on_floor.limited_by_floor
     assert not on_waterfall.limited_by_floor
     assert on_floor.snr_db > on_waterfall.snr_db + 0.7
+
+
+def test_errors_spread_by_a_failed_decoder_are_no_floor(monkeypatch):
+    def one_coded_error_spoils_each_frame(link, job, _):
+        frames = job.end - job.first
+        coded, uncoded = (1, 5000) if job.snr_db < 17 else (0, 100)
+        errors = coded + uncoded
+        return Counts(
+            frames, frames, 0, (frames * coded, frames * uncoded), frames * errors**2, errors
+        )
+
+    monkeypatch.setattr(pools, "count_errors", one_coded_error_spoils_each_frame)
+    found = lab.threshold("qam-64-hybrid", workers=1)
+    assert 16.98 < found.snr_db < 17
+    assert not found.limited_by_floor
 
 
 def test_csv_keeps_names_as_text_and_numbers_as_numbers():

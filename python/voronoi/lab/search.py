@@ -100,7 +100,8 @@ class Search:
                     wanted += [index] if lags and self._needs_frames(index, other) else []
                 if not wanted:
                     bounds = self._snr(low), self._snr(high)
-                    return self._result(crossing, bounds, self._is_floor(self._points[low]))
+                    on_floor = any(self._is_on_floor(i) for i in self._points if i <= low)
+                    return self._result(crossing, bounds, on_floor)
 
     def _index(self, snr_db: float) -> int:
         return round(snr_db / self._step_db)
@@ -156,10 +157,13 @@ class Search:
             distance *= 2
         return centre + distance
 
-    def _is_floor(self, point: Point) -> bool:
+    def _is_on_floor(self, index: int) -> bool:
+        """Above the target without one coded error, which could spoil thousands of later bits."""
+        point = self._points[index]
         levels = zip(self._link.scheme.codes, point.level_errors, strict=True)
         coded = [errors for code, errors in levels if not (code.is_uncoded or code.is_frozen)]
-        return bool(coded) and sum(coded) < point.bit_errors / 1000
+        low, _ = point.ber_interval if self._metric == "ber" else point.fer_interval
+        return bool(coded) and not any(coded) and low > self._target
 
     def _result(
         self, crossing: float | None, bounds: tuple[float, float] | None, is_floor: bool

@@ -9,6 +9,7 @@ from . import tables
 from .measurements import Results
 
 _NOTABLE_DB = 0.05
+_FLOORS = ' "(floor)" marks a threshold that the uncoded levels set, past the waterfall.'
 
 _PAGE = """\
 # Results
@@ -38,9 +39,7 @@ over multilevel QAM.
 
 ## Thresholds
 
-The SNR at which the payload's BER falls to 1.81e-3. The 95% intervals are {widths} dB wide.
-"(floor)" marks a threshold that lies past the waterfall, where the errors of the uncoded levels
-alone set it.
+The SNR at which the payload's BER falls to 1.81e-3. The 95% intervals are {widths} dB wide.{floors}
 
 {thresholds}
 
@@ -122,6 +121,7 @@ def page(results: Results) -> str:
         widths=" to ".join(dict.fromkeys((widths[0], widths[-1]))),
         thresholds=tables.markdown(tables.thresholds(results)),
         code_rates=tables.markdown(tables.code_rates(results)),
+        floors=_FLOORS * any(found.limited_by_floor for found in results.thresholds.values()),
         notable=_NOTABLE_DB,
         departures=tables.markdown(
             [["scheme", "ours less the paper's"], *(departures or [["none", "-"]])]
