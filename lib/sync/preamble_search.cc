@@ -6,10 +6,10 @@
 namespace gr::voronoi::modem {
 namespace {
 
-constexpr size_t steps = preamble_symbols - 1;
+constexpr size_t turn_count = preamble_symbols - 1;
 
-// On noise, the squared correlation over `steps` is exponential with mean 1.
-constexpr float threshold = 14.0F * steps;
+// On noise, the squared correlation divided by `turn_count` is exponential with mean 1.
+constexpr float threshold = 14.0F * turn_count;
 
 } // namespace
 
@@ -17,7 +17,7 @@ std::optional<double> find_preamble(const matched_filter& signal)
 {
     // A last tap of zero makes the length a whole number of vectors.
     static const filter_bank pattern(1, preamble_symbols, [](size_t, size_t i) {
-        return i < steps ? preamble()[i] * preamble()[i + 1] : 0.0F;
+        return i < turn_count ? preamble()[i] * preamble()[i + 1] : 0.0F;
     });
 
     std::optional<double> best_time;

@@ -93,9 +93,7 @@ def measure_stock(count=200_000, frame=32_400):
             first, last = (
                 _best_snr_db(part, symbols) for part in (output[500:frame], output[-frame:])
             )
-            print(
-                f"{detector} at {bandwidth}: first frame {first:.1f} dB, later {last:.1f} dB"
-            )
+            print(f"{detector} at {bandwidth}: first frame {first:.1f} dB, later {last:.1f} dB")
 
 
 def _best_snr_db(received, sent):

@@ -1,5 +1,6 @@
 """The modem's transmitter and receiver."""
 
+import textwrap
 from collections.abc import Sequence
 
 from gnuradio import blocks, gr
@@ -84,9 +85,9 @@ class modem_rx(_Link):
         return self._receiver.status()
 
     def status_text(self) -> str:
-        """One line for a label in a window."""
+        """Short lines for a label in a window: Companion hides a label that is too wide."""
         status = self.status()
         return (
-            f"{status.text}  |  frames: {status.frames_received} good, "
+            f"{textwrap.fill(status.text, 50)}\nframes: {status.frames_received} good, "
             f"{status.frames_failed} failed, {status.frames_missed} missed"
         )
