@@ -27,10 +27,18 @@ BOOST_AUTO_TEST_SUITE(links)
 
 constexpr double clean_snr_db = 30;
 
+scheme_options checked()
+{
+    scheme_options options;
+    options.check = true;
+    return options;
+}
+
 // A transmitter and a channel, with a receiver of the test's choice.
 struct link_graph {
     link_graph(const labeling::sptr& labels, size_t frames, bool repeats)
-        : design(std::make_shared<scheme>(labels, std::vector{dvbs2_code("2/3", "short")})),
+        : design(
+              std::make_shared<scheme>(labels, std::vector{dvbs2_code("2/3", "short")}, checked())),
           sent(random_below(256, frames * design->payload_bytes())),
           source(blocks::vector_source_b::make(sent, repeats)),
           counter(error_counter::make(design->payload_bytes())), merger(level_merger::make(design))
@@ -161,20 +169,43 @@ BOOST_AUTO_TEST_CASE(setters_take_effect_while_it_runs)
     BOOST_TEST(graph.counter->counts().frame_errors > 0U);
 }
 
-BOOST_AUTO_TEST_CASE(a_stopped_link_starts_anew_and_a_locked_one_carries_on)
+BOOST_AUTO_TEST_CASE(a_stopped_link_starts_anew)
 {
     for (const int threads : {1, 2}) {
         const link_graph graph(hybrid_e8(), 3, true);
         graph.add_multistage_decoder(threads);
         for (int run = 0; run < 3; ++run) {
             graph.top->start();
-            graph.await_frames(2, [] {});
-            graph.top->lock();
-            graph.top->unlock();
-            graph.await_frames(12, [] {});
+            graph.await_frames(5, [] {});
             graph.stop();
         }
         BOOST_TEST(graph.counter->counts().bit_errors == 0U);
+    }
+}
+
+// The frames on their way are lost, so it takes the frame check to tell good ones.
+BOOST_AUTO_TEST_CASE(an_unlocked_link_delivers_only_good_frames)
+{
+    for (const int threads : {1, 2}) {
+        const link_graph graph(hybrid_e8(), 3, true);
+        graph.add_multistage_decoder(threads);
+        const auto sink = blocks::vector_sink_b::make();
+        graph.chain({graph.merger, sink});
+        graph.top->start();
+        for (int round = 0; round < 3; ++round) {
+            graph.top->lock();
+            graph.top->unlock();
+            graph.await_frames(8, [] {});
+        }
+        graph.stop();
+        size_t verdicts[2] = {};
+        for (const tag_t& tag : sink->tags()) {
+            if (pmt::symbol_to_string(tag.key) == "frame_good") {
+                ++verdicts[pmt::to_bool(tag.value) ? 1 : 0];
+            }
+        }
+        BOOST_TEST(verdicts[0] == 0U);
+        BOOST_TEST(verdicts[1] > 12U);
     }
 }
 
