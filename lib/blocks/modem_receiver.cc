@@ -46,8 +46,9 @@ using fields = std::vector<std::pair<const char*, pmt::pmt_t>>;
 pmt::pmt_t dictionary_of(const fields& entries)
 {
     auto dictionary = pmt::make_dict();
-    for (const auto& [key, value] : entries)
+    for (const auto& [key, value] : entries) {
         dictionary = pmt::dict_add(dictionary, pmt::mp(key), value);
+    }
     return dictionary;
 }
 
@@ -77,10 +78,12 @@ public:
           d_find_scheme(std::move(find_scheme)), d_sps(sps), d_synchronizer(sps)
     {
         required(d_find_scheme, "the function that finds schemes");
-        if (threads < 1 || threads > max_threads)
+        if (threads < 1 || threads > max_threads) {
             refuse("threads must be from 1 to ", max_threads, ", not ", threads);
-        for (int i = 0; i < threads; ++i)
+        }
+        for (int i = 0; i < threads; ++i) {
             d_decoders.emplace_back(mode);
+        }
         d_pool.emplace(threads);
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_pdu_port);
@@ -125,8 +128,9 @@ private:
     // Does the next piece of work, and returns how many of the samples it took.
     int advance(const sample* samples, size_t count)
     {
-        if (!d_waiting)
+        if (!d_waiting) {
             d_waiting = d_synchronizer.next();
+        }
         if (d_waiting) {
             if (d_jobs.size() < 2 * d_decoders.size()) {
                 start_job();
@@ -162,10 +166,12 @@ private:
 
     named_scheme scheme_of(uint32_t id)
     {
-        if (const auto known = d_schemes.find(id); known != d_schemes.end())
+        if (const auto known = d_schemes.find(id); known != d_schemes.end()) {
             return known->second;
-        if (d_schemes.size() == max_remembered_ids)
+        }
+        if (d_schemes.size() == max_remembered_ids) {
             d_schemes.clear();
+        }
         try {
             return d_schemes[id] = d_find_scheme(id);
         } catch (const std::exception& error) {
@@ -191,8 +197,9 @@ private:
             d_monitor.note(done.seen, done.result, name);
         }
         message_port_pub(d_status_port, message_of(d_monitor.status()));
-        if (done.result == outcome::succeeded)
+        if (done.result == outcome::succeeded) {
             deliver(done.seen, name, std::move(done.bytes));
+        }
         return true;
     }
 
@@ -205,8 +212,9 @@ private:
                          pmt::cons(dictionary_of(about), pmt::init_u8vector(bytes.size(), bytes)));
         about.emplace_back("packet_len", pmt::from_long(static_cast<long>(bytes.size())));
         std::vector<tag_t> tags;
-        for (const auto& [key, value] : about)
+        for (const auto& [key, value] : about) {
             tags.push_back(tag_of(pmt::mp(key), value));
+        }
         d_output.set(std::move(bytes), std::move(tags));
     }
 

@@ -39,8 +39,9 @@ public:
     // Both start() and unlock() empty the buffers, and a stream must not begin in mid-frame.
     void drop_if_begun()
     {
-        if (d_written > 0)
+        if (d_written > 0) {
             set({}, {});
+        }
     }
 
     int write(gr::block& block, Item* out, int room)

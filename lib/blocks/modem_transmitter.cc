@@ -165,7 +165,8 @@ private:
 
     void send(parcel content)
     {
-        auto& [bytes, tags] = content;
+        auto bytes = std::move(content.bytes);
+        auto tags = std::move(content.tags);
         const size_t blocks = blocks_for(*d_scheme, bytes.size());
         std::vector<sample> symbols(blocks * d_scheme->frame_samples());
         const frame_header header{format_version, d_scheme_id, d_number++,

@@ -22,8 +22,9 @@ std::vector<sample> sample_known(const matched_filter& signal,
 {
     std::vector<sample> values;
     values.reserve(known.size());
-    for (const auto& symbol : known)
+    for (const auto& symbol : known) {
         values.push_back(signal.at(clock.time_of(static_cast<double>(symbol.position))));
+    }
     return values;
 }
 
@@ -49,8 +50,9 @@ tone strongest_tone(const std::vector<known_symbol>& known,
             sum += terms[i];
             terms[i] *= turns[i];
         }
-        if (std::norm(sum) > std::norm(best.gain))
+        if (std::norm(sum) > std::norm(best.gain)) {
             best = {limit * step / steps, sum};
+        }
     }
     return best;
 }
@@ -63,12 +65,14 @@ std::optional<double> preamble_frequency(const matched_filter& signal)
     known.resize(preamble_symbols);
     const auto values = sample_known(signal, known, {});
     double power = 0;
-    for (const sample value : values)
+    for (const sample value : values) {
         power += std::norm(value) / preamble_symbols;
+    }
 
     const tone peak = strongest_tone(known, values, pi / 4, 80);
-    if (!(std::norm(peak.gain) > least_coherence * power))
+    if (!(std::norm(peak.gain) > least_coherence * power)) {
         return std::nullopt;
+    }
     return peak.frequency;
 }
 
@@ -79,8 +83,9 @@ acquisition acquire(const matched_filter& signal)
 
     acquisition result;
     const auto known = known_symbols(0);
-    for (int step = 0; step < 3; ++step)
+    for (int step = 0; step < 3; ++step) {
         result.clock = refine_clock(signal, known, preamble_symbols, result.clock);
+    }
 
     const auto values = sample_known(signal, known, result.clock);
     const tone carrier = strongest_tone(known, values, frequency_limit, frequency_steps);
@@ -102,8 +107,9 @@ std::vector<known_symbol> training_symbols(const frame_header& header)
     auto known = known_symbols(header.payload_symbols);
     const auto without_header = static_cast<ptrdiff_t>(known.size());
     const auto points = encode_header(pack_header(header));
-    for (size_t i = 0; i < header_symbols; ++i)
+    for (size_t i = 0; i < header_symbols; ++i) {
         known.push_back({header_position(i), points[i]});
+    }
     std::inplace_merge(known.begin(), known.begin() + without_header, known.end(),
                        [](const auto& a, const auto& b) { return a.position < b.position; });
     return known;

@@ -24,8 +24,9 @@ smooth(const std::vector<known_symbol>& known, const std::vector<sample>& values
 {
     std::array<float, pilot_period + 1> decay{1.0F};
     const auto decay_per_symbol = static_cast<float>(std::exp(-1 / memory));
-    for (size_t gap = 1; gap < decay.size(); ++gap)
+    for (size_t gap = 1; gap < decay.size(); ++gap) {
         decay[gap] = decay[gap - 1] * decay_per_symbol;
+    }
 
     const size_t count = values.size();
     std::vector<sample> sum_before(count);
@@ -57,8 +58,9 @@ std::vector<sample> gains_seen(const std::vector<known_symbol>& known,
                                const std::vector<sample>& received)
 {
     std::vector<sample> gains(received.size());
-    for (size_t i = 0; i < gains.size(); ++i)
+    for (size_t i = 0; i < gains.size(); ++i) {
         gains[i] = product(received[i], std::conj(known[i].value));
+    }
     return gains;
 }
 
@@ -76,8 +78,9 @@ local_means best_smoothing(const std::vector<known_symbol>& known,
     for (const double memory : memories) {
         auto means = smooth(known, values, memory);
         double sum = 0;
-        for (size_t i = 0; i < values.size(); ++i)
+        for (size_t i = 0; i < values.size(); ++i) {
             sum += error(values[i], means.held_out[i]);
+        }
         if (best.all.empty() || sum < least * margin) {
             least = sum;
             best = std::move(means);
@@ -92,8 +95,9 @@ double turning_rate(const std::vector<known_symbol>& known, const std::vector<sa
     constexpr size_t stride = 8;
     double angle = 0;
     size_t i = 0;
-    for (; i + stride < gains.size(); i += stride)
+    for (; i + stride < gains.size(); i += stride) {
         angle += std::arg(product(gains[i + stride], std::conj(gains[i])));
+    }
     return angle / static_cast<double>(known[i].position);
 }
 
@@ -158,8 +162,9 @@ double residual_power(const std::vector<known_symbol>& known,
                       const carrier_track& track)
 {
     double sum = 0;
-    for (size_t i = 0; i < received.size(); ++i)
+    for (size_t i = 0; i < received.size(); ++i) {
         sum += std::norm(product(received[i], track.held_out[i]) - known[i].value);
+    }
     return sum / static_cast<double>(received.size());
 }
 

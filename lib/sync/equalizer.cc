@@ -49,14 +49,16 @@ std::vector<std::vector<wide>> cholesky(const std::vector<std::vector<sample>>& 
 {
     const double load = ridge * inner_product(columns[0], columns[0]).real() + 1e-20;
     std::vector<std::vector<wide>> factor(columns.size());
-    for (size_t i = 0; i < columns.size(); ++i)
+    for (size_t i = 0; i < columns.size(); ++i) {
         for (size_t j = 0; j <= i; ++j) {
             wide value = inner_product(columns[i], columns[j]);
-            for (size_t k = 0; k < j; ++k)
+            for (size_t k = 0; k < j; ++k) {
                 value -= factor[i][k] * std::conj(factor[j][k]);
+            }
             factor[i].push_back(j < i ? value / factor[j][j].real()
                                       : std::sqrt(std::max(value.real(), 0.0) + load));
         }
+    }
     return factor;
 }
 
@@ -71,8 +73,9 @@ equalizer::equalizer(const std::vector<sample>& halves,
     static const auto order = tap_order();
     std::vector<std::vector<sample>> columns(max_taps + 1, std::vector<sample>(known.size()));
     for (size_t i = 0; i < known.size(); ++i) {
-        for (size_t tap = 0; tap < max_taps; ++tap)
+        for (size_t tap = 0; tap < max_taps; ++tap) {
             columns[tap][i] = product(halves[2 * known[i].position + order[tap]], corrections[i]);
+        }
         columns[max_taps][i] = known[i].value;
     }
     const auto factor = cholesky(columns);
@@ -96,14 +99,16 @@ equalizer::equalizer(const std::vector<sample>& halves,
     std::vector<wide> weights(used);
     for (size_t i = used; i-- > 0;) {
         wide value = std::conj(explained[i]);
-        for (size_t k = i + 1; k < used; ++k)
+        for (size_t k = i + 1; k < used; ++k) {
             value -= std::conj(factor[k][i]) * weights[k];
+        }
         weights[i] = value / factor[i][i].real();
     }
     d_first = *std::min_element(order.begin(), order.begin() + static_cast<ptrdiff_t>(used));
     d_taps.resize(used);
-    for (size_t i = 0; i < used; ++i)
+    for (size_t i = 0; i < used; ++i) {
         d_taps[order[i] - d_first] = sample(weights[i]);
+    }
 }
 
 sample equalizer::at(const std::vector<sample>& halves, size_t position) const

@@ -18,8 +18,9 @@ public:
           d_taps(hwy::AllocateAligned<float>(2 * phases * length))
     {
         // Each tap is stored twice, so that the sum needs no shuffles.
-        for (size_t i = 0; i < phases * length; ++i)
+        for (size_t i = 0; i < phases * length; ++i) {
             d_taps[2 * i] = d_taps[2 * i + 1] = static_cast<float>(tap(i / length, i % length));
+        }
     }
 
     size_t length() const { return d_length; }

@@ -28,22 +28,25 @@ const std::vector<float>& preamble()
 std::vector<known_symbol> known_symbols(size_t payload_symbols)
 {
     std::vector<known_symbol> known;
-    for (const float sign : preamble())
+    for (const float sign : preamble()) {
         known.push_back({known.size(), sign});
+    }
 
     xorshift pilots(0x50494C54);
     const size_t last = frame_symbols(payload_symbols) - 1;
-    while (known.back().position < last)
+    while (known.back().position < last) {
         known.push_back(
             {std::min(known.back().position + pilot_period, last), qpsk(pilots.next() >> 6U)});
+    }
     return known;
 }
 
 void scramble(uint32_t frame_number, uint8_t* bytes, size_t count)
 {
     xorshift sequence(((frame_number + 1) * 0x9E3779B1U) | 1U);
-    for (size_t i = 0; i < count; ++i)
+    for (size_t i = 0; i < count; ++i) {
         bytes[i] ^= sequence.next();
+    }
 }
 
 } // namespace gr::voronoi::modem

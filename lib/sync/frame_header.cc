@@ -22,15 +22,17 @@ constexpr uint64_t max_bytes_per_symbol = 4;
 
 void put(header_bytes& bytes, field where, uint32_t value)
 {
-    for (size_t i = where.size; i-- > 0; value >>= 8)
+    for (size_t i = where.size; i-- > 0; value >>= 8) {
         bytes[where.offset + i] = static_cast<uint8_t>(value);
+    }
 }
 
 uint32_t get(const header_bytes& bytes, field where)
 {
     uint32_t value = 0;
-    for (size_t i = 0; i < where.size; ++i)
+    for (size_t i = 0; i < where.size; ++i) {
         value = (value << 8) | bytes[where.offset + i];
+    }
     return value;
 }
 
@@ -55,21 +57,24 @@ header_bytes pack_header(const frame_header& header)
 
 std::optional<frame_header> unpack_header(const header_bytes& bytes)
 {
-    if (get(bytes, crc_field) != crc_of(bytes))
+    if (get(bytes, crc_field) != crc_of(bytes)) {
         return std::nullopt;
+    }
 
     frame_header header;
     header.version = static_cast<uint8_t>(get(bytes, version_field));
-    if (header.version != format_version)
+    if (header.version != format_version) {
         return header;
+    }
 
     header.scheme_id = get(bytes, scheme_field);
     header.number = get(bytes, number_field);
     header.payload_bytes = get(bytes, bytes_field);
     header.payload_symbols = get(bytes, symbols_field);
     if (header.payload_symbols > max_payload_symbols || header.payload_bytes == 0 ||
-        header.payload_bytes > max_bytes_per_symbol * header.payload_symbols)
+        header.payload_bytes > max_bytes_per_symbol * header.payload_symbols) {
         return std::nullopt;
+    }
     return header;
 }
 

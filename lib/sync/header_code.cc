@@ -34,8 +34,9 @@ header_points encode_header(const header_bytes& bytes)
 
     header_points points;
     xorshift whitening(whitening_seed);
-    for (size_t i = 0; i < header_symbols; ++i)
+    for (size_t i = 0; i < header_symbols; ++i) {
         points[i] = qpsk(pairs[i % steps] ^ (whitening.next() >> 6U));
+    }
     return points;
 }
 
@@ -45,13 +46,15 @@ header_bytes decode_header(const header_points& points)
     xorshift whitening(whitening_seed);
     for (size_t i = 0; i < header_symbols; ++i) {
         const unsigned mask = whitening.next() >> 6U;
-        for (unsigned pair = 0; pair < 4; ++pair)
+        for (unsigned pair = 0; pair < 4; ++pair) {
             match[i % steps][pair] += (points[i] * std::conj(qpsk(pair ^ mask))).real();
+        }
     }
 
     std::array<unsigned, size_t{2} * states> pairs{};
-    for (unsigned shift_register = 0; shift_register < pairs.size(); ++shift_register)
+    for (unsigned shift_register = 0; shift_register < pairs.size(); ++shift_register) {
         pairs[shift_register] = coded_pair(shift_register);
+    }
 
     std::array<float, states> score{};
     score.fill(-1e30F);
@@ -70,8 +73,9 @@ header_bytes decode_header(const header_points& points)
     header_bytes bytes{};
     unsigned state = 0;
     for (size_t i = steps; i-- > 0;) {
-        if (i < header_bits)
+        if (i < header_bits) {
             bytes[i / 8] |= static_cast<uint8_t>((state >> (memory - 1)) << (7 - i % 8));
+        }
         state = (2 * state + (oldest_bit[i][state] ? 1 : 0)) % states;
     }
     return bytes;

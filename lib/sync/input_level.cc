@@ -17,8 +17,9 @@ input_level measure_level(const sample* samples, size_t count)
         parts.push_back(std::abs(samples[i].imag()));
         energy += std::norm(std::complex<double>(samples[i]));
     }
-    if (parts.empty())
+    if (parts.empty()) {
         return {};
+    }
 
     const float peak = *std::max_element(parts.begin(), parts.end());
     const auto above = [&](float share) {

@@ -25,11 +25,13 @@ void link_monitor::note(const sighting& seen, outcome result, const std::string&
     d_status.snr_db = seen.what == sighting::kind::nothing ? NAN : seen.snr_db;
     d_status.frequency_offset = seen.frequency;
     d_status.clock_offset_ppm = seen.drift * 1e6;
-    if (seen.what == sighting::kind::frame)
+    if (seen.what == sighting::kind::frame) {
         count(seen.header.number, d_status.locked);
+    }
     diagnose(seen, result);
-    if (!d_status.locked && seen.what != sighting::kind::nothing)
+    if (!d_status.locked && seen.what != sighting::kind::nothing) {
         d_status.last_failure = d_status.text;
+    }
 }
 
 void link_monitor::count(uint32_t number, bool decoded)
@@ -37,8 +39,9 @@ void link_monitor::count(uint32_t number, bool decoded)
     ++(decoded ? d_status.frames_received : d_status.frames_failed);
     // Numbers wrap. One that goes back belongs to a transmitter that has started again.
     const uint32_t skipped = d_last_number ? number - *d_last_number - 1 : 0;
-    if (skipped < 1U << 31U)
+    if (skipped < 1U << 31U) {
         d_status.frames_missed += skipped;
+    }
     d_last_number = number;
 }
 

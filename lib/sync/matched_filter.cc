@@ -62,8 +62,9 @@ void matched_filter::load(const sample* samples, size_t count, double origin, do
     for (size_t start = 0; start < count; start += run) {
         const size_t length = std::min(run, count - start);
         const sample first(std::polar(1.0, step * (static_cast<double>(start) - origin)));
-        for (size_t i = 0; i < length; ++i)
+        for (size_t i = 0; i < length; ++i) {
             out[start + i] = product(samples[start + i] - mean, product(turns[i], first));
+        }
     }
     d_origin = origin + static_cast<double>(reach * d_sps) + 1;
 }

@@ -13,13 +13,16 @@ constexpr size_t span = 2 * half_span;
 
 void lay_out(const frame_header& header, const sample* payload, sample* frame)
 {
-    for (const auto& known : known_symbols(header.payload_symbols))
+    for (const auto& known : known_symbols(header.payload_symbols)) {
         frame[known.position] = known.value;
+    }
     const auto points = encode_header(pack_header(header));
-    for (size_t i = 0; i < header_symbols; ++i)
+    for (size_t i = 0; i < header_symbols; ++i) {
         frame[header_position(i)] = points[i];
-    for (size_t i = 0; i < header.payload_symbols; ++i)
+    }
+    for (size_t i = 0; i < header.payload_symbols; ++i) {
         frame[payload_position(i)] = payload[i];
+    }
 }
 
 } // namespace
@@ -42,9 +45,10 @@ modulator::modulate(const frame_header& header, const sample* payload, float amp
     const double step = 1 / static_cast<double>(d_sps);
     d_pulses.run(symbols, step / 2, step, samples.size(), samples.data());
 
-    for (auto& value : samples)
+    for (auto& value : samples) {
         value = {std::clamp(value.real() * amplitude, -1.0F, 1.0F),
                  std::clamp(value.imag() * amplitude, -1.0F, 1.0F)};
+    }
     return samples;
 }
 

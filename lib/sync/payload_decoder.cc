@@ -18,8 +18,9 @@ std::vector<uint8_t> payload_decoder::decode(const scheme::sptr& code, const sig
         const auto report =
             d_decoder->decode(&frame.symbols[block * block_symbols], frame.snr_db, bits.data());
         const bool checked = code->pack_payload(bits.data(), &bytes[block * block_bytes]);
-        if (!(code->has_check() ? checked : report.converged))
+        if (!(code->has_check() ? checked : report.converged)) {
             return {};
+        }
     }
     bytes.resize(frame.header.payload_bytes);
     scramble(frame.header.number, bytes.data(), bytes.size());

@@ -37,8 +37,9 @@ dc_tone remove_dc(const std::vector<known_symbol>& known,
         weight += std::norm(seen);
     }
     tone.amplitude = match / weight;
-    for (size_t i = 0; i < known.size(); ++i)
+    for (size_t i = 0; i < known.size(); ++i) {
         values[i] -= sample(tone.amplitude * shape[i]);
+    }
     return tone;
 }
 
@@ -46,19 +47,22 @@ dc_tone remove_dc(const std::vector<known_symbol>& known,
 
 void recover_payload(sighting& seen)
 {
-    if (!seen.capture)
+    if (!seen.capture) {
         return;
+    }
     const auto& [signal, known, clock, shift, tail_found] = *seen.capture;
     const auto halves =
         signal.along(clock.time_of(-0.5 * equalizer::past), 0.5 * (1 + clock.drift),
                      equalizer::past + 2 * known.back().position + 1 + equalizer::future);
     std::vector<sample> values(known.size());
-    for (size_t i = 0; i < known.size(); ++i)
+    for (size_t i = 0; i < known.size(); ++i) {
         values[i] = halves[equalizer::past + 2 * known[i].position];
+    }
 
     const equalizer filter(halves, known, track_closely(known, values).held_out);
-    for (size_t i = 0; i < known.size(); ++i)
+    for (size_t i = 0; i < known.size(); ++i) {
         values[i] = filter.at(halves, known[i].position);
+    }
     const auto dc =
         remove_dc(known, values, track_closely(known, values), -shift * (1 + clock.drift));
     const auto track = track_closely(known, values);

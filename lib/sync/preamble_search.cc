@@ -25,10 +25,12 @@ std::optional<double> find_preamble(const matched_filter& signal)
     std::array<sample, search_symbols> sums;
     for (const double offset : {0.0, 0.5}) {
         auto turns = signal.along(offset, 1, search_symbols + preamble_symbols);
-        for (auto& value : turns)
+        for (auto& value : turns) {
             value /= std::sqrt(std::norm(value) + 1e-30F);
-        for (size_t i = 0; i + 1 < turns.size(); ++i)
+        }
+        for (size_t i = 0; i + 1 < turns.size(); ++i) {
             turns[i] = product(turns[i + 1], std::conj(turns[i]));
+        }
 
         pattern.run(turns, 0, 1, sums.size(), sums.data());
         for (size_t start = 0; start < search_symbols; ++start) {

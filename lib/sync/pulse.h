@@ -13,8 +13,9 @@ constexpr int max_sps = 32;
 
 inline size_t checked_sps(int sps)
 {
-    if (sps < min_sps || sps > max_sps)
+    if (sps < min_sps || sps > max_sps) {
         refuse("samples per symbol must be from ", min_sps, " to ", max_sps, ", not ", sps);
+    }
     return static_cast<size_t>(sps);
 }
 
@@ -24,8 +25,9 @@ inline double pulse(double time)
     // Step aside from the formula's three removable singularities.
     constexpr double step = 1e-6;
     double t = std::abs(time);
-    if (t < step || std::abs(4 * rolloff * t - 1) < step)
+    if (t < step || std::abs(4 * rolloff * t - 1) < step) {
         t += 4 * step;
+    }
     const double x = 4 * rolloff * t;
     return (std::sin(pi * t * (1 - rolloff)) + x * std::cos(pi * t * (1 + rolloff))) /
            (pi * t * (1 - x * x));

@@ -49,8 +49,9 @@ symbol_clock refine_clock(const matched_filter& signal,
     const double determinant = weight * second_moment - first_moment * first_moment;
     const double offset_step = (pull * second_moment - turn * first_moment) / determinant;
     const double drift_step = (turn * weight - pull * first_moment) / determinant;
-    if (!std::isfinite(offset_step) || !std::isfinite(drift_step))
+    if (!std::isfinite(offset_step) || !std::isfinite(drift_step)) {
         return clock;
+    }
     return {clock.offset + std::clamp(offset_step, -0.5, 0.5),
             std::clamp(clock.drift + drift_step, -max_drift, max_drift)};
 }
@@ -60,8 +61,9 @@ fit_clock(const matched_filter& signal, const std::vector<known_symbol>& known, 
 {
     size_t count = 0;
     for (size_t span = payload_start; count < known.size(); span *= 2) {
-        while (count < known.size() && known[count].position < span)
+        while (count < known.size() && known[count].position < span) {
             ++count;
+        }
         clock = refine_clock(signal, known, count, clock);
     }
     return refine_clock(signal, known, count, clock);

@@ -56,8 +56,9 @@ void synchronizer::push(const sample* samples, size_t count)
 
     d_buffer.insert(d_buffer.end(), samples, samples + count);
     auto* parts = reinterpret_cast<float*>(d_buffer.data() + d_buffer.size() - count);
-    for (size_t i = 0; i < 2 * count; ++i)
+    for (size_t i = 0; i < 2 * count; ++i) {
         parts[i] = std::abs(parts[i]) < largest_part ? parts[i] : 0.0F;
+    }
 }
 
 std::optional<sighting> synchronizer::next()
@@ -65,16 +66,19 @@ std::optional<sighting> synchronizer::next()
     for (;;) {
         std::optional<sighting> seen;
         if (d_candidate) {
-            if (!has(d_candidate->origin, d_candidate->length))
+            if (!has(d_candidate->origin, d_candidate->length)) {
                 return std::nullopt;
+            }
             seen = d_candidate->start ? read_payload() : read_header();
         } else {
-            if (d_search_from >= end() || !has(d_search_from, search_symbols + preamble_symbols))
+            if (d_search_from >= end() || !has(d_search_from, search_symbols + preamble_symbols)) {
                 return std::nullopt;
+            }
             seen = search();
         }
-        if (seen)
+        if (seen) {
             return seen;
+        }
     }
 }
 
@@ -89,8 +93,9 @@ std::optional<sighting> synchronizer::search()
 
     d_search_from += samples_in(search_symbols);
     const bool ends_unreported = d_finished && d_search_from >= end() && d_quiet_from == 0;
-    if (d_search_from - d_quiet_from < samples_in(patience) && !ends_unreported)
+    if (d_search_from - d_quiet_from < samples_in(patience) && !ends_unreported) {
         return std::nullopt;
+    }
     sighting seen;
     const auto [samples, count] = stretch(from - samples_in(before), d_search_from);
     seen.level = measure_level(samples, count);

@@ -77,10 +77,12 @@ public:
     {
         count = std::min(count, packet_samples);
         const auto* samples = static_cast<const sample*>(buffers[0]);
-        for (size_t i = 0; i < count; ++i)
+        for (size_t i = 0; i < count; ++i) {
             d_unsent.push_back(convert(samples[i]) * next_gain(d_gain_db - path_loss_db, 1));
-        for (; d_unsent.size() > buffered_samples; d_unsent.pop_front())
+        }
+        for (; d_unsent.size() > buffered_samples; d_unsent.pop_front()) {
             d_file.write(reinterpret_cast<const char*>(&d_unsent.front()), sizeof(sample));
+        }
         d_file.flush();
         return static_cast<int>(count);
     }

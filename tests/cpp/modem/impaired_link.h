@@ -36,8 +36,9 @@ inline transmission transmit(size_t frames, uint32_t symbols, int sps, std::mt19
     transmission sent;
     for (uint32_t number = 0; number < frames; ++number) {
         std::vector<sample> payload(symbols);
-        for (auto& symbol : payload)
+        for (auto& symbol : payload) {
             symbol = {normal(random), normal(random)};
+        }
         const auto frame =
             shaper.modulate({format_version, 77, number, 1, symbols}, payload.data(), amplitude);
         sent.samples.insert(sent.samples.end(), frame.begin(), frame.end());
@@ -51,8 +52,9 @@ inline std::complex<double> interpolate(const std::vector<sample>& samples, doub
 {
     constexpr int points = 16;
     const double first = std::floor(time) - 7;
-    if (first < 0 || first + points > static_cast<double>(samples.size()))
+    if (first < 0 || first + points > static_cast<double>(samples.size())) {
         return {};
+    }
     std::complex<double> sum;
     double total = 0;
     double binomial = 1;
@@ -77,9 +79,10 @@ impair(const std::vector<sample>& sent, const impairments& channel, std::mt19937
     for (size_t i = 0; i < received.size(); ++i) {
         const double time = (static_cast<double>(i) - channel.delay) / (1 + channel.drift);
         auto value = interpolate(sent, time);
-        if (channel.echo_delay > 0)
+        if (channel.echo_delay > 0) {
             value +=
                 std::polar(0.178, 1.0) * interpolate(sent, time - channel.echo_delay * channel.sps);
+        }
         phase += 2 * pi * channel.frequency / channel.sps +
                  channel.phase_walk / std::sqrt(channel.sps) * normal(random);
         value = value * std::polar(1.0, phase) + channel.dc * double{amplitude};
@@ -113,12 +116,14 @@ inline std::vector<double> true_snr_db(const transmission& sent, const std::vect
 {
     std::vector<double> result(sent.payloads.size(), -100);
     for (const auto& frame : seen) {
-        if (frame.what != sighting::kind::frame)
+        if (frame.what != sighting::kind::frame) {
             continue;
+        }
         const auto& payload = sent.payloads.at(frame.header.number);
         double error = 0;
-        for (size_t i = 0; i < payload.size(); ++i)
+        for (size_t i = 0; i < payload.size(); ++i) {
             error += std::norm(frame.symbols.at(i) - payload[i]);
+        }
         result[frame.header.number] = -10 * std::log10(error / static_cast<double>(payload.size()));
     }
     return result;
