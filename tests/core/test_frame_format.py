@@ -4,8 +4,8 @@ import zlib
 
 import numpy as np
 import pytest
-
 from flow import through
+
 from gnuradio import voronoi
 
 
