@@ -28,14 +28,22 @@ frame_block::frame_block(layout shape)
     }
 }
 
+// The items that one call should find or leave: a batch, or several if they are short.
 size_t frame_block::batch_items(const std::vector<port>& ports) const
 {
     constexpr size_t limit = size_t{1} << 19;
-    size_t most = 0;
+    constexpr size_t worthwhile_bytes = size_t{1} << 18;
+    size_t most_items = 0;
     for (const port& current : ports) {
-        most = std::max(most, current.unit_items * d_layout.batch_units);
+        most_items = std::max(most_items, current.unit_items * d_layout.batch_units);
     }
-    return std::min(most, limit);
+    size_t most_bytes = 0;
+    for (const auto* side : {&d_layout.inputs, &d_layout.outputs}) {
+        for (const port& current : *side) {
+            most_bytes = std::max(most_bytes, current.unit_bytes() * d_layout.batch_units);
+        }
+    }
+    return std::min(most_items * std::max<size_t>(1, worthwhile_bytes / most_bytes), limit);
 }
 
 frame_block::buffers frame_block::allocate(const std::vector<port>& ports) const
@@ -154,35 +162,40 @@ void frame_block::write_tags(batch& work)
     }
 }
 
-// A whole batch that lies in the scheduler's buffers, with room for its result, needs no copies.
+// Whole batches that lie in the scheduler's buffers, with room for their results, need no copies.
 bool frame_block::process_in_place(size_t space,
                                    const gr_vector_int& available,
                                    const gr_vector_const_void_star& inputs,
                                    const gr_vector_void_star& outputs)
 {
-    batch work{d_layout.batch_units, {}, {}, {}};
+    const size_t units = d_layout.batch_units;
+    size_t batches = SIZE_MAX;
+    batch work{units, {}, {}, {}};
     for (size_t input = 0; input < inputs.size(); ++input) {
-        if (d_filled[input] > 0 || static_cast<size_t>(available[input]) < room(input)) {
-            return false;
-        }
+        batches = d_filled[input] > 0 ? 0 : std::min(batches, available[input] / room(input));
         work.in.push_back(static_cast<const uint8_t*>(inputs[input]));
     }
     for (size_t output = 0; output < outputs.size(); ++output) {
-        if (space < d_layout.outputs[output].unit_items * work.units) {
-            return false;
-        }
+        batches = std::min(batches, space / (d_layout.outputs[output].unit_items * units));
         work.out.push_back(static_cast<uint8_t*>(outputs[output]));
     }
-    read_tags(room(0), work.tags);
-    process(work, 0);
-    write_tags(work);
-    for (int input = 0; input < static_cast<int>(inputs.size()); ++input) {
-        consume(input, static_cast<int>(room(input)));
+    for (size_t done = 0; done < batches; ++done) {
+        if (done > 0 && d_layout.follows_frame_marks && realign(room(0))) {
+            break;
+        }
+        read_tags(room(0), work.tags);
+        process(work, 0);
+        write_tags(work);
+        for (int input = 0; input < static_cast<int>(inputs.size()); ++input) {
+            consume(input, static_cast<int>(room(input)));
+            work.in[input] += d_layout.inputs[input].unit_bytes() * units;
+        }
+        for (int output = 0; output < static_cast<int>(outputs.size()); ++output) {
+            produce(output, static_cast<int>(d_layout.outputs[output].unit_items * units));
+            work.out[output] += d_layout.outputs[output].unit_bytes() * units;
+        }
     }
-    for (int output = 0; output < static_cast<int>(outputs.size()); ++output) {
-        produce(output, static_cast<int>(d_layout.outputs[output].unit_items * work.units));
-    }
-    return true;
+    return batches > 0;
 }
 
 bool frame_block::collect(const gr_vector_int& available, const gr_vector_const_void_star& items)

@@ -116,18 +116,23 @@ private:
         d_batches.push_back(std::move(added));
     }
 
-    bool is_codeword() const
+    // The search starts at the batch that failed last, which is the likeliest to fail again.
+    bool is_codeword()
     {
-        for (const batch& current : d_batches) {
-            for (int check = 0; check < current.count; ++check) {
-                int signs = 0;
-                for (int e = 0; e < current.degree; ++e) {
-                    signs ^= d_beliefs[current.bits[e * current.count + check]] - bias;
-                }
-                if (signs < 0) {
-                    return false;
+        for (size_t tried = 0; tried < d_batches.size(); ++tried) {
+            const batch& current = d_batches[d_suspect];
+            gather(current, d_beliefs.data(), d_target.data());
+            int16_t signs[batch_size] = {};
+            for (int e = 0; e < current.degree; ++e) {
+                for (int check = 0; check < batch_size; ++check) {
+                    signs[check] =
+                        static_cast<int16_t>(signs[check] ^ (d_target[d_rows[e] + check] - bias));
                 }
             }
+            if (*std::min_element(signs, signs + current.count) < 0) {
+                return false;
+            }
+            d_suspect = (d_suspect + 1) % d_batches.size();
         }
         return true;
     }
@@ -181,16 +186,20 @@ private:
         }
         const check_rule rule;
         const auto limit = message_limits(check_lanes);
-        int16_t* source = flooding ? d_source.data() : d_target.data();
         uint8_t* messages = d_messages.get();
         for (const batch& current : d_batches) {
             gather(current, d_beliefs.data(), d_target.data());
             if (flooding) {
-                gather(current, d_earlier_beliefs.data(), source);
+                gather(current, d_earlier_beliefs.data(), d_source.data());
             }
             for (int lane = 0; lane < current.count; lane += check_lanes) {
-                rule.update<0, false>(current.degree, source + lane, &d_target[lane], d_rows,
-                                      messages, limit);
+                int16_t* target = &d_target[lane];
+                if (flooding) {
+                    rule.update<0, false>(current.degree, &d_source[lane], target, d_rows, messages,
+                                          limit);
+                } else {
+                    rule.update<0, true>(current.degree, target, target, d_rows, messages, limit);
+                }
                 messages += static_cast<size_t>(current.degree) * check_lanes;
             }
             scatter(current, d_target.data(), d_beliefs.data());
@@ -207,6 +216,7 @@ private:
     std::array<int16_t, size_t{batch_size} * max_check_degree> d_source{};
     std::array<int16_t, size_t{batch_size} * max_check_degree> d_target{};
     int32_t d_rows[max_check_degree];
+    size_t d_suspect = 0;
     size_t d_message_count = 0;
     hwy::AlignedFreeUniquePtr<uint8_t[]> d_messages;
 };

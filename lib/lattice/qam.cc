@@ -161,8 +161,15 @@ void qam_constellation::encode(const int32_t* u, size_t count, int planes, int32
 void qam_constellation::decode(const int32_t* z, size_t count, int planes, int32_t* u) const
 {
     copy_unless_same(z, count * dimension(), u);
-    for_each_cross(count, [=](const qam_plane& part, size_t i) {
-        store(part.decode({u[i], u[i + 1]}, planes), u + i);
+    // Listing the points in the folded arms first spares a branch that cannot be predicted.
+    std::vector<size_t> folded(is_square() ? 0 : count * d_parts.size() + 1);
+    size_t* end = folded.data();
+    for_each_cross(count, [&end, u](const qam_plane& part, size_t i) {
+        *end = i;
+        end += part.inner[1].holds(u[i + 1]) ? 0 : 1;
+    });
+    std::for_each(folded.data(), end, [&](size_t i) {
+        store(d_parts[i / 2 % d_parts.size()].decode({u[i], u[i + 1]}, planes), u + i);
     });
 }
 
@@ -207,10 +214,14 @@ void qam_constellation::limits(const float* y, size_t count, int32_t* low, int32
         const float half = static_cast<float>(part.height) / 2;
         const float across = std::abs(y[i] - (2 * half - 0.5F));
         const float up = std::abs(y[i + 1] - (half - 0.5F));
-        const size_t nearer = across < up ? 0 : 1;
-        const auto run = std::max(across, up) > half ? &part.inner[nearer] : &part.outer[nearer];
-        low[i + nearer] = run->low;
-        high[i + nearer] = run->high;
+        const int32_t arm = part.height / 4;
+        const int32_t cut_x = arm & -static_cast<int32_t>(up > std::max(across, half));
+        const int32_t cut_y =
+            arm & -static_cast<int32_t>(across > half) & -static_cast<int32_t>(across >= up);
+        low[i] += cut_x;
+        high[i] -= cut_x;
+        low[i + 1] += cut_y;
+        high[i + 1] -= cut_y;
     });
 }
 

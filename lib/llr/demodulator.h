@@ -47,6 +47,9 @@ inline int reach(float noise, int limit)
 std::unique_ptr<demodulator>
 make_coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode);
 
+// The same for the commonest case: best mode, one plane and no edge.
+std::unique_ptr<demodulator> make_parity_demodulator(size_t dimension, int planes_below);
+
 // A set partition's coset level.
 std::unique_ptr<demodulator>
 make_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode);

@@ -73,7 +73,7 @@ private:
             i = floor_log2(touched);
             const whole change = hn::Xor(label[i], label_of(moved[i], i));
             whole bit = hn::Set(ints(), 1);
-            for (size_t k = d_first_bit[i + 1]; k-- > d_first_bit[i]; bit += bit) {
+            for (size_t k = d_first_bit[i + 1], first = d_first_bit[i]; k-- > first; bit += bit) {
                 flip[k] +=
                     hn::IfThenElseZero(hn::RebindMask(floats(), hn::TestBit(change, bit)), weight);
             }
@@ -130,7 +130,7 @@ private:
                 }
             }
             const real normal = hn::Set(d, 1) / total;
-            for (size_t k = d_first_bit[lowest]; k < d_first_bit[j + 1]; ++k) {
+            for (size_t k = d_first_bit[lowest], end = d_first_bit[j + 1]; k < end; ++k) {
                 const real chance = flip[k] * normal;
                 wrong[k] = hn::MulAdd(chance, hn::NegMulAdd(wrong[k], hn::Set(d, 2), hn::Set(d, 1)),
                                       wrong[k]);
@@ -145,20 +145,21 @@ private:
     {
         const floats d;
         const size_t bits = d_first_bit.back();
+        HWY_ALIGN float values[max_bits * lanes];
         const real least = hn::Set(d, std::exp(-llr_horizon));
         for (size_t i = 0; i < d_points.dimension(); ++i) {
             whole bit = hn::Set(ints(), 1);
-            for (size_t k = d_first_bit[i + 1]; k-- > d_first_bit[i]; bit += bit) {
-                const real size = hn::AllTrue(d, wrong[k] < least)
-                                      ? hn::Set(d, llr_horizon)
-                                      : quick_log(d, hn::Max(hn::Set(d, 1) - wrong[k], least) /
-                                                         hn::Max(wrong[k], least));
+            for (size_t k = d_first_bit[i + 1], first = d_first_bit[i]; k-- > first; bit += bit) {
+                const real size = quick_log(d, hn::Max(hn::Set(d, 1) - wrong[k], least) /
+                                                   hn::Max(wrong[k], least));
                 const auto is_one = hn::RebindMask(d, hn::TestBit(label[i], bit));
-                HWY_ALIGN float values[lanes];
-                hn::Store(hn::IfThenElse(is_one, size, hn::Neg(size)), d, values);
-                for (size_t lane = 0; lane < std::min(count, lanes); ++lane) {
-                    out[lane * bits + k] = values[lane];
-                }
+                hn::Store(hn::IfThenElse(is_one, size, hn::Neg(size)), d, values + k * lanes);
+            }
+        }
+        for (size_t lane = 0; lane < count; ++lane, out += bits) {
+#pragma GCC unroll 8
+            for (size_t k = 0; k < bits; ++k) {
+                out[k] = values[k * lanes + lane];
             }
         }
     }

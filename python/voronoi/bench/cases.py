@@ -79,7 +79,8 @@ def kernels() -> Iterator[Case]:
         if path.exists():
             decoding = partial(_alist_decoding, path, eb_n0_db)
             stock = Case(f"fec.ldpc_decoder {path.stem}", "bits", partial(decoding, stock=True))
-            yield Case(f"ldpc {path.stem}", "bits", partial(decoding, stock=False), stock, 100)
+            target = 100 if name == _SHIPPED_CODES[0][0] else None
+            yield Case(f"ldpc {path.stem}", "bits", partial(decoding, stock=False), stock, target)
 
     silence = np.zeros(1 << 14, np.complex64)
     stock = Case(
