@@ -102,10 +102,14 @@ template <class Visit>
 void qam_constellation::for_each_cross(size_t count, Visit visit) const
 {
     const size_t n = dimension();
-    for (size_t index = 0; index < d_parts.size(); ++index) {
-        const qam_plane part = d_parts[index]; // a copy, which no output can alias
-        for (size_t i = 2 * index; part.is_cross() && i < count * n; i += n) {
-            visit(part, i);
+    const size_t tile = 128 * n; // stays in the cache from one part to the next
+    for (size_t first = 0; first < count * n; first += tile) {
+        const size_t end = std::min(first + tile, count * n);
+        for (size_t index = 0; index < d_parts.size(); ++index) {
+            const qam_plane part = d_parts[index]; // a copy, which no output can alias
+            for (size_t i = first + 2 * index; part.is_cross() && i < end; i += n) {
+                visit(part, i);
+            }
         }
     }
 }

@@ -16,6 +16,11 @@ struct coordinate_chunk {
           coset(size), low(size, -2 * static_cast<int32_t>(max_grid_coordinate)),
           high(size, 2 * static_cast<int32_t>(max_grid_coordinate))
     {
+        reset_limits();
+    }
+
+    void reset_limits()
+    {
         if (qam != nullptr) {
             qam->limits(y.data(), symbols, low.data(), high.data());
         }

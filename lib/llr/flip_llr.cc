@@ -92,48 +92,64 @@ private:
         return i;
     }
 
+    // The probability of each step from -steps to steps.
+    static HWY_INLINE void weigh_steps(real error, int steps, float noise, real* chances)
+    {
+        const floats d;
+        real total = hn::Zero(d);
+        for (int step = -steps; step <= steps; ++step) {
+            const real away = hn::Set(d, static_cast<float>(step));
+            const real exponent = away * (error + error - away) * hn::Set(d, 1 / noise);
+            chances[steps + step] = quick_exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
+            total += chances[steps + step];
+        }
+        const real normal = hn::Set(d, 1) / total;
+        for (int k = 0; k <= 2 * steps; ++k) {
+            chances[k] *= normal;
+        }
+    }
+
     void demodulate(const float* y, size_t first, size_t count, float noise, float* out) const
     {
         const floats d;
         const size_t n = d_points.dimension();
         const size_t bits = d_first_bit.back();
         const int steps = reach(noise, max_reach);
+        HWY_ALIGN float errors[max_dimension][lanes] = {};
+        HWY_ALIGN int32_t places[max_dimension][lanes] = {};
+        for (size_t lane = 0, at = first * n; lane < count; ++lane) {
+            for (size_t j = 0; j < n; ++j, ++at) {
+                errors[j][lane] = y[at] - static_cast<float>(d_z[at]);
+                places[j][lane] = d_u[at];
+            }
+        }
+        // Apart from the loop below, whose branches would keep these from overlapping.
         whole u[max_dimension];
         whole label[max_dimension];
+        real chances[max_dimension][2 * max_reach + 1];
+        const real shrink = hn::Set(d, 1.0F / static_cast<float>(1 << d_planes));
+        for (size_t j = 0; j < n; ++j) {
+            u[j] = hn::Load(ints(), places[j]);
+            label[j] = label_of(u[j], j);
+            weigh_steps(hn::Load(d, errors[j]) * shrink, steps, noise, chances[j]);
+        }
+
         real wrong[max_bits]; // the probability that a bit of `label` is
         real flip[max_bits];
         for (size_t k = 0; k < bits; ++k) {
             wrong[k] = flip[k] = hn::Zero(d);
         }
         for (size_t j = 0; j < n; ++j) {
-            HWY_ALIGN float errors[lanes] = {};
-            HWY_ALIGN int32_t places[lanes] = {};
-            for (size_t lane = 0; lane < count; ++lane) {
-                const size_t at = (first + lane) * n + j;
-                errors[lane] = y[at] - static_cast<float>(d_z[at]);
-                places[lane] = d_u[at];
-            }
-            u[j] = hn::Load(ints(), places);
-            label[j] = label_of(u[j], j);
-            const real twice_error =
-                hn::Load(d, errors) * hn::Set(d, 2.0F / static_cast<float>(1 << d_planes));
-            real total = hn::Set(d, 1);
             size_t lowest = j;
             for (int step = -steps; step <= steps; ++step) {
                 if (step != 0) {
-                    const real away = hn::Set(d, static_cast<float>(step));
-                    const real exponent = away * (twice_error - away) * hn::Set(d, 1 / noise);
-                    const real weight =
-                        quick_exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
-                    total += weight;
-                    lowest = std::min(lowest, add_step(u, label, j, step, weight, flip));
+                    lowest = std::min(lowest,
+                                      add_step(u, label, j, step, chances[j][steps + step], flip));
                 }
             }
-            const real normal = hn::Set(d, 1) / total;
             for (size_t k = d_first_bit[lowest], end = d_first_bit[j + 1]; k < end; ++k) {
-                const real chance = flip[k] * normal;
-                wrong[k] = hn::MulAdd(chance, hn::NegMulAdd(wrong[k], hn::Set(d, 2), hn::Set(d, 1)),
-                                      wrong[k]);
+                wrong[k] = hn::MulAdd(
+                    flip[k], hn::NegMulAdd(wrong[k], hn::Set(d, 2), hn::Set(d, 1)), wrong[k]);
                 flip[k] = hn::Zero(d);
             }
         }

@@ -47,6 +47,8 @@ def brute_force(design, sample, snr_db, level, earlier, mode):
         ("qam-64-hybrid", None, 0, 0.25),
         ("qam-64-hybrid", None, 0, 0.02),
         ("qam-16-hybrid", None, 0, 3.0),
+        ("qam-1024-hybrid", None, 0, 0.44),
+        ("d4-13-hybrid", None, 0, 0.03),
         ("qam-256-hybrid", (1, 3), 1, 0.8),
         ("qam-256-hybrid", (1,), 1, 0.8),
         ("qam-256-gray", None, 0, 0.2),
