@@ -16,11 +16,6 @@ struct coordinate_chunk {
           coset(size), low(size, -2 * static_cast<int32_t>(max_grid_coordinate)),
           high(size, 2 * static_cast<int32_t>(max_grid_coordinate))
     {
-        reset_limits();
-    }
-
-    void reset_limits()
-    {
         if (qam != nullptr) {
             qam->limits(y.data(), symbols, low.data(), high.data());
         }
@@ -33,8 +28,14 @@ struct coordinate_chunk {
         const size_t count = std::min(symbols, seen.count - first);
         std::copy_n(seen.y + first * n, count * n, y.begin());
         std::copy_n(seen.coset + first * n, count * n, coset.begin());
+        return load_limits(seen, first);
+    }
+
+    size_t load_limits(const observation& seen, size_t first)
+    {
+        const size_t count = std::min(symbols, seen.count - first);
         if (qam != nullptr && !qam->is_square()) {
-            qam->limits(y.data(), count, low.data(), high.data());
+            qam->limits(seen.y + first * dimension, count, low.data(), high.data());
         }
         return count;
     }

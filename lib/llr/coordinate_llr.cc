@@ -53,95 +53,33 @@ public:
         if (design.options().ball_radius2 && !d_sums && !design.labels()->is_top(level)) {
             d_radius = std::floor(std::sqrt(static_cast<float>(*design.options().ball_radius2)));
         }
-        // Most coordinates of a large QAM are far from its edge, and cheaper to treat as a
-        // lattice's.
-        if (d_sums && d_width == 1 && d_chunk.qam != nullptr &&
-            design.points()->box().back() >= 32 << d_shift) {
-            d_interior = make_parity_demodulator(d_chunk.dimension, d_shift);
-        }
     }
 
     void llr(const observation& seen, float* out) override
     {
         const float noise = std::ldexp(seen.noise, -2 * d_shift);
-        if (d_interior && noise < 0.45F) {
-            d_interior->llr(seen, out);
-            mend_edges(seen, noise, out);
-            return;
-        }
         for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
             const size_t values = d_chunk.load(seen, first) * d_chunk.dimension;
-            demodulate_chunk(values, noise, out);
+            locate();
+            if (d_sums) {
+                first_ratios(noise);
+                d_width == 1 ? sum_by_parity(noise) : sum_by_bit(noise);
+            }
+            for (int bit = 0; bit < d_width; ++bit) {
+                if (d_sums) {
+                    take_log_odds(d_llr[bit]);
+                }
+                finish(bit, noise);
+                write(d_llr[bit].data(), values, out + d_width - 1 - bit);
+            }
+            if (d_radius < no_point) {
+                fill_empty_balls(values, noise, out);
+            }
             out += values * d_width;
         }
     }
 
 private:
-    void demodulate_chunk(size_t values, float noise, float* out)
-    {
-        locate();
-        if (d_sums) {
-            first_ratios(noise);
-            d_width == 1 ? sum_by_parity(noise) : sum_by_bit(noise);
-        }
-        for (int bit = 0; bit < d_width; ++bit) {
-            if (d_sums) {
-                take_log_odds(d_llr[bit]);
-            }
-            finish(bit, noise);
-            write(d_llr[bit].data(), values, out + d_width - 1 - bit);
-        }
-        if (d_radius < no_point) {
-            fill_empty_balls(values, noise, out);
-        }
-    }
-
-    // At such noise, only coordinates near the end of their row can tell that it ends.
-    void mend_edges(const observation& seen, float noise, float* out)
-    {
-        const floats d;
-        const real margin = hn::Set(d, std::ldexp(1.5F, d_shift));
-        const size_t n = d_chunk.dimension;
-        std::vector<int32_t> low(d_chunk.size);
-        std::vector<int32_t> high(d_chunk.size);
-        std::vector<size_t> places;
-        std::vector<float> mended(d_chunk.size);
-        const auto flush = [&]() HWY_ATTR {
-            demodulate_chunk(places.size(), noise, mended.data());
-            for (size_t k = 0; k < places.size(); ++k) {
-                out[places[k]] = mended[k];
-            }
-            places.clear();
-        };
-        std::vector<float> y(d_chunk.size);
-        std::vector<int32_t> near(d_chunk.size + lanes);
-        for (size_t first = 0; first < seen.count * n; first += d_chunk.size) {
-            const size_t values = std::min(d_chunk.size, seen.count * n - first);
-            std::copy_n(seen.y + first, values, y.begin());
-            d_chunk.qam->limits(y.data(), values / n, low.data(), high.data());
-            size_t count = 0;
-            for (size_t i = 0; i < values; i += lanes) {
-                const real below = load(y, i) - hn::ConvertTo(d, hn::LoadU(ints(), &low[i]));
-                const real above = hn::ConvertTo(d, hn::LoadU(ints(), &high[i])) - load(y, i);
-                const auto is_near = hn::RebindMask(ints(), hn::Min(below, above) < margin);
-                count += hn::CompressStore(hn::Iota(ints(), i), is_near, ints(), &near[count]);
-            }
-            for (size_t k = 0; k < count && static_cast<size_t>(near[k]) < values; ++k) {
-                const size_t i = near[k];
-                d_chunk.y[places.size()] = y[i];
-                d_chunk.coset[places.size()] = seen.coset[first + i];
-                d_chunk.low[places.size()] = low[i];
-                d_chunk.high[places.size()] = high[i];
-                places.push_back(first + i);
-                if (places.size() == d_chunk.size) {
-                    flush();
-                }
-            }
-        }
-        flush();
-        d_chunk.reset_limits();
-    }
-
     void locate()
     {
         const floats d;
@@ -320,7 +258,6 @@ private:
     }
 
     coordinate_chunk d_chunk;
-    std::unique_ptr<demodulator> d_interior;
     int d_shift;
     int d_width;
     bool d_sums;

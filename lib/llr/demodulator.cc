@@ -15,9 +15,8 @@ make_demodulator(const scheme& design, size_t level, receiver_mode mode)
     if (labels.step(level) != nullptr) {
         return make_coset_demodulator(labels, level, mode);
     }
-    if (!labels.is_top(level) && labels.widths(level)[0] == 1 && points->wraps() &&
-        mode == receiver_mode::best) {
-        return make_parity_demodulator(points->dimension(), labels.planes_below(level).value());
+    if (!labels.is_top(level) && labels.widths(level)[0] == 1 && mode == receiver_mode::best) {
+        return make_parity_demodulator(design, level);
     }
     if (!labels.is_top(level) || (qam != nullptr && qam->is_square())) {
         return make_coordinate_demodulator(design, level, mode);

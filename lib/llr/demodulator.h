@@ -47,8 +47,8 @@ inline int reach(float noise, int limit)
 std::unique_ptr<demodulator>
 make_coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode);
 
-// The same for the commonest case: best mode, one plane and no edge.
-std::unique_ptr<demodulator> make_parity_demodulator(size_t dimension, int planes_below);
+// The same for the commonest case: a coset level of one plane, in best mode.
+std::unique_ptr<demodulator> make_parity_demodulator(const scheme& design, size_t level);
 
 // A set partition's coset level.
 std::unique_ptr<demodulator>

@@ -1,4 +1,4 @@
-// Summed LLRs of one plane of a Voronoi constellation: of the parity of z, given y = z + noise.
+// Summed LLRs of one plane: of the parity of z, given y = z + noise.
 //
 // That is one function of the distance f from y to the nearest integer, (1 - 2f) / N for max-log
 // plus a smooth correction. A polynomial fitted to the correction, once for each noise power, is
@@ -7,7 +7,7 @@
 #define HWY_TARGET_INCLUDE "llr/parity_llr.cc"
 #include <hwy/foreach_target.h>
 
-#include "llr/demodulator.h"
+#include "llr/coordinate_chunk.h"
 #include "simd/ops-inl.h"
 
 #include <array>
@@ -55,47 +55,94 @@ std::array<float, terms> fit_correction(double span, double noise)
     return powers;
 }
 
+// Up to this noise, the end of a row of QAM points matters only where it is the nearest point, and
+// there only its one neighbour does. What that leaves out is below 0.002.
+constexpr float most_noise_for_row_ends = 0.32F;
+
 class parity_demodulator : public demodulator
 {
 public:
-    parity_demodulator(size_t dimension, int shift) : d_dimension(dimension), d_shift(shift) {}
+    parity_demodulator(const scheme& design, size_t level)
+        : d_chunk(*design.points()), d_shift(design.labels()->planes_below(level).value())
+    {
+        if (d_chunk.qam != nullptr) {
+            d_general = make_coordinate_demodulator(design, level, receiver_mode::best);
+        }
+    }
 
     void llr(const observation& seen, float* out) override
     {
-        const float noise = std::ldexp(seen.noise, -2 * d_shift);
-        const float span = std::min(0.5F, 2.5F * noise); // past it the correction has died out
-        const auto c = fit_correction(span, noise);
-        const int32_t residues = (1 << d_shift) - 1;
-        const float shrink = std::ldexp(1.0F, -d_shift);
-        const float precision = 1 / noise;
-        const float stretch = 2 / span;
-        for_each_vector(seen.count * d_dimension, [=](auto d, size_t i) HWY_ATTR {
+        d_noise = std::ldexp(seen.noise, -2 * d_shift);
+        if (d_general && d_noise > most_noise_for_row_ends) {
+            d_general->llr(seen, out);
+            return;
+        }
+        d_span = std::min(0.5F, 2.5F * d_noise); // past it the correction has died out
+        d_correction = fit_correction(d_span, d_noise);
+        const size_t n = d_chunk.dimension;
+        if (d_chunk.qam == nullptr) {
+            evaluate<false>(seen.y, seen.coset, seen.count * n, out);
+            return;
+        }
+        for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
+            const size_t count = d_chunk.load_limits(seen, first);
+            evaluate<true>(seen.y + first * n, seen.coset + first * n, count * n, out + first * n);
+        }
+    }
+
+private:
+    template <bool RowsEnd>
+    void evaluate(const float* received, const int32_t* coset, size_t count, float* out) const
+    {
+        const auto c = d_correction;
+        const int shift = d_shift;
+        const float shrink = std::ldexp(1.0F, -shift);
+        const float precision = 1 / d_noise;
+        const float stretch = 2 / d_span;
+        const int32_t* low = d_chunk.low.data();
+        const int32_t* high = d_chunk.high.data();
+        for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
             const hn::RebindToSigned<decltype(d)> di;
-            const auto residue =
-                hn::ConvertTo(d, hn::And(hn::LoadU(di, seen.coset + i), hn::Set(di, residues)));
-            const auto y = (hn::LoadU(d, seen.y + i) - residue) * hn::Set(d, shrink);
-            const auto nearest = round_to_integer(d, y);
-            const auto f = hn::Abs(y - nearest);
-            const auto t =
-                hn::Min(hn::MulSub(f, hn::Set(d, stretch), hn::Set(d, 1)), hn::Set(d, 1));
-            const auto rest = hn::MulAdd(polynomial(d, t * t, c[9], c[7], c[5], c[3], c[1]), t,
-                                         polynomial(d, t * t, c[8], c[6], c[4], c[2], c[0]));
-            const auto size = hn::MulAdd(hn::Set(d, 1) - (f + f), hn::Set(d, precision), rest);
+            const auto one = hn::Set(d, 1);
+            const auto residue = hn::And(hn::LoadU(di, coset + i), hn::Set(di, (1 << shift) - 1));
+            const auto y =
+                (hn::LoadU(d, received + i) - hn::ConvertTo(d, residue)) * hn::Set(d, shrink);
+            auto nearest = round_to_integer(d, y);
+            auto f = hn::Abs(y - nearest);
+            const auto t = hn::Min(hn::MulSub(f, hn::Set(d, stretch), one), one);
+            auto rest = hn::MulAdd(polynomial(d, t * t, c[9], c[7], c[5], c[3], c[1]), t,
+                                   polynomial(d, t * t, c[8], c[6], c[4], c[2], c[0]));
+            if (RowsEnd) {
+                const auto first =
+                    hn::ConvertTo(d, hn::ShiftRightSame(hn::LoadU(di, low + i), shift));
+                const auto last =
+                    hn::ConvertTo(d, hn::ShiftRightSame(hn::LoadU(di, high + i), shift));
+                const auto inward = hn::Min(y - first, last - y);
+                const auto at_end = inward < hn::Set(d, 0.5F);
+                nearest = hn::Clamp(nearest, first, last);
+                f = hn::IfThenElse(at_end, inward, f);
+                rest = hn::IfThenZeroElse(at_end, rest);
+            }
+            const auto size = hn::MulAdd(one - (f + f), hn::Set(d, precision), rest);
             const auto is_odd = hn::TestBit(hn::ConvertTo(di, nearest), hn::Set(di, 1));
             hn::StoreU(hn::IfThenElse(hn::RebindMask(d, is_odd), size, hn::Neg(size)), d, out + i);
         });
     }
 
-private:
-    size_t d_dimension;
+    coordinate_chunk d_chunk;
     int d_shift;
+    std::unique_ptr<demodulator> d_general;
+    // Of the frame at hand:
+    float d_noise = 1;
+    float d_span = 1;
+    std::array<float, terms> d_correction{};
 };
 
 } // namespace
 
-std::unique_ptr<demodulator> new_parity_demodulator(size_t dimension, int shift)
+std::unique_ptr<demodulator> new_parity_demodulator(const scheme& design, size_t level)
 {
-    return std::make_unique<parity_demodulator>(dimension, shift);
+    return std::make_unique<parity_demodulator>(design, level);
 }
 
 } // namespace gr::voronoi::HWY_NAMESPACE
@@ -106,9 +153,9 @@ namespace gr::voronoi {
 
 HWY_EXPORT(new_parity_demodulator);
 
-std::unique_ptr<demodulator> make_parity_demodulator(size_t dimension, int planes_below)
+std::unique_ptr<demodulator> make_parity_demodulator(const scheme& design, size_t level)
 {
-    return HWY_DYNAMIC_DISPATCH(new_parity_demodulator)(dimension, planes_below);
+    return HWY_DYNAMIC_DISPATCH(new_parity_demodulator)(design, level);
 }
 
 } // namespace gr::voronoi
