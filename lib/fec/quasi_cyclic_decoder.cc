@@ -4,6 +4,7 @@
 #include <hwy/foreach_target.h>
 
 #include "fec/check_node-inl.h"
+#include "simd/transpose.h"
 
 #include <hwy/aligned_allocator.h>
 
@@ -115,14 +116,7 @@ private:
             quantize_llrs(llr, lift, group);
         }
         quantize_llrs(llr, d_parity.size(), d_parity.data());
-        const int16_t* parity = d_parity.data();
-        const size_t layers = d_layers.size();
-        for (size_t r = 0; r < layers; ++r, group += stride) {
-#pragma GCC unroll 8
-            for (size_t j = 0; j < lift; ++j) {
-                group[j] = parity[j * layers + r];
-            }
-        }
+        transpose(d_parity.data(), d_layers.size(), lift, d_layers.size(), group, stride);
     }
 
     void store_decisions(uint8_t* HWY_RESTRICT word)
@@ -132,13 +126,8 @@ private:
         for (int g = 0; g < d_information_groups; ++g, group += stride, word += lift) {
             std::transform(group, group + lift, word, is_one);
         }
-        const size_t layers = d_layers.size();
-        for (size_t r = 0; r < layers; ++r, group += stride) {
-#pragma GCC unroll 8
-            for (size_t j = 0; j < lift; ++j) {
-                word[j * layers + r] = is_one(group[j]);
-            }
-        }
+        transpose(group, stride, d_layers.size(), lift, d_parity.data(), d_layers.size());
+        std::transform(d_parity.begin(), d_parity.end(), word, is_one);
     }
 
     // Makes every vector of the layer readable in `bank`.

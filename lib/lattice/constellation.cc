@@ -30,11 +30,7 @@ double constellation::scale() const
 void constellation::decide(
     const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const
 {
-    const coset_rounding nearest(planes);
-    const size_t values = count * dimension();
-    for (size_t i = 0; i < values; ++i) {
-        z[i] = nearest(y[i], coset[i]);
-    }
+    round_to_cosets(y, coset, count * dimension(), planes, z);
 }
 
 std::vector<int32_t> constellation::sample_labels(int exact_bits) const

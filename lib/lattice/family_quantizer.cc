@@ -1,6 +1,7 @@
 // Carries symbols to a family's own scale and layout, and its closest points back.
 #include "lattice/quantizer.h"
 #include "lattice/triangular_basis.h"
+#include "simd/transpose.h"
 
 #include <algorithm>
 #include <cmath>
@@ -64,24 +65,22 @@ private:
         const T stretch = std::ldexp(T{1}, d_turns / 2);
         alignas(64) T x[max_dimension][tile] = {};
         alignas(64) T points[max_dimension][tile];
+        T shifts[max_dimension * tile];
+        T by_symbol[max_dimension * tile];
+        for (size_t t = 0; t < tile; ++t) {
+            std::copy(offset.begin(), offset.end(), shifts + t * n);
+        }
         for (size_t first = 0; first < count; first += tile, in += tile * n, out += tile * n) {
             const size_t symbols = std::min(tile, count - first);
-            for (size_t i = 0; i < n; ++i) {
-                const auto shift = static_cast<T>(offset[i]);
-#pragma GCC unroll 8
-                for (size_t t = 0; t < symbols; ++t) {
-                    x[i][t] = static_cast<T>(in[t * n + i]) - shift;
-                }
+            for (size_t i = 0; i < symbols * n; ++i) {
+                by_symbol[i] = static_cast<T>(in[i]) - shifts[i];
             }
+            transpose(by_symbol, n, symbols, n, x[0], tile);
             transform(x, n, turned, (turned ? T{0.5} : T{1}) / stretch);
             kernel(x[0], points[0]);
             transform(points, n, turned, stretch);
-            for (size_t i = 0; i < n; ++i) {
-#pragma GCC unroll 8
-                for (size_t t = 0; t < symbols; ++t) {
-                    out[t * n + i] = result(in[t * n + i], points[i][t]);
-                }
-            }
+            transpose(points[0], tile, n, symbols, by_symbol, n);
+            std::transform(in, in + symbols * n, by_symbol, out, result);
         }
     }
 

@@ -180,14 +180,11 @@ void qam_constellation::decode(const int32_t* z, size_t count, int planes, int32
 void qam_constellation::decide(
     const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const
 {
-    constellation::decide(y, coset, count, planes, z);
     const int32_t step = 1 << planes;
     const size_t values = count * dimension();
     for (size_t first = 0; first < values; first += d_low.size()) {
-        const size_t part = std::min(d_low.size(), values - first);
-        for (size_t i = 0; i < part; ++i) {
-            z[first + i] = clamp_block(z[first + i], {d_low[i], d_high[i]}, step);
-        }
+        round_to_cosets(y + first, coset + first, std::min(d_low.size(), values - first), planes,
+                        z + first, d_low.data(), d_high.data());
     }
     // From a missing corner, the nearest point is in one of the two arms beside it.
     for_each_cross(count, [=](const qam_plane& part, size_t i) {

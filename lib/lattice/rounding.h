@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace gr::voronoi {
@@ -18,26 +19,14 @@ T round_whole(T x)
 
 inline int32_t round_to_int(float x) { return static_cast<int32_t>(round_whole(x)); }
 
-// Rounds to the nearest integer that has given low bits.
-class coset_rounding
-{
-public:
-    explicit coset_rounding(int planes)
-        : d_step(1 << planes), d_inverse(1.0F / static_cast<float>(d_step))
-    {
-    }
-
-    int32_t residue(int32_t coset) const { return coset & (d_step - 1); }
-
-    int32_t operator()(float y, int32_t coset) const
-    {
-        const int32_t steps = round_to_int((y - static_cast<float>(residue(coset))) * d_inverse);
-        return steps * d_step + residue(coset);
-    }
-
-private:
-    int32_t d_step;
-    float d_inverse;
-};
+// Rounds each value to the nearest integer that has the low bits of its `coset`. `low` and `high`
+// may give each a range of whole blocks of 2^planes.
+void round_to_cosets(const float* y,
+                     const int32_t* coset,
+                     size_t count,
+                     int planes,
+                     int32_t* z,
+                     const int32_t* low = nullptr,
+                     const int32_t* high = nullptr);
 
 } // namespace gr::voronoi

@@ -3,6 +3,8 @@
 #include "lattice/viterbi.h"
 #include <gnuradio/voronoi/constellation.h>
 
+#include <array>
+
 namespace gr::voronoi {
 
 // The Voronoi constellation of 2^k (C + 2 Z^n) over a whole frame, turned by R for an even number
@@ -19,23 +21,31 @@ public:
         int32_t cell[2]; // in the basis of the cells' lattice
     };
 
+    struct tiling {
+        int shift; // k
+        bool turned;
+
+        location locate(int32_t x, int32_t y) const
+        {
+            const int32_t row = y >> shift;
+            const int32_t low_bits = (1 << shift) - 1;
+            if (!turned) {
+                return {{x & low_bits, y & low_bits}, {x >> shift, row}};
+            }
+            const int32_t along = x - (y & ~low_bits);
+            const int32_t column = along >> (shift + 1);
+            return {{along & (2 * low_bits + 1), y & low_bits}, {column + row, column}};
+        }
+    };
+
     trellis_constellation(std::string name, int bits, int states);
 
     const convolutional_code& code() const { return d_code; }
+    const tiling& cells() const { return d_cells; }
+    // The filters from a syndrome to cell parities that have it.
+    const std::array<uint32_t, 2>& inverse() const { return d_inverse; }
 
-    location locate(int32_t x, int32_t y) const
-    {
-        const int32_t row = y >> d_shift;
-        const int32_t side = 1 << d_shift;
-        if (!d_turned) {
-            return {{x & (side - 1), y & (side - 1)}, {x >> d_shift, row}};
-        }
-        const int32_t along = x - row * side;
-        const int32_t column = along >> (d_shift + 1);
-        return {{along & (2 * side - 1), y & (side - 1)}, {column + row, column}};
-    }
-
-    int max_planes() const override { return d_shift; }
+    int max_planes() const override { return d_cells.shift; }
     bool shapes_whole_frames() const override { return true; }
     matrix generator() const override;
     void quantize(const double* x, size_t count, double* closest) const override;
@@ -43,13 +53,9 @@ public:
     void decode(const int32_t* z, size_t count, int planes, int32_t* u) const override;
 
 private:
-    template <class T>
-    void replace_by_closest(T* x, size_t count) const;
-
     convolutional_code d_code;
-    uint32_t d_inverse[2] = {}; // filters from a syndrome to cell parities that have it
-    int d_shift;                // k
-    bool d_turned;
+    std::array<uint32_t, 2> d_inverse{};
+    tiling d_cells;
 };
 
 } // namespace gr::voronoi

@@ -5,6 +5,7 @@
 #include "bits.h"
 #include "lattice/triangular_basis.h"
 #include "simd/ops-inl.h"
+#include "simd/transpose.h"
 #include "text.h"
 
 #include <algorithm>
@@ -16,34 +17,32 @@ void reduce_symbols(const triangular_basis& basis, const int32_t* z, size_t coun
 {
     const hn::ScalableTag<int32_t> d;
     const hn::RebindToUnsigned<decltype(d)> wrapping;
-    constexpr size_t tile = 32;
+    constexpr size_t lanes = hn::MaxLanes(hn::ScalableTag<int32_t>());
+    constexpr size_t tile = 64;
     const size_t n = basis.dimension();
-    HWY_ALIGN uint32_t v[max_dimension][tile] = {};
+    HWY_ALIGN uint32_t v[max_dimension * tile] = {};
     for (size_t first = 0; first < count; first += tile, z += tile * n, u += tile * n) {
         const size_t symbols = std::min(tile, count - first);
-        for (size_t i = 0; i < n; ++i) {
-#pragma GCC unroll 8
-            for (size_t t = 0; t < symbols; ++t) {
-                v[i][t] = z[t * n + i];
-            }
-        }
+        transpose(reinterpret_cast<const uint32_t*>(z), n, symbols, n, v, tile);
         for (size_t i = n; i-- > 0;) {
             const auto& row = basis.rows()[i];
-            for (size_t t = 0; t < tile; t += hn::Lanes(d)) {
-                const auto carry = hn::BitCast(
-                    wrapping,
-                    hn::ShiftRightSame(hn::BitCast(d, hn::Load(wrapping, &v[i][t])), row.bits));
-                for (const auto& [column, value] : row.below_diagonal) {
-                    const auto rest = hn::Load(wrapping, &v[column][t]);
-                    hn::Store(rest - carry * hn::Set(wrapping, value), wrapping, &v[column][t]);
+            hn::Vec<decltype(wrapping)> carries[tile / lanes];
+            for (size_t t = 0; t < tile; t += lanes) {
+                const auto value = hn::Load(wrapping, v + i * tile + t);
+                carries[t / lanes] =
+                    hn::BitCast(wrapping, hn::ShiftRightSame(hn::BitCast(d, value), row.bits));
+                hn::Store(hn::And(value, hn::Set(wrapping, row.mask())), wrapping,
+                          v + i * tile + t);
+            }
+            for (const auto [column, value] : row.below_diagonal) {
+                uint32_t* rest = v + column * tile;
+                for (size_t t = 0; t < tile; t += lanes) {
+                    const auto change = carries[t / lanes] * hn::Set(wrapping, value);
+                    hn::Store(hn::Load(wrapping, rest + t) - change, wrapping, rest + t);
                 }
             }
-            const int32_t mask = row.mask();
-#pragma GCC unroll 8
-            for (size_t t = 0; t < symbols; ++t) {
-                u[t * n + i] = static_cast<int32_t>(v[i][t]) & mask;
-            }
         }
+        transpose(v, tile, n, symbols, reinterpret_cast<uint32_t*>(u), n);
     }
 }
 

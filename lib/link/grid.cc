@@ -6,8 +6,6 @@
 #include "link/grid.h"
 #include "simd/ops-inl.h"
 
-#include <numeric>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 
@@ -17,6 +15,26 @@ void shift_to_grid(const float* x, const float* offsets, size_t count, float gai
         const auto value = hn::LoadU(d, x + i) * hn::Set(d, gain) + hn::LoadU(d, offsets + i);
         hn::StoreU(finite_within(d, value, max_grid_coordinate), d, y + i);
     });
+}
+
+// Multiplies each symbol by at_zero - slope * its energy, within [0, 1].
+void scale_symbols(const float* y, size_t n, size_t count, float at_zero, float slope, float* out)
+{
+    const auto scale = [=](auto d) HWY_ATTR {
+        for (size_t first = 0; first < count * n; first += n) {
+            auto energy = hn::Zero(d);
+            for (size_t i = first; i < first + n; i += hn::Lanes(d)) {
+                energy = hn::MulAdd(hn::LoadU(d, y + i), hn::LoadU(d, y + i), energy);
+            }
+            const auto line =
+                hn::NegMulAdd(hn::SumOfLanes(d, energy), hn::Set(d, slope), hn::Set(d, at_zero));
+            const auto gain = hn::Clamp(line, hn::Zero(d), hn::Set(d, 1));
+            for (size_t i = first; i < first + n; i += hn::Lanes(d)) {
+                hn::StoreU(hn::LoadU(d, y + i) * gain, d, out + i);
+            }
+        }
+    };
+    n % 4 == 0 ? scale(hn::CappedTag<float, 4>()) : scale(hn::CappedTag<float, 1>());
 }
 
 // The sum of sin^2(pi (y - coset) / period), with no coset meaning zero.
@@ -49,6 +67,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::voronoi {
 
 HWY_EXPORT(shift_to_grid);
+HWY_EXPORT(scale_symbols);
 HWY_EXPORT(sum_of_sines);
 
 namespace {
@@ -76,11 +95,7 @@ void shrink_by_energy(
     const double slope =
         noise * (mean - samples * variance / mean) / (skew + variance * (mean - variance / mean));
     const auto at_zero = static_cast<float>(1 / (1 + noise) + slope * (mean + variance / mean));
-    for (size_t symbol = 0; symbol < count; ++symbol, y += n, out += n) {
-        const float energy = std::inner_product(y, y + n, y, 0.0F);
-        const float gain = std::clamp(at_zero - static_cast<float>(slope) * energy, 0.0F, 1.0F);
-        std::transform(y, y + n, out, [=](float value) { return gain * value; });
-    }
+    HWY_DYNAMIC_DISPATCH(scale_symbols)(y, n, count, at_zero, static_cast<float>(slope), out);
 }
 
 } // namespace

@@ -12,6 +12,7 @@
 #include "lattice/lattice_constellation.h"
 #include "llr/demodulator.h"
 #include "simd/ops-inl.h"
+#include "simd/transpose.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
@@ -115,23 +116,23 @@ private:
         const size_t n = d_points.dimension();
         const size_t bits = d_first_bit.back();
         const int steps = reach(noise, max_reach);
-        HWY_ALIGN float errors[max_dimension][lanes] = {};
-        HWY_ALIGN int32_t places[max_dimension][lanes] = {};
-        for (size_t lane = 0, at = first * n; lane < count; ++lane) {
-            for (size_t j = 0; j < n; ++j, ++at) {
-                errors[j][lane] = y[at] - static_cast<float>(d_z[at]);
-                places[j][lane] = d_u[at];
-            }
-        }
+        HWY_ALIGN float received[max_dimension * lanes] = {};
+        HWY_ALIGN int32_t nearest[max_dimension * lanes] = {};
+        HWY_ALIGN int32_t places[max_dimension * lanes] = {};
+        transpose(y + first * n, n, count, n, received, lanes);
+        transpose(&d_z[first * n], n, count, n, nearest, lanes);
+        transpose(&d_u[first * n], n, count, n, places, lanes);
         // Apart from the loop below, whose branches would keep these from overlapping.
         whole u[max_dimension];
         whole label[max_dimension];
         real chances[max_dimension][2 * max_reach + 1];
         const real shrink = hn::Set(d, 1.0F / static_cast<float>(1 << d_planes));
         for (size_t j = 0; j < n; ++j) {
-            u[j] = hn::Load(ints(), places[j]);
+            u[j] = hn::Load(ints(), places + j * lanes);
             label[j] = label_of(u[j], j);
-            weigh_steps(hn::Load(d, errors[j]) * shrink, steps, noise, chances[j]);
+            const real error = hn::Load(d, received + j * lanes) -
+                               hn::ConvertTo(d, hn::Load(ints(), nearest + j * lanes));
+            weigh_steps(error * shrink, steps, noise, chances[j]);
         }
 
         real wrong[max_bits]; // the probability that a bit of `label` is
@@ -172,12 +173,7 @@ private:
                 hn::Store(hn::IfThenElse(is_one, size, hn::Neg(size)), d, values + k * lanes);
             }
         }
-        for (size_t lane = 0; lane < count; ++lane, out += bits) {
-#pragma GCC unroll 8
-            for (size_t k = 0; k < bits; ++k) {
-                out[k] = values[k * lanes + lane];
-            }
-        }
+        transpose(values, lanes, bits, count, out, bits);
     }
 
     const lattice_constellation& d_points;

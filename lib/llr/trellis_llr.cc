@@ -72,7 +72,7 @@ private:
             const auto away = static_cast<float>(step);
             return away * (away - 2 * (y[axis] - static_cast<float>(z[axis]))) / noise;
         };
-        const auto centre = d_points.locate(z[0], z[1]);
+        const auto centre = d_points.cells().locate(z[0], z[1]);
         const uint32_t label = place_label(centre);
         std::array<float, max_place_bits> opposite{};
         std::array<float, 4> moved{}; // by the change of the cell's parities
@@ -83,7 +83,7 @@ private:
                     continue;
                 }
                 const float weight = std::exp(-std::max(excess, 0.0F));
-                const auto at = d_points.locate(z[0] + dx, z[1] + dy);
+                const auto at = d_points.cells().locate(z[0] + dx, z[1] + dy);
                 moved[((at.cell[0] ^ centre.cell[0]) & 1) +
                       2 * ((at.cell[1] ^ centre.cell[1]) & 1)] += weight;
                 for (uint32_t change = label ^ place_label(at); change != 0; change &= change - 1) {
