@@ -24,6 +24,7 @@ _SOURCES = {
     np.dtype(np.complex64): blocks.vector_source_c,
 }
 _DISTINCT_SAMPLES = 250_000
+_FEED_BYTES = 1 << 19
 
 
 def random_bits(*shape: int) -> NDArray[np.uint8]:
@@ -39,12 +40,13 @@ def streamed(
     def load(items: int) -> tuple[int, Callable[[], object]]:
         frames = math.ceil(items / frame_items)
         graph, block = gr.top_block(), make_block()
-        graph.connect(
-            _SOURCES[data.dtype](values, True),
-            blocks.head(data.itemsize, frames * frame_in),
-            block,
-            blocks.null_sink(block.output_signature().sizeof_stream_item(0)),
-        )
+        source = _SOURCES[data.dtype](values, True)
+        head = blocks.head(data.itemsize, frames * frame_in)
+        # With the default buffers, these two spend more on switching threads than on their work.
+        for feeder in (source, head):
+            feeder.set_min_output_buffer(0, _FEED_BYTES // data.itemsize)
+        sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+        graph.connect(source, head, block, sink)
         return frames * frame_items, graph.run
 
     return load
