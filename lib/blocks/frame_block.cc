@@ -18,8 +18,10 @@ frame_block::frame_block(layout shape)
     set_input_signature(signature(d_layout.inputs));
     set_output_signature(signature(d_layout.outputs));
     // Nothing here uses the rate, but the scheduler sizes the buffers upstream by it. This gives
-    // them two batches without an output multiple, which would rule out small buffers downstream.
-    set_relative_rate(1, batch_items(d_layout.inputs));
+    // them two batches, or four for each of several threads, without an output multiple, which
+    // would rule out small buffers downstream.
+    const size_t batches = d_layout.threads > 1 ? 2 * d_layout.threads : 1;
+    set_relative_rate(1, std::min(batches * batch_items(d_layout.inputs), most_items_a_call));
     set_tag_propagation_policy(TPP_DONT);
     // The scheduler fills half a buffer at a time, and each call costs a switch of threads.
     for (int output = 0; output < static_cast<int>(d_layout.outputs.size()); ++output) {
@@ -31,7 +33,6 @@ frame_block::frame_block(layout shape)
 // The items that one call should find or leave: a batch, or several if they are short.
 size_t frame_block::batch_items(const std::vector<port>& ports) const
 {
-    constexpr size_t limit = size_t{1} << 19;
     constexpr size_t worthwhile_bytes = size_t{1} << 18;
     size_t most_items = 0;
     for (const port& current : ports) {
@@ -43,7 +44,8 @@ size_t frame_block::batch_items(const std::vector<port>& ports) const
             most_bytes = std::max(most_bytes, current.unit_bytes() * d_layout.batch_units);
         }
     }
-    return std::min(most_items * std::max<size_t>(1, worthwhile_bytes / most_bytes), limit);
+    return std::min(most_items * std::max<size_t>(1, worthwhile_bytes / most_bytes),
+                    most_items_a_call);
 }
 
 frame_block::buffers frame_block::allocate(const std::vector<port>& ports) const
@@ -61,6 +63,7 @@ bool frame_block::start()
     // every block there begins a new frame.
     d_resumed = !d_restarts.restarted(*this);
     d_jobs.clear();
+    d_lent = 0;
     if (!d_resumed || !d_layout.is_entrance) {
         drop_input();
     }
@@ -76,19 +79,30 @@ void frame_block::drop_input()
     d_tags.clear();
 }
 
-// Drops what comes before a frame mark that is not where a frame would begin.
-bool frame_block::realign(size_t available)
+// The number of items before a frame mark that is not where a frame would begin.
+std::optional<size_t> frame_block::find_misplaced_mark(size_t count)
 {
     std::vector<tag_t> marks;
-    get_tags_in_window(marks, 0, 0, std::min(available, room(0)), d_frame_mark);
+    if (d_layout.follows_frame_marks) {
+        get_tags_in_window(marks, 0, d_lent, d_lent + count, d_frame_mark);
+    }
     for (const tag_t& mark : marks) {
-        if (const uint64_t before = mark.offset - nitems_read(0); d_filled[0] + before > 0) {
-            drop_input();
-            consume(0, static_cast<int>(before));
-            return true;
+        if (const size_t before = mark.offset - nitems_read(0) - d_lent; d_filled[0] + before > 0) {
+            return before;
         }
     }
-    return false;
+    return std::nullopt;
+}
+
+// Drops what comes before such a mark.
+bool frame_block::realign(size_t available)
+{
+    const auto before = find_misplaced_mark(std::min(available, room(0)));
+    if (before) {
+        drop_input();
+        consume(0, static_cast<int>(*before));
+    }
+    return before.has_value();
 }
 
 bool frame_block::stop()
@@ -144,9 +158,10 @@ void frame_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_re
 void frame_block::read_tags(size_t count, std::vector<tag_t>& by_unit)
 {
     std::vector<tag_t> tags;
-    get_tags_in_window(tags, 0, 0, count);
+    get_tags_in_window(tags, 0, d_lent, d_lent + count);
     for (tag_t& tag : tags) {
-        tag.offset = (d_filled[0] + tag.offset - nitems_read(0)) / d_layout.inputs[0].unit_items;
+        tag.offset =
+            (d_filled[0] + tag.offset - nitems_read(0) - d_lent) / d_layout.inputs[0].unit_items;
         by_unit.push_back(tag);
     }
 }
@@ -180,7 +195,7 @@ bool frame_block::process_in_place(size_t space,
         work.out.push_back(static_cast<uint8_t*>(outputs[output]));
     }
     for (size_t done = 0; done < batches; ++done) {
-        if (done > 0 && d_layout.follows_frame_marks && realign(room(0))) {
+        if (done > 0 && realign(room(0))) {
             break;
         }
         read_tags(room(0), work.tags);
@@ -225,18 +240,60 @@ bool frame_block::collect(const gr_vector_int& available, const gr_vector_const_
     return progress;
 }
 
-void frame_block::launch()
+frame_block::job& frame_block::add_job(size_t units)
 {
     if (d_spare_jobs.empty()) {
         d_spare_jobs.push_back(std::make_unique<job>(
             job{allocate(d_layout.inputs), allocate(d_layout.outputs), {}, {}, {}}));
     }
-    job& next = *d_jobs.emplace_back(std::move(d_spare_jobs.back()));
+    job& added = *d_jobs.emplace_back(std::move(d_spare_jobs.back()));
     d_spare_jobs.pop_back();
-    next.work = {whole_units(), {}, {}, {}};
-    next.sent.assign(next.out.size(), 0);
-    const size_t units = next.work.units;
+    added.work = {units, {}, {}, {}};
+    for (auto& memory : added.out) {
+        added.work.out.push_back(memory.data());
+    }
+    added.sent.assign(added.out.size(), 0);
+    return added;
+}
 
+void frame_block::run(job& next)
+{
+    if (d_pool) {
+        next.running = d_pool->submit(
+            worker_pool::task([this, &next](size_t thread) { process(next.work, thread); }));
+    } else {
+        process(next.work, 0);
+    }
+}
+
+// In a short buffer, lent batches would leave no room for those of the other threads.
+bool frame_block::can_lend(size_t available) const
+{
+    return d_pool && d_filled.size() == 1 && d_filled[0] == 0 &&
+           (d_lent > 0 || available >= room(0)) &&
+           detail()->input(0)->buffer()->bufsize() >= (d_layout.threads + 2) * room(0);
+}
+
+// The threads read whole batches in the scheduler's buffer, which keeps them until they are done.
+bool frame_block::lend(size_t available, const void* items)
+{
+    const size_t before = d_lent;
+    while (d_lent + room(0) <= available && d_jobs.size() < most_jobs() &&
+           !find_misplaced_mark(room(0))) {
+        job& next = add_job(d_layout.batch_units);
+        next.work.in = {static_cast<const uint8_t*>(items) + d_lent * d_layout.inputs[0].item_size};
+        read_tags(room(0), next.work.tags);
+        next.lent = room(0);
+        d_lent += next.lent;
+        run(next);
+    }
+    return d_lent > before;
+}
+
+void frame_block::launch_collected()
+{
+    const size_t units = whole_units();
+    job& next = add_job(units);
     std::swap(next.in, d_collected);
     for (size_t input = 0; input < d_filled.size(); ++input) {
         const port& shape = d_layout.inputs[input];
@@ -244,9 +301,6 @@ void frame_block::launch()
         std::copy_n(next.in[input].data() + units * shape.unit_bytes(),
                     d_filled[input] * shape.item_size, d_collected[input].data());
         next.work.in.push_back(next.in[input].data());
-    }
-    for (auto& memory : next.out) {
-        next.work.out.push_back(memory.data());
     }
     for (tag_t& tag : std::exchange(d_tags, {})) {
         if (tag.offset < units) {
@@ -256,13 +310,7 @@ void frame_block::launch()
             d_tags.push_back(tag);
         }
     }
-
-    if (d_pool) {
-        next.running = d_pool->submit(
-            worker_pool::task([this, &next](size_t thread) { process(next.work, thread); }));
-    } else {
-        process(next.work, 0);
-    }
+    run(next);
 }
 
 void frame_block::emit(size_t space, const gr_vector_void_star& items)
@@ -291,17 +339,17 @@ int frame_block::general_work(int noutput_items,
                               gr_vector_const_void_star& input_items,
                               gr_vector_void_star& output_items)
 {
-    if (d_layout.follows_frame_marks && realign(ninput_items[0])) {
+    if (d_lent == 0 && realign(ninput_items[0])) {
         return 0;
     }
     if (!d_pool && d_jobs.empty() &&
         process_in_place(noutput_items, ninput_items, input_items, output_items)) {
         return WORK_CALLED_PRODUCE;
     }
-    bool progress = collect(ninput_items, input_items);
-    const size_t most_jobs = d_pool ? 3 * d_layout.threads : 1;
-    if (whole_units() > 0 && d_jobs.size() < most_jobs) {
-        launch();
+    bool progress = can_lend(ninput_items[0]) ? lend(ninput_items[0], input_items[0])
+                                              : collect(ninput_items, input_items);
+    if (whole_units() > 0 && d_jobs.size() < most_jobs()) {
+        launch_collected();
         progress = true;
     }
     if (d_jobs.empty()) {
@@ -309,12 +357,15 @@ int frame_block::general_work(int noutput_items,
     }
     if (auto& running = d_jobs.front()->running; running.valid()) {
         // New input cannot wake this wait, so it is short while a thread could use some.
-        const int patience_us = d_jobs.size() < most_jobs ? 250 : 20000;
+        const int patience_us = d_jobs.size() < most_jobs() ? 250 : 20000;
         if (running.wait_for(std::chrono::microseconds(progress ? 0 : patience_us)) !=
             std::future_status::ready) {
             return 0;
         }
         running.get();
+        const size_t returned = std::exchange(d_jobs.front()->lent, 0);
+        consume(0, static_cast<int>(returned));
+        d_lent -= returned;
     }
     emit(noutput_items, output_items);
     return WORK_CALLED_PRODUCE;

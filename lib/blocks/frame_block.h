@@ -5,6 +5,8 @@
 
 #include <gnuradio/block.h>
 
+#include <optional>
+
 namespace gr::voronoi {
 
 // A block that turns a unit of items on each input (a symbol, a codeword, a frame) into a unit on
@@ -78,12 +80,15 @@ protected:
 private:
     using buffers = std::vector<std::vector<uint8_t>>;
 
+    static constexpr size_t most_items_a_call = size_t{1} << 19;
+
     struct job {
         buffers in;
         buffers out;
         batch work;
         std::future<void> running;
         std::vector<size_t> sent; // items of each output
+        size_t lent = 0;          // items that it reads in the scheduler's buffer
     };
 
     buffers allocate(const std::vector<port>& ports) const;
@@ -95,12 +100,18 @@ private:
                           const gr_vector_const_void_star& inputs,
                           const gr_vector_void_star& outputs);
     void drop_input();
+    std::optional<size_t> find_misplaced_mark(size_t count);
     bool realign(size_t available);
     size_t room(size_t input) const;
     size_t whole_units() const;
     bool must_pad() const;
     bool collect(const gr_vector_int& available, const gr_vector_const_void_star& items);
-    void launch();
+    size_t most_jobs() const { return d_pool ? 3 * d_layout.threads : 1; }
+    job& add_job(size_t units);
+    void run(job& next);
+    bool can_lend(size_t available) const;
+    bool lend(size_t available, const void* items);
+    void launch_collected();
     void emit(size_t space, const gr_vector_void_star& items);
 
     layout d_layout;
@@ -109,6 +120,7 @@ private:
     const pmt::pmt_t d_frame_mark = pmt::intern("frame_start");
     buffers d_collected;
     std::vector<size_t> d_filled; // items of each input
+    size_t d_lent = 0;            // items that jobs read in the scheduler's buffer
     std::vector<tag_t> d_tags;    // offsets count units from the start of d_collected
     std::deque<std::unique_ptr<job>> d_jobs;
     std::vector<std::unique_ptr<job>> d_spare_jobs;

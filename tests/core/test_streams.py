@@ -124,6 +124,29 @@ def test_threads_keep_the_order_and_the_decisions():
     assert np.array_equal(one, four) and 0 < np.mean(one != data) < 0.1
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_backlog_keeps_its_tags_and_realigns_at_a_frame_mark(threads):
+    design = voronoi.scheme("e8-24-hybrid", frame="short")
+    data, size = random_bytes(30 * design.payload_bytes), design.frame_samples
+    samples = through(data, voronoi.transmitter(design), dtype=np.complex64)
+    samples = np.insert(samples, 11 * size, np.ones(777))
+    starts = [frame * size + 777 * (frame >= 11) for frame in range(30)]
+    marks = [(start + 5, "number", frame) for frame, start in enumerate(starts)]
+    marks += [(starts[frame], "frame_start", True) for frame in (4, 11)]
+    tags = [
+        gr.tag_utils.python_to_tag((at, pmt.intern(key), pmt.to_pmt(value)))
+        for at, key, value in sorted(marks)
+    ]
+    graph, end = gr.top_block(), sink(np.uint8)
+    graph.connect(source(samples, tags), voronoi.receiver(design, threads=threads), end)
+    run(graph)
+    assert np.array_equal(end.data(), data)
+    numbers = [
+        (pmt.to_long(tag.value), tag.offset) for tag in end.tags() if str(tag.key) == "number"
+    ]
+    assert numbers == [(frame, frame * design.payload_bytes) for frame in range(30)]
+
+
 @pytest.mark.parametrize("name", [*KINDS, "bw16-92-gray"])
 def test_tags_reach_their_frame(name):
     design = voronoi.scheme(name)

@@ -121,7 +121,7 @@ def links() -> Iterator[Case]:
     for name in (*PAPER_SCHEMES, *trellises, *_RELIABLE):
         prepare = partial(_receiving, name)
         yield Case(f"rx {name}", "samples", prepare, YARDSTICK, _receiver_target(name))
-    for name in ("leech-144-hybrid", "trellis-12-reliable"):
+    for name in ("leech-144-hybrid", "trellis-12-reliable", "e8-48-gray"):
         wall = time.perf_counter
         one = Case(f"1 thread {name}", "samples", partial(_receiving, name), clock=wall)
         yield Case(f"2 threads {name}", "samples", partial(_receiving, name, 2), one, 1.7, wall)
