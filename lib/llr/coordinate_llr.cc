@@ -147,7 +147,7 @@ private:
     void sum_by_parity(float noise)
     {
         // Both values are within one step, so the sums can stop much sooner: at 1e-5 of them.
-        const int steps = std::max(2, reach(noise / 2.5F, max_reach));
+        const int steps = std::max(2, reach(noise, max_reach, 13.2F));
         const real decay = decay_at(noise);
         for (size_t i = 0; i < d_chunk.size; i += lanes) {
             real even = hn::Set(floats(), 1);

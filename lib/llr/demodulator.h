@@ -35,11 +35,12 @@ make_demodulator(const scheme& design, size_t level, receiver_mode mode);
 // and LLRs that would need them are capped here.
 constexpr float llr_horizon = 30;
 
-// How many steps from the nearest point a sum must go, at most `limit`.
-inline int reach(float noise, int limit)
+// How many steps from the nearest point a sum must go, at most `limit`, to leave out only points
+// that are `nats` less likely.
+inline int reach(float noise, int limit, float nats = llr_horizon + 3)
 {
     // The first point left out is farther by at least reach * (reach + 1).
-    const float steps = std::ceil(std::sqrt((llr_horizon + 3) * noise + 0.25F) - 0.5F);
+    const float steps = std::ceil(std::sqrt(nats * noise + 0.25F) - 0.5F);
     return static_cast<int>(std::clamp(steps, 1.0F, static_cast<float>(limit)));
 }
 

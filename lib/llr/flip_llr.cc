@@ -26,6 +26,8 @@ using whole = hn::Vec<ints>;
 constexpr size_t lanes = hn::MaxLanes(floats());
 constexpr size_t max_bits = 20 * max_dimension;
 constexpr int max_reach = 16;
+// Every step is costly here, and LDPC decoders saturate at 21 nats.
+constexpr float summed_nats = 25;
 
 class flip_demodulator : public demodulator
 {
@@ -115,7 +117,7 @@ private:
         const floats d;
         const size_t n = d_points.dimension();
         const size_t bits = d_first_bit.back();
-        const int steps = reach(noise, max_reach);
+        const int steps = reach(noise, max_reach, summed_nats);
         HWY_ALIGN float received[max_dimension * lanes] = {};
         HWY_ALIGN int32_t nearest[max_dimension * lanes] = {};
         HWY_ALIGN int32_t places[max_dimension * lanes] = {};
