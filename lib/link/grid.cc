@@ -34,6 +34,7 @@ void scale_symbols(const float* y, size_t n, size_t count, float at_zero, float 
             }
         }
     };
+    // NOLINTNEXTLINE(bugprone-branch-clone): they are the same only on the plain path
     n % 4 == 0 ? scale(hn::CappedTag<float, 4>()) : scale(hn::CappedTag<float, 1>());
 }
 
