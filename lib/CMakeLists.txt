@@ -1,6 +1,6 @@
 # The kernels need no GNU Radio library, so they can be cross-built and tested alone.
 file(GLOB kernel_sources CONFIGURE_DEPENDS
-    fec/*.cc labeling/*.cc lattice/*.cc link/*.cc llr/*.cc simd/*.cc
+    catalog/*.cc fec/*.cc labeling/*.cc lattice/*.cc link/*.cc llr/*.cc simd/*.cc
 )
 add_library(voronoi-kernels OBJECT ${kernel_sources})
 target_include_directories(voronoi-kernels

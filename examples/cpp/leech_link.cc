@@ -1,5 +1,6 @@
 // Sends random bytes through the scheme "leech-72-hybrid" and a noisy channel, and counts errors.
 #include <gnuradio/voronoi/awgn_channel.h>
+#include <gnuradio/voronoi/catalog.h>
 #include <gnuradio/voronoi/error_counter.h>
 #include <gnuradio/voronoi/fec_api.h>
 #include <gnuradio/voronoi/level_merger.h>
@@ -21,17 +22,15 @@ int main()
     constexpr double snr_db = 22;
     constexpr size_t frames = 20;
 
-    const auto code = dvbs2_code("2/3");
-    const auto design = std::make_shared<scheme>(labeling::hybrid(make_constellation("leech-72")),
-                                                 std::vector{code, uncoded()});
+    const auto design = make_scheme("leech-72-hybrid");
     std::vector<uint8_t> payload(frames * design->payload_bytes());
     std::generate(payload.begin(), payload.end(), std::mt19937());
 
     const auto source = gr::blocks::vector_source_b::make(payload);
     const auto splitter = level_splitter::make(design);
-    const auto encoder = gr::fec::encoder::make(fec_encoder(code), 1, 1);
+    const auto encoder = gr::fec::encoder::make(fec_encoder(design->codes()[0]), 1, 1);
     const auto map = mapper::make(design);
-    const auto channel = awgn_channel::make(snr_db);
+    const auto channel = awgn_channel::make(snr_db, /*seed=*/0);
     const auto decoder = multistage_decoder::make(design);
     const auto merger = level_merger::make(design);
     const auto counter = error_counter::make(design->payload_bytes());

@@ -2,6 +2,9 @@
 #include "fec/systematic_codec.h"
 #include "text.h"
 
+#include <map>
+#include <mutex>
+
 namespace gr::voronoi {
 namespace {
 
@@ -32,6 +35,19 @@ quasi_cyclic_code discover_structure(const dvbs2_encoder& encoder)
     return code;
 }
 
+// Discovery takes as long as encoding 160 words, so it is done once for each code.
+const quasi_cyclic_code& structure_of(const dvbs2_encoder& encoder)
+{
+    static std::mutex mutex;
+    static std::map<std::pair<size_t, size_t>, quasi_cyclic_code> known;
+    const std::lock_guard lock(mutex);
+    const auto [entry, is_new] = known.try_emplace({encoder.length, encoder.information_bits});
+    if (is_new) {
+        entry->second = discover_structure(encoder);
+    }
+    return entry->second;
+}
+
 // Layer by layer, the order in which the fast decoder visits them.
 parity_checks expand(const quasi_cyclic_code& code)
 {
@@ -57,7 +73,7 @@ class dvbs2 : public component_code
 public:
     dvbs2(const std::string& name, dvbs2_encoder encoder, int iterations, arithmetic numbers)
         : component_code(name, encoder.length, encoder.information_bits),
-          d_structure(discover_structure(encoder)), d_encoder(std::move(encoder)),
+          d_structure(structure_of(encoder)), d_encoder(std::move(encoder)),
           d_iterations(checked_iterations(iterations)), d_numbers(numbers)
     {
     }
@@ -83,7 +99,7 @@ private:
 
 parity_checks dvbs2_parity_checks(const std::string& rate, const std::string& frame)
 {
-    return expand(discover_structure(make_dvbs2_encoder(rate, frame)));
+    return expand(structure_of(make_dvbs2_encoder(rate, frame)));
 }
 
 component_code::sptr

@@ -9,20 +9,6 @@
 #include <numeric>
 
 namespace gr::voronoi {
-namespace {
-
-constexpr int max_partition_planes = 6;
-
-matrix cubic_lattice(size_t n, int planes)
-{
-    matrix rows(n, std::vector<int64_t>(n));
-    for (size_t i = 0; i < n; ++i) {
-        rows[i][i] = int64_t{1} << planes;
-    }
-    return rows;
-}
-
-} // namespace
 
 labeling::labeling(constellation::sptr points,
                    std::vector<int> planes,
@@ -78,6 +64,30 @@ labeling::sptr labeling::set_partition(const constellation::sptr& points,
         refuse("a chain must end in 2^p Z^", n, " with p from 1 to ", max_partition_planes);
     }
     return std::make_shared<labeling>(labeling(points, {0, planes}, steps));
+}
+
+labeling::sptr make_labeling(const constellation::sptr& points,
+                             const std::string& kind,
+                             const std::optional<std::vector<int>>& planes)
+{
+    if (kind == "hybrid") {
+        return labeling::hybrid(points, planes.value_or(std::vector{1}));
+    }
+    if (kind == "sp") {
+        if (planes && planes->size() > 1) {
+            refuse("set partitioning takes one number of planes, or else a chain");
+        }
+        const size_t n = required(points, "the constellation")->dimension();
+        return labeling::set_partition(
+            points, built_in_chain(n, planes && !planes->empty() ? planes->front() : 1));
+    }
+    if (kind != "gray") {
+        refuse("labels are 'gray', 'hybrid' or 'sp', not '", kind, "'");
+    }
+    if (planes) {
+        refuse("Gray labels have no planes");
+    }
+    return labeling::gray(points);
 }
 
 std::string labeling::kind() const

@@ -6,6 +6,15 @@
 
 namespace gr::voronoi {
 
+matrix cubic_lattice(size_t n, int planes)
+{
+    matrix rows(n, std::vector<int64_t>(n));
+    for (size_t i = 0; i < n; ++i) {
+        rows[i][i] = int64_t{1} << planes;
+    }
+    return rows;
+}
+
 partition::partition(triangular_basis lattice, const partition_step& step, size_t number)
     : d_lattice(std::move(lattice)), d_sublattice(step.sublattice)
 {

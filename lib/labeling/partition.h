@@ -7,6 +7,11 @@
 
 namespace gr::voronoi {
 
+constexpr int max_partition_planes = 6;
+
+// 2^planes Z^n.
+matrix cubic_lattice(size_t n, int planes);
+
 // A lattice split into the labeled cosets of a sublattice.
 class partition
 {

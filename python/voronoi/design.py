@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, chains
+from . import _native
 from ._native import Code, Constellation, Labeling
 
 _MAX_ENTRY = 2**31
@@ -27,6 +27,25 @@ def _integer_rows(matrix: ArrayLike, what: str) -> list[list[int]]:
     return rows
 
 
+def checked_offset(offset: ArrayLike | None) -> list[float]:
+    return [] if offset is None else np.asarray(offset, dtype=float).ravel().tolist()
+
+
+def checked_states(states: int | None, is_named: bool = True) -> int:
+    if states is not None and not (is_named and 0 < states < _MAX_ENTRY):
+        raise ValueError("states is a power of two from 4 to 1024, for a trellis constellation")
+    return states or 0
+
+
+def checked_planes(planes: int | Sequence[int] | None) -> list[int] | None:
+    if planes is None:
+        return None
+    bounds: list[int] = np.atleast_1d(planes).tolist()
+    if not all(isinstance(bound, int) and abs(bound) < 32 for bound in bounds):
+        raise ValueError(f"planes must be small whole numbers, not {planes!r}")
+    return bounds
+
+
 def constellation(
     shape: str | ArrayLike, *, offset: ArrayLike | None = None, states: int | None = None
 ) -> Constellation:
@@ -36,11 +55,9 @@ def constellation(
     qam-POINTS and tdhq-M. A matrix holds integers, in up to 24 dimensions, and its determinant is
     a power of two. `offset` replaces a lattice's default; `states` is for trellises.
     """
-    shift = [] if offset is None else np.asarray(offset, dtype=float).ravel().tolist()
-    if states is not None and not (isinstance(shape, str) and 0 < states < _MAX_ENTRY):
-        raise ValueError("states is a power of two from 4 to 1024, for a trellis constellation")
+    shift, count = checked_offset(offset), checked_states(states, isinstance(shape, str))
     if isinstance(shape, str):
-        return _native.named_constellation(shape.strip(), shift, states or 0)
+        return _native.named_constellation(shape.strip(), shift, count)
     return _native.lattice_constellation(_integer_rows(shape, "the generator matrix"), shift)
 
 
@@ -58,25 +75,19 @@ def labeling(
     built-in chain down to 2^planes Z^n, or a `chain` of generator matrices below Z^n.
     `representatives` maps a step, from 0, to its coset representatives in label order.
     """
-    bounds = [] if planes is None else np.atleast_1d(planes).tolist()
-    if not all(isinstance(bound, int) and abs(bound) < 32 for bound in bounds):
-        raise ValueError(f"planes must be small whole numbers, not {planes!r}")
-    if kind == "sp":
-        if len(bounds) + (chain is not None) > 1:
-            raise ValueError("set partitioning takes one number of planes, or else a chain")
-        if chain is None:
-            chain, tables = chains.built_in(points.dimension, bounds[0] if bounds else 1)
-            representatives = {**tables, **(representatives or {})}
-        return _native.partition_labeling(points, _steps(chain, representatives or {}))
-    if chain is not None or representatives is not None:
+    bounds = checked_planes(planes)
+    if chain is None and representatives is None:
+        return _native.named_labeling(points, kind, bounds)
+    if kind != "sp":
         raise ValueError("only set partitioning ('sp') takes a chain or representatives")
-    if kind == "hybrid":
-        return _native.hybrid_labeling(points, [1] if planes is None else bounds)
-    if kind != "gray":
-        raise ValueError(f"labels are 'gray', 'hybrid' or 'sp', not {kind!r}")
-    if planes is not None:
-        raise ValueError("Gray labels have no planes")
-    return _native.gray_labeling(points)
+    if chain is None:
+        built_in = _native.named_labeling(points, kind, bounds).chain
+        chain = [lattice for lattice, _ in built_in]
+        tables = {step: table for step, (_, table) in enumerate(built_in)}
+        representatives = {**tables, **(representatives or {})}
+    elif bounds:
+        raise ValueError("set partitioning takes one number of planes, or else a chain")
+    return _native.partition_labeling(points, _steps(chain, representatives or {}))
 
 
 def _steps(

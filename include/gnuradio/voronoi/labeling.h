@@ -71,4 +71,18 @@ private:
     std::vector<int> d_level_bits;
 };
 
+//! "gray", "hybrid" or "sp" labels, the last on the built-in chain. By default they have one plane.
+VORONOI_API labeling::sptr make_labeling(const constellation::sptr& points,
+                                         const std::string& kind,
+                                         const std::optional<std::vector<int>>& planes = {});
+
+/*!
+ * The lattices below Z^n, for as long as they contain 2^planes Z^n, and then that one.
+ *
+ *     n = 2, 4:  Dn / 2Zn / 2Dn / 4Zn / ...
+ *     n = 8:     D8 / E8 R / 2E8 / 2E8 R / ...
+ *     n = 16:    D16 / H16 / BW16 / BW16 R / 2BW16 / ...
+ */
+VORONOI_API std::vector<partition_step> built_in_chain(size_t n, int planes);
+
 } // namespace gr::voronoi

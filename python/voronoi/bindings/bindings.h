@@ -101,6 +101,13 @@ inline receiver_mode mode_named(const std::string& mode)
                                  {{"best", receiver_mode::best}, {"paper", receiver_mode::paper}});
 }
 
+inline arithmetic arithmetic_named(const std::string& numbers)
+{
+    return choose<arithmetic>(
+        "arithmetic", numbers,
+        {{"fixed", arithmetic::fixed_point}, {"float", arithmetic::floating_point}});
+}
+
 // Python's negative numbers get a ValueError, and not pybind11's list of signatures.
 inline size_t natural(int64_t value, const char* name)
 {
@@ -112,6 +119,7 @@ inline size_t natural(int64_t value, const char* name)
 
 void bind_codes(py::module& module);
 void bind_schemes(py::module& module);
+void bind_catalog(py::module& module);
 void bind_blocks(py::module& module);
 void bind_modem(py::module& module);
 

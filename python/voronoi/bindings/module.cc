@@ -19,6 +19,7 @@ PYBIND11_MODULE(_native, module)
                "Switch every kernel. Call it while no flowgraph runs.");
     bind_codes(module);
     bind_schemes(module);
+    bind_catalog(module);
     bind_blocks(module);
     bind_modem(module);
 }

@@ -290,8 +290,7 @@ void bind_labeling(py::module& module)
         .def("demap", &demap, "u"_a, "The inverse of map().")
         .def("modulate", &modulate, "bits"_a, "The mapper's samples for bits of shape (count, m).");
 
-    module.def("gray_labeling", &labeling::gray);
-    module.def("hybrid_labeling", &labeling::hybrid);
+    module.def("named_labeling", &make_labeling, without_gil());
     module.def(
         "partition_labeling",
         [](const constellation::sptr& points, const std::vector<step_pair>& steps) {

@@ -1,0 +1,32 @@
+#include "bindings.h"
+
+#include <gnuradio/voronoi/catalog.h>
+
+namespace gr::voronoi::bindings {
+
+void bind_catalog(py::module& module)
+{
+    const auto create = [](const std::string& name, decltype(scheme_choices::code_rates) code_rates,
+                           decltype(scheme_choices::codes) codes, const std::string& frame,
+                           std::optional<int> iterations, const std::string& numbers,
+                           decltype(scheme_choices::planes) planes, std::vector<double> offset,
+                           int states, std::optional<int> ball_radius2, double ball_default) {
+        return make_scheme(name, {std::move(code_rates),
+                                  std::move(codes),
+                                  frame,
+                                  iterations,
+                                  arithmetic_named(numbers),
+                                  std::move(planes),
+                                  {std::move(offset), states},
+                                  ball_radius2,
+                                  ball_default});
+    };
+    module.def("named_scheme", create, without_gil());
+    module.def("scheme_kinds", &scheme_kinds);
+    module.def("paper_scheme_names", &paper_scheme_names);
+    module.def("trellis_scheme_names", &trellis_scheme_names);
+    module.def("reliable_scheme_names", &reliable_scheme_names);
+    module.def("possible_scheme_names", &possible_scheme_names);
+}
+
+} // namespace gr::voronoi::bindings
