@@ -15,7 +15,7 @@ def main() -> None:
     data = analog.random_uniform_source_b(0, 256, 1)
     sent = blocks.head(gr.sizeof_char, 20 * scheme.payload_bytes)
     transmitter = voronoi.transmitter(scheme)
-    channel = voronoi.awgn_channel(snr_db)
+    channel = voronoi.awgn_channel(snr_db, seed=0)
     receiver = voronoi.receiver(scheme)
     errors = voronoi.error_counter(scheme.payload_bytes)
 

@@ -26,16 +26,21 @@ parameters:
     label: Max Iterations
     dtype: int
     default: '50'
+-   id: scale
+    label: LLR Scale
+    dtype: raw
+    default: '1'
 
 value: |-
-    ${ voronoi.dvbs2_decoder(short_rate if frame == 'short' else normal_rate, frame, iterations) }
+    ${ voronoi.dvbs2_decoder(short_rate if frame == 'short' else normal_rate, frame, iterations, scale) }
 
 asserts:
 - ${ 1 <= iterations <= 1000 }
+- ${ scale is None or 0 < scale < 1e30 }
 
 templates:
     imports: from gnuradio import voronoi
-    var_make: self.${id} = ${id} = voronoi.dvbs2_decoder('${ short_rate if frame == 'short' else normal_rate }', '${frame}', ${iterations})
+    var_make: self.${id} = ${id} = voronoi.dvbs2_decoder('${ short_rate if frame == 'short' else normal_rate }', '${frame}', ${iterations}, ${scale})
 
 documentation: >-
     A decoder object for the stock FEC Decoder (input Float, output Byte) and FEC Extended Decoder.
@@ -44,5 +49,14 @@ documentation: >-
 
     That block then takes LLRs, ln P(1) / P(0), and gives the information bits, one a byte. Make one
     definition for each block, since blocks that share one take turns.
+
+
+    LLR Scale: the factor that makes LLRs of the input. For +-1 plus noise, as the BER Curve
+    Generator gives, it is 4 Es/N0; left at 1, such input costs about 3 dB. None measures it on each
+    word.
+
+
+    The stock Tagged Decoder and Async Decoder need packets of exactly one codeword, and an MTU of
+    8100 bytes. They check neither, and can crash otherwise.
 
 file_format: 1

@@ -10,8 +10,8 @@ parameters:
     default: '20'
 -   id: seed
     label: Seed
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
 
 inputs:
 -   label: in
@@ -23,6 +23,7 @@ outputs:
 
 asserts:
 - ${ -50 <= snr_db <= 200 }
+- ${ seed is None or hasattr(seed, '__index__') }
 
 templates:
     imports: from gnuradio import voronoi
@@ -38,6 +39,10 @@ documentation: >-
     through.
 
 
-    The SNR may change while the flowgraph runs. The same seed gives the same noise.
+    The SNR may change while the flowgraph runs.
+
+
+    Seed: None gives each block and each run noise of its own. The same whole number gives the same
+    noise, so blocks in a row need different ones.
 
 file_format: 1

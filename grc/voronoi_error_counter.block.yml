@@ -43,6 +43,7 @@ documentation: >-
     Ber: after each frame, the bit error rate over the window. No tags pass.
 
 
-    A Python Snippet or a Function Probe can call ber(), counts() and reset() at any time.
+    A Python Snippet or a Function Probe can call ber(), counts() and reset() at any time. Until
+    something has been received, ber() is NaN.
 
 file_format: 1

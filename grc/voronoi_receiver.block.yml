@@ -62,7 +62,7 @@ documentation: >-
 
 
     Output: packed bytes. Each frame's first byte gets the frame's input tags, iterations,
-    converged, snr_db (measured) and, with a reliable scheme, frame_good.
+    converged, snr_db (measured; NaN if too low to tell) and, with a reliable scheme, frame_good.
 
 
     Stats: a dictionary after each frame, with frames, iterations, snr_db and, with a reliable

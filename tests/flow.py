@@ -1,6 +1,7 @@
 """Flowgraph helpers for the tests."""
 
 import threading
+import time
 
 import numpy as np
 
@@ -19,6 +20,14 @@ def random_bytes(count, seed=0):
 
 def random_bits(shape, seed=0):
     return np.random.default_rng(seed).integers(0, 2, shape, dtype=np.uint8)
+
+
+def split_mix(seed):
+    while True:
+        seed = (seed + 0x9E3779B97F4A7C15) % 2**64
+        mixed = (seed ^ seed >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
+        yield mixed ^ mixed >> 31
 
 
 def source(values, tags=()):
@@ -78,3 +87,10 @@ def link_ber(scheme, snr_db, frames, mode="best", estimate=False):
     channel = voronoi.awgn_channel(snr_db, seed=1)
     receiver = voronoi.receiver(scheme, None if estimate else snr_db, mode)
     return count_errors(scheme, frames, channel, receiver).ber()
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.005)

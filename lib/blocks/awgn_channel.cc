@@ -5,9 +5,16 @@
 
 #include <atomic>
 #include <cmath>
+#include <random>
 
 namespace gr::voronoi {
 namespace {
+
+uint64_t fresh_seed()
+{
+    std::random_device entropy;
+    return std::uniform_int_distribution<uint64_t>()(entropy);
+}
 
 class awgn_channel_impl : public awgn_channel
 {
@@ -44,9 +51,9 @@ private:
 
 } // namespace
 
-awgn_channel::sptr awgn_channel::make(double snr_db, uint64_t seed)
+awgn_channel::sptr awgn_channel::make(double snr_db, std::optional<uint64_t> seed)
 {
-    return gnuradio::make_block_sptr<awgn_channel_impl>(snr_db, seed);
+    return gnuradio::make_block_sptr<awgn_channel_impl>(snr_db, seed ? *seed : fresh_seed());
 }
 
 } // namespace gr::voronoi

@@ -44,22 +44,49 @@ private:
     std::mutex d_mutex; // users may hand one object to several blocks
 };
 
+// The factor 2 A / variance that makes LLRs of +-A plus Gaussian noise, by the M2M4 estimator.
+double estimate_llr_scale(const float* values, size_t count)
+{
+    // Moments cannot measure a signal or a noise that has less than this share of the power.
+    constexpr double least_share = 0.01;
+    double second = 0;
+    double fourth = 0;
+    size_t used = 0;
+    for (size_t i = 0; i < count; ++i) {
+        if (std::isnormal(values[i])) { // zeros are punctured bits
+            const double square = double{values[i]} * values[i];
+            second += square;
+            fourth += square * square;
+            ++used;
+        }
+    }
+    if (used == 0) {
+        return 1;
+    }
+    second /= static_cast<double>(used);
+    fourth /= static_cast<double>(used);
+    const double signal = std::clamp(std::sqrt(std::max(0.0, (3 * second * second - fourth) / 2)),
+                                     least_share * second, (1 - least_share) * second);
+    return 2 * std::sqrt(signal) / (second - signal);
+}
+
 class decoder_object : public fec::generic_decoder
 {
 public:
-    explicit decoder_object(component_code::sptr code)
-        : generic_decoder("voronoi_decoder"), d_code(std::move(code)),
+    decoder_object(component_code::sptr code, std::optional<float> scale)
+        : generic_decoder("voronoi_decoder"), d_code(std::move(code)), d_scale(scale),
           d_codec(d_code->make_codec(schedule::layered)), d_word(d_code->length())
     {
+        if (scale && !(*scale > 0 && std::isfinite(*scale))) {
+            refuse("the scale must be a positive number, not ", *scale);
+        }
     }
 
     void generic_work(decoder_input in, void* out) override
     {
         const std::lock_guard lock(d_mutex);
-        d_iterations =
-            d_codec
-                ->decode(static_cast<const float*>(in), d_word.data(), static_cast<uint8_t*>(out))
-                .iterations;
+        const float* llr = llrs_of(static_cast<const float*>(in));
+        d_iterations = d_codec->decode(llr, d_word.data(), static_cast<uint8_t*>(out)).iterations;
     }
 
     double rate() override { return 1.0 * get_output_size() / get_input_size(); }
@@ -69,8 +96,23 @@ public:
     float get_iterations() override { return static_cast<float>(d_iterations); }
 
 private:
+    const float* llrs_of(const float* values)
+    {
+        if (d_scale == 1) {
+            return values;
+        }
+        d_llr.resize(d_code->length());
+        const auto scale =
+            d_scale ? *d_scale : static_cast<float>(estimate_llr_scale(values, d_llr.size()));
+        std::transform(values, values + d_llr.size(), d_llr.begin(),
+                       [=](float value) { return value * scale; });
+        return d_llr.data();
+    }
+
     component_code::sptr d_code;
+    std::optional<float> d_scale;
     std::unique_ptr<codec> d_codec;
+    std::vector<float> d_llr;
     std::vector<uint8_t> d_word;
     std::atomic<int> d_iterations = 0;
     std::mutex d_mutex;
@@ -134,10 +176,22 @@ public:
         }
         // gr-fec's decoders keep their decisions on the parity bits to themselves.
         encode(information, word);
+        result.converged = evidence_for(word) > d_pair.decoder->get_output_size();
         return result;
     }
 
 private:
+    // In bits, against a random word. gr-fec's decoders do not tell whether they succeeded, but
+    // with less evidence than it has information bits a word may fit by chance.
+    double evidence_for(const uint8_t* word) const
+    {
+        double bits = 0;
+        for (size_t i = 0; i < d_llr.size(); ++i) {
+            bits += 1 - std::log2(1 + std::exp(double{word[i] != 0 ? -d_llr[i] : d_llr[i]}));
+        }
+        return bits;
+    }
+
     foreign_pair d_pair;
     std::vector<float> d_llr;
 };
@@ -187,9 +241,9 @@ fec::generic_encoder::sptr fec_encoder(const component_code::sptr& code)
     return std::make_shared<encoder_object>(carrying(code));
 }
 
-fec::generic_decoder::sptr fec_decoder(const component_code::sptr& code)
+fec::generic_decoder::sptr fec_decoder(const component_code::sptr& code, std::optional<float> scale)
 {
-    return std::make_shared<decoder_object>(carrying(code));
+    return std::make_shared<decoder_object>(carrying(code), scale);
 }
 
 component_code::sptr fec_code(const fec::generic_encoder::sptr& encoder,

@@ -37,7 +37,7 @@ private:
         d_symbols.begin(d_scheme->frame_symbols());
         d_symbols.add_levels(d_level, work.in.data() + 1);
         const auto given = d_snr.get();
-        const double snr_db = given ? *given : d_symbols.estimate_snr_db(received);
+        const double snr_db = given ? *given : d_symbols.measure_snr(received).assumed_db;
         d_demodulator->llr(d_symbols.observe(received, snr_db, d_mode), work.output<float>(0));
     }
 

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace gr::voronoi {
 namespace {
@@ -187,13 +188,27 @@ public:
     decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
     {
         std::transform(llr, llr + d_length, word, [](float value) { return value > 0; });
-        const bool converged = correct(word);
+        const bool converged = correct(word) && is_only_fit(llr, word);
         std::copy_n(word, information_bits(), information);
         return {0, converged};
     }
 
 private:
     size_t information_bits() const { return d_length - d_remainder.size(); }
+
+    // No other codeword fits as well while 2 * errors + erasures is below the code's distance.
+    bool is_only_fit(const float* llr, const uint8_t* word) const
+    {
+        uint32_t erasures = 0;
+        for (size_t i = 0; i < d_length; ++i) {
+            erasures += std::abs(llr[i]) > 0 ? 0 : 1;
+        }
+        size_t errors = 0;
+        for (size_t i = 0; erasures > 0 && i < d_length; ++i) {
+            errors += (word[i] != 0 ? llr[i] < 0 : llr[i] > 0) ? 1 : 0;
+        }
+        return 2 * errors + erasures <= 2 * d_correctable;
+    }
 
     bool correct(uint8_t* word)
     {

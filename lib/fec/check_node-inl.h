@@ -188,6 +188,16 @@ private:
     byte_vector d_last;
 };
 
+// A belief of zero reads as bit 0, so a word of them would meet every check.
+HWY_INLINE bool all_decided(const int16_t* beliefs, size_t count)
+{
+    int16_t undecided = 0;
+    for (size_t i = 0; i < count; ++i) {
+        undecided = static_cast<int16_t>(undecided | (beliefs[i] == bias ? 1 : 0));
+    }
+    return undecided == 0;
+}
+
 // Biased beliefs from the interface's LLRs, which are positive for 1. NaN becomes an erasure.
 HWY_INLINE void quantize_llrs(const float* llr, size_t count, int16_t* beliefs)
 {

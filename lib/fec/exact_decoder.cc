@@ -28,7 +28,7 @@ public:
         for (int done = 0;; ++done) {
             std::transform(d_belief.begin(), d_belief.end(), word,
                            [](double ratio) { return ratio < 1; });
-            const bool converged = is_codeword(word);
+            const bool converged = is_codeword(word) && all_decided();
             if (converged || done == d_iterations) {
                 return {done, converged};
             }
@@ -46,6 +46,11 @@ private:
             }
             return sum == 0;
         });
+    }
+
+    bool all_decided() const
+    {
+        return std::find(d_belief.begin(), d_belief.end(), 1.0) == d_belief.end();
     }
 
     void iterate(int iteration)

@@ -186,6 +186,11 @@ private:
                 return false;
             }
         }
+        for (int group = 0; group < d_groups; ++group) {
+            if (!all_decided(beliefs() + group * stride, lift)) {
+                return false;
+            }
+        }
         return true;
     }
 

@@ -134,7 +134,7 @@ private:
             }
             d_suspect = (d_suspect + 1) % d_batches.size();
         }
-        return true;
+        return all_decided(d_beliefs.data(), d_length);
     }
 
     // Memory accesses bound these two, so the rows and the indices move a word at a time.

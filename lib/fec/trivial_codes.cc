@@ -1,5 +1,7 @@
 #include <gnuradio/voronoi/code.h>
 
+#include <cmath>
+
 namespace gr::voronoi {
 namespace {
 
@@ -19,7 +21,7 @@ public:
         if (d_carries_bit) {
             *information = *word;
         }
-        return {};
+        return {0, !d_carries_bit || std::abs(*llr) > 0};
     }
 
 private:

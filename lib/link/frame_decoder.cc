@@ -5,12 +5,29 @@
 #include "text.h"
 
 namespace gr::voronoi {
+namespace {
+
+// The low planes that codes vouch for. Mere decisions would hide the noise that made them wrong.
+int decoded_planes(const scheme& design)
+{
+    int planes = 0;
+    for (size_t level = 0; level < design.codes().size(); ++level) {
+        planes = design.labels()->planes_below(level).value_or(planes);
+        if (design.codes()[level]->is_uncoded()) {
+            return planes;
+        }
+    }
+    return design.labels()->planes();
+}
+
+} // namespace
 
 class frame_decoder::stages
 {
 public:
     stages(scheme::sptr design, receiver_mode mode)
-        : d_scheme(std::move(design)), d_mode(mode), d_symbols(*d_scheme)
+        : d_scheme(std::move(design)), d_mode(mode), d_symbols(*d_scheme),
+          d_decoded_planes(decoded_planes(*d_scheme))
     {
         const auto& codes = d_scheme->codes();
         // The uncoded levels at the end come from one nearest point, if the rest fix whole planes.
@@ -46,7 +63,7 @@ public:
     {
         d_symbols.begin(d_scheme->frame_symbols());
         const double assumed =
-            snr_db ? checked_snr_db(*snr_db) : d_symbols.estimate_snr_db(samples);
+            snr_db ? checked_snr_db(*snr_db) : d_symbols.measure_snr(samples).assumed_db;
         const observation seen = d_symbols.observe(samples, assumed, d_mode);
         frame_report report;
         for (size_t level = 0; level < d_first_plain; ++level) {
@@ -66,7 +83,8 @@ public:
         for (size_t level = d_first_plain; level < d_scheme->codes().size(); ++level) {
             d_symbols.read_level(level, *outputs++);
         }
-        report.snr_db = d_symbols.estimate_snr_db(samples, report.converged && d_first_plain > 0);
+        report.snr_db =
+            d_symbols.measure_snr(samples, report.converged ? d_decoded_planes : 0).measured_db;
         return report;
     }
 
@@ -129,6 +147,7 @@ private:
     scheme::sptr d_scheme;
     receiver_mode d_mode;
     symbol_buffer d_symbols;
+    int d_decoded_planes;
     size_t d_first_plain;
     std::vector<stage> d_stages;
     std::optional<permutation> d_order;

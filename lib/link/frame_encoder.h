@@ -6,7 +6,7 @@
 namespace gr::voronoi {
 
 // What the transmitter's blocks do to one frame, outside any flowgraph. One for each thread.
-class frame_encoder
+class VORONOI_API frame_encoder
 {
 public:
     explicit frame_encoder(scheme::sptr design);

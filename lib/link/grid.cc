@@ -38,29 +38,6 @@ void scale_symbols(const float* y, size_t n, size_t count, float at_zero, float 
     n % 4 == 0 ? scale(hn::CappedTag<float, 4>()) : scale(hn::CappedTag<float, 1>());
 }
 
-// The sum of sin^2(pi (y - coset) / period), with no coset meaning zero.
-double sum_of_sines(const float* y, const int32_t* coset, size_t count, float period)
-{
-    const hn::ScalableTag<float> d;
-    auto sum = hn::Zero(d);
-    for (size_t i = 0; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
-        auto turns = hn::LoadU(d, y + i);
-        if (coset != nullptr) {
-            turns -= hn::ConvertTo(d, hn::LoadU(hn::RebindToSigned<decltype(d)>(), coset + i));
-        }
-        turns *= hn::Set(d, 1 / period);
-        const auto angle = (turns - round_to_integer(d, turns)) * hn::Set(d, M_PI);
-        // Taylor's series, good to 4e-6 up to a right angle.
-        const auto square = angle * angle;
-        auto series = hn::Set(d, 1.0 / 362880);
-        for (const double term : {-1.0 / 5040, 1.0 / 120, -1.0 / 6, 1.0}) {
-            series = hn::MulAdd(series, square, hn::Set(d, term));
-        }
-        sum = hn::MulAdd(series * series, square, sum);
-    }
-    return hn::GetLane(hn::SumOfLanes(d, sum));
-}
-
 } // namespace gr::voronoi::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -69,12 +46,8 @@ namespace gr::voronoi {
 
 HWY_EXPORT(shift_to_grid);
 HWY_EXPORT(scale_symbols);
-HWY_EXPORT(sum_of_sines);
 
 namespace {
-
-// On the grid, in two dimensions. Rounding errors of the samples are below it.
-constexpr double least_noise = 1e-6;
 
 // At 27 dB, shrinking by energy is worth less than 0.01 dB.
 constexpr double least_noise_for_shells = 2e-3;
@@ -146,32 +119,7 @@ observation grid::observe(
         receive(samples, count, static_cast<float>(gain), y);
     }
     const double on_grid = gain * noise / (d_points.scale() * d_points.scale());
-    return {y, nullptr, count, static_cast<float>(std::max(on_grid, least_noise))};
-}
-
-double
-grid::estimate_snr_db(const sample* samples, size_t count, const int32_t* coset, float* y) const
-{
-    receive(samples, count, 1, y);
-    const size_t values = count * d_points.dimension() / 16 * 16; // whole vectors on any machine
-    const double period = coset != nullptr ? 1 << d_planes : 1;
-    // Gaussian noise of power N in two dimensions has E cos(2 pi n / period) = exp(-(pi / period)^2
-    // N).
-    const double sines =
-        HWY_DYNAMIC_DISPATCH(sum_of_sines)(y, coset, values, static_cast<float>(period));
-    const double mean_cosine = 1 - 2 * sines / static_cast<double>(values);
-    const double detectable = 2 / std::sqrt(static_cast<double>(values));
-    double noise = -std::log(std::max(mean_cosine, detectable)) * std::pow(period / M_PI, 2);
-    noise = std::max(noise, least_noise) * d_points.scale() * d_points.scale();
-    if (mean_cosine < detectable) {
-        // The grid has dissolved, and only the power that exceeds the signal's tells more.
-        double power = 0;
-        for (size_t i = 0; i < values / 2; ++i) {
-            power += std::min(1e5F, std::norm(samples[i]));
-        }
-        noise = std::max(noise, 2 * power / static_cast<double>(values) - 1 - 2 * detectable);
-    }
-    return -10 * std::log10(noise);
+    return {y, nullptr, count, static_cast<float>(std::max(on_grid, least_grid_noise))};
 }
 
 } // namespace gr::voronoi

@@ -9,6 +9,9 @@ namespace gr::voronoi {
 
 using sample = std::complex<float>;
 
+// The least noise power on the grid that a demodulator is given, which keeps its LLRs finite.
+constexpr double least_grid_noise = 1e-6;
+
 class VORONOI_API grid
 {
 public:
@@ -23,11 +26,6 @@ public:
     // Fills `y` for a receiver of the given mode. The coset is left to the caller.
     observation
     observe(const sample* samples, size_t count, double snr_db, receiver_mode mode, float* y) const;
-
-    // From how closely the samples keep to the grid, or to a known `coset` of 2^planes Z^n, which
-    // works at more noise. `y` is scratch space.
-    double
-    estimate_snr_db(const sample* samples, size_t count, const int32_t* coset, float* y) const;
 
 private:
     const constellation& d_points;

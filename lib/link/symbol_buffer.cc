@@ -42,10 +42,12 @@ observation symbol_buffer::observe(const sample* samples, double snr_db, receive
     return seen;
 }
 
-double symbol_buffer::estimate_snr_db(const sample* samples, bool known_cosets)
+snr_estimate symbol_buffer::measure_snr(const sample* samples, int known_planes)
 {
-    return d_grid.estimate_snr_db(samples, d_count, known_cosets ? d_u.data() : nullptr,
-                                  d_y.data());
+    const constellation& points = *d_scheme.points();
+    receive(samples);
+    return estimate_snr(points, samples, d_y.data(), d_count * points.dimension(), d_u.data(),
+                        known_planes);
 }
 
 void symbol_buffer::decide(size_t level)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "link/grid.h"
+#include "link/snr_estimator.h"
 
 namespace gr::voronoi {
 
@@ -24,10 +24,10 @@ public:
     // Needs all levels, and uses them up.
     void modulate(sample* samples) { d_grid.modulate(d_u.data(), d_count, samples); }
 
-    // These take samples. `known_cosets` is for when all coset levels are known and right.
+    // These take samples. `known_planes` is how many low planes have been decoded and are right.
     void receive(const sample* samples) { d_grid.receive(samples, d_count, 1, d_y.data()); }
     observation observe(const sample* samples, double snr_db, receiver_mode mode);
-    double estimate_snr_db(const sample* samples, bool known_cosets = false);
+    snr_estimate measure_snr(const sample* samples, int known_planes = 0);
 
     // Takes the point nearest to the samples that agrees with the levels below `level`, which must
     // fix whole planes. Then all levels are known, and read_level() gives them.

@@ -45,9 +45,15 @@ def dvbs2_code(
     return _native.dvbs2_code(rate_name(rate), frame, iterations, arithmetic)
 
 
-def dvbs2_decoder(rate: Rate, frame: str = "normal", iterations: int = 50) -> fec.generic_decoder:
-    """A decoder object for the stock fec.decoder block. It takes LLRs that are positive for 1."""
-    return dvbs2_code(rate, frame, iterations).decoder()
+def dvbs2_decoder(
+    rate: Rate, frame: str = "normal", iterations: int = 50, scale: float | None = 1.0
+) -> fec.generic_decoder:
+    """A decoder object for the stock fec.decoder block.
+
+    Its input times `scale` must be LLRs that are positive for 1. For ±1 plus noise, as gr-fec's
+    BER curve generator gives, that is 4 Es/N0. None measures it on each word.
+    """
+    return dvbs2_code(rate, frame, iterations).decoder(scale)
 
 
 def dvbs2_encoder(rate: Rate, frame: str = "normal") -> gr.basic_block:

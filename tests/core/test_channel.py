@@ -61,7 +61,7 @@ def test_noise_depends_on_seed_and_position_alone(on_each_instruction_set):
 def test_the_signal_passes_with_no_delay():
     ramp = np.arange(1000).astype(np.complex64)
     np.testing.assert_allclose(
-        through(ramp, voronoi.awgn_channel(100), dtype=np.complex64), ramp, atol=1e-3
+        through(ramp, voronoi.awgn_channel(100, seed=0), dtype=np.complex64), ramp, atol=1e-3
     )
 
 
@@ -74,7 +74,7 @@ def test_gnu_radios_noise_source_gives_the_same_error_rate(name, snr_db):
     stock.connect(analog.noise_source_c(analog.GR_GAUSSIAN, 10 ** (-snr_db / 20), 1), (adder, 1))
     ours, theirs = (
         count_errors(design, 40, channel, voronoi.receiver(design, snr_db)).ber()
-        for channel in (voronoi.awgn_channel(snr_db), stock)
+        for channel in (voronoi.awgn_channel(snr_db, seed=0), stock)
     )
     assert ours == pytest.approx(theirs, rel=0.1)
 

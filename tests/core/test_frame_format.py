@@ -4,17 +4,9 @@ import zlib
 
 import numpy as np
 import pytest
-from flow import through
+from flow import split_mix, through
 
 from gnuradio import voronoi
-
-
-def split_mix(seed):
-    while True:
-        seed = (seed + 0x9E3779B97F4A7C15) % 2**64
-        mixed = (seed ^ seed >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
-        yield mixed ^ mixed >> 31
 
 
 def payload(design):

@@ -30,7 +30,9 @@ def test_error_free_within_a_decibel_of_shannon(bits):
     design = voronoi.scheme(f"trellis-{bits}-reliable")
     assert design.rate >= bits - 1.75
     snr_db = 10 * np.log10(2**design.rate - 1) + 0.85
-    counter = count_errors(design, 100, voronoi.awgn_channel(snr_db), voronoi.receiver(design))
+    counter = count_errors(
+        design, 100, voronoi.awgn_channel(snr_db, seed=0), voronoi.receiver(design)
+    )
     assert counter.counts().bit_errors == 0
 
 
@@ -38,7 +40,7 @@ def test_error_free_within_a_decibel_of_shannon(bits):
 def test_the_advised_snr_works_and_is_not_wasteful(name):
     design = voronoi.scheme(name)
     for margin, frames, lost in ((0, 12, 0), (-0.6, 2, 2)):
-        channel = voronoi.awgn_channel(working_snr_db(design) + margin)
+        channel = voronoi.awgn_channel(working_snr_db(design) + margin, seed=0)
         counter = count_errors(design, frames, channel, voronoi.receiver(design))
         assert counter.counts().frame_errors == lost
 
@@ -47,7 +49,7 @@ def test_exactly_the_right_frames_are_tagged_good_in_the_waterfall():
     design = voronoi.scheme("trellis-7-reliable")
     data = random_bytes(30 * design.payload_bytes)
     frames, tags, totals = receive(
-        design, data, voronoi.transmitter(design), voronoi.awgn_channel(16.49)
+        design, data, voronoi.transmitter(design), voronoi.awgn_channel(16.49, seed=0)
     )
     right = np.all(frames == data.reshape(30, -1), axis=1)
     assert tags["frame_good"] == right.tolist() and 0 < right.sum() < 30

@@ -22,7 +22,7 @@ def padded(data, design):
 def link(design, **options):
     return (
         voronoi.transmitter(design),
-        voronoi.awgn_channel(60),
+        voronoi.awgn_channel(60, seed=0),
         voronoi.receiver(design, **options),
     )
 
@@ -118,7 +118,7 @@ def test_threads_keep_the_order_and_the_decisions():
     design = voronoi.scheme("e8-24-hybrid", frame="short")
     data = random_bytes(40 * design.payload_bytes)
     samples = through(
-        data, voronoi.transmitter(design), voronoi.awgn_channel(17.6), dtype=np.complex64
+        data, voronoi.transmitter(design), voronoi.awgn_channel(17.6, seed=0), dtype=np.complex64
     )
     one, four = (through(samples, voronoi.receiver(design, threads=count)) for count in (1, 4))
     assert np.array_equal(one, four) and 0 < np.mean(one != data) < 0.1
@@ -206,7 +206,9 @@ def test_low_level_blocks_with_the_smallest_buffers_and_an_odd_dimension():
 def test_llr_and_demapper_blocks_use_the_earlier_levels():
     design = voronoi.scheme("e8-32-hybrid-uncoded", planes=(1, 2))
     bits = np.unpackbits(random_bytes(4 * design.frame_symbols)).reshape(-1, 32)
-    samples = through(design.labeling.modulate(bits), voronoi.awgn_channel(24), dtype=np.complex64)
+    samples = through(
+        design.labeling.modulate(bits), voronoi.awgn_channel(24, seed=0), dtype=np.complex64
+    )
     (llr,) = through_ports(voronoi.llr(design, 1, 24), [samples, bits[:, :8]], [np.float32])
     assert np.array_equal(llr, design.llr(samples, 24, 1, bits[:, :8]).ravel())
     inputs = [samples, bits[:, :8], bits[:, 8:16]]

@@ -57,7 +57,7 @@ def decoded(module, scheme, samples, snr_db, mode):
 @pytest.mark.parametrize(("name", "options", "snr_db"), LINKS, ids=[link[0] for link in LINKS])
 def test_multistage_decoders_agree(name, options, snr_db):
     scheme = voronoi.scheme(name, frame="short", **options)
-    sending = voronoi.transmitter(scheme), voronoi.awgn_channel(snr_db)
+    sending = voronoi.transmitter(scheme), voronoi.awgn_channel(snr_db, seed=0)
     samples = through(random_bytes(scheme.payload_bytes), *sending, dtype=np.complex64)
     for mode, given in (("paper", snr_db), ("best", None)):
         bits, tags = decoded(reference, scheme, samples, given, mode)
@@ -123,7 +123,7 @@ def test_mixed_link_returns_the_data_and_its_tags(sender, frames):
     graph = gr.top_block()
     graph.connect(sent, splitter, voronoi.codes.encoder_block(scheme.codes[0]), mapper)
     graph.connect((splitter, 1), (mapper, 1))
-    graph.connect(mapper, voronoi.awgn_channel(29), decoder, merger, end)
+    graph.connect(mapper, voronoi.awgn_channel(29, seed=0), decoder, merger, end)
     graph.connect((decoder, 1), (merger, 1))
     run(graph)
 

@@ -4,6 +4,8 @@
 
 #include <gnuradio/sync_block.h>
 
+#include <optional>
+
 namespace gr::voronoi {
 
 /*!
@@ -16,7 +18,8 @@ class VORONOI_API awgn_channel : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<awgn_channel>;
 
-    static sptr make(double snr_db, uint64_t seed = 0);
+    //! With no seed, the block draws one of its own.
+    static sptr make(double snr_db, std::optional<uint64_t> seed = {});
 
     virtual void set_snr_db(double snr_db) = 0;
     virtual double snr_db() const = 0;

@@ -19,7 +19,7 @@ enum class arithmetic { fixed_point, floating_point };
 
 struct decoding {
     int iterations = 0;
-    bool converged = true; //!< every parity check holds
+    bool converged = true; //!< every parity check holds, and no bit is left undecided
 };
 
 //! Encoder and decoder of one code, with their working memory: one for each thread.
@@ -31,7 +31,8 @@ public:
     //! One bit a byte, as everywhere in this header.
     virtual void encode(const uint8_t* information, uint8_t* word) = 0;
 
-    //! LLRs are positive for bit 1. `word` gets the decoder's decisions on the whole codeword.
+    //! LLRs are positive for bit 1, and 0 or NaN is undecided. `word` gets the decoder's decisions
+    //! on the whole codeword.
     virtual decoding decode(const float* llr, uint8_t* word, uint8_t* information) = 0;
 };
 

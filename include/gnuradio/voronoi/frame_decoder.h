@@ -9,7 +9,7 @@ namespace gr::voronoi {
 struct frame_report {
     bool converged = true; //!< every codeword met its checks
     int iterations = 0;    //!< the mean of a level's codewords, summed over the levels
-    double snr_db = 0;     //!< estimated from this frame
+    double snr_db = 0;     //!< measured on this frame: at most 100, and NaN if too low to tell
 };
 
 //! Multistage decoding of whole frames, outside any flowgraph. One for each thread.

@@ -96,7 +96,7 @@ def operating_snr_db(design: Scheme) -> float:
 def receiving(design: Scheme, snr_db: float, threads: int = 1) -> Load:
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     source = blocks.vector_source_b(_payload(design).tolist())
-    graph.connect(source, transmitter(design), awgn_channel(snr_db), sink)
+    graph.connect(source, transmitter(design), awgn_channel(snr_db, seed=0), sink)
     graph.run()
     make = functools.partial(receiver, design, snr_db, threads=threads)
     samples = np.array(sink.data(), np.complex64)

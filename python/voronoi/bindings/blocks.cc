@@ -53,15 +53,16 @@ void bind_error_counter(py::module& module)
     };
     const auto ber = [](const error_counter& counter) {
         const totals counts = counter.counts();
-        return static_cast<double>(counts.bit_errors) /
-               static_cast<double>(std::max<uint64_t>(counts.bits, 1));
+        return counts.bits == 0
+                   ? NAN
+                   : static_cast<double>(counts.bit_errors) / static_cast<double>(counts.bits);
     };
     block_class<error_counter>(
         module, "error_counter",
         "Counts bit errors between bytes as sent (input 0) and as received (input 1).")
         .def(py::init(create), "frame_bytes"_a, "window"_a = 100)
         .def("counts", &error_counter::counts, "The totals so far, also while running.")
-        .def("ber", ber)
+        .def("ber", ber, "The bit error rate so far, or NaN before any bit has been compared.")
         .def("reset", &error_counter::reset);
 }
 
@@ -118,10 +119,13 @@ void bind_blocks(py::module& module)
     py::class_<awgn_channel, gr::sync_block, gr::block, gr::basic_block, awgn_channel::sptr>(
         module, "awgn_channel", "Adds white Gaussian noise to a signal of unit power.")
         .def(py::init([](double snr_db, const py::object& seed) {
+                 if (seed.is_none()) {
+                     return awgn_channel::make(snr_db);
+                 }
                  const auto whole = py::module::import("operator").attr("index")(seed);
                  return awgn_channel::make(snr_db, PyLong_AsUnsignedLongLongMask(whole.ptr()));
              }),
-             "snr_db"_a, "seed"_a = 0)
+             "snr_db"_a, "seed"_a = py::none())
         .def("set_snr_db", &awgn_channel::set_snr_db, "snr_db"_a)
         .def("snr_db", &awgn_channel::snr_db);
 

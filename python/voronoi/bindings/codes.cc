@@ -49,10 +49,7 @@ py::tuple decode_words(const component_code& code, const py::handle& llr, const 
 component_code::sptr
 dvbs2(const std::string& rate, const std::string& frame, int iterations, const std::string& numbers)
 {
-    return dvbs2_code(rate, frame, iterations,
-                      choose<arithmetic>("arithmetic", numbers,
-                                         {{"fixed", arithmetic::fixed_point},
-                                          {"float", arithmetic::floating_point}}));
+    return dvbs2_code(rate, frame, iterations, arithmetic_named(numbers));
 }
 
 component_code::sptr ldpc(const parity_checks& checks,
@@ -88,7 +85,9 @@ void bind_codes(py::module& module)
         .def("decode", &decode_words, "llr"_a, "schedule"_a = "layered",
              "(information, codewords, iterations, converged), from LLRs of shape (count, length).")
         .def("encoder", &fec_encoder, "A generic_encoder for the stock fec.encoder block.")
-        .def("decoder", &fec_decoder, "A generic_decoder for the stock fec.decoder block.")
+        .def("decoder", &fec_decoder, "scale"_a = 1,
+             "A generic_decoder for the stock fec.decoder block. Its input times `scale` must be "
+             "LLRs; None measures the scale on each word.")
         .def("__repr__",
              [](const component_code& code) { return concat("<Code ", code.name(), ">"); });
 

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     source = blocks.vector_source_b(list(data))
     counters = [error_counter(design.payload_bytes) for design in schemes]
     for design, counter in zip(schemes, counters, strict=True):
-        link = transmitter(design), awgn_channel(args.snr), receiver(design, args.snr)
+        link = transmitter(design), awgn_channel(args.snr, seed=0), receiver(design, args.snr)
         graph.connect(source, *link, (counter, 1))
         graph.connect(source, counter)
     print(f"Sending the same {len(data):,} bytes through two links at {args.snr:g} dB SNR.\n")

@@ -13,6 +13,7 @@ from .points import closest, to_grid, w
 
 # On the grid. Single-precision samples are no cleaner than this.
 _LEAST_NOISE = 1e-6
+_LEAST_MEASURED_NOISE = 1e-10
 # With less, shrinking by energy is worth under 0.01 dB.
 _LEAST_NOISE_FOR_SHELLS = 2e-3
 
@@ -47,23 +48,32 @@ def shrink_by_energy(points: Constellation, samples: Samples, noise: float) -> S
     return shrunk
 
 
-def estimate_snr_db(labels: Labeling, samples: Samples, coset: Integers | None = None) -> float:
-    """From how closely y keeps to the grid, or to the coarser one of known cosets.
+def _mean_cosine(labels: Labeling, samples: Samples, coset: Integers | int, planes: int) -> float:
+    """Noise of power N gives E cos(2 pi (y - coset) / period) = exp(-N (pi / period)^2)."""
+    y = to_grid(labels.constellation, samples)
+    return float(np.cos(2 * np.pi * (y - coset) / 2**planes).mean())
 
-    Noise of power N gives E cos(2 pi y / period) = exp(-N (pi / period)^2).
-    """
-    points = labels.constellation
-    y = to_grid(points, samples)
-    y, period = (y, 1) if coset is None else (y - coset, 2**labels.planes)
-    mean_cosine = np.cos(2 * np.pi * y / period).mean()
-    detectable = 2 / math.sqrt(y.size)
-    on_grid = -math.log(max(mean_cosine, detectable)) * (period / np.pi) ** 2
-    noise = max(on_grid, _LEAST_NOISE) * points.scale**2
-    if mean_cosine < detectable:
+
+def estimate_snr_db(labels: Labeling, samples: Samples) -> float:
+    """An SNR to decode with, from how closely y keeps to the grid. It is an upper bound if none."""
+    mean_cosine = _mean_cosine(labels, samples, 0, 0)
+    usable = 2 / math.sqrt(2 * len(samples))
+    on_grid = -math.log(max(mean_cosine, usable)) / np.pi**2
+    noise = max(on_grid, _LEAST_NOISE) * labels.constellation.scale**2
+    if mean_cosine < usable:
         # No grid is left to see, but the power above the signal's is noise.
         power = np.fmin(np.abs(samples.astype(complex)) ** 2, 1e5).mean()
-        noise = max(noise, power - 1 - 2 * detectable)
+        noise = max(noise, power - 1 - 2 * usable)
     return -10 * math.log10(noise)
+
+
+def measure_snr_db(labels: Labeling, samples: Samples, coset: Integers, planes: int) -> float:
+    """An SNR to report, given the low `planes` of `coset`. NaN if the noise hides that grid."""
+    mean_cosine = _mean_cosine(labels, samples, coset, planes)
+    if mean_cosine <= 4 / math.sqrt(2 * len(samples)):
+        return math.nan
+    noise = -math.log(mean_cosine) * (2**planes * labels.constellation.scale / np.pi) ** 2
+    return -10 * math.log10(max(noise, _LEAST_MEASURED_NOISE))
 
 
 def decide(labels: Labeling, level: int, y: Reals, coset: Integers) -> Integers:
@@ -103,9 +113,19 @@ def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: s
     if plain := range(first_plain, len(scheme.codes)):
         coset = decide(labels, first_plain, y, coset)
         frame.information += [f_inverse(labels, level, coset).ravel() for level in plain]
-    is_known = frame.converged and first_plain > 0
-    frame.snr_db = estimate_snr_db(labels, samples, coset if is_known else None)
+    planes = _decoded_planes(scheme) if frame.converged else 0
+    frame.snr_db = measure_snr_db(labels, samples, coset, planes)
     return frame
+
+
+def _decoded_planes(scheme: Scheme) -> int:
+    """The low planes that codes vouch for."""
+    planes = 0
+    for level, code in enumerate(scheme.codes):
+        planes = scheme.labeling.planes_below(level) or planes
+        if code.is_uncoded:
+            return planes
+    return scheme.labeling.planes
 
 
 def _first_plain_level(scheme: Scheme) -> int:
