@@ -6,8 +6,13 @@ flags: [python]
 parameters:
 -   id: sps
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '2'
+-   id: shift
+    label: Shift (symbol rates)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if shift else 'part' }
 -   id: schemes
     label: Prepared Schemes
     dtype: raw
@@ -43,19 +48,27 @@ outputs:
 
 asserts:
 - ${ 2 <= sps <= 32 }
+- ${ abs(shift) <= sps / 2 }
 - ${ isinstance(schemes, (list, tuple)) and {voronoi.Scheme} >= set(map(type, schemes)) }
 - ${ 1 <= threads <= 64 }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads})
+    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift})
 
 documentation: >-
     Finds the frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
-    corrects gain, timing, clock drift, carrier frequency and phase, DC offset and short echoes.
+    corrects gain, timing, clock drift, carrier frequency and phase, DC offset, short echoes and
+    swapped I and Q.
 
 
-    Input: samples at the transmitter's samples a symbol, at any level. Turn the radio's AGC off.
+    Input: samples at any level. Turn the radio's AGC off.
+
+
+    Samples/Symbol: the sample rate over the transmitter's symbol rate, whole or not.
+
+
+    Shift: how far above the centre the signal lies, as its offset in hertz over the symbol rate.
 
 
     Output: the bytes of each frame that decodes. The first is tagged packet_len, frame_number,
@@ -66,9 +79,9 @@ documentation: >-
 
 
     Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,
-    frequency_offset, clock_offset_ppm, level_db, clipped, frames_received, frames_failed and
-    frames_missed. The state says why there is no lock. For a label, let a Function Probe call
-    status_text.
+    frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
+    frames_failed and frames_missed. The state says why there is no lock. For a label, let a Function
+    Probe call status_text.
 
 
     Prepared Schemes: a list of scheme variables. Named schemes are learned from the signal, so only

@@ -10,12 +10,17 @@ parameters:
     default: scheme
 -   id: sps
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '2'
 -   id: backoff_db
     label: Back-off (dB)
     dtype: real
     default: '12'
+-   id: tail
+    label: Tail (symbols)
+    dtype: int
+    default: '2048'
+    hide: part
 
 inputs:
 -   label: in
@@ -33,10 +38,11 @@ asserts:
 - ${ isinstance(scheme, voronoi.Scheme) }
 - ${ 2 <= sps <= 32 }
 - ${ 0 <= backoff_db <= 100 }
+- ${ 0 <= tail <= 2**20 }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db})
+    make: voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail})
     callbacks:
     - set_backoff_db(${backoff_db})
 
@@ -52,7 +58,8 @@ documentation: >-
 
 
     Output: a signal 1.25 symbol rates wide. Each frame's first sample gets the tags of its bytes,
-    the metadata of its PDU, and burst_len, which a radio sink can take as its length tag.
+    the metadata of its PDU, and burst_len. A UHD sink can take that as its length tag. Leave a
+    Soapy sink's length tag empty, or it loses the first burst.
 
 
     Scheme: a reliable one, unless you can live with bit errors.
@@ -60,5 +67,9 @@ documentation: >-
 
     Back-off: how far the mean power is below full scale. Under 12 dB, peaks begin to clip. It may
     change while the flowgraph runs.
+
+
+    Tail: silence after the end of the stream and after the last waiting PDU, which pushes them
+    through the filters and resamplers downstream.
 
 file_format: 1

@@ -58,6 +58,7 @@ pmt::pmt_t message_of(const modem_status& status)
     return dictionary_of({{"frames_missed", pmt::from_uint64(status.frames_missed)},
                           {"frames_failed", pmt::from_uint64(status.frames_failed)},
                           {"frames_received", pmt::from_uint64(status.frames_received)},
+                          {"iq_swapped", pmt::from_bool(status.iq_swapped)},
                           {"clipped", pmt::from_double(status.clipped)},
                           {"level_db", pmt::from_double(status.level_db)},
                           {"clock_offset_ppm", pmt::from_double(status.clock_offset_ppm)},
@@ -71,11 +72,12 @@ pmt::pmt_t message_of(const modem_status& status)
 class receiver_block : public modem_receiver
 {
 public:
-    receiver_block(resolver find_scheme, int sps, receiver_mode mode, int threads)
+    receiver_block(resolver find_scheme, double sps, receiver_mode mode, int threads, double shift)
         : gr::block("modem_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, 1)),
-          d_find_scheme(std::move(find_scheme)), d_sps(sps), d_synchronizer(sps)
+          d_find_scheme(std::move(find_scheme)), d_sps(sps), d_shift(shift),
+          d_synchronizer(sps, shift)
     {
         required(d_find_scheme, "the function that finds schemes");
         if (threads < 1 || threads > max_threads) {
@@ -100,7 +102,7 @@ public:
     {
         // Otherwise a restart is just a gap in the signal.
         if (std::exchange(d_flushed, false)) {
-            d_synchronizer = synchronizer(d_sps);
+            d_synchronizer = synchronizer(d_sps, d_shift);
         }
         d_output.drop_if_begun();
         return true;
@@ -206,7 +208,7 @@ private:
     void deliver(const sighting& frame, const std::string& name, std::vector<uint8_t> bytes)
     {
         fields about{{"frame_number", pmt::from_uint64(frame.header.number)},
-                     {"snr_db", pmt::from_double(frame.snr_db)},
+                     {"snr_db", pmt::from_double(reported_snr_db(frame))},
                      {"scheme", pmt::mp(name)}};
         message_port_pub(d_pdu_port,
                          pmt::cons(dictionary_of(about), pmt::init_u8vector(bytes.size(), bytes)));
@@ -222,7 +224,8 @@ private:
     const pmt::pmt_t d_status_port = pmt::mp("status");
     resolver d_find_scheme;
     std::map<uint32_t, named_scheme> d_schemes;
-    int d_sps;
+    double d_sps;
+    double d_shift;
     synchronizer d_synchronizer;
     bool d_flushed = false;
     std::optional<sighting> d_waiting;
@@ -239,11 +242,11 @@ private:
 
 namespace gr::voronoi {
 
-modem_receiver::sptr
-modem_receiver::make(resolver find_scheme, int sps, receiver_mode mode, int threads)
+modem_receiver::sptr modem_receiver::make(
+    resolver find_scheme, double sps, receiver_mode mode, int threads, double shift)
 {
     return gnuradio::make_block_sptr<modem::receiver_block>(std::move(find_scheme), sps, mode,
-                                                            threads);
+                                                            threads, shift);
 }
 
 } // namespace gr::voronoi

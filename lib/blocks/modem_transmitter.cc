@@ -28,6 +28,14 @@ double checked_backoff_db(double backoff_db)
     return backoff_db;
 }
 
+size_t checked_tail(size_t symbols)
+{
+    if (symbols > max_payload_symbols) {
+        refuse("the tail has at most ", max_payload_symbols, " symbols, not ", symbols);
+    }
+    return symbols;
+}
+
 const scheme::sptr& checked_scheme(const scheme::sptr& design)
 {
     if (required(design, "the scheme")->frame_samples() > max_payload_symbols) {
@@ -57,12 +65,13 @@ parcel parcel_of(const pmt::pmt_t& pdu)
 class transmitter_block : public modem_transmitter
 {
 public:
-    transmitter_block(const scheme::sptr& design, uint32_t scheme_id, int sps, double backoff_db)
+    transmitter_block(
+        const scheme::sptr& design, uint32_t scheme_id, double sps, double backoff_db, size_t tail)
         : gr::block("modem_transmitter",
                     io_signature::make(0, 1, 1),
                     io_signature::make(1, 1, sizeof(sample))),
-          d_scheme(checked_scheme(design)), d_scheme_id(scheme_id), d_sps(sps), d_encoder(design),
-          d_modulator(sps), d_backoff_db(checked_backoff_db(backoff_db))
+          d_scheme(checked_scheme(design)), d_scheme_id(scheme_id), d_tail(checked_tail(tail)),
+          d_encoder(design), d_modulator(sps), d_backoff_db(checked_backoff_db(backoff_db))
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_in(d_port);
@@ -80,8 +89,8 @@ public:
 
     size_t frame_samples() const override
     {
-        return d_sps *
-               (frame_symbols(full_blocks() * d_scheme->frame_samples()) + 2 * guard_symbols);
+        return d_modulator.samples_in(frame_symbols(full_blocks() * d_scheme->frame_samples()) +
+                                      2 * guard_symbols);
     }
 
     size_t max_pdu_bytes() const override
@@ -97,7 +106,8 @@ public:
 
     void forecast(int /*room*/, gr_vector_int& needed) override
     {
-        const bool busy = !d_output.empty() || !d_pdus.empty() || stream_frame_is_ready();
+        const bool busy =
+            !d_output.empty() || !d_pdus.empty() || stream_frame_is_ready() || tail_is_due();
         std::fill(needed.begin(), needed.end(), busy ? 0 : 1);
     }
 
@@ -114,11 +124,14 @@ public:
             collect(static_cast<const uint8_t*>(inputs[0]), available[0]);
         }
         if (d_output.empty() && !d_pdus.empty()) {
-            d_queued_bytes -= d_pdus.front().bytes.size() + queue_entry_bytes;
-            send(std::move(d_pdus.front()));
+            parcel content = std::move(d_pdus.front());
             d_pdus.pop_front();
+            d_queued_bytes -= content.bytes.size() + queue_entry_bytes;
+            send(std::move(content), d_pdus.empty() && !stream_frame_is_ready());
         } else if (d_output.empty() && stream_frame_is_ready()) {
-            send(std::exchange(d_stream, {}));
+            send(std::exchange(d_stream, {}), stream_has_ended());
+        } else if (d_output.empty() && tail_is_due()) {
+            put_out({}, {}, true);
         }
         return d_output.write(*this, static_cast<sample*>(outputs[0]), room);
     }
@@ -129,11 +142,16 @@ private:
         return (full_payload_symbols + d_scheme->frame_samples() - 1) / d_scheme->frame_samples();
     }
 
+    bool stream_has_ended() const { return detail()->ninputs() > 0 && input_is_over(*this); }
+
     bool stream_frame_is_ready() const
     {
         return d_stream.bytes.size() == frame_bytes() ||
-               (!d_stream.bytes.empty() && detail()->ninputs() > 0 && input_is_over(*this));
+               (!d_stream.bytes.empty() && stream_has_ended());
     }
+
+    // A stream can turn out to have ended with a full frame that has already gone.
+    bool tail_is_due() const { return d_owes_tail && stream_has_ended(); }
 
     void collect(const uint8_t* bytes, size_t available)
     {
@@ -163,10 +181,9 @@ private:
         }
     }
 
-    void send(parcel content)
+    void send(parcel content, bool is_last)
     {
         auto bytes = std::move(content.bytes);
-        auto tags = std::move(content.tags);
         const size_t blocks = blocks_for(*d_scheme, bytes.size());
         std::vector<sample> symbols(blocks * d_scheme->frame_samples());
         const frame_header header{format_version, d_scheme_id, d_number++,
@@ -180,7 +197,15 @@ private:
         }
 
         const auto amplitude = static_cast<float>(std::pow(10, -d_backoff_db / 20));
-        auto samples = d_modulator.modulate(header, symbols.data(), amplitude);
+        put_out(d_modulator.modulate(header, symbols.data(), amplitude), std::move(content.tags),
+                is_last);
+    }
+
+    // Silence after the last frame pushes it through the filters downstream.
+    void put_out(std::vector<sample> samples, std::vector<tag_t> tags, bool is_last)
+    {
+        samples.resize(samples.size() + (is_last ? d_modulator.samples_in(d_tail) : 0));
+        d_owes_tail = !is_last && d_tail > 0;
         const auto is_burst_tag = [this](const tag_t& tag) { return tag.key == d_burst_key; };
         tags.erase(std::remove_if(tags.begin(), tags.end(), is_burst_tag), tags.end());
         tags.push_back(tag_of(d_burst_key, pmt::from_long(static_cast<long>(samples.size()))));
@@ -191,11 +216,12 @@ private:
     const pmt::pmt_t d_burst_key = pmt::mp("burst_len");
     scheme::sptr d_scheme;
     uint32_t d_scheme_id;
-    size_t d_sps;
+    size_t d_tail; // symbols
     frame_encoder d_encoder;
     modulator d_modulator;
     std::atomic<double> d_backoff_db;
     uint32_t d_number = 0;
+    bool d_owes_tail = false;
     parcel d_stream; // the next frame, so far
     std::deque<parcel> d_pdus;
     size_t d_queued_bytes = 0;
@@ -207,10 +233,11 @@ private:
 
 namespace gr::voronoi {
 
-modem_transmitter::sptr
-modem_transmitter::make(const scheme::sptr& design, uint32_t scheme_id, int sps, double backoff_db)
+modem_transmitter::sptr modem_transmitter::make(
+    const scheme::sptr& design, uint32_t scheme_id, double sps, double backoff_db, size_t tail)
 {
-    return gnuradio::make_block_sptr<modem::transmitter_block>(design, scheme_id, sps, backoff_db);
+    return gnuradio::make_block_sptr<modem::transmitter_block>(design, scheme_id, sps, backoff_db,
+                                                               tail);
 }
 
 } // namespace gr::voronoi

@@ -14,6 +14,14 @@ constexpr double evident_clipping = 0.05;
 
 std::string tenths(double value) { return concat(std::fixed, std::setprecision(1), value); }
 
+std::string snr_in_words(double snr_db)
+{
+    if (std::isnan(snr_db)) {
+        return concat("under ", min_snr_db, " dB");
+    }
+    return snr_db < max_snr_db ? tenths(snr_db) + " dB" : concat(max_snr_db, " dB or more");
+}
+
 } // namespace
 
 void link_monitor::note(const sighting& seen, outcome result, const std::string& scheme)
@@ -22,7 +30,8 @@ void link_monitor::note(const sighting& seen, outcome result, const std::string&
     d_status.level_db = 10 * std::log10(std::max(seen.level.power, 1e-20));
     d_status.clipped = seen.level.clipped;
     d_status.scheme = scheme;
-    d_status.snr_db = seen.what == sighting::kind::nothing ? NAN : seen.snr_db;
+    d_status.snr_db = reported_snr_db(seen);
+    d_status.iq_swapped = seen.mirrored;
     d_status.frequency_offset = seen.frequency;
     d_status.clock_offset_ppm = seen.drift * 1e6;
     if (seen.what == sighting::kind::frame) {
@@ -52,10 +61,11 @@ void link_monitor::diagnose(const sighting& seen, outcome result)
         d_status.text = concat(state, ": ", parts...);
     };
     const bool nothing = seen.what == sighting::kind::nothing;
-    const std::string snr = tenths(seen.snr_db);
+    const std::string snr = snr_in_words(d_status.snr_db);
 
     if (result == outcome::succeeded) {
-        say("locked", d_status.scheme, " at an SNR of ", snr, " dB");
+        say("locked", d_status.scheme, " at an SNR of ", snr,
+            seen.mirrored ? ", with I and Q swapped" : "");
     } else if (seen.what == sighting::kind::other_version) {
         say("unknown version", "the signal has format version ", int{seen.header.version},
             " and this receiver reads version ", int{format_version});
@@ -72,7 +82,7 @@ void link_monitor::diagnose(const sighting& seen, outcome result)
         say("interrupted", "frame ", seen.header.number,
             " broke off: samples were dropped, or the signal stopped or jumped");
     } else {
-        say("low SNR", snr, " dB is too low for ",
+        say("low SNR", snr, " is too low for ",
             result == outcome::failed ? d_status.scheme : "the header");
     }
 }

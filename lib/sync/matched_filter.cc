@@ -9,29 +9,30 @@ namespace gr::voronoi::modem {
 namespace {
 
 // Rounding an instant to this grid leaves an error 60 dB below the signal.
-constexpr size_t phases_per_symbol = 512;
+constexpr double phases_per_symbol = 512;
 
-filter_bank shifted_pulses(size_t sps)
+filter_bank shifted_pulses(double sps)
 {
-    const size_t phases = phases_per_symbol / sps;
-    const size_t half = matched_filter::reach * sps;
-    return {phases, 2 * half, [=](size_t phase, size_t tap) {
-                const double fraction =
-                    (static_cast<double>(phase) + 0.5) / static_cast<double>(phases);
-                const double centre = static_cast<double>(half) - 1 + fraction;
-                const auto period = static_cast<double>(sps);
-                return pulse((static_cast<double>(tap) - centre) / period) / period;
+    const double phases = std::floor(phases_per_symbol / sps);
+    const double reach = matched_filter::reach * sps;
+    const double half = 4 * std::ceil(reach / 4); // the bank's length is a multiple of 8
+    return {static_cast<size_t>(phases), static_cast<size_t>(2 * half),
+            [=](size_t phase, size_t tap) {
+                const double centre = half - 1 + (static_cast<double>(phase) + 0.5) / phases;
+                const double distance = static_cast<double>(tap) - centre;
+                return std::abs(distance) < reach ? pulse(distance / sps) / sps : 0;
             }};
 }
 
 } // namespace
 
-matched_filter::matched_filter(int sps)
+matched_filter::matched_filter(double sps)
     : d_sps(checked_sps(sps)), d_bank(std::make_shared<filter_bank>(shifted_pulses(d_sps)))
 {
 }
 
-void matched_filter::load(const sample* samples, size_t count, double origin, double frequency)
+void matched_filter::load(
+    const sample* samples, size_t count, double origin, double frequency, bool mirrored)
 {
     std::complex<double> sum;
     double energy = 0;
@@ -47,7 +48,7 @@ void matched_filter::load(const sample* samples, size_t count, double origin, do
 
     // A short table gives the oscillator without the drift of a long recurrence.
     constexpr size_t run = 256;
-    const double step = -frequency / static_cast<double>(d_sps);
+    const double step = (mirrored ? frequency : -frequency) / d_sps;
     std::vector<sample> turns(run);
     std::complex<double> turn = scale;
     for (auto& value : turns) {
@@ -66,7 +67,10 @@ void matched_filter::load(const sample* samples, size_t count, double origin, do
             out[start + i] = product(samples[start + i] - mean, product(turns[i], first));
         }
     }
-    d_origin = origin + static_cast<double>(reach * d_sps) + 1;
+    if (mirrored) {
+        std::transform(out, out + count, out, [](sample value) { return std::conj(value); });
+    }
+    d_origin = origin + static_cast<double>(padding) / 2 + 1;
 }
 
 matched_filter matched_filter::release()
@@ -80,15 +84,14 @@ matched_filter matched_filter::release()
 sample matched_filter::at(double time) const
 {
     sample value;
-    d_bank->run(d_samples, d_origin + time * static_cast<double>(d_sps), 0, 1, &value);
+    d_bank->run(d_samples, d_origin + time * d_sps, 0, 1, &value);
     return value;
 }
 
 std::vector<sample> matched_filter::along(double first_time, double step, size_t count) const
 {
-    const auto sps = static_cast<double>(d_sps);
     std::vector<sample> values(count);
-    d_bank->run(d_samples, d_origin + first_time * sps, step * sps, count, values.data());
+    d_bank->run(d_samples, d_origin + first_time * d_sps, step * d_sps, count, values.data());
     return values;
 }
 

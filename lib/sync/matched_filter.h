@@ -14,11 +14,12 @@ public:
     // How far the filter looks to each side, in symbols.
     static constexpr size_t reach = 12;
 
-    explicit matched_filter(int sps);
+    explicit matched_filter(double sps);
 
-    // Takes a copy without its mean, at unit power, and shifted down by `frequency` radians a
-    // symbol. `origin` is the index, fractions included, of the sample at time zero.
-    void load(const sample* samples, size_t count, double origin, double frequency);
+    // Takes a copy without its mean and at unit power, conjugated if `mirrored`, and then shifted
+    // down by `frequency` radians a symbol. `origin` is the index, fractions included, of the
+    // sample at time zero.
+    void load(const sample* samples, size_t count, double origin, double frequency, bool mirrored);
 
     // Hands the samples over to a new filter, and keeps none.
     matched_filter release();
@@ -30,7 +31,7 @@ public:
     std::vector<sample> along(double first_time, double step, size_t count) const;
 
 private:
-    size_t d_sps;
+    double d_sps;
     std::shared_ptr<const filter_bank> d_bank;
     std::vector<sample> d_samples;
     double d_origin = 0;

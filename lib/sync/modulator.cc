@@ -25,13 +25,24 @@ void lay_out(const frame_header& header, const sample* payload, sample* frame)
     }
 }
 
+// A whole number of samples a symbol needs only as many phases. Otherwise, rounding an instant to
+// this grid leaves an error 65 dB below the signal.
+double phases_for(double sps) { return sps == std::floor(sps) ? sps : 1024; }
+
 } // namespace
 
-modulator::modulator(int sps)
-    : d_sps(checked_sps(sps)), d_pulses(d_sps, span, [sps](size_t phase, size_t tap) {
-          return pulse(static_cast<double>(phase) / sps + half_span - 1 - static_cast<double>(tap));
+modulator::modulator(double sps)
+    : d_sps(checked_sps(sps)), d_phases(phases_for(sps)),
+      d_pulses(static_cast<size_t>(d_phases), span, [this](size_t phase, size_t tap) {
+          return pulse(static_cast<double>(phase) / d_phases + half_span - 1 -
+                       static_cast<double>(tap));
       })
 {
+}
+
+size_t modulator::samples_in(size_t symbols) const
+{
+    return static_cast<size_t>(std::ceil(static_cast<double>(symbols) * d_sps));
 }
 
 std::vector<sample>
@@ -41,9 +52,8 @@ modulator::modulate(const frame_header& header, const sample* payload, float amp
     std::vector<sample> symbols(length + span);
     lay_out(header, payload, &symbols[guard_symbols + half_span - 1]);
 
-    std::vector<sample> samples(length * d_sps);
-    const double step = 1 / static_cast<double>(d_sps);
-    d_pulses.run(symbols, step / 2, step, samples.size(), samples.data());
+    std::vector<sample> samples(samples_in(length));
+    d_pulses.run(symbols, 0.5 / d_phases, 1 / d_sps, samples.size(), samples.data());
 
     for (auto& value : samples) {
         value = {std::clamp(value.real() * amplitude, -1.0F, 1.0F),

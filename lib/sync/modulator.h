@@ -10,14 +10,18 @@ namespace gr::voronoi::modem {
 class modulator
 {
 public:
-    explicit modulator(int sps);
+    explicit modulator(double sps);
+
+    // Rounded up, since each frame begins on a sample.
+    size_t samples_in(size_t symbols) const;
 
     // `amplitude` is the root mean square. Each part of a sample is limited to [-1, 1].
     std::vector<sample>
     modulate(const frame_header& header, const sample* payload, float amplitude) const;
 
 private:
-    size_t d_sps;
+    double d_sps;
+    double d_phases;
     filter_bank d_pulses;
 };
 

@@ -1,9 +1,23 @@
 #include "sync/payload_decoder.h"
 
 namespace gr::voronoi::modem {
+namespace {
+
+// Uncoded levels cannot tell that they fail, but they must where the rate is beyond the channel's
+// capacity. The margin is for the error of the SNR's estimate.
+bool exceeds_capacity(const scheme& code, double snr_db)
+{
+    constexpr double margin_db = 1;
+    return code.rate() > std::log2(1 + std::pow(10, (snr_db + margin_db) / 10));
+}
+
+} // namespace
 
 std::vector<uint8_t> payload_decoder::decode(const scheme::sptr& code, const sighting& frame)
 {
+    if (!code->has_check() && exceeds_capacity(*code, frame.snr_db)) {
+        return {};
+    }
     if (code != d_scheme) {
         d_decoder = std::make_unique<frame_decoder>(code, d_mode);
         d_scheme = code;

@@ -26,8 +26,8 @@ class payload_decoder
 public:
     explicit payload_decoder(receiver_mode mode) : d_mode(mode) {}
 
-    // Empty unless every block passes the scheme's check or, if it has none, converges. The frame
-    // must fit the scheme.
+    // Empty unless every block passes the scheme's check or, if it has none, converges at an SNR
+    // that could carry its rate. The frame must fit the scheme.
     std::vector<uint8_t> decode(const scheme::sptr& code, const sighting& frame);
 
 private:

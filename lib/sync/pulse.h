@@ -11,12 +11,12 @@ constexpr double rolloff = 0.25;
 constexpr int min_sps = 2;
 constexpr int max_sps = 32;
 
-inline size_t checked_sps(int sps)
+inline double checked_sps(double sps)
 {
-    if (sps < min_sps || sps > max_sps) {
+    if (!(sps >= min_sps && sps <= max_sps)) {
         refuse("samples per symbol must be from ", min_sps, " to ", max_sps, ", not ", sps);
     }
-    return static_cast<size_t>(sps);
+    return sps;
 }
 
 // The root-raised-cosine pulse of unit energy, `time` symbols from its centre.

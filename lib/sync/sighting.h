@@ -27,6 +27,7 @@ struct sighting {
     double snr_db = 0;
     double frequency = 0; // cycles a symbol
     double drift = 0;
+    bool mirrored = false; // I and Q were swapped
     frame_header header;
 
     // `recover_payload` turns a frame's capture into the rest, and refines the figures above.
@@ -35,10 +36,21 @@ struct sighting {
     bool interrupted = false;    // the frame began far better than it went on
 };
 
-// `noise` is relative to the signal.
+// The filters' own error is 52 to 55 dB down, so a better SNR than this cannot be told from it.
+constexpr double max_snr_db = 45;
+// The channel's gain is fitted to the same symbols, and in more noise than this it fits the noise.
+constexpr double min_snr_db = -6;
+
+// `noise` is relative to the signal. This is what receivers are told, and not what is reported.
 inline double snr_db_of(double noise)
 {
     return std::isnan(noise) ? -30 : -10 * std::log10(std::clamp(noise, 1e-6, 1e3));
+}
+
+inline double reported_snr_db(const sighting& seen)
+{
+    const bool measured = seen.what != sighting::kind::nothing && seen.snr_db >= min_snr_db;
+    return measured ? std::min(seen.snr_db, max_snr_db) : NAN;
 }
 
 } // namespace gr::voronoi::modem

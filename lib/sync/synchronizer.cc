@@ -2,6 +2,7 @@
 
 #include "sync/equalizer.h"
 #include "sync/preamble_search.h"
+#include "text.h"
 
 #include <algorithm>
 #include <cmath>
@@ -39,16 +40,20 @@ bool has_tail(const matched_filter& signal,
 
 } // namespace
 
-synchronizer::synchronizer(int sps)
-    : d_sps(sps), d_signal(sps), d_search_from(-samples_in(head_start))
+synchronizer::synchronizer(double sps, double shift)
+    : d_sps(sps), d_centre(2 * pi * shift), d_signal(sps), d_search_from(-samples_in(head_start))
 {
+    if (!(std::abs(shift) <= sps / 2)) {
+        refuse("the shift must be within half the sample rate, which is ", sps / 2,
+               " symbol rates, not ", shift);
+    }
 }
 
 void synchronizer::push(const sample* samples, size_t count)
 {
     // Dropping old samples only once they outnumber the rest keeps the copying linear.
-    const int64_t needed = d_candidate ? d_candidate->origin : d_search_from;
-    const int64_t stale = std::min(needed - samples_in(before), end()) - d_first;
+    const double needed = d_candidate ? d_candidate->origin : static_cast<double>(d_search_from);
+    const int64_t stale = std::min(index_at(needed, -before), end()) - d_first;
     if (2 * stale > static_cast<int64_t>(d_buffer.size())) {
         d_buffer.erase(d_buffer.begin(), d_buffer.begin() + stale);
         d_first += stale;
@@ -71,7 +76,8 @@ std::optional<sighting> synchronizer::next()
             }
             seen = d_candidate->start ? read_payload() : read_header();
         } else {
-            if (d_search_from >= end() || !has(d_search_from, search_symbols + preamble_symbols)) {
+            if (d_search_from >= end() ||
+                !has(static_cast<double>(d_search_from), search_symbols + preamble_symbols)) {
                 return std::nullopt;
             }
             seen = search();
@@ -84,10 +90,17 @@ std::optional<sighting> synchronizer::next()
 
 std::optional<sighting> synchronizer::search()
 {
-    const int64_t from = d_search_from;
-    load(from, search_symbols + preamble_symbols, 0);
-    if (const auto time = find_preamble(d_signal)) {
-        d_candidate = candidate{from + samples_in(*time), std::nullopt};
+    const auto from = static_cast<double>(d_search_from);
+    const auto look = [&](double centre) {
+        load(from, search_symbols + preamble_symbols, centre, false);
+        return find_preamble(d_signal);
+    };
+    auto time = look(d_centre);
+    if (!time && d_centre != 0) {
+        time = look(-d_centre);
+    }
+    if (time) {
+        d_candidate = candidate{from + *time * d_sps, std::nullopt};
         return std::nullopt;
     }
 
@@ -97,25 +110,51 @@ std::optional<sighting> synchronizer::search()
         return std::nullopt;
     }
     sighting seen;
-    const auto [samples, count] = stretch(from - samples_in(before), d_search_from);
+    const auto [samples, count] = stretch(index_at(from, -before), d_search_from);
     seen.level = measure_level(samples, count);
     d_quiet_from = d_search_from;
     return seen;
 }
 
-std::optional<sighting> synchronizer::read_header()
+std::optional<synchronizer::candidate> synchronizer::try_header(double centre, bool mirrored)
 {
-    auto& found = *d_candidate;
-    load(found.origin, payload_start, 0);
+    candidate found{d_candidate->origin, std::nullopt, mirrored, centre};
+    load(found.origin, payload_start, centre, mirrored);
     const auto frequency = preamble_frequency(d_signal);
     if (!frequency) {
+        return std::nullopt;
+    }
+    load(found.origin, payload_start, centre + *frequency, mirrored);
+    found.start = acquire(d_signal);
+    found.shift = centre + *frequency + found.start->frequency;
+    return found;
+}
+
+// The preamble is real, so it looks the same with I and Q swapped. The header's CRC tells.
+std::optional<sighting> synchronizer::read_header()
+{
+    auto best = try_header(d_centre, false);
+    const auto try_mirrored = [&](double centre) {
+        if (best && best->start->header) {
+            return;
+        }
+        const auto other = try_header(centre, true);
+        if (other && (other->start->header || (best && other->start->noise < best->start->noise))) {
+            best = other;
+        }
+    };
+    if (best) {
+        try_mirrored(-d_centre);
+    }
+    if (d_centre != 0) {
+        try_mirrored(d_centre);
+    }
+    if (!best) {
         resume_search(0.5);
         return std::nullopt;
     }
 
-    load(found.origin, payload_start, *frequency);
-    found.start = acquire(d_signal);
-    found.shift = *frequency + found.start->frequency;
+    auto& found = *(d_candidate = best);
     const auto& header = found.start->header;
     if (header && header->version == format_version) {
         found.length = static_cast<double>(frame_symbols(header->payload_symbols));
@@ -124,7 +163,7 @@ std::optional<sighting> synchronizer::read_header()
 
     auto seen =
         describe(header ? sighting::kind::other_version : sighting::kind::unreadable_header);
-    d_quiet_from = found.origin + samples_in(payload_start);
+    d_quiet_from = index_at(found.origin, payload_start);
     resume_search(preamble_symbols / 2.0);
     return seen;
 }
@@ -133,7 +172,7 @@ std::optional<sighting> synchronizer::read_payload()
 {
     auto& found = *d_candidate;
     auto known = training_symbols(*found.start->header);
-    load(found.origin, found.length, found.shift);
+    load(found.origin, found.length, found.shift, found.mirrored);
     const auto clock = fit_clock(d_signal, known, found.start->clock);
 
     // A slow transmitter's frame ends later than its nominal length.
@@ -150,7 +189,7 @@ std::optional<sighting> synchronizer::read_payload()
 
     // If samples were dropped, the next preamble lies inside what was taken for this frame.
     const double tail = last_time - tail_pilots * pilot_period;
-    d_quiet_from = found.origin + samples_in(last_time);
+    d_quiet_from = index_at(found.origin, last_time);
     resume_search(std::max<double>(tail_found ? tail : 0, preamble_symbols));
     return seen;
 }
@@ -160,25 +199,32 @@ sighting synchronizer::describe(sighting::kind what) const
     const auto& found = *d_candidate;
     sighting seen;
     seen.what = what;
-    const auto [samples, count] = stretch(found.origin, found.origin + samples_in(found.length));
+    const auto [samples, count] =
+        stretch(index_at(found.origin, 0), index_at(found.origin, found.length));
     seen.level = measure_level(samples, count);
     seen.snr_db = snr_db_of(found.start->noise);
-    seen.frequency = found.shift / (2 * pi);
+    seen.frequency = (found.shift - found.centre) / (2 * pi);
+    seen.mirrored = found.mirrored && found.start->header;
     seen.header = found.start->header.value_or(frame_header());
     return seen;
 }
 
 void synchronizer::resume_search(double time)
 {
-    d_search_from = d_candidate->origin + samples_in(time);
+    d_search_from = index_at(d_candidate->origin, time);
     d_candidate.reset();
 }
 
 int64_t synchronizer::samples_in(double symbols) const { return std::llround(symbols * d_sps); }
 
-bool synchronizer::has(int64_t origin, double symbols) const
+int64_t synchronizer::index_at(double origin, double time) const
 {
-    return d_finished || origin + samples_in(symbols + after) <= end();
+    return std::llround(origin + time * d_sps);
+}
+
+bool synchronizer::has(double origin, double symbols) const
+{
+    return d_finished || index_at(origin, symbols + after) <= end();
 }
 
 std::pair<const sample*, size_t> synchronizer::stretch(int64_t from, int64_t to) const
@@ -188,11 +234,11 @@ std::pair<const sample*, size_t> synchronizer::stretch(int64_t from, int64_t to)
     return {d_buffer.data() + (from - d_first), static_cast<size_t>(to - from)};
 }
 
-void synchronizer::load(int64_t origin, double symbols, double shift)
+void synchronizer::load(double origin, double symbols, double shift, bool mirrored)
 {
-    const int64_t from = std::max(origin - samples_in(before), d_first);
-    const auto [samples, count] = stretch(from, origin + samples_in(symbols + after));
-    d_signal.load(samples, count, static_cast<double>(origin - from), shift);
+    const int64_t from = std::max(index_at(origin, -before), d_first);
+    const auto [samples, count] = stretch(from, index_at(origin, symbols + after));
+    d_signal.load(samples, count, origin - static_cast<double>(from), shift, mirrored);
 }
 
 } // namespace gr::voronoi::modem

@@ -17,7 +17,9 @@ public:
     // How long a search runs, in symbols, before it reports that it found nothing.
     static constexpr size_t patience = size_t{1} << 17;
 
-    explicit synchronizer(int sps);
+    // `shift` is how far above the centre the signal lies, in symbol rates. A recording with I and
+    // Q swapped may have it that far below.
+    explicit synchronizer(double sps, double shift = 0);
 
     // Samples that are not finite count as zero.
     void push(const sample* samples, size_t count);
@@ -31,25 +33,30 @@ public:
 private:
     // Positions are indices into the whole stream.
     struct candidate {
-        int64_t origin; // the sample at time zero
+        double origin; // of time zero
         std::optional<acquisition> start;
-        double shift = 0;
+        bool mirrored = false;
+        double centre = 0;             // where the signal should be, in radians a symbol
+        double shift = 0;              // where it is
         double length = payload_start; // the symbols to wait for
     };
 
     std::optional<sighting> search();
     std::optional<sighting> read_header();
+    std::optional<candidate> try_header(double centre, bool mirrored);
     std::optional<sighting> read_payload();
     sighting describe(sighting::kind what) const;
     void resume_search(double time);
 
     int64_t samples_in(double symbols) const;
     int64_t end() const { return d_first + static_cast<int64_t>(d_buffer.size()); }
-    bool has(int64_t origin, double symbols) const;
+    int64_t index_at(double origin, double time) const;
+    bool has(double origin, double symbols) const;
     std::pair<const sample*, size_t> stretch(int64_t from, int64_t to) const;
-    void load(int64_t origin, double symbols, double shift);
+    void load(double origin, double symbols, double shift, bool mirrored);
 
-    int d_sps;
+    double d_sps;
+    double d_centre;
     matched_filter d_signal;
     std::vector<sample> d_buffer;
     int64_t d_first = 0; // of the buffer

@@ -1,11 +1,9 @@
 #pragma once
 
+#include <gnuradio/voronoi/modem_scheme_id.h>
 #include <gnuradio/voronoi/modem_status.h>
-#include <gnuradio/voronoi/scheme.h>
 
 #include <gnuradio/block.h>
-
-#include <functional>
 
 namespace gr::voronoi {
 
@@ -21,13 +19,16 @@ class VORONOI_API modem_receiver : virtual public gr::block
 public:
     using sptr = std::shared_ptr<modem_receiver>;
 
-    //! Gives the scheme for a header's id and its name, or a null scheme. The block's thread calls
-    //! it for each new id.
-    using named_scheme = std::pair<scheme::sptr, std::string>;
+    //! Such as modem_scheme_finder(). The block's thread calls it for each new id.
+    using named_scheme = voronoi::named_scheme;
     using resolver = std::function<named_scheme(uint32_t)>;
 
-    //! `threads` frames are equalized and decoded at once, while the block's own thread searches.
-    static sptr make(resolver find_scheme, int sps, receiver_mode mode, int threads);
+    /*!
+     * `threads` frames are equalized and decoded at once, while the block's own thread searches.
+     * `shift` is how far above the centre the signal lies, in symbol rates.
+     */
+    static sptr
+    make(resolver find_scheme, double sps, receiver_mode mode, int threads, double shift = 0);
 
     //! Any thread may call it.
     virtual modem_status status() const = 0;

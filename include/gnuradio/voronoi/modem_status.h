@@ -19,9 +19,11 @@ struct modem_status {
     std::string last_failure;
     std::string scheme;
 
-    // After the equalizer; NaN with no signal.
+    // After the equalizer. 45 stands for 45 dB or more. NaN with no signal, or under -6 dB.
     double snr_db = std::numeric_limits<double>::quiet_NaN();
-    // As a fraction of the symbol rate.
+    // Whether the last frame came with I and Q swapped, which the receiver undoes.
+    bool iq_swapped = false;
+    // From where the signal should be, as a fraction of the symbol rate.
     double frequency_offset = 0;
     // Positive if the receiver's clock is the faster.
     double clock_offset_ppm = 0;

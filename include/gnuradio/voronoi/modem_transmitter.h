@@ -11,15 +11,24 @@ namespace gr::voronoi {
  * each PDU on the port "pdus", and gives their samples.
  *
  * A frame's first sample gets the stream tags of its bytes, the metadata of its PDU, and
- * "burst_len" with its length in samples.
+ * "burst_len" with its length in samples, a tail included.
  */
 class VORONOI_API modem_transmitter : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<modem_transmitter>;
 
-    //! docs/modem-format.md defines `scheme_id`.
-    static sptr make(const scheme::sptr& design, uint32_t scheme_id, int sps, double backoff_db);
+    static constexpr size_t default_tail = 2048;
+
+    /*!
+     * `scheme_id` is from modem_scheme_id(). `tail` symbols of silence follow the end of the stream
+     * and any PDU behind which nothing waits, so that no filter downstream holds back its end.
+     */
+    static sptr make(const scheme::sptr& design,
+                     uint32_t scheme_id,
+                     double sps,
+                     double backoff_db,
+                     size_t tail = default_tail);
 
     //! How far the mean power is below 1, from 0 to 100 dB. It takes effect with the next frame.
     virtual void set_backoff_db(double backoff_db) = 0;

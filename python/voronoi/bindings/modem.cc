@@ -5,8 +5,6 @@
 
 #include <gnuradio/hier_block2.h>
 
-#include <pybind11/functional.h>
-
 namespace gr::voronoi::bindings {
 
 void bind_modem(py::module& module)
@@ -18,6 +16,7 @@ void bind_modem(py::module& module)
         .def_readonly("last_failure", &modem_status::last_failure)
         .def_readonly("scheme", &modem_status::scheme)
         .def_readonly("snr_db", &modem_status::snr_db)
+        .def_readonly("iq_swapped", &modem_status::iq_swapped)
         .def_readonly("frequency_offset", &modem_status::frequency_offset)
         .def_readonly("clock_offset_ppm", &modem_status::clock_offset_ppm)
         .def_readonly("level_db", &modem_status::level_db)
@@ -27,8 +26,14 @@ void bind_modem(py::module& module)
         .def_readonly("frames_missed", &modem_status::frames_missed)
         .def("__repr__", [](const modem_status& status) { return concat('<', status.text, '>'); });
 
+    module.def("modem_scheme_id", &modem_scheme_id, without_gil());
+    module.attr("default_modem_tail") = modem_transmitter::default_tail;
     block_class<modem_transmitter>(module, "modem_transmitter")
-        .def(py::init(&modem_transmitter::make), "scheme"_a, "scheme_id"_a, "sps"_a, "backoff_db"_a)
+        .def(py::init([](const scheme::sptr& design, uint32_t id, double sps, double backoff_db,
+                         int64_t tail) {
+                 return modem_transmitter::make(design, id, sps, backoff_db, natural(tail, "tail"));
+             }),
+             "scheme"_a, "scheme_id"_a, "sps"_a, "backoff_db"_a, "tail"_a)
         .def("set_backoff_db", &modem_transmitter::set_backoff_db, "backoff_db"_a)
         .def("backoff_db", &modem_transmitter::backoff_db)
         .def("frame_bytes", &modem_transmitter::frame_bytes)
@@ -42,12 +47,15 @@ void bind_modem(py::module& module)
         outer.msg_connect(basic_block_sptr(basic_block_sptr(), &outer), port, inner, port);
     });
 
-    const auto create = [](modem_receiver::resolver find, int sps, const std::string& mode,
-                           int threads) {
-        return modem_receiver::make(std::move(find), sps, mode_named(mode), threads);
+    // The finder must not be Python's: whoever drops a running flowgraph holds the interpreter's
+    // lock while it waits for the block's thread.
+    const auto create = [](std::map<uint32_t, named_scheme> given, double sps,
+                           const std::string& mode, int threads, double shift) {
+        return modem_receiver::make(modem_scheme_finder(std::move(given)), sps, mode_named(mode),
+                                    threads, shift);
     };
     block_class<modem_receiver>(module, "modem_receiver")
-        .def(py::init(create), "find_scheme"_a, "sps"_a, "mode"_a, "threads"_a)
+        .def(py::init(create), "schemes"_a, "sps"_a, "mode"_a, "threads"_a, "shift"_a)
         .def("status", &modem_receiver::status);
 }
 

@@ -9,7 +9,7 @@ from .. import _native
 from ..catalog import as_scheme
 from ..design import Scheme
 from ..link import _Link
-from .scheme_ids import SchemeFinder, scheme_id
+from .scheme_ids import scheme_id, schemes_by_id
 
 SchemeLike = Scheme | str
 
@@ -29,15 +29,20 @@ class modem_tx(_Link):
     The mean power is `backoff_db` below 1, and no real or imaginary part leaves [-1, 1]. A stream
     goes out whenever it fills a frame (`frame_bytes`, which become `frame_samples`) and when it
     ends. A PDU of up to `max_pdu_bytes` goes out at once as one frame. A frame's first sample has
-    the tags of its bytes, the metadata of its PDU and "burst_len".
+    the tags of its bytes, the metadata of its PDU and "burst_len". `tail` symbols of silence follow
+    the end of the stream and the last waiting PDU, to push them through filters downstream.
     """
 
     def __init__(
-        self, scheme: SchemeLike, sps: int = 2, backoff_db: float = DEFAULT_BACKOFF_DB
+        self,
+        scheme: SchemeLike,
+        sps: float = 2,
+        backoff_db: float = DEFAULT_BACKOFF_DB,
+        tail: int = _native.default_modem_tail,
     ) -> None:
         self.scheme = as_scheme(scheme)
         self._sender = _native.modem_transmitter(
-            self.scheme, scheme_id(self.scheme), sps, backoff_db
+            self.scheme, scheme_id(self.scheme), sps, backoff_db, tail
         )
         super().__init__("modem_tx", gr.sizeof_char, gr.sizeof_gr_complex, self._sender)
         self.connect(self, self._sender)
@@ -59,19 +64,21 @@ class modem_rx(_Link):
 
     It learns any named scheme from the signal. List custom ones in `schemes`, and any that should
     be ready before the first frame. A frame's first byte is tagged "packet_len", "frame_number",
-    "snr_db" and "scheme". The port "status" reports each frame and each long silence.
+    "snr_db" and "scheme". The port "status" reports each frame and each long silence. `shift` is
+    how far above the centre the signal lies, in symbol rates.
     """
 
     def __init__(
         self,
-        sps: int = 2,
+        sps: float = 2,
         schemes: SchemeLike | Sequence[SchemeLike] = (),
         mode: str = "best",
         threads: int = 2,
+        shift: float = 0,
     ) -> None:
         listed = [schemes] if isinstance(schemes, Scheme | str) else schemes
-        finder = SchemeFinder(map(as_scheme, dict.fromkeys(listed)))
-        self._receiver = _native.modem_receiver(finder, sps, mode, threads)
+        known = schemes_by_id([as_scheme(scheme) for scheme in listed])
+        self._receiver = _native.modem_receiver(known, sps, mode, threads, shift)
         super().__init__("modem_rx", gr.sizeof_gr_complex, gr.sizeof_char, self._receiver)
         reserve = blocks.copy(gr.sizeof_gr_complex)
         reserve.set_min_output_buffer(0, _RESERVE_SAMPLES)
