@@ -5,7 +5,8 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from lab_helpers import counts, custom, wait_until
+from flow import wait_until
+from lab_helpers import counts, custom
 
 from gnuradio import voronoi
 from gnuradio.voronoi import lab

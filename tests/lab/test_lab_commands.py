@@ -108,3 +108,21 @@ def test_a_constellation_plot_puts_each_label_at_its_point():
     for text in axes.texts:
         x = labels.constellation.encode(labels.map([list(map(int, text.get_text()))]))
         assert text.get_position() == pytest.approx(x[0], abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("line", "reading"),
+    [
+        ("ber qam-16-gray-uncoded --frames 1 --snr 17,5", "read as 17 and 5 dB"),
+        ("ber qam-16-gray-uncoded --frames 1 --snr 3,5", "read as 3 and 5 dB"),
+        ("ber qam-16-gray-uncoded --frames 1 --snr 17,25", "read as 17 and 25 dB"),
+        ("ber qam-16-gray-uncoded --frames 1 --snr 17:18:0,5", "a fraction needs a point"),
+        ("schemes --snr 17,5", "read as 17 and 5 dB"),
+        ("ber qam-16-gray-uncoded --frames 1 --snr 17,17.5", ""),
+        ("ber qam-16-gray-uncoded --frames 1 --snr 10,12,14", ""),
+    ],
+)
+def test_a_comma_that_may_be_a_decimal_one_is_explained(line, reading, capsys):
+    main(line.split())
+    errors = capsys.readouterr().err
+    assert reading in errors if reading else "point" not in errors

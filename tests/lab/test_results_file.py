@@ -4,7 +4,8 @@ import os
 import signal
 
 import pytest
-from lab_helpers import counts, custom, lines_in, start, wait_until
+from flow import wait_until
+from lab_helpers import counts, custom, lines_in, start
 
 from gnuradio import voronoi
 from gnuradio.voronoi import lab
@@ -154,3 +155,11 @@ def test_version_1_stays_readable(path):
     (point,) = lab.load(path)
     assert (point.ber, point.fer, point.mean_iterations) == (0.01, 0.5, 5)
     assert (point.failed_frames, point.level_ber[0], point.seed) == ((0, 2), 0.03, 3)
+
+
+@pytest.mark.parametrize("blank", [b"\n\n", b"\r\n\r\n", b"\n \n\n", b"\n ", b""])
+def test_a_blank_last_line_or_no_last_newline_does_no_harm(path, blank):
+    first = sweep(path, snrs="10")
+    path.write_bytes(path.read_bytes()[:-1] + blank)
+    assert counts(lab.load(path)) == first
+    assert sweep(path, snrs="10,11") == sweep(snrs="10,11") == counts(lab.load(path))

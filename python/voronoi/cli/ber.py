@@ -37,12 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    snrs = lab.parse_snrs(lab_options.snrs_of(args))
+    snrs = lab_options.snrs_of(args)
     schemes = lab_options.schemes_of(args)
     if args.replay is not None:
         return _replay(args, schemes, snrs)
     if args.save is not None:
         raise ValueError("--save goes with --replay; a sweep's results go to --output")
+    lab_options.explain_commas(args)
     with show_progress(args.quiet, args.output) as progress:
         points = lab.sweep(
             schemes,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -12,6 +13,8 @@ from .._native import constellation_names
 from ..catalog import scheme
 from ..design import Scheme
 from ..lab.links import MODES
+from ..lab.snr import parse_snrs
+from .parsing import allow_negative_values
 
 _SCHEME_KEYWORDS = (
     *("code_rates", "frame", "iterations", "arithmetic"),
@@ -40,8 +43,7 @@ def _small_count(text: str) -> int:
 
 
 def add_snr(parser: argparse.ArgumentParser) -> None:
-    # Otherwise argparse takes -2:0:0.5 and -2dB for flags.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    allow_negative_values(parser)
     parser.add_argument(
         "--snr",
         required=True,
@@ -51,8 +53,31 @@ def add_snr(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def snrs_of(args: argparse.Namespace) -> str:
-    return ",".join(args.snr)
+def snrs_of(args: argparse.Namespace) -> list[float]:
+    try:
+        return parse_snrs(",".join(args.snr))
+    except ValueError as error:
+        if not any(map(_may_have_decimal_comma, args.snr)):
+            raise
+        raise ValueError(f"{error}; commas separate SNRs, and a fraction needs a point") from None
+
+
+def _may_have_decimal_comma(text: str) -> bool:
+    return "." not in text and bool(re.search(r"\d,\d", text)) and not re.search(r",\d+,", text)
+
+
+def explain_commas(args: argparse.Namespace) -> None:
+    for reading in filter(None, map(decimal_comma_reading, args.snr)):
+        logging.getLogger(__name__).warning(reading)
+
+
+def decimal_comma_reading(text: str) -> str:
+    """How the text was read, if one of its commas could be a decimal comma."""
+    if not _may_have_decimal_comma(text):
+        return ""
+    snrs = parse_snrs(text)
+    listed = " and ".join(f"{snr:g}" for snr in snrs[:4]) + " and more" * (len(snrs) > 4)
+    return f"--snr {text} was read as {listed} dB; a fraction needs a point, as in 17.5"
 
 
 def add_json(parser: argparse.ArgumentParser | argparse._MutuallyExclusiveGroup) -> None:

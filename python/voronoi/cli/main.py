@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -42,7 +43,17 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, since a progress bar replaces it.
+        print(f"gr-voronoi: note: {record.getMessage()}", file=sys.stderr)
+
+
+_NOTES = _NoteHandler()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    logging.getLogger("gnuradio.voronoi").addHandler(_NOTES)
     try:
         args = _parse(sys.argv[1:] if arguments is None else arguments)
         status: int = args.run(args)

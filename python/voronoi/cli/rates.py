@@ -24,8 +24,9 @@ def add_estimation(parser: argparse.ArgumentParser) -> None:
 
 
 def estimate(args: argparse.Namespace) -> list[lab.Rates]:
-    snrs = lab.parse_snrs(lab_options.snrs_of(args))
+    snrs = lab_options.snrs_of(args)
     schemes = lab_options.schemes_of(args, allow_constellations=True)
+    lab_options.explain_commas(args)
     return [
         lab.rates(design, snr_db, samples=args.samples, seed=args.seed)[0]
         for design, snr_db in show_steps([(design, snr) for design in schemes for snr in snrs])

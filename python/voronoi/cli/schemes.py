@@ -10,6 +10,7 @@ from ..catalog import KINDS, scheme, scheme_names
 from ..design import Scheme
 from ..lab import parse_snrs, shannon_snr_db
 from .lab_display import print_json, print_table
+from .lab_options import decimal_comma_reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +35,8 @@ def _describe(design: Scheme) -> dict[str, Any]:
 def _recommend(snr: str, as_json: bool) -> None:
     snrs = parse_snrs(snr)
     if len(snrs) > 1:
-        raise ValueError(f"give one SNR, not {len(snrs)}")
+        reading = decimal_comma_reading(snr)
+        raise ValueError(f"give one SNR, not {len(snrs)}{': ' * bool(reading)}{reading}")
     best = fastest_reliable_scheme(snrs[0])
     if as_json:
         print_json(_describe(best))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import fcntl
 import json
@@ -19,6 +20,7 @@ from .counts import Counts, Point
 FORMAT = "gr-voronoi-sweep"
 VERSION = 1
 _MAX_LINE = 1 << 20
+_DAMAGE = (ValueError, LookupError, TypeError, RecursionError)
 
 PathLike = str | os.PathLike[str]
 Key = tuple[int, float]  # a link's place in the header, and an SNR
@@ -97,9 +99,12 @@ def _read_batches(
     frames: dict[Key, int] = defaultdict(int)
     offset, number = stream.tell(), 2
     while (line := stream.readline(_MAX_LINE)).endswith(b"\n") or len(line) == _MAX_LINE:
+        if line.isspace():  # as editors leave at the end
+            offset, number = offset + len(line), number + 1
+            continue
         try:
             key, first, counts = _parse(line, links)
-        except (ValueError, LookupError, TypeError, RecursionError):
+        except _DAMAGE:
             raise ValueError(
                 f"line {number} of {path} is damaged; delete it and the lines after it to carry on"
             ) from None
@@ -118,6 +123,11 @@ def load(path: PathLike) -> list[Point]:
         header = _read_header(stream, Path(path))
         for key, counts, _ in _read_batches(stream, Path(path), header["links"]):
             totals[key] += counts
+        # An editor may have dropped only the last newline. A line cut anywhere else cannot parse.
+        with contextlib.suppress(*_DAMAGE):
+            key, first, counts = _parse(stream.readline(_MAX_LINE), header["links"])
+            if first == totals.get(key, Counts()).frames:
+                totals[key] += counts
     return [
         Point.of(header["links"][link], snr_db, header["seed"], totals[link, snr_db])
         for link, snr_db in sorted(totals)
