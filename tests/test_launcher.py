@@ -48,6 +48,9 @@ class Checkout:
         self.missing = folder / "missing"
         shutil.copytree(ROOT / "tools", self.root / "tools")
         shutil.copy(ROOT / "gr-voronoi", self.root)
+        self.release = folder / "os-release"
+        script = self.root / "tools/packages.sh"
+        script.write_text(script.read_text().replace("/etc/os-release", str(self.release)))
         (self.root / "CMakeLists.txt").write_text(PROJECT % os.path.realpath(sys.executable))
         (self.root / "source.py").write_text("print('first')")
         (self.root / "apps").mkdir()
@@ -208,3 +211,22 @@ def test_an_unknown_group_is_refused(checkout):
     status, _, errors = checkout.run("setup", "extra")
     assert status == 1
     assert "no group 'extra'" in errors
+
+
+@pytest.mark.parametrize(
+    ("release", "is_old"),
+    [
+        ('ID=debian\nVERSION_ID="11"', True),
+        ('ID=ubuntu\nVERSION_ID="22.04"', True),
+        ('ID=linuxmint\nVERSION_ID="21.3"\nUBUNTU_CODENAME=jammy', True),
+        ('ID=debian\nVERSION_ID="13"', False),
+        ("ID=debian", False),
+        ('ID=ubuntu\nVERSION_ID="24.04"\nUBUNTU_CODENAME=noble', False),
+    ],
+)
+def test_an_old_release_is_refused_before_anything_is_installed(checkout, release, is_old):
+    checkout.release.write_text(release)
+    checkout.missing.write_text("cmake\n")
+    status, _, errors = checkout.run("setup")
+    assert (status, "Debian 12 and 13" in errors) == (int(is_old), is_old)
+    assert (checkout.log.read_text() == "") == is_old

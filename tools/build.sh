@@ -53,7 +53,7 @@ make_venv() {
 
 check_python_modules() {
     local module
-    for module in $(package_names apt "$@" | sed -n 's/^python3-\(pytest-\)\{0,1\}//p'); do
+    for module in $(package_names apt "$@" | sed -n 's/soapysdr$/SoapySDR/; s/^python3-\(pytest-\)\{0,1\}//p'); do
         if ! "$venv/bin/python3" -c "import $module" 2>/dev/null; then
             list_requirements "$@"
             fail "$(<"$build/python-executable.txt") cannot import $module"
@@ -79,6 +79,7 @@ prepare() {
     local target=$1
     shift
     [[ $root != *:* ]] || fail "PYTHONPATH cannot hold a path with a colon; move $root"
+    check_release
     check_groups "$@"
     mkdir -p "$build"
     {
@@ -89,6 +90,7 @@ prepare() {
         # A daemon that an installer or a compiler cache leaves behind must not inherit the lock.
         {
             install_system_packages "$@"
+            unpack_packages "$build/unpacked" "$@"
             forget_build_if_moved
             configure "$@"
             [[ -x $venv/bin/python3 ]] || make_venv

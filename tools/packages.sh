@@ -31,6 +31,23 @@ check_groups() {
     done
 }
 
+# Older releases lack GNU Radio 3.10 or Highway 1.0. Derivatives name the release that they follow.
+check_release() {
+    local ID='' VERSION_ID='' PRETTY_NAME='' UBUNTU_CODENAME='' DEBIAN_CODENAME='' least=0
+    # shellcheck source=/dev/null
+    [[ ! -r /etc/os-release ]] || source /etc/os-release
+    case $ID in
+    debian | raspbian) least=12 ;;
+    ubuntu) least=24 ;;
+    esac
+    if [[ $VERSION_ID =~ ^[0-9]+ ]] && ((10#${BASH_REMATCH[0]} < least)) ||
+        [[ $UBUNTU_CODENAME$DEBIAN_CODENAME =~ ^(xenial|bionic|focal|jammy|buster|bullseye)$ ]]; then
+        fail "${PRETTY_NAME:-this release} is too old, so nothing was installed." \
+            "The supported releases are Debian 12 and 13, and Ubuntu from 24.04 should work." \
+            "With your own GNU Radio 3.10 and Highway 1.0, build with CMake: see docs/install.md"
+    fi
+}
+
 list_requirements() {
     say "install these with your system's package manager, then try again (Debian's names first):"
     package_rows apt "$@" | sed 's/^/    /' >&2
@@ -75,6 +92,25 @@ install_system_packages() {
     if ((${#missing[@]} > 0)); then
         install_with_apt "${missing[@]}"
     fi
+}
+
+# unpack_packages FOLDER GROUP...
+unpack_packages() {
+    has_apt || return 0
+    local folder=$1 name
+    shift
+    for name in $(package_names unpack "$@"); do
+        ! grep -qsxF -- "$name" "$folder/unpacked.txt" || continue
+        say "unpacking $name into $folder"
+        mkdir -p "$folder"
+        (
+            cd "$folder" || exit
+            download=(apt-get -qq -o APT::Sandbox::User=root download "$name")
+            "${download[@]}" 2>/dev/null || { apt-get update; "${download[@]}"; } || exit
+            dpkg-deb --extract "$name"_*.deb . && rm "$name"_*.deb
+        ) >&2 </dev/null || fail "could not download $name; run apt-get update as root, and try again"
+        echo "$name" >>"$folder/unpacked.txt"
+    done
 }
 
 # install_python_packages VENV GROUP...
