@@ -1,9 +1,13 @@
+import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from gnuradio import voronoi
+
+BUILD = Path(voronoi._native.__file__).parents[3]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -29,7 +33,25 @@ def on_each_instruction_set():
 @pytest.fixture
 def soapy_driver(monkeypatch):
     """Shows child processes the SoapySDR driver "voronoi_loopback" of the build tree."""
-    folder = Path(voronoi._native.__file__).parents[3] / "soapy"
+    folder = BUILD / "soapy"
     if not any(folder.glob("*loopback*")):
         pytest.skip("the SoapySDR loopback driver was not built")
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(folder))
+
+
+@pytest.fixture
+def real_drivers(monkeypatch, tmp_path):
+    """Shows child processes Debian's HackRF and RTL-SDR drivers, and gives their air's file."""
+    folders = list(BUILD.glob("unpacked/usr/lib/*/SoapySDR/modules*"))
+    if not folders:
+        pytest.skip("./gr-voronoi test unpacks Debian's SoapySDR drivers")
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(folders[0]))
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(BUILD / "usb"), prepend=":")
+    monkeypatch.setenv("STAND_IN_AIR", str(tmp_path / "air.cs8"))
+    return tmp_path / "air.cs8"
+
+
+@pytest.fixture
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(os.path.abspath, sys.path)))
+    monkeypatch.chdir(tmp_path)

@@ -6,7 +6,7 @@ import pytest
 from canvas import Canvas, output_of
 
 PRELUDE = """
-import runpy, sys, time
+import os, runpy, sys, time
 from PyQt5 import Qt
 
 application = Qt.QApplication([])
@@ -14,11 +14,16 @@ application = Qt.QApplication([])
 def opened(script, name, **parameters):
     window = runpy.run_path(script)[name](**parameters)
     window.start()
+    # In GNU Radio 3.10.12, probes wait for main() to say this.
+    if hasattr(window, "flowgraph_started"):
+        window.flowgraph_started.set()
     window.show()
     return window
 
 def wait_until(condition):
+    deadline = time.monotonic() + 60
     while not condition():
+        assert time.monotonic() < deadline, "timed out"
         application.processEvents()
         time.sleep(0.02)
 
@@ -44,15 +49,13 @@ close(window)
 """
 
 INTO_THE_AIR = """
-radio = {"driver": "voronoi_loopback", "device": "air=" + sys.argv[3]}
 sender = opened(sys.argv[1], "modem_soapy_tx", **radio)
-wait_until(lambda: sender.radio.nitems_read(0) > 200_000)
+wait_until(lambda: os.path.exists(air) and os.path.getsize(air) > 3_000_000)
 close(sender)
 """
 
 FROM_THE_AIR = """
-radio = {"driver": "voronoi_loopback", "device": "air=" + sys.argv[3]}
-receiver = opened(sys.argv[2], "modem_soapy_rx", output=sys.argv[4], **radio)
+receiver = opened(sys.argv[2], "modem_soapy_rx", output=sys.argv[3], **radio)
 receiver.set_gain(30)
 wait_until(lambda: receiver.file.nitems_read(0) > 0)
 close(receiver)
@@ -72,14 +75,24 @@ def test_the_loopback_follows_its_sliders(tmp_path):
     assert clock_ppm == pytest.approx(50, abs=5)
 
 
+def hears_the_transmitter(folder, air, sender, receiver):
+    scripts = [script_of(f"modem_soapy_{end}", folder) for end in ("tx", "rx")]
+    for steps, radio in ((INTO_THE_AIR, sender), (FROM_THE_AIR, receiver)):
+        settings = f"air, radio = {str(air)!r}, {radio!r}"
+        output_of(sys.executable, "-c", PRELUDE + settings + steps, *scripts, folder / "got")
+    return b"Hello, Voronoi!\n" * 100 in (folder / "got").read_bytes()
+
+
+@pytest.mark.parametrize("receiver", [{}, {"driver": "rtlsdr", "frequency": 915e6}])
+def test_the_soapy_examples_run_on_their_default_driver(tmp_path, real_drivers, receiver):
+    assert hears_the_transmitter(tmp_path, real_drivers, {}, receiver)
+
+
 @pytest.mark.usefixtures("soapy_driver")
-def test_the_soapy_receiver_hears_the_soapy_transmitter(tmp_path):
-    scripts = [script_of(f"modem_soapy_{end}", tmp_path) for end in ("tx", "rx")]
-    for steps in (INTO_THE_AIR, FROM_THE_AIR):
-        output_of(
-            sys.executable, "-c", PRELUDE + steps, *scripts, tmp_path / "air", tmp_path / "got"
-        )
-    assert b"Hello, Voronoi!\n" * 100 in (tmp_path / "got").read_bytes()
+def test_the_soapy_examples_take_another_driver_and_its_antennas(tmp_path):
+    radio = {"driver": "voronoi_loopback", "device": f"air={tmp_path}/air"}
+    ends = radio | {"antenna": "BAND1"}, radio | {"antenna": "LNAL"}
+    assert hears_the_transmitter(tmp_path, tmp_path / "air", *ends)
 
 
 @pytest.mark.parametrize(

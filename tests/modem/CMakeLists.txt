@@ -1,9 +1,21 @@
-# A SoapySDR driver that stands in for a radio.
+# A simulated SoapySDR driver, and stand-ins for the USB libraries under two real ones.
 find_package(SoapySDR QUIET CONFIG)
 if(SoapySDR_FOUND)
-    add_library(soapy_loopback MODULE soapy_loopback.cc)
+    add_library(soapy_loopback MODULE radios/soapy_loopback.cc)
     target_link_libraries(soapy_loopback PRIVATE SoapySDR)
     set_target_properties(soapy_loopback PROPERTIES
         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/soapy
     )
 endif()
+
+find_package(Threads REQUIRED)
+foreach(radio hackrf rtlsdr)
+    add_library(${radio}_stand_in SHARED radios/${radio}_stand_in.cc)
+    target_link_libraries(${radio}_stand_in PRIVATE Threads::Threads)
+    set_target_properties(${radio}_stand_in PROPERTIES
+        OUTPUT_NAME ${radio}
+        SOVERSION 0
+        CXX_VISIBILITY_PRESET default
+        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/usb
+    )
+endforeach()

@@ -1,7 +1,5 @@
 """Running the modem's blocks on arrays."""
 
-import time
-
 import flow
 import numpy as np
 
@@ -76,12 +74,5 @@ def noise(count, power, seed=0):
 
 
 def with_noise(samples, snr_db, sps=2):
-    power = np.mean(np.abs(samples) ** 2) * sps * 10 ** (-snr_db / 10)
+    power = np.mean(np.abs(samples[samples != 0]) ** 2) * sps * 10 ** (-snr_db / 10)
     return samples + noise(len(samples), power)
-
-
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.005)

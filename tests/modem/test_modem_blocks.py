@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from flow import wait_until
 from modem_helpers import (
     QUICK,
     Inlet,
@@ -13,7 +14,6 @@ from modem_helpers import (
     pdu,
     random_bytes,
     run,
-    wait_until,
     with_noise,
 )
 
@@ -94,7 +94,7 @@ def test_tags_reach_the_first_sample_of_their_frame():
         {"offset": FRAME_BYTES + 5, "key": pmt.intern("mark"), "value": pmt.PMT_T}
     )
     sink = blocks.vector_sink_c()
-    run(byte_source(DATA[: 2 * FRAME_BYTES], tags=[tag]), voronoi.modem_tx(QUICK), sink)
+    run(byte_source(DATA[: 2 * FRAME_BYTES], tags=[tag]), voronoi.modem_tx(QUICK, tail=0), sink)
     assert sorted((t.offset, str(t.key), pmt.to_python(t.value)) for t in sink.tags()) == [
         (0, "burst_len", FRAME_SAMPLES),
         (FRAME_SAMPLES, "burst_len", FRAME_SAMPLES),
@@ -104,7 +104,7 @@ def test_tags_reach_the_first_sample_of_their_frame():
 
 @pytest.mark.parametrize("byte", [0, 255])
 def test_any_data_has_the_stated_power_and_stays_in_range(byte):
-    samples = modulate([byte] * 10**5, "trellis-7-reliable")
+    samples = modulate([byte] * 10**5, "trellis-7-reliable", tail=0)
     assert 10 * np.log10(np.mean(np.abs(samples) ** 2)) == pytest.approx(-12, abs=0.1)
     assert np.abs(samples.view(np.float32)).max() < 1
 
@@ -131,7 +131,7 @@ def clip(samples, limit):
     ],
 )
 def test_without_lock_the_status_says_what_was_seen(spoil, state):
-    received = Reception(spoil(modulate(b"hello", "trellis-9-reliable")))
+    received = Reception(spoil(modulate(b"hello", "trellis-9-reliable", tail=0)))
     assert (received.data, received.status.locked, received.status.state) == (b"", False, state)
     assert received.reports[-1]["state"] == state
 
@@ -171,12 +171,9 @@ def test_a_disturbance_costs_only_its_own_frame(signal, disturb):
         (lambda: voronoi.modem_rx(threads=0), "threads"),
         (lambda: voronoi.modem_rx(mode="fast"), "mode"),
         (lambda: voronoi.modem_rx(schemes="leach-72-hybrid"), "did you mean"),
-        (
-            lambda: voronoi.modem_rx(
-                schemes=[voronoi.scheme("trellis-7-hybrid", states=n) for n in (4, 16)]
-            ),
-            "cannot tell",
-        ),
+        (lambda: voronoi.modem_rx(shift=1.1), "half the sample rate"),
+        (lambda: voronoi.modem_tx(QUICK, tail=-1), "tail"),
+        (lambda: voronoi.modem_tx(QUICK, tail=10**9), "tail"),
     ],
 )
 def test_bad_settings_are_refused(build, cause):

@@ -7,7 +7,8 @@ from pathlib import Path
 import flow
 import numpy as np
 import pytest
-from modem_helpers import QUICK, Inlet, byte_source, pdu, random_bytes, wait_until
+from flow import wait_until
+from modem_helpers import QUICK, Inlet, byte_source, pdu, random_bytes
 
 from gnuradio import blocks, gr, voronoi
 from gnuradio import pdu as pdu_blocks

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from modem_helpers import noise
 
 from gnuradio.voronoi.modem.recordings import RecordingWriter, read_recording
+from gnuradio.voronoi.modem.sample_formats import CS16
+from gnuradio.voronoi.modem.wav import pack_header
 
 SAMPLES = noise(70_000, 0.02)
 
@@ -71,7 +73,7 @@ def test_sigmf_that_is_not_one_complex_channel_is_refused(tmp_path, fields):
         read_recording(sigmf_of(tmp_path, bytes(64), fields))
 
 
-@given(st.binary(max_size=50), st.sampled_from([(".cf32", 8), (".cs16", 4)]))
+@given(st.binary(max_size=50), st.sampled_from([(".cf32", 8), (".cs16", 4), (".cu8", 2)]))
 def test_any_bytes_are_a_raw_recording(tmp_path_factory, data, kind):
     path = tmp_path_factory.getbasetemp() / f"fuzz{kind[0]}"
     path.write_bytes(data)
@@ -109,3 +111,22 @@ def test_fuzzed_sigmf_is_read_or_refused(tmp_path_factory, data, fields, capture
         assert len(read(path)) <= len(data) // 2
     except ValueError as error:
         assert str(path) in str(error)
+
+
+@settings(max_examples=200)
+@given(st.lists(st.tuples(st.integers(4, 43), st.integers(0, 255)), max_size=3), st.integers(0, 90))
+def test_fuzzed_wav_is_read_or_refused(tmp_path_factory, edits, length):
+    data = bytearray(pack_header(CS16, 8000, 40) + bytes(40))
+    for place, value in edits:
+        data[place] = value
+    path = tmp_path_factory.getbasetemp() / "fuzz.wav"
+    path.write_bytes(data[:length])
+    try:
+        assert len(read(path)) <= 20
+    except ValueError as error:
+        assert str(path) in str(error)
+
+
+def test_a_dataset_outside_the_recordings_folder_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="name alone"):
+        read_recording(sigmf_of(tmp_path, b"", {"core:datatype": "cu8", "core:dataset": "../x"}))

@@ -1,30 +1,17 @@
-"""`gr-voronoi send` and `receive`, over recordings, ZeroMQ and a SoapySDR radio."""
+"""`gr-voronoi send` and `receive`, over recordings and ZeroMQ."""
 
-import contextlib
 import os
 import signal
 import socket
-import subprocess
-import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 import zmq
-from modem_helpers import modulate, random_bytes, wait_until, with_noise
+from flow import wait_until
+from modem_helpers import modulate, with_noise
+from transfers import DATA, TAIL_SAMPLES, command, file_to_send, outcome, process, sent_samples  # noqa: F401
 
 from gnuradio import gr, voronoi, zeromq
-from gnuradio.voronoi.cli.main import main
-
-DATA = random_bytes(100_000)
-RADIO = "soapy:driver=voronoi_loopback,air=air --rate 1e6"
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(os.path.abspath, sys.path)))
-    monkeypatch.chdir(tmp_path)
-    Path("sent").write_bytes(DATA)
 
 
 @pytest.fixture
@@ -33,26 +20,7 @@ def address():
         return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
 
 
-def command(line):
-    return main(line.split())
-
-
-@contextlib.contextmanager
-def process(line):
-    arguments = [sys.executable, "-m", "gnuradio.voronoi", *line.split()]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as child:
-        try:
-            yield child
-        finally:
-            child.kill()
-
-
-def outcome(child):
-    errors = child.communicate(timeout=120)[1]
-    return child.returncode, errors
-
-
-@pytest.mark.parametrize("name", ["x.cf32", "x.cs16", "x.sigmf-meta"])
+@pytest.mark.parametrize("name", ["x.cf32", "x.cs16", "x.cs8", "X.CU8", "x.wav", "x.sigmf-meta"])
 def test_through_a_recording(name, capsys):
     if "sigmf" in name:
         pytest.importorskip("sigmf")
@@ -65,8 +33,7 @@ def test_through_a_recording(name, capsys):
 
 
 def test_missing_frames_fail_and_a_repeat_fills_them(capsys):
-    command("send sent --to x.cf32 --repeat 2")
-    frames = np.fromfile("x.cf32", np.complex64).reshape(10, -1)
+    frames = sent_samples("--repeat 2")[:-TAIL_SAMPLES].reshape(10, -1)
     frames[[0, 3, 4, 6], 30_000:] = 0
     frames[:5].tofile("once.cf32")
     frames.tofile("twice.cf32")
@@ -92,7 +59,17 @@ def test_the_cause_of_a_failure_is_told(capsys):
     [
         ("send absent --to x.cf32", "absent"),
         ("send . --to x.cf32", "not a regular file"),
-        ("send sent --to x.wav", ".cf32"),
+        ("send sent --to x.mp3", "give --format"),
+        ("send sent --to x.cf32 --format mp3", "cf32, cs16"),
+        ("send sent --to x.wav --format cs8", "cannot hold cs8"),
+        ("send sent --to x.sigmf.gz", "can only be read"),
+        ("send sent --to old.cf32 --rate 1M --symbol-rate 1M", "1 samples per symbol"),
+        ("send sent --to old.cf32 --rate 3M --symbol-rate 1M --sps 2", "not --sps 2"),
+        ("receive --from old.cf32 --out got --symbol-rate 1M", "give --rate"),
+        ("receive --from old.cf32 --out got --shift 1k", "give --rate"),
+        ("receive --from old.cf32 --out got --shift -600k --rate 1M", "within half"),
+        ("receive --from old.cf32 --out got --format wav", "not a WAV file"),
+        ("receive --from old.cf32 --out got --sps nan", "samples per symbol"),
         ("send sent --to absent/x.cf32", "absent"),
         ("send sent --to x.cf32 --scheme nonsense", "no scheme"),
         ("send sent --to x.cf32 --repeat 0", "at least once"),
@@ -146,12 +123,12 @@ def test_the_stock_zeromq_source_hears_send(address):
 
 
 def test_ctrl_c_keeps_what_arrived(address):
-    command("send sent --to x.cf32")
+    frames = sent_samples()[:-TAIL_SAMPLES].reshape(5, -1)
     with zmq.Context() as context, context.socket(zmq.PUSH) as push:
         push.bind(address)
         push.linger, push.sndtimeo = 0, 60_000
         with process(f"receive --from {address} --out got") as receiver:
-            push.send(np.fromfile("x.cf32", np.complex64).reshape(5, -1)[:2].tobytes())
+            push.send(frames[:2].tobytes())
             partial = Path("got.partial")
             wait_until(lambda: partial.exists() and partial.stat().st_size > 40_000)
             receiver.send_signal(signal.SIGINT)
@@ -171,17 +148,26 @@ def test_ctrl_c_ends_a_sender_whose_peer_has_stopped_reading(address):
             assert outcome(sender) == (130, "gr-voronoi: interrupted\n")
 
 
-@pytest.mark.usefixtures("soapy_driver")
-def test_through_a_soapy_radio():
-    with process(f"receive --from {RADIO} --frequency 915.008e6 --gain 20 --out got") as receiver:
-        with process(f"send sent --to {RADIO} --frequency 915e6 --gain 10") as sender:
-            assert outcome(sender)[0] == 0
-        assert outcome(receiver)[0] == 0
-    assert Path("got").read_bytes() == DATA
+def test_localhost_is_an_address(address):
+    named = address.replace("127.0.0.1", "localhost")
+    with process(f"send sent --to {named}") as sender:
+        assert command(f"receive --from {named} --out got") == 0
+        assert outcome(sender) == (0, "")
 
-    for settings, cause in [("--gain 45", "clipping"), ("--gain 61", "its gain is from")]:
-        line = f"receive --from {RADIO} --frequency 915e6 {settings} --out no --timeout 2"
-        with process(line) as receiver:
-            status, errors = outcome(receiver)
-        assert status == 1
-        assert cause in errors
+
+def test_a_receiver_that_finishes_early_is_no_failure(address):
+    with process(f"send sent --to {address} --repeat 100000 --timeout inf") as sender:
+        assert command(f"receive --from {address} --out got") == 0
+        assert outcome(sender) == (0, "")
+
+
+def test_a_receiver_that_leaves_before_one_whole_pass_is_a_failure(address):
+    Path("sent").write_bytes(DATA * 100)
+    with process(f"send sent --to {address} --repeat 2 --timeout inf") as sender:
+        with zmq.Context() as context, context.socket(zmq.PULL) as pull:
+            pull.rcvhwm = 1
+            pull.connect(address)
+            assert pull.poll(60_000)
+        status, errors = outcome(sender)
+    assert status == 1
+    assert "left before the end" in errors

@@ -1,5 +1,6 @@
 """modem_tx against the format's page, and the page's test vectors."""
 
+import itertools
 import re
 import zlib
 from pathlib import Path
@@ -7,11 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import wire_format
+from flow import split_mix
 from modem_helpers import QUICK, Reception, byte_source, modulate, random_bytes, run
 
 from gnuradio import blocks, voronoi
 from gnuradio.voronoi.modem.chunks import Manifest, pack_chunk
-from gnuradio.voronoi.modem.scheme_ids import names_by_id, scheme_id
+from gnuradio.voronoi.modem.scheme_ids import legacy_scheme_id, names_by_id, scheme_id
 
 PAGE = Path(__file__).parents[2] / "docs" / "modem-format.md"
 
@@ -50,7 +52,7 @@ def test_the_transmitter_follows_the_page(name, sps):
         [reference_frame(name, 0, data[:size], sps), reference_frame(name, 1, data[size:], sps)]
     )
     samples = modulate(data, name, sps=sps, backoff_db=20)
-    np.testing.assert_allclose(10 * samples, expected, atol=0.01)
+    np.testing.assert_allclose(10 * samples, np.pad(expected, (0, 2048 * sps)), atol=0.01)
 
 
 def test_frame_numbers_wrap_and_gaps_count_as_missed():
@@ -67,14 +69,17 @@ def test_another_version_is_named_and_not_delivered():
 
 
 def test_every_name_has_an_id_of_its_own():
-    assert len(names_by_id()) == 8 * len(voronoi.constellation_names())
+    assert len(names_by_id()) == 7 * len(voronoi.constellation_names())
     assert set(voronoi.scheme_names()) <= set(names_by_id().values())
 
 
-def test_only_options_that_change_the_signal_change_the_id():
-    assert scheme_id(voronoi.scheme(QUICK, iterations=10)) == zlib.crc32(QUICK.encode())
+def test_the_id_of_a_changed_scheme_is_that_of_its_signal():
     short = voronoi.scheme("qam-64-hybrid", frame="short", code_rates="1/2")
-    assert scheme_id(short) == zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1")
+    payload = [value >> 56 for value in itertools.islice(split_mix(0), short.payload_bytes)]
+    sink = blocks.vector_sink_c()
+    run(byte_source(payload), voronoi.transmitter(short), sink)
+    assert scheme_id(short) == zlib.crc32(np.array(sink.data(), "<c8").tobytes())
+    assert legacy_scheme_id(short) == zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1")
 
 
 @pytest.mark.parametrize("name", ["trellis-7-reliable", "bw16-92-gray", "e8-24-gray-uncoded"])

@@ -7,6 +7,7 @@ library. Everything that may crash is tried in a child process, in the user's ow
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import shlex
 import shutil
@@ -43,6 +44,15 @@ graph.connect(blocks.vector_source_b(sent), *link, sink)
 graph.run()
 assert list(sink.data()) == sent, "a frame came back wrong"
 print(voronoi.instruction_set())
+"""
+
+_FIND_RADIOS = """
+import json
+from gnuradio.voronoi.modem import radio
+found = [dict(device) for device in radio.import_soapy().Device.enumerate()]
+devices = [f"soapy:driver={d.get('driver')} ({d.get('label', 'no label')})" for d in found]
+packages = [radio.driver_package(driver) for driver in ("all", "hackrf", "rtlsdr")]
+print("\\n" + json.dumps([radio.installed_drivers(), devices, packages]))
 """
 
 _BLOCK_FOLDERS = """
@@ -155,6 +165,26 @@ def _check_link() -> Finding:
     return Finding(f"the module does not run: {trial.error}", _cure_for(trial))
 
 
+def _check_radios() -> Iterator[Finding]:
+    trial = _try(_FIND_RADIOS)
+    try:
+        drivers, devices, (every, *examples) = json.loads(trial.output)
+    except ValueError:
+        cure = "apt-get install python3-soapysdr, and remove any driver that the error names"
+        yield Finding(f"radios cannot be used: {trial.error}", cure, fatal=False)
+        return
+    if not drivers:
+        cure = f"apt-get install {every}, or only your radio's, such as {' or '.join(examples)}"
+        yield Finding("no SoapySDR driver is installed, so no radio can be used", cure, fatal=False)
+        return
+    yield Finding(f"SoapySDR has the drivers {', '.join(drivers)}")
+    for device in devices:
+        yield Finding(f"there is a radio at {device}")
+    if not devices:
+        cure = f"plug it in; if its driver is not among those, apt-get install {every}"
+        yield Finding("these drivers find no radio", cure, fatal=False)
+
+
 def _check_libraries() -> Iterator[Finding]:
     for name in ("scipy.special", "matplotlib", "rich"):
         if (trial := _try(f"import {name}")).status != 0:
@@ -193,7 +223,9 @@ def _findings(runs_link: bool) -> Iterator[Finding]:
     yield (module := _check_module(sys.executable))
     if not module.cure:
         if runs_link:
-            yield _check_link()
+            yield (link := _check_link())
+            if not link.cure:
+                yield from _check_radios()
         if python := _companion_python():
             yield _check_module(python)
     yield from _check_libraries()

@@ -10,17 +10,22 @@ from .transfer_options import (
     add_link_arguments,
     endpoint_of,
     frame_progress,
+    frequency,
+    keep_stdout_for,
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--from", dest="source", required=True, metavar="SOURCE", help=ADDRESSES)
+    parser.add_argument(
+        "--from", dest="source", default="-", metavar="SOURCE", help=f"{ADDRESSES} (default -)"
+    )
     parser.add_argument(
         "--out",
         type=Path,
         required=True,
         metavar="FILE",
-        help="written only if the whole file arrives; otherwise FILE.partial is kept",
+        help="written only if the whole file arrives; otherwise FILE.partial is kept. "
+        "- is standard output",
     )
     parser.add_argument(
         "--scheme",
@@ -28,16 +33,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a scheme to prepare before listening; any other is learned from the signal",
     )
     add_link_arguments(parser, "give up on a live source when no frame has come for this long")
+    parser.add_argument(
+        "--shift",
+        type=frequency,
+        default=0,
+        metavar="HZ",
+        help="how far above the centre the signal lies; negative for below",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    with frame_progress() as progress:
-        manifest = receive_file(
-            endpoint_of(args.source, args),
-            args.out,
-            sps=args.sps,
-            schemes=[args.scheme],
-            progress=progress,
-        )
-    print(f"received {manifest}")
+    with keep_stdout_for(args.out):
+        with frame_progress() as progress:
+            manifest = receive_file(
+                endpoint_of(args.source, args),
+                args.out,
+                sps=args.sps,
+                symbol_rate=args.symbol_rate,
+                shift=args.shift,
+                schemes=[args.scheme],
+                progress=progress,
+            )
+        print(f"received {manifest}")
     return 0

@@ -11,11 +11,14 @@ from .transfer_options import (
     add_link_arguments,
     endpoint_of,
     frame_progress,
+    keep_stdout_for,
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the file to send")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="the file to send, or - for standard input"
+    )
     parser.add_argument("--to", required=True, metavar="TARGET", help=ADDRESSES)
     parser.add_argument("--scheme", default=DEFAULT_SCHEME, help="default %(default)s")
     parser.add_argument(
@@ -32,19 +35,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="send the file N times, so that the receiver can fill its gaps",
     )
-    add_link_arguments(parser, "give up when no ZeroMQ peer has taken samples for this long")
+    add_link_arguments(
+        parser, "give up when a radio, a pipe or a ZeroMQ peer has stalled for this long"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    with frame_progress() as progress:
-        manifest = send_file(
-            args.file,
-            endpoint_of(args.to, args),
-            args.scheme,
-            sps=args.sps,
-            backoff_db=args.backoff,
-            repeat=args.repeat,
-            progress=progress,
-        )
-    print(f"sent {manifest}")
+    with keep_stdout_for(args.to):
+        with frame_progress() as progress:
+            manifest = send_file(
+                args.file,
+                endpoint_of(args.to, args, sets_rate=True),
+                args.scheme,
+                sps=args.sps,
+                symbol_rate=args.symbol_rate,
+                backoff_db=args.backoff,
+                repeat=args.repeat,
+                progress=progress,
+            )
+        print(f"sent {manifest}")
     return 0

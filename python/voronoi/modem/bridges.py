@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 import pmt
 from gnuradio import gr
 
+from .sample_io import SampleReader, SampleWriter
+
 Array = NDArray[Any]
 
 _DONE = -1
@@ -56,6 +58,18 @@ class SampleSink(gr.sync_block):
         except Exception as error:
             self.error = error
             return _DONE
+
+
+class ReaderSource(IteratorSource):
+    def __init__(self, reader: SampleReader) -> None:
+        super().__init__(reader.pieces(), np.complex64)
+        self.reader = reader
+
+
+class WriterSink(SampleSink):
+    def __init__(self, writer: SampleWriter) -> None:
+        super().__init__(writer.write)
+        self.writer = writer
 
 
 class FrameSink(gr.sync_block):

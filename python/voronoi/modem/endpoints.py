@@ -1,19 +1,17 @@
-"""Where samples go and where they come from: a recording, ZeroMQ or a SoapySDR radio."""
+"""Where samples go and where they come from: a recording, a pipe, ZeroMQ or a SoapySDR radio."""
 
 import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from . import recordings, zeromq
-from .bridges import IteratorSource, SampleSink
-
-_SOAPY = "soapy:"
-_SUFFIXES = (*recordings.RAW_SUFFIXES, *recordings.SIGMF_SUFFIXES, recordings.SIGMF_ARCHIVE)
+from . import radio, recordings, zeromq
+from .bridges import ReaderSource, WriterSink
+from .byte_streams import STANDARD
+from .radio_streams import RadioReader, RadioWriter
+from .sample_formats import CF32, FORMATS, MAIN_NAMES, SampleFormat
+from .sample_io import SampleReader, SampleWriter
 
 
 @dataclass(frozen=True)
@@ -26,13 +24,18 @@ class Endpoint:
     gain: float | None = None
     antenna: str | None = None
     timeout: float = 30.0
+    format: str | None = None
 
     def __post_init__(self) -> None:
-        if self.path is not None and self.path.suffix not in _SUFFIXES:
+        object.__setattr__(self, "format", recordings.checked_format(self.format))
+        if self.path and not (self.format or recordings.is_recording(self.path)):
             raise ValueError(
-                f"'{self.address}' is not soapy:ARGS, a tcp:// or ipc:// address, or a file "
-                f"ending in {', '.join(_SUFFIXES)}"
+                f"'{self.address}' is not soapy:ARGS, a tcp:// or ipc:// address, - or a file "
+                f"ending in .{', .'.join(MAIN_NAMES)}, .wav or .sigmf-meta; for any other name "
+                "give --format"
             )
+        if self.format and (self.is_radio or (self.format == recordings.WAV and not self.path)):
+            raise ValueError(f"--format {self.format} is not for {self.address}")
         if self.is_radio and (self.rate is None or self.frequency is None):
             raise ValueError("a radio needs --rate and --frequency")
         if not self.is_radio and (self.gain is not None or self.antenna is not None):
@@ -46,62 +49,57 @@ class Endpoint:
 
     @property
     def is_radio(self) -> bool:
-        return self.address.startswith(_SOAPY)
+        return self.address.startswith(radio.PREFIX)
 
     @property
     def path(self) -> Path | None:
-        """The recording's path, or None for a live endpoint."""
-        return None if self.address.startswith((_SOAPY, *zeromq.SCHEMES)) else Path(self.address)
+        """That of a recording or a pipe, or None."""
+        is_other = self.address.startswith((radio.PREFIX, *zeromq.SCHEMES))
+        return None if is_other else Path(self.address)
 
     def refuse_overlap(self, file: Path) -> None:
-        for part in recordings.files_of(self.path) if self.path else []:
-            if part.exists() and file.exists() and part.samefile(file):
-                raise ValueError(f"{file} is both the file and the recording")
+        if self.path and STANDARD not in (self.address, str(file)):
+            for part in recordings.files_of(self.path):
+                if part.exists() and file.exists() and part.samefile(file):
+                    raise ValueError(f"{file} is both the file and the recording")
 
-    def source(self) -> Any:
-        if self.is_radio:
-            return self._radio("source")
-        if self.path:
-            return IteratorSource(recordings.read_recording(self.path), np.complex64)
-        return IteratorSource(zeromq.pull_samples(self.address), np.complex64)
+    def source(self) -> ReaderSource:
+        """A block. Close its `reader` after use."""
+        return ReaderSource(self._open_reader())
 
     @contextlib.contextmanager
-    def sink(self) -> Iterator[Any]:
-        """A block whose samples have all been handed over when the context ends."""
-        if self.is_radio:
-            yield self._radio("sink")
-            return
-        writer = (
-            recordings.RecordingWriter(self.path, self.rate, self.frequency)
-            if self.path
-            else zeromq.PushWriter(self.address, self.timeout)
-        )
+    def sink(self) -> Iterator[WriterSink]:
+        """A block whose samples have all gone when the context ends."""
+        writer = self._open_writer()
         try:
-            yield SampleSink(writer.write)
+            yield WriterSink(writer)
         except BaseException:
             writer.close(flush=False)
             raise
         writer.close()
 
-    def _radio(self, direction: str) -> Any:
-        from gnuradio import soapy
+    def _open_reader(self) -> SampleReader:
+        if self.is_radio:
+            return RadioReader(self._radio_settings, self.timeout)
+        if self.path:
+            return recordings.open_recording(self.path, self.format, self.timeout)
+        return zeromq.PullReader(self.address, self._message_format)
 
-        arguments = self.address.removeprefix(_SOAPY)
-        try:
-            radio = getattr(soapy, direction)(arguments, "fc32", 1, "", "", [""], [""])
-            radio.set_sample_rate(0, self.rate)
-            radio.set_frequency(0, self.frequency)
-            if self.antenna is not None:
-                radio.set_antenna(0, self.antenna)
-            if self.gain is not None:
-                if radio.has_gain_mode(0):
-                    radio.set_gain_mode(0, False)
-                limits = radio.get_gain_range(0)
-                if not limits.minimum() <= self.gain <= limits.maximum():
-                    raise ValueError(
-                        f"its gain is from {limits.minimum()} to {limits.maximum()} dB"
-                    )
-                radio.set_gain(0, self.gain)
-        except (RuntimeError, ValueError) as error:
-            raise OSError(f"cannot set up {self.address}: {error}") from None
-        return radio
+    def _open_writer(self) -> SampleWriter:
+        if self.is_radio:
+            return RadioWriter(self._radio_settings, self.timeout)
+        if self.path:
+            return recordings.RecordingWriter(
+                self.path, self.rate, self.frequency, self.format, self.timeout
+            )
+        return zeromq.PushWriter(self.address, self.timeout, self._message_format)
+
+    @property
+    def _message_format(self) -> SampleFormat:
+        return FORMATS.get(self.format or "", CF32)
+
+    @property
+    def _radio_settings(self) -> radio.RadioSettings:
+        assert self.rate is not None and self.frequency is not None
+        arguments = self.address.removeprefix(radio.PREFIX)
+        return radio.RadioSettings(arguments, self.rate, self.frequency, self.gain, self.antenna)

@@ -1,16 +1,21 @@
 """Cutting a file into chunks, and putting it together again."""
 
+import contextlib
 import hashlib
 import itertools
+import math
 import os
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from .byte_streams import ByteInput, ByteOutput, is_pipe
 from .chunks import MAX_FILE_BYTES, OVERHEAD, Manifest, NotAChunk, pack_chunk, unpack_chunk
 
 _RANGES_SHOWN = 20
+_PIECE_BYTES = 1 << 20
 
 
 class IncompleteTransfer(OSError):
@@ -20,17 +25,38 @@ class IncompleteTransfer(OSError):
 def _sha256(file: BinaryIO) -> bytes:
     file.seek(0)
     digest = hashlib.sha256()
-    while piece := file.read(1 << 20):
+    while piece := file.read(_PIECE_BYTES):
         digest.update(piece)
     return digest.digest()
+
+
+@contextlib.contextmanager
+def spooled(path: Path, timeout: float) -> Iterator[Path]:
+    """The file itself, or a copy of all that a pipe brings: each chunk needs the file's hash."""
+    if not is_pipe(path):
+        yield path
+        return
+    with (
+        contextlib.closing(ByteInput(path, timeout)) as pipe,
+        tempfile.NamedTemporaryFile(prefix="gr-voronoi-") as copy,
+    ):
+        while piece := pipe.read(_PIECE_BYTES):
+            copy.write(piece)
+            _check_length(pipe.name, copy.tell())
+        copy.flush()
+        yield Path(copy.name)
+
+
+def _check_length(name: object, length: int) -> None:
+    if length > MAX_FILE_BYTES:
+        raise ValueError(f"{name} is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
 
 
 def describe_file(path: Path, frame_bytes: int) -> Manifest:
     length = path.stat().st_size
     if not path.is_file():
         raise ValueError(f"{path} is not a regular file")
-    if length > MAX_FILE_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
+    _check_length(path, length)
     with path.open("rb") as file:
         return Manifest(length, _sha256(file), frame_bytes - OVERHEAD)
 
@@ -55,13 +81,20 @@ def _create_partial(path: Path) -> tuple[Path, BinaryIO]:
 
 
 class Assembler:
-    """Collects the first file that it hears. `path` appears only once that file is whole."""
+    """Collects the first file that it hears. Only a whole one goes to `path`, file or pipe."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path.resolve() if path.is_symlink() else path
-        if self._path.exists() and not self._path.is_file():
+    def __init__(self, path: Path, timeout: float = math.inf) -> None:
+        self._timeout = timeout
+        self._is_pipe = is_pipe(path)
+        self._path = path.resolve() if path.is_symlink() and not self._is_pipe else path
+        self._file: BinaryIO
+        if self._is_pipe:
+            descriptor, name = tempfile.mkstemp(".partial", "gr-voronoi-")
+            self._partial, self._file = Path(name), os.fdopen(descriptor, "w+b")
+        elif self._path.exists() and not self._path.is_file():
             raise ValueError(f"{path} exists and is not a regular file")
-        self._partial, self._file = _create_partial(self._path)
+        else:
+            self._partial, self._file = _create_partial(self._path)
         self._ignored: Counter[str] = Counter()
         self.manifest: Manifest | None = None
         self.arrived: set[int] = set()
@@ -109,8 +142,25 @@ class Assembler:
                     f"every frame arrived but the SHA-256 is wrong; the data is in {self._partial}"
                 )
             os.fsync(self._file.fileno())
-        self._partial.replace(self._path)
+        if self._is_pipe:
+            self._pour()
+        else:
+            self._partial.replace(self._path)
         return self.manifest
+
+    def _pour(self) -> None:
+        try:
+            with (
+                contextlib.closing(ByteOutput(self._path, self._timeout)) as pipe,
+                self._partial.open("rb") as file,
+            ):
+                while piece := file.read(_PIECE_BYTES):
+                    pipe.offer(piece)
+                    pipe.flush()
+        except (OSError, KeyboardInterrupt) as error:
+            cause = str(error) or "interrupted by the user"
+            raise OSError(f"{cause}; the whole file is in {self._partial}") from None
+        self._partial.unlink()
 
     def _list_missing(self, manifest: Manifest) -> str:
         gaps = self.missing()

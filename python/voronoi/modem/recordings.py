@@ -1,127 +1,139 @@
-"""Samples in files: raw .cf32 and .cs16, and SigMF."""
+"""Samples in files and pipes: bare, WAV and SigMF."""
 
 import contextlib
-import warnings
+import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
-from types import ModuleType
 
-import numpy as np
-from numpy.typing import NDArray
+from . import sigmf_files, wav
+from .byte_streams import ByteInput, ByteOutput, is_pipe
+from .raw_samples import RawReader
+from .sample_formats import CF32, CS16, FORMATS, MAIN_NAMES, SampleFormat
+from .sample_io import SampleReader, Samples, SampleWriter, note
 
-Samples = NDArray[np.complex64]
+WAV = "wav"
 
-RAW_SUFFIXES = (".cf32", ".cs16")
-SIGMF_SUFFIXES = (".sigmf-meta", ".sigmf-data")
-SIGMF_ARCHIVE = ".sigmf"
+# These do not tell the format.
+_VAGUE_SUFFIXES = ("iq", "bin", "dat")
+_WAV_DEFAULT_RATE = 48_000
 
-_FULL_SCALE = 32767
-_SAMPLES_PER_READ = 1 << 16
-_MAX_METADATA_BYTES = 1 << 24
+_PREFIXES = {"": 1, "k": 1e3, "m": 1e6}
+_RATES_IN_NAMES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"gqrx_\d+_\d+_\d+_(\d+)()_fc",
+        r"hz-(\d+_\d+)([km])sps",  # Universal Radio Hacker
+        r"(?<![\d.,])(\d+(?:[.,]\d+)?(?:e\d)?)_?([km]?)(?:sps|s/s)",
+        r"\dm_(\d+(?:\.\d+)?)(k)(?![a-z])",  # rtl_433
+    )
+]
+
+
+def _suffix(path: Path) -> str:
+    return path.suffix.lower().removeprefix(".")
+
+
+def checked_format(name: str | None) -> str | None:
+    if name is not None and name.lower() not in (*FORMATS, WAV):
+        raise ValueError(f"the format is one of {', '.join(MAIN_NAMES)} and {WAV}, not {name!r}")
+    return name and name.lower()
+
+
+def is_recording(path: Path) -> bool:
+    """Whether it can be read and written with no format given."""
+    known = _suffix(path) in (*FORMATS, WAV, *_VAGUE_SUFFIXES)
+    return known or sigmf_files.is_sigmf(path) or is_pipe(path) or path.parent == Path("/dev")
 
 
 def files_of(path: Path) -> list[Path]:
     """Every file that belongs to a recording."""
-    if path.suffix in SIGMF_SUFFIXES:
-        return [path.with_suffix(suffix) for suffix in SIGMF_SUFFIXES]
-    return [path]
+    return sigmf_files.files_of(path) if sigmf_files.is_sigmf(path) else [path]
 
 
-def read_recording(path: Path) -> Iterator[Samples]:
+def rate_in_name(path: Path) -> float | None:
+    for pattern in _RATES_IN_NAMES:
+        if match := pattern.search(path.stem):
+            return float(re.sub("[_,]", ".", match[1])) * _PREFIXES[match[2].lower()] or None
+    return None
+
+
+def open_recording(
+    path: Path, format_name: str | None = None, timeout: float = math.inf
+) -> SampleReader:
+    """`format_name` overrides what the suffix or SigMF's metadata says."""
+    if sigmf_files.is_sigmf(path):
+        return sigmf_files.SigmfReader(path, FORMATS.get(format_name or ""))
+    stream = ByteInput(path, timeout)
+    try:
+        if stream.is_terminal:
+            raise ValueError("samples cannot come from a terminal: pipe them in, or give --from")
+        name = format_name or _suffix(path)
+        if name == WAV or wav.is_wav(stream.peek(wav.MAGIC_BYTES)):
+            header = wav.read_header(stream)
+            kind = FORMATS.get(format_name or "", header.format)
+            return RawReader(stream, kind, header.rate, header.data_bytes)
+        return RawReader(stream, FORMATS.get(name), rate_in_name(path), None)
+    except BaseException:
+        stream.close()
+        raise
+
+
+def read_recording(path: Path, format_name: str | None = None) -> Iterator[Samples]:
     """Checks the recording at once, and yields its samples piece by piece."""
-    for part in files_of(path):
-        part.stat()
-        if part.is_dir():
-            raise ValueError(f"{part} is a directory")
-    return _read_raw(path) if path.suffix in RAW_SUFFIXES else _read_sigmf(path)
-
-
-def _read_raw(path: Path) -> Iterator[Samples]:
-    part = np.dtype("<f4" if path.suffix == ".cf32" else "<i2")
-    sample_bytes = 2 * part.itemsize
-    with path.open("rb") as file:
-        while data := file.read(_SAMPLES_PER_READ * sample_bytes):
-            # A recorder that was stopped can leave part of a sample at the end.
-            parts = np.frombuffer(data, part, len(data) // sample_bytes * 2)
-            if path.suffix == ".cs16":
-                parts = parts * np.float32(1 / _FULL_SCALE)
-            yield parts.astype(np.float32, copy=False).view(np.complex64)
-
-
-def _import_sigmf() -> ModuleType:
-    try:
-        import sigmf
-    except ImportError:
-        raise ValueError("SigMF recordings need the sigmf package: pip install sigmf") from None
-    module: ModuleType = sigmf
-    return module
-
-
-@contextlib.contextmanager
-def _blame(path: Path) -> Iterator[None]:
-    """The sigmf package meets malformed metadata with whatever exception comes first."""
-    try:
-        yield
-    except Exception as error:
-        reason = f"{type(error).__name__}: {error}".splitlines()[0]
-        raise ValueError(f"{path} is not a readable SigMF recording ({reason})") from error
-
-
-def _read_sigmf(path: Path) -> Iterator[Samples]:
-    sigmf = _import_sigmf()
-    path = files_of(path)[0]
-    if path.suffix != SIGMF_ARCHIVE and path.stat().st_size > _MAX_METADATA_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {_MAX_METADATA_BYTES >> 20} MiB")
-    with _blame(path), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        # The transfer has its own checks, and a damaged recording may still hold most frames.
-        recording = sigmf.sigmffile.fromfile(str(path), skip_checksum=True)
-        datatype = str(recording.get_global_field("core:datatype"))
-        channels = recording.get_global_field("core:num_channels", 1)
-        total = int(recording.sample_count)
-    if not datatype.startswith("c") or channels != 1:
-        raise ValueError(
-            f"{path} must hold one channel of complex samples, not {channels} of {datatype}"
-        )
+    reader = open_recording(path, checked_format(format_name))
 
     def pieces() -> Iterator[Samples]:
-        for start in range(0, total, _SAMPLES_PER_READ):
-            with _blame(path):
-                piece = recording.read_samples(start, min(_SAMPLES_PER_READ, total - start))
-                if len(piece) == 0:
-                    raise EOFError("the data ends before the metadata says")
-            yield np.asarray(piece, np.complex64)
+        with contextlib.closing(reader):
+            yield from reader.pieces()
 
     return pieces()
 
 
-class RecordingWriter:
-    """Writes samples in the format that the suffix names. SigMF data is cf32_le."""
+class RecordingWriter(SampleWriter):
+    """Writes what the suffix names. In WAV and SigMF, `format_name` chooses the kind of sample."""
 
-    def __init__(self, path: Path, rate: float | None, frequency: float | None) -> None:
-        if path.suffix == SIGMF_ARCHIVE:
+    def __init__(
+        self,
+        path: Path,
+        rate: float | None,
+        frequency: float | None,
+        format_name: str | None = None,
+        timeout: float = math.inf,
+    ) -> None:
+        is_wav = WAV in (_suffix(path), format_name)
+        default = CS16 if is_wav else FORMATS.get(_suffix(path), CF32)
+        self._format: SampleFormat = FORMATS.get(format_name or "", default)
+        self._wav_rate = (rate or _WAV_DEFAULT_RATE) if is_wav else None
+        self._header = self._pack_header(None)
+        if sigmf_files.is_archive(path):
             raise ValueError("SigMF archives can only be read: name a .sigmf-meta file instead")
-        if path.suffix in SIGMF_SUFFIXES:
-            _write_metadata(files_of(path)[0], rate, frequency)
-        self._integers = path.suffix == ".cs16"
-        self._file = files_of(path)[-1].open("wb")
+        if sigmf_files.is_sigmf(path):
+            sigmf_files.write_metadata(path, self._format, rate, frequency)
+            path = sigmf_files.sibling(path, sigmf_files.DATA)
+        self._stream = ByteOutput(path, timeout)
+        if self._stream.is_terminal:
+            self._stream.close()
+            raise ValueError("samples are not for a terminal: pipe them on, or name a file")
+        if is_wav and rate is None:
+            note(f"a WAV file must state a rate, so it says {_WAV_DEFAULT_RATE} Hz; --rate sets it")
+        self._stream.offer(self._header)
+
+    def _pack_header(self, data_bytes: int | None) -> bytes:
+        return wav.pack_header(self._format, self._wav_rate, data_bytes) if self._wav_rate else b""
+
+    @property
+    def _data_bytes(self) -> int:
+        return max(0, self._stream.bytes_written - len(self._header))
+
+    def samples_written(self) -> int:
+        return self._data_bytes // self._format.sample_bytes
 
     def write(self, samples: Samples) -> bool:
-        parts = samples.view(np.float32)
-        if self._integers:
-            self._file.write(np.rint(parts.clip(-1, 1) * _FULL_SCALE).astype("<i2").tobytes())
-        else:
-            self._file.write(parts.astype("<f4", copy=False).tobytes())
-        return True
+        return self._stream.offer(self._format.encode(samples))
 
     def close(self, flush: bool = True) -> None:
-        self._file.close()
-
-
-def _write_metadata(path: Path, rate: float | None, frequency: float | None) -> None:
-    fields: dict[str, object] = {"core:datatype": "cf32_le", "core:recorder": "gr-voronoi"}
-    if rate is not None:
-        fields["core:sample_rate"] = rate
-    metadata = _import_sigmf().SigMFFile(global_info=fields)
-    metadata.add_capture(0, metadata={} if frequency is None else {"core:frequency": frequency})
-    path.write_text(metadata.dumps() + "\n", encoding="utf-8")
+        with contextlib.closing(self._stream):
+            if flush:
+                self._stream.flush()
+                self._stream.rewrite_start(self._pack_header(self._data_bytes))

@@ -1,0 +1,60 @@
+"""What every source and target of samples offers."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.complex64]
+
+NO_SAMPLES: Samples = np.empty(0, np.complex64)
+
+# No call waits longer than this, so that a flowgraph can always stop.
+POLL_SECONDS = 0.1
+
+# For what a user should know, though it is no error.
+note = logging.getLogger("gnuradio.voronoi").warning
+
+
+class ReceiverLeft(OSError):
+    """Whoever took the samples has gone."""
+
+
+class SampleReader:
+    rate: float | None = None  # in hertz, where the source knows it
+    is_live = True  # False for one that never keeps its reader waiting
+
+    def pieces(self) -> Iterator[Samples]:
+        """The samples. An empty piece comes whenever it has waited a while."""
+        raise NotImplementedError
+
+    # The next three say what is wrong, in words, or are empty.
+
+    def format_fault(self) -> str:
+        return ""
+
+    def stall(self) -> str:
+        return ""
+
+    def losses(self) -> str:
+        return ""
+
+    def close(self) -> None:
+        raise NotImplementedError
+
+
+class SampleWriter:
+    rate: float | None = None  # in hertz, where the target chooses it
+
+    def samples_written(self) -> int:
+        """Those that the other side has taken."""
+        raise NotImplementedError
+
+    def write(self, samples: Samples) -> bool:
+        """False if the same samples must be offered again."""
+        raise NotImplementedError
+
+    def close(self, flush: bool = True) -> None:
+        """With `flush`, it returns only when every sample has gone."""
+        raise NotImplementedError

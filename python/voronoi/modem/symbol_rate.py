@@ -1,0 +1,44 @@
+"""Samples a symbol, from what the user and the source each say."""
+
+import math
+
+from .radio import hertz
+
+DEFAULT_SPS = 2
+_LEAST_SPS, _MOST_SPS = 2, 32
+# The receiver follows a clock that is off by three times this.
+_TOLERANCE = 1e-4
+
+
+def choose_sps(
+    sps: float | None,
+    symbol_rate: float | None,
+    rate: float | None,
+    radio_rate: float | None = None,
+) -> float:
+    """A radio that chose `radio_rate` instead of `rate` keeps the symbol rate, where it can."""
+    if symbol_rate is not None and not 0 < symbol_rate < math.inf:
+        raise ValueError(f"the symbol rate must be positive, not {symbol_rate:g}")
+    if symbol_rate is not None and rate is not None:
+        sps = _from_rates(sps, symbol_rate, rate)
+    elif symbol_rate is not None and sps is None:
+        raise ValueError(
+            "--symbol-rate needs the sample rate, which is not known here: give --rate"
+        )
+    chosen = DEFAULT_SPS if sps is None else sps
+    if rate and radio_rate and abs(radio_rate / rate - 1) > _TOLERANCE:
+        adjusted = chosen * radio_rate / rate
+        return adjusted if _LEAST_SPS <= adjusted <= _MOST_SPS else chosen
+    return chosen
+
+
+def _from_rates(sps: float | None, symbol_rate: float, rate: float) -> float:
+    ratio = rate / symbol_rate
+    allowed = min(max(ratio, _LEAST_SPS), _MOST_SPS) if sps is None else sps
+    if not math.isclose(ratio, allowed, rel_tol=_TOLERANCE):
+        wanted = f"from {_LEAST_SPS} to {_MOST_SPS}" if sps is None else f"--sps {sps:g}"
+        raise ValueError(
+            f"a sample rate of {hertz(rate)} and a symbol rate of {hertz(symbol_rate)} make "
+            f"{ratio:.6g} samples per symbol, not {wanted}"
+        )
+    return allowed
