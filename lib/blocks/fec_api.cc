@@ -3,6 +3,7 @@
 
 #include "fec/ldpc_code.h"
 #include "split_mix.h"
+#include "text.h"
 
 #include <atomic>
 #include <cmath>

@@ -2,79 +2,29 @@
 
 #include "fec/sparse_encoder.h"
 #include "split_mix.h"
+#include "text.h"
 
 #include <unordered_map>
+#include <utility>
 
 namespace gr::voronoi {
 namespace {
 
-constexpr size_t max_length = size_t{1} << 20;
-constexpr size_t max_edges = size_t{1} << 23;
 // The sum of this many 8-bit messages still fits a 16-bit belief.
 constexpr int max_bit_degree = 250;
 
-void validate(const parity_checks& checks, size_t length)
+component_code::sptr sparse_code(const parity_checks& checks,
+                                 size_t length,
+                                 int iterations,
+                                 const std::vector<uint32_t>& positions,
+                                 const encode_function& encode)
 {
-    if (length < 2 || length > max_length || checks.empty() || checks.size() > max_length) {
-        refuse("an LDPC code has 2 to ", max_length, " bits and 1 to ", max_length, " checks, not ",
-               length, " and ", checks.size());
-    }
-    std::vector<int> degree(length);
-    std::vector<size_t> last_check(length, checks.size());
-    size_t edges = 0;
-    for (size_t row = 0; row < checks.size(); ++row) {
-        edges += checks[row].size();
-        if (checks[row].size() > max_check_degree || edges > max_edges) {
-            refuse("the matrix is too dense: a check may have ", max_check_degree,
-                   " bits, and all together ", max_edges);
-        }
-        for (const uint32_t bit : checks[row]) {
-            if (bit >= length || std::exchange(last_check[bit], row) == row) {
-                refuse("check ", row, " names bit ", bit, " twice or past the length, ", length);
-            }
-            if (++degree[bit] > max_bit_degree) {
-                refuse("bit ", bit, " is in more than ", max_bit_degree, " checks");
-            }
-        }
-    }
+    return systematic_code(concat("LDPC (", length, ", ", positions.size(), ")"), length,
+                           runs_of(positions), encode,
+                           [=, most = checked_iterations(iterations)](schedule order) {
+                               return make_sparse_decoder(checks, length, most, order);
+                           });
 }
-
-class sparse_code : public component_code
-{
-public:
-    sparse_code(parity_checks checks,
-                size_t length,
-                int iterations,
-                const std::vector<uint32_t>& positions,
-                encode_function encode)
-        : component_code(
-              concat("LDPC (", length, ", ", positions.size(), ")"), length, positions.size()),
-          d_checks(std::move(checks)), d_iterations(checked_iterations(iterations)),
-          d_encode(std::move(encode))
-    {
-        if (is_frozen() || is_uncoded()) {
-            refuse("these checks leave ", positions.size(), " information bits of ", length);
-        }
-        for (const uint32_t position : positions) {
-            if (d_runs.empty() || d_runs.back().first + d_runs.back().count != position) {
-                d_runs.push_back({position, 0});
-            }
-            ++d_runs.back().count;
-        }
-    }
-
-    std::unique_ptr<codec> make_codec(schedule order) const override
-    {
-        return std::make_unique<systematic_codec>(
-            d_encode, make_sparse_decoder(d_checks, length(), d_iterations, order), d_runs);
-    }
-
-private:
-    parity_checks d_checks;
-    int d_iterations;
-    encode_function d_encode;
-    std::vector<bit_run> d_runs;
-};
 
 // Encodes 64 random words. An information bit stands where the codewords repeat its 64 values.
 std::vector<uint32_t> find_information(const parity_checks& checks,
@@ -122,15 +72,41 @@ std::vector<uint32_t> find_information(const parity_checks& checks,
 
 } // namespace
 
+void validate_checks(const parity_checks& checks, size_t length)
+{
+    if (length < 2 || length > max_ldpc_length || checks.empty() ||
+        checks.size() > max_ldpc_length) {
+        refuse("an LDPC code has 2 to ", max_ldpc_length, " bits and 1 to ", max_ldpc_length,
+               " checks, not ", length, " and ", checks.size());
+    }
+    std::vector<int> degree(length);
+    std::vector<size_t> last_check(length, checks.size());
+    size_t edges = 0;
+    for (size_t row = 0; row < checks.size(); ++row) {
+        edges += checks[row].size();
+        if (checks[row].size() > max_check_degree || edges > max_ldpc_edges) {
+            refuse("the matrix is too dense: a check may have ", max_check_degree,
+                   " bits, and all together ", max_ldpc_edges);
+        }
+        for (const uint32_t bit : checks[row]) {
+            if (bit >= length || std::exchange(last_check[bit], row) == row) {
+                refuse("check ", row, " names bit ", bit, " twice or past the length, ", length);
+            }
+            if (++degree[bit] > max_bit_degree) {
+                refuse("bit ", bit, " is in more than ", max_bit_degree, " checks");
+            }
+        }
+    }
+}
+
 component_code::sptr ldpc_code(const parity_checks& checks, size_t length, int iterations)
 {
-    validate(checks, length);
+    validate_checks(checks, length);
     const auto encoder = std::make_shared<sparse_encoder>(checks, length);
-    return std::make_shared<sparse_code>(checks, length, iterations,
-                                         encoder->information_positions(),
-                                         [encoder](const uint8_t* information, uint8_t* word) {
-                                             encoder->encode(information, word);
-                                         });
+    return sparse_code(checks, length, iterations, encoder->information_positions(),
+                       [encoder](const uint8_t* information, uint8_t* word) {
+                           encoder->encode(information, word);
+                       });
 }
 
 component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
@@ -139,10 +115,9 @@ component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
                                             size_t information_bits,
                                             const encode_function& encode)
 {
-    validate(checks, length);
-    return std::make_shared<sparse_code>(checks, length, iterations,
-                                         find_information(checks, length, information_bits, encode),
-                                         encode);
+    validate_checks(checks, length);
+    return sparse_code(checks, length, iterations,
+                       find_information(checks, length, information_bits, encode), encode);
 }
 
 } // namespace gr::voronoi

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/voronoi/code.h>
+#include <gnuradio/voronoi/quasi_cyclic.h>
 
 #include <algorithm>
 
@@ -17,9 +17,9 @@ public:
 constexpr int max_check_degree = 256;
 constexpr int max_ldpc_iterations = 1000;
 
-// Which of `count` layers comes at `turn`. Along DVB-S2's chain of parity bits, news travels fast
+// Which of `count` layers comes at `turn`. Along an accumulator's chain of bits, news travels fast
 // only in the direction of the updates, so every other iteration takes each quarter of them
-// backwards. That saves a fifth of the iterations at rate 2/5.
+// backwards. That saves a fifth of the iterations at DVB-S2's rate 2/5.
 inline size_t layer_at(size_t turn, size_t count, int iteration)
 {
     const size_t run = (count + 3) / 4;
@@ -27,27 +27,12 @@ inline size_t layer_at(size_t turn, size_t count, int iteration)
     return iteration % 2 == 0 ? turn : std::min(first + run, count) - 1 - (turn - first);
 }
 
-// The structure of a DVB-S2 code: groups of 360 bits, and layers of 360 checks.
-struct quasi_cyclic_code {
-    static constexpr int lift = 360;
+// The widest vector of checks. Smaller lifts go to the sparse decoder.
+constexpr int min_vector_lift = 64;
 
-    // Check j of the layer meets bit (j + shift) mod 360 of the group.
-    struct edge {
-        int group;
-        int shift;
-    };
-
-    int information_groups = 0;
-    // Information edges only. Check j of layer r is also the accumulator's step j * layers + r.
-    std::vector<std::vector<edge>> layers;
-
-    size_t information_bits() const { return size_t{lift} * information_groups; }
-    size_t length() const { return information_bits() + lift * layers.size(); }
-};
-
-// 8-bit messages, vectorized over the 360 checks of a layer.
+// 8-bit messages, vectorized over the checks of a layer. It works on the word before puncturing.
 std::unique_ptr<ldpc_decoder>
-make_quasi_cyclic_decoder(const quasi_cyclic_code& code, int iterations, schedule order);
+make_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order);
 
 // 8-bit messages, vectorized over batches of checks that share no bit.
 std::unique_ptr<ldpc_decoder>

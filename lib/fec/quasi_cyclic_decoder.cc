@@ -1,4 +1,4 @@
-// Decodes one DVB-S2 frame at a time, with the 360 checks of a layer side by side in vectors.
+// Decodes one word at a time, with the checks of a layer side by side in vectors.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fec/quasi_cyclic_decoder.cc"
 #include <hwy/foreach_target.h>
@@ -15,33 +15,35 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
-constexpr int lift = quasi_cyclic_code::lift;
 constexpr int lanes = check_lanes;
-constexpr int columns = (lift + lanes - 1) / lanes;
-constexpr int last_lanes = lift - (columns - 1) * lanes;
-// A vector that starts near a group's end runs into a copy of the group's first vector.
-constexpr int stride = (lift + 2 * lanes - 1) / lanes * lanes;
+static_assert(lanes <= min_vector_lift);
 
 class decoder : public ldpc_decoder
 {
 public:
-    decoder(const quasi_cyclic_code& code, int iterations, schedule order)
-        : d_information_groups(code.information_groups),
-          d_groups(static_cast<int>(code.length() / lift)), d_iterations(iterations),
-          d_order(order), d_bank(d_groups * stride),
-          d_parity(code.length() - code.information_bits())
+    decoder(const base_graph& graph, int iterations, schedule order)
+        : d_lift(graph.lift), d_columns((d_lift + lanes - 1) / lanes),
+          d_last_lanes(d_lift - (d_columns - 1) * lanes), d_stride((d_columns + 1) * lanes),
+          d_groups(graph.groups), d_first_parity(graph.information_groups()),
+          d_accumulated(graph.accumulated_layers), d_iterations(iterations), d_order(order),
+          d_bank(d_groups * d_stride),
+          d_steps(graph.parity_in_step_order ? d_accumulated * d_lift : 0)
     {
-        const int layers = static_cast<int>(code.layers.size());
-        for (int r = 0; r < layers; ++r) {
-            auto edges = code.layers[r];
-            edges.push_back({d_information_groups + r, 0});
-            edges.push_back(r > 0 ? quasi_cyclic_code::edge{d_information_groups + r - 1, 0}
-                                  : quasi_cyclic_code::edge{d_groups - 1, lift - 1});
+        for (int r = 0; r < static_cast<int>(graph.layers.size()); ++r) {
+            auto edges = graph.layers[r];
+            if (r < d_accumulated) {
+                edges.push_back({d_first_parity + r, 0});
+                edges.push_back(
+                    r > 0 ? base_graph::edge{d_first_parity + r - 1, 0}
+                          : base_graph::edge{d_first_parity + d_accumulated - 1, d_lift - 1});
+            }
             add_layer(edges);
         }
         d_memory = hwy::AllocateAligned<int16_t>(size_t{3} * d_bank);
         std::fill_n(d_memory.get(), 3 * d_bank, 0);
         d_messages = hwy::AllocateAligned<uint8_t>(d_positions.size() * lanes);
+        d_last_limit = hwy::AllocateAligned<uint8_t>(lanes);
+        hn::Store(message_limits(d_last_lanes), unsigned_bytes(), d_last_limit.get());
     }
 
     decoding decode(const float* llr, uint8_t* word) override
@@ -78,25 +80,25 @@ private:
         std::vector<repeat> repeats;
     };
 
-    void add_layer(std::vector<quasi_cyclic_code::edge> edges)
+    void add_layer(std::vector<base_graph::edge> edges)
     {
         layer added{static_cast<int>(edges.size()), d_positions.size(), {}, {}};
         for (auto edge = edges.begin(); edge != edges.end(); ++edge) {
             const auto same_group = [&](const auto& other) { return other.group == edge->group; };
             if (std::any_of(edges.begin(), edge, same_group)) {
                 const int spare = d_groups + static_cast<int>(added.repeats.size());
-                added.repeats.push_back({edge->group * stride, spare * stride});
+                added.repeats.push_back({edge->group * d_stride, spare * d_stride});
                 edge->group = spare;
-                d_bank = std::max(d_bank, (spare + 1) * stride);
+                d_bank = std::max(d_bank, (spare + 1) * d_stride);
             }
         }
-        for (int column = 0; column < columns; ++column) {
+        for (int column = 0; column < d_columns; ++column) {
             for (const auto& edge : edges) {
-                const int start = (edge.shift + column * lanes) % lift;
-                d_positions.push_back(edge.group * stride + start);
-                const int past = start + (column == columns - 1 ? last_lanes : lanes) - lift;
+                const int start = (edge.shift + column * lanes) % d_lift;
+                d_positions.push_back(edge.group * d_stride + start);
+                const int past = start + (column == d_columns - 1 ? d_last_lanes : lanes) - d_lift;
                 if (past > 0) {
-                    added.overhangs.push_back({edge.group * stride, past});
+                    added.overhangs.push_back({edge.group * d_stride, past});
                 }
             }
         }
@@ -107,37 +109,56 @@ private:
     int16_t* earlier_beliefs() { return beliefs() + d_bank; }
     int16_t* unchanged_spares() { return earlier_beliefs() + d_bank; }
     // The accumulator's first step has no predecessor, though the cyclic shift gives it this one.
-    int last_parity_bit() const { return (d_groups - 1) * stride + lift - 1; }
+    int last_parity_bit() const
+    {
+        return (d_first_parity + d_accumulated - 1) * d_stride + d_lift - 1;
+    }
+
+    // Whether the word has this group's bits spread among the accumulator's steps.
+    bool is_stepped(int group) const
+    {
+        return !d_steps.empty() && group >= d_first_parity &&
+               group < d_first_parity + d_accumulated;
+    }
 
     void load_beliefs(const float* llr)
     {
-        int16_t* group = beliefs();
-        for (int g = 0; g < d_information_groups; ++g, group += stride, llr += lift) {
-            quantize_llrs(llr, lift, group);
+        for (int group = 0; group < d_groups; ++group) {
+            if (!is_stepped(group)) {
+                quantize_llrs(llr + group * d_lift, d_lift, beliefs() + group * d_stride);
+            }
         }
-        quantize_llrs(llr, d_parity.size(), d_parity.data());
-        transpose(d_parity.data(), d_layers.size(), lift, d_layers.size(), group, stride);
+        if (!d_steps.empty()) {
+            quantize_llrs(llr + d_first_parity * d_lift, d_steps.size(), d_steps.data());
+            transpose(d_steps.data(), d_accumulated, d_lift, d_accumulated,
+                      beliefs() + d_first_parity * d_stride, d_stride);
+        }
     }
 
     void store_decisions(uint8_t* HWY_RESTRICT word)
     {
         const auto is_one = [](int16_t belief) { return belief < bias; };
-        const int16_t* group = beliefs();
-        for (int g = 0; g < d_information_groups; ++g, group += stride, word += lift) {
-            std::transform(group, group + lift, word, is_one);
+        for (int group = 0; group < d_groups; ++group) {
+            if (!is_stepped(group)) {
+                const int16_t* first = beliefs() + group * d_stride;
+                std::transform(first, first + d_lift, word + group * d_lift, is_one);
+            }
         }
-        transpose(group, stride, d_layers.size(), lift, d_parity.data(), d_layers.size());
-        std::transform(d_parity.begin(), d_parity.end(), word, is_one);
+        if (!d_steps.empty()) {
+            transpose(beliefs() + d_first_parity * d_stride, d_stride, d_accumulated, d_lift,
+                      d_steps.data(), d_accumulated);
+            std::transform(d_steps.begin(), d_steps.end(), word + d_first_parity * d_lift, is_one);
+        }
     }
 
     // Makes every vector of the layer readable in `bank`.
-    static HWY_INLINE void open(const layer& current, int16_t* bank)
+    HWY_INLINE void open(const layer& current, int16_t* bank) const
     {
         for (const auto& [group, spare] : current.repeats) {
-            std::copy_n(bank + group, lift, bank + spare);
+            std::copy_n(bank + group, d_lift, bank + spare);
         }
         for (const auto& [group, count] : current.overhangs) {
-            belief_vector::load(bank + group).store(bank + group + lift);
+            belief_vector::load(bank + group).store(bank + group + d_lift);
         }
     }
 
@@ -150,12 +171,12 @@ private:
             for (int j = 0; j < lanes; j += word_lanes) {
                 int16_t* start = bank + group + j;
                 const auto moved = hn::Iota(d, j) < end;
-                hn::Store(hn::IfThenElse(moved, hn::LoadU(d, start + lift), hn::Load(d, start)), d,
-                          start);
+                hn::Store(hn::IfThenElse(moved, hn::LoadU(d, start + d_lift), hn::Load(d, start)),
+                          d, start);
             }
         }
         for (const auto& [group, spare] : current.repeats) {
-            for (int j = 0; j < lift; j += word_lanes) {
+            for (int j = 0; j < d_lift; j += word_lanes) {
                 const auto change =
                     hn::Load(d, bank + spare + j) - hn::Load(d, unchanged_spares() + spare + j);
                 hn::Store(hn::Load(d, bank + group + j) + change, d, bank + group + j);
@@ -167,27 +188,29 @@ private:
     {
         const signed_bytes d;
         const auto zero = belief_vector::widen(hn::Set(unsigned_bytes(), bias));
-        const auto last_valid = hn::BitCast(d, message_limits(last_lanes)) > hn::Zero(d);
+        const auto last_valid =
+            hn::BitCast(d, hn::Load(unsigned_bytes(), d_last_limit.get())) > hn::Zero(d);
         for (const layer& current : d_layers) {
             open(current, beliefs());
             const int32_t* position = &d_positions[current.first];
             auto failed = hn::Zero(d);
-            for (int column = 0; column < columns; ++column) {
+            for (int column = 0; column < d_columns; ++column) {
                 auto sum = hn::Zero(d);
                 for (int e = 0; e < current.degree; ++e) {
                     sum ^= belief_vector::load(beliefs() + *position++).minus(zero).narrow();
                 }
-                if (current.first == 0 && column == 0 && beliefs()[last_parity_bit()] < bias) {
+                if (current.first == 0 && column == 0 && d_accumulated > 0 &&
+                    beliefs()[last_parity_bit()] < bias) {
                     sum ^= hn::VecFromMask(d, hn::FirstN(d, 1));
                 }
-                failed |= column == columns - 1 ? hn::IfThenElseZero(last_valid, sum) : sum;
+                failed |= column == d_columns - 1 ? hn::IfThenElseZero(last_valid, sum) : sum;
             }
             if (!hn::AllFalse(d, failed < hn::Zero(d))) {
                 return false;
             }
         }
         for (int group = 0; group < d_groups; ++group) {
-            if (!all_decided(beliefs() + group * stride, lift)) {
+            if (!all_decided(beliefs() + group * d_stride, d_lift)) {
                 return false;
             }
         }
@@ -199,9 +222,12 @@ private:
         if (d_order == schedule::flooding) {
             std::copy_n(beliefs(), d_bank, earlier_beliefs());
         }
-        for (size_t turn = 0; turn < d_layers.size(); ++turn) {
-            const size_t index = layer_at(turn, d_layers.size(), iteration);
+        for (int turn = 0; turn < d_accumulated; ++turn) {
+            const size_t index = layer_at(turn, d_accumulated, iteration);
             index == 0 ? visit_first() : visit(d_layers[index]);
+        }
+        for (size_t index = d_accumulated; index < d_layers.size(); ++index) {
+            visit(d_layers[index]);
         }
     }
 
@@ -221,7 +247,7 @@ private:
     {
         open(current, beliefs());
         for (const auto& [group, spare] : current.repeats) {
-            std::copy_n(beliefs() + spare, lift, unchanged_spares() + spare);
+            std::copy_n(beliefs() + spare, d_lift, unchanged_spares() + spare);
         }
         if (d_order == schedule::flooding) {
             open(current, earlier_beliefs());
@@ -260,9 +286,9 @@ private:
         int16_t* target = beliefs();
         const int32_t* position = &d_positions[current.first];
         uint8_t* messages = d_messages.get() + current.first * lanes;
-        const auto limit = message_limits(lanes);
-        const auto last_limit = message_limits(last_lanes);
-        for (int column = 0; column < columns; ++column) {
+        const auto limit = hn::Set(unsigned_bytes(), INT8_MAX);
+        const auto last_limit = hn::Load(unsigned_bytes(), d_last_limit.get());
+        for (int column = 0, columns = d_columns; column < columns; ++column) {
             rule.update<Degree, InPlace>(degree, source, target, position, messages,
                                          column == columns - 1 ? last_limit : limit);
             position += degree;
@@ -270,24 +296,30 @@ private:
         }
     }
 
-    int d_information_groups;
+    int d_lift;
+    int d_columns;    // vectors in a layer
+    int d_last_lanes; // that the last of them uses
+    int d_stride;     // a vector that starts near a group's end runs into a copy of its start
     int d_groups;
+    int d_first_parity; // group
+    int d_accumulated;  // layers
     int d_iterations;
     schedule d_order;
     int d_bank; // size of one set of beliefs, spares included
     std::vector<layer> d_layers;
     std::vector<int32_t> d_positions; // of each vector, by layer, column and edge
-    std::vector<int16_t> d_parity;    // in the order of the codeword
+    std::vector<int16_t> d_steps; // the accumulator's beliefs, if the word has them in that order
     hwy::AlignedFreeUniquePtr<int16_t[]> d_memory;
     hwy::AlignedFreeUniquePtr<uint8_t[]> d_messages;
+    hwy::AlignedFreeUniquePtr<uint8_t[]> d_last_limit;
 };
 
 } // namespace
 
 std::unique_ptr<ldpc_decoder>
-new_quasi_cyclic_decoder(const quasi_cyclic_code& code, int iterations, schedule order)
+new_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order)
 {
-    return std::make_unique<decoder>(code, iterations, order);
+    return std::make_unique<decoder>(graph, iterations, order);
 }
 
 } // namespace gr::voronoi::HWY_NAMESPACE
@@ -299,9 +331,9 @@ namespace gr::voronoi {
 HWY_EXPORT(new_quasi_cyclic_decoder);
 
 std::unique_ptr<ldpc_decoder>
-make_quasi_cyclic_decoder(const quasi_cyclic_code& code, int iterations, schedule order)
+make_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order)
 {
-    return HWY_DYNAMIC_DISPATCH(new_quasi_cyclic_decoder)(code, iterations, order);
+    return HWY_DYNAMIC_DISPATCH(new_quasi_cyclic_decoder)(graph, iterations, order);
 }
 
 } // namespace gr::voronoi

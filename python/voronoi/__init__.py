@@ -24,6 +24,7 @@ from ._native import (
     mapper,
     multistage_decoder,
     optimize_offset,
+    quasi_cyclic_code,
     uncoded,
     use_instruction_set,
 )
@@ -70,6 +71,7 @@ __all__ = [
     "modem_tx",
     "multistage_decoder",
     "optimize_offset",
+    "quasi_cyclic_code",
     "receiver",
     "reference",
     "scheme",

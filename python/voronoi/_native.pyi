@@ -35,6 +35,16 @@ def dvbs2_code(rate: str, frame: str, iterations: int, arithmetic: str) -> Code:
 def ldpc_code(
     checks: _Rows, length: int, iterations: int = 50, encoder: fec.generic_encoder | None = None
 ) -> Code: ...
+def quasi_cyclic_code(
+    layers: Sequence[Sequence[tuple[int, int]]],
+    lift: int,
+    groups: int,
+    *,
+    punctured: Sequence[int] = (),
+    accumulated_layers: int = 0,
+    iterations: int = 50,
+    arithmetic: str = "fixed",
+) -> Code: ...
 def bch_code(length: int, correctable: int) -> Code: ...
 def fec_code(
     encoder: fec.generic_encoder, decoder: fec.generic_decoder, llr_limit: float = 6

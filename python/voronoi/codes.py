@@ -72,9 +72,6 @@ def dvbs2_encoder(rate: Rate, frame: str = "normal") -> gr.basic_block:
 
 def encoder_block(code: Code) -> gr.basic_block:
     """A stock block that encodes `code`."""
-    family, *details = code.name.split()
-    if family == "DVB-S2":
-        return dvbs2_encoder(*details)
     return fec.encoder(code.encoder(), gr.sizeof_char, gr.sizeof_char)
 
 

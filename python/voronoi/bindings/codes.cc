@@ -2,6 +2,7 @@
 
 #include "fec/permutation.h"
 #include <gnuradio/voronoi/fec_api.h>
+#include <gnuradio/voronoi/quasi_cyclic.h>
 
 namespace gr::voronoi::bindings {
 namespace {
@@ -62,6 +63,24 @@ component_code::sptr ldpc(const parity_checks& checks,
                    : ldpc_code(checks, bits, iterations);
 }
 
+component_code::sptr quasi_cyclic(const std::vector<std::vector<std::pair<int, int>>>& layers,
+                                  int lift,
+                                  int groups,
+                                  const std::vector<int>& punctured,
+                                  int accumulated_layers,
+                                  int iterations,
+                                  const std::string& numbers)
+{
+    base_graph graph{lift, groups, {}, punctured, accumulated_layers};
+    for (const auto& edges : layers) {
+        auto& layer = graph.layers.emplace_back();
+        for (const auto& [group, shift] : edges) {
+            layer.push_back({group, shift});
+        }
+    }
+    return quasi_cyclic_code(graph, iterations, arithmetic_named(numbers));
+}
+
 array<uint32_t> interleaver_order(int64_t length)
 {
     const permutation order(natural(length, "length"));
@@ -103,6 +122,11 @@ void bind_codes(py::module& module)
                "encoder"_a = py::none(), without_gil(),
                "Our decoder for any checks (lists of bits from 0), with our encoder or a given "
                "systematic one.");
+    module.def("quasi_cyclic_code", &quasi_cyclic, "layers"_a, "lift"_a, "groups"_a, py::kw_only(),
+               "punctured"_a = std::vector<int>(), "accumulated_layers"_a = 0, "iterations"_a = 50,
+               "arithmetic"_a = "fixed", without_gil(),
+               "An LDPC code of `groups` times `lift` bits. Each layer lists (group, shift): its "
+               "check j meets bit (j + shift) mod lift of that group.");
     module.def(
         "bch_code",
         [](int64_t length, int correctable) {

@@ -1,0 +1,31 @@
+// Joins an LDPC decoder to an encoder that leaves the information bits readable in the codeword.
+#pragma once
+
+#include "fec/ldpc_decoder.h"
+
+#include <functional>
+
+namespace gr::voronoi {
+
+using encode_function = std::function<void(const uint8_t* information, uint8_t* word)>;
+using decoder_factory = std::function<std::unique_ptr<ldpc_decoder>(schedule)>;
+
+// Neighbouring bits in a codeword.
+struct bit_run {
+    size_t first;
+    size_t count;
+};
+
+std::vector<bit_run> runs_of(const std::vector<uint32_t>& positions);
+size_t count_bits(const std::vector<bit_run>& runs);
+
+int checked_iterations(int iterations);
+
+// Threads share `encode`.
+component_code::sptr systematic_code(const std::string& name,
+                                     size_t length,
+                                     std::vector<bit_run> information,
+                                     encode_function encode,
+                                     decoder_factory make_decoder);
+
+} // namespace gr::voronoi
