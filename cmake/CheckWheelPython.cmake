@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # A wheel for any other Python would install, and then fail to import.
 foreach(name Python_EXECUTABLE PYTHON_EXECUTABLE)
     execute_process(

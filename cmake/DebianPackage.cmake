@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The gr-voronoi authors" CACHE STRING "The package's maintainer")
 set(CPACK_STRIP_FILES ON)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # What goes where, for a prefix, a Debian package and a wheel.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Run in a build tree, it removes what that tree installed last.
 if(NOT EXISTS install_manifest.txt)
     message(FATAL_ERROR "Nothing was installed from this build tree")

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Gives the target gnuradio::gnuradio-voronoi, and GNU Radio's runtime, blocks and fec.
 include(CMakeFindDependencyMacro)
 # GNU Radio's own search compiles C.

@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Sends random bytes through a Leech link and counts the errors: first_link.grc as a script."""
 
 import argparse
@@ -15,7 +16,7 @@ def main() -> None:
     data = analog.random_uniform_source_b(0, 256, 1)
     sent = blocks.head(gr.sizeof_char, 20 * scheme.payload_bytes)
     transmitter = voronoi.transmitter(scheme)
-    channel = voronoi.awgn_channel(snr_db, seed=0)
+    channel = voronoi.channels.Awgn().block(snr_db, seed=0)
     receiver = voronoi.receiver(scheme)
     errors = voronoi.error_counter(scheme.payload_bytes)
 

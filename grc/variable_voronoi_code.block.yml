@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_voronoi_code
 label: Voronoi Component Code
 category: '[Voronoi]/Codes'

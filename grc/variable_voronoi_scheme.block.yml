@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_voronoi_scheme
 label: Voronoi Scheme
 category: '[Voronoi]'

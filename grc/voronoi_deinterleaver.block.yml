@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_deinterleaver
 label: Voronoi Deinterleaver
 category: '[Voronoi]/Low Level'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_demapper
 label: Voronoi Demapper
 category: '[Voronoi]/Low Level'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_error_counter
 label: Bit Error Counter
 category: '[Voronoi]'

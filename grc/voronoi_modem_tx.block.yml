@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_modem_tx
 label: Voronoi Modem Transmitter
 category: '[Voronoi]'

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_receiver
 label: Voronoi Receiver
 category: '[Voronoi]'

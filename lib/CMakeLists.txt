@@ -1,6 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The kernels need no GNU Radio library, so they can be cross-built and tested alone.
 file(GLOB kernel_sources CONFIGURE_DEPENDS
-    catalog/*.cc fec/*.cc labeling/*.cc lattice/*.cc link/*.cc llr/*.cc simd/*.cc
+    catalog/*.cc channel/*.cc fec/*.cc labeling/*.cc lattice/*.cc link/*.cc llr/*.cc simd/*.cc
 )
 add_library(voronoi-kernels OBJECT ${kernel_sources})
 target_include_directories(voronoi-kernels
@@ -22,11 +23,15 @@ if(VORONOI_KERNELS_ONLY)
     return()
 endif()
 
-file(GLOB sync_sources CONFIGURE_DEPENDS sync/*.cc)
-add_library(voronoi-sync OBJECT ${sync_sources})
-target_link_libraries(voronoi-sync PUBLIC voronoi-kernels Volk::volk)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
+add_library(voronoi-modem OBJECT ${modem_sources})
+target_link_libraries(voronoi-modem
+    PUBLIC voronoi-kernels Volk::volk
+    PRIVATE Eigen3::Eigen gnuradio::gnuradio-blocks
+)
 
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-voronoi SHARED ${block_sources})
 add_library(gnuradio::gnuradio-voronoi ALIAS gnuradio-voronoi)
 set_source_files_properties(${block_sources} PROPERTIES UNITY_GROUP blocks)
@@ -40,5 +45,5 @@ target_compile_features(gnuradio-voronoi PUBLIC cxx_std_17)
 target_include_directories(gnuradio-voronoi PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(gnuradio-voronoi
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
-    PRIVATE voronoi-kernels voronoi-sync gnuradio::gnuradio-dtv Volk::volk
+    PRIVATE voronoi-kernels voronoi-modem gnuradio::gnuradio-dtv Volk::volk
 )

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Bit arithmetic, and conversion between packed bytes and one bit a byte.
 #pragma once
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 add_subdirectory(cpp)
 if(VORONOI_KERNELS_ONLY)
     return()

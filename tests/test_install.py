@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """An install in a private prefix, and the doctor on each way that one breaks."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The launcher, on a tiny CMake project and with stand-ins for apt, sudo and pip."""
 
 import os

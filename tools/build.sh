@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Keeps the build tree of a checkout up to date. The caller sets $root and sources packages.sh.
 # shellcheck shell=bash disable=SC2154
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Installs the groups of packages.txt. The caller sets $root.
 # shellcheck shell=bash disable=SC2154
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # A project of its own. For a private prefix, add -DCMAKE_PREFIX_PATH=PREFIX.
 cmake_minimum_required(VERSION 3.20)
 project(leech_link CXX)

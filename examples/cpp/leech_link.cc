@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Sends random bytes through the scheme "leech-72-hybrid" and a noisy channel, and counts errors.
 #include <gnuradio/voronoi/awgn_channel.h>
 #include <gnuradio/voronoi/catalog.h>
@@ -22,18 +23,18 @@ int main()
     constexpr double snr_db = 22;
     constexpr size_t frames = 20;
 
-    const auto design = make_scheme("leech-72-hybrid");
-    std::vector<uint8_t> payload(frames * design->payload_bytes());
+    const auto scheme = make_scheme("leech-72-hybrid");
+    std::vector<uint8_t> payload(frames * scheme->payload_bytes());
     std::generate(payload.begin(), payload.end(), std::mt19937());
 
     const auto source = gr::blocks::vector_source_b::make(payload);
-    const auto splitter = level_splitter::make(design);
-    const auto encoder = gr::fec::encoder::make(fec_encoder(design->codes()[0]), 1, 1);
-    const auto map = mapper::make(design);
+    const auto splitter = level_splitter::make(scheme);
+    const auto encoder = gr::fec::encoder::make(fec_encoder(scheme->codes()[0]), 1, 1);
+    const auto map = mapper::make(scheme);
     const auto channel = awgn_channel::make(snr_db, /*seed=*/0);
-    const auto decoder = multistage_decoder::make(design);
-    const auto merger = level_merger::make(design);
-    const auto counter = error_counter::make(design->payload_bytes());
+    const auto decoder = multistage_decoder::make(scheme);
+    const auto merger = level_merger::make(scheme);
+    const auto counter = error_counter::make(scheme->payload_bytes());
 
     // Port 0 carries the coded level and port 1 the uncoded one.
     const auto graph = gr::make_top_block("leech_link");

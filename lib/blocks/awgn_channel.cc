@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/awgn_channel.h>
 
-#include "link/gaussian_noise.h"
+#include "channel/gaussian_noise.h"
 #include <gnuradio/voronoi/scheme.h>
 
 #include <atomic>

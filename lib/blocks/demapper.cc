@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/demapper.h>
 
 #include "blocks/scheme_block.h"
@@ -9,25 +10,25 @@ namespace {
 class demapper_impl : public demapper, public scheme_block
 {
 public:
-    demapper_impl(const scheme::sptr& design, size_t level)
+    demapper_impl(const scheme::sptr& scheme, size_t level)
         : gr::block("demapper", no_ports(), no_ports()),
-          scheme_block(design, shape(*design, level)), d_level(level), d_symbols(*design)
+          scheme_block(scheme, shape(*scheme, level)), d_level(level), d_symbols(*scheme)
     {
     }
 
 private:
-    static layout shape(const scheme& design, size_t level)
+    static frame_layout shape(const scheme& scheme, size_t level)
     {
-        check_level(design, level);
-        if (!design.labels()->planes_below(level) || level > design.active_levels().back()) {
+        check_level(scheme, level);
+        if (!scheme.labels()->planes_below(level) || level > scheme.active_levels().back()) {
             refuse("hard decisions cannot start at level ", level,
                    ": with set partitioning they start at level 0 or the top level, and they need "
                    "a level that is not frozen");
         }
-        const size_t symbols = design.block_symbols();
-        return {coded_ports(design, symbols, 0, level, {samples(design, symbols)}),
-                coded_ports(design, symbols, level, design.codes().size()),
-                design.frame_symbols() / symbols};
+        const size_t symbols = scheme.block_symbols();
+        return {coded_ports(scheme, symbols, 0, level, {samples(scheme, symbols)}),
+                coded_ports(scheme, symbols, level, scheme.codes().size()),
+                scheme.frame_symbols() / symbols};
     }
 
     void process(batch& work, size_t /*thread*/) override
@@ -50,9 +51,9 @@ private:
 
 } // namespace
 
-demapper::sptr demapper::make(const scheme::sptr& design, size_t level)
+demapper::sptr demapper::make(const scheme::sptr& scheme, size_t level)
 {
-    return gnuradio::make_block_sptr<demapper_impl>(required(design, "the scheme"), level);
+    return gnuradio::make_block_sptr<demapper_impl>(required(scheme, "the scheme"), level);
 }
 
 } // namespace gr::voronoi

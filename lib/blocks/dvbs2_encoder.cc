@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/dvbs2_encoder.h"
 
 #include "text.h"

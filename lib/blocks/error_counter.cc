@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/error_counter.h>
 
 #include "blocks/input_state.h"

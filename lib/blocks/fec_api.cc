@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Between our component codes and gr-fec's encoder and decoder objects, in both directions.
 #include <gnuradio/voronoi/fec_api.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/block.h>
@@ -20,6 +21,13 @@ inline input_state peek_input(const gr::block& owner, size_t input)
     const auto reader = owner.detail()->input(input);
     const gr::thread::scoped_lock lock(*reader->mutex());
     return {reader->items_available(), reader->done()};
+}
+
+// Whether the block has read all the input that it will ever get.
+inline bool input_is_over(const gr::block& block)
+{
+    const input_state input = peek_input(block, 0);
+    return input.ended && input.available == 0;
 }
 
 // Tells stop() and start(), after which the streams begin anew, from lock() and unlock(), after

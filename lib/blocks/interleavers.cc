@@ -1,7 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/deinterleaver.h>
 #include <gnuradio/voronoi/interleaver.h>
 
-#include "blocks/frame_block.h"
+#include "blocks/framing/frame_block.h"
 #include "fec/permutation.h"
 
 namespace gr::voronoi {

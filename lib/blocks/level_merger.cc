@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/level_merger.h>
 
 #include "blocks/scheme_block.h"
@@ -8,9 +9,9 @@ namespace {
 class level_merger_impl : public level_merger, public scheme_block
 {
 public:
-    explicit level_merger_impl(const scheme::sptr& design)
+    explicit level_merger_impl(const scheme::sptr& scheme)
         : gr::block("level_merger", no_ports(), no_ports()),
-          scheme_block(design, {information_ports(*design), {{1, design->payload_bytes()}}})
+          scheme_block(scheme, {information_ports(*scheme), {{1, scheme->payload_bytes()}}})
     {
         message_port_register_out(d_stats_port);
     }
@@ -49,9 +50,9 @@ private:
 
 } // namespace
 
-level_merger::sptr level_merger::make(const scheme::sptr& design)
+level_merger::sptr level_merger::make(const scheme::sptr& scheme)
 {
-    return gnuradio::make_block_sptr<level_merger_impl>(required(design, "the scheme"));
+    return gnuradio::make_block_sptr<level_merger_impl>(required(scheme, "the scheme"));
 }
 
 } // namespace gr::voronoi

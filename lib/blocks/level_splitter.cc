@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/level_splitter.h>
 
 #include "blocks/scheme_block.h"
@@ -8,16 +9,16 @@ namespace {
 class level_splitter_impl : public level_splitter, public scheme_block
 {
 public:
-    explicit level_splitter_impl(const scheme::sptr& design)
-        : gr::block("level_splitter", no_ports(), no_ports()), scheme_block(design, shape(*design))
+    explicit level_splitter_impl(const scheme::sptr& scheme)
+        : gr::block("level_splitter", no_ports(), no_ports()), scheme_block(scheme, shape(*scheme))
     {
     }
 
 private:
-    static layout shape(const scheme& design)
+    static frame_layout shape(const scheme& scheme)
     {
-        layout frames{{{1, design.payload_bytes()}}, information_ports(design)};
-        frames.pads_last_unit = frames.is_entrance = true;
+        frame_layout frames{{{1, scheme.payload_bytes()}}, information_ports(scheme)};
+        frames.position = link_position::transmitter_input;
         return frames;
     }
 
@@ -29,9 +30,9 @@ private:
 
 } // namespace
 
-level_splitter::sptr level_splitter::make(const scheme::sptr& design)
+level_splitter::sptr level_splitter::make(const scheme::sptr& scheme)
 {
-    return gnuradio::make_block_sptr<level_splitter_impl>(required(design, "the scheme"));
+    return gnuradio::make_block_sptr<level_splitter_impl>(required(scheme, "the scheme"));
 }
 
 } // namespace gr::voronoi

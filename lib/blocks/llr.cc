@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/llr.h>
 
 #include "blocks/scheme_block.h"
@@ -9,13 +10,13 @@ namespace {
 class llr_impl : public llr, public scheme_block
 {
 public:
-    llr_impl(const scheme::sptr& design,
+    llr_impl(const scheme::sptr& scheme,
              size_t level,
              std::optional<double> snr_db,
              receiver_mode mode)
-        : gr::block("llr", no_ports(), no_ports()), scheme_block(design, shape(*design, level)),
-          d_level(level), d_snr(snr_db), d_mode(mode), d_symbols(*design),
-          d_demodulator(make_demodulator(*design, level, mode))
+        : gr::block("llr", no_ports(), no_ports()), scheme_block(scheme, shape(*scheme, level)),
+          d_level(level), d_snr(snr_db), d_mode(mode), d_symbols(*scheme),
+          d_demodulator(make_demodulator(*scheme, level, mode))
     {
     }
 
@@ -23,12 +24,12 @@ public:
     std::optional<double> snr_db() const override { return d_snr.get(); }
 
 private:
-    static layout shape(const scheme& design, size_t level)
+    static frame_layout shape(const scheme& scheme, size_t level)
     {
-        check_level(design, level);
-        const size_t symbols = design.frame_symbols();
-        return {coded_ports(design, symbols, 0, level, {samples(design, symbols)}),
-                {{sizeof(float), design.coded_bits(level)}}};
+        check_level(scheme, level);
+        const size_t symbols = scheme.frame_symbols();
+        return {coded_ports(scheme, symbols, 0, level, {samples(scheme, symbols)}),
+                {{sizeof(float), scheme.coded_bits(level)}}};
     }
 
     void process(batch& work, size_t /*thread*/) override
@@ -50,12 +51,12 @@ private:
 
 } // namespace
 
-llr::sptr llr::make(const scheme::sptr& design,
+llr::sptr llr::make(const scheme::sptr& scheme,
                     size_t level,
                     std::optional<double> snr_db,
                     receiver_mode mode)
 {
-    return gnuradio::make_block_sptr<llr_impl>(required(design, "the scheme"), level, snr_db, mode);
+    return gnuradio::make_block_sptr<llr_impl>(required(scheme, "the scheme"), level, snr_db, mode);
 }
 
 } // namespace gr::voronoi

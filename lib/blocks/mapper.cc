@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/mapper.h>
 
 #include "blocks/scheme_block.h"
@@ -9,20 +10,20 @@ namespace {
 class mapper_impl : public mapper, public scheme_block
 {
 public:
-    explicit mapper_impl(const scheme::sptr& design)
-        : gr::block("mapper", no_ports(), no_ports()), scheme_block(design, shape(*design)),
-          d_symbols(*design)
+    explicit mapper_impl(const scheme::sptr& scheme)
+        : gr::block("mapper", no_ports(), no_ports()), scheme_block(scheme, shape(*scheme)),
+          d_symbols(*scheme)
     {
     }
 
 private:
-    static layout shape(const scheme& design)
+    static frame_layout shape(const scheme& scheme)
     {
-        const size_t symbols = design.block_symbols();
-        layout ports{coded_ports(design, symbols, 0, design.codes().size()),
-                     {samples(design, symbols)},
-                     design.frame_symbols() / symbols};
-        ports.marks_frame_after_unlock = true;
+        const size_t symbols = scheme.block_symbols();
+        frame_layout ports{coded_ports(scheme, symbols, 0, scheme.codes().size()),
+                           {samples(scheme, symbols)},
+                           scheme.frame_symbols() / symbols};
+        ports.position = link_position::transmitter_output;
         return ports;
     }
 
@@ -38,9 +39,9 @@ private:
 
 } // namespace
 
-mapper::sptr mapper::make(const scheme::sptr& design)
+mapper::sptr mapper::make(const scheme::sptr& scheme)
 {
-    return gnuradio::make_block_sptr<mapper_impl>(required(design, "the scheme"));
+    return gnuradio::make_block_sptr<mapper_impl>(required(scheme, "the scheme"));
 }
 
 } // namespace gr::voronoi

@@ -1,11 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/modem_receiver.h>
 
 #include "blocks/modem_stream.h"
 #include "blocks/worker_pool.h"
-#include "sync/link_monitor.h"
-#include "sync/payload_decoder.h"
-#include "sync/payload_recovery.h"
-#include "sync/synchronizer.h"
+#include "modem/receiver/payload_decoder.h"
+#include "modem/receiver/payload_recovery.h"
+#include "modem/receiver/synchronizer.h"
+#include "modem/status/link_monitor.h"
 #include "text.h"
 
 #include <deque>
@@ -20,23 +21,23 @@ constexpr size_t max_remembered_ids = 256;
 constexpr size_t samples_per_push = 16384;
 
 struct job {
-    sighting seen;
-    modem_receiver::named_scheme design;
+    detection detected;
+    named_scheme scheme;
     outcome result = outcome::not_tried;
     std::vector<uint8_t> bytes;
     std::future<void> running;
 
     void run(payload_decoder& decoder)
     {
-        if (seen.what != sighting::kind::frame) {
+        if (detected.what != detection::kind::frame) {
             return;
         }
-        recover_payload(seen);
-        if (!design.first || !fits(*design.first, seen.header)) {
+        recover_payload(detected);
+        if (!scheme.first || !fits(*scheme.first, detected.header)) {
             result = outcome::unknown_scheme;
             return;
         }
-        bytes = decoder.decode(design.first, seen);
+        bytes = decoder.decode(scheme.first, detected);
         result = bytes.empty() ? outcome::failed : outcome::succeeded;
     }
 };
@@ -157,9 +158,9 @@ private:
     void start_job()
     {
         job& next = d_jobs.emplace_back();
-        next.seen = std::move(*d_waiting);
-        if (next.seen.what == sighting::kind::frame) {
-            next.design = scheme_of(next.seen.header.scheme_id);
+        next.detected = std::move(*d_waiting);
+        if (next.detected.what == detection::kind::frame) {
+            next.scheme = scheme_of(next.detected.header.scheme_id);
         }
         next.running = d_pool->submit(
             worker_pool::task([this, &next](size_t thread) { next.run(d_decoders[thread]); }));
@@ -193,19 +194,19 @@ private:
         job done = std::move(d_jobs.front());
         d_jobs.pop_front();
         done.running.get();
-        const std::string& name = done.design.second;
+        const std::string& name = done.scheme.second;
         {
             const std::lock_guard lock(d_monitor_mutex);
-            d_monitor.note(done.seen, done.result, name);
+            d_monitor.note(done.detected, done.result, name);
         }
         message_port_pub(d_status_port, message_of(d_monitor.status()));
         if (done.result == outcome::succeeded) {
-            deliver(done.seen, name, std::move(done.bytes));
+            deliver(done.detected, name, std::move(done.bytes));
         }
         return true;
     }
 
-    void deliver(const sighting& frame, const std::string& name, std::vector<uint8_t> bytes)
+    void deliver(const detection& frame, const std::string& name, std::vector<uint8_t> bytes)
     {
         fields about{{"frame_number", pmt::from_uint64(frame.header.number)},
                      {"snr_db", pmt::from_double(reported_snr_db(frame))},
@@ -228,7 +229,7 @@ private:
     double d_shift;
     synchronizer d_synchronizer;
     bool d_flushed = false;
-    std::optional<sighting> d_waiting;
+    std::optional<detection> d_waiting;
     std::vector<payload_decoder> d_decoders;
     std::deque<job> d_jobs;
     std::optional<worker_pool> d_pool; // after what its threads use, so that they end first

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the modem's blocks share: their frames vary in length and are larger than any buffer.
 #pragma once
 
@@ -6,13 +7,6 @@
 #include <algorithm>
 
 namespace gr::voronoi::modem {
-
-// Whether the block has read all the input that it will ever get.
-inline bool input_is_over(const gr::block& block)
-{
-    const input_state input = peek_input(block, 0);
-    return input.ended && input.available == 0;
-}
 
 inline tag_t tag_of(pmt::pmt_t key, pmt::pmt_t value)
 {

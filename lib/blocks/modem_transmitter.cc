@@ -1,11 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // One block does it all, so that unlock(), which empties the buffers between blocks, cannot part a
 // header from its payload.
 #include <gnuradio/voronoi/modem_transmitter.h>
 
 #include "blocks/modem_stream.h"
-#include "link/frame_encoder.h"
-#include "sync/modulator.h"
-#include "sync/payload_decoder.h"
+#include "modem/transmitter/frame_builder.h"
 #include "text.h"
 
 #include <atomic>
@@ -36,15 +35,6 @@ size_t checked_tail(size_t symbols)
     return symbols;
 }
 
-const scheme::sptr& checked_scheme(const scheme::sptr& design)
-{
-    if (required(design, "the scheme")->frame_samples() > max_payload_symbols) {
-        refuse("the modem takes schemes with frames of up to ", max_payload_symbols,
-               " samples, not ", design->frame_samples());
-    }
-    return design;
-}
-
 // What one frame will carry.
 struct parcel {
     std::vector<uint8_t> bytes;
@@ -66,12 +56,12 @@ class transmitter_block : public modem_transmitter
 {
 public:
     transmitter_block(
-        const scheme::sptr& design, uint32_t scheme_id, double sps, double backoff_db, size_t tail)
+        const scheme::sptr& scheme, uint32_t scheme_id, double sps, double backoff_db, size_t tail)
         : gr::block("modem_transmitter",
                     io_signature::make(0, 1, 1),
                     io_signature::make(1, 1, sizeof(sample))),
-          d_scheme(checked_scheme(design)), d_scheme_id(scheme_id), d_tail(checked_tail(tail)),
-          d_encoder(design), d_modulator(sps), d_backoff_db(checked_backoff_db(backoff_db))
+          d_builder(scheme, scheme_id, sps), d_tail(checked_tail(tail)),
+          d_backoff_db(checked_backoff_db(backoff_db))
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_in(d_port);
@@ -85,18 +75,9 @@ public:
 
     double backoff_db() const override { return d_backoff_db; }
 
-    size_t frame_bytes() const override { return full_blocks() * d_scheme->payload_bytes(); }
-
-    size_t frame_samples() const override
-    {
-        return d_modulator.samples_in(frame_symbols(full_blocks() * d_scheme->frame_samples()) +
-                                      2 * guard_symbols);
-    }
-
-    size_t max_pdu_bytes() const override
-    {
-        return max_payload_symbols / d_scheme->frame_samples() * d_scheme->payload_bytes();
-    }
+    size_t frame_bytes() const override { return d_builder.frame_bytes(); }
+    size_t frame_samples() const override { return d_builder.frame_samples(); }
+    size_t max_pdu_bytes() const override { return d_builder.max_bytes(); }
 
     bool start() override
     {
@@ -116,7 +97,7 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        // The scheduler may have seen the sender's end before the sender's last PDUs.
+        // The scheduler may have detected the sender's end before the sender's last PDUs.
         while (const auto pdu = delete_head_nowait(d_port)) {
             enqueue(pdu);
         }
@@ -137,11 +118,6 @@ public:
     }
 
 private:
-    size_t full_blocks() const
-    {
-        return (full_payload_symbols + d_scheme->frame_samples() - 1) / d_scheme->frame_samples();
-    }
-
     bool stream_has_ended() const { return detail()->ninputs() > 0 && input_is_over(*this); }
 
     bool stream_frame_is_ready() const
@@ -183,28 +159,15 @@ private:
 
     void send(parcel content, bool is_last)
     {
-        auto bytes = std::move(content.bytes);
-        const size_t blocks = blocks_for(*d_scheme, bytes.size());
-        std::vector<sample> symbols(blocks * d_scheme->frame_samples());
-        const frame_header header{format_version, d_scheme_id, d_number++,
-                                  static_cast<uint32_t>(bytes.size()),
-                                  static_cast<uint32_t>(symbols.size())};
-        bytes.resize(blocks * d_scheme->payload_bytes());
-        scramble(header.number, bytes.data(), bytes.size());
-        for (size_t block = 0; block < blocks; ++block) {
-            d_encoder.encode(&bytes[block * d_scheme->payload_bytes()],
-                             &symbols[block * d_scheme->frame_samples()]);
-        }
-
         const auto amplitude = static_cast<float>(std::pow(10, -d_backoff_db / 20));
-        put_out(d_modulator.modulate(header, symbols.data(), amplitude), std::move(content.tags),
+        put_out(d_builder.build(std::move(content.bytes), amplitude), std::move(content.tags),
                 is_last);
     }
 
     // Silence after the last frame pushes it through the filters downstream.
     void put_out(std::vector<sample> samples, std::vector<tag_t> tags, bool is_last)
     {
-        samples.resize(samples.size() + (is_last ? d_modulator.samples_in(d_tail) : 0));
+        samples.resize(samples.size() + (is_last ? d_builder.samples_in(d_tail) : 0));
         d_owes_tail = !is_last && d_tail > 0;
         const auto is_burst_tag = [this](const tag_t& tag) { return tag.key == d_burst_key; };
         tags.erase(std::remove_if(tags.begin(), tags.end(), is_burst_tag), tags.end());
@@ -214,13 +177,9 @@ private:
 
     const pmt::pmt_t d_port = pmt::mp("pdus");
     const pmt::pmt_t d_burst_key = pmt::mp("burst_len");
-    scheme::sptr d_scheme;
-    uint32_t d_scheme_id;
+    frame_builder d_builder;
     size_t d_tail; // symbols
-    frame_encoder d_encoder;
-    modulator d_modulator;
     std::atomic<double> d_backoff_db;
-    uint32_t d_number = 0;
     bool d_owes_tail = false;
     parcel d_stream; // the next frame, so far
     std::deque<parcel> d_pdus;
@@ -234,9 +193,9 @@ private:
 namespace gr::voronoi {
 
 modem_transmitter::sptr modem_transmitter::make(
-    const scheme::sptr& design, uint32_t scheme_id, double sps, double backoff_db, size_t tail)
+    const scheme::sptr& scheme, uint32_t scheme_id, double sps, double backoff_db, size_t tail)
 {
-    return gnuradio::make_block_sptr<modem::transmitter_block>(design, scheme_id, sps, backoff_db,
+    return gnuradio::make_block_sptr<modem::transmitter_block>(scheme, scheme_id, sps, backoff_db,
                                                                tail);
 }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/multistage_decoder.h>
 
 #include "blocks/scheme_block.h"
@@ -11,15 +12,15 @@ constexpr int max_decoder_threads = 64;
 class multistage_decoder_impl : public multistage_decoder, public scheme_block
 {
 public:
-    multistage_decoder_impl(const scheme::sptr& design,
+    multistage_decoder_impl(const scheme::sptr& scheme,
                             std::optional<double> snr_db,
                             receiver_mode mode,
                             int threads)
         : gr::block("multistage_decoder", no_ports(), no_ports()),
-          scheme_block(design, shape(*design, threads)), d_snr(snr_db)
+          scheme_block(scheme, shape(*scheme, threads)), d_snr(snr_db)
     {
         for (int thread = 0; thread < threads; ++thread) {
-            d_decoders.emplace_back(design, mode);
+            d_decoders.emplace_back(scheme, mode);
         }
     }
 
@@ -27,14 +28,14 @@ public:
     std::optional<double> snr_db() const override { return d_snr.get(); }
 
 private:
-    static layout shape(const scheme& design, int threads)
+    static frame_layout shape(const scheme& scheme, int threads)
     {
         if (threads < 1 || threads > max_decoder_threads) {
             refuse("threads must be from 1 to ", max_decoder_threads, ", not ", threads);
         }
-        layout frames{{samples(design, design.frame_symbols())}, information_ports(design)};
+        frame_layout frames{{samples(scheme, scheme.frame_symbols())}, information_ports(scheme)};
         frames.threads = threads;
-        frames.is_entrance = frames.follows_frame_marks = true;
+        frames.position = link_position::receiver_input;
         return frames;
     }
 
@@ -56,12 +57,12 @@ private:
 
 } // namespace
 
-multistage_decoder::sptr multistage_decoder::make(const scheme::sptr& design,
+multistage_decoder::sptr multistage_decoder::make(const scheme::sptr& scheme,
                                                   std::optional<double> snr_db,
                                                   receiver_mode mode,
                                                   int threads)
 {
-    return gnuradio::make_block_sptr<multistage_decoder_impl>(required(design, "the scheme"),
+    return gnuradio::make_block_sptr<multistage_decoder_impl>(required(scheme, "the scheme"),
                                                               snr_db, mode, threads);
 }
 

@@ -1,7 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the blocks that take a scheme share.
 #pragma once
 
-#include "blocks/frame_block.h"
+#include "blocks/framing/frame_block.h"
 #include "text.h"
 #include <gnuradio/voronoi/scheme.h>
 
@@ -13,45 +14,45 @@ namespace gr::voronoi {
 class scheme_block : public frame_block
 {
 protected:
-    scheme_block(scheme::sptr design, layout shape)
-        : frame_block(std::move(shape)), d_scheme(std::move(design))
+    scheme_block(scheme::sptr scheme, frame_layout shape)
+        : frame_block(std::move(shape)), d_scheme(std::move(scheme))
     {
     }
 
-    static port samples(const scheme& design, size_t symbols)
+    static port samples(const scheme& scheme, size_t symbols)
     {
-        return {sizeof(gr_complex), design.samples_in(symbols)};
+        return {sizeof(gr_complex), scheme.samples_in(symbols)};
     }
 
     // One for each active level, with a frame as the unit.
-    static std::vector<port> information_ports(const scheme& design)
+    static std::vector<port> information_ports(const scheme& scheme)
     {
         std::vector<port> ports;
-        for (const size_t level : design.active_levels()) {
-            ports.push_back({1, design.information_bits(level)});
+        for (const size_t level : scheme.active_levels()) {
+            ports.push_back({1, scheme.information_bits(level)});
         }
         return ports;
     }
 
     // Appends one for each active level from `first` to before `end`.
-    static std::vector<port> coded_ports(const scheme& design,
+    static std::vector<port> coded_ports(const scheme& scheme,
                                          size_t symbols,
                                          size_t first,
                                          size_t end,
                                          std::vector<port> ports = {})
     {
-        for (const size_t level : design.active_levels()) {
+        for (const size_t level : scheme.active_levels()) {
             if (first <= level && level < end) {
-                ports.push_back({1, symbols * design.labels()->level_bits()[level]});
+                ports.push_back({1, symbols * scheme.labels()->level_bits()[level]});
             }
         }
         return ports;
     }
 
-    static void check_level(const scheme& design, size_t level)
+    static void check_level(const scheme& scheme, size_t level)
     {
-        if (level >= design.codes().size()) {
-            refuse("this scheme has the levels 0 to ", design.codes().size() - 1, ", not ", level);
+        if (level >= scheme.codes().size()) {
+            refuse("this scheme has the levels 0 to ", scheme.codes().size() - 1, ", not ", level);
         }
     }
 

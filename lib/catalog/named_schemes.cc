@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What a scheme's name stands for.
 #include <gnuradio/voronoi/catalog.h>
 

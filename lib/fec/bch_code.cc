@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Shortened binary BCH codes over GF(2^16). The first bit of a word has the highest power of x.
 #include <gnuradio/voronoi/code.h>
 

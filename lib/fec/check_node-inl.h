@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The sum-product check rule on 8-bit messages, apart from any schedule.
 //
 // Here LLRs are positive for bit 0. Beliefs have 16 bits: with 8 they saturate, and nearly decoded

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Encodes a base graph a layer at a time. Its loops are left to the compiler to vectorize.
 #include "fec/quasi_cyclic_code.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/ldpc_code.h"
 
 #include "fec/sparse_encoder.h"

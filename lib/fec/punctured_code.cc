@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/quasi_cyclic_code.h"
 #include "text.h"
 

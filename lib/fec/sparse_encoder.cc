@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/sparse_encoder.h"
 
 #include "text.h"

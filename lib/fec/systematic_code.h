@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Joins an LDPC decoder to an encoder that leaves the information bits readable in the codeword.
 #pragma once
 

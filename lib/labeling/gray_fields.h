@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A symbol's coordinates as Gray-coded fields of bits, one a byte. Field i has widths[i] bits and
 // stands for the bits of u_i from `shift` up.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Lattices from binary codes, whose words are bit masks with coordinate i in bit i.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The constellations that have names.
 #include "lattice/lattice_constellation.h"
 #include "lattice/qam.h"
@@ -35,6 +36,7 @@ struct entry {
     std::string family;
     int size;
     maker make;
+    bool takes_offset = false;
 
     std::string name() const { return concat(family, "-", size); }
 };
@@ -70,8 +72,8 @@ std::vector<entry> catalog()
         const int samples = dimension / 2;
         for (int turns = 0; log2_determinant + turns * samples <= max_bits_per_sample * samples;
              ++turns) {
-            entries.push_back(
-                {family->name, log2_determinant + turns * samples, lattice_maker(*family, turns)});
+            entries.push_back({family->name, log2_determinant + turns * samples,
+                               lattice_maker(*family, turns), true});
         }
     }
     for (int bits = 5; bits <= 13; ++bits) {
@@ -93,11 +95,10 @@ constellation::sptr build(const entry& chosen, const constellation_options& opti
     if (options.states != 0 && chosen.family != "trellis") {
         refuse("only trellis constellations have states, not ", chosen.name());
     }
-    auto points = chosen.make(chosen.name(), options);
-    if (!options.offset.empty() && dynamic_cast<lattice_constellation*>(points.get()) == nullptr) {
+    if (!options.offset.empty() && !chosen.takes_offset) {
         refuse("the offset of ", chosen.name(), " is fixed");
     }
-    return points;
+    return chosen.make(chosen.name(), options);
 }
 
 } // namespace

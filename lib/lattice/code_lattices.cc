@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // D4, E8 and the Barnes-Wall lattice: each is C + 2 D_n for a small binary code C, whose words are
 // all tried. D4 is half of that, with the zero code.
 #undef HWY_TARGET_INCLUDE

@@ -1,9 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/constellation.h>
 
 #include "bits.h"
 #include "lattice/rounding.h"
 #include "split_mix.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::voronoi {
@@ -31,6 +33,13 @@ void constellation::decide(
     const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const
 {
     round_to_cosets(y, coset, count * dimension(), planes, z);
+}
+
+void constellation::row_ends(const float* /*y*/, size_t count, int32_t* low, int32_t* high) const
+{
+    constexpr auto beyond_reach = 2 * static_cast<int32_t>(max_grid_coordinate);
+    std::fill_n(low, count * dimension(), -beyond_reach);
+    std::fill_n(high, count * dimension(), beyond_reach);
 }
 
 std::vector<int32_t> constellation::sample_labels(int exact_bits) const

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The last step of every built-in quantizer: the closest point of one coset of 2 D_n.
 #if defined(VORONOI_COSET_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef VORONOI_COSET_INL_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Carries symbols to a family's own scale and layout, and its closest points back.
 #include "lattice/quantizer.h"
 #include "lattice/triangular_basis.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/constellation.h>
 
 #include "lattice/triangular_basis.h"

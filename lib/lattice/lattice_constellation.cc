@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "lattice/lattice_constellation.h"
 
 #include "split_mix.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The Leech lattice with minimum norm 32, and its exact closest point by way of the hexacode.
 //
 // A point is h + 2 (c + 2z): h is 0 or 1 (its half), c is a Golay word, and the sum of z has the

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "lattice/qam.h"
 
 #include "bits.h"
@@ -39,13 +40,6 @@ void store(point value, int32_t* coordinates)
 {
     coordinates[0] = value.x;
     coordinates[1] = value.y;
-}
-
-void copy_unless_same(const int32_t* from, size_t count, int32_t* to)
-{
-    if (from != to) {
-        std::copy_n(from, count, to);
-    }
 }
 
 } // namespace
@@ -202,7 +196,7 @@ void qam_constellation::decide(
     });
 }
 
-void qam_constellation::limits(const float* y, size_t count, int32_t* low, int32_t* high) const
+void qam_constellation::row_ends(const float* y, size_t count, int32_t* low, int32_t* high) const
 {
     const size_t values = count * dimension();
     for (size_t first = 0; first < values; first += d_low.size()) {

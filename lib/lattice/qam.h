@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/constellation.h>
@@ -48,9 +49,8 @@ public:
     const std::vector<qam_plane>& parts() const { return d_parts; }
     bool is_square() const;
 
-    // For each coordinate, where its row or column of points ends.
-    void limits(const float* y, size_t count, int32_t* low, int32_t* high) const;
-
+    void row_ends(const float* y, size_t count, int32_t* low, int32_t* high) const override;
+    bool has_fixed_row_ends() const override { return is_square(); }
     int max_planes() const override;
     bool wraps() const override { return false; }
     matrix generator() const override;
@@ -59,6 +59,9 @@ public:
     void decode(const int32_t* z, size_t count, int planes, int32_t* u) const override;
     void decide(
         const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const override;
+    std::unique_ptr<demodulator>
+    make_top_demodulator(const labeling& labels,
+                         const demodulator_settings& settings) const override;
 
 private:
     // Calls visit(part, index of its first coordinate).

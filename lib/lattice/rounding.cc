@@ -1,9 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lattice/rounding.cc"
 #include <hwy/foreach_target.h>
 
+#include "lattice/known_planes-inl.h"
 #include "lattice/rounding.h"
-#include "simd/ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
@@ -16,17 +17,17 @@ void round_values(const float* y,
                   const int32_t* high,
                   int32_t* z)
 {
-    const float shrink = 1.0F / static_cast<float>(1 << planes);
+    const known_planes known(planes);
     for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
         const hn::RebindToSigned<decltype(d)> di;
-        const auto residue = hn::And(hn::LoadU(di, coset + i), hn::Set(di, (1 << planes) - 1));
-        const auto scaled = (hn::LoadU(d, y + i) - hn::ConvertTo(d, residue)) * hn::Set(d, shrink);
-        auto steps = hn::ConvertTo(di, round_to_integer(d, scaled));
+        auto steps = round_to_integer(d, known.rescaled(d, y + i, coset + i));
         if (low != nullptr) {
-            steps = hn::Clamp(steps, hn::ShiftRightSame(hn::LoadU(di, low + i), planes),
-                              hn::ShiftRightSame(hn::LoadU(di, high + i), planes));
+            steps =
+                hn::Clamp(steps, known.rescaled_end(d, low + i), known.rescaled_end(d, high + i));
         }
-        hn::StoreU(hn::ShiftLeftSame(steps, planes) + residue, di, z + i);
+        hn::StoreU(hn::ShiftLeftSame(hn::ConvertTo(di, steps), planes) +
+                       known.residue(d, coset + i),
+                   di, z + i);
     });
 }
 

@@ -1,5 +1,7 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -18,6 +20,14 @@ T round_whole(T x)
 }
 
 inline int32_t round_to_int(float x) { return static_cast<int32_t>(round_whole(x)); }
+
+// For functions that may work in place.
+inline void copy_unless_same(const int32_t* from, size_t count, int32_t* to)
+{
+    if (from != to) {
+        std::copy_n(from, count, to);
+    }
+}
 
 // Rounds each value to the nearest integer that has the low bits of its `coset`. `low` and `high`
 // may give each a range of whole blocks of 2^planes.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "lattice/trellis_constellation.h"
 
 #include "bits.h"
@@ -27,9 +28,12 @@ convolutional_code code_with(int states)
 
 } // namespace
 
-trellis_constellation::trellis_constellation(std::string name, int bits, int states)
+trellis_constellation::trellis_constellation(std::string name,
+                                             int bits,
+                                             int states,
+                                             branch_metric metric)
     : constellation(std::move(name), {2 << bits / 2, 1 << (bits - 1) / 2}, {0.5, 0.5}),
-      d_code(code_with(states)), d_cells{(bits - 1) / 2, bits % 2 == 0}
+      d_code(code_with(states)), d_cells{(bits - 1) / 2, bits % 2 == 0}, d_metric(std::move(metric))
 {
     // Euclid's algorithm over GF(2), until a * g1 + b * g0 = 1.
     struct combination {

@@ -1,11 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include "lattice/viterbi.h"
 #include <gnuradio/voronoi/constellation.h>
 
 #include <array>
+#include <functional>
 
 namespace gr::voronoi {
+
+// Says which signal is best. `x` has two coordinates for each step, along the cells' basis and in
+// cells. A coded bit takes the nearest integer of that parity off its coordinate.
+using branch_metric = std::function<void(const float* x, size_t steps, branch_costs* costs)>;
+
+// The squared distance, which gives the least mean power.
+void power_metric(const float* x, size_t steps, branch_costs* costs);
 
 // The Voronoi constellation of 2^k (C + 2 Z^n) over a whole frame, turned by R for an even number
 // of bits, where C is a tail-biting convolutional code and each symbol is one step of it.
@@ -38,8 +47,12 @@ public:
         }
     };
 
-    trellis_constellation(std::string name, int bits, int states);
+    trellis_constellation(std::string name,
+                          int bits,
+                          int states,
+                          branch_metric metric = power_metric);
 
+    const branch_metric& metric() const { return d_metric; }
     const convolutional_code& code() const { return d_code; }
     const tiling& cells() const { return d_cells; }
     // The filters from a syndrome to cell parities that have it.
@@ -51,11 +64,15 @@ public:
     void quantize(const double* x, size_t count, double* closest) const override;
     void encode(const int32_t* u, size_t count, int planes, int32_t* z) const override;
     void decode(const int32_t* z, size_t count, int planes, int32_t* u) const override;
+    std::unique_ptr<demodulator>
+    make_top_demodulator(const labeling& labels,
+                         const demodulator_settings& settings) const override;
 
 private:
     convolutional_code d_code;
     std::array<uint32_t, 2> d_inverse{};
     tiling d_cells;
+    branch_metric d_metric;
 };
 
 } // namespace gr::voronoi

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The work on whole frames. Its loops are left to the compiler to vectorize, for each target.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lattice/trellis_frames.cc"
@@ -51,8 +52,26 @@ void split_into_cells(trellis_constellation::tiling cells,
     }
 }
 
+// The nearest odd integer is farther than the nearest even one by 1 - 2 |x - even|.
 template <class T>
-void replace_by_closest(const trellis_constellation& points, T* x, size_t count)
+void squared_distances(const T* __restrict x, size_t steps, branch_costs* __restrict costs)
+{
+    const auto of_odd = [](T value) HWY_ATTR {
+        const T error = std::abs(value - 2 * round_whole(value / 2));
+        return static_cast<int16_t>(round_whole((1 - 2 * error) * max_viterbi_cost));
+    };
+    for (size_t t = 0; t < steps; ++t) {
+        const int16_t first = of_odd(x[2 * t]);
+        const int16_t second = of_odd(x[2 * t + 1]);
+        costs[t] = {{first, second, static_cast<int16_t>(first + second)}};
+    }
+}
+
+template <class T, class Metric>
+void replace_by_closest(const trellis_constellation& points,
+                        const Metric& metric,
+                        T* x,
+                        size_t count)
 {
     const bool turned = points.cells().turned;
     const auto transform = [&](T gain) HWY_ATTR {
@@ -65,12 +84,8 @@ void replace_by_closest(const trellis_constellation& points, T* x, size_t count)
     };
     const auto side = static_cast<T>(1 << points.cells().shift);
     transform((turned ? T{0.5} : T{1}) / side);
-    // The nearest odd integer is farther than the nearest even one by 1 - 2 |x - even|.
-    std::vector<int16_t> cost(2 * count);
-    for (size_t i = 0; i < 2 * count; ++i) {
-        const T error = std::abs(x[i] - 2 * round_whole(x[i] / 2));
-        cost[i] = static_cast<int16_t>(round_whole((1 - 2 * error) * max_viterbi_cost));
-    }
+    std::vector<branch_costs> cost(count);
+    metric(x, count, cost.data());
     std::vector<uint8_t> word(2 * count);
     cheapest_codeword(points.code(), cost.data(), count, word.data());
     for (size_t i = 0; i < 2 * count; ++i) {
@@ -83,7 +98,12 @@ void replace_by_closest(const trellis_constellation& points, T* x, size_t count)
 
 void quantize_frame(const trellis_constellation& points, double* x, size_t count)
 {
-    replace_by_closest(points, x, count);
+    replace_by_closest(points, squared_distances<double>, x, count);
+}
+
+void measure_power(const float* x, size_t steps, branch_costs* costs)
+{
+    squared_distances(x, steps, costs);
 }
 
 // The syndrome bit is the top bit of u[0]. Where it is set, the bits between it and the low planes
@@ -114,7 +134,7 @@ void encode_frame(
         x[2 * t] = static_cast<float>(z[2 * t]) - offset[0];
         x[2 * t + 1] = static_cast<float>(z[2 * t + 1]) - offset[1];
     }
-    replace_by_closest(points, x.data(), count);
+    replace_by_closest(points, points.metric(), x.data(), count);
     for (size_t i = 0; i < 2 * count; ++i) {
         z[i] -= static_cast<int32_t>(x[i]);
     }
@@ -124,9 +144,7 @@ void decode_frame(
     const trellis_constellation& points, const int32_t* z, size_t count, int planes, int32_t* u)
 {
     std::vector<uint8_t> cell[2] = {std::vector<uint8_t>(count), std::vector<uint8_t>(count)};
-    if (z != u) {
-        std::copy_n(z, 2 * count, u);
-    }
+    copy_unless_same(z, 2 * count, u);
     split_into_cells(points.cells(), count, u, cell[0].data(), cell[1].data());
     std::vector<uint8_t> syndrome(count);
     add_filtered(cell[0], points.code().generator[1], syndrome);
@@ -144,6 +162,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::voronoi {
 
 HWY_EXPORT(quantize_frame);
+HWY_EXPORT(measure_power);
 HWY_EXPORT(encode_frame);
 HWY_EXPORT(decode_frame);
 
@@ -159,6 +178,11 @@ void check_frame(size_t count)
 }
 
 } // namespace
+
+void power_metric(const float* x, size_t steps, branch_costs* costs)
+{
+    HWY_DYNAMIC_DISPATCH(measure_power)(x, steps, costs);
+}
 
 void trellis_constellation::quantize(const double* x, size_t count, double* closest) const
 {

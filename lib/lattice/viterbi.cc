@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lattice/viterbi.cc"
 #include <hwy/foreach_target.h>
@@ -52,7 +53,7 @@ public:
         }
     }
 
-    // `cost` holds two vectors a step.
+    // `cost` holds three vectors a step.
     void advance(const int16_t* cost, size_t steps)
     {
         switch (d_group) {
@@ -109,13 +110,12 @@ private:
         int16_t* current = d_metrics.get();
         int16_t* next = current + d_states * lanes;
         int16_t* choices = d_choices.get();
-        for (size_t step = 0; step < steps; ++step, cost += 2 * lanes) {
+        for (size_t step = 0; step < steps; ++step, cost += branch_costs::pairs * lanes) {
             // Metrics are kept relative to that of state 0.
             const auto zero = hn::Neg(hn::Load(d, current));
-            const auto first = hn::LoadU(d, cost);
-            const auto second = hn::LoadU(d, cost + lanes);
-            const hn::Vec<metrics> branch[4] = {zero, zero + first, zero + second,
-                                                zero + first + second};
+            const hn::Vec<metrics> branch[4] = {zero, zero + hn::LoadU(d, cost),
+                                                zero + hn::LoadU(d, cost + lanes),
+                                                zero + hn::LoadU(d, cost + 2 * lanes)};
             for (size_t group = 0; group < half; group += Group, choices += lanes) {
                 auto chosen = hn::Zero(d);
 #pragma GCC unroll 8
@@ -162,7 +162,10 @@ size_t count_arcs(size_t steps)
 
 } // namespace
 
-void search_ring(const convolutional_code& code, const int16_t* cost, size_t steps, uint8_t* word)
+void search_ring(const convolutional_code& code,
+                 const branch_costs* cost,
+                 size_t steps,
+                 uint8_t* word)
 {
     const size_t arcs = count_arcs(steps);
     const size_t length = steps / arcs;
@@ -173,14 +176,16 @@ void search_ring(const convolutional_code& code, const int16_t* cost, size_t ste
     const auto arc_of = [&](size_t first_arc, size_t lane) {
         return std::min(first_arc + lane, arcs - 1);
     };
-    std::vector<int16_t> lane_cost(2 * longest * lanes);
+    std::vector<int16_t> lane_cost(branch_costs::pairs * longest * lanes);
     const auto gather = [&](size_t first_arc, size_t back, size_t count) {
         for (size_t lane = 0; lane < lanes; ++lane) {
-            size_t from = 2 * ((arc_of(first_arc, lane) * length + steps - back % steps) % steps);
-            for (size_t i = 0; i < 2 * count; i += 2) {
-                lane_cost[i * lanes + lane] = cost[from];
-                lane_cost[(i + 1) * lanes + lane] = cost[from + 1];
-                from = from + 2 == 2 * steps ? 0 : from + 2;
+            size_t from = (arc_of(first_arc, lane) * length + steps - back % steps) % steps;
+            int16_t* to = &lane_cost[lane];
+            for (size_t step = 0; step < count; ++step, to += branch_costs::pairs * lanes) {
+                for (size_t pair = 0; pair < branch_costs::pairs; ++pair) {
+                    to[pair * lanes] = cost[from].of_pair[pair];
+                }
+                from = from + 1 == steps ? 0 : from + 1;
             }
         }
         return lane_cost.data();
@@ -224,7 +229,7 @@ namespace gr::voronoi {
 HWY_EXPORT(search_ring);
 
 void cheapest_codeword(const convolutional_code& code,
-                       const int16_t* cost,
+                       const branch_costs* cost,
                        size_t steps,
                        uint8_t* word)
 {

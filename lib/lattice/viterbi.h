@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <cstddef>
@@ -12,17 +13,23 @@ struct convolutional_code {
     uint32_t generator[2];
 };
 
-// The largest magnitude of a cost, which keeps path metrics within 16 bits.
+// What each pair of coded bits costs in one step, beyond the pair 00. Bit 0 of a pair is the first.
+struct branch_costs {
+    static constexpr size_t pairs = 3;
+    int16_t of_pair[pairs]; // 01, 10 and 11
+};
+
+// The most that one coded bit may add to a cost or take from it, which keeps path metrics within 16
+// bits.
 constexpr int max_viterbi_cost = 256;
 
-// Finds the tail-biting codeword of `steps` pairs of bits with the least total cost, where a one in
-// position i costs cost[i] and a zero nothing.
+// Finds the tail-biting codeword of `steps` pairs of bits with the least total cost.
 //
 // The ring is cut into up to 16 arcs, one for each vector lane. A search around each cut fixes the
 // state there; each arc is then searched between its two states. The result is always a codeword,
 // and the best one unless the best path passes a cut in another state.
 void cheapest_codeword(const convolutional_code& code,
-                       const int16_t* cost,
+                       const branch_costs* cost,
                        size_t steps,
                        uint8_t* word);
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/frame_decoder.h>
 
 #include "fec/permutation.h"
@@ -8,16 +9,16 @@ namespace gr::voronoi {
 namespace {
 
 // The low planes that codes vouch for. Mere decisions would hide the noise that made them wrong.
-int decoded_planes(const scheme& design)
+int decoded_planes(const scheme& scheme)
 {
     int planes = 0;
-    for (size_t level = 0; level < design.codes().size(); ++level) {
-        planes = design.labels()->planes_below(level).value_or(planes);
-        if (design.codes()[level]->is_uncoded()) {
+    for (size_t level = 0; level < scheme.codes().size(); ++level) {
+        planes = scheme.labels()->planes_below(level).value_or(planes);
+        if (scheme.codes()[level]->is_uncoded()) {
             return planes;
         }
     }
-    return design.labels()->planes();
+    return scheme.labels()->planes();
 }
 
 } // namespace
@@ -25,8 +26,8 @@ int decoded_planes(const scheme& design)
 class frame_decoder::stages
 {
 public:
-    stages(scheme::sptr design, receiver_mode mode)
-        : d_scheme(std::move(design)), d_mode(mode), d_symbols(*d_scheme),
+    stages(scheme::sptr scheme, receiver_mode mode)
+        : d_scheme(std::move(scheme)), d_mode(mode), d_symbols(*d_scheme),
           d_decoded_planes(decoded_planes(*d_scheme))
     {
         const auto& codes = d_scheme->codes();
@@ -56,7 +57,7 @@ public:
         d_llr.resize(d_bits.size());
     }
 
-    const scheme& design() const { return *d_scheme; }
+    std::vector<uint8_t*> split_levels(uint8_t* bits) const { return d_scheme->split_levels(bits); }
 
     frame_report
     decode(const sample* samples, std::optional<double> snr_db, uint8_t* const* outputs)
@@ -156,8 +157,8 @@ private:
     std::vector<uint8_t> d_bits;
 };
 
-frame_decoder::frame_decoder(const scheme::sptr& design, receiver_mode mode)
-    : d_stages(std::make_unique<stages>(required(design, "the scheme"), mode))
+frame_decoder::frame_decoder(const scheme::sptr& scheme, receiver_mode mode)
+    : d_stages(std::make_unique<stages>(required(scheme, "the scheme"), mode))
 {
 }
 
@@ -173,7 +174,7 @@ frame_report frame_decoder::decode(const sample* samples,
 frame_report
 frame_decoder::decode(const sample* samples, std::optional<double> snr_db, uint8_t* bits)
 {
-    return decode(samples, snr_db, d_stages->design().split_levels(bits));
+    return decode(samples, snr_db, d_stages->split_levels(bits));
 }
 
 void frame_decoder::remodulate(sample* samples) { d_stages->remodulate(samples); }

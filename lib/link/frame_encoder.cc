@@ -1,9 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_encoder.h"
 
 namespace gr::voronoi {
 
-frame_encoder::frame_encoder(scheme::sptr design)
-    : d_scheme(std::move(design)), d_symbols(*d_scheme), d_information(d_scheme->information_bits())
+frame_encoder::frame_encoder(scheme::sptr scheme)
+    : d_scheme(std::move(scheme)), d_symbols(*d_scheme), d_information(d_scheme->information_bits())
 {
     for (const size_t index : d_scheme->active_levels()) {
         const component_code& code = *d_scheme->codes()[index];

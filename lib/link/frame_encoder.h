@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include "fec/permutation.h"
@@ -9,7 +10,7 @@ namespace gr::voronoi {
 class VORONOI_API frame_encoder
 {
 public:
-    explicit frame_encoder(scheme::sptr design);
+    explicit frame_encoder(scheme::sptr scheme);
 
     // From payload_bytes() bytes to frame_samples() samples.
     void encode(const uint8_t* payload, sample* samples);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The SNR of a frame, from how closely its samples keep to the grid.
 //
 // Gaussian noise of power N in two dimensions has E cos(2 pi n / period) = exp(-N (pi / period)^2),
@@ -5,7 +6,7 @@
 // With 32400 samples the estimate reaches N = 0.42 period^2, where it is good to 0.2 dB.
 #pragma once
 
-#include "link/grid.h"
+#include "link/observer.h"
 
 namespace gr::voronoi {
 

@@ -1,10 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/symbol_buffer.h"
 
 namespace gr::voronoi {
 
-symbol_buffer::symbol_buffer(const scheme& design)
-    : d_scheme(design), d_labels(*design.labels()), d_grid(d_labels),
-      d_y(2 * design.frame_samples()), d_u(d_y.size())
+symbol_buffer::symbol_buffer(const scheme& scheme)
+    : d_scheme(scheme), d_labels(*scheme.labels()), d_grid(d_labels),
+      d_y(2 * scheme.frame_samples()), d_u(d_y.size())
 {
 }
 
@@ -37,7 +38,7 @@ void symbol_buffer::replace_top_level(const uint8_t* bits)
 
 observation symbol_buffer::observe(const sample* samples, double snr_db, receiver_mode mode)
 {
-    observation seen = d_grid.observe(samples, d_count, snr_db, mode, d_y.data());
+    observation seen = voronoi::observe(d_grid, samples, d_count, snr_db, mode, d_y.data());
     seen.coset = d_u.data();
     return seen;
 }

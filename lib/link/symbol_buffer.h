@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include "link/snr_estimator.h"
@@ -8,7 +9,7 @@ namespace gr::voronoi {
 class symbol_buffer
 {
 public:
-    explicit symbol_buffer(const scheme& design);
+    explicit symbol_buffer(const scheme& scheme);
 
     // Starts on `count` symbols of which no level is known.
     void begin(size_t count);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The paper's max-log LLRs for Gray labels: over the integer points within R of the rounded sample,
 //   LLR = (min |y - e|^2 over points with bit 0  -  min |y - e|^2 over points with bit 1) / noise,
 // where the minimum over no points is r.
@@ -9,6 +10,7 @@
 
 #include <array>
 #include <limits>
+#include <numeric>
 
 namespace gr::voronoi {
 namespace {
@@ -34,10 +36,10 @@ double count_ball_points(size_t dimension, int radius2)
 class ball : public demodulator
 {
 public:
-    explicit ball(const scheme& design)
-        : d_basis(lattice_of(design).basis()),
-          d_radius2(design.options().ball_radius2.value_or(d_basis.dimension() <= 8 ? 6 : 2)),
-          d_default(static_cast<float>(design.options().ball_default))
+    ball(const lattice_constellation& lattice, const demodulator_settings& settings)
+        : d_basis(lattice.basis()),
+          d_radius2(settings.ball_radius2.value_or(d_basis.dimension() <= 8 ? 6 : 2)),
+          d_default(settings.ball_default)
     {
         const double points = count_ball_points(d_basis.dimension(), d_radius2);
         if (points > max_ball_points) {
@@ -54,7 +56,11 @@ public:
     void llr(const observation& seen, float* out) override
     {
         const size_t n = d_basis.dimension();
+        d_weight.fill(1);
         for (const float* y = seen.y; y < seen.y + seen.count * n; y += n) {
+            const float noise = seen.varying_noise != nullptr
+                                    ? weigh(seen.varying_noise + (y - seen.y))
+                                    : seen.noise;
             coordinates z{};
             float nearest = 0;
             for (size_t i = 0; i < n; ++i) {
@@ -73,7 +79,7 @@ public:
             for (size_t i = 0; i < n; ++i) {
                 for (int bit = d_basis.rows()[i].bits; bit-- > 0; ++excess) {
                     const float size =
-                        (*excess == no_point ? d_default - nearest : *excess) / seen.noise;
+                        (*excess == no_point ? d_default - nearest : *excess) / noise;
                     *out++ = (d_label[i] >> bit & 1) != 0 ? size : -size;
                 }
             }
@@ -86,7 +92,7 @@ protected:
 
     float cost(size_t i, int step) const
     {
-        return static_cast<float>(step) * (static_cast<float>(step) - 2 * d_error[i]);
+        return static_cast<float>(step) * (static_cast<float>(step) - 2 * d_error[i]) * d_weight[i];
     }
 
     // A point that is farther than the centre by `excess` has `value` in coordinate i of its label.
@@ -102,17 +108,19 @@ protected:
     int d_radius2;
 
 private:
-    static const lattice_constellation& lattice_of(const scheme& design)
+    // Returns a symbol's mean noise, and weighs each coordinate's distances by how much less it
+    // has.
+    float weigh(const float* noise)
     {
-        const auto* points = dynamic_cast<const lattice_constellation*>(design.points().get());
-        if (points == nullptr || design.labels()->planes() != 0) {
-            refuse("the Euclidean ball is for Gray labels on a lattice constellation");
-        }
-        return *points;
+        const size_t n = d_basis.dimension();
+        const float mean = std::accumulate(noise, noise + n, 0.0F) / static_cast<float>(n);
+        std::transform(noise, noise + n, d_weight.begin(), [=](float own) { return mean / own; });
+        return mean;
     }
 
     float d_default;
     std::array<float, max_dimension> d_error{};
+    std::array<float, max_dimension> d_weight{};
     std::array<uint32_t, max_dimension> d_label{};
     std::vector<size_t> d_last_bit;
     std::vector<float> d_excess; // for each bit, of the nearest point where it differs
@@ -159,7 +167,8 @@ private:
 class walk : public ball
 {
 public:
-    explicit walk(const scheme& design) : ball(design)
+    walk(const lattice_constellation& lattice, const demodulator_settings& settings)
+        : ball(lattice, settings)
     {
         coordinates point{};
         list_points(d_basis.dimension(), point, d_radius2);
@@ -201,14 +210,20 @@ private:
 
 } // namespace
 
-std::unique_ptr<demodulator> make_ball_demodulator(const scheme& design)
+std::unique_ptr<demodulator> make_ball_demodulator(const lattice_constellation& points,
+                                                   const demodulator_settings& settings)
 {
-    return std::make_unique<carry_search>(design);
+    return std::make_unique<carry_search>(points, settings);
 }
 
-std::unique_ptr<demodulator> make_ball_walk(const scheme& design)
+std::unique_ptr<demodulator> make_ball_walk(const labeling& labels,
+                                            const demodulator_settings& settings)
 {
-    return std::make_unique<walk>(design);
+    const auto* points = dynamic_cast<const lattice_constellation*>(labels.points().get());
+    if (points == nullptr || labels.planes() != 0) {
+        refuse("the Euclidean ball is for Gray labels on a lattice constellation");
+    }
+    return std::make_unique<walk>(*points, settings);
 }
 
 } // namespace gr::voronoi

@@ -1,11 +1,13 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // LLRs of Gray-coded fields that each depend on one coordinate. After the earlier levels' coset is
 // removed and the rest rescaled, the points are the integers, within limits for QAM.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "llr/coordinate_llr.cc"
 #include <hwy/foreach_target.h>
 
+#include "lattice/known_planes-inl.h"
 #include "llr/coordinate_chunk.h"
-#include "simd/ops-inl.h"
+#include "simd/transpose.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
@@ -20,6 +22,8 @@ constexpr size_t lanes = hn::MaxLanes(floats());
 constexpr int max_reach = 128;
 constexpr float tiny = 1e-18F; // the product of two is still a normal number
 constexpr float no_point = 1e30F;
+// Both values of a parity are within one step, so its sums can stop at 1e-5 of them.
+constexpr float parity_nats = 13.2F;
 
 HWY_INLINE whole gray(whole value) { return hn::Xor(value, hn::ShiftRight<1>(value)); }
 
@@ -38,39 +42,86 @@ HWY_INLINE void store(real value, std::vector<float>& values, size_t i)
     hn::StoreU(value, floats(), &values[i]);
 }
 
+// The noise of a chunk's coordinates, rescaled like them. `decay` is e^(-2 / noise).
+struct constant_noise {
+    explicit constant_noise(float power)
+        : greatest(power), inverse(1 / power), ratio(std::max(std::exp(-2 / power), tiny))
+    {
+    }
+
+    float at(size_t /*i*/) const { return greatest; }
+    HWY_INLINE real precision(size_t /*i*/) const { return hn::Set(floats(), inverse); }
+    HWY_INLINE real decay(size_t /*i*/) const { return hn::Set(floats(), ratio); }
+
+    float greatest;
+    float inverse;
+    float ratio;
+};
+
+struct varying_noise {
+    float at(size_t i) const { return powers[i] * scale; }
+    HWY_INLINE real precision(size_t i) const
+    {
+        return hn::Set(floats(), 1 / scale) / hn::LoadU(floats(), powers + i);
+    }
+    HWY_INLINE real decay(size_t i) const
+    {
+        return quick_exp(floats(),
+                         hn::Max(precision(i) * hn::Set(floats(), -2), hn::Set(floats(), -41)));
+    }
+
+    float greatest;
+    const float* powers;
+    float scale;
+};
+
 // Each step is a short loop over a chunk, which lets the processor overlap its long latencies.
 class coordinate_demodulator : public demodulator
 {
 public:
-    coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode)
-        : d_chunk(*design.points()), d_shift(design.labels()->planes_below(level).value()),
-          d_width(design.labels()->widths(level)[0]), d_sums(mode == receiver_mode::best),
-          d_ball_default(static_cast<float>(design.options().ball_default)),
-          d_nearest(d_chunk.size),
+    coordinate_demodulator(const labeling& labels,
+                           size_t level,
+                           const demodulator_settings& settings)
+        : d_chunk(*labels.points()), d_shift(labels.planes_below(level).value()),
+          d_width(labels.widths(level)[0]), d_sums(settings.mode == receiver_mode::best),
+          d_ball_default(settings.ball_default), d_nearest(d_chunk.size),
           d_error(d_chunk.size), d_room{d_error, d_error}, d_ratio{d_error, d_error},
-          d_total(d_chunk.size), d_llr(d_width, d_error)
+          d_total(d_chunk.size), d_llr(d_width * d_chunk.size)
     {
-        if (design.options().ball_radius2 && !d_sums && !design.labels()->is_top(level)) {
-            d_radius = std::floor(std::sqrt(static_cast<float>(*design.options().ball_radius2)));
+        if (settings.ball_radius2 && !d_sums && !labels.is_top(level)) {
+            d_radius = std::floor(std::sqrt(static_cast<float>(*settings.ball_radius2)));
         }
     }
 
     void llr(const observation& seen, float* out) override
     {
-        const float noise = std::ldexp(seen.noise, -2 * d_shift);
+        const float scale = std::ldexp(1.0F, -2 * d_shift);
+        if (seen.varying_noise == nullptr) {
+            demodulate(seen, constant_noise(seen.noise * scale), out);
+        } else {
+            demodulate(seen, varying_noise{seen.noise * scale, d_chunk.noise.data(), scale}, out);
+        }
+    }
+
+private:
+    template <class Noise>
+    void demodulate(const observation& seen, Noise noise, float* out)
+    {
         for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
             const size_t values = d_chunk.load(seen, first) * d_chunk.dimension;
             locate();
             if (d_sums) {
                 first_ratios(noise);
                 d_width == 1 ? sum_by_parity(noise) : sum_by_bit(noise);
+                take_log_odds();
             }
             for (int bit = 0; bit < d_width; ++bit) {
-                if (d_sums) {
-                    take_log_odds(d_llr[bit]);
-                }
                 finish(bit, noise);
-                write(d_llr[bit].data(), values, out + d_width - 1 - bit);
+            }
+            if (d_width == 1) {
+                std::copy_n(d_llr.data(), values, out);
+            } else {
+                transpose(d_llr.data(), d_chunk.size, d_width, values, out, d_width);
             }
             if (d_radius < no_point) {
                 fill_empty_balls(values, noise, out);
@@ -79,21 +130,18 @@ public:
         }
     }
 
-private:
+    // Where a bit's values begin in d_llr. Bits count from the lowest.
+    size_t row_of(int bit) const { return (d_width - 1 - bit) * d_chunk.size; }
+
     void locate()
     {
         const floats d;
-        const whole residues = hn::Set(ints(), (1 << d_shift) - 1);
-        const real shrink = hn::Set(d, 1.0F / static_cast<float>(1 << d_shift));
+        const known_planes known(d_shift);
         const real radius = hn::Set(d, d_radius);
-        const auto end_of = [shift = d_shift](const int32_t* limit) HWY_ATTR {
-            return hn::ConvertTo(floats(), hn::ShiftRightSame(hn::LoadU(ints(), limit), shift));
-        };
         for (size_t i = 0; i < d_chunk.size; i += lanes) {
-            const whole residue = hn::And(hn::LoadU(ints(), &d_chunk.coset[i]), residues);
-            const real y = (load(d_chunk.y, i) - hn::ConvertTo(d, residue)) * shrink;
-            const real low = end_of(&d_chunk.low[i]);
-            const real high = end_of(&d_chunk.high[i]);
+            const real y = known.rescaled(d, &d_chunk.y[i], &d_chunk.coset[i]);
+            const real low = known.rescaled_end(d, &d_chunk.low[i]);
+            const real high = known.rescaled_end(d, &d_chunk.high[i]);
             const real z = hn::Clamp(round_to_integer(d, y), low, high);
             store(z, d_nearest, i);
             store(y - z, d_error, i);
@@ -102,14 +150,15 @@ private:
         }
     }
 
-    void first_ratios(float noise)
+    template <class Noise>
+    void first_ratios(Noise noise)
     {
         const floats d;
         for (int side = 0; side < 2; ++side) {
-            const real slope = hn::Set(d, (side == 0 ? -2.0F : 2.0F) / noise);
-            const real base = hn::Set(d, 1 / noise);
+            const real slope = hn::Set(d, side == 0 ? -2.0F : 2.0F);
             for (size_t i = 0; i < d_chunk.size; i += lanes) {
-                const real exponent = hn::MulSub(load(d_error, i), slope, base);
+                const real precision = noise.precision(i);
+                const real exponent = hn::MulSub(load(d_error, i), slope * precision, precision);
                 store(quick_exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d))),
                       d_ratio[side], i);
             }
@@ -139,20 +188,14 @@ private:
         }
     }
 
-    static HWY_INLINE real decay_at(float noise)
+    template <class Noise>
+    void sum_by_parity(Noise noise)
     {
-        return hn::Set(floats(), std::max(std::exp(-2 / noise), tiny));
-    }
-
-    void sum_by_parity(float noise)
-    {
-        // Both values are within one step, so the sums can stop much sooner: at 1e-5 of them.
-        const int steps = std::max(2, reach(noise, max_reach, 13.2F));
-        const real decay = decay_at(noise);
+        const int steps = std::max(2, reach(noise.greatest, max_reach, parity_nats));
         for (size_t i = 0; i < d_chunk.size; i += lanes) {
             real even = hn::Set(floats(), 1);
             real odd = hn::Zero(floats());
-            visit_neighbours(i, steps, decay, [&](int step, real weight) HWY_ATTR {
+            visit_neighbours(i, steps, noise.decay(i), [&](int step, real weight) HWY_ATTR {
                 if (step % 2 != 0) {
                     odd += weight;
                 } else {
@@ -160,14 +203,14 @@ private:
                 }
             });
             store(even + odd, d_total, i);
-            store(odd, d_llr[0], i);
+            store(odd, d_llr, i);
         }
     }
 
-    void sum_by_bit(float noise)
+    template <class Noise>
+    void sum_by_bit(Noise noise)
     {
-        const int steps = reach(noise, max_reach);
-        const real decay = decay_at(noise);
+        const int steps = reach(noise.greatest, max_reach);
         const whole field = hn::Set(ints(), (1 << d_width) - 1);
         whole changes[2 * max_reach];
         real weights[2 * max_reach];
@@ -175,7 +218,7 @@ private:
             const whole z = hn::ConvertTo(ints(), load(d_nearest, i));
             real total = hn::Set(floats(), 1);
             int count = 0;
-            visit_neighbours(i, steps, decay, [&](int step, real weight) HWY_ATTR {
+            visit_neighbours(i, steps, noise.decay(i), [&](int step, real weight) HWY_ATTR {
                 changes[count] = gray(hn::And(hn::Xor(z, z + hn::Set(ints(), step)), field));
                 weights[count++] = weight;
                 total += weight;
@@ -186,33 +229,35 @@ private:
                 for (int k = 0; k < count; ++k) {
                     opposite += hn::IfThenElseZero(is_set(changes[k], bit), weights[k]);
                 }
-                store(opposite, d_llr[bit], i);
+                store(opposite, d_llr, row_of(bit) + i);
             }
         }
     }
 
-    void take_log_odds(std::vector<float>& opposite) const
+    void take_log_odds()
     {
         const real least = hn::Set(floats(), tiny);
-        for (size_t i = 0; i < d_chunk.size; i += lanes) {
-            const real against = hn::Max(load(opposite, i), least);
-            store(quick_log(floats(), hn::Max(load(d_total, i) - against, least) / against),
-                  opposite, i);
+        for (size_t row = 0; row < d_llr.size(); row += d_chunk.size) {
+            for (size_t i = 0; i < d_chunk.size; i += lanes) {
+                const real against = hn::Max(load(d_llr, row + i), least);
+                store(quick_log(floats(), hn::Max(load(d_total, i) - against, least) / against),
+                      d_llr, row + i);
+            }
         }
     }
 
     // Gives the LLR its sign, and its max-log size where there is no sum or it is near the horizon.
     // A Gray bit keeps its value for 2^(bit + 1) points; the highest one, for half as many.
-    void finish(int bit, float noise)
+    template <class Noise>
+    void finish(int bit, Noise noise)
     {
         const floats d;
         const bool highest = bit == d_width - 1;
         const int run = highest ? 1 << bit : 2 << bit;
         const whole phase = hn::Set(ints(), highest ? 0 : run / 2);
-        const real none = hn::Set(d, no_point * std::min(noise, 1.0F));
-        const real precision = hn::Set(d, 1 / noise);
+        const real none = hn::Set(d, no_point);
         const real trusted = hn::Set(d, d_sums ? llr_horizon - 2 : -no_point);
-        std::vector<float>& llr = d_llr[bit];
+        const size_t row = row_of(bit);
         for (size_t i = 0; i < d_chunk.size; i += lanes) {
             const whole z = hn::ConvertTo(ints(), load(d_nearest, i)) + phase;
             const real place = hn::ConvertTo(d, hn::And(z, hn::Set(ints(), run - 1)));
@@ -222,27 +267,17 @@ private:
             const real excess =
                 hn::Min(hn::IfThenElse(down > load(d_room[0], i), none, down * (down + twice)),
                         hn::IfThenElse(up > load(d_room[1], i), none, up * (up - twice)));
-            const real summed = load(llr, i);
-            const real size = hn::IfThenElse(summed < trusted, summed, excess * precision);
-            store(hn::IfThenElse(is_set(z, highest ? bit : bit + 1), size, hn::Neg(size)), llr, i);
-        }
-    }
-
-    void write(const float* llr, size_t values, float* out) const
-    {
-        const size_t stride = d_width;
-        if (stride == 1) {
-            std::copy_n(llr, values, out);
-            return;
-        }
-#pragma GCC unroll 8
-        for (size_t i = 0; i < values; ++i) {
-            out[i * stride] = llr[i];
+            const real summed = load(d_llr, row + i);
+            const real size = hn::IfThenElse(summed < trusted, summed,
+                                             hn::Min(excess * noise.precision(i), none));
+            store(hn::IfThenElse(is_set(z, highest ? bit : bit + 1), size, hn::Neg(size)), d_llr,
+                  row + i);
         }
     }
 
     // Where no point of the ball has the other value of a bit, its distance counts as r.
-    void fill_empty_balls(size_t values, float noise, float* out) const
+    template <class Noise>
+    void fill_empty_balls(size_t values, Noise noise, float* out) const
     {
         for (size_t first = 0; first < values; first += d_chunk.dimension) {
             float nearest = 0;
@@ -250,8 +285,9 @@ private:
                 nearest += d_error[i] * d_error[i];
             }
             for (size_t i = first * d_width; i < (first + d_chunk.dimension) * d_width; ++i) {
-                if (std::abs(out[i]) * noise > 1e20F) {
-                    out[i] = std::copysign((d_ball_default - nearest) / noise, out[i]);
+                const float power = noise.at(i / d_width);
+                if (std::abs(out[i]) * power > 1e20F) {
+                    out[i] = std::copysign((d_ball_default - nearest) / power, out[i]);
                 }
             }
         }
@@ -265,19 +301,20 @@ private:
     float d_radius = no_point;
     // Of each coordinate of the chunk:
     std::vector<float> d_nearest;
-    std::vector<float> d_error;            // y minus the nearest point
-    std::vector<float> d_room[2];          // the number of points below and above that
-    std::vector<float> d_ratio[2];         // the relative likelihood of the first of them
-    std::vector<float> d_total;            // that of all points
-    std::vector<std::vector<float>> d_llr; // by bit, lowest first; at first the other value's share
+    std::vector<float> d_error;    // y minus the nearest point
+    std::vector<float> d_room[2];  // the number of points below and above that
+    std::vector<float> d_ratio[2]; // the relative likelihood of the first of them
+    std::vector<float> d_total;    // that of all points
+    std::vector<float> d_llr;      // by bit, highest first; at first the other value's share
 };
 
 } // namespace
 
-std::unique_ptr<demodulator>
-new_coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode)
+std::unique_ptr<demodulator> new_coordinate_demodulator(const labeling& labels,
+                                                        size_t level,
+                                                        const demodulator_settings& settings)
 {
-    return std::make_unique<coordinate_demodulator>(design, level, mode);
+    return std::make_unique<coordinate_demodulator>(labels, level, settings);
 }
 
 } // namespace gr::voronoi::HWY_NAMESPACE
@@ -288,10 +325,11 @@ namespace gr::voronoi {
 
 HWY_EXPORT(new_coordinate_demodulator);
 
-std::unique_ptr<demodulator>
-make_coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode)
+std::unique_ptr<demodulator> make_coordinate_demodulator(const labeling& labels,
+                                                         size_t level,
+                                                         const demodulator_settings& settings)
 {
-    return HWY_DYNAMIC_DISPATCH(new_coordinate_demodulator)(design, level, mode);
+    return HWY_DYNAMIC_DISPATCH(new_coordinate_demodulator)(labels, level, settings);
 }
 
 } // namespace gr::voronoi

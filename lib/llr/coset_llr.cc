@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // LLRs of a set partition's level: one pass through the coset trellis gives the distance to every
 // coset, or its likelihood, for a vector of symbols at once.
 #undef HWY_TARGET_INCLUDE
@@ -77,16 +78,16 @@ public:
         for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
             const size_t count = d_chunk.load(seen, first);
             for (size_t symbol = 0; symbol < count; symbol += lanes) {
-                demodulate(symbol, std::min(lanes, count - symbol), seen.noise,
+                demodulate(symbol, std::min(lanes, count - symbol), seen,
                            out + (first + symbol) * d_bits);
             }
         }
     }
 
 private:
-    void demodulate(size_t symbol, size_t count, float noise, float* out)
+    void demodulate(size_t symbol, size_t count, const observation& seen, float* out)
     {
-        float* cosets = weigh_cosets<Usual>(symbol, noise);
+        float* cosets = weigh_cosets<Usual>(symbol, seen);
         write_llrs<Usual>(cosets, out, [&](size_t lane) { return lane < count; });
         if constexpr (std::is_same_v<Usual, summed>) {
             std::bitset<lanes> is_faint;
@@ -94,7 +95,7 @@ private:
                 is_faint[lane] = cosets[lane] < summed::faint;
             }
             if (is_faint.any()) {
-                write_llrs<summed_costs>(weigh_cosets<summed_costs>(symbol, noise), out,
+                write_llrs<summed_costs>(weigh_cosets<summed_costs>(symbol, seen), out,
                                          [&](size_t lane) { return is_faint.test(lane); });
             }
         }
@@ -112,7 +113,7 @@ private:
 
     // The metric of one coordinate for each residue, relative to the nearest point of any.
     template <class Metric>
-    void weigh_residues(size_t index, float noise)
+    void weigh_residues(size_t index, const observation& seen)
     {
         const floats d;
         const real coset = across_symbols(d_chunk.coset, index);
@@ -122,14 +123,17 @@ private:
         const real nearest = hn::Clamp(round_to_integer(d, y), low, high);
         const real twice_error = (y - nearest) + (y - nearest);
         const real period = hn::Set(d, static_cast<float>(d_period));
-        const int turns = 1 + reach(noise, 128) / d_period;
+        const real precision = seen.varying_noise == nullptr
+                                   ? hn::Set(d, 1 / seen.noise)
+                                   : hn::Set(d, 1) / across_symbols(d_chunk.noise, index);
+        const int periods = 1 + reach(seen.noise, 128) / d_period;
         for (int residue = 0; residue < d_period; ++residue) {
             const real away = hn::Set(d, static_cast<float>(residue)) - nearest;
             const real central = away - period * round_to_integer(d, away / period);
             real metric = Metric::impossible();
-            for (int turn = -turns; turn <= turns; ++turn) {
-                const real step = central + hn::Set(d, static_cast<float>(turn * d_period));
-                const real cost = step * (step - twice_error) * hn::Set(d, 1 / noise);
+            for (int shift = -periods; shift <= periods; ++shift) {
+                const real step = central + hn::Set(d, static_cast<float>(shift * d_period));
+                const real cost = step * (step - twice_error) * precision;
                 const auto outside = hn::Or(nearest + step<low, nearest + step> high);
                 metric =
                     hn::IfThenElse(outside, metric, Metric::either(metric, Metric::of_cost(cost)));
@@ -139,7 +143,7 @@ private:
     }
 
     template <class Metric>
-    float* weigh_cosets(size_t symbol, float noise)
+    float* weigh_cosets(size_t symbol, const observation& seen)
     {
         const floats d;
         const size_t n = d_trellis.sections.size();
@@ -147,7 +151,7 @@ private:
         float* next = current + d_trellis.most_states * lanes;
         hn::Store(Metric::of_cost(hn::Zero(d)), d, current);
         for (size_t i = n; i-- > 0;) {
-            weigh_residues<Metric>(symbol * n + i, noise);
+            weigh_residues<Metric>(symbol * n + i, seen);
             for (size_t state = 0; state < d_trellis.sections[i].states; ++state) {
                 hn::Store(Metric::impossible(), d, next + state * lanes);
             }

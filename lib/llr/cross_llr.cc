@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // LLRs of the Gray-coded top level of cross QAM and TDHQ, whose two coordinates do not separate:
 // from the points in a square window around the nearest one. Bits that are constant there get the
 // horizon.
@@ -66,13 +67,14 @@ public:
     {
         d_z.resize(seen.count * d_points.dimension());
         d_points.decide(seen.y, seen.coset, seen.count, d_planes, d_z.data());
-        const float noise = std::ldexp(seen.noise, -2 * d_planes);
+        const float scale = std::ldexp(1.0F, -2 * d_planes);
         const float spacing = std::ldexp(1.0F, d_planes);
-        const int steps = reach(noise, max_reach);
+        const int steps = reach(seen.noise * scale, max_reach);
         for (size_t i = 0; i < d_z.size();) {
             for (const label_table& table : d_tables) {
                 for (auto& costs : d_cost) {
                     const float error = (seen.y[i] - static_cast<float>(d_z[i])) / spacing;
+                    const float noise = seen.noise_at(i) * scale;
                     for (int step = -steps; step <= steps; ++step) {
                         const auto away = static_cast<float>(step);
                         costs[max_reach + step] = away * (away - 2 * error) / noise;

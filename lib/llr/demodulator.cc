@@ -1,38 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Which demodulator serves which level.
 #include "llr/demodulator.h"
 
 #include "lattice/lattice_constellation.h"
 #include "lattice/qam.h"
 #include "lattice/trellis_constellation.h"
+#include "text.h"
 
 namespace gr::voronoi {
 
 std::unique_ptr<demodulator>
-make_demodulator(const scheme& design, size_t level, receiver_mode mode)
+make_demodulator(const labeling& labels, size_t level, const demodulator_settings& settings)
 {
-    const labeling& labels = *design.labels();
-    const constellation* points = design.points().get();
-    const auto* qam = dynamic_cast<const qam_constellation*>(points);
+    if (labels.is_top(level)) {
+        return labels.points()->make_top_demodulator(labels, settings);
+    }
     if (labels.step(level) != nullptr) {
-        return make_coset_demodulator(labels, level, mode);
+        return make_coset_demodulator(labels, level, settings.mode);
     }
-    if (!labels.is_top(level) && labels.widths(level)[0] == 1 && mode == receiver_mode::best) {
-        return make_parity_demodulator(design, level);
+    if (labels.widths(level)[0] == 1 && settings.mode == receiver_mode::best) {
+        return make_parity_demodulator(labels, level);
     }
-    if (!labels.is_top(level) || (qam != nullptr && qam->is_square())) {
-        return make_coordinate_demodulator(design, level, mode);
-    }
-    if (qam != nullptr) {
-        return make_cross_demodulator(*qam, labels.planes(), mode);
-    }
-    // The paper defines no LLRs for a trellis or for a top level above coset levels.
-    if (const auto* trellis = dynamic_cast<const trellis_constellation*>(points)) {
-        return make_trellis_demodulator(*trellis, labels.planes());
-    }
-    if (mode == receiver_mode::paper && level == 0) {
-        return make_ball_demodulator(design);
-    }
-    return make_flip_demodulator(dynamic_cast<const lattice_constellation&>(*points),
-                                 labels.planes());
+    return make_coordinate_demodulator(labels, level, settings);
+}
+
+std::unique_ptr<demodulator>
+constellation::make_top_demodulator(const labeling& /*labels*/,
+                                    const demodulator_settings& /*settings*/) const
+{
+    refuse(name(), " has no LLRs for its top level");
+}
+
+std::unique_ptr<demodulator>
+qam_constellation::make_top_demodulator(const labeling& labels,
+                                        const demodulator_settings& settings) const
+{
+    return is_square() ? make_coordinate_demodulator(labels, labels.levels() - 1, settings)
+                       : make_cross_demodulator(*this, labels.planes(), settings.mode);
+}
+
+// The paper defines no LLRs for a trellis, or for a top level above coset levels.
+
+std::unique_ptr<demodulator>
+trellis_constellation::make_top_demodulator(const labeling& labels,
+                                            const demodulator_settings& /*settings*/) const
+{
+    return make_trellis_demodulator(*this, labels.planes());
+}
+
+std::unique_ptr<demodulator>
+lattice_constellation::make_top_demodulator(const labeling& labels,
+                                            const demodulator_settings& settings) const
+{
+    return settings.mode == receiver_mode::paper && labels.planes() == 0
+               ? make_ball_demodulator(*this, settings)
+               : make_flip_demodulator(*this, labels.planes());
 }
 
 } // namespace gr::voronoi

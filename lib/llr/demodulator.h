@@ -1,7 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Soft demapping. An LLR is ln P(bit = 1 | y, earlier levels) / P(bit = 0 | y, earlier levels).
 #pragma once
 
-#include <gnuradio/voronoi/scheme.h>
+#include "llr/observation.h"
+#include <gnuradio/voronoi/labeling.h>
+#include <gnuradio/voronoi/receiver_mode.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,12 +15,10 @@ class lattice_constellation;
 class qam_constellation;
 class trellis_constellation;
 
-// Received symbols on the integer grid.
-struct observation {
-    const float* y;       // z plus noise
-    const int32_t* coset; // the earlier levels, as labeling::add_level() sums them
-    size_t count;         // symbols
-    float noise;          // its power in two dimensions
+struct demodulator_settings {
+    receiver_mode mode;
+    std::optional<int> ball_radius2; // the paper's R^2 and r
+    float ball_default;
 };
 
 // It may hold working memory: one for each thread.
@@ -29,10 +30,11 @@ public:
 };
 
 VORONOI_API std::unique_ptr<demodulator>
-make_demodulator(const scheme& design, size_t level, receiver_mode mode);
+make_demodulator(const labeling& labels, size_t level, const demodulator_settings& settings);
 
 // Sums leave out the points that are less likely than the nearest one by more than this many nats,
-// and LLRs that would need them are capped here.
+// and LLRs that would need them are capped here. A lattice's top level sums only to 25 nats, so its
+// LLRs between 25 and 30 can be too large.
 constexpr float llr_horizon = 30;
 
 // How many steps from the nearest point a sum must go, at most `limit`, to leave out only points
@@ -45,11 +47,12 @@ inline int reach(float noise, int limit, float nats = llr_horizon + 3)
 }
 
 // Where every coordinate's bits depend on that coordinate alone: hybrid coset levels, square QAM.
-std::unique_ptr<demodulator>
-make_coordinate_demodulator(const scheme& design, size_t level, receiver_mode mode);
+std::unique_ptr<demodulator> make_coordinate_demodulator(const labeling& labels,
+                                                         size_t level,
+                                                         const demodulator_settings& settings);
 
 // The same for the commonest case: a coset level of one plane, in best mode.
-std::unique_ptr<demodulator> make_parity_demodulator(const scheme& design, size_t level);
+std::unique_ptr<demodulator> make_parity_demodulator(const labeling& labels, size_t level);
 
 // A set partition's coset level.
 std::unique_ptr<demodulator>
@@ -63,7 +66,9 @@ std::unique_ptr<demodulator>
 make_cross_demodulator(const qam_constellation& points, int planes, receiver_mode mode);
 
 // The paper's Euclidean ball for Gray labels, and the same values from a walk over all its points.
-std::unique_ptr<demodulator> make_ball_demodulator(const scheme& design);
-VORONOI_API std::unique_ptr<demodulator> make_ball_walk(const scheme& design);
+std::unique_ptr<demodulator> make_ball_demodulator(const lattice_constellation& points,
+                                                   const demodulator_settings& settings);
+VORONOI_API std::unique_ptr<demodulator> make_ball_walk(const labeling& labels,
+                                                        const demodulator_settings& settings);
 
 } // namespace gr::voronoi

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Summed LLRs of a lattice's Gray-coded top level.
 //
 // Noise moves each coordinate on its own. For each one, this finds which label bits every step away
@@ -47,9 +48,8 @@ public:
         d_u.resize(d_z.size());
         d_points.decide(seen.y, seen.coset, seen.count, d_planes, d_z.data());
         d_points.decode(d_z.data(), seen.count, d_planes, d_u.data());
-        const float noise = std::ldexp(seen.noise, -2 * d_planes);
         for (size_t first = 0; first < seen.count; first += lanes) {
-            demodulate(seen.y, first, std::min(lanes, seen.count - first), noise,
+            demodulate(seen, first, std::min(lanes, seen.count - first),
                        out + first * d_first_bit.back());
         }
     }
@@ -95,14 +95,28 @@ private:
         return i;
     }
 
+    // Of one coordinate of `count` symbols.
+    HWY_INLINE real precision_of(const observation& seen, size_t coordinate, size_t count) const
+    {
+        const auto scale = static_cast<float>(1 << 2 * d_planes);
+        if (seen.varying_noise == nullptr) {
+            return hn::Set(floats(), scale / seen.noise);
+        }
+        HWY_ALIGN float values[lanes] = {};
+        for (size_t lane = 0; lane < count; ++lane) {
+            values[lane] = scale / seen.varying_noise[coordinate + lane * d_points.dimension()];
+        }
+        return hn::Load(floats(), values);
+    }
+
     // The probability of each step from -steps to steps.
-    static HWY_INLINE void weigh_steps(real error, int steps, float noise, real* chances)
+    static HWY_INLINE void weigh_steps(real error, int steps, real precision, real* chances)
     {
         const floats d;
         real total = hn::Zero(d);
         for (int step = -steps; step <= steps; ++step) {
             const real away = hn::Set(d, static_cast<float>(step));
-            const real exponent = away * (error + error - away) * hn::Set(d, 1 / noise);
+            const real exponent = away * (error + error - away) * precision;
             chances[steps + step] = quick_exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
             total += chances[steps + step];
         }
@@ -112,16 +126,17 @@ private:
         }
     }
 
-    void demodulate(const float* y, size_t first, size_t count, float noise, float* out) const
+    void demodulate(const observation& seen, size_t first, size_t count, float* out) const
     {
         const floats d;
         const size_t n = d_points.dimension();
         const size_t bits = d_first_bit.back();
+        const float noise = std::ldexp(seen.noise, -2 * d_planes);
         const int steps = reach(noise, max_reach, summed_nats);
         HWY_ALIGN float received[max_dimension * lanes] = {};
         HWY_ALIGN int32_t nearest[max_dimension * lanes] = {};
         HWY_ALIGN int32_t places[max_dimension * lanes] = {};
-        transpose(y + first * n, n, count, n, received, lanes);
+        transpose(seen.y + first * n, n, count, n, received, lanes);
         transpose(&d_z[first * n], n, count, n, nearest, lanes);
         transpose(&d_u[first * n], n, count, n, places, lanes);
         // Apart from the loop below, whose branches would keep these from overlapping.
@@ -134,7 +149,8 @@ private:
             label[j] = label_of(u[j], j);
             const real error = hn::Load(d, received + j * lanes) -
                                hn::ConvertTo(d, hn::Load(ints(), nearest + j * lanes));
-            weigh_steps(error * shrink, steps, noise, chances[j]);
+            weigh_steps(error * shrink, steps, precision_of(seen, first * n + j, count),
+                        chances[j]);
         }
 
         real wrong[max_bits]; // the probability that a bit of `label` is

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Summed LLRs of one plane: of the parity of z, given y = z + noise.
 //
 // That is one function of the distance f from y to the nearest integer, (1 - 2f) / N for max-log
@@ -7,8 +8,8 @@
 #define HWY_TARGET_INCLUDE "llr/parity_llr.cc"
 #include <hwy/foreach_target.h>
 
+#include "lattice/known_planes-inl.h"
 #include "llr/coordinate_chunk.h"
-#include "simd/ops-inl.h"
 
 #include <array>
 
@@ -62,61 +63,66 @@ constexpr float most_noise_for_row_ends = 0.32F;
 class parity_demodulator : public demodulator
 {
 public:
-    parity_demodulator(const scheme& design, size_t level)
-        : d_chunk(*design.points()), d_shift(design.labels()->planes_below(level).value())
+    parity_demodulator(const labeling& labels, size_t level)
+        : d_ends(*labels.points()), d_shift(labels.planes_below(level).value()),
+          d_general(make_coordinate_demodulator(labels, level, {receiver_mode::best, {}, 0}))
     {
-        if (d_chunk.qam != nullptr) {
-            d_general = make_coordinate_demodulator(design, level, receiver_mode::best);
-        }
     }
 
     void llr(const observation& seen, float* out) override
     {
-        d_noise = std::ldexp(seen.noise, -2 * d_shift);
-        if (d_general && d_noise > most_noise_for_row_ends) {
+        const float noise = std::ldexp(seen.noise, -2 * d_shift);
+        const bool rows_end = !d_ends.points.wraps();
+        if (seen.varying_noise != nullptr || (rows_end && noise > most_noise_for_row_ends)) {
             d_general->llr(seen, out);
             return;
         }
-        d_span = std::min(0.5F, 2.5F * d_noise); // past it the correction has died out
-        d_correction = fit_correction(d_span, d_noise);
-        const size_t n = d_chunk.dimension;
-        if (d_chunk.qam == nullptr) {
-            evaluate<false>(seen.y, seen.coset, seen.count * n, out);
+        const float span = std::min(0.5F, 2.5F * noise); // past it the correction has died out
+        const llr_curve curve{1 / noise, 2 / span, fit_correction(span, noise)};
+        const size_t n = d_ends.dimension;
+        if (!rows_end) {
+            evaluate<false>(curve, seen.y, seen.coset, seen.count * n, out);
             return;
         }
-        for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
-            const size_t count = d_chunk.load_limits(seen, first);
-            evaluate<true>(seen.y + first * n, seen.coset + first * n, count * n, out + first * n);
+        for (size_t first = 0; first < seen.count; first += d_ends.symbols) {
+            const size_t count = d_ends.load(seen, first);
+            evaluate<true>(curve, seen.y + first * n, seen.coset + first * n, count * n,
+                           out + first * n);
         }
     }
 
 private:
+    struct llr_curve {
+        float precision;
+        float stretch; // from the distance to the correction's variable
+        std::array<float, terms> correction;
+    };
+
     template <bool RowsEnd>
-    void evaluate(const float* received, const int32_t* coset, size_t count, float* out) const
+    void evaluate(const llr_curve& curve,
+                  const float* received,
+                  const int32_t* coset,
+                  size_t count,
+                  float* out) const
     {
-        const auto c = d_correction;
-        const int shift = d_shift;
-        const float shrink = std::ldexp(1.0F, -shift);
-        const float precision = 1 / d_noise;
-        const float stretch = 2 / d_span;
-        const int32_t* low = d_chunk.low.data();
-        const int32_t* high = d_chunk.high.data();
+        const auto c = curve.correction;
+        const known_planes known(d_shift);
+        const float precision = curve.precision;
+        const float stretch = curve.stretch;
+        const int32_t* low = d_ends.low.data();
+        const int32_t* high = d_ends.high.data();
         for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
             const hn::RebindToSigned<decltype(d)> di;
             const auto one = hn::Set(d, 1);
-            const auto residue = hn::And(hn::LoadU(di, coset + i), hn::Set(di, (1 << shift) - 1));
-            const auto y =
-                (hn::LoadU(d, received + i) - hn::ConvertTo(d, residue)) * hn::Set(d, shrink);
+            const auto y = known.rescaled(d, received + i, coset + i);
             auto nearest = round_to_integer(d, y);
             auto f = hn::Abs(y - nearest);
             const auto t = hn::Min(hn::MulSub(f, hn::Set(d, stretch), one), one);
             auto rest = hn::MulAdd(polynomial(d, t * t, c[9], c[7], c[5], c[3], c[1]), t,
                                    polynomial(d, t * t, c[8], c[6], c[4], c[2], c[0]));
             if (RowsEnd) {
-                const auto first =
-                    hn::ConvertTo(d, hn::ShiftRightSame(hn::LoadU(di, low + i), shift));
-                const auto last =
-                    hn::ConvertTo(d, hn::ShiftRightSame(hn::LoadU(di, high + i), shift));
+                const auto first = known.rescaled_end(d, low + i);
+                const auto last = known.rescaled_end(d, high + i);
                 const auto inward = hn::Min(y - first, last - y);
                 const auto at_end = inward < hn::Set(d, 0.5F);
                 nearest = hn::Clamp(nearest, first, last);
@@ -129,20 +135,16 @@ private:
         });
     }
 
-    coordinate_chunk d_chunk;
+    row_ends d_ends;
     int d_shift;
     std::unique_ptr<demodulator> d_general;
-    // Of the frame at hand:
-    float d_noise = 1;
-    float d_span = 1;
-    std::array<float, terms> d_correction{};
 };
 
 } // namespace
 
-std::unique_ptr<demodulator> new_parity_demodulator(const scheme& design, size_t level)
+std::unique_ptr<demodulator> new_parity_demodulator(const labeling& labels, size_t level)
 {
-    return std::make_unique<parity_demodulator>(design, level);
+    return std::make_unique<parity_demodulator>(labels, level);
 }
 
 } // namespace gr::voronoi::HWY_NAMESPACE
@@ -153,9 +155,9 @@ namespace gr::voronoi {
 
 HWY_EXPORT(new_parity_demodulator);
 
-std::unique_ptr<demodulator> make_parity_demodulator(const scheme& design, size_t level)
+std::unique_ptr<demodulator> make_parity_demodulator(const labeling& labels, size_t level)
 {
-    return HWY_DYNAMIC_DISPATCH(new_parity_demodulator)(design, level);
+    return HWY_DYNAMIC_DISPATCH(new_parity_demodulator)(labels, level);
 }
 
 } // namespace gr::voronoi

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Summed LLRs of a trellis constellation's Gray-coded top level. The bits of a point's place depend
 // on its own sample. A syndrome bit is wrong if an odd number of the samples under the taps flip
 // it.
@@ -31,7 +32,8 @@ public:
         const size_t bits = d_place_bits + 1;
         std::vector<cell_flips> flips(seen.count);
         for (size_t t = 0; t < seen.count; ++t) {
-            flips[t] = weigh_neighbours(seen.y + 2 * t, &z[2 * t], seen.noise, out + t * bits + 1);
+            flips[t] = weigh_neighbours(seen.y + 2 * t, &z[2 * t], seen.noise_at(2 * t),
+                                        out + t * bits + 1);
         }
         const convolutional_code& code = d_points.code();
         for (size_t t = 0; t < seen.count; ++t) {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // Vector helpers that Highway 1.0 lacks, for every target including the one-lane plain path.
 #if defined(VORONOI_SIMD_OPS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef VORONOI_SIMD_OPS_INL_H

@@ -1,6 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Coded modulation with Voronoi constellations, for GNU Radio."""
 
-from . import reference
+from . import channels, reference
 from ._native import (
     Code,
     Constellation,
@@ -45,6 +46,7 @@ __all__ = [
     "alist_code",
     "awgn_channel",
     "bch_code",
+    "channels",
     "constellation",
     "constellation_names",
     "deinterleaver",

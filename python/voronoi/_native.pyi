@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 from collections.abc import Sequence
 
 import numpy as np
@@ -120,7 +121,7 @@ class Scheme:
     def llr(
         self,
         samples: ArrayLike,
-        snr_db: float,
+        snr_db: ArrayLike,
         level: int = 0,
         earlier: ArrayLike | None = None,
         mode: str = "best",
@@ -147,6 +148,7 @@ def reliable_scheme_names() -> list[str]: ...
 def possible_scheme_names() -> list[str]: ...
 def checked_snr_db(snr_db: float, /) -> float: ...
 def items_waiting(block: gr.basic_block, port: int, /) -> int: ...
+def input_is_over(block: gr.basic_block, /) -> bool: ...
 def forward_messages(inner: gr.basic_block, port: str, outer: gr.basic_block, /) -> None: ...
 
 class level_splitter(gr.basic_block):

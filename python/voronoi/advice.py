@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Which reliable scheme to use at an SNR."""
 
 from __future__ import annotations

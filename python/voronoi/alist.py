@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Parity-check matrices in MacKay's alist format."""
 
 from __future__ import annotations

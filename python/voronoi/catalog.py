@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Schemes by name. What a name stands for is in the C++ library's catalog."""
 
 from __future__ import annotations
@@ -103,5 +104,5 @@ def _changed(arguments: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def as_scheme(design: Scheme | str) -> Scheme:
-    return design if isinstance(design, Scheme) else scheme(design)
+def as_scheme(scheme_or_name: Scheme | str) -> Scheme:
+    return scheme_or_name if isinstance(scheme_or_name, Scheme) else scheme(scheme_or_name)

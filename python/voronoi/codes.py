@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Component codes: DVB-S2, alist files and gr-fec's LDPC objects."""
 
 from __future__ import annotations

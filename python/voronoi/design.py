@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The parts of a scheme, for users' own designs."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The block definitions, as Companion evaluates them and as they come out in a script."""
 
 import ast

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Every example compiles, and those of the plain link give the right error rates."""
 
 import json
@@ -51,6 +52,10 @@ def test_every_example_compiles(compiled):
     assert len(scripts) >= len(EXAMPLES) >= 4
     for script in scripts:
         compile(script.read_text(), script.name, "exec")
+
+
+def test_the_radio_link_delivers_its_text():
+    assert "Hello, radio\nlocked" in output_of(sys.executable, ROOT / "examples/radio_link.py")
 
 
 def test_the_first_link_and_its_script_agree(compiled):

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The tutorial and the page on blocks do what they say."""
 
 import inspect
@@ -12,6 +13,7 @@ from gnuradio import voronoi
 
 TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 BLOCKS = (ROOT / "docs/blocks.md").read_text()
+CONTRIBUTING = (ROOT / "docs/contributing.md").read_text()
 
 
 def fenced(page, language):
@@ -25,7 +27,9 @@ def table(page, heading):
     return [[cell.strip() for cell in row.split("|")[1:-1]] for row in rows.splitlines()]
 
 
-@pytest.mark.parametrize("page", [TUTORIAL, BLOCKS], ids=["tutorial", "blocks"])
+@pytest.mark.parametrize(
+    "page", [TUTORIAL, BLOCKS, CONTRIBUTING], ids=["tutorial", "blocks", "contributing"]
+)
 def test_the_code_runs(page):
     output_of(sys.executable, "-c", fenced(page, "python"))
 

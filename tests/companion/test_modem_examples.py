@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The modem's Companion blocks, and its examples that run without hardware."""
 
 import sys

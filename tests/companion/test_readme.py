@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The README does what it says, and every page's links lead somewhere."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Codes from alist files: the reader, our encoder and decoder, and gr-fec's."""
 
 from pathlib import Path

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The BCH code of the reliable schemes."""
 
 import numpy as np

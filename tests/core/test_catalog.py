@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Schemes by name, their keywords and their errors."""
 
 from fractions import Fraction
@@ -15,14 +16,14 @@ def test_the_papers_schemes_have_its_rates():
 
 @pytest.mark.parametrize("rates", ["3/4", " 3/4 ", 0.75, Fraction(3, 4), ["3/4", 1], "3/4,1"])
 def test_code_rates_as_people_write_them(rates):
-    design = voronoi.scheme(" E8-24-Hybrid", code_rates=rates)
-    assert design.rate == 5.5
-    assert voronoi.scheme(design.name, **design.options).rate == 5.5
+    scheme = voronoi.scheme(" E8-24-Hybrid", code_rates=rates)
+    assert scheme.rate == 5.5
+    assert voronoi.scheme(scheme.name, **scheme.options).rate == 5.5
 
 
 def test_short_frames_report_their_true_rate():
-    design = voronoi.scheme("qam-1024-hybrid", frame="short")
-    assert (design.frame_samples, design.rate) == (8100, pytest.approx(8 + 2 * 7200 / 16200))
+    scheme = voronoi.scheme("qam-1024-hybrid", frame="short")
+    assert (scheme.frame_samples, scheme.rate) == (8100, pytest.approx(8 + 2 * 7200 / 16200))
     assert voronoi.scheme("qam-1024-gray", frame="short").codes[0].name == "DVB-S2 8/9 short"
 
 
@@ -60,13 +61,13 @@ def test_codes_that_need_an_endless_frame_are_refused():
 
 @pytest.mark.parametrize("snr_db", [float("nan"), float("inf"), -1000, 1e9])
 def test_impossible_snrs_are_refused(snr_db):
-    design = voronoi.scheme("qam-64-hybrid")
+    scheme = voronoi.scheme("qam-64-hybrid")
     for call in (
         voronoi.awgn_channel,
         voronoi.awgn_channel(0).set_snr_db,
-        lambda value: voronoi.receiver(design, value),
-        voronoi.receiver(design).set_snr_db,
-        lambda value: voronoi.llr(design, 0, value),
+        lambda value: voronoi.receiver(scheme, value),
+        voronoi.receiver(scheme).set_snr_db,
+        lambda value: voronoi.llr(scheme, 0, value),
     ):
         with pytest.raises(ValueError, match="from -50 to 200 dB"):
             call(snr_db)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The AWGN channel and the error counter."""
 
 import time
@@ -67,13 +68,13 @@ def test_the_signal_passes_with_no_delay():
 
 @pytest.mark.parametrize(("name", "snr_db"), [("leech-72-hybrid", 17.0), ("e8-48-hybrid", 33.9)])
 def test_gnu_radios_noise_source_gives_the_same_error_rate(name, snr_db):
-    design = voronoi.scheme(name)
+    scheme = voronoi.scheme(name)
     stock = gr.hier_block2("noise", gr.io_signature(1, 1, 8), gr.io_signature(1, 1, 8))
     adder = blocks.add_cc()
     stock.connect(stock, adder, stock)
     stock.connect(analog.noise_source_c(analog.GR_GAUSSIAN, 10 ** (-snr_db / 20), 1), (adder, 1))
     ours, theirs = (
-        count_errors(design, 40, channel, voronoi.receiver(design, snr_db)).ber()
+        count_errors(scheme, 40, channel, voronoi.receiver(scheme, snr_db)).ber()
         for channel in (voronoi.awgn_channel(snr_db, seed=0), stock)
     )
     assert ours == pytest.approx(theirs, rel=0.1)

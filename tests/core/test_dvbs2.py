@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The DVB-S2 decoder, against GNU Radio's encoder block and floating-point sum-product."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The wire format: rebuilt from docs/frame-format.md, and pinned."""
 
 import zlib
@@ -9,19 +10,19 @@ from flow import split_mix, through
 from gnuradio import voronoi
 
 
-def payload(design):
-    return (np.arange(design.payload_bytes, dtype=np.int64) ** 2 // 7 % 256).astype(np.uint8)
+def payload(scheme):
+    return (np.arange(scheme.payload_bytes, dtype=np.int64) ** 2 // 7 % 256).astype(np.uint8)
 
 
-def send(design):
-    return through(payload(design), voronoi.transmitter(design), dtype=np.complex64)
+def send(scheme):
+    return through(payload(scheme), voronoi.transmitter(scheme), dtype=np.complex64)
 
 
-def assert_sends(design, levels):
-    points = design.constellation
-    bits = np.hstack([level.reshape(design.frame_symbols, -1) for level in levels])
-    x = points.encode(design.labeling.map(bits)) * np.sqrt(points.dimension / 2 / points.energy)
-    np.testing.assert_allclose(send(design).view(np.float32), x.ravel(), atol=1e-6)
+def assert_sends(scheme, levels):
+    points = scheme.constellation
+    bits = np.hstack([level.reshape(scheme.frame_symbols, -1) for level in levels])
+    x = points.encode(scheme.labeling.map(bits)) * np.sqrt(points.dimension / 2 / points.energy)
+    np.testing.assert_allclose(send(scheme).view(np.float32), x.ravel(), atol=1e-6)
 
 
 def test_the_offset():
@@ -30,21 +31,21 @@ def test_the_offset():
 
 
 def test_a_bicm_frame():
-    design = voronoi.scheme("e8-24-gray", frame="short")
+    scheme = voronoi.scheme("e8-24-gray", frame="short")
     order = list(range(16200))
     for i, r in zip(range(16200, 1, -1), split_mix(16200), strict=False):
         j = (r >> 32) * i >> 32
         order[i - 1], order[j] = order[j], order[i - 1]
-    assert_sends(design, [design.codes[0].encode(np.unpackbits(payload(design)))[order]])
+    assert_sends(scheme, [scheme.codes[0].encode(np.unpackbits(payload(scheme)))[order]])
 
 
 def test_a_reliable_frame():
-    design = voronoi.scheme("e8-32-reliable")
-    data = payload(design).tobytes()
+    scheme = voronoi.scheme("e8-32-reliable")
+    data = payload(scheme).tobytes()
     bits = np.unpackbits(np.frombuffer(data + zlib.crc32(data).to_bytes(4, "big"), np.uint8))
     *coded, top = np.split(bits, np.cumsum([16200, 58320, 64800 - 64]))
-    words = [code.encode(part) for code, part in zip(design.codes, coded, strict=False)]
-    assert_sends(design, [*words, top])
+    words = [code.encode(part) for code, part in zip(scheme.codes, coded, strict=False)]
+    assert_sends(scheme, [*words, top])
 
 
 CHECKSUMS = {

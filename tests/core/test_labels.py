@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Gray, hybrid and set-partition labels, and the paper's examples."""
 
 import itertools

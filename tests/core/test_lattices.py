@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Quantizers against fpylll and known constants, and constellations as bijections."""
 
 import itertools

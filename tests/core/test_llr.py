@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """LLRs against sums and minima over every point, and the pruned ball against its walk."""
 
 import itertools
@@ -11,18 +12,18 @@ from gnuradio import voronoi
 from gnuradio.voronoi.reference.receiver import observe, shrink_by_energy
 
 
-def receive(design, count, noise):
+def receive(scheme, count, noise):
     """Sent bits, noisy samples and their SNR, for this noise power on the grid."""
-    bits = random_bits((count, design.constellation.bits))
-    power = noise * design.constellation.scale**2
-    sent = design.labeling.modulate(bits)
+    bits = random_bits((count, scheme.constellation.bits))
+    power = noise * scheme.constellation.scale**2
+    sent = scheme.labeling.modulate(bits)
     added = np.random.default_rng(1).normal(0, np.sqrt(power / 2), (len(sent), 2)) @ [1, 1j]
     return bits, (sent + added).astype(np.complex64), -10 * np.log10(power)
 
 
-def brute_force(design, sample, snr_db, level, earlier, mode):
+def brute_force(scheme, sample, snr_db, level, earlier, mode):
     """One symbol. QAM has its own points; a lattice has the grid's, after shrinking."""
-    points, labels = design.constellation, design.labeling
+    points, labels = scheme.constellation, scheme.labeling
     y = sample.view(np.float32) / points.scale
     noise = 10 ** (-snr_db / 10) / points.scale**2
     if points.wraps:
@@ -65,13 +66,13 @@ def brute_force(design, sample, snr_db, level, earlier, mode):
     ],
 )
 def test_llrs_agree_with_brute_force(name, planes, level, noise, mode):
-    design = voronoi.scheme(f"{name}-uncoded", planes=planes)
-    bits, samples, snr_db = receive(design, 30, noise)
-    earlier = bits[:, : sum(design.labeling.level_bits[:level])]
-    ours = design.llr(samples, snr_db, level, earlier if level else None, mode)
+    scheme = voronoi.scheme(f"{name}-uncoded", planes=planes)
+    bits, samples, snr_db = receive(scheme, 30, noise)
+    earlier = bits[:, : sum(scheme.labeling.level_bits[:level])]
+    ours = scheme.llr(samples, snr_db, level, earlier if level else None, mode)
     expected = np.array(
         [
-            brute_force(design, sample, snr_db, level, known, mode)
+            brute_force(scheme, sample, snr_db, level, known, mode)
             for sample, known in zip(samples.reshape(30, -1), earlier, strict=True)
         ]
     )
@@ -80,10 +81,10 @@ def test_llrs_agree_with_brute_force(name, planes, level, noise, mode):
 
 @pytest.mark.parametrize(("name", "noise"), [("d4-13-gray", 0.17), ("d4-17-gray", 0.4)])
 def test_summed_gray_llrs_agree_with_brute_force(name, noise):
-    design = voronoi.scheme(name)
-    _, samples, snr_db = receive(design, 40, noise)
-    expected = [brute_force(design, row, snr_db, 0, [], "best") for row in samples.reshape(40, -1)]
-    ours = design.llr(samples, snr_db)
+    scheme = voronoi.scheme(name)
+    _, samples, snr_db = receive(scheme, 40, noise)
+    expected = [brute_force(scheme, row, snr_db, 0, [], "best") for row in samples.reshape(40, -1)]
+    ours = scheme.llr(samples, snr_db)
     np.testing.assert_allclose(ours.clip(-20, 20), np.clip(expected, -20, 20), atol=0.02)
 
 
@@ -100,9 +101,9 @@ def test_summed_gray_llrs_agree_with_brute_force(name, noise):
 )
 def test_llrs_predict_their_own_error_rate(name):
     """True LLRs have P(wrong) = 1 / (1 + e^|L|). This needs no sum over a huge constellation."""
-    design = voronoi.scheme(name)
-    bits, samples, snr_db = receive(design, 80_000 // design.constellation.dimension, 0.17)
-    llr = design.llr(samples, snr_db).astype(float)
+    scheme = voronoi.scheme(name)
+    bits, samples, snr_db = receive(scheme, 80_000 // scheme.constellation.dimension, 0.17)
+    llr = scheme.llr(samples, snr_db).astype(float)
     wrong = np.mean((llr > 0) != bits[:, : llr.shape[1]])
     assert wrong == pytest.approx(np.mean(1 / (1 + np.exp(np.abs(llr)))), rel=0.06)
 
@@ -119,18 +120,18 @@ def test_llrs_predict_their_own_error_rate(name):
     ],
 )
 def test_the_pruned_ball_gives_the_values_of_its_walk(name, radius2):
-    design = voronoi.scheme(f"{name}-gray", ball_radius2=radius2)
-    _, samples, snr_db = receive(design, 200, 0.3)
-    walked = design.llr(samples, snr_db, mode="walk")
-    np.testing.assert_allclose(design.llr(samples, snr_db, mode="paper"), walked, atol=1e-4)
+    scheme = voronoi.scheme(f"{name}-gray", ball_radius2=radius2)
+    _, samples, snr_db = receive(scheme, 200, 0.3)
+    walked = scheme.llr(samples, snr_db, mode="walk")
+    np.testing.assert_allclose(scheme.llr(samples, snr_db, mode="paper"), walked, atol=1e-4)
 
 
 @pytest.mark.parametrize("mode", ["best", "paper"])
 @pytest.mark.parametrize("name", ["e8-24-hybrid", "qam-256-gray", "bw16-92-gray", "e8-48-sp"])
 def test_every_instruction_set_gives_the_same_llrs(name, mode, on_each_instruction_set):
-    design = voronoi.scheme(name)
-    _, samples, snr_db = receive(design, 203, 0.2)
-    plain, *others = on_each_instruction_set(lambda: design.llr(samples, snr_db, mode=mode))
+    scheme = voronoi.scheme(name)
+    _, samples, snr_db = receive(scheme, 203, 0.2)
+    plain, *others = on_each_instruction_set(lambda: scheme.llr(samples, snr_db, mode=mode))
     for llr in others:
         np.testing.assert_allclose(llr, plain, rtol=1e-4, atol=1e-3)
 
@@ -149,13 +150,13 @@ def test_llrs_are_finite_whatever_comes_in(name, snr_db, mode):
 
 @pytest.mark.parametrize("name", ["d4-9", "e8-24", "leech-72"])
 def test_shrinking_by_energy_is_the_least_squares_fit(name):
-    design = voronoi.scheme(f"{name}-gray")
-    bits, samples, snr_db = receive(design, 100_000, 0.17)
-    sent, noise = design.labeling.modulate(bits), 10 ** (-snr_db / 10)
+    scheme = voronoi.scheme(f"{name}-gray")
+    bits, samples, snr_db = receive(scheme, 100_000, 0.17)
+    sent, noise = scheme.labeling.modulate(bits), 10 ** (-snr_db / 10)
     energy = np.sum(np.abs(samples.reshape(len(bits), -1)) ** 2, axis=1)
     terms = np.column_stack([samples, samples * np.repeat(energy, len(samples) // len(bits))])
     fitted = terms @ np.linalg.lstsq(terms, sent, rcond=None)[0]
-    shrunk = shrink_by_energy(design.constellation, samples, noise)
+    shrunk = shrink_by_energy(scheme.constellation, samples, noise)
     ours, least, gaussian = (
         np.mean(np.abs(x - sent) ** 2) for x in (shrunk, fitted, samples / (1 + noise))
     )

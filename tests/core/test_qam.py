@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Square and cross QAM, and TDHQ."""
 
 import itertools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Base graphs, against their parity-check matrices written out in NumPy."""
 
 import numpy as np

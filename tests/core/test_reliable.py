@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Reliable schemes: their checks, tags and totals, and the advice on which to use."""
 
 import numpy as np
@@ -10,46 +11,46 @@ from gnuradio.voronoi.advice import working_snr_db
 from gnuradio.voronoi.catalog import RELIABLE_SCHEMES
 
 
-def receive(design, start, *stages):
+def receive(scheme, start, *stages):
     """The frames, their tags by key, and the last totals."""
     graph, end, messages = gr.top_block(), sink(np.uint8), blocks.message_debug()
-    receiver = voronoi.receiver(design)
+    receiver = voronoi.receiver(scheme)
     graph.connect(source(start), *stages, receiver, end)
     graph.msg_connect(receiver, "stats", messages, "store")
     run(graph)
     tags = {}
     for tag in end.tags():
-        assert tag.offset == design.payload_bytes * len(tags.setdefault(str(tag.key), []))
+        assert tag.offset == scheme.payload_bytes * len(tags.setdefault(str(tag.key), []))
         tags[str(tag.key)].append(pmt.to_python(tag.value))
     totals = pmt.to_python(messages.get_message(messages.num_messages() - 1))
-    return np.reshape(end.data(), (-1, design.payload_bytes)), tags, totals
+    return np.reshape(end.data(), (-1, scheme.payload_bytes)), tags, totals
 
 
 @pytest.mark.parametrize("bits", [7, 9, 12])
 def test_error_free_within_a_decibel_of_shannon(bits):
-    design = voronoi.scheme(f"trellis-{bits}-reliable")
-    assert design.rate >= bits - 1.75
-    snr_db = 10 * np.log10(2**design.rate - 1) + 0.85
+    scheme = voronoi.scheme(f"trellis-{bits}-reliable")
+    assert scheme.rate >= bits - 1.75
+    snr_db = 10 * np.log10(2**scheme.rate - 1) + 0.85
     counter = count_errors(
-        design, 100, voronoi.awgn_channel(snr_db, seed=0), voronoi.receiver(design)
+        scheme, 100, voronoi.awgn_channel(snr_db, seed=0), voronoi.receiver(scheme)
     )
     assert counter.counts().bit_errors == 0
 
 
 @pytest.mark.parametrize("name", RELIABLE_SCHEMES)
 def test_the_advised_snr_works_and_is_not_wasteful(name):
-    design = voronoi.scheme(name)
+    scheme = voronoi.scheme(name)
     for margin, frames, lost in ((0, 12, 0), (-0.6, 2, 2)):
-        channel = voronoi.awgn_channel(working_snr_db(design) + margin, seed=0)
-        counter = count_errors(design, frames, channel, voronoi.receiver(design))
+        channel = voronoi.awgn_channel(working_snr_db(scheme) + margin, seed=0)
+        counter = count_errors(scheme, frames, channel, voronoi.receiver(scheme))
         assert counter.counts().frame_errors == lost
 
 
 def test_exactly_the_right_frames_are_tagged_good_in_the_waterfall():
-    design = voronoi.scheme("trellis-7-reliable")
-    data = random_bytes(30 * design.payload_bytes)
+    scheme = voronoi.scheme("trellis-7-reliable")
+    data = random_bytes(30 * scheme.payload_bytes)
     frames, tags, totals = receive(
-        design, data, voronoi.transmitter(design), voronoi.awgn_channel(16.49, seed=0)
+        scheme, data, voronoi.transmitter(scheme), voronoi.awgn_channel(16.49, seed=0)
     )
     right = np.all(frames == data.reshape(30, -1), axis=1)
     assert tags["frame_good"] == right.tolist() and 0 < right.sum() < 30
@@ -62,22 +63,22 @@ def test_exactly_the_right_frames_are_tagged_good_in_the_waterfall():
 
 @pytest.mark.parametrize("name", ["trellis-6-reliable", "leech-72-reliable", "e8-48-reliable"])
 def test_the_outer_code_mends_errors_above_the_ldpc_levels(name):
-    design = voronoi.scheme(name)
-    data = random_bytes(design.payload_bytes)
-    samples = through(data, voronoi.transmitter(design), dtype=np.complex64)
-    samples[[1000, 20000]] += 2.6 * design.constellation.scale
-    frames, tags, _ = receive(design, samples)
+    scheme = voronoi.scheme(name)
+    data = random_bytes(scheme.payload_bytes)
+    samples = through(data, voronoi.transmitter(scheme), dtype=np.complex64)
+    samples[[1000, 20000]] += 2.6 * scheme.constellation.scale
+    frames, tags, _ = receive(scheme, samples)
     assert np.array_equal(frames[0], data) and tags["frame_good"] == [True]
 
 
 def test_the_check_catches_what_no_code_sees():
-    design = voronoi.scheme("trellis-12-reliable")
+    scheme = voronoi.scheme("trellis-12-reliable")
     samples = through(
-        random_bytes(2 * design.payload_bytes), voronoi.transmitter(design), dtype=np.complex64
+        random_bytes(2 * scheme.payload_bytes), voronoi.transmitter(scheme), dtype=np.complex64
     )
-    samples[5] += 8 * design.constellation.scale
+    samples[5] += 8 * scheme.constellation.scale
     _, tags, _ = receive(
-        design, np.concatenate([samples, np.zeros(design.frame_samples, np.complex64)])
+        scheme, np.concatenate([samples, np.zeros(scheme.frame_samples, np.complex64)])
     )
     assert tags["converged"][:2] == [True, True] and tags["frame_good"] == [False, True, False]
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Whole links as streams: lengths, tags, hostile samples and the scheduler's moods."""
 
 import signal
@@ -15,15 +16,15 @@ from gnuradio import blocks, gr, voronoi
 KINDS = ["leech-72-hybrid", "e8-24-gray", "e8-48-sp", "trellis-7-reliable", "qam-64-gray-uncoded"]
 
 
-def padded(data, design):
-    return np.pad(data, (0, -len(data) % design.payload_bytes))
+def padded(data, scheme):
+    return np.pad(data, (0, -len(data) % scheme.payload_bytes))
 
 
-def link(design, **options):
+def link(scheme, **options):
     return (
-        voronoi.transmitter(design),
+        voronoi.transmitter(scheme),
         voronoi.awgn_channel(60, seed=0),
-        voronoi.receiver(design, **options),
+        voronoi.receiver(scheme, **options),
     )
 
 
@@ -53,9 +54,9 @@ def wait_until(condition):
 @pytest.mark.parametrize("name", KINDS)
 @pytest.mark.parametrize("frames", [0, 1e-9, 1, 3.5])
 def test_finite_streams_come_back_with_their_padding(name, frames):
-    design = voronoi.scheme(name)
-    data = random_bytes(int(np.ceil(frames * design.payload_bytes)))
-    assert np.array_equal(through(data, *link(design)), padded(data, design))
+    scheme = voronoi.scheme(name)
+    data = random_bytes(int(np.ceil(frames * scheme.payload_bytes)))
+    assert np.array_equal(through(data, *link(scheme)), padded(data, scheme))
 
 
 @pytest.mark.parametrize(
@@ -74,37 +75,37 @@ def test_finite_streams_come_back_with_their_padding(name, frames):
     ],
 )
 def test_every_scheme_carries_its_data_at_unit_power(name):
-    design = voronoi.scheme(name)
-    data = random_bytes(design.payload_bytes * -(-200_000 // design.frame_samples))
-    samples = through(data, voronoi.transmitter(design), dtype=np.complex64)
-    assert 8 * len(data) / len(samples) == pytest.approx(design.rate)
+    scheme = voronoi.scheme(name)
+    data = random_bytes(scheme.payload_bytes * -(-200_000 // scheme.frame_samples))
+    samples = through(data, voronoi.transmitter(scheme), dtype=np.complex64)
+    assert 8 * len(data) / len(samples) == pytest.approx(scheme.rate)
     assert abs(10 * np.log10(np.mean(np.abs(samples) ** 2))) < 0.02
     for mode in ("best", "paper"):
-        first = through(samples[: design.frame_samples], voronoi.receiver(design, mode=mode))
-        assert np.array_equal(first, data[: design.payload_bytes])
+        first = through(samples[: scheme.frame_samples], voronoi.receiver(scheme, mode=mode))
+        assert np.array_equal(first, data[: scheme.payload_bytes])
 
 
 @pytest.mark.parametrize("pace", ["throttled", "a few items at a time"])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_slow_sources_lose_nothing(pace, threads):
-    design = voronoi.scheme("e8-24-hybrid", frame="short")
-    data = random_bytes(design.payload_bytes * 7 // 2)
+    scheme = voronoi.scheme("e8-24-hybrid", frame="short")
+    data = random_bytes(scheme.payload_bytes * 7 // 2)
     gates = [
         blocks.throttle(size, 2e5) if pace == "throttled" else blocks.copy(size) for size in (1, 8)
     ]
     for gate in gates:
         gate.set_max_noutput_items(1000 if pace == "throttled" else 7)
-    transmitter, _, receiver = link(design, threads=threads)
+    transmitter, _, receiver = link(scheme, threads=threads)
     received = through(data, gates[0], transmitter, gates[1], receiver)
-    assert np.array_equal(received, padded(data, design))
+    assert np.array_equal(received, padded(data, scheme))
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_whole_frame_comes_out_without_waiting_for_more(threads):
-    design = voronoi.scheme("leech-72-hybrid")
-    data = random_bytes(design.payload_bytes)
+    scheme = voronoi.scheme("leech-72-hybrid")
+    data = random_bytes(scheme.payload_bytes)
     graph, end, start = gr.top_block(), sink(np.uint8), tap(data, len(data))
-    graph.connect(start, *link(design, threads=threads), end)
+    graph.connect(start, *link(scheme, threads=threads), end)
     graph.start()
     try:
         wait_until(lambda: len(end.data()) == len(data))
@@ -115,20 +116,20 @@ def test_a_whole_frame_comes_out_without_waiting_for_more(threads):
 
 
 def test_threads_keep_the_order_and_the_decisions():
-    design = voronoi.scheme("e8-24-hybrid", frame="short")
-    data = random_bytes(40 * design.payload_bytes)
+    scheme = voronoi.scheme("e8-24-hybrid", frame="short")
+    data = random_bytes(40 * scheme.payload_bytes)
     samples = through(
-        data, voronoi.transmitter(design), voronoi.awgn_channel(17.6, seed=0), dtype=np.complex64
+        data, voronoi.transmitter(scheme), voronoi.awgn_channel(17.6, seed=0), dtype=np.complex64
     )
-    one, four = (through(samples, voronoi.receiver(design, threads=count)) for count in (1, 4))
+    one, four = (through(samples, voronoi.receiver(scheme, threads=count)) for count in (1, 4))
     assert np.array_equal(one, four) and 0 < np.mean(one != data) < 0.1
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_backlog_keeps_its_tags_and_realigns_at_a_frame_mark(threads):
-    design = voronoi.scheme("e8-24-hybrid", frame="short")
-    data, size = random_bytes(30 * design.payload_bytes), design.frame_samples
-    samples = through(data, voronoi.transmitter(design), dtype=np.complex64)
+    scheme = voronoi.scheme("e8-24-hybrid", frame="short")
+    data, size = random_bytes(30 * scheme.payload_bytes), scheme.frame_samples
+    samples = through(data, voronoi.transmitter(scheme), dtype=np.complex64)
     samples = np.insert(samples, 11 * size, np.ones(777))
     starts = [frame * size + 777 * (frame >= 11) for frame in range(30)]
     marks = [(start + 5, "number", frame) for frame, start in enumerate(starts)]
@@ -138,29 +139,29 @@ def test_a_backlog_keeps_its_tags_and_realigns_at_a_frame_mark(threads):
         for at, key, value in sorted(marks)
     ]
     graph, end = gr.top_block(), sink(np.uint8)
-    graph.connect(source(samples, tags), voronoi.receiver(design, threads=threads), end)
+    graph.connect(source(samples, tags), voronoi.receiver(scheme, threads=threads), end)
     run(graph)
     assert np.array_equal(end.data(), data)
     numbers = [
         (pmt.to_long(tag.value), tag.offset) for tag in end.tags() if str(tag.key) == "number"
     ]
-    assert numbers == [(frame, frame * design.payload_bytes) for frame in range(30)]
+    assert numbers == [(frame, frame * scheme.payload_bytes) for frame in range(30)]
 
 
 @pytest.mark.parametrize("name", [*KINDS, "bw16-92-gray"])
 def test_tags_reach_their_frame(name):
-    design = voronoi.scheme(name)
-    size = design.payload_bytes
+    scheme = voronoi.scheme(name)
+    size = scheme.payload_bytes
     offsets = [0, size - 1, size, 2 * size + 17]
     tags = [
         gr.tag_utils.python_to_tag((at, pmt.intern("mark"), pmt.from_long(at))) for at in offsets
     ]
     graph, middle, end = gr.top_block(), sink(np.complex64), sink(np.uint8)
-    transmitter, *rest = link(design)
+    transmitter, *rest = link(scheme)
     graph.connect(source(random_bytes(2 * size + 18), tags), transmitter, *rest, end)
     graph.connect(transmitter, middle)
     run(graph)
-    for tap, frame in ((middle, design.frame_samples), (end, size)):
+    for tap, frame in ((middle, scheme.frame_samples), (end, size)):
         marks = [(pmt.to_long(t.value), t.offset) for t in tap.tags() if str(t.key) == "mark"]
         assert sorted(marks) == [(at, at // size * frame) for at in offsets]
 
@@ -168,20 +169,20 @@ def test_tags_reach_their_frame(name):
 @pytest.mark.parametrize("name", [*KINDS, "qam-2048-gray"])
 @pytest.mark.parametrize("snr_db", [None, 50])
 def test_hostile_samples_spoil_only_their_frame(name, snr_db):
-    design = voronoi.scheme(name, frame="short")
-    data = random_bytes(5 * design.payload_bytes)
-    frames = through(data, voronoi.transmitter(design), dtype=np.complex64).reshape(5, -1)
+    scheme = voronoi.scheme(name, frame="short")
+    data = random_bytes(5 * scheme.payload_bytes)
+    frames = through(data, voronoi.transmitter(scheme), dtype=np.complex64).reshape(5, -1)
     frames[1] = np.nan
     frames[3, ::3], frames[3, 1::3] = complex(np.inf, -np.inf), 3e38
-    received = through(frames, voronoi.receiver(design, snr_db))
+    received = through(frames, voronoi.receiver(scheme, snr_db))
     assert np.array_equal(received.reshape(5, -1)[::2], data.reshape(5, -1)[::2])
 
 
 @pytest.mark.parametrize("name", KINDS)
 def test_the_smallest_output_buffers(name):
-    design = voronoi.scheme(name)
-    data = random_bytes(2 * design.payload_bytes)
-    stages = link(design)
+    scheme = voronoi.scheme(name)
+    data = random_bytes(2 * scheme.payload_bytes)
+    stages = link(scheme)
     for stage in stages:
         stage.set_max_output_buffer(1)
     assert np.array_equal(through(data, *stages), data)
@@ -189,10 +190,10 @@ def test_the_smallest_output_buffers(name):
 
 def test_low_level_blocks_with_the_smallest_buffers_and_an_odd_dimension():
     points = voronoi.constellation([[8, 0, 0], [4, 4, 0], [4, 0, 4]])
-    design = voronoi.Scheme(voronoi.labeling(points, "hybrid"))
-    data = random_bytes(30 * design.payload_bytes)
+    scheme = voronoi.Scheme(voronoi.labeling(points, "hybrid"))
+    data = random_bytes(30 * scheme.payload_bytes)
     kinds = voronoi.level_splitter, voronoi.mapper, voronoi.demapper, voronoi.level_merger
-    splitter, mapper, demapper, merger = stages = [kind(design) for kind in kinds]
+    splitter, mapper, demapper, merger = stages = [kind(scheme) for kind in kinds]
     for stage in stages:
         stage.set_max_output_buffer(1)
     graph, end = gr.top_block(), sink(np.uint8)
@@ -204,30 +205,30 @@ def test_low_level_blocks_with_the_smallest_buffers_and_an_odd_dimension():
 
 
 def test_llr_and_demapper_blocks_use_the_earlier_levels():
-    design = voronoi.scheme("e8-32-hybrid-uncoded", planes=(1, 2))
-    bits = np.unpackbits(random_bytes(4 * design.frame_symbols)).reshape(-1, 32)
+    scheme = voronoi.scheme("e8-32-hybrid-uncoded", planes=(1, 2))
+    bits = np.unpackbits(random_bytes(4 * scheme.frame_symbols)).reshape(-1, 32)
     samples = through(
-        design.labeling.modulate(bits), voronoi.awgn_channel(24, seed=0), dtype=np.complex64
+        scheme.labeling.modulate(bits), voronoi.awgn_channel(24, seed=0), dtype=np.complex64
     )
-    (llr,) = through_ports(voronoi.llr(design, 1, 24), [samples, bits[:, :8]], [np.float32])
-    assert np.array_equal(llr, design.llr(samples, 24, 1, bits[:, :8]).ravel())
+    (llr,) = through_ports(voronoi.llr(scheme, 1, 24), [samples, bits[:, :8]], [np.float32])
+    assert np.array_equal(llr, scheme.llr(samples, 24, 1, bits[:, :8]).ravel())
     inputs = [samples, bits[:, :8], bits[:, 8:16]]
-    (top,) = through_ports(voronoi.demapper(design, 2), inputs, [np.uint8])
+    (top,) = through_ports(voronoi.demapper(scheme, 2), inputs, [np.uint8])
     assert np.array_equal(top, bits[:, 16:].ravel())
 
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("name", ["e8-24-gray", "trellis-7-reliable"])
 def test_a_busy_link_carries_on_after_locks_and_setters(name, threads):
-    design = voronoi.scheme(name)
+    scheme = voronoi.scheme(name)
     graph, end = gr.top_block(), sink(np.uint8)
-    transmitter, channel, receiver = link(design, threads=threads)
+    transmitter, channel, receiver = link(scheme, threads=threads)
     start = blocks.vector_source_b([0x5A], True)
     graph.connect(start, transmitter, blocks.throttle(8, 2e6), channel, receiver, end)
     graph.start()
     try:
         for snr_db in (50, None, 55, None):
-            wait_until(lambda: end.nitems_read(0) > 2 * design.payload_bytes)
+            wait_until(lambda: end.nitems_read(0) > 2 * scheme.payload_bytes)
             graph.lock()
             graph.unlock()
             channel.set_snr_db(snr_db or 60)
@@ -240,9 +241,9 @@ def test_a_busy_link_carries_on_after_locks_and_setters(name, threads):
 
 @pytest.mark.parametrize("side", ["transmitter", "receiver"])
 def test_an_idle_link_keeps_its_unfinished_frame_through_a_lock(side):
-    design = voronoi.scheme("leech-72-hybrid")
-    data = random_bytes(design.payload_bytes)
-    transmitter, _, receiver = link(design)
+    scheme = voronoi.scheme("leech-72-hybrid")
+    data = random_bytes(scheme.payload_bytes)
+    transmitter, _, receiver = link(scheme)
     stream = data if side == "transmitter" else through(data, transmitter, dtype=np.complex64)
     graph, end, start = gr.top_block(), sink(np.uint8), tap(stream, 1000)
     graph.connect(start, *([transmitter] if side == "transmitter" else []), receiver, end)
@@ -261,11 +262,11 @@ def test_an_idle_link_keeps_its_unfinished_frame_through_a_lock(side):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_restart_begins_a_new_frame(threads):
-    design = voronoi.scheme("trellis-7-reliable")
-    data = random_bytes(3 * design.payload_bytes)
+    scheme = voronoi.scheme("trellis-7-reliable")
+    data = random_bytes(3 * scheme.payload_bytes)
     graph, end = gr.top_block(), sink(np.uint8)
     start = blocks.vector_source_b(data[:1001].tolist(), True)
-    graph.connect(start, *link(design, threads=threads), end)
+    graph.connect(start, *link(scheme, threads=threads), end)
     for _ in range(3):
         start.rewind()
         end.reset()

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A point on each side of each waterfall."""
 
 import pytest
@@ -40,9 +41,9 @@ MODEL = {
 
 
 def ber(name, snr_db, codewords=40, **options):
-    design = voronoi.scheme(name)
-    per_frame = design.coded_bits(design.active_levels[0]) // 64800
-    return link_ber(design, snr_db, -(-codewords // per_frame), **options)
+    scheme = voronoi.scheme(name)
+    per_frame = scheme.coded_bits(scheme.active_levels[0]) // 64800
+    return link_ber(scheme, snr_db, -(-codewords // per_frame), **options)
 
 
 @pytest.mark.parametrize("name", [name for name in MODEL if MODEL[name][0]])

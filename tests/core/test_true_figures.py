@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Decoders, estimates and counters say nothing that they do not know."""
 
 import math

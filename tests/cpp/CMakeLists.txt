@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 find_library(BOOST_TEST_LIBRARY boost_unit_test_framework)
 if(NOT BOOST_TEST_LIBRARY)
     message(WARNING "Boost.Test was not found, so the C++ tests are left out")
@@ -25,5 +26,5 @@ endfunction()
 add_test_folder(kernels voronoi-kernels)
 if(NOT VORONOI_KERNELS_ONLY)
     add_test_folder(flowgraphs gnuradio-voronoi gnuradio::gnuradio-blocks)
-    add_test_folder(modem voronoi-sync gnuradio-voronoi)
+    add_test_folder(modem voronoi-modem gnuradio-voronoi)
 endif()

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import socket
 import subprocess
@@ -43,7 +44,7 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_gives_the_same_counts_though_a_worker_dies(cluster, tmp_path, monkeypatch):
-    design = voronoi.scheme("e8-24-hybrid", frame="short", code_rates=["3/5"])
+    scheme = voronoi.scheme("e8-24-hybrid", frame="short", code_rates=["3/5"])
     batches = []
 
     def kill_a_worker(*_):
@@ -52,7 +53,7 @@ def test_a_cluster_gives_the_same_counts_though_a_worker_dies(cluster, tmp_path,
             cluster.workers[0].kill()
 
     def measure(snrs="17:18:0.25", **keywords):
-        return counts(lab.sweep(design, snrs, frames=40, **keywords))
+        return counts(lab.sweep(scheme, snrs, frames=40, **keywords))
 
     assert measure(scheduler=cluster.address, progress=kill_a_worker) == measure()
     assert cluster.workers[0].wait() == -9

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 import re
 
 import pytest
@@ -20,15 +21,15 @@ def test_ber_prints_one_list_with_the_promised_fields(capsys):
 def test_flags_reach_the_scheme_and_the_receiver(capsys):
     flags = "--code-rates 1/2 --frame short --iterations 3 --states 4 --mode paper --estimate-noise"
     (point,) = run_json(capsys, f"ber trellis-6-hybrid --snr 14.5 --frames 2 --seed 4 {flags}")
-    design = voronoi.scheme(
+    scheme = voronoi.scheme(
         "trellis-6-hybrid", code_rates="1/2", frame="short", iterations=3, states=4
     )
     settings = {"frames": 2, "seed": 4, "mode": "paper"}
     assert (
         point["bit_errors"]
-        == lab.sweep(design, 14.5, estimate_noise=True, **settings)[0].bit_errors
+        == lab.sweep(scheme, 14.5, estimate_noise=True, **settings)[0].bit_errors
     )
-    assert point["bit_errors"] != lab.sweep(design, 14.5, **settings)[0].bit_errors
+    assert point["bit_errors"] != lab.sweep(scheme, 14.5, **settings)[0].bit_errors
 
 
 def test_a_replay_matches_its_sweep_and_overwrites_nothing(capsys, tmp_path, monkeypatch):

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 import itertools
 
 import numpy as np
@@ -71,14 +72,14 @@ def test_rates_match_exact_sums(shape, kind, planes, snr_db):
 
 @pytest.mark.parametrize("name", ["leech-144", "trellis-12", "tdhq-92"])
 def test_huge_constellations_meet_their_limits(name):
-    design = voronoi.scheme(f"{name}-hybrid-uncoded")
-    dense, clean = lab.rates(design, [29, 70], samples=2048)
+    scheme = voronoi.scheme(f"{name}-hybrid-uncoded")
+    dense, clean = lab.rates(scheme, [29, 70], samples=2048)
     # Where noise hides the grid but not the boundary, only the missing shaping gain is lost.
-    missing_db = 10 * np.log10(np.pi * np.e / 6) - lab.shaping_gain_db(design.constellation)
+    missing_db = 10 * np.log10(np.pi * np.e / 6) - lab.shaping_gain_db(scheme.constellation)
     loss = dense.capacity - dense.mutual_information
     assert missing_db / 3.01 - 0.16 < loss < missing_db / 3.01 + 0.03
-    assert clean.mutual_information == pytest.approx(design.rate, abs=1e-3)
-    assert clean.multilevel_rate == pytest.approx(design.rate, abs=1e-3)
+    assert clean.mutual_information == pytest.approx(scheme.rate, abs=1e-3)
+    assert clean.multilevel_rate == pytest.approx(scheme.rate, abs=1e-3)
     assert dense.is_lower_bound == name.startswith("trellis")
 
 

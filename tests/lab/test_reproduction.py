@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A whole reproduction, with a model in place of the flowgraphs, which take minutes."""
 
 import dataclasses

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
 import csv
 import io
@@ -51,11 +52,11 @@ def test_replayed_frames_add_up_to_the_sweep():
     # Its levels end inside bytes, and its check takes bits from the last one.
     codes = [voronoi.frozen(), voronoi.bch_code(1031, 1)]
     labels = voronoi.labeling(voronoi.constellation("qam-64"), "sp")
-    design = voronoi.Scheme(labels, codes, check=True)
-    (point,) = lab.sweep(design, 14, frames=3, seed=5)
-    frames = [lab.replay(design, 14, number, seed=5) for number in range(3)]
+    scheme = voronoi.Scheme(labels, codes, check=True)
+    (point,) = lab.sweep(scheme, 14, frames=3, seed=5)
+    frames = [lab.replay(scheme, 14, number, seed=5) for number in range(3)]
     wrong = np.array([np.unpackbits(frame.sent ^ frame.received) for frame in frames])
-    by_level = np.split(wrong, [0, design.information_bits(1)], axis=1)
+    by_level = np.split(wrong, [0, scheme.information_bits(1)], axis=1)
     assert point.level_errors == tuple(level.sum() for level in by_level)
     assert point.level_ber == [None, by_level[1].mean(), by_level[2].mean()]
     assert (point.bits, point.worst_errors) == (wrong.size, wrong.sum(axis=1).max())
@@ -97,9 +98,9 @@ def test_a_wrong_frame_tagged_good_counts_as_undetected(monkeypatch):
 
 
 def test_a_floor_above_the_target_is_reported():
-    design = voronoi.scheme("qam-64-hybrid", frame="short")
-    on_floor = lab.threshold(design, ber=2e-5, precision_db=0.2)
-    on_waterfall = lab.threshold(design, ber=5e-3, precision_db=0.1)
+    scheme = voronoi.scheme("qam-64-hybrid", frame="short")
+    on_floor = lab.threshold(scheme, ber=2e-5, precision_db=0.2)
+    on_waterfall = lab.threshold(scheme, ber=5e-3, precision_db=0.1)
     assert on_floor.limited_by_floor
     assert not on_waterfall.limited_by_floor
     assert on_floor.snr_db > on_waterfall.snr_db + 0.7
@@ -155,8 +156,8 @@ from gnuradio.voronoi import lab
 def measure(fraction, point):
     resident = int(open("/proc/self/statm").read().split()[1])
     print(resident, len(open("/proc/self/maps").readlines()))
-design = voronoi.scheme("qam-16-hybrid", frame="short")
-lab.sweep(design, 40, frames=256 * 16, workers=1, progress=measure)
+scheme = voronoi.scheme("qam-16-hybrid", frame="short")
+lab.sweep(scheme, 40, frames=256 * 16, workers=1, progress=measure)
 """
     output = subprocess.check_output([sys.executable, "-c", script])
     after_each_batch = np.array(output.split(), int).reshape(-1, 2)

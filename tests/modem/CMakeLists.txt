@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # A simulated SoapySDR driver, and stand-ins for the USB libraries under two real ones.
 find_package(SoapySDR QUIET CONFIG)
 if(SoapySDR_FOUND)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The figures in docs/radios.md. Run it with the names of the tables that you want."""
 
 import argparse
@@ -9,19 +10,19 @@ import flow
 import numpy as np
 import wire_format
 from modem_helpers import modulate, noise, random_bytes, run
-from radio_channel import impair
 
 from gnuradio import blocks, digital, voronoi
 from gnuradio.filter import firdes
+from gnuradio.voronoi.channels import Awgn, Radio
 
 SCHEMES = {"trellis-7-reliable": 16.4, "trellis-9-reliable": 22.4, "trellis-12-reliable": 31.4}
 
 
 def ideal_losses(name, snr_db, frames):
     """Frames lost with perfect synchronization and a known noise level."""
-    design = voronoi.scheme(name)
-    link = voronoi.awgn_channel(snr_db, seed=1), voronoi.receiver(design, snr_db)
-    return flow.count_errors(design, frames, *link).counts().frame_errors
+    scheme = voronoi.scheme(name)
+    link = Awgn().block(snr_db, seed=1), voronoi.receiver(scheme, snr_db)
+    return flow.count_errors(scheme, frames, *link).counts().frame_errors
 
 
 def frames_received(source):
@@ -45,9 +46,9 @@ def threshold(loses_too_many, below_db):
 def measure_loss(name, frames=60):
     signal, allowed = signal_of(name, frames), frames // 10
 
-    def modem_threshold(echo):
+    def modem_threshold(radio):
         def fails(snr_db):
-            source = blocks.vector_source_c(impair(signal, snr_db, echo=echo))
+            source = blocks.vector_source_c(radio.apply(signal, snr_db, seed=0))
             return frames - frames_received(source) > allowed
 
         return threshold(fails, SCHEMES[name])
@@ -55,12 +56,13 @@ def measure_loss(name, frames=60):
     ideal = threshold(lambda snr_db: ideal_losses(name, snr_db, frames) > allowed, SCHEMES[name])
     print(
         f"{name}: 10% of frames are lost at {ideal:.2f} dB on the ideal link, "
-        f"{modem_threshold(False):.2f} dB on the modem, {modem_threshold(True):.2f} dB with an echo"
+        f"{modem_threshold(Radio()):.2f} dB on the modem, "
+        f"{modem_threshold(Radio(echo_db=-15)):.2f} dB with an echo"
     )
 
 
 def measure_speed(name, frames=100, passes=5):
-    samples = impair(signal_of(name, frames), SCHEMES[name] + 1.5)
+    samples = Radio().apply(signal_of(name, frames), SCHEMES[name] + 1.5, seed=0)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "signal.cf32"
         samples.tofile(path)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Files to chunks and back, with no modem between."""
 
 import zlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The whole modem through everything that a radio link does to it."""
 
 import subprocess
@@ -7,9 +8,9 @@ import numpy as np
 import pytest
 from measure_modem import frames_received, ideal_losses, signal_of
 from modem_helpers import random_bytes
-from radio_channel import impair
 
 from gnuradio import blocks
+from gnuradio.voronoi.channels import Radio
 from gnuradio.voronoi.modem.endpoints import Endpoint
 from gnuradio.voronoi.modem.transfer import receive_file, send_file
 
@@ -19,7 +20,7 @@ def test_ten_megabytes_arrive_through_every_impairment_at_once(tmp_path):
     sent, air, received = (tmp_path / name for name in ("sent", "air.cf32", "received"))
     sent.write_bytes(data)
     send_file(sent, Endpoint(str(air)), "trellis-12-reliable")
-    impair(np.fromfile(air, np.complex64), 33.5, echo=True, gain_db=-37).tofile(air)
+    Radio(echo_db=-15, gain_db=-37).apply(np.fromfile(air, np.complex64), 33.5, seed=0).tofile(air)
     receive_file(Endpoint(str(air)), received)
     air.unlink()
     assert received.read_bytes() == data
@@ -35,14 +36,15 @@ def test_ten_megabytes_arrive_through_every_impairment_at_once(tmp_path):
 )
 def test_synchronization_costs_little(name, too_low_db, allowed_db):
     assert ideal_losses(name, too_low_db, 8) > 0
-    samples = impair(signal_of(name, 8), too_low_db + allowed_db, sign=-1)
+    radio = Radio(carrier_offset=-0.02, clock_ppm=-50)
+    samples = radio.apply(signal_of(name, 8), too_low_db + allowed_db, seed=0)
     assert frames_received(blocks.vector_source_c(samples)) == 8
 
 
 @pytest.mark.parametrize(("adc_gain_db", "gain_db"), [(0, 30), (0, -30), (-30, -30)])
 def test_any_gain_will_do(adc_gain_db, gain_db):
     signal = signal_of("trellis-7-reliable", 2)
-    samples = impair(signal, 18, echo=True, adc_gain_db=adc_gain_db, gain_db=gain_db)
+    samples = Radio(echo_db=-15, adc_gain_db=adc_gain_db, gain_db=gain_db).apply(signal, 18, seed=0)
     assert frames_received(blocks.vector_source_c(samples)) == 2
 
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """modem_tx and modem_rx: streams, PDUs, tags and status."""
 
 import numpy as np
@@ -45,9 +46,9 @@ def test_the_receiver_learns_each_scheme_from_the_header():
 
 
 def test_a_custom_scheme_is_given_to_both_ends():
-    design = voronoi.scheme("trellis-7-reliable", frame="short", states=16)
-    samples = modulate(DATA[:30000], design)
-    assert Reception(samples, schemes=design).data == DATA[:30000]
+    scheme = voronoi.scheme("trellis-7-reliable", frame="short", states=16)
+    samples = modulate(DATA[:30000], scheme)
+    assert Reception(samples, schemes=scheme).data == DATA[:30000]
     unaware = Reception(samples)
     assert (unaware.data, unaware.status.state) == (b"", "unknown scheme")
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The modem's blocks under whatever a flowgraph can do to them."""
 
 import gc

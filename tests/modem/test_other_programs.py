@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings as other programs write them, through `gr-voronoi receive`."""
 
 import io

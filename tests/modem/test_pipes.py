@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The file and the samples on standard input and output, and in named pipes."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`send`, `receive` and `doctor` over Debian's real SoapySDR drivers, and over a simulated one."""
 
 import os

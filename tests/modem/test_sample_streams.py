@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The modem at any sample rate, with I and Q swapped, and behind filters."""
 
 import flow

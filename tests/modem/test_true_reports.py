@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The modem delivers nothing false, and its reports are right or say that they are not known."""
 
 import subprocess

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """modem_tx against the format's page, and the page's test vectors."""
 
 import itertools
@@ -19,10 +20,10 @@ PAGE = Path(__file__).parents[2] / "docs" / "modem-format.md"
 
 
 def reference_frame(name, number, data, sps=2, version=1):
-    design = voronoi.scheme(name)
-    padded = data + bytes(-len(data) % design.payload_bytes)
+    scheme = voronoi.scheme(name)
+    padded = data + bytes(-len(data) % scheme.payload_bytes)
     sink = blocks.vector_sink_c()
-    run(byte_source(wire_format.scramble(padded, number)), voronoi.transmitter(design), sink)
+    run(byte_source(wire_format.scramble(padded, number)), voronoi.transmitter(scheme), sink)
     header = wire_format.header(name, number, len(data), len(sink.data()), version)
     return wire_format.shape(wire_format.frame_symbols(header, sink.data()), sps)
 
@@ -85,7 +86,7 @@ def test_the_id_of_a_changed_scheme_is_that_of_its_signal():
 @pytest.mark.parametrize("name", ["trellis-7-reliable", "bw16-92-gray", "e8-24-gray-uncoded"])
 @pytest.mark.parametrize("frame", ["normal", "short"])
 def test_framing_costs_at_most_five_percent(name, frame):
-    design = voronoi.scheme(name, frame=frame)
-    modem = voronoi.modem_tx(design)
-    payload_samples = 2 * modem.frame_bytes // design.payload_bytes * design.frame_samples
+    scheme = voronoi.scheme(name, frame=frame)
+    modem = voronoi.modem_tx(scheme)
+    payload_samples = 2 * modem.frame_bytes // scheme.payload_bytes * scheme.frame_samples
     assert 1 < modem.frame_samples / payload_samples < 1.049

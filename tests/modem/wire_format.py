@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """docs/modem-format.md in NumPy, sharing no code with the modem."""
 
 import struct
@@ -57,7 +58,7 @@ def frame_symbols(header_bytes, payload):
 
 
 def shape(symbols, sps):
-    """Samples of unit power, through GNU Radio's own root-raised-cosine design."""
+    """Samples of unit power, through GNU Radio's own root-raised-cosine scheme."""
     from gnuradio.filter import firdes
 
     taps = firdes.root_raised_cosine(sps, sps, 1, 0.25, 32 * sps + 1)

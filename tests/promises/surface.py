@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """All that users write against: Python names, command-line flags and Companion's blocks.
 
 Each entry is one line of text, so that a later release must offer a superset of an earlier one's.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What a release offered still works, and what it wrote still opens."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Small schemes of every kind, and noisy symbols of them."""
 
 import functools

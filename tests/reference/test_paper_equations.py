@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Both implementations against the paper's LLR equations, evaluated one point at a time.
 
 Labels come from w and the inverse of f, which other tests pin. The sign is ours: positive for 1.

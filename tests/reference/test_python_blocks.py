@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The Python blocks against the C++ ones, in flowgraphs."""
 
 import functools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The Python blocks while the flowgraph is stopped, locked, retuned or short of buffers."""
 
 import signal

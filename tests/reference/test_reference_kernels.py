@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The NumPy kernels against the C++ ones."""
 
 import functools

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/api.h>
@@ -10,6 +11,10 @@
 #include <vector>
 
 namespace gr::voronoi {
+
+class demodulator;
+struct demodulator_settings;
+class labeling;
 
 //! Rows are basis vectors.
 using matrix = std::vector<std::vector<int64_t>>;
@@ -71,6 +76,15 @@ public:
     //! bits.
     virtual void
     decide(const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const;
+
+    //! For each coordinate, where its row of points ends near y. A Voronoi constellation's never
+    //! do.
+    virtual void row_ends(const float* y, size_t count, int32_t* low, int32_t* high) const;
+    virtual bool has_fixed_row_ends() const { return true; }
+
+    //! For the top level of `labels`, whose bits depend on the constellation's shape.
+    virtual std::unique_ptr<demodulator>
+    make_top_demodulator(const labeling& labels, const demodulator_settings& settings) const;
 
 protected:
     constellation(std::string name, std::vector<int32_t> box, std::vector<double> offset);

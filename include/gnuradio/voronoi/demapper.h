@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/scheme.h>
@@ -16,7 +17,7 @@ class VORONOI_API demapper : virtual public gr::block
 public:
     using sptr = std::shared_ptr<demapper>;
 
-    static sptr make(const scheme::sptr& design, size_t level = 0);
+    static sptr make(const scheme::sptr& scheme, size_t level = 0);
 };
 
 } // namespace gr::voronoi

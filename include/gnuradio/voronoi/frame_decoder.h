@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/scheme.h>
@@ -16,7 +17,7 @@ struct frame_report {
 class VORONOI_API frame_decoder
 {
 public:
-    frame_decoder(const scheme::sptr& design, receiver_mode mode);
+    frame_decoder(const scheme::sptr& scheme, receiver_mode mode);
     ~frame_decoder();
 
     /*!

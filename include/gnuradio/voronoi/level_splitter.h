@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/scheme.h>
@@ -17,7 +18,7 @@ class VORONOI_API level_splitter : virtual public gr::block
 public:
     using sptr = std::shared_ptr<level_splitter>;
 
-    static sptr make(const scheme::sptr& design);
+    static sptr make(const scheme::sptr& scheme);
 };
 
 } // namespace gr::voronoi

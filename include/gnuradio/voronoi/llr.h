@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/scheme.h>
@@ -16,7 +17,7 @@ class VORONOI_API llr : virtual public gr::block
 public:
     using sptr = std::shared_ptr<llr>;
 
-    static sptr make(const scheme::sptr& design,
+    static sptr make(const scheme::sptr& scheme,
                      size_t level = 0,
                      std::optional<double> snr_db = {},
                      receiver_mode mode = receiver_mode::best);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/scheme.h>
@@ -24,7 +25,7 @@ public:
      * `scheme_id` is from modem_scheme_id(). `tail` symbols of silence follow the end of the stream
      * and any PDU behind which nothing waits, so that no filter downstream holds back its end.
      */
-    static sptr make(const scheme::sptr& design,
+    static sptr make(const scheme::sptr& scheme,
                      uint32_t scheme_id,
                      double sps,
                      double backoff_db,

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/scheme.h>
@@ -18,7 +19,7 @@ class VORONOI_API multistage_decoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<multistage_decoder>;
 
-    static sptr make(const scheme::sptr& design,
+    static sptr make(const scheme::sptr& scheme,
                      std::optional<double> snr_db = {},
                      receiver_mode mode = receiver_mode::best,
                      int threads = 1);

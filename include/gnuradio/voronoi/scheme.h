@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
 #include <gnuradio/voronoi/code.h>
 #include <gnuradio/voronoi/labeling.h>
+#include <gnuradio/voronoi/receiver_mode.h>
 
 namespace gr::voronoi {
 
@@ -92,11 +94,6 @@ private:
     std::vector<component_code::sptr> d_codes;
     scheme_options d_options;
     size_t d_frame_symbols = 1;
-};
-
-enum class receiver_mode {
-    paper, //!< max-log LLRs, a flooding schedule and re-encoding, as published
-    best   //!< MMSE scaling, summed LLRs, a layered schedule and the decoder's own codeword
 };
 
 //! Refuses an SNR that is not from -50 to 200 dB.

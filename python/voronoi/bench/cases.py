@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What is measured, against what, and the ratio that is expected."""
 
 from __future__ import annotations
@@ -11,8 +12,9 @@ import numpy as np
 
 from gnuradio import fec, gr
 
+from .. import catalog
 from .._native import Code, awgn_channel
-from ..catalog import PAPER_SCHEMES, scheme
+from ..catalog import PAPER_SCHEMES
 from ..codes import alist_code, dvbs2_code, gr_fec_ldpc_code
 from . import loads
 from .meter import Case, Load
@@ -29,18 +31,18 @@ _SHIPPED_CODES = (("PNB2_512_23C1.alist", 3.5), ("n_1800_k_0902_gap_28.alist", 2
 
 
 def _mapping(name: str, states: int | None = None) -> Load:
-    labels = scheme(f"{name}-gray-uncoded", states=states).labeling
+    labels = catalog.scheme(f"{name}-gray-uncoded", states=states).labeling
     bits = loads.random_bits(8 * _SYMBOLS, labels.constellation.bits)
     return loads.repeated(partial(labels.modulate, bits), len(labels.modulate(bits)))
 
 
 def _demapping(name: str, snr_db: float, mode: str) -> Load:
-    design = scheme(name)
+    scheme = catalog.scheme(name)
     symbols = 64 if mode == "walk" else _SYMBOLS
-    sent = design.labeling.modulate(loads.random_bits(symbols, design.constellation.bits))
+    sent = scheme.labeling.modulate(loads.random_bits(symbols, scheme.constellation.bits))
     noise = np.random.default_rng(0).normal(0, (2 * 10 ** (snr_db / 10)) ** -0.5, (len(sent), 2))
     samples = (sent + noise @ [1, 1j]).astype(np.complex64)
-    return loads.repeated(partial(design.llr, samples, snr_db, mode=mode), len(samples))
+    return loads.repeated(partial(scheme.llr, samples, snr_db, mode=mode), len(samples))
 
 
 def _decoding(code: Code, eb_n0_db: float, words: int) -> Load:
@@ -92,15 +94,15 @@ def kernels() -> Iterator[Case]:
 
 @cache
 def _operating_snr_db(name: str) -> float:
-    return loads.operating_snr_db(scheme(name))
+    return loads.operating_snr_db(catalog.scheme(name))
 
 
 def _transmitting(name: str, states: int | None = None) -> Load:
-    return loads.transmitting(scheme(name, states=states))
+    return loads.transmitting(catalog.scheme(name, states=states))
 
 
 def _receiving(name: str, threads: int = 1) -> Load:
-    return loads.receiving(scheme(name), _operating_snr_db(name), threads)
+    return loads.receiving(catalog.scheme(name), _operating_snr_db(name), threads)
 
 
 def _receiver_target(name: str) -> float | None:

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The work that the cases time: flowgraphs, and calls on arrays."""
 
 from __future__ import annotations
@@ -74,33 +75,33 @@ def yardstick() -> Load:
     return streamed(samples, lambda: digital.constellation_soft_decoder_cf(constellation), 1, 1)
 
 
-def _payload(design: Scheme) -> NDArray[np.uint8]:
-    frames = math.ceil(_DISTINCT_SAMPLES / design.frame_samples)
-    return np.packbits(random_bits(8 * frames * design.payload_bytes))
+def _payload(scheme: Scheme) -> NDArray[np.uint8]:
+    frames = math.ceil(_DISTINCT_SAMPLES / scheme.frame_samples)
+    return np.packbits(random_bits(8 * frames * scheme.payload_bytes))
 
 
-def transmitting(design: Scheme) -> Load:
-    make = functools.partial(transmitter, design)
-    return streamed(_payload(design), make, design.payload_bytes, design.frame_samples)
+def transmitting(scheme: Scheme) -> Load:
+    make = functools.partial(transmitter, scheme)
+    return streamed(_payload(scheme), make, scheme.payload_bytes, scheme.frame_samples)
 
 
-def operating_snr_db(design: Scheme) -> float:
+def operating_snr_db(scheme: Scheme) -> float:
     """0.3 dB above a BER of 1.81e-3, or for a reliable scheme above the loss of half the frames."""
-    target = {"fer": 0.5} if design.has_check else {}
-    found = threshold(design, precision_db=0.03, **target).snr_db
+    target = {"fer": 0.5} if scheme.has_check else {}
+    found = threshold(scheme, precision_db=0.03, **target).snr_db
     if found is None:
-        raise ValueError(f"{design.name} has no threshold")
+        raise ValueError(f"{scheme.name} has no threshold")
     return found + 0.3
 
 
-def receiving(design: Scheme, snr_db: float, threads: int = 1) -> Load:
+def receiving(scheme: Scheme, snr_db: float, threads: int = 1) -> Load:
     graph, sink = gr.top_block(), blocks.vector_sink_c()
-    source = blocks.vector_source_b(_payload(design).tolist())
-    graph.connect(source, transmitter(design), awgn_channel(snr_db, seed=0), sink)
+    source = blocks.vector_source_b(_payload(scheme).tolist())
+    graph.connect(source, transmitter(scheme), awgn_channel(snr_db, seed=0), sink)
     graph.run()
-    make = functools.partial(receiver, design, snr_db, threads=threads)
+    make = functools.partial(receiver, scheme, snr_db, threads=threads)
     samples = np.array(sink.data(), np.complex64)
-    return streamed(samples, make, design.frame_samples, design.frame_samples)
+    return streamed(samples, make, scheme.frame_samples, scheme.frame_samples)
 
 
 def bpsk_llrs(code: Code, eb_n0_db: float, words: int) -> NDArray[np.float32]:

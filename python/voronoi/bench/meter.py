@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs cases in rounds, so that each ratio compares two speeds of the same moment."""
 
 from __future__ import annotations

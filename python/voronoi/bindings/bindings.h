@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the binding files share: checked NumPy arguments, and names for choices.
 #pragma once
 

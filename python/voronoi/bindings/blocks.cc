@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
 #include "blocks/input_state.h"
@@ -89,17 +90,20 @@ void bind_blocks(py::module& module)
         return peek_input(owner, input).available;
     });
 
+    module.def("input_is_over",
+               [](const gr::block& owner) { return owner.detail() && input_is_over(owner); });
+
     block_class<demapper>(module, "demapper",
                           "Samples and the bits below `level` to hard decisions from `level` up.")
-        .def(py::init([](const scheme::sptr& design, int64_t level) {
-                 return demapper::make(design, natural(level, "level"));
+        .def(py::init([](const scheme::sptr& scheme, int64_t level) {
+                 return demapper::make(scheme, natural(level, "level"));
              }),
              "scheme"_a, "level"_a = 0);
 
     block_class<llr>(module, "llr", "Samples and the bits below `level` to that level's LLRs.")
-        .def(py::init([](const scheme::sptr& design, int64_t level, snr snr_db,
+        .def(py::init([](const scheme::sptr& scheme, int64_t level, snr snr_db,
                          const std::string& mode) {
-                 return llr::make(design, natural(level, "level"), snr_db, mode_named(mode));
+                 return llr::make(scheme, natural(level, "level"), snr_db, mode_named(mode));
              }),
              "scheme"_a, "level"_a = 0, "snr_db"_a = py::none(), "mode"_a = "best")
         .def("set_snr_db", &llr::set_snr_db, "snr_db"_a)
@@ -108,9 +112,9 @@ void bind_blocks(py::module& module)
     block_class<multistage_decoder>(module, "multistage_decoder",
                                     "Samples to the information bits of each active level.")
         .def(py::init(
-                 [](const scheme::sptr& design, snr snr_db, const std::string& mode, int threads) {
+                 [](const scheme::sptr& scheme, snr snr_db, const std::string& mode, int threads) {
                      const py::gil_scoped_release released;
-                     return multistage_decoder::make(design, snr_db, mode_named(mode), threads);
+                     return multistage_decoder::make(scheme, snr_db, mode_named(mode), threads);
                  }),
              "scheme"_a, "snr_db"_a = py::none(), "mode"_a = "best", "threads"_a = 1)
         .def("set_snr_db", &multistage_decoder::set_snr_db, "snr_db"_a)

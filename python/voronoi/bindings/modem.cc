@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
 #include <gnuradio/voronoi/modem_receiver.h>
@@ -29,9 +30,9 @@ void bind_modem(py::module& module)
     module.def("modem_scheme_id", &modem_scheme_id, without_gil());
     module.attr("default_modem_tail") = modem_transmitter::default_tail;
     block_class<modem_transmitter>(module, "modem_transmitter")
-        .def(py::init([](const scheme::sptr& design, uint32_t id, double sps, double backoff_db,
+        .def(py::init([](const scheme::sptr& scheme, uint32_t id, double sps, double backoff_db,
                          int64_t tail) {
-                 return modem_transmitter::make(design, id, sps, backoff_db, natural(tail, "tail"));
+                 return modem_transmitter::make(scheme, id, sps, backoff_db, natural(tail, "tail"));
              }),
              "scheme"_a, "scheme_id"_a, "sps"_a, "backoff_db"_a, "tail"_a)
         .def("set_backoff_db", &modem_transmitter::set_backoff_db, "backoff_db"_a)

@@ -1,7 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
 #include "lattice/rounding.h"
-#include "link/grid.h"
+#include "link/observer.h"
 
 #include <cmath>
 #include <numeric>
@@ -178,15 +179,15 @@ array<sample> modulate(const labeling& labels, const py::handle& value)
     return samples;
 }
 
-array<float> soft_bits(const scheme& design,
+array<float> soft_bits(const scheme& scheme,
                        const py::handle& value,
-                       double snr_db,
+                       const py::handle& snr,
                        int64_t level,
                        const py::object& earlier,
                        const std::string& mode)
 {
-    const labeling& labels = *design.labels();
-    const size_t n = design.points()->dimension();
+    const labeling& labels = *scheme.labels();
+    const size_t n = scheme.points()->dimension();
     const auto samples = numbers<sample>(value, "samples", "c", "complex numbers");
     const size_t count = 2 * samples.size() / n;
     if (samples.ndim() != 1 || 2 * samples.size() % n != 0) {
@@ -201,16 +202,25 @@ array<float> soft_bits(const scheme& design,
     if (coset.size() != count * n) {
         refuse("earlier must have one row for each of the ", count, " symbols");
     }
+    const auto snr_db = reals<double>(snr, "snr_db");
+    const bool varies = snr_db.ndim() > 0;
+    if (varies && (snr_db.ndim() != 1 || snr_db.size() != samples.size())) {
+        refuse("snr_db must be one number, or one for each of the ", samples.size(), " samples");
+    }
     array<float> llr(
         {static_cast<py::ssize_t>(count), static_cast<py::ssize_t>(labels.level_bits()[level])});
     {
         const py::gil_scoped_release released;
         const receiver_mode chosen = mode == "walk" ? receiver_mode::paper : mode_named(mode);
         std::vector<float> y(count * n);
-        observation seen =
-            grid(labels).observe(samples.data(), count, checked_snr_db(snr_db), chosen, y.data());
+        std::vector<float> noise(varies ? y.size() : 0);
+        observation seen = varies ? observe(grid(labels), samples.data(), count, snr_db.data(),
+                                            chosen, y.data(), noise.data())
+                                  : observe(grid(labels), samples.data(), count,
+                                            checked_snr_db(*snr_db.data()), chosen, y.data());
         seen.coset = coset.data();
-        (mode == "walk" ? make_ball_walk(design) : make_demodulator(design, level, chosen))
+        (mode == "walk" ? make_ball_walk(labels, settings_of(scheme, chosen))
+                        : make_demodulator(scheme, level, chosen))
             ->llr(seen, llr.mutable_data());
     }
     return llr;
@@ -340,7 +350,7 @@ void bind_schemes(py::module& module)
         .def("llr", &soft_bits, "samples"_a, "snr_db"_a, "level"_a = 0, "earlier"_a = py::none(),
              "mode"_a = "best",
              "The llr block's values, one row a symbol. `earlier` has the bits of all lower "
-             "levels, frozen ones too.\n"
+             "levels, frozen ones too. `snr_db` may have a value for each sample.\n"
              "Mode 'walk' is 'paper' by visiting every point of the ball.");
     module.def("checked_snr_db", &checked_snr_db);
 }

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi ber: error rates over schemes and SNRs."""
 
 from __future__ import annotations
@@ -59,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     elif args.csv:
         lab.write_csv(points, sys.stdout)
     else:
-        _print_points(points, {design.name for design in schemes if design.has_check})
+        _print_points(points, {scheme.name for scheme in schemes if scheme.has_check})
     return 0
 
 

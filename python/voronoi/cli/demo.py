@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi demo"""
 
 from __future__ import annotations
@@ -8,8 +9,8 @@ import numpy as np
 
 from gnuradio import blocks, gr
 
+from .. import catalog
 from .._native import awgn_channel, error_counter
-from ..catalog import scheme
 from ..link import receiver, transmitter
 from .lab_display import error_rate, print_table
 
@@ -24,13 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    schemes = [scheme(name) for name in _SCHEMES]
+    schemes = [catalog.scheme(name) for name in _SCHEMES]
     data = np.random.default_rng(0).bytes(_FRAMES * schemes[0].payload_bytes)
     graph = gr.top_block()
     source = blocks.vector_source_b(list(data))
-    counters = [error_counter(design.payload_bytes) for design in schemes]
-    for design, counter in zip(schemes, counters, strict=True):
-        link = transmitter(design), awgn_channel(args.snr, seed=0), receiver(design, args.snr)
+    counters = [error_counter(scheme.payload_bytes) for scheme in schemes]
+    for scheme, counter in zip(schemes, counters, strict=True):
+        link = transmitter(scheme), awgn_channel(args.snr, seed=0), receiver(scheme, args.snr)
         graph.connect(source, *link, (counter, 1))
         graph.connect(source, counter)
     print(f"Sending the same {len(data):,} bytes through two links at {args.snr:g} dB SNR.\n")
@@ -39,12 +40,12 @@ def run(args: argparse.Namespace) -> int:
         ["link", "bits/sample", "bit errors", "BER"],
         (
             [
-                design.name,
-                f"{design.rate:.2f}",
+                scheme.name,
+                f"{scheme.rate:.2f}",
                 f"{counter.counts().bit_errors:,}",
                 error_rate(counter.ber()),
             ]
-            for design, counter in zip(schemes, counters, strict=True)
+            for scheme, counter in zip(schemes, counters, strict=True)
         ),
     )
     print(

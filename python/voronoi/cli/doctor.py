@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Diagnoses an install and gives the cures.
 
 It also runs as a lone file when the module cannot be imported, so it imports only the standard

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi info: what a scheme or a constellation is made of."""
 
 from __future__ import annotations
@@ -31,10 +32,10 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _facts(design: Scheme) -> dict[str, Any]:
-    points, labels = design.constellation, design.labeling
+def _facts(scheme: Scheme) -> dict[str, Any]:
+    points, labels = scheme.constellation, scheme.labeling
     return {
-        "scheme": design.name,
+        "scheme": scheme.name,
         "constellation": points.name,
         "dimension": points.dimension,
         "bits": points.bits,
@@ -43,15 +44,15 @@ def _facts(design: Scheme) -> dict[str, Any]:
         "peak_to_average_db": lab.peak_to_average_db(points),
         "labeling": labels.kind,
         "gray_penalty": lab.gray_penalty(labels),
-        "rate": design.rate,
-        "shannon_db": lab.shannon_snr_db(design.rate),
-        "paper_threshold_db": None if design.options else THRESHOLDS_DB.get(design.name),
-        "payload_bytes": design.payload_bytes,
-        "frame_samples": design.frame_samples,
-        "has_check": design.has_check,
+        "rate": scheme.rate,
+        "shannon_db": lab.shannon_snr_db(scheme.rate),
+        "paper_threshold_db": None if scheme.options else THRESHOLDS_DB.get(scheme.name),
+        "payload_bytes": scheme.payload_bytes,
+        "frame_samples": scheme.frame_samples,
+        "has_check": scheme.has_check,
         "levels": [
-            {"bits": bits, "code": code.name, "information_bits": design.information_bits(level)}
-            for level, (bits, code) in enumerate(zip(labels.level_bits, design.codes, strict=True))
+            {"bits": bits, "code": code.name, "information_bits": scheme.information_bits(level)}
+            for level, (bits, code) in enumerate(zip(labels.level_bits, scheme.codes, strict=True))
         ],
     }
 

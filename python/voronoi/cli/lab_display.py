@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Tables and JSON on standard output, and progress on standard error."""
 
 from __future__ import annotations

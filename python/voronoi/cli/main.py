@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the subcommand, and turns its errors into one line."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi plot: waterfalls, rate curves and constellations."""
 
 from __future__ import annotations
@@ -44,8 +45,8 @@ def run(args: argparse.Namespace) -> int:
     if not args.output.parent.is_dir():
         raise ValueError(f"there is no folder {args.output.parent}")
     if args.kind == "constellation":
-        (design,) = lab_options.schemes_of(args, allow_constellations=True)
-        figure = lab.plot_constellation(design.labeling, coordinates=args.coordinates)
+        (scheme,) = lab_options.schemes_of(args, allow_constellations=True)
+        figure = lab.plot_constellation(scheme.labeling, coordinates=args.coordinates)
     elif args.kind == "rates":
         figure = lab.plot_rates(rates.estimate(args))
     elif args.kind == "levels":

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi rates: information rates, and the code rates that they suggest."""
 
 from __future__ import annotations
@@ -28,8 +29,8 @@ def estimate(args: argparse.Namespace) -> list[lab.Rates]:
     schemes = lab_options.schemes_of(args, allow_constellations=True)
     lab_options.explain_commas(args)
     return [
-        lab.rates(design, snr_db, samples=args.samples, seed=args.seed)[0]
-        for design, snr_db in show_steps([(design, snr) for design in schemes for snr in snrs])
+        lab.rates(scheme, snr_db, samples=args.samples, seed=args.seed)[0]
+        for scheme, snr_db in show_steps([(scheme, snr) for scheme in schemes for snr in snrs])
     ]
 
 

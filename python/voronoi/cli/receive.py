@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Receive a file through the modem, from a recording, a ZeroMQ address or a radio."""
 
 import argparse

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi schemes"""
 
 from __future__ import annotations
@@ -5,8 +6,9 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from .. import catalog
 from ..advice import fastest_reliable_scheme, working_snr_db
-from ..catalog import KINDS, scheme, scheme_names
+from ..catalog import KINDS, scheme_names
 from ..design import Scheme
 from ..lab import parse_snrs, shannon_snr_db
 from .lab_display import print_json, print_table
@@ -20,15 +22,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
 
 
-def _describe(design: Scheme) -> dict[str, Any]:
+def _describe(scheme: Scheme) -> dict[str, Any]:
     return {
-        "scheme": design.name,
-        "rate": design.rate,
-        "codes": [code.name for code in design.codes],
-        "payload_bytes": design.payload_bytes,
-        "frame_samples": design.frame_samples,
-        "shannon_db": shannon_snr_db(design.rate),
-        "working_snr_db": working_snr_db(design) if design.has_check else None,
+        "scheme": scheme.name,
+        "rate": scheme.rate,
+        "codes": [code.name for code in scheme.codes],
+        "payload_bytes": scheme.payload_bytes,
+        "frame_samples": scheme.frame_samples,
+        "shannon_db": shannon_snr_db(scheme.rate),
+        "working_snr_db": working_snr_db(scheme) if scheme.has_check else None,
     }
 
 
@@ -48,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     if args.snr is not None:
         _recommend(args.snr, args.json)
         return 0
-    rows = [_describe(scheme(name)) for name in scheme_names()]
+    rows = [_describe(catalog.scheme(name)) for name in scheme_names()]
     if args.json:
         print_json(rows)
         return 0

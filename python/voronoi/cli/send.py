@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Send a file through the modem, to a recording, a ZeroMQ address or a radio."""
 
 import argparse

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi threshold: the SNR at a target error rate."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What `send` and `receive` have in common."""
 
 import argparse

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The laboratory: error rates, thresholds, information rates and plots. See docs/laboratory.md."""
 
 from .batch import Frame

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs frames through the transmitter, channel and receiver blocks.
 
 A point's frames are numbered from 0 and fall into fixed batches. A batch's payload and noise depend
@@ -16,7 +17,6 @@ from numpy.typing import NDArray
 import pmt
 from gnuradio import blocks, gr
 
-from .._native import awgn_channel
 from ..design import Scheme
 from ..link import receiver, transmitter
 from .counts import KEPT_FAILURES, Counts
@@ -53,9 +53,9 @@ class Frame:
     tagged_good: bool | None  # None for a scheme without a check
 
 
-def batch_of(design: Scheme, frame: int) -> range:
+def batch_of(scheme: Scheme, frame: int) -> range:
     """The frames of the batch that holds `frame`."""
-    least = max(1, _FIRST_BATCH_SAMPLES // design.frame_samples)
+    least = max(1, _FIRST_BATCH_SAMPLES // scheme.frame_samples)
     size = least * min(1 << max((frame // least).bit_length() - 1, 0), _MOST_FIRST_BATCHES)
     start = frame - frame % size
     return range(start, start + size)
@@ -95,42 +95,42 @@ def _run(
     link: Link, job: Job, abandon: threading.Event, tap: gr.basic_block | None = None
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8], list[int], list[bool]]:
     """The sent and received bytes, iterations and checks, one row or entry for each frame."""
-    design = link.scheme
-    start = batch_of(design, job.first).start
+    scheme = link.scheme
+    start = batch_of(scheme, job.first).start
     snr_key = round(job.snr_db * 10**DECIMALS) % 2**32
     generator = np.random.PCG64(np.random.SeedSequence(job.seed, spawn_key=(snr_key, start)))
-    channel = awgn_channel(job.snr_db, int(generator.random_raw()))
-    size = (job.end - start) * design.payload_bytes
+    channel = link.channel.block(job.snr_db, int(generator.random_raw()))
+    size = (job.end - start) * scheme.payload_bytes
     sent = generator.random_raw(size // 8 + 1).astype("<u8", copy=False).view(np.uint8)[:size]
 
-    is_coded = any(not (code.is_uncoded or code.is_frozen) for code in design.codes)
-    sink = _Sink(size, ["iterations"] * is_coded + ["frame_good"] * design.has_check)
-    decoder = receiver(design, None if link.estimate_noise else job.snr_db, link.mode)
-    chain = _Source(sent, abandon), transmitter(design), channel, decoder, sink
+    is_coded = any(not (code.is_uncoded or code.is_frozen) for code in scheme.codes)
+    sink = _Sink(size, ["iterations"] * is_coded + ["frame_good"] * scheme.has_check)
+    decoder = receiver(scheme, None if link.estimate_noise else job.snr_db, link.mode)
+    chain = _Source(sent, abandon), transmitter(scheme), channel, decoder, sink
     graph = gr.top_block()
     graph.connect(*chain)
     if tap is not None:
         graph.connect(channel, tap)
     graph.run()
     if sink.filled != size:
-        raise OSError(f"the flowgraph of {design.name} stopped after {sink.filled} of {size} bytes")
+        raise OSError(f"the flowgraph of {scheme.name} stopped after {sink.filled} of {size} bytes")
 
     skipped = job.first - start
     return (
-        sent.reshape(-1, design.payload_bytes)[skipped:],
-        sink.data.reshape(-1, design.payload_bytes)[skipped:],
+        sent.reshape(-1, scheme.payload_bytes)[skipped:],
+        sink.data.reshape(-1, scheme.payload_bytes)[skipped:],
         [pmt.to_long(value) for value in sink.tags.get("iterations", [])[skipped:]],
         [pmt.to_bool(value) for value in sink.tags.get("frame_good", [])[skipped:]],
     )
 
 
-def _level_errors(design: Scheme, wrong: NDArray[np.uint8]) -> NDArray[np.int64]:
+def _level_errors(scheme: Scheme, wrong: NDArray[np.uint8]) -> NDArray[np.int64]:
     """The bit errors of each frame and level, from the XOR of the bytes sent and received."""
-    below = np.zeros((len(wrong), len(design.codes) + 1), np.int64)
+    below = np.zeros((len(wrong), len(scheme.codes) + 1), np.int64)
     failed = np.flatnonzero(wrong.max(axis=1))
     wrong = wrong[failed]
     ones = _ONES.take(wrong)
-    for level, end in enumerate(np.cumsum(payload_bits(design))):
+    for level, end in enumerate(np.cumsum(payload_bits(scheme))):
         whole, rest = divmod(int(end), 8)
         below[failed, level + 1] = ones[:, :whole].sum(axis=1, dtype=np.uint32)
         if rest:

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Error counts, and the points of a sweep."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Information rates on the Gaussian channel, and the code rates that they suggest."""
 
 from __future__ import annotations
@@ -153,8 +154,8 @@ def _receiver_entropies(
     return entropies
 
 
-def _rates_at(design: Scheme, snr_db: float, samples: int, seed: int) -> Rates:
-    labels, points = design.labeling, design.constellation
+def _rates_at(scheme: Scheme, snr_db: float, samples: int, seed: int) -> Rates:
+    labels, points = scheme.labeling, scheme.constellation
     estimate = _receiver_entropies if points.shapes_whole_frames else _sampled_entropies
     symbols = _CHUNK_VALUES // points.dimension
     chunks = math.ceil(2 * samples / _CHUNK_VALUES)
@@ -176,7 +177,7 @@ def _rates_at(design: Scheme, snr_db: float, samples: int, seed: int) -> Rates:
     information, bicm, multilevel = np.clip(points.bits - sums["totals"], 0, points.bits) * a_sample
     bit_rates = np.split(np.clip(1 - sums["bits"], 0, 1), np.cumsum(labels.level_bits)[:-1])
     return Rates(
-        design.name,
+        scheme.name,
         snr_db,
         float(information),
         float(bicm),
@@ -193,5 +194,5 @@ def rates(
     """The rates of a scheme's constellation and labels, from about `samples` complex samples."""
     samples = whole_number("samples", samples, 1, MAX_SAMPLES)
     seed = whole_number("seed", seed, 0, 2**64 - 1)
-    snrs, design = parse_snrs(snrs), as_scheme(scheme)
-    return [_rates_at(design, snr_db, samples, seed) for snr_db in snrs]
+    snrs, scheme = parse_snrs(snrs), as_scheme(scheme)
+    return [_rates_at(scheme, snr_db, samples, seed) for snr_db in snrs]

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Weighted draws from P(x | y), for constellations too large to enumerate.
 
 Under a Gaussian prior of the constellation's power, the posterior on the integer grid factors over

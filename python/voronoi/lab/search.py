@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the SNR at which an error rate falls to a target.
 
 SNRs lie on a grid. A bisection on few frames finds the crossing; then the points around it double
@@ -168,9 +169,9 @@ class Search:
     def _result(
         self, crossing: float | None, bounds: tuple[float, float] | None, is_floor: bool
     ) -> Threshold:
-        design = self._link.scheme
+        scheme = self._link.scheme
         return Threshold(
-            *(design.name, self._link.mode, design.rate, self._metric, self._target),
+            *(scheme.name, self._link.mode, scheme.rate, self._metric, self._target),
             snr_db=None if crossing is None else round(self._snr(crossing), 3),
             interval_db=bounds,
             limited_by_floor=is_floor,

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Spreads batches over workers, and counts each point's batches strictly in their order.
 
 A point therefore stops at the same frame with any number of workers, and after any interruption.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """SNRs as people type them, and the Shannon limit."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The results file: JSON lines, only ever appended to. See docs/sweep-format.md."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates over schemes and SNRs."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs batches of named schemes in another process: one of ours, or one of a cluster."""
 
 from __future__ import annotations

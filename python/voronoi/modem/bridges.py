@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Blocks that join Python iterators and callbacks to a flowgraph.
 
 GNU Radio only logs an exception in a block's thread. These end the stream and keep it in `error`.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Files and pipes, read and written so that a silent other end cannot block the program."""
 
 import contextlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The file transfer format: a file as chunks that each fill one modem frame.
 
 Every chunk describes the whole file, so the receiver can start anywhere and a repeated

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Where samples go and where they come from: a recording, a pipe, ZeroMQ or a SoapySDR radio."""
 
 import contextlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Cutting a file into chunks, and putting it together again."""
 
 import contextlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Opening a SoapySDR device, and giving it settings that it really takes.
 
 gr-soapy's blocks only log a time-out, an overflow or a failed setting, so they are not used.
@@ -130,11 +131,13 @@ class Radio:
             raise OSError(f"cannot {action} {self.name}: {'; '.join(self._logged_errors)}")
 
     def _open(self, arguments: str) -> None:
-        wanted = dict(self.soapy.KwargsFromString(arguments))
+        # SoapySDR's own kind of map, since Debian 13's bindings misread a dict.
+        query = self.soapy.KwargsFromString(arguments)
+        wanted = dict(query)
         try:
             # Without a match, an empty search would open SoapySDR's own null device.
-            if wanted.get("driver") or self.soapy.Device.enumerate(wanted):
-                self.device = self.soapy.Device(wanted)
+            if wanted.get("driver") or self.soapy.Device.enumerate(query):
+                self.device = self.soapy.Device(query)
             reason = "no match"
         except RuntimeError as error:
             reason = str(error).removeprefix("SoapySDR::Device::make() ")

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Samples that follow one another in a file or a pipe."""
 
 import math

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Samples in files and pipes: bare, WAV and SigMF."""
 
 import contextlib

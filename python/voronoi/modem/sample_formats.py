@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """How I and Q lie in bytes, and how to tell that from a name or from the bytes themselves."""
 
 from dataclasses import dataclass

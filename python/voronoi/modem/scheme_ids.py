@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The 32 bits by which a frame's header names its scheme."""
 
 import functools

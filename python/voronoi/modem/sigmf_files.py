@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF recordings and archives.
 
 The sigmf package writes our metadata. Its reader keeps the headers between captures as samples and

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Samples a symbol, from what the user and the source each say."""
 
 import math

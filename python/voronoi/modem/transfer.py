@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Sending and receiving one file through the modem."""
 
 import contextlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The header of a WAV file with I and Q as its two channels.
 
 SciPy's and the standard library's readers cannot do all of floats, pipes and unfinished files.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Samples over ZeroMQ, as GNU Radio's PUSH sink and PULL source carry them without tags.
 
 The stock sink gives its queue only one second to drain when it closes, which can lose the end of a

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """NumPy versions of the kernels and of four blocks, to read beside the paper and to copy.
 
 Symbols are the paper's: bits b, label vectors u in the box h, points x = z - a with z on the

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The Python blocks, with the ports, parameters and tags of their C++ namesakes.
 
 Each builds its namesake once and drops it, to refuse the same parameters in the same words.

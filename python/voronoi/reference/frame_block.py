@@ -1,7 +1,8 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the Python blocks share: the scheduler's side of working on whole symbols or frames."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ import pmt
 from gnuradio import gr
 
 from .._native import items_waiting
+from ..python_block import PythonBlock
 
 Stream = NDArray[Any]
 
@@ -19,15 +21,12 @@ class Port(NamedTuple):
     unit: int  # items
 
 
-class FrameBlock(gr.basic_block):
+class FrameBlock(PythonBlock):
     """Calls process() with the same whole number of units from every input, up to `batch`.
 
     The items wait in memory of its own, so buffers of any size will do and one input may run a
     frame ahead of another. Tags on input 0 move to the start of their unit on output 0.
     """
-
-    # A flowgraph does not keep its Python blocks alive, and crashes on one that was collected.
-    _connected: ClassVar[set["FrameBlock"]] = set()
 
     def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port], batch: int = 1) -> None:
         signatures = ([port.dtype for port in ports] for ports in (inputs, outputs))
@@ -45,10 +44,6 @@ class FrameBlock(gr.basic_block):
     def tag(self, key: str, value: object) -> None:
         """Within process(): tags the first item of output 0."""
         self.add_item_tag(0, self.nitems_written(0), pmt.intern(key), pmt.to_pmt(value))
-
-    def to_basic_block(self) -> Any:
-        self._connected.add(self)
-        return super().to_basic_block()
 
     def start(self) -> bool:
         # A new run has new buffers. After unlock() they are the old ones, and the streams carry on.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The map f from bits to label vectors, and its inverse: Algorithms 1 to 4 of the paper."""
 
 from collections.abc import Sequence

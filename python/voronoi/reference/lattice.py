@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Arithmetic on lattices with a lower-triangular basis."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The LLRs of each kind of level: ln P(bit = 1 | y) / P(bit = 0 | y), the paper's with a minus.
 
 `y` is on the integer grid, `coset` is the sum of the earlier levels, and `noise` is the paper's

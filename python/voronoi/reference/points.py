@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The maps g and w between label vectors and points, and the samples that carry them."""
 
 import numpy as np

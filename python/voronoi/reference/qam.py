@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """QAM, which has an edge where a Voronoi constellation wraps around.
 
 Each pair of coordinates is one QAM. A box twice as wide as high stands for a cross: the union of a

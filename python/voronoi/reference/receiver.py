@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """From samples to LLRs, to hard decisions, and through the multistage decoder."""
 
 import math

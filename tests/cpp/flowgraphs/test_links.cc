@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The blocks under the scheduler's threads, which is what the sanitizers need to see.
 #include "random_data.h"
 #include <gnuradio/voronoi/awgn_channel.h>
@@ -37,18 +38,18 @@ scheme_options checked()
 // A transmitter and a channel, with a receiver of the test's choice.
 struct link_graph {
     link_graph(const labeling::sptr& labels, size_t frames, bool repeats)
-        : design(
-              std::make_shared<scheme>(labels, std::vector{dvbs2_code("2/3", "short")}, checked())),
-          sent(random_below(256, frames * design->payload_bytes())),
+        : scheme(std::make_shared<voronoi::scheme>(
+              labels, std::vector{dvbs2_code("2/3", "short")}, checked())),
+          sent(random_below(256, frames * scheme->payload_bytes())),
           source(blocks::vector_source_b::make(sent, repeats)),
-          counter(error_counter::make(design->payload_bytes())), merger(level_merger::make(design))
+          counter(error_counter::make(scheme->payload_bytes())), merger(level_merger::make(scheme))
     {
-        const auto splitter = level_splitter::make(design);
-        const auto map = mapper::make(design);
-        const auto encoder = fec::encoder::make(fec_encoder(design->codes()[0]), 1, 1);
+        const auto splitter = level_splitter::make(scheme);
+        const auto map = mapper::make(scheme);
+        const auto encoder = fec::encoder::make(fec_encoder(scheme->codes()[0]), 1, 1);
         chain({source, splitter, encoder});
-        if (design->is_interleaved(0)) {
-            chain({encoder, interleaver::make(design->codes()[0]->length()), map});
+        if (scheme->is_interleaved(0)) {
+            chain({encoder, interleaver::make(scheme->codes()[0]->length()), map});
         } else {
             chain({encoder, map});
             top->connect(splitter, 1, map, 1);
@@ -67,7 +68,7 @@ struct link_graph {
 
     multistage_decoder::sptr add_multistage_decoder(int threads) const
     {
-        auto decoder = multistage_decoder::make(design, {}, receiver_mode::best, threads);
+        auto decoder = multistage_decoder::make(scheme, {}, receiver_mode::best, threads);
         chain({channel, decoder, merger});
         top->connect(decoder, 1, merger, 1);
         return decoder;
@@ -93,7 +94,7 @@ struct link_graph {
     }
 
     top_block_sptr top = make_top_block("link");
-    scheme::sptr design;
+    voronoi::scheme::sptr scheme;
     std::vector<uint8_t> sent;
     blocks::vector_source_b::sptr source;
     awgn_channel::sptr channel = awgn_channel::make(clean_snr_db);
@@ -122,11 +123,11 @@ BOOST_AUTO_TEST_CASE(frames_keep_their_order_with_any_threads_and_buffers)
 BOOST_AUTO_TEST_CASE(the_single_blocks_make_a_multistage_receiver)
 {
     const link_graph graph(hybrid_e8(), 4, false);
-    const auto& code = graph.design->codes()[0];
+    const auto& code = graph.scheme->codes()[0];
     const auto decoder = fec::decoder::make(fec_decoder(code), sizeof(float), 1);
     const auto encoder = fec::encoder::make(fec_encoder(code), 1, 1);
-    const auto demap = demapper::make(graph.design, 1);
-    graph.chain({graph.channel, llr::make(graph.design), decoder, graph.merger});
+    const auto demap = demapper::make(graph.scheme, 1);
+    graph.chain({graph.channel, llr::make(graph.scheme), decoder, graph.merger});
     graph.chain({graph.channel, demap});
     graph.chain({decoder, encoder});
     graph.top->connect(encoder, 0, demap, 1);
@@ -139,8 +140,8 @@ BOOST_AUTO_TEST_CASE(the_single_blocks_make_a_multistage_receiver)
 BOOST_AUTO_TEST_CASE(the_single_blocks_make_a_bicm_receiver_whose_snr_can_change)
 {
     const link_graph graph(labeling::gray(make_constellation("qam-64")), 2, true);
-    const auto& code = graph.design->codes()[0];
-    const auto soft = llr::make(graph.design);
+    const auto& code = graph.scheme->codes()[0];
+    const auto soft = llr::make(graph.scheme);
     graph.chain({graph.channel, soft, deinterleaver::make(code->length()),
                  fec::decoder::make(fec_decoder(code), sizeof(float), 1), graph.merger});
     graph.top->start();
@@ -195,7 +196,12 @@ BOOST_AUTO_TEST_CASE(an_unlocked_link_delivers_only_good_frames)
         for (int round = 0; round < 3; ++round) {
             graph.top->lock();
             graph.top->unlock();
-            graph.await_frames(8, [] {});
+            // The counter can be far ahead of the sink, which loses its backlog to the next
+            // unlock().
+            const size_t wanted = sink->data().size() + 8 * graph.scheme->payload_bytes();
+            while (sink->data().size() < wanted) {
+                graph.await_frames(1, [] {});
+            }
         }
         graph.stop();
         size_t verdicts[2] = {};

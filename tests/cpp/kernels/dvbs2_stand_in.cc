@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // In place of GNU Radio's encoder: random codes with the structure of DVB-S2's short frames.
 #include "fec/dvbs2_encoder.h"
 #include "split_mix.h"

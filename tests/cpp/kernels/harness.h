@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/gaussian_noise.h"
+#include "channel/gaussian_noise.h"
 #include "link/symbol_buffer.h"
 #include "random_data.h"
 #include <gnuradio/voronoi/instruction_set.h>
@@ -32,14 +33,14 @@ inline level_bits random_levels(const labeling& labels, size_t symbols)
     return levels;
 }
 
-inline std::vector<sample> modulate(const scheme& design, const level_bits& levels, size_t symbols)
+inline std::vector<sample> modulate(const scheme& scheme, const level_bits& levels, size_t symbols)
 {
-    symbol_buffer buffer(design);
+    symbol_buffer buffer(scheme);
     buffer.begin(symbols);
     for (size_t level = 0; level < levels.size(); ++level) {
         buffer.add_level(level, levels[level].data());
     }
-    std::vector<sample> samples(design.samples_in(symbols));
+    std::vector<sample> samples(scheme.samples_in(symbols));
     buffer.modulate(samples.data());
     return samples;
 }

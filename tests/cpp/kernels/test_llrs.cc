@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness.h"
 
 namespace gr::voronoi {
@@ -5,19 +6,19 @@ BOOST_AUTO_TEST_SUITE(llrs)
 
 constexpr size_t symbols = 37;
 
-std::vector<float> demodulate(const scheme& design,
+std::vector<float> demodulate(const scheme& scheme,
                               const level_bits& sent,
                               const std::vector<sample>& received,
                               double snr_db,
                               receiver_mode mode)
 {
-    symbol_buffer buffer(design);
+    symbol_buffer buffer(scheme);
     buffer.begin(symbols);
     const observation seen = buffer.observe(received.data(), snr_db, mode);
     std::vector<float> all;
     for (size_t level = 0; level < sent.size(); ++level) {
         all.resize(all.size() + sent[level].size());
-        make_demodulator(design, level, mode)->llr(seen, &all[all.size() - sent[level].size()]);
+        make_demodulator(scheme, level, mode)->llr(seen, &all[all.size() - sent[level].size()]);
         buffer.add_level(level, sent[level].data());
     }
     return all;
@@ -28,10 +29,10 @@ BOOST_AUTO_TEST_CASE(every_demodulator_matches_the_plain_path_and_the_bits_sent)
     for (const char* name :
          {"e8-24-hybrid", "e8-24-gray", "e8-32-sp", "d4-13-gray", "bw16-92-gray", "leech-96-deep",
           "trellis-8-deep", "qam-256-gray", "qam-256-sp", "qam-512-hybrid"}) {
-        const scheme design(named_labels(name), {});
-        const double snr_db = 3.01 * design.rate() + 3;
-        const level_bits sent = random_levels(*design.labels(), symbols);
-        const auto received = with_noise(modulate(design, sent, symbols), snr_db);
+        const scheme scheme(named_labels(name), {});
+        const double snr_db = 3.01 * scheme.rate() + 3;
+        const level_bits sent = random_levels(*scheme.labels(), symbols);
+        const auto received = with_noise(modulate(scheme, sent, symbols), snr_db);
         std::vector<uint8_t> bits;
         for (const auto& level : sent) {
             bits.insert(bits.end(), level.begin(), level.end());
@@ -39,7 +40,7 @@ BOOST_AUTO_TEST_CASE(every_demodulator_matches_the_plain_path_and_the_bits_sent)
         for (const auto mode : {receiver_mode::best, receiver_mode::paper}) {
             std::vector<float> plain;
             on_each_instruction_set(name, [&] {
-                const auto llr = demodulate(design, sent, received, snr_db, mode);
+                const auto llr = demodulate(scheme, sent, received, snr_db, mode);
                 plain = plain.empty() ? llr : plain;
                 size_t apart = 0;
                 size_t wrong = 0;
@@ -59,16 +60,16 @@ BOOST_AUTO_TEST_CASE(qam_agrees_with_a_sum_over_all_points)
 {
     constexpr size_t bits = 4;
     constexpr double snr_db = 9;
-    const scheme design(named_labels("qam-16-gray"), {});
+    const scheme scheme(named_labels("qam-16-gray"), {});
     level_bits every_label(1);
     for (size_t i = 0; i < bits << bits; ++i) {
         every_label[0].push_back((i / bits >> i % bits) & 1);
     }
-    const auto points = modulate(design, every_label, 1 << bits);
-    const level_bits sent = random_levels(*design.labels(), symbols);
-    const auto received = with_noise(modulate(design, sent, symbols), snr_db);
+    const auto points = modulate(scheme, every_label, 1 << bits);
+    const level_bits sent = random_levels(*scheme.labels(), symbols);
+    const auto received = with_noise(modulate(scheme, sent, symbols), snr_db);
     on_each_instruction_set("16-QAM", [&] {
-        const auto llr = demodulate(design, sent, received, snr_db, receiver_mode::best);
+        const auto llr = demodulate(scheme, sent, received, snr_db, receiver_mode::best);
         for (size_t i = 0; i < llr.size(); ++i) {
             double likelihood[2] = {};
             for (size_t label = 0; label < points.size(); ++label) {

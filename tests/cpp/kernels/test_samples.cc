@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness.h"
 #include "text.h"
 
@@ -21,9 +22,9 @@ BOOST_AUTO_TEST_CASE(every_processor_sends_the_same_bytes)
     };
     for (const auto& pinned : checksums) {
         on_each_instruction_set(pinned.first, [&] {
-            const scheme design(named_labels(pinned.first), {});
-            const size_t symbols = design.frame_symbols();
-            const auto sent = modulate(design, random_levels(*design.labels(), symbols), symbols);
+            const scheme scheme(named_labels(pinned.first), {});
+            const size_t symbols = scheme.frame_symbols();
+            const auto sent = modulate(scheme, random_levels(*scheme.labels(), symbols), symbols);
             BOOST_TEST(crc32_z(0, reinterpret_cast<const Bytef*>(sent.data()),
                                sent.size() * sizeof(sample)) == pinned.second);
         });

@@ -1,8 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/modulator.h"
-#include "sync/payload_recovery.h"
-#include "sync/synchronizer.h"
+#include "modem/receiver/payload_recovery.h"
+#include "modem/receiver/synchronizer.h"
+#include "modem/transmitter/modulator.h"
 
 #include <algorithm>
 #include <random>
@@ -92,14 +93,15 @@ impair(const std::vector<sample>& sent, const impairments& channel, std::mt19937
     return received;
 }
 
-inline std::vector<sighting> receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
+inline std::vector<detection>
+receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
 {
     synchronizer receiver(sps);
-    std::vector<sighting> sightings;
+    std::vector<detection> detections;
     const auto collect = [&] {
-        while (auto seen = receiver.next()) {
-            recover_payload(*seen);
-            sightings.push_back(std::move(*seen));
+        while (auto detected = receiver.next()) {
+            recover_payload(*detected);
+            detections.push_back(std::move(*detected));
         }
     };
     for (size_t start = 0; start < samples.size(); start += run) {
@@ -108,15 +110,16 @@ inline std::vector<sighting> receive(const std::vector<sample>& samples, int sps
     }
     receiver.finish();
     collect();
-    return sightings;
+    return detections;
 }
 
 // The true SNR of each frame's recovered payload, or -100 dB if it was not found.
-inline std::vector<double> true_snr_db(const transmission& sent, const std::vector<sighting>& seen)
+inline std::vector<double> true_snr_db(const transmission& sent,
+                                       const std::vector<detection>& detected)
 {
     std::vector<double> result(sent.payloads.size(), -100);
-    for (const auto& frame : seen) {
-        if (frame.what != sighting::kind::frame) {
+    for (const auto& frame : detected) {
+        if (frame.what != detection::kind::frame) {
             continue;
         }
         const auto& payload = sent.payloads.at(frame.header.number);

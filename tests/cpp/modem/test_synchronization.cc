@@ -1,8 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // The synchronizer on Gaussian symbols, and seeded fuzzing of all that reads the air.
 #include <boost/test/unit_test.hpp>
 
 #include "impaired_link.h"
-#include "sync/header_code.h"
+#include "modem/wire/header_code.h"
 
 #include <cstring>
 
@@ -27,21 +28,22 @@ double loss_db(const impairments& channel, uint32_t symbols = full)
 {
     std::mt19937 random(1);
     const auto sent = transmit(2, symbols, channel.sps, random);
-    const auto seen = receive(impair(sent.samples, channel, random), channel.sps);
-    const auto snr_db = true_snr_db(sent, seen);
-    BOOST_REQUIRE_EQUAL(seen.size(), 2);
-    BOOST_CHECK_SMALL(seen[0].snr_db - snr_db[0], 0.6);
-    BOOST_CHECK_SMALL(seen[0].frequency - channel.frequency, 3e-5);
-    BOOST_CHECK_SMALL(seen[0].drift - channel.drift, symbols == full ? 5e-6 : 5e-5);
+    const auto detected = receive(impair(sent.samples, channel, random), channel.sps);
+    const auto snr_db = true_snr_db(sent, detected);
+    BOOST_REQUIRE_EQUAL(detected.size(), 2);
+    BOOST_CHECK_SMALL(detected[0].snr_db - snr_db[0], 0.6);
+    BOOST_CHECK_SMALL(detected[0].frequency - channel.frequency, 3e-5);
+    BOOST_CHECK_SMALL(detected[0].drift - channel.drift, symbols == full ? 5e-6 : 5e-5);
     return channel.snr_db - std::min(snr_db[0], snr_db[1]);
 }
 
-void check_sane(const std::vector<sighting>& sightings)
+void check_sane(const std::vector<detection>& detections)
 {
-    for (const auto& seen : sightings) {
-        BOOST_REQUIRE(std::isfinite(seen.snr_db));
-        BOOST_REQUIRE_EQUAL(seen.symbols.size(),
-                            seen.what == sighting::kind::frame ? seen.header.payload_symbols : 0);
+    for (const auto& detected : detections) {
+        BOOST_REQUIRE(std::isfinite(detected.snr_db));
+        BOOST_REQUIRE_EQUAL(detected.symbols.size(), detected.what == detection::kind::frame
+                                                         ? detected.header.payload_symbols
+                                                         : 0);
     }
 }
 
@@ -95,10 +97,10 @@ BOOST_AUTO_TEST_CASE(a_preamble_is_found_at_every_delay_and_however_the_input_is
     for (int step = 0; step < 100; ++step) {
         channel.delay = 955 + 0.27 * step;
         const auto samples = impair(sent.samples, channel, random);
-        const auto seen = receive(samples, 2);
-        BOOST_REQUIRE_EQUAL(seen.size(), 1);
-        BOOST_TEST(true_snr_db(sent, seen)[0] > 8);
-        BOOST_TEST((receive(samples, 2, 1 + random() % 50).at(0).symbols == seen[0].symbols));
+        const auto detected = receive(samples, 2);
+        BOOST_REQUIRE_EQUAL(detected.size(), 1);
+        BOOST_TEST(true_snr_db(sent, detected)[0] > 8);
+        BOOST_TEST((receive(samples, 2, 1 + random() % 50).at(0).symbols == detected[0].symbols));
     }
 }
 
@@ -108,7 +110,7 @@ BOOST_AUTO_TEST_CASE(a_frame_is_delivered_without_any_sample_after_it)
     const auto sent = transmit(1, 1024, 2, random);
     synchronizer receiver(2);
     receiver.push(sent.samples.data(), sent.samples.size());
-    BOOST_TEST((receiver.next().value().what == sighting::kind::frame));
+    BOOST_TEST((receiver.next().value().what == detection::kind::frame));
 }
 
 BOOST_AUTO_TEST_CASE(the_header_code_mends_scattered_errors)
@@ -180,10 +182,10 @@ BOOST_AUTO_TEST_CASE(fuzzed_recordings_give_sane_frames)
                 });
             }
         }
-        const auto seen = receive(samples, sps, 1 + random() % 5000);
-        check_sane(seen);
-        frames += std::count_if(seen.begin(), seen.end(),
-                                [](const sighting& one) { return !one.symbols.empty(); });
+        const auto detected = receive(samples, sps, 1 + random() % 5000);
+        check_sane(detected);
+        frames += std::count_if(detected.begin(), detected.end(),
+                                [](const detection& one) { return !one.symbols.empty(); });
     }
     BOOST_TEST(frames > 200);
 }
@@ -195,10 +197,10 @@ BOOST_AUTO_TEST_CASE(a_header_that_promises_more_than_comes_hides_no_later_frame
     samples.resize(2000);
     const auto honest = transmit(1, 1024, 2, random).samples;
     samples.insert(samples.end(), honest.begin(), honest.end());
-    const auto seen = receive(samples, 2);
-    check_sane(seen);
-    BOOST_TEST(seen.at(0).interrupted);
-    BOOST_TEST(seen.at(1).snr_db > 40);
+    const auto detected = receive(samples, 2);
+    check_sane(detected);
+    BOOST_TEST(detected.at(0).interrupted);
+    BOOST_TEST(detected.at(1).snr_db > 40);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // In place of libhackrf, so that the real SoapyHackRF driver runs without a device.
 #include "usb_stream.h"
 

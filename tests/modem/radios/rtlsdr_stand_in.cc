@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // In place of librtlsdr, so that the real SoapyRTLSDR driver runs without a device.
 #include "usb_stream.h"
 

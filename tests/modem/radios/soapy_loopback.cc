@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR radio for the tests: driver=voronoi_loopback,air=FILE.
 //
 // The transmitter appends to the file and the receiver follows it, so they can be two processes.

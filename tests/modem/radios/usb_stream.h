@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
 // What the stand-ins for USB libraries share. The environment describes their world:
 //
 //     STAND_IN_AIR           the file of signed 8-bit I and Q that stands for the air

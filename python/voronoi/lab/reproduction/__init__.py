@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The paper's results, and those past it, measured again."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What a reproduction measures, and with how much effort."""
 
 from __future__ import annotations
@@ -8,7 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ...catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES, scheme
+from ... import catalog
+from ...catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES
 from ..batch import batch_of
 from ..counts import Point
 from ..information import Rates, rates
@@ -96,11 +98,15 @@ def _climb(link: Link, frames: int, step_db: float) -> Task[list[Point]]:
 
 
 def measure(effort: Effort, open_session: Callable[[list[Link]], Session], seed: int) -> Results:
-    searched = [Link(design, mode) for design in map(scheme, PAPER_SCHEMES) for mode in MODES]
-    searched += [Link(scheme(name)) for name in TRELLIS_SCHEMES]
-    uncoded = [Link(scheme(name), "paper") for name in itertools.chain(*UNCODED_8D, UNCODED_16D)]
-    headline = [Link(scheme(name)) for name in HEADLINE_RELIABLE]
-    others = [Link(scheme(name)) for name in OTHER_RELIABLE]
+    searched = [
+        Link(scheme, mode) for scheme in map(catalog.scheme, PAPER_SCHEMES) for mode in MODES
+    ]
+    searched += [Link(catalog.scheme(name)) for name in TRELLIS_SCHEMES]
+    uncoded = [
+        Link(catalog.scheme(name), "paper") for name in itertools.chain(*UNCODED_8D, UNCODED_16D)
+    ]
+    headline = [Link(catalog.scheme(name)) for name in HEADLINE_RELIABLE]
+    others = [Link(catalog.scheme(name)) for name in OTHER_RELIABLE]
 
     tasks: dict[Link, Task[Any]] = {
         **{link: _threshold_and_waterfall(link, effort) for link in searched},

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The page that a reproduction writes. docs/results.md is a copy of it."""
 
 from __future__ import annotations

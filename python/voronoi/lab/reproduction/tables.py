@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The tables of a reproduction, as rows of text under a row of headings."""
 
 from __future__ import annotations

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/framing/frame_aligner.h"
+#include "blocks/framing/job_queue.h"
+#include "blocks/framing/unit_collector.h"
+#include "blocks/input_state.h"
+
+#include <gnuradio/block.h>
+
+namespace gr::voronoi {
+
+// A block that turns a unit of items on each input into a unit on each output. It never holds back
+// a finished unit, and tags move to the start of their unit on output 0.
+//
+// This class only talks to the scheduler, and picks the cheapest of three ways for each batch:
+// wholly in the scheduler's buffers, read there by a thread, or through the collector.
+class frame_block : virtual public gr::block
+{
+public:
+    void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override;
+    bool start() override;
+    bool stop() override;
+
+protected:
+    // The derived class constructs gr::block with no_ports(), which this replaces.
+    explicit frame_block(frame_layout shape);
+    static io_signature::sptr no_ports() { return io_signature::make(0, 0, 0); }
+
+    virtual void process(batch& work, size_t thread) = 0;
+
+private:
+    void size_buffers();
+    bool must_pad() const;
+
+    std::vector<tag_t> tags_ahead(size_t count);
+    std::vector<tag_t> tags_of_next_batch();
+    void write_tags(batch& work);
+    std::optional<size_t> misplaced_mark(size_t count);
+    bool realign(size_t available);
+
+    bool process_in_place(size_t space,
+                          const gr_vector_int& available,
+                          const gr_vector_const_void_star& inputs,
+                          const gr_vector_void_star& outputs);
+    bool threads_can_read_in_place(size_t available) const;
+    bool start_jobs_in_place(size_t available, const void* items);
+    bool collect(const gr_vector_int& available, const gr_vector_const_void_star& items);
+    int emit(bool should_wait, size_t space, const gr_vector_void_star& items);
+
+    frame_layout d_layout;
+    restart_detector d_restarts;
+    frame_aligner d_aligner;
+    unit_collector d_collector;
+    job_queue d_jobs;
+    size_t d_items_in_use = 0; // that jobs read in the scheduler's buffer
+};
+
+} // namespace gr::voronoi

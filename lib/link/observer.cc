@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "link/observer.cc"
+#include <hwy/foreach_target.h>
+
+#include "link/observer.h"
+#include "simd/ops-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::voronoi::HWY_NAMESPACE {
+
+// Multiplies each symbol by at_zero - slope * its energy, within [0, 1].
+void scale_symbols(const float* y, size_t n, size_t count, float at_zero, float slope, float* out)
+{
+    const auto scale = [=](auto d) HWY_ATTR {
+        for (size_t first = 0; first < count * n; first += n) {
+            auto energy = hn::Zero(d);
+            for (size_t i = first; i < first + n; i += hn::Lanes(d)) {
+                energy = hn::MulAdd(hn::LoadU(d, y + i), hn::LoadU(d, y + i), energy);
+            }
+            const auto line =
+                hn::NegMulAdd(hn::SumOfLanes(d, energy), hn::Set(d, slope), hn::Set(d, at_zero));
+            const auto gain = hn::Clamp(line, hn::Zero(d), hn::Set(d, 1));
+            for (size_t i = first; i < first + n; i += hn::Lanes(d)) {
+                hn::StoreU(hn::LoadU(d, y + i) * gain, d, out + i);
+            }
+        }
+    };
+    // NOLINTNEXTLINE(bugprone-branch-clone): they are the same only on the plain path
+    n % 4 == 0 ? scale(hn::CappedTag<float, 4>()) : scale(hn::CappedTag<float, 1>());
+}
+
+} // namespace gr::voronoi::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::voronoi {
+
+HWY_EXPORT(scale_symbols);
+
+namespace {
+
+// At 27 dB, shrinking by energy is worth less than 0.01 dB.
+constexpr double least_noise_for_shells = 2e-3;
+
+// A lattice's points lie in a thinner shell than Gaussian ones, so a symbol with much energy should
+// shrink more than one with little. Of the gains that are linear in p = |y|^2, this one has the
+// least squared error; by Stein's lemma it needs only three moments of p.
+void shrink_by_energy(
+    const constellation& points, const float* y, size_t count, double noise, float* out)
+{
+    const size_t n = points.dimension();
+    const double samples = static_cast<double>(n) / 2;
+    const double unit = points.scale() * points.scale();
+    const double own_variance = points.energy_spread()[0] * unit * unit;
+    const double mean = samples * (1 + noise);
+    const double variance = own_variance + samples * noise * (2 + noise);
+    const double skew = points.energy_spread()[1] * unit * unit * unit + 6 * noise * own_variance +
+                        samples * noise * noise * (6 + 2 * noise);
+    const double slope =
+        noise * (mean - samples * variance / mean) / (skew + variance * (mean - variance / mean));
+    const auto at_zero = static_cast<float>(1 / (1 + noise) + slope * (mean + variance / mean));
+    HWY_DYNAMIC_DISPATCH(scale_symbols)(y, n, count, at_zero, static_cast<float>(slope), out);
+}
+
+struct front_end {
+    front_end(const constellation& points, double snr_db, receiver_mode mode)
+        : noise(std::pow(10, -snr_db / 10)),
+          gain(mode == receiver_mode::best && points.wraps() ? 1 / (1 + noise) : 1),
+          grid_noise(static_cast<float>(
+              std::max(gain * noise / (points.scale() * points.scale()), least_grid_noise)))
+    {
+    }
+
+    double noise;
+    double gain;
+    float grid_noise;
+};
+
+} // namespace
+
+observation observe(const grid& mapping,
+                    const sample* samples,
+                    size_t count,
+                    double snr_db,
+                    receiver_mode mode,
+                    float* y)
+{
+    const constellation& points = mapping.points();
+    const front_end all(points, snr_db, mode);
+    if (all.gain < 1 && all.noise > least_noise_for_shells && !points.shapes_whole_frames()) {
+        shrink_by_energy(points, reinterpret_cast<const float*>(samples), count, all.noise, y);
+        mapping.receive(reinterpret_cast<const sample*>(y), count, 1, y);
+    } else {
+        mapping.receive(samples, count, static_cast<float>(all.gain), y);
+    }
+    return {y, nullptr, count, all.grid_noise};
+}
+
+observation observe(const grid& mapping,
+                    const sample* samples,
+                    size_t count,
+                    const double* snr_db,
+                    receiver_mode mode,
+                    float* y,
+                    float* noise)
+{
+    auto* shrunk = reinterpret_cast<sample*>(y);
+    float greatest = least_grid_noise;
+    for (size_t i = 0; i < count * mapping.points().dimension() / 2; ++i) {
+        const front_end own(mapping.points(), checked_snr_db(snr_db[i]), mode);
+        shrunk[i] = samples[i] * static_cast<float>(own.gain);
+        noise[2 * i] = noise[2 * i + 1] = own.grid_noise;
+        greatest = std::max(greatest, own.grid_noise);
+    }
+    mapping.receive(shrunk, count, 1, y);
+    return {y, nullptr, count, greatest, noise};
+}
+
+} // namespace gr::voronoi
+#endif

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/filters/matched_filter.h"
+
+#include "modem/wire/pulse.h"
+
+#include <gnuradio/blocks/rotator.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::voronoi::modem {
+namespace {
+
+// Rounding an instant to this grid leaves an error 60 dB below the signal.
+constexpr double phases_per_symbol = 512;
+
+filter_bank shifted_pulses(double sps)
+{
+    const double phases = std::floor(phases_per_symbol / sps);
+    const double reach = matched_filter::reach * sps;
+    const double half = 4 * std::ceil(reach / 4); // the bank's length is a multiple of 8
+    return {static_cast<size_t>(phases), static_cast<size_t>(2 * half),
+            [=](size_t phase, size_t tap) {
+                const double centre = half - 1 + (static_cast<double>(phase) + 0.5) / phases;
+                const double distance = static_cast<double>(tap) - centre;
+                return std::abs(distance) < reach ? pulse(distance / sps) / sps : 0;
+            }};
+}
+
+} // namespace
+
+matched_filter::matched_filter(double sps)
+    : d_sps(checked_sps(sps)), d_bank(std::make_shared<filter_bank>(shifted_pulses(d_sps)))
+{
+}
+
+void matched_filter::load(
+    const sample* samples, size_t count, double origin, double frequency, bool mirrored)
+{
+    std::complex<double> sum;
+    double energy = 0;
+    for (size_t i = 0; i < count; ++i) {
+        const std::complex<double> value = samples[i];
+        sum += value;
+        energy += std::norm(value);
+    }
+    const auto size = static_cast<double>(std::max<size_t>(count, 1));
+    const sample mean(sum / size);
+    const double power = energy / size - std::norm(sum / size);
+    const float scale = power > 1e-60 ? static_cast<float>(1 / std::sqrt(power)) : 0.0F;
+
+    const size_t padding = d_bank->length();
+    d_samples.resize(count + 2 * padding);
+    sample* out = &d_samples[padding];
+    std::fill_n(out + count, padding, sample());
+    std::transform(samples, samples + count, out,
+                   [=](sample value) { return (value - mean) * scale; });
+    if (frequency != 0) {
+        const double step = (mirrored ? frequency : -frequency) / d_sps;
+        blocks::rotator oscillator;
+        oscillator.set_phase(sample(std::polar(1.0, -step * origin)));
+        oscillator.set_phase_incr(sample(std::polar(1.0, step)));
+        oscillator.rotateN(out, out, static_cast<int>(count));
+    }
+    if (mirrored) {
+        std::transform(out, out + count, out, [](sample value) { return std::conj(value); });
+    }
+    d_origin = origin + static_cast<double>(padding) / 2 + 1;
+}
+
+matched_filter matched_filter::release()
+{
+    auto samples = std::exchange(d_samples, {});
+    matched_filter heir = *this;
+    heir.d_samples = std::move(samples);
+    return heir;
+}
+
+sample matched_filter::at(double time) const
+{
+    sample value;
+    d_bank->run(d_samples, d_origin + time * d_sps, 0, 1, &value);
+    return value;
+}
+
+std::vector<sample> matched_filter::along(double first_time, double step, size_t count) const
+{
+    std::vector<sample> values(count);
+    d_bank->run(d_samples, d_origin + first_time * d_sps, step * d_sps, count, values.data());
+    return values;
+}
+
+} // namespace gr::voronoi::modem

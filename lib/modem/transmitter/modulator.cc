@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/transmitter/modulator.h"
+
+#include "modem/wire/header_code.h"
+#include "modem/wire/pulse.h"
+
+#include <algorithm>
+
+namespace gr::voronoi::modem {
+namespace {
+
+constexpr size_t half_span = 16;
+constexpr size_t span = 2 * half_span;
+
+void lay_out(const frame_header& header, const sample* payload, sample* frame)
+{
+    for (const auto& known : known_symbols(header.payload_symbols)) {
+        frame[known.position] = known.value;
+    }
+    const auto points = encode_header(pack_header(header));
+    for (size_t i = 0; i < header_symbols; ++i) {
+        frame[header_position(i)] = points[i];
+    }
+    for (size_t i = 0; i < header.payload_symbols; ++i) {
+        frame[payload_position(i)] = payload[i];
+    }
+}
+
+// A whole number of samples a symbol needs only as many phases. Otherwise, rounding an instant to
+// this grid leaves an error 65 dB below the signal.
+double phases_for(double sps) { return sps == std::floor(sps) ? sps : 1024; }
+
+} // namespace
+
+modulator::modulator(double sps)
+    : d_sps(checked_sps(sps)), d_phases(phases_for(sps)),
+      d_pulses(static_cast<size_t>(d_phases), span, [this](size_t phase, size_t tap) {
+          return pulse(static_cast<double>(phase) / d_phases + half_span - 1 -
+                       static_cast<double>(tap));
+      })
+{
+}
+
+size_t modulator::samples_in(size_t symbols) const
+{
+    return static_cast<size_t>(std::ceil(static_cast<double>(symbols) * d_sps));
+}
+
+std::vector<sample>
+modulator::modulate(const frame_header& header, const sample* payload, float amplitude) const
+{
+    const size_t length = frame_symbols(header.payload_symbols) + 2 * guard_symbols;
+    std::vector<sample> symbols(length + span);
+    lay_out(header, payload, &symbols[guard_symbols + half_span - 1]);
+
+    std::vector<sample> samples(samples_in(length));
+    d_pulses.run(symbols, 0.5 / d_phases, 1 / d_sps, samples.size(), samples.data());
+
+    for (auto& value : samples) {
+        value = {std::clamp(value.real() * amplitude, -1.0F, 1.0F),
+                 std::clamp(value.imag() * amplitude, -1.0F, 1.0F)};
+    }
+    return samples;
+}
+
+} // namespace gr::voronoi::modem

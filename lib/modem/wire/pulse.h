@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/wire/frame_format.h"
+#include "text.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem {
+
+constexpr double rolloff = 0.25;
+constexpr int min_sps = 2;
+constexpr int max_sps = 32;
+
+inline double checked_sps(double sps)
+{
+    if (!(sps >= min_sps && sps <= max_sps)) {
+        refuse("samples per symbol must be from ", min_sps, " to ", max_sps, ", not ", sps);
+    }
+    return sps;
+}
+
+// The root-raised-cosine pulse of unit energy, `time` symbols from its centre.
+inline double pulse(double time)
+{
+    // Step aside from the formula's three removable singularities.
+    constexpr double step = 1e-6;
+    double t = std::abs(time);
+    if (t < step || std::abs(4 * rolloff * t - 1) < step) {
+        t += 4 * step;
+    }
+    const double x = 4 * rolloff * t;
+    return (std::sin(pi * t * (1 - rolloff)) + x * std::cos(pi * t * (1 + rolloff))) /
+           (pi * t * (1 - x * x));
+}
+
+} // namespace gr::voronoi::modem

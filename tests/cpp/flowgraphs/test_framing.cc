@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The parts of a frame block, each without a flowgraph.
+#include "blocks/framing/frame_aligner.h"
+#include "blocks/framing/job_queue.h"
+#include "blocks/framing/unit_collector.h"
+
+#include <boost/test/unit_test.hpp>
+
+#include <numeric>
+
+namespace gr::voronoi {
+BOOST_AUTO_TEST_SUITE(framing)
+
+using bytes = std::vector<uint8_t>;
+
+tag_t tag_at(uint64_t offset, const char* key)
+{
+    tag_t tag;
+    tag.offset = offset;
+    tag.key = pmt::intern(key);
+    return tag;
+}
+
+BOOST_AUTO_TEST_CASE(the_collector_hands_out_whole_units_and_keeps_the_rest)
+{
+    bytes items(20);
+    std::iota(items.begin(), items.end(), 1);
+    unit_collector collector({{1, 3}, {2, 1}}, 4);
+    collector.append(0, items.data(), 2, {});
+    collector.append(0, &items[2], 6, {tag_at(1, "second"), tag_at(5, "third")});
+    BOOST_TEST(collector.whole_units() == 0U);
+    collector.append(1, items.data(), 3, {});
+    BOOST_TEST(collector.room(0) == 4U);
+
+    port_memory memory;
+    batch work;
+    collector.take(memory, work);
+    BOOST_TEST(work.units == 2U);
+    BOOST_TEST(bytes(work.in[0], work.in[0] + 6) == bytes({1, 2, 3, 4, 5, 6}));
+    BOOST_TEST((work.tags.size() == 1 && work.tags[0].offset == 1));
+
+    collector.pad();
+    collector.take(memory, work = {});
+    BOOST_TEST(bytes(work.in[0], work.in[0] + 3) == bytes({7, 8, 0}));
+    BOOST_TEST(bytes(work.in[1], work.in[1] + 2) == bytes({5, 6}));
+    BOOST_TEST((work.tags.size() == 1 && work.tags[0].offset == 0 && collector.empty()));
+}
+
+BOOST_AUTO_TEST_CASE(jobs_come_out_in_order_and_in_pieces_though_the_first_is_slowest)
+{
+    const bytes inputs{1, 2};
+    std::promise<void> second_done;
+    job_queue jobs({{{1, 1}}, {{1, 3}}, 1, 2}, [&](batch& work, size_t /*thread*/) {
+        *work.in[0] == 1 ? second_done.get_future().wait() : second_done.set_value();
+        std::fill_n(work.out[0], 3, *work.in[0]);
+    });
+    jobs.start();
+    for (const uint8_t& input : inputs) {
+        jobs.add([&](job_queue::job& next) {
+            next.work.units = 1;
+            next.work.in = {&input};
+        });
+        BOOST_TEST((input == 2 || jobs.finished(std::chrono::microseconds(100)) == nullptr));
+    }
+    bytes out(6);
+    for (size_t written = 0; !jobs.empty();) {
+        BOOST_REQUIRE(jobs.finished(std::chrono::seconds(60)) != nullptr);
+        jobs.emit(2, {&out[written]}, [&](size_t /*output*/, size_t count) { written += count; });
+    }
+    BOOST_TEST(out == bytes({1, 1, 1, 2, 2, 2}));
+}
+
+BOOST_AUTO_TEST_CASE(after_unlock_the_transmitter_marks_one_frame_and_the_receiver_follows)
+{
+    frame_aligner sender(link_position::transmitter_output);
+    frame_aligner receiver(link_position::receiver_input);
+    batch work;
+    sender.start(true);
+    sender.mark_if_due(work);
+    BOOST_TEST(work.tags.empty());
+    BOOST_TEST(!sender.start(false));
+    sender.mark_if_due(work);
+    sender.mark_if_due(work);
+    BOOST_REQUIRE(work.tags.size() == 1);
+
+    BOOST_TEST((receiver.start(false) && !receiver.start(true)));
+    BOOST_TEST(!receiver.misplaced_mark(work.tags, 0));
+    BOOST_TEST((receiver.misplaced_mark(work.tags, 5) == 0U));
+    BOOST_TEST((receiver.misplaced_mark({tag_at(2, "other"), tag_at(7, "frame_start")}, 0) == 7U));
+    BOOST_TEST(!frame_aligner(link_position::inside).misplaced_mark(work.tags, 5));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+} // namespace gr::voronoi
