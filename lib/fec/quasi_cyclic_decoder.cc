@@ -263,12 +263,18 @@ private:
     void update_in_place(const layer& current)
     {
         switch (current.degree) {
+        case 3:
+            return update<3, true>(current);
         case 4:
             return update<4, true>(current);
+        case 5:
+            return update<5, true>(current);
         case 6:
             return update<6, true>(current);
         case 7:
             return update<7, true>(current);
+        case 8:
+            return update<8, true>(current);
         case 10:
             return update<10, true>(current);
         case 11:
@@ -278,8 +284,9 @@ private:
         }
     }
 
+    // GCC would stop inlining the rule's steps after a few degrees.
     template <int Degree, bool InPlace>
-    HWY_NOINLINE void update(const layer& current)
+    HWY_NOINLINE HWY_FLATTEN void update(const layer& current)
     {
         const check_rule rule;
         const int degree = Degree != 0 ? Degree : current.degree;

@@ -63,7 +63,7 @@ void squared_distances(const T* __restrict x, size_t steps, branch_costs* __rest
     for (size_t t = 0; t < steps; ++t) {
         const int16_t first = of_odd(x[2 * t]);
         const int16_t second = of_odd(x[2 * t + 1]);
-        costs[t] = {{first, second, static_cast<int16_t>(first + second)}};
+        costs[t] = {{0, first, second, static_cast<int16_t>(first + second)}};
     }
 }
 

@@ -53,8 +53,8 @@ public:
         }
     }
 
-    // `cost` holds three vectors a step.
-    void advance(const int16_t* cost, size_t steps)
+    // `cost` holds one for each lane, step by step.
+    void advance(const branch_costs* cost, size_t steps)
     {
         switch (d_group) {
         case 2:
@@ -102,7 +102,7 @@ public:
 private:
     // Each 16-bit word of choices takes `Group` butterflies, the first state in the highest bit.
     template <size_t Group>
-    HWY_NOINLINE void advance_by(const int16_t* cost, size_t steps)
+    HWY_NOINLINE void advance_by(const branch_costs* cost, size_t steps)
     {
         const metrics d;
         const size_t half = d_states / 2;
@@ -110,12 +110,13 @@ private:
         int16_t* current = d_metrics.get();
         int16_t* next = current + d_states * lanes;
         int16_t* choices = d_choices.get();
-        for (size_t step = 0; step < steps; ++step, cost += branch_costs::pairs * lanes) {
+        for (size_t step = 0; step < steps; ++step, cost += lanes) {
+            hn::Vec<metrics> branch[4];
+            hn::LoadInterleaved4(d, cost->of_pair, branch[0], branch[1], branch[2], branch[3]);
             // Metrics are kept relative to that of state 0.
-            const auto zero = hn::Neg(hn::Load(d, current));
-            const hn::Vec<metrics> branch[4] = {zero, zero + hn::LoadU(d, cost),
-                                                zero + hn::LoadU(d, cost + lanes),
-                                                zero + hn::LoadU(d, cost + 2 * lanes)};
+            for (auto& metric : branch) {
+                metric = metric - hn::Load(d, current);
+            }
             for (size_t group = 0; group < half; group += Group, choices += lanes) {
                 auto chosen = hn::Zero(d);
 #pragma GCC unroll 8
@@ -176,15 +177,12 @@ void search_ring(const convolutional_code& code,
     const auto arc_of = [&](size_t first_arc, size_t lane) {
         return std::min(first_arc + lane, arcs - 1);
     };
-    std::vector<int16_t> lane_cost(branch_costs::pairs * longest * lanes);
+    std::vector<branch_costs> lane_cost(longest * lanes);
     const auto gather = [&](size_t first_arc, size_t back, size_t count) {
         for (size_t lane = 0; lane < lanes; ++lane) {
             size_t from = (arc_of(first_arc, lane) * length + steps - back % steps) % steps;
-            int16_t* to = &lane_cost[lane];
-            for (size_t step = 0; step < count; ++step, to += branch_costs::pairs * lanes) {
-                for (size_t pair = 0; pair < branch_costs::pairs; ++pair) {
-                    to[pair * lanes] = cost[from].of_pair[pair];
-                }
+            for (size_t step = 0; step < count; ++step) {
+                lane_cost[step * lanes + lane] = cost[from];
                 from = from + 1 == steps ? 0 : from + 1;
             }
         }

@@ -13,10 +13,9 @@ struct convolutional_code {
     uint32_t generator[2];
 };
 
-// What each pair of coded bits costs in one step, beyond the pair 00. Bit 0 of a pair is the first.
+// What each pair of coded bits costs in one step. Bit 0 of a pair is the first.
 struct branch_costs {
-    static constexpr size_t pairs = 3;
-    int16_t of_pair[pairs]; // 01, 10 and 11
+    int16_t of_pair[4];
 };
 
 // The most that one coded bit may add to a cost or take from it, which keeps path metrics within 16

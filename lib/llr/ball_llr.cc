@@ -65,8 +65,9 @@ public:
             float nearest = 0;
             for (size_t i = 0; i < n; ++i) {
                 z[i] = round_to_int(y[i]);
-                d_error[i] = y[i] - static_cast<float>(z[i]);
-                nearest += d_error[i] * d_error[i];
+                const float error = y[i] - static_cast<float>(z[i]);
+                d_slope[i] = 2 * error * d_weight[i];
+                nearest += error * error;
             }
             for (size_t i = n; i-- > 0;) {
                 d_basis.carry_down(i, z[i] >> d_basis.rows()[i].bits, z.data());
@@ -92,7 +93,7 @@ protected:
 
     float cost(size_t i, int step) const
     {
-        return static_cast<float>(step) * (static_cast<float>(step) - 2 * d_error[i]) * d_weight[i];
+        return static_cast<float>(step) * (static_cast<float>(step) * d_weight[i] - d_slope[i]);
     }
 
     // A point that is farther than the centre by `excess` has `value` in coordinate i of its label.
@@ -119,7 +120,7 @@ private:
     }
 
     float d_default;
-    std::array<float, max_dimension> d_error{};
+    std::array<float, max_dimension> d_slope{};
     std::array<float, max_dimension> d_weight{};
     std::array<uint32_t, max_dimension> d_label{};
     std::vector<size_t> d_last_bit;
@@ -149,11 +150,12 @@ private:
             for (int side = -1; side <= 1; side += 2) {
                 for (int step = side; step * side <= steps; step += side) {
                     const int32_t carry = (v[i] + step) >> row.bits;
-                    note(i, (v[i] + step) & row.mask(), excess + cost(i, step));
+                    const float farther = excess + cost(i, step);
+                    note(i, (v[i] + step) & row.mask(), farther);
                     if (carry != (v[i] + step - side) >> row.bits && !row.below_diagonal.empty()) {
                         coordinates carried = v;
                         d_basis.carry_down(i, carry, carried.data());
-                        follow(i, carried, room - step * step, excess + cost(i, step));
+                        follow(i, carried, room - step * step, farther);
                     }
                 }
             }

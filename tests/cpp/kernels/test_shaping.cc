@@ -11,7 +11,7 @@ void first_coordinate_metric(const float* x, size_t steps, branch_costs* costs)
 {
     power_metric(x, steps, costs);
     for (size_t t = 0; t < steps; ++t) {
-        costs[t] = {{costs[t].of_pair[0], 0, costs[t].of_pair[0]}};
+        costs[t] = {{0, costs[t].of_pair[1], 0, costs[t].of_pair[1]}};
     }
 }
 
@@ -49,11 +49,9 @@ BOOST_AUTO_TEST_CASE(the_search_finds_the_cheapest_codeword_for_any_costs)
     for (int trial = 0; trial < 100; ++trial) {
         std::vector<branch_costs> costs(steps);
         for (auto& step : costs) {
-            std::generate_n(step.of_pair, 3, [&] { return random.below(512) - 256; });
+            std::generate_n(step.of_pair, 4, [&] { return random.below(512) - 256; });
         }
-        const auto cost_of = [&](unsigned t, unsigned pair) {
-            return pair == 0 ? 0 : costs[t].of_pair[pair - 1];
-        };
+        const auto cost_of = [&](unsigned t, unsigned pair) { return costs[t].of_pair[pair]; };
         int least = 0;
         for (unsigned inputs = 0; inputs < 1U << steps; ++inputs) {
             int sum = 0;
