@@ -5,6 +5,31 @@ category: '[Voronoi]'
 flags: [show_id, python]
 
 parameters:
+-   id: by
+    label: Choose
+    dtype: enum
+    default: name
+    options: [name, snr]
+    option_labels: [By name, By SNR]
+    hide: ${ 'none' if by == 'snr' else 'part' }
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '18'
+    hide: ${ 'none' if by == 'snr' else 'all' }
+-   id: modem
+    label: Link
+    dtype: enum
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Modem, Ideal]
+    hide: ${ 'none' if by == 'snr' else 'all' }
+-   id: frame_samples
+    label: Frame Samples
+    dtype: enum
+    default: '32256'
+    options: ['32256', '8192', '2048', '512']
+    hide: ${ 'none' if by == 'snr' else 'all' }
 -   id: choice
     label: Scheme
     dtype: enum
@@ -21,35 +46,36 @@ parameters:
         leech-96-reliable, leech-120-reliable, leech-144-reliable, e8-24-reliable, e8-32-reliable,
         e8-40-reliable, e8-48-reliable, qam-16-reliable, qam-64-reliable, qam-256-reliable,
         qam-1024-reliable, qam-4096-reliable, other]
+    hide: ${ 'all' if by == 'snr' else 'none' }
 -   id: other
     label: Name
     dtype: string
     default: e8-28-hybrid
-    hide: ${ 'none' if choice == 'other' else 'all' }
+    hide: ${ 'all' if by == 'snr' else 'none' if choice == 'other' else 'all' }
 -   id: coding
     label: Codes
     dtype: enum
     default: default
     options: [default, listed]
     option_labels: [The scheme's own, From a list]
-    hide: ${ 'none' if coding == 'listed' else 'part' }
+    hide: ${ 'all' if by == 'snr' else 'none' if coding == 'listed' else 'part' }
 -   id: codes
     label: Code of Each Level
     dtype: raw
     default: '[]'
-    hide: ${ 'none' if coding == 'listed' else 'all' }
+    hide: ${ 'all' if by == 'snr' else 'none' if coding == 'listed' else 'all' }
 -   id: frame
     label: Frame
     dtype: enum
     default: normal
     options: [normal, short]
     option_labels: [Normal (64800), Short (16200)]
-    hide: ${ 'part' if coding == 'default' else 'all' }
+    hide: ${ 'all' if by == 'snr' else 'part' if coding == 'default' else 'all' }
 -   id: iterations
     label: Max Iterations
     dtype: raw
     default: None
-    hide: ${ 'part' if coding == 'default' else 'all' }
+    hide: ${ 'all' if by == 'snr' else 'part' if coding == 'default' else 'all' }
 -   id: states
     label: Trellis States
     category: Options
@@ -57,41 +83,42 @@ parameters:
     default: None
     options: [None, '4', '8', '16', '32', '64', '128', '256', '512', '1024']
     option_labels: [Default]
-    hide: ${ 'part' if 'trellis' in (other if choice == 'other' else choice) else 'all' }
+    hide: ${ 'all' if by == 'snr' else 'part' if 'trellis' in (other if choice == 'other' else choice) else 'all' }
 -   id: planes
     label: Planes
     category: Options
     dtype: raw
     default: None
-    hide: part
+    hide: ${ 'all' if by == 'snr' else 'part' }
 -   id: offset
     label: Lattice Offset
     category: Options
     dtype: raw
     default: None
-    hide: part
+    hide: ${ 'all' if by == 'snr' else 'part' }
 -   id: ball_radius2
     label: Ball R^2
     category: Options
     dtype: raw
     default: None
-    hide: part
+    hide: ${ 'all' if by == 'snr' else 'part' }
 -   id: ball_default
     label: Ball Default r
     category: Options
     dtype: real
     default: '20'
-    hide: part
+    hide: ${ 'all' if by == 'snr' else 'part' }
 
 value: |-
-    ${ voronoi.scheme(
+    ${ voronoi.fastest_reliable_scheme(snr_db, modem == 'True', int(frame_samples)) if by == 'snr'
+    else voronoi.scheme(
         other if choice == 'other' else choice,
         **(dict(codes=codes) if coding == 'listed' else dict(frame=frame, iterations=iterations)),
         states=int(states) if states != 'None' and 'trellis' in (other if choice == 'other' else choice) else None,
         planes=planes, offset=offset, ball_radius2=ball_radius2, ball_default=ball_default) }
 
 asserts:
-- ${ coding == 'default' or all(isinstance(code, voronoi.Code) for code in codes) }
+- ${ by == 'snr' or coding == 'default' or all(isinstance(code, voronoi.Code) for code in codes) }
 
 templates:
     imports: from gnuradio import voronoi
@@ -108,12 +135,20 @@ templates:
             changed = ''.join(f', {key}={code}' for key, (code, default) in keywords.items()
                               if code not in ('', repr(default)))
         %>\
+        % if by == 'snr':
+        self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples})
+        % else:
         self.${id} = ${id} = voronoi.scheme(${ other if choice == 'other' else repr(str(choice)) }${changed})
+        % endif
 
 documentation: >-
     A constellation, its labels and a code for each level. Give this block's ID to the Scheme field
     of the other blocks. It cannot change while the flowgraph runs. Ports follow the scheme, so a
     mistake here removes some with their wires: undo it with Ctrl+Z.
+
+
+    By SNR: the fastest rung of the ladder that works at the receiver's SNR, from 0 to 35 dB. Link
+    is Modem for the Modem blocks, which need a little more. Shorter frames wait less and carry less.
 
 
     Scheme: CONSTELLATION-KIND. Gray is BICM. Hybrid and sp (set partitioning) are multilevel

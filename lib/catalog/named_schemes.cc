@@ -2,6 +2,7 @@
 // What a scheme's name stands for.
 #include <gnuradio/voronoi/catalog.h>
 
+#include "catalog/ladder.h"
 #include "text.h"
 
 #include <algorithm>
@@ -122,6 +123,9 @@ component_code::sptr third_level_code(const labeling::sptr& labels, const code_l
 
 scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices)
 {
+    if (is_ladder_name(lower_case(name))) {
+        return make_rung(lower_case(name), choices);
+    }
     const auto [points_name, kind, is_uncoded] = split_name(lower_case(name));
     if (int{choices.code_rates.has_value()} + int{choices.codes.has_value()} + int{is_uncoded} >
         1) {

@@ -2,6 +2,7 @@
 #include <gnuradio/voronoi/catalog.h>
 
 #include "text.h"
+#include <gnuradio/voronoi/ladder.h>
 
 namespace gr::voronoi {
 namespace {
@@ -62,6 +63,9 @@ std::vector<std::string> possible_scheme_names()
                 names.push_back(names.back() + "-uncoded");
             }
         }
+    }
+    for (const rung& step : ladder_rungs()) {
+        names.push_back(step.name);
     }
     return names;
 }

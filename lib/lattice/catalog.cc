@@ -28,7 +28,6 @@ const family_line families[] = {
 
 // Single-precision samples keep 11 bits below the grid's spacing at this size.
 constexpr int max_bits_per_sample = 24;
-constexpr int default_states = 256;
 
 using maker = std::function<constellation::sptr(const std::string&, const constellation_options&)>;
 
@@ -61,7 +60,7 @@ maker trellis_maker(int bits)
 {
     return [=](const std::string& name, const constellation_options& options) {
         return std::make_shared<trellis_constellation>(
-            name, bits, options.states == 0 ? default_states : options.states);
+            name, bits, options.states == 0 ? default_trellis_states : options.states);
     };
 }
 
@@ -79,7 +78,7 @@ std::vector<entry> catalog()
     for (int bits = 5; bits <= 13; ++bits) {
         entries.push_back({"trellis", bits, trellis_maker(bits)});
     }
-    for (const int bits : {4, 6, 8, 9, 10, 11, 12}) {
+    for (const int bits : {2, 4, 6, 8, 9, 10, 11, 12}) {
         entries.push_back({"qam", 1 << bits, qam_maker({bits})});
     }
     for (const int bits : {10, 12}) {

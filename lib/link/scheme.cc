@@ -13,8 +13,6 @@
 namespace gr::voronoi {
 namespace {
 
-// Enough to estimate the noise from one frame.
-constexpr size_t min_frame_samples = 1024;
 constexpr size_t max_frame_bits = size_t{1} << 24;
 constexpr int max_ball_radius2 = 64;
 
@@ -79,7 +77,8 @@ void scheme::choose_frame()
                                                         length, d_labels->level_bits()[level])));
     }
     lengthen(d_frame_symbols * (8 / std::gcd<size_t, size_t>(information_bits(), 8)));
-    lengthen(d_frame_symbols * ((min_frame_samples + frame_samples() - 1) / frame_samples()));
+    const size_t least = std::clamp<size_t>(d_options.min_frame_samples, 1, max_frame_bits);
+    lengthen(d_frame_symbols * ((least + frame_samples() - 1) / frame_samples()));
     if (has_check() && information_bits() <= check_bits) {
         refuse("a frame of ", information_bits(), " information bits has no room for a check");
     }

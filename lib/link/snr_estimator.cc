@@ -61,7 +61,7 @@ double mean_power(const sample* samples, size_t count)
 
 } // namespace
 
-snr_estimate estimate_snr(const constellation& points,
+snr_estimate estimate_snr(const scheme& scheme,
                           const sample* samples,
                           const float* y,
                           size_t values,
@@ -75,16 +75,23 @@ snr_estimate estimate_snr(const constellation& points,
     const double mean_cosine = 1 - 2 * sines / static_cast<double>(values);
     const double chance = 1 / std::sqrt(static_cast<double>(values));
     const double usable = usable_cosine * chance;
-    const double on_grid =
-        std::abs(std::log(std::max(mean_cosine, usable))) * std::pow(period / M_PI, 2);
-    const double unit = points.scale() * points.scale();
+    const double unit = std::pow(scheme.points()->scale(), 2);
+    const auto on_grid = [&](double cosine) {
+        return std::abs(std::log(std::max(cosine, usable))) * std::pow(period / M_PI, 2);
+    };
 
-    double assumed = std::max(on_grid, least_grid_noise) * unit;
-    if (mean_cosine < usable) {
+    double assumed = std::max(on_grid(mean_cosine), least_grid_noise) * unit;
+    if (const auto needed_db = scheme.options().needed_snr_db) {
+        // With more noise than that nothing decodes, and to assume too little costs frames.
+        const double cautious = mean_cosine - usable;
+        const double most = std::pow(10, -*needed_db / 10);
+        assumed = cautious > usable ? std::min(on_grid(cautious) * unit, most) : most;
+    } else if (mean_cosine < usable) {
         // Only the power that exceeds the signal's tells more.
         assumed = std::max(assumed, mean_power(samples, values / 2) - 1 - 2 * usable);
     }
-    const double measured_db = std::min(-10 * std::log10(on_grid * unit), max_measured_snr_db);
+    const double measured_db =
+        std::min(-10 * std::log10(on_grid(mean_cosine) * unit), max_measured_snr_db);
     return {mean_cosine > significant_cosine * chance ? measured_db : NAN,
             -10 * std::log10(assumed)};
 }

@@ -16,12 +16,13 @@ constexpr double max_measured_snr_db = 100;
 struct snr_estimate {
     // NaN if the noise hides the grid, and at most `max_measured_snr_db`.
     double measured_db;
-    // Always a number that a decoder can work with: an upper bound where the grid is hidden.
+    // Always a number that a decoder can work with. Where the grid is hidden it is the SNR that the
+    // scheme needs, if that is known, or else an upper bound.
     double assumed_db;
 };
 
 // `y` holds the `values` coordinates of the samples on the grid, and `coset` their low `planes`.
-snr_estimate estimate_snr(const constellation& points,
+snr_estimate estimate_snr(const scheme& scheme,
                           const sample* samples,
                           const float* y,
                           size_t values,

@@ -45,9 +45,8 @@ observation symbol_buffer::observe(const sample* samples, double snr_db, receive
 
 snr_estimate symbol_buffer::measure_snr(const sample* samples, int known_planes)
 {
-    const constellation& points = *d_scheme.points();
     receive(samples);
-    return estimate_snr(points, samples, d_y.data(), d_count * points.dimension(), d_u.data(),
+    return estimate_snr(d_scheme, samples, d_y.data(), 2 * d_scheme.samples_in(d_count), d_u.data(),
                         known_planes);
 }
 

@@ -73,7 +73,8 @@ public:
     {
         const float noise = std::ldexp(seen.noise, -2 * d_shift);
         const bool rows_end = !d_ends.points.wraps();
-        if (seen.varying_noise != nullptr || (rows_end && noise > most_noise_for_row_ends)) {
+        if (seen.varying_noise != nullptr ||
+            (rows_end && noise > most_noise_for_row_ends && !has_rows_of_two())) {
             d_general->llr(seen, out);
             return;
         }
@@ -97,6 +98,14 @@ private:
         float stretch; // from the distance to the correction's variable
         std::array<float, terms> correction;
     };
+
+    // Then every point is an end with one neighbour, at any noise.
+    bool has_rows_of_two() const
+    {
+        const auto& box = d_ends.points.box();
+        return d_ends.points.has_fixed_row_ends() &&
+               *std::max_element(box.begin(), box.end()) >> d_shift == 2;
+    }
 
     template <bool RowsEnd>
     void evaluate(const llr_curve& curve,
@@ -124,7 +133,7 @@ private:
                 const auto first = known.rescaled_end(d, low + i);
                 const auto last = known.rescaled_end(d, high + i);
                 const auto inward = hn::Min(y - first, last - y);
-                const auto at_end = inward < hn::Set(d, 0.5F);
+                const auto at_end = inward <= hn::Set(d, 0.5F);
                 nearest = hn::Clamp(nearest, first, last);
                 f = hn::IfThenElse(at_end, inward, f);
                 rest = hn::IfThenZeroElse(at_end, rest);

@@ -30,7 +30,7 @@ from ._native import (
     use_instruction_set,
 )
 from ._native import version as __version__
-from .advice import fastest_reliable_scheme
+from .advice import fastest_reliable_scheme, ladder
 from .catalog import scheme, scheme_names
 from .codes import alist_code, dvbs2_code, dvbs2_decoder, dvbs2_encoder, gr_fec_ldpc_code
 from .design import Scheme, constellation, labeling
@@ -64,6 +64,7 @@ __all__ = [
     "instruction_sets",
     "interleaver",
     "labeling",
+    "ladder",
     "ldpc_code",
     "level_merger",
     "level_splitter",

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from collections.abc import Sequence
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -106,6 +107,10 @@ class Scheme:
     frame_samples: int
     frame_symbols: int
     block_symbols: int
+    needed_snr_db: float | None
+    @overload
+    def __init__(self, other: Scheme, /) -> None: ...
+    @overload
     def __init__(
         self,
         labels: Labeling,
@@ -141,6 +146,18 @@ def named_scheme(
     ball_default: float,
     /,
 ) -> Scheme: ...
+
+class Rung:
+    name: str
+    frame_samples: int
+    rate: float
+    snr_db: float
+    loss: float
+    measured_on: str
+    frames: int
+    frame_errors: int
+
+def ladder_rungs() -> list[Rung]: ...
 def scheme_kinds() -> list[str]: ...
 def paper_scheme_names() -> list[str]: ...
 def trellis_scheme_names() -> list[str]: ...

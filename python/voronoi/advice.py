@@ -1,21 +1,53 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Which reliable scheme to use at an SNR."""
+"""The ladder, and which of its rungs to use at an SNR."""
 
 from __future__ import annotations
 
 import math
 
-from ._native import checked_snr_db
-from .catalog import RELIABLE_SCHEMES, scheme
+from ._native import Rung, checked_snr_db, ladder_rungs
+from .catalog import scheme
 from .design import Scheme
 
-# The reliable schemes share their codes, so they all fail at the same noise on the integer grid. A
-# tenth of the frames fail at 0.344; this is 0.18 dB less.
-_TOLERATED_NOISE = 0.33
+# The schemes CONSTELLATION-reliable share their codes, so they all fail at the same noise on the
+# integer grid. A tenth of the frames fail at 0.344; this is 0.2 dB less.
+_TOLERATED_NOISE = 0.328
+
+# Synchronization adds a share to the noise, and a floor that shows at high SNRs.
+_MODEM_NOISE_FACTOR = 1.07
+_MODEM_NOISE_FLOOR = 5e-5
+# Below this the modem misses too many preambles and headers, whatever the scheme.
+_MODEM_LEAST_DB = 3.0
+
+
+def frame_sizes() -> list[int]:
+    """In samples, the longest first."""
+    return list(dict.fromkeys(rung.frame_samples for rung in ladder_rungs()))
+
+
+def rungs(frame_samples: int | None = None) -> list[Rung]:
+    """What is known of each rung, slowest first, without building it. None is the longest frame."""
+    sizes = frame_sizes()
+    if frame_samples not in (None, *sizes):
+        listed = ", ".join(map(str, sizes))
+        raise ValueError(f"the ladder has frames of {listed} samples, not {frame_samples!r}")
+    return [rung for rung in ladder_rungs() if rung.frame_samples == (frame_samples or sizes[0])]
+
+
+def ladder(frame_samples: int | None = None) -> list[Scheme]:
+    """The rungs, slowest first. Each has its `needed_snr_db`.
+
+    `frame_samples` of 512, 2048 or 8192 gives the coarser ladders for packets.
+    """
+    return [scheme(rung.name) for rung in rungs(frame_samples)]
 
 
 def working_snr_db(reliable: Scheme) -> float:
-    """An SNR from which a reliable scheme with its default codes loses under 1 frame in 1000."""
+    """From where a reliable scheme loses under 1 frame in 1000, or a short rung 1 in 100."""
+    if reliable.needed_snr_db is not None:
+        return reliable.needed_snr_db
+    if reliable.name.startswith("ladder-"):
+        raise ValueError(f"{reliable.name} has not been measured with these options")
     points = reliable.constellation
     noise = _TOLERATED_NOISE
     if not points.wraps:
@@ -23,14 +55,26 @@ def working_snr_db(reliable: Scheme) -> float:
     return 10 * math.log10(2 * points.energy / points.dimension / noise - 1)
 
 
-def fastest_reliable_scheme(snr_db: float) -> Scheme:
-    """Of the named reliable schemes that work at this SNR, the one with the highest rate."""
+def modem_snr_db(snr_db: float) -> float:
+    """What the modem needs for a scheme that needs `snr_db` on an ideal link."""
+    noise = (10 ** (-snr_db / 10) - _MODEM_NOISE_FLOOR) / _MODEM_NOISE_FACTOR
+    return max(-10 * math.log10(noise), _MODEM_LEAST_DB) if noise > 0 else math.inf
+
+
+def fastest_reliable_scheme(
+    snr_db: float, modem: bool = False, frame_samples: int | None = None
+) -> Scheme:
+    """The fastest rung that works at this SNR. With long frames no other reliable scheme beats it.
+
+    `modem` allows for synchronization, and `frame_samples` is as for ladder().
+    """
     checked_snr_db(snr_db)
-    schemes = sorted(map(scheme, RELIABLE_SCHEMES), key=working_snr_db)
-    working = [candidate for candidate in schemes if working_snr_db(candidate) <= snr_db]
+    needs = {r.name: modem_snr_db(r.snr_db) if modem else r.snr_db for r in rungs(frame_samples)}
+    working = [name for name, needed_db in needs.items() if needed_db <= snr_db]
     if not working:
+        name, needed_db = next(iter(needs.items()))
         raise ValueError(
-            f"no reliable scheme works at {snr_db:g} dB; the most robust, {schemes[0].name}, "
-            f"needs {working_snr_db(schemes[0]):.1f} dB"
+            f"no reliable scheme works at {snr_db:g} dB{' on the modem' * modem}; the most robust, "
+            f"{name}, needs {needed_db:.1f} dB"
         )
-    return max(working, key=lambda candidate: candidate.rate)
+    return scheme(working[-1])

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,6 +30,9 @@ def scheme_names() -> list[str]:
 
 def _nearest(name: str) -> str:
     close = difflib.get_close_matches(name, scheme_names(), n=3, cutoff=0.4)
+    if match := re.fullmatch(r"ladder-(\d+\.?\d*)(-\d+)?", name):
+        rungs = [r for r in _native.ladder_rungs() if r.name.split("-")[2:] == name.split("-")[2:]]
+        close = [r.name for r in sorted(rungs, key=lambda r: abs(r.rate - float(match[1])))[:2]]
     return f"; did you mean {', '.join(close)}?" if close else ""
 
 
@@ -56,6 +60,8 @@ def scheme(
 ) -> Scheme:
     """The scheme CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" for no codes.
 
+    A rung of the ladder is "ladder-RATE", or with short frames "ladder-RATE-SAMPLES".
+
     `code_rates` has a DVB-S2 rate, 0 (frozen) or 1 (uncoded) for each level from the first; `codes`
     has code objects instead. `frame`, `iterations` and `arithmetic` go to dvbs2_code(), `planes` to
     labeling(), `states` and `offset` to constellation(), and the ball's parameters to Scheme.
@@ -65,7 +71,7 @@ def scheme(
         raise TypeError(f"a scheme's name is a string such as 'leech-72-hybrid', not {name!r}")
     name = ascii(name.strip().lower()[:_LONGEST_NAME])[1:-1]
     try:
-        parts = _native.named_scheme(
+        built = _native.named_scheme(
             name,
             None if code_rates is None else _listed(code_rates),
             None if codes is None else list(codes),
@@ -83,16 +89,7 @@ def scheme(
             raise
         raise ValueError(f"{error}{_nearest(name)}") from None
 
-    result = Scheme(
-        parts.labeling,
-        parts.codes,
-        check=parts.has_check,
-        ball_radius2=ball_radius2,
-        ball_default=ball_default,
-        name=name,
-    )
-    result.options = _changed(given)
-    return result
+    return Scheme._from_catalog(built, name, _changed(given))
 
 
 def _changed(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -126,6 +126,13 @@ class Scheme(_native.Scheme):
         self.name = name
         self.options: dict[str, Any] = {}
 
+    @classmethod
+    def _from_catalog(cls, built: _native.Scheme, name: str, options: dict[str, Any]) -> Scheme:
+        scheme = cls.__new__(cls)
+        _native.Scheme.__init__(scheme, built)
+        scheme.name, scheme.options = name, options
+        return scheme
+
     def __str__(self) -> str:
         """Companion shows this on each block, in little room."""
         return self.name

@@ -12,6 +12,7 @@ from flow import random_bits, run, through
 from gnuradio import blocks, fec, voronoi
 from gnuradio.grc.core.io import yaml
 from gnuradio.grc.core.schema_checker import BLOCK_SCHEME, Validator
+from gnuradio.voronoi.advice import frame_sizes
 
 SCHEME, CODE = "variable_voronoi_scheme", "variable_voronoi_code"
 DECODER = "variable_voronoi_dvbs2_decoder"
@@ -46,6 +47,7 @@ def test_definition_is_well_formed_and_documented(path):
 
 def test_menus_are_the_catalog(canvas):
     assert list(canvas.set("scheme").params["choice"].options) == [*voronoi.scheme_names(), "other"]
+    assert list(map(int, canvas.set("scheme").params["frame_samples"].options)) == frame_sizes()
     for key in (CODE, DECODER):
         block = canvas.add(key, key)
         for frame in ("normal", "short"):
@@ -59,6 +61,9 @@ def test_menus_are_the_catalog(canvas):
     [
         ({}, "leech-72-hybrid", {}),
         ({"choice": "e8-24-reliable", "states": "4", "planes": ""}, "e8-24-reliable", {}),
+        ({"by": "snr", "snr_db": "23", "modem": "False", "frame": "short"}, "ladder-7.37", {}),
+        ({"by": "snr", "snr_db": "20 + 3"}, "ladder-7.23", {}),
+        ({"by": "snr", "snr_db": "18", "frame_samples": "2048"}, "ladder-5.39-2048", {}),
         ({"choice": "trellis-6-hybrid", "states": "4"}, "trellis-6-hybrid", {"states": 4}),
         (
             {"frame": "short", "iterations": "9"},
@@ -152,6 +157,7 @@ def test_ports_follow_the_scheme(canvas, choice):
         (SCHEME, {"iterations": "0"}, "from 1 to 1000"),
         (CODE, {"kind": "alist", "path": "missing.alist"}, "No such file"),
         (DECODER, {"iterations": "0"}, "iterations"),
+        (SCHEME, {"by": "snr", "snr_db": "-9"}, "no reliable scheme works at -9 dB"),
         ("voronoi_transmitter", {"scheme": "7"}, "voronoi.Scheme"),
         ("voronoi_receiver", {"threads": "0"}, "threads"),
         ("voronoi_receiver", {"noise": "known", "snr_db": "300"}, "snr_db"),

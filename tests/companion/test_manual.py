@@ -13,6 +13,7 @@ from gnuradio import voronoi
 
 TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 BLOCKS = (ROOT / "docs/blocks.md").read_text()
+LADDER = (ROOT / "docs/ladder.md").read_text()
 CONTRIBUTING = (ROOT / "docs/contributing.md").read_text()
 
 
@@ -28,7 +29,9 @@ def table(page, heading):
 
 
 @pytest.mark.parametrize(
-    "page", [TUTORIAL, BLOCKS, CONTRIBUTING], ids=["tutorial", "blocks", "contributing"]
+    "page",
+    [TUTORIAL, BLOCKS, LADDER, CONTRIBUTING],
+    ids=["tutorial", "blocks", "ladder", "contributing"],
 )
 def test_the_code_runs(page):
     output_of(sys.executable, "-c", fenced(page, "python"))

@@ -17,7 +17,7 @@ def test_it_encodes_as_gnu_radios_dvb_s2_block_does():
     assert np.array_equal(code.encode(information), through(information, stock))
 
 
-@given(st.sampled_from([(65535, 4), (64800, 32), (1201, 64), (17, 1)]), st.data())
+@given(st.sampled_from([(65535, 4), (64800, 32), (1201, 64), (64512, 128), (17, 1)]), st.data())
 def test_it_corrects_up_to_its_design_distance(shape, data):
     length, correctable = shape
     code = voronoi.bch_code(length, correctable)
@@ -38,7 +38,7 @@ def test_it_reports_what_it_cannot_correct():
     assert not converged.any() and np.array_equal(decided, llr > 0)
 
 
-@pytest.mark.parametrize("shape", [(65536, 4), (64, 4), (5000, 0), (5000, 65), (-1, 1)])
+@pytest.mark.parametrize("shape", [(65536, 4), (64, 4), (5000, 0), (5000, 129), (-1, 1)])
 def test_impossible_codes_are_refused(shape):
     with pytest.raises(ValueError, match=r"BCH|negative"):
         voronoi.bch_code(*shape)

@@ -20,7 +20,7 @@ def test_schemes_lists_and_advises(capsys):
     assert main(["schemes"]) == 0
     assert set(voronoi.scheme_names()) <= set(capsys.readouterr().out.split())
     assert main(["schemes", "--snr", "23dB", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["scheme"] == "trellis-9-reliable"
+    assert json.loads(capsys.readouterr().out)["scheme"] == "ladder-7.37"
     assert main(["schemes", "--snr", "nan"]) == 2
     assert "'nan' is not an SNR" in capsys.readouterr().err
 

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reliable schemes: their checks, tags and totals, and the advice on which to use."""
+"""Reliable schemes: their checks, tags and totals."""
+
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -83,8 +86,9 @@ def test_the_check_catches_what_no_code_sees():
     assert tags["converged"][:2] == [True, True] and tags["frame_good"] == [False, True, False]
 
 
-def test_advice_names_the_fastest_scheme_that_works():
-    assert voronoi.fastest_reliable_scheme(17).name == "trellis-7-reliable"
-    assert voronoi.fastest_reliable_scheme(14).name == "trellis-6-reliable"
-    with pytest.raises(ValueError, match=r"qam-16-reliable, needs 7\.5 dB"):
-        voronoi.fastest_reliable_scheme(3)
+def test_no_scheme_is_advised_below_the_snr_that_was_shown_for_it():
+    page = (Path(__file__).parents[2] / "docs/results.md").read_text()
+    rows = re.findall(r"^\| (\S+-reliable) \| \S+ \| (\S+) \|.* (\S+) \| 0 \|$", page, re.M)
+    assert {name for name, _, _ in rows} == set(RELIABLE_SCHEMES)
+    for name, snr_db, bound in rows:
+        assert float(bound) <= 1e-3 and working_snr_db(voronoi.scheme(name)) >= float(snr_db)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figures in docs/radios.md. Run it with the names of the tables that you want."""
+"""The modem's figures in the docs. Run it with the names of the tables that you want."""
 
 import argparse
 import tempfile
@@ -9,10 +9,11 @@ from pathlib import Path
 import flow
 import numpy as np
 import wire_format
-from modem_helpers import modulate, noise, random_bytes, run
+from modem_helpers import Reception, modulate, noise, random_bytes, run
 
 from gnuradio import blocks, digital, voronoi
 from gnuradio.filter import firdes
+from gnuradio.voronoi.advice import frame_sizes, modem_snr_db
 from gnuradio.voronoi.channels import Awgn, Radio
 
 SCHEMES = {"trellis-7-reliable": 16.4, "trellis-9-reliable": 22.4, "trellis-12-reliable": 31.4}
@@ -59,6 +60,21 @@ def measure_loss(name, frames=60):
         f"{modem_threshold(Radio()):.2f} dB on the modem, "
         f"{modem_threshold(Radio(echo_db=-15)):.2f} dB with an echo"
     )
+
+
+def measure_ladder(samples=10_000_000):
+    """Each rung at exactly the SNR from which it is advised."""
+    for size in frame_sizes():
+        for snr_db in (3, 8, 16, 25, 34):
+            scheme = voronoi.fastest_reliable_scheme(snr_db, modem=True, frame_samples=size)
+            snr_db, frames = modem_snr_db(scheme.needed_snr_db), min(samples // size, 1000)
+            data = random_bytes(frames * scheme.payload_bytes)
+            signal = modulate(data, scheme)
+            got = Reception(Radio().apply(signal, snr_db, seed=3))
+            sent = Reception(signal).status.frames_received
+            print(
+                f"{scheme.name} at {snr_db:.2f} dB: {got.status.frames_received} of {sent} frames"
+            )
 
 
 def measure_speed(name, frames=100, passes=5):
@@ -108,10 +124,10 @@ def _best_snr_db(received, sent):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="+", choices=["loss", "speed", "stock"])
+    parser.add_argument("tables", nargs="+", choices=["loss", "speed", "stock", "ladder"])
     for table in parser.parse_args().tables:
-        if table == "stock":
-            measure_stock()
+        if table in ("stock", "ladder"):
+            measure_stock() if table == "stock" else measure_ladder()
             continue
         for scheme_name in SCHEMES:
             (measure_loss if table == "loss" else measure_speed)(scheme_name)

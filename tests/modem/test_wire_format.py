@@ -13,6 +13,7 @@ from flow import split_mix
 from modem_helpers import QUICK, Reception, byte_source, modulate, random_bytes, run
 
 from gnuradio import blocks, voronoi
+from gnuradio.voronoi._native import possible_scheme_names
 from gnuradio.voronoi.modem.chunks import Manifest, pack_chunk
 from gnuradio.voronoi.modem.scheme_ids import legacy_scheme_id, names_by_id, scheme_id
 
@@ -70,7 +71,7 @@ def test_another_version_is_named_and_not_delivered():
 
 
 def test_every_name_has_an_id_of_its_own():
-    assert len(names_by_id()) == 7 * len(voronoi.constellation_names())
+    assert len(names_by_id()) == len(set(possible_scheme_names()))
     assert set(voronoi.scheme_names()) <= set(names_by_id().values())
 
 

@@ -23,7 +23,8 @@ struct scheme_choices {
     double ball_default = scheme_options().ball_default;
 };
 
-//! CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" appended for no codes.
+//! CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" appended for no codes; or a rung
+//! of the ladder.
 VORONOI_API scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices = {});
 
 //! "hybrid", "gray", "sp" and "reliable".
@@ -34,7 +35,8 @@ VORONOI_API std::vector<std::string> paper_scheme_names();
 VORONOI_API std::vector<std::string> trellis_scheme_names();
 VORONOI_API std::vector<std::string> reliable_scheme_names();
 
-//! Every constellation with every kind. Some are too small for their kind, and are refused.
+//! Every constellation with every kind, and every rung. Some are too small for their kind, and are
+//! refused.
 VORONOI_API std::vector<std::string> possible_scheme_names();
 
 } // namespace gr::voronoi

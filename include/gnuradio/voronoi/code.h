@@ -95,4 +95,8 @@ ldpc_code(const parity_checks& checks, size_t length, int iterations = 50);
 //! A shortened BCH code over DVB-S2's GF(2^16) with 16 parity bits for each error it corrects.
 VORONOI_API component_code::sptr bch_code(size_t length, int correctable);
 
+//! Such a code on the information bits of `inner`, for the few errors that an LDPC decoder can
+//! leave.
+VORONOI_API component_code::sptr with_outer_bch(const component_code::sptr& inner, int correctable);
+
 } // namespace gr::voronoi

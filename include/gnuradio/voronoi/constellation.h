@@ -100,9 +100,11 @@ protected:
     std::array<double, 2> d_energy_spread{};
 };
 
+constexpr int default_trellis_states = 256;
+
 struct constellation_options {
     std::vector<double> offset; //!< empty for the default; lattices only
-    int states = 0;             //!< of a trellis: 4 to 1024, or 0 for 256
+    int states = 0;             //!< of a trellis: 4 to 1024, or 0 for the default
 };
 
 //! "d4-M", "e8-M", "bw16-M", "leech-M" (M bits a symbol), "trellis-B", "qam-POINTS" or "tdhq-M".

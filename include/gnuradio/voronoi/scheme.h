@@ -17,13 +17,20 @@ struct scheme_options {
 
     //! The paper's r: the squared distance of a bit value that no point of the ball has.
     double ball_default = 20;
+
+    //! The default is enough to estimate the noise from one frame.
+    size_t min_frame_samples = 1024;
+
+    //! The SNR that the scheme needs, if known. A receiver that has to estimate the noise assumes
+    //! this, unless the frame shows a better one.
+    std::optional<double> needed_snr_db = std::nullopt;
 };
 
 /*!
  * A labeled constellation with one code for each level. Immutable.
  *
  * A frame is the least number of symbols that holds whole codewords on every level, whole payload
- * bytes and at least 1024 samples. The payload's bits fill the levels in order.
+ * bytes and at least `min_frame_samples` samples. The payload's bits fill the levels in order.
  */
 class VORONOI_API scheme
 {

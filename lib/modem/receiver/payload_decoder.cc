@@ -27,11 +27,14 @@ std::vector<uint8_t> payload_decoder::decode(const scheme::sptr& scheme, const d
     const auto block_symbols = scheme->frame_samples();
     const size_t blocks = blocks_for(*scheme, frame.header.payload_bytes);
 
+    // If the frame can decode at all, an estimate below what it needs is too low.
+    const double snr_db =
+        std::max(frame.snr_db, scheme->options().needed_snr_db.value_or(frame.snr_db));
     std::vector<uint8_t> bits(scheme->information_bits());
     std::vector<uint8_t> bytes(blocks * block_bytes);
     for (size_t block = 0; block < blocks; ++block) {
         const auto report =
-            d_decoder->decode(&frame.symbols[block * block_symbols], frame.snr_db, bits.data());
+            d_decoder->decode(&frame.symbols[block * block_symbols], snr_db, bits.data());
         const bool checked = scheme->pack_payload(bits.data(), &bytes[block * block_bytes]);
         if (!(scheme->has_check() ? checked : report.converged)) {
             return {};

@@ -14,6 +14,7 @@ from gnuradio import fec, gr
 
 from .. import catalog
 from .._native import Code, awgn_channel
+from ..advice import rungs
 from ..catalog import PAPER_SCHEMES
 from ..codes import alist_code, dvbs2_code, gr_fec_ldpc_code
 from . import loads
@@ -97,6 +98,10 @@ def _operating_snr_db(name: str) -> float:
     return loads.operating_snr_db(catalog.scheme(name))
 
 
+def _receiving_reliably(name: str, needed_snr_db: float) -> Load:
+    return loads.receiving(catalog.scheme(name), needed_snr_db + 0.3)
+
+
 def _transmitting(name: str, states: int | None = None) -> Load:
     return loads.transmitting(catalog.scheme(name, states=states))
 
@@ -129,5 +134,17 @@ def links() -> Iterator[Case]:
         yield Case(f"2 threads {name}", "samples", partial(_receiving, name, 2), one, 1.7, wall)
 
 
+def ladder() -> Iterator[Case]:
+    """Some rungs on QAM, and each pair of codes on the baseline's own constellation."""
+    name, needed_snr_db = "trellis-9-reliable", 22.78  # from docs/results.md
+    sending = Case(f"tx {name}", "samples", partial(_transmitting, name))
+    receiving = Case(f"rx {name}", "samples", partial(_receiving_reliably, name, needed_snr_db))
+    steps = rungs()
+    for rung in (*steps[:21:4], *(rung for rung in steps if 6.7 < rung.rate < 7.7)):
+        yield Case(f"tx {rung.name}", "samples", partial(_transmitting, rung.name), sending, 1)
+        prepare = partial(_receiving_reliably, rung.name, rung.snr_db)
+        yield Case(f"rx {rung.name}", "samples", prepare, receiving, 0.8)
+
+
 def all_cases() -> list[Case]:
-    return [YARDSTICK, *kernels(), *links()]
+    return [YARDSTICK, *kernels(), *links(), *ladder()]

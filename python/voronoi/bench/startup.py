@@ -17,7 +17,10 @@ def _resident_bytes() -> int:
 
 
 def build_cost(name: str) -> tuple[float, int]:
-    """Seconds and bytes, with nothing cached and no freed memory to reuse. Needs glibc."""
+    """Seconds and bytes, with no freed memory to reuse. Needs glibc.
+
+    Only the first scheme with a DVB-S2 code pays for reading that code's base graph.
+    """
     dvbs2_code.cache_clear()
     ctypes.CDLL(None).malloc_trim(0)
     before, start = _resident_bytes(), time.perf_counter()

@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/voronoi/catalog.h>
+#include <gnuradio/voronoi/ladder.h>
 
 namespace gr::voronoi::bindings {
 
@@ -23,6 +24,16 @@ void bind_catalog(py::module& module)
                                   ball_default});
     };
     module.def("named_scheme", create, without_gil());
+    py::class_<rung>(module, "Rung", "What is known of a rung without building it.")
+        .def_readonly("name", &rung::name)
+        .def_readonly("frame_samples", &rung::frame_samples)
+        .def_readonly("rate", &rung::rate)
+        .def_readonly("snr_db", &rung::snr_db)
+        .def_readonly("loss", &rung::loss)
+        .def_readonly("measured_on", &rung::measured_on)
+        .def_readonly("frames", &rung::frames)
+        .def_readonly("frame_errors", &rung::frame_errors);
+    module.def("ladder_rungs", &ladder_rungs);
     module.def("scheme_kinds", &scheme_kinds);
     module.def("paper_scheme_names", &paper_scheme_names);
     module.def("trellis_scheme_names", &trellis_scheme_names);

@@ -327,6 +327,10 @@ void bind_schemes(py::module& module)
     };
     py::class_<scheme, scheme::sptr>(module, "Scheme")
         .def(py::init(create))
+        .def(py::init<const scheme&>())
+        .def_property_readonly(
+            "needed_snr_db", [](const scheme& s) { return s.options().needed_snr_db; },
+            "For a rung of the ladder, as measured. Otherwise None.")
         .def_property_readonly("labeling", &scheme::labels)
         .def_property_readonly("constellation", &scheme::points)
         .def_property_readonly("codes", &scheme::codes, "One for each level.")

@@ -16,7 +16,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import __version__
-from .._native import instruction_sets, use_instruction_set
+from .._native import instruction_sets, ladder_rungs, use_instruction_set
 from ..bench.cases import all_cases
 from ..bench.meter import Bench, Case, Result, Spread
 from ..bench.startup import build_cost
@@ -62,7 +62,8 @@ def _measure(cases: list[Case], args: argparse.Namespace) -> Iterator[Result]:
 
 
 def _costliest_builds() -> dict[str, Any]:
-    costs = {name: build_cost(name) for name in scheme_names()}
+    names = [*scheme_names(), *(rung.name for rung in ladder_rungs())]
+    costs = {name: build_cost(name) for name in names}
     slowest = max(costs, key=lambda name: costs[name][0])
     largest = max(costs, key=lambda name: costs[name][1])
     return {

@@ -47,6 +47,7 @@ def _facts(scheme: Scheme) -> dict[str, Any]:
         "rate": scheme.rate,
         "shannon_db": lab.shannon_snr_db(scheme.rate),
         "paper_threshold_db": None if scheme.options else THRESHOLDS_DB.get(scheme.name),
+        "needed_snr_db": scheme.needed_snr_db,
         "payload_bytes": scheme.payload_bytes,
         "frame_samples": scheme.frame_samples,
         "has_check": scheme.has_check,
@@ -68,6 +69,8 @@ def _text(facts: dict[str, Any]) -> str:
         "frame": "{payload_bytes} bytes in {frame_samples} samples"
         + ", with a CRC-32" * facts["has_check"],
     }
+    if facts["needed_snr_db"] is not None:
+        lines["works from"] = "{needed_snr_db:.2f} dB"
     if facts["paper_threshold_db"] is not None:
         lines["in the paper"] = f"BER {lab.PAPER_BER} at {{paper_threshold_db:.2f}} dB"
     rows = (f"  {name:<17}{line.format(**facts)}\n" for name, line in lines.items())

@@ -92,7 +92,12 @@ def add_schemes(parser: argparse.ArgumentParser, number: str | int = "+") -> Non
     add = parser.add_argument_group("changes to the schemes").add_argument
     add("--code-rates", metavar="R,...", help="from the first level: a DVB-S2 rate, 0 or 1")
     add("--frame", type=str.lower, choices=("normal", "short"), help="of the DVB-S2 codes")
-    add("--iterations", type=_small_count, metavar="N", help="of the LDPC decoder (default 50)")
+    add(
+        "--iterations",
+        type=_small_count,
+        metavar="N",
+        help="of the LDPC decoder (default 50; 100 on the ladder)",
+    )
     add("--arithmetic", type=str.lower, choices=("fixed", "float"), help="of the LDPC decoder")
     add("--planes", type=whole_numbers, metavar="P,...", help="of hybrid or sp labels (default 1)")
     add("--states", type=_small_count, metavar="N", help="of a trellis: 4 to 1024 (default 256)")
@@ -139,3 +144,11 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
 def simulation_of(args: argparse.Namespace) -> dict[str, Any]:
     keys = ("mode", "estimate_noise", "seed", "workers", "scheduler")
     return {key: vars(args)[key] for key in keys} | {"path": args.output}
+
+
+def one_snr(text: str) -> float:
+    snrs = parse_snrs(text)
+    if len(snrs) > 1:
+        reading = decimal_comma_reading(text)
+        raise ValueError(f"give one SNR, not {len(snrs)}{': ' * bool(reading)}{reading}")
+    return snrs[0]

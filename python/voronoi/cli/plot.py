@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr-voronoi plot: waterfalls, rate curves and constellations."""
+"""gr-voronoi plot: waterfalls, rate curves, the ladder and constellations."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         kind.add_argument("--no-shannon", action="store_true", help="leave out the Shannon limit")
     rates.add_estimation(add_kind("rates", "mutual information, multilevel and BICM rates"))
     rates.add_estimation(add_kind("levels", "the rate of each level of one scheme"))
+    kind = add_kind("ladder", "the rate that the ladder delivers at each SNR")
+    kind.add_argument("--gaps", action="store_true", help="draw its distance from Shannon instead")
     kind = add_kind("constellation", "points with their labels, on two coordinates")
     lab_options.add_schemes(kind, 1)
     kind.add_argument(
@@ -47,6 +49,8 @@ def run(args: argparse.Namespace) -> int:
     if args.kind == "constellation":
         (scheme,) = lab_options.schemes_of(args, allow_constellations=True)
         figure = lab.plot_constellation(scheme.labeling, coordinates=args.coordinates)
+    elif args.kind == "ladder":
+        figure = lab.plot_ladder(gaps=args.gaps)
     elif args.kind == "rates":
         figure = lab.plot_rates(rates.estimate(args))
     elif args.kind == "levels":

@@ -7,17 +7,28 @@ import argparse
 from typing import Any
 
 from .. import catalog
-from ..advice import fastest_reliable_scheme, working_snr_db
+from ..advice import fastest_reliable_scheme, frame_sizes, modem_snr_db, rungs, working_snr_db
 from ..catalog import KINDS, scheme_names
 from ..design import Scheme
-from ..lab import parse_snrs, shannon_snr_db
+from ..lab import shannon_snr_db
+from ..lab.intervals import binomial_interval
 from .lab_display import print_json, print_table
-from .lab_options import decimal_comma_reading
+from .lab_options import one_snr
+from .parsing import allow_negative_values
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    allow_negative_values(parser)
+    parser.add_argument("--snr", metavar="DB", help="name the fastest rung that works at this SNR")
+    parser.add_argument("--modem", action="store_true", help="with --snr, allow for the modem")
+    sizes = frame_sizes()
     parser.add_argument(
-        "--snr", metavar="DB", help="name the fastest reliable scheme that works at this SNR"
+        "--ladder",
+        nargs="?",
+        type=int,
+        const=sizes[0],
+        metavar="SAMPLES",
+        help=f"list or choose from the rungs with frames this long: {', '.join(map(str, sizes))}",
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
 
@@ -34,21 +45,57 @@ def _describe(scheme: Scheme) -> dict[str, Any]:
     }
 
 
-def _recommend(snr: str, as_json: bool) -> None:
-    snrs = parse_snrs(snr)
-    if len(snrs) > 1:
-        reading = decimal_comma_reading(snr)
-        raise ValueError(f"give one SNR, not {len(snrs)}{': ' * bool(reading)}{reading}")
-    best = fastest_reliable_scheme(snrs[0])
-    if as_json:
-        print_json(_describe(best))
+def _recommend(args: argparse.Namespace) -> None:
+    best = fastest_reliable_scheme(one_snr(args.snr), args.modem, args.ladder)
+    needed_db = working_snr_db(best)
+    if args.json:
+        print_json(_describe(best) | {"modem_snr_db": modem_snr_db(needed_db)})
     else:
-        print(f"{best.name}: {best.rate:.2f} bits a sample, from {working_snr_db(best):.1f} dB")
+        print(
+            f"{best.name}: {best.rate:.2f} bits a sample, from {needed_db:.2f} dB, "
+            f"or {modem_snr_db(needed_db):.2f} dB on the modem"
+        )
+
+
+def _list_rungs(frame_samples: int, as_json: bool) -> None:
+    rows: list[dict[str, Any]] = [
+        {
+            "scheme": rung.name,
+            "rate": rung.rate,
+            "frame_samples": rung.frame_samples,
+            "working_snr_db": rung.snr_db,
+            "gap_db": rung.snr_db - shannon_snr_db(rung.rate),
+            "modem_snr_db": modem_snr_db(rung.snr_db),
+            "measured_on": rung.measured_on,
+            "frames": rung.frames,
+            "frame_errors": rung.frame_errors,
+            "fer_bound": binomial_interval(rung.frame_errors, rung.frames)[1],
+        }
+        for rung in rungs(frame_samples)
+    ]
+    if as_json:
+        print_json(rows)
+        return
+    cells = {
+        "rung": "{scheme}",
+        "from dB": "{working_snr_db:.2f}",
+        "gap": "{gap_db:.2f}",
+        "modem dB": "{modem_snr_db:.2f}",
+        "lost": "{frame_errors}/{frames}",
+        "below (95%)": "{fer_bound:.1e}",
+        "measured on": "{measured_on}",
+    }
+    print_table(list(cells), ([cell.format(**row) for cell in cells.values()] for row in rows))
 
 
 def run(args: argparse.Namespace) -> int:
     if args.snr is not None:
-        _recommend(args.snr, args.json)
+        _recommend(args)
+        return 0
+    if args.modem:
+        raise ValueError("--modem goes with --snr")
+    if args.ladder is not None:
+        _list_rungs(args.ladder, args.json)
         return 0
     rows = [_describe(catalog.scheme(name)) for name in scheme_names()]
     if args.json:
@@ -71,5 +118,6 @@ def run(args: argparse.Namespace) -> int:
     print(
         f"\nOther constellations run too, as CONSTELLATION-{'|'.join(KINDS)}: bw16-76-hybrid,"
         "\nd4-17-sp, qam-512-gray. Only reliable schemes deliver without errors."
+        "\nThe best of those are the rungs of the ladder: see --snr and --ladder."
     )
     return 0

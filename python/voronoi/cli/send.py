@@ -4,8 +4,10 @@
 import argparse
 from pathlib import Path
 
+from ..advice import fastest_reliable_scheme
 from ..modem.blocks import DEFAULT_BACKOFF_DB
 from ..modem.transfer import send_file
+from .lab_options import one_snr
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,
@@ -21,7 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file", type=Path, metavar="FILE", help="the file to send, or - for standard input"
     )
     parser.add_argument("--to", required=True, metavar="TARGET", help=ADDRESSES)
-    parser.add_argument("--scheme", default=DEFAULT_SCHEME, help="default %(default)s")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--scheme", help=f"default {DEFAULT_SCHEME}")
+    choice.add_argument(
+        "--snr", metavar="DB", help="use the fastest rung that works at the receiver's SNR"
+    )
     parser.add_argument(
         "--backoff",
         type=float,
@@ -42,17 +48,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    scheme = DEFAULT_SCHEME if args.scheme is None else args.scheme
+    if args.snr is not None:
+        scheme = fastest_reliable_scheme(one_snr(args.snr), modem=True).name
     with keep_stdout_for(args.to):
         with frame_progress() as progress:
             manifest = send_file(
                 args.file,
                 endpoint_of(args.to, args, sets_rate=True),
-                args.scheme,
+                scheme,
                 sps=args.sps,
                 symbol_rate=args.symbol_rate,
                 backoff_db=args.backoff,
                 repeat=args.repeat,
                 progress=progress,
             )
-        print(f"sent {manifest}")
+        print(f"sent {manifest}" + f" with {scheme}" * (args.snr is not None))
     return 0

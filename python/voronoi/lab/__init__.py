@@ -5,7 +5,7 @@ from .batch import Frame
 from .counts import Point, write_csv
 from .geometry import gray_penalty, peak_to_average_db, shaping_gain_db
 from .information import Rates, rates
-from .plots import plot_constellation, plot_errors, plot_level_rates, plot_rates
+from .plots import plot_constellation, plot_errors, plot_ladder, plot_level_rates, plot_rates
 from .reproduction import reproduce
 from .search import PAPER_BER, Threshold, threshold, thresholds
 from .snr import parse_snrs, shannon_snr_db
@@ -24,6 +24,7 @@ __all__ = [
     "peak_to_average_db",
     "plot_constellation",
     "plot_errors",
+    "plot_ladder",
     "plot_level_rates",
     "plot_rates",
     "rates",

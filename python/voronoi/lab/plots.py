@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._native import Labeling
+from ..advice import frame_sizes, rungs
 from .counts import Point
 from .geometry import label_vectors
 from .information import Rates
@@ -148,6 +149,27 @@ def plot_level_rates(rates: Sequence[Rates], *, axes: Axes = None) -> Figure:
         first = last + 1
     axes.set(ylim=(-0.03, 1.03), title=_plain(rates[0].scheme))
     return finish(axes, "rate of one bit, given the earlier levels")
+
+
+def plot_ladder(*, gaps: bool = False, axes: Axes = None) -> Figure:
+    """The rate of the advised rung at each SNR, or with `gaps` its distance from Shannon."""
+    axes = axes or panels()[0]
+    snrs = np.linspace(-1, 37, 77)
+    axes.plot(
+        snrs, [0 if gaps else capacity(snr) for snr in snrs], "k", lw=1, label="Shannon limit"
+    )
+    for index, size in enumerate(frame_sizes()):
+        steps = rungs(size)
+        ends = np.array([rung.snr_db for rung in steps] + [steps[-1].snr_db + 0.5])
+        x, rates = ends.repeat(2)[1:-1], np.repeat([rung.rate for rung in steps], 2)
+        y = x - [shannon_snr_db(rate) for rate in rates] if gaps else rates
+        label = f"{size} samples, 1 frame in {1 / steps[0].loss:.0f} lost"
+        axes.plot(x, y, f"C{index}", linewidth=0.6 if index else 1.3, label=label, zorder=9 - index)
+    axes.set(xlim=(-1, 37), title="The advised rung's gap" if gaps else "The ladder")
+    if gaps:
+        axes.set(ylim=(-0.1, 4.4))
+    quantity = "SNR above the Shannon limit (dB)" if gaps else "bits a complex sample"
+    return finish(axes, quantity, loc="upper right" if gaps else "upper left")
 
 
 def plot_constellation(

@@ -55,10 +55,18 @@ def _mean_cosine(labels: Labeling, samples: Samples, coset: Integers | int, plan
     return float(np.cos(2 * np.pi * (y - coset) / 2**planes).mean())
 
 
-def estimate_snr_db(labels: Labeling, samples: Samples) -> float:
+def estimate_snr_db(labels: Labeling, samples: Samples, needed_db: float | None = None) -> float:
     """An SNR to decode with, from how closely y keeps to the grid. It is an upper bound if none."""
     mean_cosine = _mean_cosine(labels, samples, 0, 0)
     usable = 2 / math.sqrt(2 * len(samples))
+    if needed_db is not None:
+        # What the scheme needs, unless even a cautious estimate is better.
+        if (cautious := mean_cosine - usable) <= usable:
+            return needed_db
+        return max(
+            needed_db,
+            -10 * math.log10(-math.log(cautious) * (labels.constellation.scale / np.pi) ** 2),
+        )
     on_grid = -math.log(max(mean_cosine, usable)) / np.pi**2
     noise = max(on_grid, _LEAST_NOISE) * labels.constellation.scale**2
     if mean_cosine < usable:
@@ -94,7 +102,7 @@ class Frame:
 def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: str) -> Frame:
     """Decodes the levels in turn, each in the coset that the earlier ones chose."""
     labels = scheme.labeling
-    assumed = estimate_snr_db(labels, samples) if snr_db is None else snr_db
+    assumed = estimate_snr_db(labels, samples, scheme.needed_snr_db) if snr_db is None else snr_db
     y, noise = observe(labels, samples, assumed, mode)
     coset = f(labels, [], len(y))
     frame = Frame([])

@@ -3,9 +3,9 @@
 
 from __future__ import annotations
 
-import functools
 from pathlib import Path
 
+from ..links import Link
 from ..session import Progress, Session
 from ..store import PathLike
 from .figures import draw_all
@@ -22,14 +22,16 @@ def reproduce(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Writes results.md and figures/ in `folder`. Its results file lets a stopped run carry on."""
+    """Writes results.md and figures/ in `folder`. Its results files let a stopped run carry on."""
     folder = Path(folder)
     (folder / "figures").mkdir(parents=True, exist_ok=True)
-    path = folder / ("quick.jsonl" if quick else "full.jsonl")
-    session = functools.partial(
-        Session, seed=seed, workers=workers, scheduler=scheduler, path=path, progress=progress
-    )
-    results = measure(QUICK if quick else FULL, session, seed)
+    effort = QUICK if quick else FULL
+
+    def session(links: list[Link], own_seed: int) -> Session:
+        path = folder / f"{effort.name}{'-confirming' * (own_seed != seed)}.jsonl"
+        return Session(links, own_seed, workers, scheduler, path, progress)
+
+    results = measure(effort, session, seed)
     draw_all(results, folder / "figures")
     (folder / "results.md").write_text(page(results), encoding="utf-8")
     return results

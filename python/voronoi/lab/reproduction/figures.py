@@ -102,7 +102,9 @@ def _rate_against_snr(results: Results) -> Figure:
     for name, climb in results.climbs.items():
         series[_FAMILIES[name.split("-")[0]], "reliable"].append((climb[-1].snr_db, climb[-1].rate))
 
-    whole, close = plots.panels(1, 2, (5.6, 5.4))
+    stairs, teeth, whole, close = plots.panels(2, 2, (5.6, 4.8))
+    plots.plot_ladder(axes=stairs)
+    plots.plot_ladder(gaps=True, axes=teeth)
     snrs = np.linspace(6, 38, 65)
     whole.plot(snrs, [capacity(snr) for snr in snrs], "k", label="Shannon limit")
     close.axvline(0, color="black")

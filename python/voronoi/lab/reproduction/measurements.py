@@ -12,6 +12,7 @@ from typing import Any
 from ... import catalog
 from ...catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES
 from ..batch import batch_of
+from ..certify import Trial, choose, confirm
 from ..counts import Point
 from ..information import Rates, rates
 from ..links import MODES, Link
@@ -21,7 +22,7 @@ from ..snr import canonical, shannon_snr_db
 
 RELIABLE_FER = 1e-3
 HEADLINE_RELIABLE = ("trellis-7-reliable", "trellis-9-reliable", "trellis-12-reliable")
-OTHER_RELIABLE = tuple(name for name in RELIABLE_SCHEMES if not name.startswith("trellis"))
+OTHER_RELIABLE = tuple(name for name in RELIABLE_SCHEMES if name not in HEADLINE_RELIABLE)
 
 # The paper's panels.
 UNCODED_8D = [
@@ -50,9 +51,17 @@ class Effort:
     headline_step_db: float
     other_frames: int
     other_step_db: float
+    margin_db: float = 0.0
+
+    def trial(self, name: str) -> Trial:
+        """How a reliable scheme's SNR is chosen and confirmed."""
+        frames, step_db = self.other_frames, self.other_step_db
+        if name in HEADLINE_RELIABLE:
+            frames, step_db = self.headline_frames, self.headline_step_db
+        return Trial(RELIABLE_FER, step_db, frames // 10, self.margin_db, frames)
 
 
-FULL = Effort("full", 0.02, 4, 2000, 16384, 10_000, 0.02, 1000, 0.05)
+FULL = Effort("full", 0.02, 4, 2000, 16384, 10_000, 0.02, 3700, 0.04, 0.04)
 QUICK = Effort("quick", 0.05, 1, 500, 4096, 500, 0.05, 100, 0.1)
 
 
@@ -63,7 +72,7 @@ class Results:
     thresholds: dict[tuple[str, str], Threshold]  # by scheme and mode
     waterfalls: dict[str, list[Point]]  # in paper mode
     uncoded: dict[str, list[Point]]
-    climbs: dict[str, list[Point]]  # of the reliable schemes; the last point is the one to report
+    climbs: dict[str, list[Point]]  # of the reliable schemes; the last point has the bound
     level_rates: dict[str, list[Rates]]
 
 
@@ -86,18 +95,27 @@ def _uncoded_curve(link: Link, effort: Effort) -> Task[list[Point]]:
     return (yield [Request(link, float(snr), *limits) for snr in range(first, first + 11)])
 
 
-def _climb(link: Link, frames: int, step_db: float) -> Task[list[Point]]:
-    """Raises the SNR until `frames` frames have an error rate of at most 1e-3."""
-    shannon, too_many = shannon_snr_db(link.scheme.rate), math.floor(RELIABLE_FER * frames) + 1
-    points: list[Point] = []
-    for rung in itertools.count(math.floor((shannon + 0.5) / step_db)):
-        points += yield [Request(link, canonical(rung * step_db), frames, too_many)]
-        if points[-1].frame_errors < too_many or points[-1].gap_db > 10:
-            break
-    return points
+OpenSession = Callable[[list[Link], int], Session]  # for these links and this seed
 
 
-def measure(effort: Effort, open_session: Callable[[list[Link]], Session], seed: int) -> Results:
+def measure_reliable(
+    effort: Effort, open_session: OpenSession, seed: int
+) -> dict[str, list[Point]]:
+    """Each scheme's steps with `seed`, which choose an SNR, and then those with the next seed."""
+    links = [Link(catalog.scheme(name)) for name in (*HEADLINE_RELIABLE, *OTHER_RELIABLE)]
+    trials = [(link, effort.trial(link.scheme.name)) for link in links]
+    with open_session(links, seed) as session:
+        chosen = session.search(
+            [choose(link, trial, shannon_snr_db(link.scheme.rate) + 0.5) for link, trial in trials]
+        )
+    with open_session(links, (seed + 1) % 2**64) as session:
+        confirmed = session.search(
+            [confirm(*trial, points) for trial, points in zip(trials, chosen, strict=True)]
+        )
+    return {last[0].scheme: first + last for first, last in zip(chosen, confirmed, strict=True)}
+
+
+def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
     searched = [
         Link(scheme, mode) for scheme in map(catalog.scheme, PAPER_SCHEMES) for mode in MODES
     ]
@@ -105,18 +123,12 @@ def measure(effort: Effort, open_session: Callable[[list[Link]], Session], seed:
     uncoded = [
         Link(catalog.scheme(name), "paper") for name in itertools.chain(*UNCODED_8D, UNCODED_16D)
     ]
-    headline = [Link(catalog.scheme(name)) for name in HEADLINE_RELIABLE]
-    others = [Link(catalog.scheme(name)) for name in OTHER_RELIABLE]
 
     tasks: dict[Link, Task[Any]] = {
         **{link: _threshold_and_waterfall(link, effort) for link in searched},
-        **{
-            link: _climb(link, effort.headline_frames, effort.headline_step_db) for link in headline
-        },
-        **{link: _climb(link, effort.other_frames, effort.other_step_db) for link in others},
         **{link: _uncoded_curve(link, effort) for link in uncoded},
     }
-    with open_session(list(tasks)) as session:
+    with open_session(list(tasks), seed) as session:
         found = dict(zip(tasks, session.search(list(tasks.values())), strict=True))
     return Results(
         effort,
@@ -124,7 +136,7 @@ def measure(effort: Effort, open_session: Callable[[list[Link]], Session], seed:
         thresholds={(link.scheme.name, link.mode): found[link][0] for link in searched},
         waterfalls={link.scheme.name: found[link][1] for link in searched if link.mode == "paper"},
         uncoded={link.scheme.name: found[link] for link in uncoded},
-        climbs={link.scheme.name: found[link] for link in headline + others},
+        climbs=measure_reliable(effort, open_session, seed),
         level_rates={
             name: rates(name, snrs, samples=effort.rate_samples, seed=seed)
             for name, snrs in LEVEL_RATE_SNRS.items()

@@ -20,15 +20,21 @@ Constellations" (arXiv:2308.00407), measured again on the transmitter, channel a
 and the schemes that go past it. `{command}` writes this page and its figures; this
 copy is from gr-voronoi {version} with seed {seed}.
 
-SNRs are in dB, for each complex sample. The codes are DVB-S2 normal frames with at most 50
-iterations, and the receiver knows the SNR. "Paper mode" is the receiver as published, and "best
+SNRs are in dB, for each complex sample.
+Except on the [ladder](ladder.md), the codes are DVB-S2
+normal frames with at most 50 iterations, or 100 in reliable schemes. The receiver knows the SNR.
+"Paper mode" is the receiver as published, and "best
 mode" is the default one.
 
 ## Rate against SNR
 
 ![Rate against SNR](figures/rate-against-snr.png)
 
-All points are in best mode. Hollow points still have a BER of 1.81e-3: they need an outer code,
+Above is the ladder: the rate that it delivers at each SNR, from the measurements that are
+[stored with its rungs](ladder.md#how-the-snrs-were-measured).
+
+Below are the other schemes, in best mode.
+Hollow points still have a BER of 1.81e-3: they need an outer code,
 whose cost in rate is not counted. Filled points deliver whole frames, after all overheads.
 
 ## Gains
@@ -60,10 +66,11 @@ that ours needs less SNR.
 
 ## Links that deliver without errors
 
-The SNR rises in steps of {effort.headline_step_db} dB for the trellis schemes and
-{effort.other_step_db} dB for the others, until a run loses at most 1 frame in 1000. The others have
-shorter runs, so their rates are less certain. An undetected error is a frame that is tagged good
-and has a wrong byte: over all steps, {undetected} of {failed} failed frames were.
+These are the schemes CONSTELLATION-reliable. Short runs choose an SNR, in steps of
+{effort.headline_step_db} dB for the first three and {effort.other_step_db} dB for the others. The
+table has a run on another seed, {effort.margin_db:g} dB higher. Where that did not show a loss of
+under 1 frame in 1000, it was repeated a step higher. An undetected error is a frame that is tagged
+good and has a wrong byte: over all steps, {undetected} of {failed} failed frames were.
 
 {reliable}
 

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/bch.h"
+
+#include "bits.h"
+#include "fec/galois_field.h"
+#include "text.h"
+
+#include <algorithm>
+
+namespace gr::voronoi {
+namespace {
+
+// The product of x - root over the odd powers below 2t and their conjugates, which are all
+// distinct.
+polynomial generator_polynomial(int correctable)
+{
+    polynomial product{1};
+    for (int odd = 1; odd < 2 * correctable; odd += 2) {
+        for (int conjugate = 0; conjugate < field_bits; ++conjugate) {
+            const uint16_t root = field().power(static_cast<size_t>(odd) << conjugate);
+            product.insert(product.begin(), 0);
+            for (size_t i = 0; i + 1 < product.size(); ++i) {
+                product[i] ^= field().times(product[i + 1], root);
+            }
+        }
+    }
+    return product;
+}
+
+// For dividing by the generator. The first word holds the highest powers.
+using shift_register = std::array<uint64_t, bch::max_correctable * field_bits / 64 + 1>;
+
+inline void
+shift_in(shift_register& state, size_t words, const uint64_t* table, uint64_t value, int width)
+{
+    const uint64_t* feedback = table + ((state[0] >> (64 - width)) ^ value) * words;
+    for (size_t w = 0; w < words; ++w) {
+        state[w] = (state[w] << width | state[w + 1] >> (64 - width)) ^ feedback[w];
+    }
+}
+
+// A short register then stays in the processor's own. A `Words` of 0 means `words`.
+template <size_t Words>
+shift_register divide(const uint8_t* bits, size_t count, size_t words, const uint64_t* table)
+{
+    shift_register state{};
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8) {
+        shift_in(state, Words != 0 ? Words : words, table, pack_byte(bits + i), 8);
+    }
+    for (; i < count; ++i) {
+        shift_in(state, Words != 0 ? Words : words, table, bits[i] & 1U, 1);
+    }
+    return state;
+}
+
+// Berlekamp-Massey. The locator's size is one more than the number of errors that it claims.
+polynomial error_locator(const std::vector<uint16_t>& syndromes)
+{
+    polynomial locator{1};
+    polynomial correction{1};
+    for (size_t step = 0; step < syndromes.size(); ++step) {
+        correction.insert(correction.begin(), 0);
+        uint16_t discrepancy = 0;
+        for (size_t i = 0; i < locator.size() && i <= step; ++i) {
+            discrepancy ^= field().times(locator[i], syndromes[step - i]);
+        }
+        if (discrepancy == 0) {
+            continue;
+        }
+        polynomial previous = locator;
+        locator.resize(std::max(locator.size(), correction.size()));
+        for (size_t i = 0; i < correction.size(); ++i) {
+            locator[i] ^= field().times(discrepancy, correction[i]);
+        }
+        if (locator.size() > previous.size()) {
+            for (uint16_t& term : previous) {
+                term = field().times(term, field().inverse(discrepancy));
+            }
+            correction = std::move(previous);
+        }
+    }
+    return locator;
+}
+
+} // namespace
+
+bch::bch(size_t length, int correctable)
+    : d_length(length), d_correctable(correctable), d_parity_bits(d_correctable * field_bits),
+      d_words((d_parity_bits + 63) / 64)
+{
+    if (correctable < 1 || correctable > max_correctable) {
+        refuse("a BCH code corrects 1 to ", max_correctable, " errors, not ", correctable);
+    }
+    if (length <= d_parity_bits || length > field_order) {
+        refuse("a BCH code for ", correctable, " errors has ", d_parity_bits + 1, " to ",
+               field_order, " bits, not ", length);
+    }
+    const polynomial generator = generator_polynomial(correctable);
+    d_table.resize(256 * d_words);
+    for (size_t i = 0; i < d_parity_bits; ++i) {
+        d_table[d_words + i / 64] |= uint64_t{generator[d_parity_bits - 1 - i]} << (63 - i % 64);
+    }
+    for (size_t byte = 2; byte < 256; ++byte) {
+        shift_register state{};
+        for (int bit = 7; bit >= 0; --bit) {
+            shift_in(state, d_words, d_table.data(), byte >> bit & 1, 1);
+        }
+        std::copy_n(state.begin(), d_words, &d_table[byte * d_words]);
+    }
+}
+
+void bch::parity(const uint8_t* information, uint8_t* parity_bits) const
+{
+    const auto divider = d_words == 1 ? divide<1> : d_words == 2 ? divide<2> : divide<0>;
+    const shift_register state = divider(information, information_bits(), d_words, d_table.data());
+    for (size_t i = 0; i < d_parity_bits; ++i) {
+        parity_bits[i] = state[i / 64] >> (63 - i % 64) & 1;
+    }
+}
+
+void bch::encode(const uint8_t* information, uint8_t* word) const
+{
+    parity(information, std::copy_n(information, information_bits(), word));
+}
+
+std::optional<size_t> bch::correct(uint8_t* word) const
+{
+    const galois_field& gf = field();
+    std::vector<uint8_t> remainder(d_parity_bits);
+    parity(word, remainder.data());
+    std::vector<uint16_t> syndromes(2 * d_correctable);
+    for (size_t i = 0; i < d_parity_bits; ++i) {
+        for (size_t j = 0; remainder[i] != word[information_bits() + i] && j < syndromes.size();
+             j += 2) {
+            syndromes[j] ^= gf.power((j + 1) * (d_parity_bits - 1 - i));
+        }
+    }
+    for (size_t j = 1; j < syndromes.size(); j += 2) {
+        syndromes[j] = gf.times(syndromes[j / 2], syndromes[j / 2]);
+    }
+
+    // Reversed, the locator has the errors' own powers of x as its roots.
+    const polynomial locator = error_locator(syndromes);
+    const size_t errors = locator.size() - 1;
+    if (errors == 0) {
+        return 0;
+    }
+    const auto roots =
+        errors > d_correctable ? polynomial() : distinct_roots({locator.rbegin(), locator.rend()});
+    const auto is_in_word = [&](uint16_t root) { return root != 0 && gf.log(root) < d_length; };
+    if (roots.empty() || !std::all_of(roots.begin(), roots.end(), is_in_word)) {
+        return std::nullopt;
+    }
+    for (const uint16_t root : roots) {
+        word[d_length - 1 - gf.log(root)] ^= 1;
+    }
+    return errors;
+}
+
+} // namespace gr::voronoi

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An SNR at which a link is shown to lose few frames.
+
+One run chooses the SNR, and a run on other seeds gives the bound. Frames that chose the point would
+flatter it.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+
+from .counts import Point
+from .intervals import binomial_interval
+from .links import Link
+from .session import Request, Task
+from .snr import canonical
+
+_HOPELESS_GAP_DB = 10
+
+
+@dataclass(frozen=True)
+class Trial:
+    loss: float  # the frame error rate to be shown
+    step_db: float
+    choosing_frames: int
+    margin_db: float  # from the choice to the first SNR that is tried for the bound
+    frames: int
+
+    def allowed_errors(self) -> int:
+        """The most with which the 95% interval stays under `loss`, or none in a run too short."""
+        counts = itertools.count(1)
+        return next(n for n in counts if binomial_interval(n, self.frames)[1] > self.loss) - 1
+
+
+def _climb(
+    link: Link, from_db: float, step_db: float, frames: int, allowed: int
+) -> Task[list[Point]]:
+    points: list[Point] = []
+    for step in itertools.count():
+        points += yield [Request(link, canonical(from_db + step * step_db), frames, allowed + 1)]
+        if points[-1].frame_errors <= allowed or points[-1].gap_db > _HOPELESS_GAP_DB:
+            break
+    return points
+
+
+def choose(link: Link, trial: Trial, below_db: float) -> Task[list[Point]]:
+    """Raises the SNR until a short run loses well under the wanted share."""
+    from_db = math.floor(below_db / trial.step_db) * trial.step_db
+    allowed = int(trial.loss * trial.choosing_frames / 3)
+    return _climb(link, from_db, trial.step_db, trial.choosing_frames, allowed)
+
+
+def confirm(link: Link, trial: Trial, chosen: list[Point]) -> Task[list[Point]]:
+    """For a session with another seed. The last point has the bound; any before it missed it."""
+    from_db = chosen[-1].snr_db + trial.margin_db
+    return _climb(link, from_db, trial.step_db, trial.frames, trial.allowed_errors())

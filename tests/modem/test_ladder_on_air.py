@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The ladder through the modem."""
+
+import numpy as np
+import pytest
+from modem_helpers import Reception, modulate, random_bytes
+
+from gnuradio import voronoi
+from gnuradio.voronoi.advice import frame_sizes
+from gnuradio.voronoi.channels import Radio
+from gnuradio.voronoi.cli.main import main
+
+
+@pytest.mark.parametrize("size", frame_sizes())
+def test_the_receiver_learns_every_rung_from_the_header(size):
+    schemes = voronoi.ladder(size)
+    payloads = [random_bytes(scheme.payload_bytes - 20, n) for n, scheme in enumerate(schemes)]
+    got = Reception(np.concatenate(list(map(modulate, payloads, schemes))))
+    assert [value for _, key, value in got.tags if key == "scheme"] == [s.name for s in schemes]
+    assert got.data == b"".join(payloads)
+
+
+@pytest.mark.parametrize("size", [None, 2048])
+@pytest.mark.parametrize("snr_db", [3, 8, 15, 25, 34])
+def test_the_advised_rung_crosses_a_radio(snr_db, size):
+    scheme = voronoi.fastest_reliable_scheme(snr_db, modem=True, frame_samples=size)
+    data = random_bytes(6 * scheme.payload_bytes)
+    assert Reception(Radio().apply(modulate(data, scheme), snr_db, seed=0)).data == data
+
+
+def test_send_chooses_by_snr(tmp_path, capsys):
+    sent, signal, copy = (str(tmp_path / name) for name in ("sent", "signal.cs16", "copy"))
+    (tmp_path / "sent").write_bytes(random_bytes(50_000))
+    assert main(["send", sent, "--to", signal, "--snr", "23"]) == 0
+    assert capsys.readouterr().out.endswith(" with ladder-7.23\n")
+    assert main(["receive", "--from", signal, "--out", copy]) == 0
+    assert (tmp_path / "copy").read_bytes() == (tmp_path / "sent").read_bytes()
+    assert main(["send", sent, "--to", signal, "--snr", "-5"]) == 2
+    assert "no reliable scheme works at -5 dB on the modem" in capsys.readouterr().err

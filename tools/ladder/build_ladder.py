@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Designs the ladder's codes, or measures its rungs, and writes the tables in lib/catalog/tables.
+
+    ./gr-voronoi python tools/ladder/build_ladder.py design
+    ./gr-voronoi python tools/ladder/build_ladder.py measure
+
+Released tables are a wire format. A new design must go into new rungs with new names.
+"""
+
+import argparse
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from codes import Plan, design
+from rungs import SIZES, Rung, Size, plan_rungs, snr_db_at
+
+from gnuradio import voronoi
+from gnuradio.voronoi.lab.certify import choose, confirm
+from gnuradio.voronoi.lab.counts import Point
+from gnuradio.voronoi.lab.links import Link
+from gnuradio.voronoi.lab.session import Session
+
+ROOT = Path(__file__).resolve().parents[2]
+TABLES = ROOT / "lib/catalog/tables"
+DESIGN_SEED, CHOOSING_SEED, CONFIRMING_SEED = 1, 1, 2
+
+# From here up, rungs with the same codes see the same channel, so one stands for all.
+_LEAST_ALIKE, _STAND_IN = 7, "trellis-9"
+
+
+def write_table(name: str, text: str) -> None:
+    notice = "// SPDX-License-Identifier: GPL-3.0-or-later\n// Written by tools/ladder.\n"
+    (TABLES / f"{name}.inc").write_text(f'{notice}R"(\n{text})"\n')
+
+
+def code_table(plan: Plan) -> str:
+    sizes = plan.lift, plan.information, plan.punctured, plan.accumulated, plan.correctable
+    return "\n".join([" ".join(map(str, ("code", plan.name, *sizes))), *design(plan), "\n"])
+
+
+def plans_of(rungs: list[Rung]) -> list[Plan]:
+    """Two rungs that want the same size on the same kind of channel share the first one's code."""
+    plans: dict[str, Plan] = {}
+    for rung in rungs:
+        for plan in rung.plans:
+            plans.setdefault(plan.name, plan)
+    return list(plans.values())
+
+
+def row_of(rung: Rung, snr_db: float, evidence: tuple[str, int, int]) -> str:
+    facts = rung.name, rung.size.samples, repr(rung.rate), f"{snr_db:.2f}", rung.size.trial.loss
+    parts = rung.points, rung.correctable, *(plan.name for plan in rung.plans)
+    return " ".join(map(str, (*facts, *evidence, *parts))) + "\n"
+
+
+def design_all() -> None:
+    rows = []
+    for size in SIZES:
+        rungs = plan_rungs(size, DESIGN_SEED)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            write_table(f"codes-{size.samples}", "".join(pool.map(code_table, plans_of(rungs))))
+        rows += [row_of(rung, rung.planned_snr_db, ("unmeasured", 0, 0)) for rung in rungs]
+    write_table("rungs", "".join(rows))
+
+
+def stand_in(rung: Rung, rungs: list[Rung]) -> Rung:
+    family, _, bits = rung.points.partition("-")
+    if family != "trellis" or int(bits) < _LEAST_ALIKE:
+        return rung
+    return next(other for other in rungs if (other.points, other.plans) == (_STAND_IN, rung.plans))
+
+
+def measure(size: Size, rungs: list[Rung]) -> dict[str, Point]:
+    """Its results files lie in the build tree, and a stopped run carries on from them."""
+    links = {rung: Link(voronoi.scheme(rung.name)) for rung in rungs}
+
+    def session(seed: int) -> Session:
+        path = ROOT / f"build/ladder-{size.samples}-{seed}.jsonl"
+        return Session(list(links.values()), seed, None, None, path, None)
+
+    trial = size.trial
+    with session(CHOOSING_SEED) as running:
+        below = {rung: rung.planned_snr_db - 6 * trial.step_db for rung in rungs}
+        chosen = running.search([choose(links[rung], trial, below[rung]) for rung in rungs])
+    with session(CONFIRMING_SEED) as running:
+        pairs = zip(links.values(), chosen, strict=True)
+        confirmed = running.search([confirm(link, trial, points) for link, points in pairs])
+    for rung, (*missed, point) in zip(rungs, confirmed, strict=True):
+        print(
+            f"{rung.name} on {rung.points}: {point.frame_errors} of {point.frames} lost at "
+            f"{point.snr_db:.2f} dB, {point.gap_db:.2f} from Shannon, after {len(missed)} misses",
+            flush=True,
+        )
+    return {points[-1].scheme: points[-1] for points in confirmed}
+
+
+def measure_all() -> None:
+    rows = []
+    for size in SIZES:
+        rungs = plan_rungs(size, DESIGN_SEED)
+        points = measure(size, [rung for rung in rungs if stand_in(rung, rungs) == rung])
+        for rung in rungs:
+            point = points[(twin := stand_in(rung, rungs)).name]
+            snr_db = point.snr_db
+            if twin != rung:
+                noise = voronoi.constellation(twin.points).energy / (1 + 10 ** (snr_db / 10))
+                snr_db = math.ceil(100 * snr_db_at(rung.points, noise)) / 100
+            rows.append(row_of(rung, snr_db, (twin.name, point.frames, point.frame_errors)))
+    write_table("rungs", "".join(rows))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("step", choices=["design", "measure"])
+    design_all() if parser.parse_args().step == "design" else measure_all()

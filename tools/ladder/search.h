@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Anneals a base graph towards the worst channel that it decodes within a budget of work.
+#pragma once
+
+#include "evolution.h"
+#include "split_mix.h"
+
+namespace design {
+
+struct search_limits {
+    double work;    // edge updates for each bit sent
+    int max_degree; // of a group
+    int trials;
+};
+
+// `channels` go from the best to the worst. `shape` gives the sizes, and its edges are ignored.
+protograph search(const protograph& shape,
+                  const decoder_model& model,
+                  const std::vector<curve>& channels,
+                  const search_limits& limits,
+                  gr::voronoi::split_mix& random);
+
+} // namespace design
