@@ -110,8 +110,7 @@ parameters:
     hide: ${ 'all' if by == 'snr' else 'part' }
 
 value: |-
-    ${ voronoi.fastest_reliable_scheme(snr_db, modem == 'True', int(frame_samples)) if by == 'snr'
-    else voronoi.scheme(
+    ${ voronoi.fastest_reliable_scheme(snr_db, modem == 'True', int(frame_samples)) if by == 'snr' else voronoi.scheme(
         other if choice == 'other' else choice,
         **(dict(codes=codes) if coding == 'listed' else dict(frame=frame, iterations=iterations)),
         states=int(states) if states != 'None' and 'trellis' in (other if choice == 'other' else choice) else None,
