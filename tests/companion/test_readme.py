@@ -10,6 +10,7 @@ import pytest
 from canvas import ROOT, output_of
 from test_manual import fenced, table
 
+from gnuradio import voronoi
 from gnuradio.voronoi.cli.main import COMMANDS, main
 
 README = (ROOT / "README.md").read_text()
@@ -31,9 +32,12 @@ def test_the_commands_run(tmp_path, monkeypatch):
 
 
 def test_the_decibels_are_those_of_the_results_page():
-    figures = re.findall(r"\d\d\.\d\d", " ".join(" ".join(row) for row in table(README, "link")))
+    *others, ladder = (" ".join(row) for row in table(README, "link"))
+    figures = re.findall(r"\d\d\.\d\d", " ".join(others))
     results = (ROOT / "docs/results.md").read_text()
-    assert len(figures) == 10 and all(f"| {figure} |" in results for figure in figures)
+    assert len(figures) == 8 and all(f"| {figure} |" in results for figure in figures)
+    needs = [voronoi.scheme(f"ladder-{rate}").needed_snr_db for rate in (5.37, 10.81)]
+    assert list(map(float, re.findall(r"(\S+) dB", ladder))) == needs
 
 
 def test_every_command_is_listed():

@@ -27,8 +27,8 @@ def reproduce(
     (folder / "figures").mkdir(parents=True, exist_ok=True)
     effort = QUICK if quick else FULL
 
-    def session(links: list[Link], own_seed: int) -> Session:
-        path = folder / f"{effort.name}{'-confirming' * (own_seed != seed)}.jsonl"
+    def session(links: list[Link], own_seed: int, stage: str) -> Session:
+        path = folder / f"{effort.name}{stage}.jsonl"
         return Session(links, own_seed, workers, scheduler, path, progress)
 
     results = measure(effort, session, seed)

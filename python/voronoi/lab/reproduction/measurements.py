@@ -95,7 +95,7 @@ def _uncoded_curve(link: Link, effort: Effort) -> Task[list[Point]]:
     return (yield [Request(link, float(snr), *limits) for snr in range(first, first + 11)])
 
 
-OpenSession = Callable[[list[Link], int], Session]  # for these links and this seed
+OpenSession = Callable[[list[Link], int, str], Session]  # links, seed, the end of its file's name
 
 
 def measure_reliable(
@@ -104,11 +104,11 @@ def measure_reliable(
     """Each scheme's steps with `seed`, which choose an SNR, and then those with the next seed."""
     links = [Link(catalog.scheme(name)) for name in (*HEADLINE_RELIABLE, *OTHER_RELIABLE)]
     trials = [(link, effort.trial(link.scheme.name)) for link in links]
-    with open_session(links, seed) as session:
+    with open_session(links, seed, "-choosing") as session:
         chosen = session.search(
             [choose(link, trial, shannon_snr_db(link.scheme.rate) + 0.5) for link, trial in trials]
         )
-    with open_session(links, (seed + 1) % 2**64) as session:
+    with open_session(links, (seed + 1) % 2**64, "-confirming") as session:
         confirmed = session.search(
             [confirm(*trial, points) for trial, points in zip(trials, chosen, strict=True)]
         )
@@ -128,7 +128,7 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
         **{link: _threshold_and_waterfall(link, effort) for link in searched},
         **{link: _uncoded_curve(link, effort) for link in uncoded},
     }
-    with open_session(list(tasks), seed) as session:
+    with open_session(list(tasks), seed, "") as session:
         found = dict(zip(tasks, session.search(list(tasks.values())), strict=True))
     return Results(
         effort,
