@@ -10,6 +10,8 @@
 #include "simd/ops-inl.h"
 #include "text.h"
 
+#include <hwy/aligned_allocator.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -84,10 +86,10 @@ void replace_by_closest(const trellis_constellation& points,
     };
     const auto side = static_cast<T>(1 << points.cells().shift);
     transform((turned ? T{0.5} : T{1}) / side);
-    std::vector<branch_costs> cost(count);
-    metric(x, count, cost.data());
+    const auto cost = hwy::AllocateAligned<branch_costs>(count);
+    metric(x, count, cost.get());
     std::vector<uint8_t> word(2 * count);
-    cheapest_codeword(points.code(), cost.data(), count, word.data());
+    cheapest_codeword(points.code(), cost.get(), count, word.data());
     for (size_t i = 0; i < 2 * count; ++i) {
         x[i] = word[i] + 2 * round_whole((x[i] - word[i]) / 2);
     }

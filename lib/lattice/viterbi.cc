@@ -25,6 +25,30 @@ using metrics = hn::CappedTag<int16_t, max_arcs>;
 constexpr size_t lanes = hn::MaxLanes(metrics());
 using lane_states = std::array<uint32_t, lanes>;
 
+// Each lane reads on around the ring from a place of its own.
+struct ring_reader {
+    // Puts the lanes side by side, step by step.
+    void read(size_t count, branch_costs* HWY_RESTRICT out)
+    {
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            for (size_t step = 0; step < count;) {
+                const size_t run = std::min(count - step, size - next[lane]);
+                const branch_costs* from = ring + next[lane];
+#pragma GCC unroll 4
+                for (size_t k = 0; k < run; ++k) {
+                    out[(step + k) * lanes + lane] = from[k];
+                }
+                step += run;
+                next[lane] = next[lane] + run == size ? 0 : next[lane] + run;
+            }
+        }
+    }
+
+    const branch_costs* ring;
+    size_t size;
+    std::array<size_t, lanes> next;
+};
+
 // One Viterbi search in each lane. A state is the last `memory` inputs, the newest in bit 0.
 class parallel_search
 {
@@ -53,16 +77,21 @@ public:
         }
     }
 
-    // `cost` holds one for each lane, step by step.
-    void advance(const branch_costs* cost, size_t steps)
+    void advance(ring_reader costs, size_t steps)
     {
-        switch (d_group) {
-        case 2:
-            return advance_by<2>(cost, steps);
-        case 4:
-            return advance_by<4>(cost, steps);
-        default:
-            return advance_by<8>(cost, steps);
+        constexpr size_t block = 64; // small enough to stay in the first cache
+        branch_costs cost[block * lanes];
+        for (size_t first = 0; first < steps; first += block) {
+            const size_t count = std::min(block, steps - first);
+            int16_t* choices = &d_choices[first * d_words * lanes];
+            costs.read(count, cost);
+            if (d_group == 2) {
+                advance_by<2>(cost, count, choices);
+            } else if (d_group == 4) {
+                advance_by<4>(cost, count, choices);
+            } else {
+                advance_by<8>(cost, count, choices);
+            }
         }
     }
 
@@ -102,14 +131,13 @@ public:
 private:
     // Each 16-bit word of choices takes `Group` butterflies, the first state in the highest bit.
     template <size_t Group>
-    HWY_NOINLINE void advance_by(const branch_costs* cost, size_t steps)
+    HWY_NOINLINE void advance_by(const branch_costs* cost, size_t steps, int16_t* choices)
     {
         const metrics d;
         const size_t half = d_states / 2;
         const uint8_t* output = d_output.data();
         int16_t* current = d_metrics.get();
         int16_t* next = current + d_states * lanes;
-        int16_t* choices = d_choices.get();
         for (size_t step = 0; step < steps; ++step, cost += lanes) {
             hn::Vec<metrics> branch[4];
             hn::LoadInterleaved4(d, cost->of_pair, branch[0], branch[1], branch[2], branch[3]);
@@ -170,30 +198,24 @@ void search_ring(const convolutional_code& code,
 {
     const size_t arcs = count_arcs(steps);
     const size_t length = steps / arcs;
-    const size_t longest = std::max(length, 2 * steps_around_cut);
-    parallel_search search(code, longest);
+    parallel_search search(code, std::max(length, 2 * steps_around_cut));
 
     // Spare lanes repeat the last arc.
     const auto arc_of = [&](size_t first_arc, size_t lane) {
         return std::min(first_arc + lane, arcs - 1);
     };
-    std::vector<branch_costs> lane_cost(longest * lanes);
-    const auto gather = [&](size_t first_arc, size_t back, size_t count) {
+    const auto costs_from = [&](size_t first_arc, size_t back) {
+        ring_reader reader{cost, steps, {}};
         for (size_t lane = 0; lane < lanes; ++lane) {
-            size_t from = (arc_of(first_arc, lane) * length + steps - back % steps) % steps;
-            for (size_t step = 0; step < count; ++step) {
-                lane_cost[step * lanes + lane] = cost[from];
-                from = from + 1 == steps ? 0 : from + 1;
-            }
+            reader.next[lane] = (arc_of(first_arc, lane) * length + steps - back % steps) % steps;
         }
-        return lane_cost.data();
+        return reader;
     };
 
     std::array<uint32_t, max_arcs> cuts{};
     for (size_t first_arc = 0; first_arc < arcs; first_arc += lanes) {
         search.start_anywhere();
-        search.advance(gather(first_arc, steps_around_cut, 2 * steps_around_cut),
-                       2 * steps_around_cut);
+        search.advance(costs_from(first_arc, steps_around_cut), 2 * steps_around_cut);
         lane_states states = search.best_states();
         search.trace_back(states, steps_around_cut, 2 * steps_around_cut,
                           [](size_t, size_t, uint8_t) {});
@@ -210,7 +232,7 @@ void search_ring(const convolutional_code& code,
             arc_word[lane] = word + 2 * arc * length;
         }
         search.start_in(starts);
-        search.advance(gather(first_arc, 0, length), length);
+        search.advance(costs_from(first_arc, 0), length);
         search.trace_back(ends, 0, length, [arc_word](size_t step, size_t lane, uint8_t output) {
             arc_word[lane][2 * step] = output & 1;
             arc_word[lane][2 * step + 1] = output >> 1;
