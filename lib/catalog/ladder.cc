@@ -2,11 +2,11 @@
 // Reads the ladder's tables, which tools/ladder writes. docs/frame-format.md describes them.
 #include "catalog/ladder.h"
 
+#include "catalog/reliable.h"
 #include "text.h"
 #include <gnuradio/voronoi/ladder.h>
 #include <gnuradio/voronoi/quasi_cyclic.h>
 
-#include <algorithm>
 #include <numeric>
 #include <string_view>
 
@@ -26,9 +26,6 @@ constexpr std::string_view code_tables[] = {
     ,
 #include "catalog/tables/codes-512.inc"
 };
-
-// Few frames need more than 50, but those few are the frame error rate.
-constexpr int default_iterations = 100;
 
 std::istringstream reader_of(std::string_view text)
 {
@@ -98,7 +95,7 @@ component_code::sptr stored_code(const std::string& name, const scheme_choices& 
         }
     }
     const auto code =
-        quasi_cyclic_code(graph, choices.iterations.value_or(default_iterations), choices.numbers);
+        quasi_cyclic_code(graph, choices.iterations.value_or(reliable_iterations), choices.numbers);
     return correctable > 0 ? with_outer_bch(code, correctable) : code;
 }
 
@@ -134,10 +131,7 @@ scheme::sptr make_rung(const std::string& name, const scheme_choices& choices)
                "such as ",
                recipes().back().facts.name);
     }
-    const auto points = make_constellation(row.points, choices.points);
-    std::vector<int> planes(std::min(points->max_planes(), 3));
-    std::iota(planes.begin(), planes.end(), 1);
-    const auto labels = labeling::hybrid(points, planes);
+    const auto labels = plane_by_plane_labels(make_constellation(row.points, choices.points));
 
     std::vector<component_code::sptr> codes;
     codes.reserve(labels->levels());
@@ -151,7 +145,7 @@ scheme::sptr make_rung(const std::string& name, const scheme_choices& choices)
     scheme_options options{true, choices.ball_radius2, choices.ball_default,
                            row.facts.frame_samples};
     // It was measured with the default trellis and decoder.
-    if (choices.iterations.value_or(default_iterations) >= default_iterations &&
+    if (choices.iterations.value_or(reliable_iterations) >= reliable_iterations &&
         (choices.points.states == 0 || choices.points.states == default_trellis_states)) {
         options.needed_snr_db = row.facts.snr_db;
     }

@@ -3,6 +3,7 @@
 #include <gnuradio/voronoi/catalog.h>
 
 #include "catalog/ladder.h"
+#include "catalog/reliable.h"
 #include "text.h"
 
 #include <algorithm>
@@ -45,8 +46,7 @@ labeling::sptr reliable_labels(const constellation::sptr& points, const scheme_c
     if (points->max_planes() < 2) {
         refuse(points->name(), " is too small for the two coded levels of a reliable scheme");
     }
-    return labeling::hybrid(points,
-                            points->max_planes() > 2 ? std::vector{1, 2, 3} : std::vector{1, 2});
+    return plane_by_plane_labels(points);
 }
 
 // The paper's rates. With fewer uncoded bits to dilute its errors, the coded level must work at
@@ -90,8 +90,8 @@ default_rates(const std::string& kind, const labeling& labels, const std::string
 code_list
 dvbs2_codes(const std::string& kind, const labeling& labels, const scheme_choices& choices)
 {
-    // Few frames need more than 50, but those few are a reliable scheme's frame error rate.
-    const int iterations = choices.iterations.value_or(kind == "reliable" ? 100 : 50);
+    const int iterations =
+        choices.iterations.value_or(kind == "reliable" ? reliable_iterations : 50);
     code_list codes;
     for (const std::string& rate :
          choices.code_rates ? *choices.code_rates : default_rates(kind, labels, choices.frame)) {
