@@ -11,13 +11,14 @@ import argparse
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from codes import Plan, design
 from rungs import SIZES, Rung, Size, plan_rungs, snr_db_at
 
 from gnuradio import voronoi
-from gnuradio.voronoi.lab.certify import choose, confirm
+from gnuradio.voronoi.lab.certify import certify
 from gnuradio.voronoi.lab.counts import Point
 from gnuradio.voronoi.lab.links import Link
 from gnuradio.voronoi.lab.session import Session
@@ -74,19 +75,17 @@ def stand_in(rung: Rung, rungs: list[Rung]) -> Rung:
 
 def measure(size: Size, rungs: list[Rung]) -> dict[str, Point]:
     """Its results files lie in the build tree, and a stopped run carries on from them."""
-    links = {rung: Link(voronoi.scheme(rung.name)) for rung in rungs}
 
-    def session(seed: int) -> Session:
-        path = ROOT / f"build/ladder-{size.samples}-{seed}.jsonl"
-        return Session(list(links.values()), seed, None, None, path, None)
+    def session(seed: int, links: list[Link]) -> Session:
+        return Session(links, seed, path=ROOT / f"build/ladder-{size.samples}-{seed}.jsonl")
 
     trial = size.trial
-    with session(CHOOSING_SEED) as running:
-        below = {rung: rung.planned_snr_db - 6 * trial.step_db for rung in rungs}
-        chosen = running.search([choose(links[rung], trial, below[rung]) for rung in rungs])
-    with session(CONFIRMING_SEED) as running:
-        pairs = zip(links.values(), chosen, strict=True)
-        confirmed = running.search([confirm(link, trial, points) for link, points in pairs])
+    plans = {
+        Link(voronoi.scheme(rung.name)): (trial, rung.planned_snr_db - 6 * trial.step_db)
+        for rung in rungs
+    }
+    found = certify(plans, partial(session, CHOOSING_SEED), partial(session, CONFIRMING_SEED))
+    confirmed = [points for _, points in found.values()]
     for rung, (*missed, point) in zip(rungs, confirmed, strict=True):
         print(
             f"{rung.name} on {rung.points}: {point.frame_errors} of {point.frames} lost at "

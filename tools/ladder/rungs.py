@@ -34,11 +34,11 @@ def _steps(first: float, last: float, count: int) -> tuple[float, ...]:
     return tuple(np.linspace(first, last, count))
 
 
-def _short(samples: int, lift: int, qam_top_db: float, step_db: float) -> Size:
+def _short(samples: int, lift: int, step_db: float) -> Size:
     """Three pairs to an octave of the noise."""
     trial = Trial(1e-2, step_db, 1000, 0, 3000)
     work = 170 * (samples / _LONGEST) ** 0.2
-    qam_snrs_db = _steps(-0.2, qam_top_db, 10)
+    qam_snrs_db = _steps(-0.2, 8.5, 10)
     return Size(samples, lift, (0.441, 0.393, 0.350), qam_snrs_db, 0, work, 8000, trial)
 
 
@@ -54,9 +54,9 @@ SIZES = [
         25_000,
         Trial(1e-3, 0.02, 600, 0.04, 3700),
     ),
-    _short(8192, 128, 8.5, 0.04),
-    _short(2048, 64, 8.5, 0.06),
-    _short(512, 16, 8.5, 0.1),
+    _short(8192, 128, 0.04),
+    _short(2048, 64, 0.06),
+    _short(512, 16, 0.1),
 ]
 
 

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from .counts import Point
 from .intervals import binomial_interval
 from .links import Link
-from .session import Request, Task
+from .session import Request, Session, Task
 from .snr import canonical
 
 _HOPELESS_GAP_DB = 10
@@ -56,3 +57,21 @@ def confirm(link: Link, trial: Trial, chosen: list[Point]) -> Task[list[Point]]:
     """For a session with another seed. The last point has the bound; any before it missed it."""
     from_db = chosen[-1].snr_db + trial.margin_db
     return _climb(link, from_db, trial.step_db, trial.frames, trial.allowed_errors())
+
+
+def certify(
+    plans: Mapping[Link, tuple[Trial, float]],
+    choosing: Callable[[list[Link]], Session],
+    confirming: Callable[[list[Link]], Session],
+) -> dict[Link, tuple[list[Point], list[Point]]]:
+    """Each link's points from choose() and from confirm(), given its trial and an SNR below.
+
+    The two sessions must have different seeds.
+    """
+    links = list(plans)
+    with choosing(links) as session:
+        chosen = session.search([choose(link, *plans[link]) for link in links])
+    with confirming(links) as session:
+        pairs = zip(links, chosen, strict=True)
+        confirmed = session.search([confirm(link, plans[link][0], found) for link, found in pairs])
+    return dict(zip(links, zip(chosen, confirmed, strict=True), strict=True))

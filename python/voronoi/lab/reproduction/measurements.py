@@ -12,7 +12,7 @@ from typing import Any
 from ... import catalog
 from ...catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES
 from ..batch import batch_of
-from ..certify import Trial, choose, confirm
+from ..certify import Trial, certify
 from ..counts import Point
 from ..information import Rates, rates
 from ..links import MODES, Link
@@ -102,17 +102,16 @@ def measure_reliable(
     effort: Effort, open_session: OpenSession, seed: int
 ) -> dict[str, list[Point]]:
     """Each scheme's steps with `seed`, which choose an SNR, and then those with the next seed."""
-    links = [Link(catalog.scheme(name)) for name in (*HEADLINE_RELIABLE, *OTHER_RELIABLE)]
-    trials = [(link, effort.trial(link.scheme.name)) for link in links]
-    with open_session(links, seed, "-choosing") as session:
-        chosen = session.search(
-            [choose(link, trial, shannon_snr_db(link.scheme.rate) + 0.5) for link, trial in trials]
-        )
-    with open_session(links, (seed + 1) % 2**64, "-confirming") as session:
-        confirmed = session.search(
-            [confirm(*trial, points) for trial, points in zip(trials, chosen, strict=True)]
-        )
-    return {last[0].scheme: first + last for first, last in zip(chosen, confirmed, strict=True)}
+    plans = {
+        Link(scheme): (effort.trial(scheme.name), shannon_snr_db(scheme.rate) + 0.5)
+        for scheme in map(catalog.scheme, (*HEADLINE_RELIABLE, *OTHER_RELIABLE))
+    }
+    found = certify(
+        plans,
+        lambda links: open_session(links, seed, "-choosing"),
+        lambda links: open_session(links, (seed + 1) % 2**64, "-confirming"),
+    )
+    return {link.scheme.name: chosen + confirmed for link, (chosen, confirmed) in found.items()}
 
 
 def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
