@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 
 from ..advice import fastest_reliable_scheme
-from ..modem.blocks import DEFAULT_BACKOFF_DB
+from ..modem.blocks import DEFAULT_BACKOFF_DB, SchemeLike
 from ..modem.transfer import send_file
 from .lab_options import one_snr
 from .transfer_options import (
@@ -48,9 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scheme = DEFAULT_SCHEME if args.scheme is None else args.scheme
+    scheme: SchemeLike = DEFAULT_SCHEME if args.scheme is None else args.scheme
     if args.snr is not None:
-        scheme = fastest_reliable_scheme(one_snr(args.snr), modem=True).name
+        scheme = fastest_reliable_scheme(one_snr(args.snr), modem=True)
     with keep_stdout_for(args.to):
         with frame_progress() as progress:
             manifest = send_file(

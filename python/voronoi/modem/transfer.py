@@ -71,6 +71,7 @@ def send_file(
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
     target.refuse_overlap(path)
+    scheme = as_scheme(scheme)
 
     def modem_for(radio_rate: float | None) -> modem_tx:
         return modem_tx(scheme, choose_sps(sps, symbol_rate, target.rate, radio_rate), backoff_db)
