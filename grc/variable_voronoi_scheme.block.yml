@@ -52,6 +52,13 @@ parameters:
     dtype: string
     default: e8-28-hybrid
     hide: ${ 'all' if by == 'snr' else 'none' if choice == 'other' else 'all' }
+-   id: shaping
+    label: Shaping
+    dtype: enum
+    default: power
+    options: [power, peak]
+    option_labels: [Least power, Lowest peaks]
+    hide: ${ 'all' if by != 'snr' and not (other if choice == 'other' else choice).startswith(('trellis', 'ladder')) else 'none' if shaping == 'peak' else 'part' }
 -   id: coding
     label: Codes
     dtype: enum
@@ -110,10 +117,11 @@ parameters:
     hide: ${ 'all' if by == 'snr' else 'part' }
 
 value: |-
-    ${ voronoi.fastest_reliable_scheme(snr_db, modem == 'True', int(frame_samples)) if by == 'snr' else voronoi.scheme(
+    ${ voronoi.fastest_reliable_scheme(snr_db, modem == 'True', int(frame_samples), shaping) if by == 'snr' else voronoi.scheme(
         other if choice == 'other' else choice,
         **(dict(codes=codes) if coding == 'listed' else dict(frame=frame, iterations=iterations)),
         states=int(states) if states != 'None' and 'trellis' in (other if choice == 'other' else choice) else None,
+        shaping=shaping if (other if choice == 'other' else choice).startswith(('trellis', 'ladder')) else 'power',
         planes=planes, offset=offset, ball_radius2=ball_radius2, ball_default=ball_default) }
 
 asserts:
@@ -131,11 +139,13 @@ templates:
                 keywords.update(frame=(repr(str(frame)), 'normal'), iterations=(iterations, None))
             if 'trellis' in (str(other()) if choice == 'other' else choice):
                 keywords.update(states=(states, None))
+            if (str(other()) if choice == 'other' else choice).startswith(('trellis', 'ladder')):
+                keywords.update(shaping=(repr(str(shaping)), 'power'))
             changed = ''.join(f', {key}={code}' for key, (code, default) in keywords.items()
                               if code not in ('', repr(default)))
         %>\
         % if by == 'snr':
-        self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples})
+        self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples}, shaping='${shaping}')
         % else:
         self.${id} = ${id} = voronoi.scheme(${ other if choice == 'other' else repr(str(choice)) }${changed})
         % endif
@@ -154,6 +164,10 @@ documentation: >-
     coding, and leave a BER near 1e-3 at their threshold for an outer code. Reliable codes more
     levels and ends each frame in a CRC. Choose other to type any name, such as e8-28-hybrid or
     qam-64-gray-uncoded.
+
+
+    Shaping: for a trellis or a rung. Lowest peaks needs 0.3 dB more mean power, but lets the modem
+    drive an amplifier harder.
 
 
     Codes: the scheme's DVB-S2 codes, or a list of Voronoi Component Code IDs such as [code0,

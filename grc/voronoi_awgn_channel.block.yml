@@ -37,7 +37,8 @@ documentation: >-
 
 
     Input: samples of mean power 1. Output: the same plus noise of power 10^(-SNR / 10). Tags pass
-    through.
+    through. The modem's signal is weaker and has several samples a symbol, so use the Radio Channel
+    for that.
 
 
     The SNR may change while the flowgraph runs.

@@ -19,6 +19,13 @@ parameters:
     dtype: raw
     default: '[]'
     hide: part
+-   id: symbols
+    label: Symbols Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 -   id: mode
     label: Mode
     dtype: enum
@@ -40,6 +47,10 @@ outputs:
 -   label: out
     dtype: byte
     optional: true
+-   label: symbols
+    dtype: complex
+    optional: true
+    hide: ${ not symbols }
 -   id: pdus
     domain: message
     optional: true
@@ -55,15 +66,15 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift})
+    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols})
 
 documentation: >-
     Finds the frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
-    corrects gain, timing, clock drift, carrier frequency and phase, DC offset, short echoes and
-    swapped I and Q.
+    corrects gain, timing, the carrier and its drift, DC, I/Q imbalance, tones, clicks, echoes,
+    compression and swapped I and Q.
 
 
-    Input: samples at any level. Turn the radio's AGC off.
+    Input: samples at any level. A fixed gain is safer than the radio's AGC.
 
 
     Samples/Symbol: the sample rate over the transmitter's symbol rate, whole or not.
@@ -72,17 +83,20 @@ documentation: >-
     Shift: how far above the centre the signal lies, as its offset in hertz over the symbol rate.
 
 
-    Output: the bytes of each frame that decodes. The first is tagged packet_len, frame_number,
-    snr_db and scheme.
+    Output: the bytes of each frame or packet that decodes. The first is tagged packet_len,
+    frame_number, snr_db and scheme.
 
 
-    PDUs: the same frames as messages.
+    Symbols: those of every payload, corrected and at unit power, for a constellation sink.
+
+
+    PDUs: the same frames and packets as messages.
 
 
     Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,
     frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
-    frames_failed and frames_missed. The state says why there is no lock. For a label, let a Function
-    Probe call status_text.
+    frames_failed, frames_missed and main_cause. The state says why there is no lock, and main_cause
+    why most frames have failed. For a label, let a Function Probe call status_text.
 
 
     Prepared Schemes: a list of scheme variables. Named schemes are learned from the signal, so only

@@ -22,6 +22,56 @@ parameters:
     dtype: int
     default: '2048'
     hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
+-   id: flush_seconds
+    label: Flush After (s)
+    dtype: raw
+    default: None
+    category: Options
+    hide: part
+-   id: queue_seconds
+    label: Queue Limit (s)
+    dtype: raw
+    default: None
+    category: Options
+    hide: part
+-   id: sample_rate
+    label: Sample Rate
+    dtype: raw
+    default: None
+    category: Options
+    hide: ${ 'all' if queue_seconds is None else 'part' }
+-   id: radio_block
+    label: Radio Block (samples)
+    dtype: int
+    default: '131072'
+    category: Options
+    hide: part
+-   id: pilot_period
+    label: Pilot Period
+    dtype: enum
+    default: None
+    options: [None, '8', '16', '32', '64', '128', '256']
+    option_labels: [Automatic]
+    category: Options
+    hide: part
+-   id: frame_symbols
+    label: Frame Symbols
+    dtype: raw
+    default: None
+    category: Options
+    hide: part
+-   id: wire_format
+    label: Wire Format
+    dtype: enum
+    default: '2'
+    options: ['2', '1']
+    category: Options
+    hide: part
 
 inputs:
 -   label: in
@@ -30,21 +80,33 @@ inputs:
 -   id: pdus
     domain: message
     optional: true
+-   id: scheme
+    domain: message
+    optional: true
 
 outputs:
 -   label: out
     dtype: complex
 
 asserts:
-- ${ isinstance(scheme, voronoi.Scheme) }
+- ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
 - ${ 2 <= sps <= 32 }
 - ${ 0 <= backoff_db <= 100 }
 - ${ 0 <= tail <= 2**20 }
+- ${ flush_seconds is None or flush_seconds > 0 }
+- ${ queue_seconds is None or queue_seconds > 0 and (sample_rate or 0) > 0 }
+- ${ 0 <= radio_block <= 2**24 }
+- ${ frame_symbols is None or 1 <= frame_symbols <= 2**20 }
+- ${ wire_format == '2' or pilot_period in ('None', '32') }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail})
+    make: |-
+        voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail}, ${length_tag} or None, ${wire_format},
+            pilot_period=${pilot_period}, frame_symbols=${frame_symbols}, flush_seconds=${flush_seconds},
+            queue_seconds=${queue_seconds}, sample_rate=${sample_rate}, radio_block=${radio_block})
     callbacks:
+    - set_scheme(${scheme})
     - set_backoff_db(${backoff_db})
 
 documentation: >-
@@ -52,25 +114,34 @@ documentation: >-
     pilots, and shapes the pulses.
 
 
-    Input: packed bytes. A frame goes out whenever it is full, and when the stream ends.
+    Input: packed bytes. A frame goes out whenever it is full, when the stream ends, and after Flush
+    After seconds if that is not None. With a Length Tag the input is a tagged stream of packets.
 
 
-    PDUs: each goes out at once as one frame. Connect the stream, the PDUs or both.
+    PDUs: each goes out at once, in the shortest frame that works where the scheme does. Those that
+    wait share a frame. Past the Queue Limit, in seconds of air time, they are dropped. Connect the
+    stream, the PDUs or both.
 
 
-    Output: a signal 1.25 symbol rates wide. Each frame's first sample gets the tags of its bytes,
-    the metadata of its PDU, and burst_len. A UHD sink can take that as its length tag. Leave a
-    Soapy sink's length tag empty, or it loses the first burst.
+    Output: a signal 1.25 symbol rates wide. To add noise to it, use the Radio Channel. Each frame's
+    first sample gets the tags of its bytes, the metadata of its PDUs, and burst_len. A UHD sink can
+    take that as its length tag. Leave a Soapy sink's length tag empty, or it loses the first burst.
 
 
-    Scheme: a reliable one, unless you can live with bit errors.
+    Scheme: a Voronoi Scheme's ID, or a name in quotes. Take a reliable one, unless you can live with
+    bit errors. It may change while the flowgraph runs, also by a name on the port scheme.
 
 
-    Back-off: how far the mean power is below full scale. Under 12 dB, peaks begin to clip. It may
-    change while the flowgraph runs.
+    Back-off: how far the mean power is below full scale. Peaks begin to clip under 12 dB, or under
+    8 dB with peak shaping. It may change while the flowgraph runs.
 
 
     Tail: silence after the end of the stream and after the last waiting PDU, which pushes them
-    through the filters and resamplers downstream.
+    through the filters and resamplers downstream. Radio Block: more silence, if nothing follows
+    within 0.1 s, for a radio that sends only whole blocks. The default is a HackRF's.
+
+
+    Pilot Period: symbols from one pilot to the next; lower it against phase noise or fading. Frame
+    Symbols: the least in a full frame, by default 128000. Wire Format: 1 is for release 0.1.0.
 
 file_format: 1

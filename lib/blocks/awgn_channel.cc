@@ -37,6 +37,7 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
+        warn_of_modem(noutput_items);
         add_gaussian_noise(static_cast<const gr_complex*>(input_items[0]), noutput_items, d_seed,
                            d_position, static_cast<float>(std::pow(10, -d_snr_db / 10)),
                            static_cast<gr_complex*>(output_items[0]));
@@ -45,6 +46,20 @@ public:
     }
 
 private:
+    // The modem's first sample has this tag.
+    void warn_of_modem(int count)
+    {
+        std::vector<tag_t> tags;
+        if (d_position == 0) {
+            get_tags_in_window(tags, 0, 0, count, pmt::mp("burst_len"));
+        }
+        if (!tags.empty()) {
+            d_logger->warn(
+                "this SNR assumes unit power and one sample a symbol, and the modem's signal has "
+                "neither. The Radio Channel takes the SNR as the modem reports it.");
+        }
+    }
+
     std::atomic<double> d_snr_db;
     uint64_t d_seed;
     uint64_t d_position = 0;

@@ -36,7 +36,6 @@ std::istringstream reader_of(std::string_view text)
 
 struct recipe {
     rung facts;
-    std::string points;
     int correctable = 0; // by the BCH code of the level above the LDPC codes; 0 for none
     std::vector<std::string> codes;
 };
@@ -48,9 +47,10 @@ const std::vector<recipe>& recipes()
         auto table = reader_of(rung_table.substr(1));
         for (std::string line; std::getline(table, line);) {
             auto row = reader_of(line);
-            auto& [facts, points, correctable, codes] = rows.emplace_back();
+            auto& [facts, correctable, codes] = rows.emplace_back();
             row >> facts.name >> facts.frame_samples >> facts.rate >> facts.snr_db >> facts.loss >>
-                facts.measured_on >> facts.frames >> facts.frame_errors >> points >> correctable;
+                facts.measured_on >> facts.frames >> facts.frame_errors >> facts.points >>
+                correctable;
             for (std::string code; row >> code;) {
                 codes.push_back(code);
             }
@@ -131,7 +131,7 @@ scheme::sptr make_rung(const std::string& name, const scheme_choices& choices)
                "such as ",
                recipes().back().facts.name);
     }
-    const auto labels = plane_by_plane_labels(make_constellation(row.points, choices.points));
+    const auto labels = plane_by_plane_labels(make_constellation(row.facts.points, choices.points));
 
     std::vector<component_code::sptr> codes;
     codes.reserve(labels->levels());

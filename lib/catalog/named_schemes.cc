@@ -124,7 +124,7 @@ component_code::sptr third_level_code(const labeling::sptr& labels, const code_l
 scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices)
 {
     if (is_ladder_name(lower_case(name))) {
-        return make_rung(lower_case(name), choices);
+        return with_shaping(make_rung(lower_case(name), choices), choices.shaping);
     }
     const auto [points_name, kind, is_uncoded] = split_name(lower_case(name));
     if (int{choices.code_rates.has_value()} + int{choices.codes.has_value()} + int{is_uncoded} >
@@ -133,6 +133,9 @@ scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices)
     }
     const bool is_reliable = kind == "reliable";
     const auto points = make_constellation(points_name, choices.points);
+    if (choices.shaping != points->shaping() && !points->shapes_whole_frames()) {
+        refuse("peak shaping is for trellis schemes and rungs, not for ", points->name());
+    }
     const auto labels = is_reliable ? reliable_labels(points, choices)
                                     : make_labeling(points, kind, choices.planes);
     code_list codes = choices.codes || is_uncoded ? choices.codes.value_or(code_list())
@@ -140,8 +143,8 @@ scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices)
     if (is_reliable && labels->levels() > 2 && codes.size() == 2) {
         codes.push_back(third_level_code(labels, codes));
     }
-    return std::make_shared<scheme>(
-        labels, codes, scheme_options{is_reliable, choices.ball_radius2, choices.ball_default});
+    const scheme_options options{is_reliable, choices.ball_radius2, choices.ball_default};
+    return with_shaping(std::make_shared<scheme>(labels, codes, options), choices.shaping);
 }
 
 } // namespace gr::voronoi

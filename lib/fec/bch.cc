@@ -54,35 +54,6 @@ shift_register divide(const uint8_t* bits, size_t count, size_t words, const uin
     return state;
 }
 
-// Berlekamp-Massey. The locator's size is one more than the number of errors that it claims.
-polynomial error_locator(const std::vector<uint16_t>& syndromes)
-{
-    polynomial locator{1};
-    polynomial correction{1};
-    for (size_t step = 0; step < syndromes.size(); ++step) {
-        correction.insert(correction.begin(), 0);
-        uint16_t discrepancy = 0;
-        for (size_t i = 0; i < locator.size() && i <= step; ++i) {
-            discrepancy ^= field().times(locator[i], syndromes[step - i]);
-        }
-        if (discrepancy == 0) {
-            continue;
-        }
-        polynomial previous = locator;
-        locator.resize(std::max(locator.size(), correction.size()));
-        for (size_t i = 0; i < correction.size(); ++i) {
-            locator[i] ^= field().times(discrepancy, correction[i]);
-        }
-        if (locator.size() > previous.size()) {
-            for (uint16_t& term : previous) {
-                term = field().times(term, field().inverse(discrepancy));
-            }
-            correction = std::move(previous);
-        }
-    }
-    return locator;
-}
-
 } // namespace
 
 bch::bch(size_t length, int correctable)
@@ -140,16 +111,13 @@ std::optional<size_t> bch::correct(uint8_t* word) const
         syndromes[j] = gf.times(syndromes[j / 2], syndromes[j / 2]);
     }
 
-    // Reversed, the locator has the errors' own powers of x as its roots.
     const polynomial locator = error_locator(syndromes);
     const size_t errors = locator.size() - 1;
     if (errors == 0) {
         return 0;
     }
-    const auto roots =
-        errors > d_correctable ? polynomial() : distinct_roots({locator.rbegin(), locator.rend()});
-    const auto is_in_word = [&](uint16_t root) { return root != 0 && gf.log(root) < d_length; };
-    if (roots.empty() || !std::all_of(roots.begin(), roots.end(), is_in_word)) {
+    const auto roots = errors > d_correctable ? polynomial() : error_roots(locator, d_length);
+    if (roots.empty()) {
         return std::nullopt;
     }
     for (const uint16_t root : roots) {

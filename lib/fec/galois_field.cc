@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Berlekamp's trace algorithm. Its work grows with the square of the degree, and not with the
-// length of a word as that of Chien's search does.
+// Roots come from Berlekamp's trace algorithm. Its work grows with the square of the degree, and
+// not with the length of a word as that of Chien's search does.
 #include "fec/galois_field.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace gr::voronoi {
@@ -58,6 +59,42 @@ std::vector<polynomial> repeated_squares(const polynomial& terms)
 }
 
 } // namespace
+
+polynomial error_locator(const std::vector<uint16_t>& syndromes)
+{
+    polynomial locator{1};
+    polynomial correction{1};
+    for (size_t step = 0; step < syndromes.size(); ++step) {
+        correction.insert(correction.begin(), 0);
+        uint16_t discrepancy = 0;
+        for (size_t i = 0; i < locator.size() && i <= step; ++i) {
+            discrepancy ^= field().times(locator[i], syndromes[step - i]);
+        }
+        if (discrepancy == 0) {
+            continue;
+        }
+        polynomial previous = locator;
+        locator.resize(std::max(locator.size(), correction.size()));
+        for (size_t i = 0; i < correction.size(); ++i) {
+            locator[i] ^= field().times(discrepancy, correction[i]);
+        }
+        if (locator.size() > previous.size()) {
+            for (uint16_t& term : previous) {
+                term = field().times(term, field().inverse(discrepancy));
+            }
+            correction = std::move(previous);
+        }
+    }
+    return locator;
+}
+
+std::vector<uint16_t> error_roots(const polynomial& locator, size_t length)
+{
+    // Reversed, the locator has the errors' own powers of x as its roots.
+    const auto roots = distinct_roots({locator.rbegin(), locator.rend()});
+    const auto is_in_word = [&](uint16_t root) { return root != 0 && field().log(root) < length; };
+    return std::all_of(roots.begin(), roots.end(), is_in_word) ? roots : polynomial();
+}
 
 std::vector<uint16_t> distinct_roots(polynomial terms)
 {

@@ -50,4 +50,10 @@ inline const galois_field& field()
 // Empty unless it has as many distinct roots as its degree. Its highest term must not be zero.
 std::vector<uint16_t> distinct_roots(polynomial terms);
 
+// Berlekamp-Massey. The locator's size is one more than the number of errors that it claims.
+polynomial error_locator(const std::vector<uint16_t>& syndromes);
+
+// For each error, the power of x at which it stands. Empty unless all lie in a word of this length.
+std::vector<uint16_t> error_roots(const polynomial& locator, size_t length);
+
 } // namespace gr::voronoi

@@ -33,6 +33,11 @@ labeling::labeling(constellation::sptr points,
     }
 }
 
+labeling::sptr labeling::moved_to(const constellation::sptr& points) const
+{
+    return std::make_shared<labeling>(points, d_planes, d_steps);
+}
+
 labeling::sptr labeling::gray(const constellation::sptr& points)
 {
     return std::make_shared<labeling>(labeling(points, {0}, {}));

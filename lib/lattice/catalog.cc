@@ -58,9 +58,9 @@ maker qam_maker(const std::vector<int>& bits_of_planes)
 
 maker trellis_maker(int bits)
 {
-    return [=](const std::string& name, const constellation_options& options) {
-        return std::make_shared<trellis_constellation>(
-            name, bits, options.states == 0 ? default_trellis_states : options.states);
+    return [=](const std::string& /*name*/, const constellation_options& options) {
+        return make_trellis(bits, options.states == 0 ? default_trellis_states : options.states,
+                            shaping_goal::power);
     };
 }
 

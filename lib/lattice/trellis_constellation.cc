@@ -4,6 +4,9 @@
 #include "bits.h"
 #include "text.h"
 
+#include <map>
+#include <mutex>
+#include <tuple>
 #include <utility>
 
 namespace gr::voronoi {
@@ -31,9 +34,9 @@ convolutional_code code_with(int states)
 trellis_constellation::trellis_constellation(std::string name,
                                              int bits,
                                              int states,
-                                             branch_metric metric)
+                                             signal_search search)
     : constellation(std::move(name), {2 << bits / 2, 1 << (bits - 1) / 2}, {0.5, 0.5}),
-      d_code(code_with(states)), d_cells{(bits - 1) / 2, bits % 2 == 0}, d_metric(std::move(metric))
+      d_code(code_with(states)), d_cells{(bits - 1) / 2, bits % 2 == 0}, d_search(search)
 {
     // Euclid's algorithm over GF(2), until a * g1 + b * g0 = 1.
     struct combination {
@@ -57,6 +60,31 @@ trellis_constellation::trellis_constellation(std::string name,
 matrix trellis_constellation::generator() const
 {
     refuse("the lattice of ", d_name, " spans a whole frame and has no generator matrix to show");
+}
+
+shaping_goal trellis_constellation::shaping() const
+{
+    return d_search == least_peaks ? shaping_goal::peak : shaping_goal::power;
+}
+
+constellation::sptr trellis_constellation::shaped_for(shaping_goal goal) const
+{
+    return make_trellis(bits(), 1 << d_code.memory, goal);
+}
+
+constellation::sptr make_trellis(int bits, int states, shaping_goal goal)
+{
+    static std::mutex mutex;
+    static std::map<std::tuple<int, int, shaping_goal>, constellation::sptr> built;
+    code_with(states);
+    const std::lock_guard lock(mutex);
+    auto& points = built[{bits, states, goal}];
+    if (!points) {
+        points = std::make_shared<trellis_constellation>(concat("trellis-", bits), bits, states,
+                                                         goal == shaping_goal::peak ? least_peaks
+                                                                                    : least_power);
+    }
+    return points;
 }
 
 } // namespace gr::voronoi

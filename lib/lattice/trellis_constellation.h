@@ -5,16 +5,18 @@
 #include <gnuradio/voronoi/constellation.h>
 
 #include <array>
-#include <functional>
 
 namespace gr::voronoi {
 
-// Says which signal is best. `x` has two coordinates for each step, along the cells' basis and in
-// cells. A coded bit takes the nearest integer of that parity off its coordinate.
-using branch_metric = std::function<void(const float* x, size_t steps, branch_costs* costs)>;
+// Finds the best signal's codeword. `x` has two coordinates for each step, along the cells' basis
+// and in cells. A coded bit takes the nearest integer of that parity off its coordinate.
+using signal_search = void (*)(const convolutional_code& code,
+                               const float* x,
+                               size_t steps,
+                               uint8_t* word);
 
-// The squared distance, which gives the least mean power.
-void power_metric(const float* x, size_t steps, branch_costs* costs);
+void least_power(const convolutional_code& code, const float* x, size_t steps, uint8_t* word);
+void least_peaks(const convolutional_code& code, const float* x, size_t steps, uint8_t* word);
 
 // The Voronoi constellation of 2^k (C + 2 Z^n) over a whole frame, turned by R for an even number
 // of bits, where C is a tail-biting convolutional code and each symbol is one step of it.
@@ -50,9 +52,9 @@ public:
     trellis_constellation(std::string name,
                           int bits,
                           int states,
-                          branch_metric metric = power_metric);
+                          signal_search search = least_power);
 
-    const branch_metric& metric() const { return d_metric; }
+    signal_search search() const { return d_search; }
     const convolutional_code& code() const { return d_code; }
     const tiling& cells() const { return d_cells; }
     // The filters from a syndrome to cell parities that have it.
@@ -60,6 +62,8 @@ public:
 
     int max_planes() const override { return d_cells.shift; }
     bool shapes_whole_frames() const override { return true; }
+    shaping_goal shaping() const override;
+    sptr shaped_for(shaping_goal goal) const override;
     matrix generator() const override;
     void quantize(const double* x, size_t count, double* closest) const override;
     void encode(const int32_t* u, size_t count, int planes, int32_t* z) const override;
@@ -72,7 +76,11 @@ private:
     convolutional_code d_code;
     std::array<uint32_t, 2> d_inverse{};
     tiling d_cells;
-    branch_metric d_metric;
+    signal_search d_search;
 };
+
+// Built once and shared, since measuring its energy is most of the time that a scheme takes to
+// build.
+constellation::sptr make_trellis(int bits, int states, shaping_goal goal);
 
 } // namespace gr::voronoi

@@ -56,8 +56,13 @@ void split_into_cells(trellis_constellation::tiling cells,
 
 // The nearest odd integer is farther than the nearest even one by 1 - 2 |x - even|.
 template <class T>
-void squared_distances(const T* __restrict x, size_t steps, branch_costs* __restrict costs)
+void search_distances(const convolutional_code& code,
+                      const T* __restrict x,
+                      size_t steps,
+                      uint8_t* word)
 {
+    const auto memory = hwy::AllocateAligned<branch_costs>(steps);
+    branch_costs* __restrict costs = memory.get();
     const auto of_odd = [](T value) HWY_ATTR {
         const T error = std::abs(value - 2 * round_whole(value / 2));
         return static_cast<int16_t>(round_whole((1 - 2 * error) * max_viterbi_cost));
@@ -67,13 +72,11 @@ void squared_distances(const T* __restrict x, size_t steps, branch_costs* __rest
         const int16_t second = of_odd(x[2 * t + 1]);
         costs[t] = {{0, first, second, static_cast<int16_t>(first + second)}};
     }
+    cheapest_codeword(code, costs, steps, word);
 }
 
-template <class T, class Metric>
-void replace_by_closest(const trellis_constellation& points,
-                        const Metric& metric,
-                        T* x,
-                        size_t count)
+template <class T, class Search>
+void replace_by_closest(const trellis_constellation& points, Search search, T* x, size_t count)
 {
     const bool turned = points.cells().turned;
     const auto transform = [&](T gain) HWY_ATTR {
@@ -86,10 +89,8 @@ void replace_by_closest(const trellis_constellation& points,
     };
     const auto side = static_cast<T>(1 << points.cells().shift);
     transform((turned ? T{0.5} : T{1}) / side);
-    const auto cost = hwy::AllocateAligned<branch_costs>(count);
-    metric(x, count, cost.get());
     std::vector<uint8_t> word(2 * count);
-    cheapest_codeword(points.code(), cost.get(), count, word.data());
+    search(points.code(), x, count, word.data());
     for (size_t i = 0; i < 2 * count; ++i) {
         x[i] = word[i] + 2 * round_whole((x[i] - word[i]) / 2);
     }
@@ -100,12 +101,29 @@ void replace_by_closest(const trellis_constellation& points,
 
 void quantize_frame(const trellis_constellation& points, double* x, size_t count)
 {
-    replace_by_closest(points, squared_distances<double>, x, count);
+    replace_by_closest(points, search_distances<double>, x, count);
 }
 
-void measure_power(const float* x, size_t steps, branch_costs* costs)
+void search_power(const convolutional_code& code, const float* x, size_t steps, uint8_t* word)
 {
-    squared_distances(x, steps, costs);
+    search_distances(code, x, steps, word);
+}
+
+void search_waveform(const convolutional_code& code,
+                     const float* __restrict x,
+                     size_t steps,
+                     uint8_t* word)
+{
+    const auto memory = hwy::AllocateAligned<point_choices>(steps);
+    point_choices* __restrict points = memory.get();
+    const auto left = [](float value) HWY_ATTR {
+        return static_cast<int16_t>((value - 2 * round_whole(value / 2)) * point_choices::unit);
+    };
+    for (size_t t = 0; t < steps; ++t) {
+        points[t] = {{left(x[2 * t]), left(x[2 * t] - 1)},
+                     {left(x[2 * t + 1]), left(x[2 * t + 1] - 1)}};
+    }
+    flattest_codeword(code, points, steps, word);
 }
 
 // The syndrome bit is the top bit of u[0]. Where it is set, the bits between it and the low planes
@@ -136,7 +154,7 @@ void encode_frame(
         x[2 * t] = static_cast<float>(z[2 * t]) - offset[0];
         x[2 * t + 1] = static_cast<float>(z[2 * t + 1]) - offset[1];
     }
-    replace_by_closest(points, points.metric(), x.data(), count);
+    replace_by_closest(points, points.search(), x.data(), count);
     for (size_t i = 0; i < 2 * count; ++i) {
         z[i] -= static_cast<int32_t>(x[i]);
     }
@@ -164,7 +182,8 @@ HWY_AFTER_NAMESPACE();
 namespace gr::voronoi {
 
 HWY_EXPORT(quantize_frame);
-HWY_EXPORT(measure_power);
+HWY_EXPORT(search_power);
+HWY_EXPORT(search_waveform);
 HWY_EXPORT(encode_frame);
 HWY_EXPORT(decode_frame);
 
@@ -181,9 +200,14 @@ void check_frame(size_t count)
 
 } // namespace
 
-void power_metric(const float* x, size_t steps, branch_costs* costs)
+void least_power(const convolutional_code& code, const float* x, size_t steps, uint8_t* word)
 {
-    HWY_DYNAMIC_DISPATCH(measure_power)(x, steps, costs);
+    HWY_DYNAMIC_DISPATCH(search_power)(code, x, steps, word);
+}
+
+void least_peaks(const convolutional_code& code, const float* x, size_t steps, uint8_t* word)
+{
+    HWY_DYNAMIC_DISPATCH(search_waveform)(code, x, steps, word);
 }
 
 void trellis_constellation::quantize(const double* x, size_t count, double* closest) const

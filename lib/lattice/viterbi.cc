@@ -3,8 +3,7 @@
 #define HWY_TARGET_INCLUDE "lattice/viterbi.cc"
 #include <hwy/foreach_target.h>
 
-#include "lattice/viterbi.h"
-#include "simd/ops-inl.h"
+#include "lattice/step_costs-inl.h"
 
 #include <hwy/aligned_allocator.h>
 
@@ -18,22 +17,23 @@ namespace {
 
 // Fixed for all instruction sets, since the cuts decide what is sent.
 constexpr size_t max_arcs = 16;
+static_assert(hn::MaxLanes(metrics()) <= max_arcs);
 constexpr size_t min_arc_steps = 256;
 constexpr size_t steps_around_cut = 128; // on each side
 
-using metrics = hn::CappedTag<int16_t, max_arcs>;
 constexpr size_t lanes = hn::MaxLanes(metrics());
 using lane_states = std::array<uint32_t, lanes>;
 
 // Each lane reads on around the ring from a place of its own.
+template <class Step>
 struct ring_reader {
     // Puts the lanes side by side, step by step.
-    void read(size_t count, branch_costs* HWY_RESTRICT out)
+    void read(size_t count, Step* HWY_RESTRICT out)
     {
         for (size_t lane = 0; lane < lanes; ++lane) {
             for (size_t step = 0; step < count;) {
                 const size_t run = std::min(count - step, size - next[lane]);
-                const branch_costs* from = ring + next[lane];
+                const Step* from = ring + next[lane];
 #pragma GCC unroll 4
                 for (size_t k = 0; k < run; ++k) {
                     out[(step + k) * lanes + lane] = from[k];
@@ -44,24 +44,30 @@ struct ring_reader {
         }
     }
 
-    const branch_costs* ring;
+    const Step* ring;
     size_t size;
     std::array<size_t, lanes> next;
 };
 
 // One Viterbi search in each lane. A state is the last `memory` inputs, the newest in bit 0.
+template <class Costs>
 class parallel_search
 {
 public:
+    using step_type = typename Costs::step_type;
+
     parallel_search(const convolutional_code& code, size_t max_steps)
-        : d_memory(code.memory), d_states(size_t{1} << code.memory),
+        : d_memory(code.memory + Costs::earlier_steps), d_states(size_t{1} << d_memory),
           d_group(std::min<size_t>(8, d_states / 2)), d_words(d_states / 2 / d_group),
           d_metrics(hwy::AllocateAligned<int16_t>(2 * d_states * lanes)),
           d_choices(hwy::AllocateAligned<int16_t>(max_steps * d_words * lanes))
     {
+        const auto pair_of = [&](uint32_t inputs) {
+            return __builtin_parity(inputs & code.generator[0]) +
+                   2 * __builtin_parity(inputs & code.generator[1]);
+        };
         for (uint32_t inputs = 0; inputs < 2 * d_states; ++inputs) {
-            d_output.push_back(__builtin_parity(inputs & code.generator[0]) +
-                               2 * __builtin_parity(inputs & code.generator[1]));
+            d_output.push_back(pair_of(inputs) + 4 * Costs::earlier_steps * pair_of(inputs >> 1));
         }
     }
 
@@ -77,10 +83,11 @@ public:
         }
     }
 
-    void advance(ring_reader costs, size_t steps)
+    void advance(ring_reader<step_type> costs, size_t steps)
     {
         constexpr size_t block = 64; // small enough to stay in the first cache
-        branch_costs cost[block * lanes];
+        step_type cost[block * lanes];
+        d_costs = {};
         for (size_t first = 0; first < steps; first += block) {
             const size_t count = std::min(block, steps - first);
             int16_t* choices = &d_choices[first * d_words * lanes];
@@ -131,7 +138,7 @@ public:
 private:
     // Each 16-bit word of choices takes `Group` butterflies, the first state in the highest bit.
     template <size_t Group>
-    HWY_NOINLINE void advance_by(const branch_costs* cost, size_t steps, int16_t* choices)
+    HWY_NOINLINE void advance_by(const step_type* cost, size_t steps, int16_t* choices)
     {
         const metrics d;
         const size_t half = d_states / 2;
@@ -139,8 +146,8 @@ private:
         int16_t* current = d_metrics.get();
         int16_t* next = current + d_states * lanes;
         for (size_t step = 0; step < steps; ++step, cost += lanes) {
-            hn::Vec<metrics> branch[4];
-            hn::LoadInterleaved4(d, cost->of_pair, branch[0], branch[1], branch[2], branch[3]);
+            hn::Vec<metrics> branch[Costs::branches];
+            d_costs.next(cost, branch);
             // Metrics are kept relative to that of state 0.
             for (auto& metric : branch) {
                 metric = metric - hn::Load(d, current);
@@ -152,13 +159,17 @@ private:
                     const size_t state = group + k;
                     const auto low = hn::Load(d, current + state * lanes);
                     const auto high = hn::Load(d, current + (state + half) * lanes);
-                    // Changing the newest or the oldest input complements both outputs.
-                    const auto same = branch[output[2 * state]];
-                    const auto other = branch[output[2 * state + 1]];
-                    const auto even = hn::VecFromMask(d, high + other < low + same);
-                    const auto odd = hn::VecFromMask(d, high + same < low + other);
-                    hn::Store(hn::Min(low + same, high + other), d, next + 2 * state * lanes);
-                    hn::Store(hn::Min(low + other, high + same), d, next + (2 * state + 1) * lanes);
+                    // The newest input complements the newest pair, and the oldest the oldest.
+                    constexpr size_t oldest = 3 << 2 * Costs::earlier_steps;
+                    const size_t pairs = output[2 * state];
+                    const auto low_to_even = low + branch[pairs];
+                    const auto low_to_odd = low + branch[pairs ^ 3];
+                    const auto high_to_even = high + branch[pairs ^ oldest];
+                    const auto high_to_odd = high + branch[pairs ^ oldest ^ 3];
+                    const auto even = hn::VecFromMask(d, high_to_even < low_to_even);
+                    const auto odd = hn::VecFromMask(d, high_to_odd < low_to_odd);
+                    hn::Store(hn::Min(low_to_even, high_to_even), d, next + 2 * state * lanes);
+                    hn::Store(hn::Min(low_to_odd, high_to_odd), d, next + (2 * state + 1) * lanes);
                     chosen = chosen + chosen - even;
                     chosen = chosen + chosen - odd;
                 }
@@ -175,7 +186,8 @@ private:
     size_t d_states;
     size_t d_group;
     size_t d_words;
-    std::vector<uint8_t> d_output; // of each memory + 1 inputs
+    std::vector<uint8_t> d_output; // the branch of each memory + 1 inputs
+    Costs d_costs;
     hwy::AlignedFreeUniquePtr<int16_t[]> d_metrics;
     hwy::AlignedFreeUniquePtr<int16_t[]> d_choices;
 };
@@ -189,23 +201,22 @@ size_t count_arcs(size_t steps)
     return arcs;
 }
 
-} // namespace
-
+template <class Costs>
 void search_ring(const convolutional_code& code,
-                 const branch_costs* cost,
+                 const typename Costs::step_type* cost,
                  size_t steps,
                  uint8_t* word)
 {
     const size_t arcs = count_arcs(steps);
     const size_t length = steps / arcs;
-    parallel_search search(code, std::max(length, 2 * steps_around_cut));
+    parallel_search<Costs> search(code, std::max(length, 2 * steps_around_cut));
 
     // Spare lanes repeat the last arc.
     const auto arc_of = [&](size_t first_arc, size_t lane) {
         return std::min(first_arc + lane, arcs - 1);
     };
     const auto costs_from = [&](size_t first_arc, size_t back) {
-        ring_reader reader{cost, steps, {}};
+        ring_reader<typename Costs::step_type> reader{cost, steps, {}};
         for (size_t lane = 0; lane < lanes; ++lane) {
             reader.next[lane] = (arc_of(first_arc, lane) * length + steps - back % steps) % steps;
         }
@@ -235,9 +246,27 @@ void search_ring(const convolutional_code& code,
         search.advance(costs_from(first_arc, 0), length);
         search.trace_back(ends, 0, length, [arc_word](size_t step, size_t lane, uint8_t output) {
             arc_word[lane][2 * step] = output & 1;
-            arc_word[lane][2 * step + 1] = output >> 1;
+            arc_word[lane][2 * step + 1] = output >> 1 & 1;
         });
     }
+}
+
+} // namespace
+
+void search_costs(const convolutional_code& code,
+                  const branch_costs* cost,
+                  size_t steps,
+                  uint8_t* word)
+{
+    search_ring<given_costs>(code, cost, steps, word);
+}
+
+void search_peaks(const convolutional_code& code,
+                  const point_choices* points,
+                  size_t steps,
+                  uint8_t* word)
+{
+    search_ring<peak_costs>(code, points, steps, word);
 }
 
 } // namespace gr::voronoi::HWY_NAMESPACE
@@ -246,14 +275,23 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::voronoi {
 
-HWY_EXPORT(search_ring);
+HWY_EXPORT(search_costs);
+HWY_EXPORT(search_peaks);
 
 void cheapest_codeword(const convolutional_code& code,
                        const branch_costs* cost,
                        size_t steps,
                        uint8_t* word)
 {
-    HWY_DYNAMIC_DISPATCH(search_ring)(code, cost, steps, word);
+    HWY_DYNAMIC_DISPATCH(search_costs)(code, cost, steps, word);
+}
+
+void flattest_codeword(const convolutional_code& code,
+                       const point_choices* points,
+                       size_t steps,
+                       uint8_t* word)
+{
+    HWY_DYNAMIC_DISPATCH(search_peaks)(code, points, steps, word);
 }
 
 } // namespace gr::voronoi

@@ -32,4 +32,18 @@ void cheapest_codeword(const convolutional_code& code,
                        size_t steps,
                        uint8_t* word);
 
+// The two values that each of a step's two coordinates can take, by its coded bit.
+struct point_choices {
+    static constexpr int unit = 1 << 13; // stands for one cell; no value is larger
+    int16_t of_first[2];
+    int16_t of_second[2];
+};
+
+// The same search for the codeword whose waveform has the lowest peaks. A step's cost is that of
+// its point and of the waveform halfway to the point before, so the trellis has twice the states.
+void flattest_codeword(const convolutional_code& code,
+                       const point_choices* points,
+                       size_t steps,
+                       uint8_t* word);
+
 } // namespace gr::voronoi

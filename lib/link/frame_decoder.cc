@@ -26,8 +26,8 @@ int decoded_planes(const scheme& scheme)
 class frame_decoder::stages
 {
 public:
-    stages(scheme::sptr scheme, receiver_mode mode)
-        : d_scheme(std::move(scheme)), d_mode(mode), d_symbols(*d_scheme),
+    stages(scheme::sptr scheme, receiver_mode mode, decoder_guards guards)
+        : d_scheme(std::move(scheme)), d_mode(mode), d_guards(guards), d_symbols(*d_scheme),
           d_decoded_planes(decoded_planes(*d_scheme))
     {
         const auto& codes = d_scheme->codes();
@@ -73,7 +73,16 @@ public:
                 continue;
             }
             demodulate(level, seen);
+            if (report.converged) {
+                report.planes = d_scheme->labels()->planes_below(level).value_or(report.planes);
+            }
             decode_words(level, *outputs++, report);
+            if (d_guards.gives_up && !report.converged &&
+                d_scheme->codes()[level]->wants_soft_input()) {
+                report.snr_db = d_symbols.measure_snr(samples, report.planes).measured_db;
+                report.is_complete = false;
+                return report;
+            }
             if (!d_scheme->labels()->is_top(level)) {
                 d_symbols.add_level(level, d_bits.data());
             }
@@ -84,9 +93,17 @@ public:
         for (size_t level = d_first_plain; level < d_scheme->codes().size(); ++level) {
             d_symbols.read_level(level, *outputs++);
         }
+        report.planes =
+            report.converged ? d_decoded_planes : std::min(report.planes, d_decoded_planes);
+        const bool trusts_planes = report.converged || d_guards.gives_up;
         report.snr_db =
-            d_symbols.measure_snr(samples, report.converged ? d_decoded_planes : 0).measured_db;
+            d_symbols.measure_snr(samples, trusts_planes ? report.planes : 0).measured_db;
         return report;
+    }
+
+    void nearest_points(const sample* samples, int planes, sample* points)
+    {
+        d_symbols.nearest_points(samples, planes, points);
     }
 
     void remodulate(sample* samples)
@@ -113,6 +130,11 @@ private:
     {
         if (d_stages[level].soft) {
             d_stages[level].soft->llr(seen, d_llr.data());
+            if (const auto limit = d_guards.llr_limit) {
+                std::transform(
+                    d_llr.data(), d_llr.data() + d_scheme->coded_bits(level), d_llr.data(),
+                    [most = *limit](float llr) { return std::min(std::max(llr, -most), most); });
+            }
             return;
         }
         d_symbols.decide(level);
@@ -147,6 +169,7 @@ private:
 
     scheme::sptr d_scheme;
     receiver_mode d_mode;
+    decoder_guards d_guards;
     symbol_buffer d_symbols;
     int d_decoded_planes;
     size_t d_first_plain;
@@ -157,8 +180,8 @@ private:
     std::vector<uint8_t> d_bits;
 };
 
-frame_decoder::frame_decoder(const scheme::sptr& scheme, receiver_mode mode)
-    : d_stages(std::make_unique<stages>(required(scheme, "the scheme"), mode))
+frame_decoder::frame_decoder(const scheme::sptr& scheme, receiver_mode mode, decoder_guards guards)
+    : d_stages(std::make_unique<stages>(required(scheme, "the scheme"), mode, guards))
 {
 }
 
@@ -175,6 +198,11 @@ frame_report
 frame_decoder::decode(const sample* samples, std::optional<double> snr_db, uint8_t* bits)
 {
     return decode(samples, snr_db, d_stages->split_levels(bits));
+}
+
+void frame_decoder::nearest_points(const sample* samples, int planes, sample* points)
+{
+    d_stages->nearest_points(samples, planes, points);
 }
 
 void frame_decoder::remodulate(sample* samples) { d_stages->remodulate(samples); }

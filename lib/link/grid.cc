@@ -36,13 +36,18 @@ grid::grid(const labeling& labels) : d_points(*labels.points()), d_planes(labels
 void grid::modulate(int32_t* u, size_t count, sample* samples) const
 {
     d_points.encode(u, count, d_planes, u);
+    to_samples(u, count, samples);
+}
+
+void grid::to_samples(const int32_t* z, size_t count, sample* samples) const
+{
     const size_t values = count * d_points.dimension();
     const auto scale = static_cast<float>(d_points.scale());
     auto* x = reinterpret_cast<float*>(samples);
     for (size_t first = 0; first < values; first += d_offsets.size()) {
         const size_t part = std::min(d_offsets.size(), values - first);
         for (size_t i = 0; i < part; ++i) {
-            x[first + i] = (static_cast<float>(u[first + i]) - d_offsets[i]) * scale;
+            x[first + i] = (static_cast<float>(z[first + i]) - d_offsets[i]) * scale;
         }
     }
 }

@@ -20,6 +20,8 @@ public:
     // Replaces the label vectors `u` by their grid points.
     void modulate(int32_t* u, size_t count, sample* samples) const;
 
+    void to_samples(const int32_t* z, size_t count, sample* samples) const;
+
     // y = gain * sample / scale + a, finite whatever the samples are.
     void receive(const sample* samples, size_t count, float gain, float* y) const;
 

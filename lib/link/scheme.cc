@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numeric>
 
 namespace gr::voronoi {
@@ -32,6 +33,23 @@ double checked_snr_db(double snr_db)
         refuse("the SNR must be a number from -50 to 200 dB, not ", snr_db);
     }
     return snr_db;
+}
+
+scheme::sptr with_shaping(const scheme::sptr& original, shaping_goal goal)
+{
+    const constellation& old = *required(original, "the scheme")->points();
+    const auto points = old.shaping() == goal ? nullptr : old.shaped_for(goal);
+    if (!points) {
+        return original;
+    }
+    // The codes need the same noise on the grid, which is its energy over 1 + SNR.
+    scheme_options options = original->options();
+    if (auto& needed_db = options.needed_snr_db) {
+        const double ratio = points->energy() / old.energy();
+        needed_db = 10 * std::log10((1 + std::pow(10, *needed_db / 10)) * ratio - 1);
+    }
+    return std::make_shared<scheme>(original->labels()->moved_to(points), original->codes(),
+                                    options);
 }
 
 scheme::scheme(labeling::sptr labels,

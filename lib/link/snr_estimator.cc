@@ -81,11 +81,10 @@ snr_estimate estimate_snr(const scheme& scheme,
     };
 
     double assumed = std::max(on_grid(mean_cosine), least_grid_noise) * unit;
-    if (const auto needed_db = scheme.options().needed_snr_db) {
-        // With more noise than that nothing decodes, and to assume too little costs frames.
+    if (scheme.options().needed_snr_db) {
+        // To assume too little noise costs frames, and at_least_needed() bounds too much.
         const double cautious = mean_cosine - usable;
-        const double most = std::pow(10, -*needed_db / 10);
-        assumed = cautious > usable ? std::min(on_grid(cautious) * unit, most) : most;
+        assumed = cautious > usable ? on_grid(cautious) * unit : INFINITY;
     } else if (mean_cosine < usable) {
         // Only the power that exceeds the signal's tells more.
         assumed = std::max(assumed, mean_power(samples, values / 2) - 1 - 2 * usable);
@@ -93,7 +92,7 @@ snr_estimate estimate_snr(const scheme& scheme,
     const double measured_db =
         std::min(-10 * std::log10(on_grid(mean_cosine) * unit), max_measured_snr_db);
     return {mean_cosine > significant_cosine * chance ? measured_db : NAN,
-            -10 * std::log10(assumed)};
+            at_least_needed(scheme, -10 * std::log10(assumed))};
 }
 
 } // namespace gr::voronoi

@@ -58,6 +58,15 @@ void symbol_buffer::decide(size_t level)
     points.decode(d_u.data(), d_count, d_labels.planes(), d_u.data());
 }
 
+void symbol_buffer::nearest_points(const sample* samples, int planes, sample* points)
+{
+    const size_t count = d_scheme.frame_symbols();
+    std::vector<int32_t> z(d_u.size());
+    d_grid.receive(samples, count, 1, d_y.data());
+    d_scheme.points()->decide(d_y.data(), d_u.data(), count, planes, z.data());
+    d_grid.to_samples(z.data(), count, points);
+}
+
 void symbol_buffer::read_level(size_t level, uint8_t* bits) const
 {
     d_labels.read_level(level, d_u.data(), d_count, bits);

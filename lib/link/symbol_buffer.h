@@ -35,6 +35,9 @@ public:
     void decide(size_t level);
     void read_level(size_t level, uint8_t* bits) const;
 
+    // A whole frame's nearest points, as samples, that agree with the known levels in `planes`.
+    void nearest_points(const sample* samples, int planes, sample* points);
+
 private:
     const scheme& d_scheme;
     const labeling& d_labels;

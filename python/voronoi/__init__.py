@@ -32,6 +32,7 @@ from ._native import (
 from ._native import version as __version__
 from .advice import fastest_reliable_scheme, ladder
 from .catalog import scheme, scheme_names
+from .channels.radio import radio_channel
 from .codes import alist_code, dvbs2_code, dvbs2_decoder, dvbs2_encoder, gr_fec_ldpc_code
 from .design import Scheme, constellation, labeling
 from .link import receiver, transmitter
@@ -75,6 +76,7 @@ __all__ = [
     "multistage_decoder",
     "optimize_offset",
     "quasi_cyclic_code",
+    "radio_channel",
     "receiver",
     "reference",
     "scheme",

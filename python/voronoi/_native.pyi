@@ -108,6 +108,7 @@ class Scheme:
     frame_symbols: int
     block_symbols: int
     needed_snr_db: float | None
+    shaping: str
     @overload
     def __init__(self, other: Scheme, /) -> None: ...
     @overload
@@ -144,8 +145,10 @@ def named_scheme(
     states: int,
     ball_radius2: int | None,
     ball_default: float,
+    shaping: str,
     /,
 ) -> Scheme: ...
+def with_shaping(scheme: Scheme, shaping: str, /) -> Scheme: ...
 
 class Rung:
     name: str
@@ -154,6 +157,7 @@ class Rung:
     snr_db: float
     loss: float
     measured_on: str
+    points: str
     frames: int
     frame_errors: int
 
@@ -222,6 +226,8 @@ class ModemStatus:
     state: str
     text: str
     last_failure: str
+    main_cause: str
+    main_failure: str
     scheme: str
     snr_db: float
     iq_swapped: bool
@@ -237,11 +243,28 @@ def accept_messages(outer: gr.basic_block, port: str, inner: gr.basic_block, /) 
 def modem_scheme_id(scheme: Scheme, name: str, /) -> int: ...
 
 default_modem_tail: int
+default_radio_block: int
 
 class modem_transmitter(gr.basic_block):
     def __init__(
-        self, scheme: Scheme, scheme_id: int, sps: float, backoff_db: float, tail: int
+        self,
+        scheme: Scheme,
+        scheme_id: int,
+        sps: float,
+        backoff_db: float,
+        tail: int,
+        wire_format: int,
+        pilot_period: int | None,
+        frame_symbols: int | None,
+        length_tag: str | None,
+        flush_seconds: float | None,
+        queue_seconds: float | None,
+        sample_rate: float | None,
+        radio_block: int,
+        /,
     ) -> None: ...
+    def set_scheme(self, scheme: Scheme, scheme_id: int, /) -> None: ...
+    def pdus_dropped(self) -> int: ...
     def frame_bytes(self) -> int: ...
     def frame_samples(self) -> int: ...
     def max_pdu_bytes(self) -> int: ...
@@ -258,3 +281,17 @@ class modem_receiver(gr.basic_block):
         shift: float,
     ) -> None: ...
     def status(self) -> ModemStatus: ...
+
+class RadioSettings:
+    """Has the fields of channels.Radio too."""
+
+    snr_db: float
+    def check(self) -> None: ...
+
+class radio_channel(gr.basic_block):
+    def __init__(self, settings: RadioSettings, seed: int, /) -> None: ...
+    def set(self, settings: RadioSettings, /) -> None: ...
+
+def through_radio(
+    samples: NDArray[np.complex64], settings: RadioSettings, seed: int, /
+) -> NDArray[np.complex64]: ...

@@ -13,11 +13,18 @@ from .design import Scheme
 # integer grid. A tenth of the frames fail at 0.344; this is 0.2 dB less.
 _TOLERATED_NOISE = 0.328
 
-# Synchronization adds a share to the noise, and a floor that shows at high SNRs.
-_MODEM_NOISE_FACTOR = 1.07
-_MODEM_NOISE_FLOOR = 5e-5
+# Synchronization adds a share to the noise. The error of following a phase that walks by 0.001 rad
+# a symbol goes with the noise's root, so it shows at high SNRs.
+_MODEM_NOISE_FACTOR = 1.025
+_MODEM_PHASE_ERROR = 0.004
+# Where the grid shows through the noise it serves as pilots, at this share of its worth in theory.
+_GRID_EFFICIENCY = 0.2
+_PILOT_PERIOD = 128
 # Below this the modem misses too many preambles and headers, whatever the scheme.
-_MODEM_LEAST_DB = 3.0
+_MODEM_LEAST_DB = 1.5
+
+# The most that peak shaping adds to a rung's SNR, through its greater mean power.
+_PEAK_SHAPING_DB = 0.32
 
 
 def frame_sizes() -> list[int]:
@@ -55,21 +62,43 @@ def working_snr_db(reliable: Scheme) -> float:
     return 10 * math.log10(2 * points.energy / points.dimension / noise - 1)
 
 
-def modem_snr_db(snr_db: float) -> float:
-    """What the modem needs for a scheme that needs `snr_db` on an ideal link."""
-    noise = (10 ** (-snr_db / 10) - _MODEM_NOISE_FLOOR) / _MODEM_NOISE_FACTOR
-    return max(-10 * math.log10(noise), _MODEM_LEAST_DB) if noise > 0 else math.inf
+def modem_snr_db(snr_db: float, grid_pilots: float = 0) -> float:
+    """What the modem needs for a scheme that needs `snr_db` on an ideal link.
+
+    `grid_pilots` is how many pilots its grid is worth for each real one.
+    """
+    half = _MODEM_PHASE_ERROR / math.sqrt(1 + grid_pilots) / _MODEM_NOISE_FACTOR / 2
+    root = math.sqrt(half**2 + 10 ** (-snr_db / 10) / _MODEM_NOISE_FACTOR) - half
+    return max(-20 * math.log10(root), _MODEM_LEAST_DB)
+
+
+def _grid_pilots(rung: Rung) -> float:
+    family, size = rung.points.split("-")
+    if family != "trellis" or rung.frame_samples != frame_sizes()[0]:
+        return 0
+    # A trellis has three quarters of the energy of a square with as many points.
+    x = 2 * math.pi**2 * (2 ** int(size) / 8) / (1 + 10 ** (rung.snr_db / 10))
+    return _GRID_EFFICIENCY * _PILOT_PERIOD * 2 * x * math.exp(-x)
+
+
+def needed_snr_db(rung: Rung, modem: bool = False, shaping: str = "power") -> float:
+    """Without building the rung."""
+    snr_db = rung.snr_db + _PEAK_SHAPING_DB * (
+        shaping == "peak" and rung.points.startswith("trellis")
+    )
+    return modem_snr_db(snr_db, _grid_pilots(rung)) if modem else snr_db
 
 
 def fastest_reliable_scheme(
-    snr_db: float, modem: bool = False, frame_samples: int | None = None
+    snr_db: float, modem: bool = False, frame_samples: int | None = None, shaping: str = "power"
 ) -> Scheme:
     """The fastest rung that works at this SNR. With long frames no other reliable scheme beats it.
 
-    `modem` allows for synchronization, and `frame_samples` is as for ladder().
+    `modem` allows for synchronization, `frame_samples` is as for ladder(), and `shaping` as for
+    scheme().
     """
     checked_snr_db(snr_db)
-    needs = {r.name: modem_snr_db(r.snr_db) if modem else r.snr_db for r in rungs(frame_samples)}
+    needs = {r.name: needed_snr_db(r, modem, shaping) for r in rungs(frame_samples)}
     working = [name for name, needed_db in needs.items() if needed_db <= snr_db]
     if not working:
         name, needed_db = next(iter(needs.items()))
@@ -77,4 +106,4 @@ def fastest_reliable_scheme(
             f"no reliable scheme works at {snr_db:g} dB{' on the modem' * modem}; the most robust, "
             f"{name}, needs {needed_db:.1f} dB"
         )
-    return scheme(working[-1])
+    return scheme(working[-1], shaping=shaping)

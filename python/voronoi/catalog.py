@@ -16,6 +16,7 @@ from .codes import Rate, rate_name
 from .design import Scheme, checked_offset, checked_planes, checked_states
 
 KINDS = tuple(_native.scheme_kinds())
+SHAPINGS = ("power", "peak")
 PAPER_SCHEMES = tuple(_native.paper_scheme_names())
 TRELLIS_SCHEMES = tuple(_native.trellis_scheme_names())
 RELIABLE_SCHEMES = tuple(_native.reliable_scheme_names())
@@ -57,6 +58,7 @@ def scheme(
     offset: ArrayLike | None = None,
     ball_radius2: int | None = None,
     ball_default: float = 20.0,
+    shaping: str = "power",
 ) -> Scheme:
     """The scheme CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" for no codes.
 
@@ -65,6 +67,7 @@ def scheme(
     `code_rates` has a DVB-S2 rate, 0 (frozen) or 1 (uncoded) for each level from the first; `codes`
     has code objects instead. `frame`, `iterations` and `arithmetic` go to dvbs2_code(), `planes` to
     labeling(), `states` and `offset` to constellation(), and the ball's parameters to Scheme.
+    `shaping` "peak" makes a trellis avoid the peaks of the modem's waveform, for an amplifier.
     """
     given = dict(locals())
     if not isinstance(name, str):
@@ -83,6 +86,7 @@ def scheme(
             checked_states(states),
             ball_radius2,
             ball_default,
+            shaping,
         )
     except ValueError as error:
         if name in _native.possible_scheme_names():
@@ -103,3 +107,15 @@ def _changed(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def as_scheme(scheme_or_name: Scheme | str) -> Scheme:
     return scheme_or_name if isinstance(scheme_or_name, Scheme) else scheme(scheme_or_name)
+
+
+def with_shaping(scheme_or_name: Scheme | str, shaping: str) -> Scheme:
+    """The scheme with its trellis searched for "power" or "peak". Any other stays as it is."""
+    given = as_scheme(scheme_or_name)
+    built = _native.with_shaping(given, shaping)
+    if built.shaping == given.shaping:
+        return given
+    options = {key: value for key, value in given.options.items() if key != "shaping"}
+    if shaping != "power":
+        options["shaping"] = shaping
+    return Scheme._from_catalog(built, given.name, options)

@@ -12,12 +12,16 @@ from .design import Scheme
 
 
 class _Link(gr.hier_block2):
-    def __init__(self, name: str, input_size: int, output_size: int, last: gr.basic_block) -> None:
+    def __init__(
+        self, name: str, input_size: int, output_size: int, last: gr.basic_block, *more_sizes: int
+    ) -> None:
+        sizes = [output_size, *more_sizes]
         super().__init__(
-            name, gr.io_signature(1, 1, input_size), gr.io_signature(1, 1, output_size)
+            name, gr.io_signature(1, 1, input_size), gr.io_signaturev(len(sizes), len(sizes), sizes)
         )
         self._last = last
-        self.connect(last, self)
+        for port in range(len(sizes)):
+            self.connect((last, port), (self, port))
 
     # GNU Radio would apply these to every inner buffer, and the stock encoders fail in small ones.
     def set_max_output_buffer(self, *port_and_items: int) -> None:

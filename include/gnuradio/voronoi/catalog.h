@@ -21,6 +21,9 @@ struct scheme_choices {
     constellation_options points;
     std::optional<int> ball_radius2;
     double ball_default = scheme_options().ball_default;
+
+    //! For a trellis or a rung. The lowest rungs are QAM, and stay as they are.
+    shaping_goal shaping = shaping_goal::power;
 };
 
 //! CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" appended for no codes; or a rung

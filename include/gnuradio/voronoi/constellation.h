@@ -19,6 +19,9 @@ class labeling;
 //! Rows are basis vectors.
 using matrix = std::vector<std::vector<int64_t>>;
 
+//! What a trellis's search keeps low: the mean power, or the peaks of the modem's waveform.
+enum class shaping_goal { power, peak };
+
 /*!
  * A set of points x = z - a, with z on the integer grid and a the offset. Immutable.
  *
@@ -59,6 +62,11 @@ public:
     //! True for Voronoi constellations, whose labels repeat over the whole grid; false for QAM.
     virtual bool wraps() const { return true; }
     virtual bool shapes_whole_frames() const { return false; }
+
+    virtual shaping_goal shaping() const { return shaping_goal::power; }
+
+    //! The same labels, with points chosen for this goal. Null for all but a trellis.
+    virtual sptr shaped_for(shaping_goal /*goal*/) const { return nullptr; }
 
     //! The shaping lattice's basis, in lower-triangular Hermite normal form.
     virtual matrix generator() const = 0;

@@ -8,16 +8,27 @@
 namespace gr::voronoi {
 
 struct frame_report {
-    bool converged = true; //!< every codeword met its checks
-    int iterations = 0;    //!< the mean of a level's codewords, summed over the levels
-    double snr_db = 0;     //!< measured on this frame: at most 100, and NaN if too low to tell
+    bool converged = true;   //!< every codeword met its checks
+    int iterations = 0;      //!< the mean of a level's codewords, summed over the levels
+    double snr_db = 0;       //!< measured on this frame: at most 100, and NaN if too low to tell
+    int planes = 0;          //!< the low planes of the points whose codes all converged
+    bool is_complete = true; //!< false if the decoder gave up
+};
+
+//! For a link that has more faults than noise.
+struct decoder_guards {
+    //! Bounds the LLRs, so that a rare large error cannot outvote its checks.
+    std::optional<float> llr_limit;
+
+    //! Stops at the first iterative code that fails, and leaves the later levels' bits unwritten.
+    bool gives_up = false;
 };
 
 //! Multistage decoding of whole frames, outside any flowgraph. One for each thread.
 class VORONOI_API frame_decoder
 {
 public:
-    frame_decoder(const scheme::sptr& scheme, receiver_mode mode);
+    frame_decoder(const scheme::sptr& scheme, receiver_mode mode, decoder_guards guards = {});
     ~frame_decoder();
 
     /*!
@@ -31,6 +42,10 @@ public:
     //! The same, with the levels end to end.
     frame_report
     decode(const std::complex<float>* samples, std::optional<double> snr_db, uint8_t* bits);
+
+    //! For each sample, the nearest point that agrees with `planes` of the last frame's planes.
+    void
+    nearest_points(const std::complex<float>* samples, int planes, std::complex<float>* points);
 
     //! The samples that the transmitter sent, if the last frame was decoded correctly. Once a
     //! frame.

@@ -39,6 +39,9 @@ public:
 
     const constellation::sptr& points() const { return d_points; }
 
+    //! The same labels on a constellation with the same box.
+    sptr moved_to(const constellation::sptr& points) const;
+
     //! "gray", "hybrid" or "sp".
     std::string kind() const;
     int planes() const { return d_planes.back(); }

@@ -23,6 +23,8 @@ struct rung {
     std::string measured_on;
     size_t frames = 0;
     size_t frame_errors = 0;
+
+    std::string points; //!< the constellation's name
 };
 
 //! Those of every frame size, the longest frames first and within a size the slowest rung first.

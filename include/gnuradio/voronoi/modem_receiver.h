@@ -9,11 +9,12 @@
 namespace gr::voronoi {
 
 /*!
- * The block inside modem_rx: complex samples in, the bytes of every frame that decodes out.
+ * The block inside modem_rx: complex samples in, the bytes of every frame and packet that decodes
+ * out. An optional second output has the payload symbols of every frame, decoded or not.
  *
- * A frame's first byte is tagged "packet_len", "frame_number", "snr_db" and "scheme". The port
- * "pdus" sends the same frames with the last three as metadata, and "status" sends modem_status,
- * less its two texts, as a dictionary. Input tags are not passed on.
+ * The first byte of each is tagged "packet_len", "frame_number", "snr_db" and "scheme". The port
+ * "pdus" sends the same with the last three as metadata, and "status" sends modem_status,
+ * less its texts, as a dictionary. Input tags are not passed on.
  */
 class VORONOI_API modem_receiver : virtual public gr::block
 {

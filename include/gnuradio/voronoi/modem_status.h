@@ -11,16 +11,21 @@ namespace gr::voronoi {
 struct modem_status {
     // Whether the last frame decoded, and no long silence has followed it.
     bool locked = false;
-    // "searching", "locked", "no signal", "clipping", "low SNR", "interrupted", "unknown scheme" or
-    // "unknown version".
+    // "searching", "locked", "no signal", "unknown scheme", "unknown version", or why the frame
+    // failed: "low SNR", "compression", "clipping", "phase noise", "fading", "echoes",
+    // "interferer", "notch at DC" or "interrupted".
     std::string state = "searching";
     // The state and its cause, for people.
     std::string text = "searching";
     // The text of the last frame that was seen but not decoded. Silence does not erase it.
     std::string last_failure;
+    // The state that most failures so far had, and its text with their mean size.
+    std::string main_cause;
+    std::string main_failure;
     std::string scheme;
 
-    // After the equalizer. 45 stands for 45 dB or more. NaN with no signal, or under -6 dB.
+    // After the equalizer, with any compression counted as noise. 45 stands for 45 dB or more. NaN
+    // with no signal, or under -6 dB.
     double snr_db = std::numeric_limits<double>::quiet_NaN();
     // Whether the last frame came with I and Q swapped, which the receiver undoes.
     bool iq_swapped = false;

@@ -103,6 +103,9 @@ private:
     size_t d_frame_symbols = 1;
 };
 
+//! The scheme with its trellis searched for this goal, or itself if it has no trellis.
+VORONOI_API scheme::sptr with_shaping(const scheme::sptr& original, shaping_goal goal);
+
 //! Refuses an SNR that is not from -50 to 200 dB.
 VORONOI_API double checked_snr_db(double snr_db);
 

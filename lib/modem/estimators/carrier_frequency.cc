@@ -1,87 +1,124 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimators/carrier_frequency.h"
 
+#include <Eigen/Dense>
+
 namespace gr::voronoi::modem {
 namespace {
 
-// The share of the power that a true preamble explains even at -3 dB.
-constexpr double least_coherence = 0.25;
+// What is expected before the pilots are seen: the head's error at a low SNR, and twice a drift of
+// 150 Hz/s at 24 ksymbol/s.
+constexpr double likely_frequency = 4e-4;
+constexpr double likely_chirp = 3e-6;
+constexpr double head_centre = payload_start / 2.0;
 
-// Past this offset the matched filter cuts into the signal. A step is a fifth of the peak's
-// half-width.
-constexpr double coarse_limit = pi / 4;
-constexpr int coarse_steps = 80;
+// Pilots to one reading of the frequency.
+constexpr size_t full_window = 32;
+constexpr size_t least_window = 8;
+// The mean of n random directions is longer than this over sqrt(n) once in 100 times.
+constexpr double chance_coherence = 2.15;
 
-// A little over one coarse step. Half a fine step turns the header by 0.05 rad.
-constexpr double fine_limit = 0.012;
-constexpr int fine_steps = 60;
-
-// The peak of the periodogram on a grid of 2 * `steps` + 1 frequencies within +-`limit`.
-//
-// gr-fft would take 5 us a frame against 90, which is 2% of a frame's work. But its plans take 0.2
-// s to make, and it throws where the home folder cannot be written.
-tone strongest_tone(const std::vector<known_symbol>& known,
-                    const std::vector<sample>& values,
-                    double limit,
-                    int steps)
-{
-    std::vector<std::complex<double>> terms;
-    std::vector<std::complex<double>> rotations;
-    for (size_t i = 0; i < known.size(); ++i) {
-        const auto position = static_cast<double>(known[i].position);
-        const std::complex<double> gain = values[i] * std::conj(known[i].value);
-        terms.push_back(gain * std::polar(1 / static_cast<double>(known.size()), limit * position));
-        rotations.push_back(std::polar(1.0, -limit / steps * position));
-    }
-
-    tone best;
-    for (int step = -steps; step <= steps; ++step) {
-        std::complex<double> sum;
-        for (size_t i = 0; i < terms.size(); ++i) {
-            sum += terms[i];
-            terms[i] *= rotations[i];
-        }
-        if (std::norm(sum) > std::norm(best.gain)) {
-            best = {limit * step / steps, sum};
-        }
-    }
-    return best;
-}
+// A chirp that is fitted to noise costs a short frame 0.1 dB, so it must be this many deviations.
+constexpr double significant_chirp = 3;
 
 } // namespace
 
-std::vector<sample> sample_known(const matched_filter& signal,
-                                 const std::vector<known_symbol>& known,
-                                 symbol_clock clock)
+tone strongest_tone(const anchors& points, double centre, double limit, int steps)
 {
-    std::vector<sample> values;
-    values.reserve(known.size());
-    for (const auto& symbol : known) {
-        values.push_back(signal.at(clock.time_of(static_cast<double>(symbol.position))));
+    std::vector<sample> terms;
+    std::vector<sample> rotations;
+    double weight = 1e-30;
+    for (const anchor& point : points) {
+        terms.push_back(point.value * point.weight *
+                        sample(std::polar(1.0, (limit - centre) * point.position)));
+        rotations.emplace_back(std::polar(1.0, -limit / steps * point.position));
+        weight += point.weight;
     }
-    return values;
+
+    tone best{centre, 0};
+    for (int step = -steps; step <= steps; ++step) {
+        sample sum;
+        for (size_t i = 0; i < terms.size(); ++i) {
+            sum += terms[i];
+            terms[i] = product(terms[i], rotations[i]);
+        }
+        if (std::norm(sum) > std::norm(best.gain)) {
+            best = {centre + limit * step / steps, sum};
+        }
+    }
+    best.gain /= weight;
+    return best;
 }
 
-std::optional<double> preamble_frequency(const matched_filter& signal)
+sweep coarse_sweep(const anchors& gains, size_t pilot_period)
 {
-    auto known = known_symbols(0);
-    known.resize(preamble_symbols);
-    const auto values = sample_known(signal, known, {});
-    double power = 0;
-    for (const sample value : values) {
-        power += std::norm(value) / preamble_symbols;
+    const auto period = static_cast<double>(pilot_period);
+    Eigen::Matrix2d precision =
+        Eigen::Vector2d(std::pow(likely_frequency, -2), std::pow(likely_chirp, -2)).asDiagonal();
+    Eigen::Vector2d evidence = Eigen::Vector2d::Zero();
+    Eigen::Vector2d fit = Eigen::Vector2d::Zero();
+    // The last pilot may come early, and is left out.
+    for (size_t first = head_anchors; first + least_window + 1 < gains.size();
+         first += full_window) {
+        const size_t count = std::min(full_window, gains.size() - 2 - first);
+        std::complex<double> sum;
+        double lengths = 1e-30;
+        for (size_t i = first; i < first + count; ++i) {
+            const sample step = product(gains[i + 1].value, std::conj(gains[i].value));
+            sum += step;
+            lengths += std::sqrt(std::norm(step));
+        }
+        const double coherence = std::norm(sum) / (lengths * lengths);
+        if (!(coherence * static_cast<double>(count) > chance_coherence * chance_coherence)) {
+            continue;
+        }
+        const Eigen::Vector2d row(
+            period,
+            period * ((gains[first].position + gains[first + count].position) / 2 - head_centre));
+        const double expected = row.dot(fit);
+        const double angle = expected + std::arg(sum * std::polar(1.0, -expected));
+        const double weight = gains[first + count / 2].weight * 2 * static_cast<double>(count) *
+                              coherence / (1.001 - coherence);
+        precision += weight * row * row.transpose();
+        evidence += weight * angle * row;
+        fit = precision.inverse() * evidence;
     }
-
-    const tone peak = strongest_tone(known, values, coarse_limit, coarse_steps);
-    if (!(std::norm(peak.gain) > least_coherence * power)) {
-        return std::nullopt;
-    }
-    return peak.frequency;
+    return {fit[0] - fit[1] * head_centre, fit[1]};
 }
 
-tone residual_tone(const std::vector<known_symbol>& known, const std::vector<sample>& values)
+sweep fine_sweep(const anchors& gains, size_t pilot_period, double noise)
 {
-    return strongest_tone(known, values, fine_limit, fine_steps);
+    // Enough pilots that the noise of their mean never turns it right round.
+    const double pilots = std::clamp(16 * noise, 1.0, 10.0);
+    const auto means = smooth(gains, 1 / (pilots * pilots * static_cast<double>(pilot_period))).all;
+    const double span = gains.back().position;
+    Eigen::Matrix3d precision = 1e-9 * Eigen::Matrix3d::Identity();
+    Eigen::Vector3d evidence = Eigen::Vector3d::Zero();
+    double phase = 0;
+    for (size_t i = 0; i < gains.size(); ++i) {
+        phase += i > 0 ? std::arg(product(means[i], std::conj(means[i - 1]))) : 0;
+        const float rest =
+            product(gains[i].value, std::conj(means[i])).imag() / (std::norm(means[i]) + 1e-20F);
+        const double time = gains[i].position / span;
+        const Eigen::Vector3d row(1, time, time * time / 2);
+        precision += gains[i].weight * row * row.transpose();
+        evidence += gains[i].weight * (phase + std::clamp(rest, -2.0F, 2.0F)) * row;
+    }
+    const Eigen::Matrix3d spread = precision.inverse();
+    const Eigen::Vector3d fit = spread * evidence;
+    if (fit[2] * fit[2] > significant_chirp * significant_chirp * spread(2, 2) * noise / 2) {
+        return {fit[1] / span, fit[2] / (span * span)};
+    }
+    const double slope = (precision.topLeftCorner<2, 2>().inverse() * evidence.head<2>())[1];
+    return {std::isfinite(slope) ? slope / span : 0, 0};
+}
+
+void rotate(anchors& points, sweep carrier)
+{
+    for (anchor& point : points) {
+        point.value =
+            product(point.value, sample(std::polar(1.0, carrier.phase_at(point.position))));
+    }
 }
 
 } // namespace gr::voronoi::modem

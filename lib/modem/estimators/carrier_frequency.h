@@ -1,29 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The carrier's offset in radians a symbol, as the peak of the known symbols' periodogram. That is
-// the most likely frequency in white noise, to the step of the grid that is searched.
+// The carrier's offset and its drift, from the gains that the known symbols show.
 #pragma once
 
-#include "modem/estimators/symbol_clock.h"
-
-#include <optional>
+#include "modem/estimators/smoother.h"
+#include "modem/filters/sweep.h"
 
 namespace gr::voronoi::modem {
 
 struct tone {
-    double frequency = 0;
+    double frequency = 0;      // radians a symbol
     std::complex<double> gain; // at position 0
 };
 
-// The matched filter's output at each known symbol.
-std::vector<sample> sample_known(const matched_filter& signal,
-                                 const std::vector<known_symbol>& known,
-                                 symbol_clock clock);
+// The peak of the periodogram on a grid of 2 * `steps` + 1 frequencies within `limit` of `centre`.
+// That is the most likely frequency in white noise.
+tone strongest_tone(const anchors& points, double centre, double limit, int steps);
 
-// From the preamble at time zero, within an eighth of the symbol rate and in steps of 0.01. Empty
-// if no preamble is there after all.
-std::optional<double> preamble_frequency(const matched_filter& signal);
+// From the angles between neighbouring pilots, for gains that stand still in the head. It needs no
+// lock, and leaves under 0.1 rad from pilot to pilot. It follows a chirp of up to 0.1 rad over the
+// square of the pilot period.
+sweep coarse_sweep(const anchors& gains, size_t pilot_period);
 
-// What is left after that, within 0.012 and in steps of 0.0002.
-tone residual_tone(const std::vector<known_symbol>& known, const std::vector<sample>& values);
+// What that leaves, as a parabola through the phases. `noise` is a symbol's, over the signal.
+sweep fine_sweep(const anchors& gains, size_t pilot_period, double noise);
+
+// Multiplies each value by the carrier at its position.
+void rotate(anchors& points, sweep carrier);
 
 } // namespace gr::voronoi::modem

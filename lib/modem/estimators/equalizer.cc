@@ -1,125 +1,144 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimators/equalizer.h"
 
-#include <Eigen/Cholesky>
-#include <volk/volk.h>
+#include "modem/filters/spectrum.h"
+#include "modem/wire/pulse.h"
 
-#include <algorithm>
 #include <array>
-#include <limits>
-#include <numeric>
 
 namespace gr::voronoi::modem {
 namespace {
 
 using wide = std::complex<double>;
 
-constexpr size_t max_taps = equalizer::past + 1 + equalizer::future;
+// Over two symbol rates, so the taps are half a symbol apart.
+constexpr size_t bins = 512;
+constexpr size_t most_taps_each_way = 128;
 
-// Half-spaced samples of a band-limited signal are nearly dependent. This keeps the fit regular.
-constexpr double ridge = 3e-5;
-constexpr double least_load = 1e-20; // for silence
+// The taps that are cut off at each end may add this share to the noise.
+constexpr double cut_share = 0.004;
 
-// The taps from the centre outwards, so that the first few of them are always a contiguous run.
-std::array<size_t, max_taps> tap_order()
+double frequency_of(size_t bin)
 {
-    std::array<size_t, max_taps> order{};
-    std::iota(order.begin(), order.end(), 0);
-    const auto distance = [](size_t tap) {
-        return tap < equalizer::past ? equalizer::past - tap : 3 * (tap - equalizer::past);
-    };
-    std::stable_sort(order.begin(), order.end(),
-                     [&](size_t a, size_t b) { return distance(a) < distance(b); });
-    return order;
+    return std::remainder(2.0 * static_cast<double>(bin) / bins, 2.0);
 }
 
-// The sum of conj(a) * b, in runs short enough for single precision.
-wide inner_product(const std::vector<sample>& a, const std::vector<sample>& b)
+wide response(const std::vector<path>& paths, double frequency)
 {
-    constexpr size_t run = 2048;
     wide sum;
-    for (size_t start = 0; start < a.size(); start += run) {
-        sample part;
-        volk_32fc_x2_conjugate_dot_prod_32fc(
-            &part, &b[start], &a[start], static_cast<unsigned>(std::min(run, a.size() - start)));
-        sum += wide(part);
+    for (const auto& [delay, gain, slope_gain] : paths) {
+        sum += (wide(gain) + wide(slope_gain) * wide(0, 2 * pi * frequency)) *
+               std::polar(1.0, -2 * pi * frequency * delay);
     }
     return sum;
 }
 
-// The lower half of the columns' Gram matrix, whose (i, j) entry is <i, j>, with the ridge.
-Eigen::MatrixXcd gram_matrix(const std::vector<std::vector<sample>>& columns)
+// The matched filter has left nothing past the band, so there the response may fade out smoothly.
+double fade(double frequency)
 {
-    Eigen::MatrixXcd gram = Eigen::MatrixXcd::Zero(max_taps, max_taps);
-    for (size_t i = 0; i < max_taps; ++i) {
-        for (size_t j = 0; j <= i; ++j) {
-            gram(i, j) = inner_product(columns[i], columns[j]);
-        }
-    }
-    gram.diagonal().array() += ridge * gram(0, 0).real() + least_load;
-    return gram;
+    constexpr double edge = (1 + rolloff) / 2;
+    return (1 + std::cos(pi * std::max(0.0, std::abs(frequency) - edge) / (1 - edge))) / 2;
 }
 
 } // namespace
 
-equalizer::equalizer(const std::vector<sample>& half_symbols,
-                     const std::vector<known_symbol>& known,
-                     const std::vector<sample>& corrections)
+equalizer::equalizer(const head_model& channel)
 {
-    static const auto order = tap_order();
-    std::vector<std::vector<sample>> columns(max_taps, std::vector<sample>(known.size()));
-    std::vector<sample> wanted(known.size());
-    for (size_t i = 0; i < known.size(); ++i) {
-        for (size_t tap = 0; tap < max_taps; ++tap) {
-            columns[tap][i] =
-                product(half_symbols[2 * known[i].position + order[tap]], corrections[i]);
-        }
-        wanted[i] = known[i].value;
-    }
-    const Eigen::LLT<Eigen::MatrixXcd> cholesky(gram_matrix(columns));
-    if (cholesky.info() != Eigen::Success) {
+    if (channel.paths.empty()) {
         return;
     }
-    // After the forward substitution, each entry is what one further tap explains.
-    Eigen::VectorXcd explained(max_taps);
-    for (size_t tap = 0; tap < max_taps; ++tap) {
-        explained[tap] = inner_product(columns[tap], wanted);
+    std::vector<wide> responses(bins);
+    std::vector<double> folded(bins /
+                               2); // the power at each frequency, once sampled at the symbols
+    for (size_t bin = 0; bin < bins; ++bin) {
+        responses[bin] = response(channel.paths, frequency_of(bin));
+        folded[bin % folded.size()] +=
+            filtered_spectrum(frequency_of(bin)) * std::norm(responses[bin]);
     }
-    cholesky.matrixL().solveInPlace(explained);
+    double power = 1e-30;
+    double error = 0;
+    for (const double value : folded) {
+        power += value / (bins / 2.0);
+        error += channel.noise / (value + channel.noise) / (bins / 2.0);
+    }
+    d_noise_gain = std::max(1.0, error / (1 - error + 1e-9) * power / channel.noise);
 
-    const auto count = static_cast<double>(known.size());
-    double residual = count;
-    double least = std::numeric_limits<double>::infinity();
-    size_t used = 1;
-    for (size_t taps = 1; taps <= max_taps; ++taps) {
-        residual -= std::norm(explained[taps - 1]);
-        const double error_inflation =
-            (count + static_cast<double>(taps)) / (count - static_cast<double>(taps));
-        if (residual * error_inflation < least) {
-            least = residual * error_inflation;
-            used = taps;
-            d_error_inflation = error_inflation;
+    std::vector<sample> wanted(bins);
+    for (size_t bin = 0; bin < bins; ++bin) {
+        wanted[bin] =
+            sample(std::conj(responses[bin]) * fade(frequency_of(bin)) * std::sqrt(power) /
+                   (folded[bin % folded.size()] + channel.noise) / double{bins});
+    }
+    // Entry i weighs the signal i half symbols later.
+    std::vector<sample> taps = spectrum_of(wanted, bins);
+    std::rotate(taps.begin(), taps.begin() + bins / 2, taps.end());
+    const auto trim = [&](auto tap) {
+        double lost = 0;
+        size_t kept = most_taps_each_way;
+        for (tap += bins / 2 - kept; kept > 1 && (lost += 2 * std::norm(*tap)) < cut_share * error;
+             ++tap) {
+            --kept;
         }
+        return kept;
+    };
+    const size_t before = trim(taps.begin());
+    const size_t after = trim(taps.rbegin());
+    for (size_t i = 0; i <= before + after; ++i) {
+        d_taps[i % 2].push_back(taps[bins / 2 - before + i]);
     }
-
-    const Eigen::VectorXcd weights = cholesky.matrixLLT()
-                                         .topLeftCorner(used, used)
-                                         .triangularView<Eigen::Lower>()
-                                         .adjoint()
-                                         .solve(explained.head(used));
-    d_first = *std::min_element(order.begin(), order.begin() + static_cast<ptrdiff_t>(used));
-    d_taps.resize(used);
-    for (size_t i = 0; i < used; ++i) {
-        d_taps[order[i] - d_first] = sample(weights[i]);
-    }
+    d_first_time = -static_cast<double>(before) / 2;
 }
 
-sample equalizer::at(const std::vector<sample>& half_symbols, size_t position) const
+readings equalizer::read_known(const matched_filter& signal,
+                               const std::vector<known_symbol>& known,
+                               symbol_clock clock) const
 {
-    sample result;
-    volk_32fc_x2_dot_prod_32fc(&result, &half_symbols[2 * position + d_first], d_taps.data(),
-                               static_cast<unsigned>(d_taps.size()));
-    return result;
+    if (d_taps[0].empty()) {
+        return modem::read_known(signal, known, known.size(), clock);
+    }
+    // The slope is a central difference over this many half symbols each way.
+    constexpr std::array<float, 3> slope_weights{1.5F, -0.3F, 1 / 30.0F};
+    constexpr size_t side = slope_weights.size();
+    std::vector<sample> taps;
+    for (size_t i = 0; i < d_taps[0].size() + d_taps[1].size(); ++i) {
+        taps.push_back(std::conj(d_taps[i % 2][i / 2]));
+    }
+    const auto input = signal.along(clock.time_of(d_first_time - 0.5 * side), (1 + clock.drift) / 2,
+                                    2 * (known.back().position + side) + taps.size());
+    readings seen;
+    for (const known_symbol& symbol : known) {
+        const auto at = [&](size_t half) {
+            return sample(
+                inner_product(taps.data(), &input[2 * symbol.position + half], taps.size()));
+        };
+        sample slope;
+        for (size_t i = 1; i <= side; ++i) {
+            slope += slope_weights[i - 1] * (at(side + i) - at(side - i));
+        }
+        seen.values.push_back(at(side));
+        seen.slopes.push_back(slope);
+    }
+    return seen;
+}
+
+std::vector<sample>
+equalizer::read_all(const matched_filter& signal, size_t count, symbol_clock clock) const
+{
+    if (d_taps[0].empty()) {
+        return signal.along(clock.offset, 1 + clock.drift, count);
+    }
+    std::vector<sample> parts[2];
+    for (const size_t odd : {0, 1}) {
+        const auto& taps = d_taps[odd];
+        const auto input =
+            signal.along(clock.time_of(d_first_time + 0.5 * static_cast<double>(odd)),
+                         1 + clock.drift, count + taps.size());
+        parts[odd].resize(count);
+        correlate(input.data(), taps.data(), taps.size(), count, parts[odd].data());
+    }
+    std::transform(parts[0].begin(), parts[0].end(), parts[1].begin(), parts[0].begin(),
+                   std::plus<>());
+    return std::move(parts[0]);
 }
 
 } // namespace gr::voronoi::modem

@@ -1,38 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/wire/frame_format.h"
+#include "modem/estimators/head_model.h"
 
 namespace gr::voronoi::modem {
 
-// A linear equalizer with taps half a symbol apart, fitted to one frame by least squares.
+// The linear equalizer of least squared error for a head's paths, with taps half a symbol apart.
 //
-// Every tap that is fitted adds a little noise, so it keeps only as many as pay for themselves
-// (by Akaike's final prediction error). On a channel without echoes that is a handful.
-// It undoes echoes that are weaker than the direct path and up to about 6 symbols late.
+// Working it out from a few paths adds a tenth of the noise that fitting its taps would. It reaches
+// 64 symbols each way, which undoes an echo of -6 dB at 8 symbols. With no paths it passes the
+// matched filter's output on.
 class equalizer
 {
 public:
-    // Half symbols before and after the symbol. Echoes come late, so most taps look back.
-    static constexpr size_t past = 36;
-    static constexpr size_t future = 11;
+    explicit equalizer(const head_model& channel);
 
-    // `half_symbols[past + 2 * p]` is the matched filter's output at position p. `corrections[i]`
-    // undoes the carrier at `known[i]`.
-    equalizer(const std::vector<sample>& half_symbols,
-              const std::vector<known_symbol>& known,
-              const std::vector<sample>& corrections);
+    readings read_known(const matched_filter& signal,
+                        const std::vector<known_symbol>& known,
+                        symbol_clock clock) const;
 
-    // The symbol at `position`, with the carrier still on it.
-    sample at(const std::vector<sample>& half_symbols, size_t position) const;
+    // The first `count` symbols.
+    std::vector<sample>
+    read_all(const matched_filter& signal, size_t count, symbol_clock clock) const;
 
-    // How much larger the error is on the payload than on the symbols that it was fitted to.
-    double error_inflation() const { return d_error_inflation; }
+    // How much more error it leaves than the same power would with no echoes.
+    double noise_gain() const { return d_noise_gain; }
 
 private:
-    size_t d_first = past;
-    std::vector<sample> d_taps{1.0F}; // as they stay if the samples allow no fit
-    double d_error_inflation = 1;
+    std::vector<sample> d_taps[2]; // those at even half symbols from the first, and the others
+    double d_first_time = 0;       // of the first tap
+    double d_noise_gain = 1;
 };
 
 } // namespace gr::voronoi::modem

@@ -10,11 +10,20 @@ namespace gr::voronoi::modem {
 // The starting times that one search tries, in symbols.
 constexpr size_t search_symbols = 512;
 
-// The time in [0, search_symbols), to half a symbol, at which a preamble seems to start.
+// A search hears a carrier this far from the matched filter's, in radians a symbol, for under 1 dB.
+constexpr double search_half_width = pi / 3;
+
+struct preamble_match {
+    double time;      // in [0, search_symbols), to half a symbol
+    double frequency; // radians a symbol, to about 0.1
+    double strength;
+};
+
+// Where a preamble seems to start.
 //
 // It correlates the phase steps from one symbol to the next, so neither gain nor frequency offset
-// matters. It works from an SNR of 3 dB. Noise passes about once in a million symbols, and
-// `preamble_frequency` weeds those out.
-std::optional<double> find_preamble(const matched_filter& signal);
+// matters. It works from an SNR of 1 dB. Noise passes about once in 100,000 symbols, and
+// `acquire` weeds those out.
+std::optional<preamble_match> find_preamble(const matched_filter& signal);
 
 } // namespace gr::voronoi::modem

@@ -40,4 +40,7 @@ private:
     hwy::AlignedFreeUniquePtr<float[]> d_taps;
 };
 
+// out[k] is the sum of taps[i] * in[k + i].
+void correlate(const sample* in, const sample* taps, size_t length, size_t count, sample* out);
+
 } // namespace gr::voronoi::modem

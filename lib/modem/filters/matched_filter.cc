@@ -3,10 +3,7 @@
 
 #include "modem/wire/pulse.h"
 
-#include <gnuradio/blocks/rotator.h>
-
 #include <algorithm>
-#include <utility>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -29,51 +26,43 @@ filter_bank shifted_pulses(double sps)
 
 } // namespace
 
+void normalize(std::vector<sample>& samples)
+{
+    std::complex<double> sum;
+    double energy = 0;
+    for (const std::complex<double> value : samples) {
+        sum += value;
+        energy += std::norm(value);
+    }
+    const auto size = static_cast<double>(std::max<size_t>(samples.size(), 1));
+    const sample mean(sum / size);
+    const double power = energy / size - std::norm(sum / size);
+    const float scale = power > 1e-60 ? static_cast<float>(1 / std::sqrt(power)) : 0.0F;
+    for (sample& value : samples) {
+        value = (value - mean) * scale;
+    }
+}
+
+void conjugate(std::vector<sample>& samples)
+{
+    for (sample& value : samples) {
+        value = std::conj(value);
+    }
+}
+
 matched_filter::matched_filter(double sps)
     : d_sps(checked_sps(sps)), d_bank(std::make_shared<filter_bank>(shifted_pulses(d_sps)))
 {
 }
 
-void matched_filter::load(
-    const sample* samples, size_t count, double origin, double frequency, bool mirrored)
+void matched_filter::load(const std::vector<sample>& samples, double origin, sweep carrier)
 {
-    std::complex<double> sum;
-    double energy = 0;
-    for (size_t i = 0; i < count; ++i) {
-        const std::complex<double> value = samples[i];
-        sum += value;
-        energy += std::norm(value);
-    }
-    const auto size = static_cast<double>(std::max<size_t>(count, 1));
-    const sample mean(sum / size);
-    const double power = energy / size - std::norm(sum / size);
-    const float scale = power > 1e-60 ? static_cast<float>(1 / std::sqrt(power)) : 0.0F;
-
     const size_t padding = d_bank->length();
-    d_samples.resize(count + 2 * padding);
+    d_samples.resize(samples.size() + 2 * padding);
     sample* out = &d_samples[padding];
-    std::fill_n(out + count, padding, sample());
-    std::transform(samples, samples + count, out,
-                   [=](sample value) { return (value - mean) * scale; });
-    if (frequency != 0) {
-        const double step = (mirrored ? frequency : -frequency) / d_sps;
-        blocks::rotator oscillator;
-        oscillator.set_phase(sample(std::polar(1.0, -step * origin)));
-        oscillator.set_phase_incr(sample(std::polar(1.0, step)));
-        oscillator.rotateN(out, out, static_cast<int>(count));
-    }
-    if (mirrored) {
-        std::transform(out, out + count, out, [](sample value) { return std::conj(value); });
-    }
+    std::fill_n(out + samples.size(), padding, sample());
+    mix(samples.data(), samples.size(), -carrier, -origin / d_sps, 1 / d_sps, out);
     d_origin = origin + static_cast<double>(padding) / 2 + 1;
-}
-
-matched_filter matched_filter::release()
-{
-    auto samples = std::exchange(d_samples, {});
-    matched_filter heir = *this;
-    heir.d_samples = std::move(samples);
-    return heir;
 }
 
 sample matched_filter::at(double time) const
@@ -86,8 +75,13 @@ sample matched_filter::at(double time) const
 std::vector<sample> matched_filter::along(double first_time, double step, size_t count) const
 {
     std::vector<sample> values(count);
-    d_bank->run(d_samples, d_origin + first_time * d_sps, step * d_sps, count, values.data());
+    along(first_time, step, count, values.data());
     return values;
+}
+
+void matched_filter::along(double first_time, double step, size_t count, sample* values) const
+{
+    d_bank->run(d_samples, d_origin + first_time * d_sps, step * d_sps, count, values);
 }
 
 } // namespace gr::voronoi::modem

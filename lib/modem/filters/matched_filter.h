@@ -2,10 +2,16 @@
 #pragma once
 
 #include "modem/filters/filter_bank.h"
+#include "modem/filters/sweep.h"
 
 #include <memory>
 
 namespace gr::voronoi::modem {
+
+// Takes the mean off, and scales the rest to unit power.
+void normalize(std::vector<sample>& samples);
+
+void conjugate(std::vector<sample>& samples);
 
 // The matched filter's output at any instant of a stretch of samples. One bank of shifted pulses
 // filters and interpolates at once, so no separate interpolator adds its error.
@@ -17,19 +23,18 @@ public:
 
     explicit matched_filter(double sps);
 
-    // Takes a copy without its mean and at unit power, conjugated if `mirrored`, and then shifted
-    // down by `frequency` radians a symbol. `origin` is the index, fractions included, of the
-    // sample at time zero.
-    void load(const sample* samples, size_t count, double origin, double frequency, bool mirrored);
+    double sps() const { return d_sps; }
 
-    // Hands the samples over to a new filter, and keeps none.
-    matched_filter release();
+    // Takes a copy without the carrier. `origin` is the index, fractions included, of the sample at
+    // time zero.
+    void load(const std::vector<sample>& samples, double origin, sweep carrier);
 
     // `time` is in symbols. Samples outside the stretch count as zero.
     sample at(double time) const;
 
     // The same at `count` times that are `step` apart.
     std::vector<sample> along(double first_time, double step, size_t count) const;
+    void along(double first_time, double step, size_t count, sample* values) const;
 
 private:
     double d_sps;

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "modem/estimators/input_level.h"
-#include "modem/estimators/symbol_clock.h"
-#include "modem/wire/frame_header.h"
+#include "modem/receiver/acquisition.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,11 +12,10 @@ namespace gr::voronoi::modem {
 
 // A frame's own copy of its samples, so that any thread can finish the work.
 struct frame_capture {
-    matched_filter signal;
-    std::vector<known_symbol> known;
-    symbol_clock clock;
-    double shift = 0;        // radians a symbol that `signal` has been moved down by
-    bool tail_found = false; // the last pilots were where they belong
+    matched_filter filter; // with no samples yet
+    std::vector<sample> samples;
+    double origin = 0; // the index of time zero
+    acquisition start;
 };
 
 struct detection {
@@ -25,16 +23,13 @@ struct detection {
 
     kind what = kind::nothing;
     input_level level;
+    // From the head at first. A frame's recovery and decoding refine them.
     double snr_db = 0;
     double frequency = 0; // cycles a symbol
     double drift = 0;
     bool mirrored = false; // I and Q were swapped
     frame_header header;
-
-    // `recover_payload` turns a frame's capture into the rest, and refines the figures above.
     std::optional<frame_capture> capture;
-    std::vector<sample> symbols; // unit signal power, unbiased
-    bool interrupted = false;    // the frame began far better than it went on
 };
 
 // The filters' own error is 52 to 55 dB down, so a better SNR than this cannot be told from it.

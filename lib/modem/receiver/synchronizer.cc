@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/synchronizer.h"
 
-#include "modem/estimators/equalizer.h"
 #include "modem/estimators/preamble_search.h"
 #include "text.h"
 
@@ -13,9 +12,9 @@ namespace {
 
 // The symbols that the filters need on each side. `after` is less than the guard, so that a frame
 // is delivered even if nothing follows it.
-constexpr double before = matched_filter::reach + 0.5 * equalizer::past + 2;
-constexpr double after = matched_filter::reach + 0.5 * equalizer::future + 1;
-static_assert(after + 2 < guard_symbols);
+constexpr double before = guard_symbols;
+constexpr double after = guard_symbols - 3;
+static_assert(after > matched_filter::reach);
 
 // The search starts early, so that it also finds a preamble at the very first sample.
 constexpr double head_start = 4;
@@ -23,29 +22,31 @@ constexpr double head_start = 4;
 // Its square still fits a float.
 constexpr float largest_part = 1e18F;
 
-// Whether a frame lasted to its end, going by this many pilots.
-constexpr size_t tail_pilots = 16;
-// The share of their power that they must explain. Noise explains 1/16, and a frame at 9 dB 0.9.
-constexpr double least_tail_coherence = 0.6;
+// How much later than its nominal length a frame from a slow transmitter may end.
+double slack_of(double length) { return 8 + 5e-4 * length; }
 
-bool has_tail(const matched_filter& signal,
-              const std::vector<known_symbol>& known,
-              symbol_clock clock)
+std::vector<double> bands_around(double centre)
 {
-    sample match;
-    double energy = 0;
-    for (size_t i = known.size() - tail_pilots; i < known.size(); ++i) {
-        const sample value = signal.at(clock.time_of(static_cast<double>(known[i].position)));
-        match += value * std::conj(known[i].value);
-        energy += std::norm(value);
+    std::vector<double> bands;
+    for (const double middle : {centre, -centre}) {
+        for (const double band :
+             {middle, middle - 2 * search_half_width, middle + 2 * search_half_width}) {
+            const auto covers = [&](double other) {
+                return std::abs(other - band) < search_half_width / 4;
+            };
+            if (std::none_of(bands.begin(), bands.end(), covers)) {
+                bands.push_back(band);
+            }
+        }
     }
-    return std::norm(match) > least_tail_coherence * tail_pilots * energy;
+    return bands;
 }
 
 } // namespace
 
 synchronizer::synchronizer(double sps, double shift)
-    : d_sps(sps), d_centre(2 * pi * shift), d_signal(sps), d_search_from(-samples_in(head_start))
+    : d_sps(sps), d_centre(2 * pi * shift), d_bands(bands_around(d_centre)), d_blank(sps),
+      d_signal(d_blank), d_search_from(-samples_in(head_start))
 {
     if (!(std::abs(shift) <= sps / 2)) {
         refuse("the shift must be within half the sample rate, which is ", sps / 2,
@@ -56,7 +57,8 @@ synchronizer::synchronizer(double sps, double shift)
 void synchronizer::push(const sample* samples, size_t count)
 {
     // Dropping old samples only once they outnumber the rest keeps the copying linear.
-    const double needed = d_candidate ? d_candidate->origin : static_cast<double>(d_search_from);
+    double needed = d_candidate ? d_candidate->origin : static_cast<double>(d_search_from);
+    needed = d_doubt ? std::min(needed, static_cast<double>(d_doubt->back_to)) : needed;
     const int64_t stale = std::min(index_at(needed, -before), end()) - d_first;
     if (2 * stale > static_cast<int64_t>(d_buffer.size())) {
         d_buffer.erase(d_buffer.begin(), d_buffer.begin() + stale);
@@ -78,8 +80,11 @@ std::optional<detection> synchronizer::next()
             if (!has(d_candidate->origin, d_candidate->length)) {
                 return std::nullopt;
             }
-            detected = d_candidate->start ? read_payload() : read_header();
+            detected = d_candidate->start ? capture() : read_header();
         } else {
+            if (d_finished && d_search_from >= end()) {
+                go_back();
+            }
             if (d_search_from >= end() ||
                 !has(static_cast<double>(d_search_from), search_symbols + preamble_symbols)) {
                 return std::nullopt;
@@ -95,76 +100,56 @@ std::optional<detection> synchronizer::next()
 std::optional<detection> synchronizer::search()
 {
     const auto from = static_cast<double>(d_search_from);
-    const auto look = [&](double centre) {
-        load(from, search_symbols + preamble_symbols, centre, false);
-        return find_preamble(d_signal);
-    };
-    auto time = look(d_centre);
-    if (!time && d_centre != 0) {
-        time = look(-d_centre);
+    auto [samples, origin] = copy(from, search_symbols + preamble_symbols);
+    normalize(samples);
+    double strongest = 0;
+    for (const double band : d_bands) {
+        d_signal.load(samples, origin, {band, 0});
+        if (const auto match = find_preamble(d_signal); match && match->strength > strongest) {
+            strongest = match->strength;
+            d_candidate =
+                candidate{from + match->time * d_sps, band + match->frequency, std::nullopt};
+        }
     }
-    if (time) {
-        d_candidate = candidate{from + *time * d_sps, std::nullopt};
+    if (d_candidate && d_doubt && d_candidate->origin > static_cast<double>(d_doubt->latest)) {
+        d_candidate.reset();
+    }
+    if (d_candidate) {
         return std::nullopt;
     }
 
     d_search_from += samples_in(search_symbols);
+    if (d_doubt && d_search_from > d_doubt->latest) {
+        go_back();
+    }
     const bool ends_unreported = d_finished && d_search_from >= end() && d_quiet_from == 0;
     if (d_search_from - d_quiet_from < samples_in(patience) && !ends_unreported) {
         return std::nullopt;
     }
     detection detected;
-    const auto [samples, count] = stretch(index_at(from, -before), d_search_from);
-    detected.level = measure_level(samples, count);
+    const auto [first, count] = stretch(index_at(from, -before), index_at(from, search_symbols));
+    detected.level = measure_level(first, count);
     d_quiet_from = d_search_from;
     return detected;
 }
 
-std::optional<synchronizer::candidate> synchronizer::try_header(double centre, bool mirrored)
-{
-    candidate found{d_candidate->origin, std::nullopt, mirrored, centre};
-    load(found.origin, payload_start, centre, mirrored);
-    const auto frequency = preamble_frequency(d_signal);
-    if (!frequency) {
-        return std::nullopt;
-    }
-    load(found.origin, payload_start, centre + *frequency, mirrored);
-    found.start = acquire(d_signal);
-    found.shift = centre + *frequency + found.start->frequency;
-    return found;
-}
-
-// The preamble is real, so it looks the same with I and Q swapped. The header's CRC tells.
 std::optional<detection> synchronizer::read_header()
 {
-    auto best = try_header(d_centre, false);
-    const auto try_mirrored = [&](double centre) {
-        if (best && best->start->header) {
-            return;
-        }
-        const auto other = try_header(centre, true);
-        if (other && (other->start->header || (best && other->start->noise < best->start->noise))) {
-            best = other;
-        }
-    };
-    if (best) {
-        try_mirrored(-d_centre);
-    }
-    if (d_centre != 0) {
-        try_mirrored(d_centre);
-    }
-    if (!best) {
+    candidate& found = *d_candidate;
+    auto [samples, origin] = copy(found.origin, payload_start);
+    normalize(samples);
+    found.start = acquire(d_signal, samples, origin, found.frequency);
+    if (!found.start) {
         resume_search(0.5);
         return std::nullopt;
     }
+    d_doubt.reset();
 
-    auto& found = *(d_candidate = best);
     const auto& header = found.start->header;
-    if (header && header->version == format_version) {
-        found.length = static_cast<double>(frame_symbols(header->payload_symbols));
+    if (header && is_readable(header->version)) {
+        found.length = static_cast<double>(header->layout().length());
         return std::nullopt;
     }
-
     auto detected =
         describe(header ? detection::kind::other_version : detection::kind::unreadable_header);
     d_quiet_from = index_at(found.origin, payload_start);
@@ -172,30 +157,51 @@ std::optional<detection> synchronizer::read_header()
     return detected;
 }
 
-std::optional<detection> synchronizer::read_payload()
+std::optional<detection> synchronizer::capture()
 {
-    auto& found = *d_candidate;
-    auto known = training_symbols(*found.start->header);
-    load(found.origin, found.length, found.shift, found.mirrored);
-    const auto clock = fit_clock(d_signal, known, found.start->clock);
-
-    // A slow transmitter's frame ends later than its nominal length.
-    const double last_time = clock.time_of(static_cast<double>(known.back().position));
-    if (last_time > found.length + 2) {
-        found.length = last_time + 1;
+    candidate& found = *d_candidate;
+    const auto nominal = static_cast<double>(found.start->header->layout().length());
+    if (!found.is_late && !falls_silent(found.origin, nominal)) {
+        found.is_late = true;
+        found.length += slack_of(nominal);
         return std::nullopt;
     }
 
-    const bool tail_found = has_tail(d_signal, known, clock);
     auto detected = describe(detection::kind::frame);
-    detected.drift = clock.drift;
-    detected.capture = {d_signal.release(), std::move(known), clock, found.shift, tail_found};
-
-    // If samples were dropped, the next preamble lies inside what was taken for this frame.
-    const double tail = last_time - tail_pilots * pilot_period;
-    d_quiet_from = index_at(found.origin, last_time);
-    resume_search(std::max<double>(tail_found ? tail : 0, preamble_symbols));
+    auto [samples, origin] = copy(found.origin, found.length);
+    detected.capture = {d_blank, std::move(samples), origin, *found.start};
+    d_quiet_from = index_at(found.origin, nominal);
+    if (found.is_late) {
+        d_doubt = {index_at(found.origin, preamble_symbols),
+                   index_at(found.origin, found.length + 2 * guard_symbols)};
+    }
+    resume_search(nominal - slack_of(nominal));
     return detected;
+}
+
+// Whether the guard after this time is far weaker than the symbols before it.
+bool synchronizer::falls_silent(double origin, double time) const
+{
+    const auto spread = [&](double from, double to) {
+        const auto [first, count] = stretch(index_at(origin, from), index_at(origin, to));
+        std::complex<double> sum;
+        double energy = 0;
+        for (size_t i = 0; i < count; ++i) {
+            sum += first[i];
+            energy += std::norm(std::complex<double>(first[i]));
+        }
+        const auto size = static_cast<double>(std::max<size_t>(count, 1));
+        return energy / size - std::norm(sum / size);
+    };
+    return spread(time + 4, time + after) < 0.1 * spread(time - 64, time);
+}
+
+void synchronizer::go_back()
+{
+    if (d_doubt) {
+        d_search_from = d_doubt->back_to;
+    }
+    d_doubt.reset();
 }
 
 detection synchronizer::describe(detection::kind what) const
@@ -207,8 +213,12 @@ detection synchronizer::describe(detection::kind what) const
         stretch(index_at(found.origin, 0), index_at(found.origin, found.length));
     detected.level = measure_level(samples, count);
     detected.snr_db = snr_db_of(found.start->noise);
-    detected.frequency = (found.shift - found.centre) / (2 * pi);
-    detected.mirrored = found.mirrored && found.start->header;
+    detected.mirrored = found.start->mirrored;
+    // Swapping I and Q mirrors the carrier too, unless the shift was given for the swapped samples.
+    const double frequency = detected.mirrored ? -found.start->frequency : found.start->frequency;
+    const bool is_opposite =
+        detected.mirrored && std::abs(frequency + d_centre) < std::abs(frequency - d_centre);
+    detected.frequency = (frequency - (is_opposite ? -d_centre : d_centre)) / (2 * pi);
     detected.header = found.start->header.value_or(frame_header());
     return detected;
 }
@@ -238,11 +248,11 @@ std::pair<const sample*, size_t> synchronizer::stretch(int64_t from, int64_t to)
     return {d_buffer.data() + (from - d_first), static_cast<size_t>(to - from)};
 }
 
-void synchronizer::load(double origin, double symbols, double shift, bool mirrored)
+std::pair<std::vector<sample>, double> synchronizer::copy(double origin, double symbols) const
 {
     const int64_t from = std::max(index_at(origin, -before), d_first);
     const auto [samples, count] = stretch(from, index_at(origin, symbols + after));
-    d_signal.load(samples, count, origin - static_cast<double>(from), shift, mirrored);
+    return {{samples, samples + count}, origin - static_cast<double>(from)};
 }
 
 } // namespace gr::voronoi::modem

@@ -4,7 +4,9 @@
 
 #include <gnuradio/voronoi/modem_status.h>
 
-#include "modem/receiver/detection.h"
+#include "modem/status/diagnosis.h"
+
+#include <map>
 
 namespace gr::voronoi::modem {
 
@@ -13,17 +15,32 @@ enum class outcome { not_tried, unknown_scheme, failed, succeeded };
 class link_monitor
 {
 public:
-    // `scheme` is the name of the frame's scheme, if it is known.
-    void note(const detection& detected, outcome result, const std::string& scheme);
+    // `scheme` is the name of the frame's scheme, if it is known. `why` is for a frame or a header
+    // that failed.
+    void note(const detection& detected,
+              outcome result,
+              const std::string& scheme,
+              std::optional<fault> why);
 
     const modem_status& status() const { return d_status; }
 
 private:
     void count(uint32_t number, bool decoded);
-    void diagnose(const detection& detected, outcome result);
+    void describe(const detection& detected, outcome result, std::optional<fault> why);
+    void tally(std::optional<fault> why, const std::string& subject);
+
+    // The failures of one cause.
+    struct record {
+        uint64_t count = 0;
+        double size_sum = 0;
+        std::string state;
+        std::string text; // with the mean size
+    };
 
     modem_status d_status;
     std::optional<uint32_t> d_last_number;
+    std::map<std::string, record> d_failures;
+    uint64_t d_failure_count = 0;
 };
 
 } // namespace gr::voronoi::modem

@@ -1,58 +1,73 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/transmitter/frame_builder.h"
 
-#include "modem/wire/payload_blocks.h"
-#include "text.h"
+#include <cmath>
 
 namespace gr::voronoi::modem {
 namespace {
 
-const scheme::sptr& checked_scheme(const scheme::sptr& scheme)
+// Beside the pilots the grid always has the size that power shaping gives it, so a receiver need
+// not know how the trellis was searched.
+float grid_gain(const constellation& points)
 {
-    if (required(scheme, "the scheme")->frame_samples() > max_payload_symbols) {
-        refuse("the modem takes schemes with frames of up to ", max_payload_symbols,
-               " samples, not ", scheme->frame_samples());
-    }
-    return scheme;
+    const auto usual = points.shaped_for(shaping_goal::power);
+    return usual ? static_cast<float>(std::sqrt(points.energy() / usual->energy())) : 1;
 }
 
 } // namespace
 
-frame_builder::frame_builder(const scheme::sptr& scheme, uint32_t scheme_id, double sps)
-    : d_scheme(checked_scheme(scheme)), d_scheme_id(scheme_id), d_encoder(scheme), d_modulator(sps)
+std::vector<sample> frame_builder::build(const frame_planner& planner,
+                                         const std::vector<uint8_t>& bytes,
+                                         float amplitude)
 {
+    return build(planner.for_stream(bytes.size()), bytes, amplitude);
 }
 
-size_t frame_builder::full_blocks() const
+std::vector<sample> frame_builder::build(const frame_planner& planner,
+                                         const std::vector<packet>& packets,
+                                         float amplitude)
 {
-    return (full_payload_symbols + d_scheme->frame_samples() - 1) / d_scheme->frame_samples();
+    if (planner.packet_room() == 0) {
+        return build(planner, packets.at(0), amplitude);
+    }
+    size_t bytes = 0;
+    for (const packet& one : packets) {
+        bytes += packet_field_bytes + one.size();
+    }
+    const frame_plan plan = planner.for_packets(bytes);
+    return build(plan, join_packets(packets, plan.format.data_bytes()), amplitude);
 }
 
-size_t frame_builder::frame_samples() const
+std::vector<sample>
+frame_builder::build(frame_plan plan, const std::vector<uint8_t>& bytes, float amplitude)
 {
-    return samples_in(frame_symbols(full_blocks() * d_scheme->frame_samples()) + 2 * guard_symbols);
-}
+    const auto& format = plan.format;
+    frame_header& header = plan.header;
+    header.number = d_number++;
+    header.payload_bytes = static_cast<uint32_t>(bytes.size());
+    const constellation& points = *plan.coding->points();
+    frame_encoder& encoder = d_encoders.get({header.scheme_id, points.shaping()}, plan.coding);
 
-size_t frame_builder::max_bytes() const
-{
-    return max_payload_symbols / d_scheme->frame_samples() * d_scheme->payload_bytes();
-}
-
-std::vector<sample> frame_builder::build(std::vector<uint8_t> bytes, float amplitude)
-{
-    const size_t blocks = blocks_for(*d_scheme, bytes.size());
-    std::vector<sample> symbols(blocks * d_scheme->frame_samples());
-    const frame_header header{format_version, d_scheme_id, d_number++,
-                              static_cast<uint32_t>(bytes.size()),
-                              static_cast<uint32_t>(symbols.size())};
-    bytes.resize(blocks * d_scheme->payload_bytes());
-    scramble(header.number, bytes.data(), bytes.size());
+    const size_t blocks = format.blocks_for(bytes.size());
+    const auto mask = scrambler(header.number, blocks * format.bytes);
+    std::vector<sample> symbols(header.payload_symbols);
     for (size_t block = 0; block < blocks; ++block) {
-        d_encoder.encode(&bytes[block * d_scheme->payload_bytes()],
-                         &symbols[block * d_scheme->frame_samples()]);
+        const size_t first = block * format.data_bytes();
+        std::vector<uint8_t> content(format.bytes);
+        std::copy_n(&bytes[first], std::min(format.data_bytes(), bytes.size() - first),
+                    content.begin());
+        if (format.burst_code != nullptr) {
+            format.burst_code->encode(content.data(), content.size());
+        }
+        scramble(&mask[block * format.bytes], content.data(), content.size());
+        encoder.encode(content.data(), &symbols[block * format.symbols]);
     }
 
-    return d_modulator.modulate(header, symbols.data(), amplitude);
+    const float gain = grid_gain(points);
+    for (sample& symbol : symbols) {
+        symbol *= gain;
+    }
+    return d_modulator.modulate(header, symbols.data(), amplitude / gain);
 }
 
 } // namespace gr::voronoi::modem

@@ -2,32 +2,34 @@
 #pragma once
 
 #include "link/frame_encoder.h"
+#include "modem/recent.h"
+#include "modem/transmitter/frame_planner.h"
 #include "modem/transmitter/modulator.h"
+#include "modem/wire/packets.h"
 
 namespace gr::voronoi::modem {
 
-// From bytes to the samples of whole modem frames, outside any flowgraph.
+// From bytes to the samples of whole modem frames, which it numbers, outside any flowgraph.
+// `amplitude` is their root mean square.
 class frame_builder
 {
 public:
-    frame_builder(const scheme::sptr& scheme, uint32_t scheme_id, double sps);
+    explicit frame_builder(double sps) : d_modulator(sps) {}
 
-    // A stream's full frame.
-    size_t frame_bytes() const { return full_blocks() * d_scheme->payload_bytes(); }
-    size_t frame_samples() const;
-
-    size_t max_bytes() const;
     size_t samples_in(size_t symbols) const { return d_modulator.samples_in(symbols); }
 
-    // The next frame, of 1 to max_bytes() bytes. `amplitude` is its root mean square.
-    std::vector<sample> build(std::vector<uint8_t> bytes, float amplitude);
+    // From 1 to max_pdu_bytes() bytes, which arrive as one.
+    std::vector<sample>
+    build(const frame_planner& planner, const std::vector<uint8_t>& bytes, float amplitude);
+
+    // One packet, or as many as packet_room() holds.
+    std::vector<sample>
+    build(const frame_planner& planner, const std::vector<packet>& packets, float amplitude);
 
 private:
-    size_t full_blocks() const;
+    std::vector<sample> build(frame_plan plan, const std::vector<uint8_t>& bytes, float amplitude);
 
-    scheme::sptr d_scheme;
-    uint32_t d_scheme_id;
-    frame_encoder d_encoder;
+    recent<std::pair<uint32_t, shaping_goal>, frame_encoder> d_encoders;
     modulator d_modulator;
     uint32_t d_number = 0;
 };

@@ -14,16 +14,17 @@ constexpr size_t span = 2 * half_span;
 
 void lay_out(const frame_header& header, const sample* payload, sample* frame)
 {
-    for (const auto& known : known_symbols(header.payload_symbols)) {
+    for (const auto& known : known_symbols(header.layout())) {
         frame[known.position] = known.value;
     }
     const auto points = encode_header(pack_header(header));
     for (size_t i = 0; i < header_symbols; ++i) {
         frame[header_position(i)] = points[i];
     }
-    for (size_t i = 0; i < header.payload_symbols; ++i) {
-        frame[payload_position(i)] = payload[i];
-    }
+    header.layout().for_each_run(0, header.payload_symbols,
+                                 [&](size_t index, size_t position, size_t count) {
+                                     std::copy_n(payload + index, count, frame + position);
+                                 });
 }
 
 // A whole number of samples a symbol needs only as many phases. Otherwise, rounding an instant to
@@ -49,7 +50,7 @@ size_t modulator::samples_in(size_t symbols) const
 std::vector<sample>
 modulator::modulate(const frame_header& header, const sample* payload, float amplitude) const
 {
-    const size_t length = frame_symbols(header.payload_symbols) + 2 * guard_symbols;
+    const size_t length = header.layout().length_with_guards();
     std::vector<sample> symbols(length + span);
     lay_out(header, payload, &symbols[guard_symbols + half_span - 1]);
 

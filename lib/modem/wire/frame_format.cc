@@ -2,6 +2,7 @@
 #include "modem/wire/frame_format.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::voronoi::modem {
 
@@ -26,7 +27,7 @@ const std::vector<float>& preamble()
     return signs;
 }
 
-std::vector<known_symbol> known_symbols(size_t payload_symbols)
+std::vector<known_symbol> known_symbols(frame_layout layout)
 {
     std::vector<known_symbol> known;
     for (const float sign : preamble()) {
@@ -34,20 +35,27 @@ std::vector<known_symbol> known_symbols(size_t payload_symbols)
     }
 
     xorshift pilots(0x50494C54);
-    const size_t last = frame_symbols(payload_symbols) - 1;
-    while (known.back().position < last) {
-        known.push_back(
-            {std::min(known.back().position + pilot_period, last), qpsk(pilots.next() >> 6U)});
+    const size_t last = layout.length() - 1;
+    for (size_t position = known.back().position; position < last;) {
+        position += position + 1 < payload_start ? header_pilot_period : layout.pilot_period;
+        known.push_back({std::min(position, last), qpsk(pilots.next() >> 6U)});
     }
     return known;
 }
 
-void scramble(uint32_t frame_number, uint8_t* bytes, size_t count)
+std::vector<uint8_t> scrambler(uint32_t frame_number, size_t count)
 {
-    xorshift sequence(((frame_number + 1) * 0x9E3779B1U) | 1U);
-    for (size_t i = 0; i < count; ++i) {
-        bytes[i] ^= sequence.next();
-    }
+    std::vector<uint8_t> mask(count);
+    std::generate(mask.begin(), mask.end(),
+                  [sequence = xorshift(((frame_number + 1) * 0x9E3779B1U) | 1U)]() mutable {
+                      return sequence.next();
+                  });
+    return mask;
+}
+
+void scramble(const uint8_t* mask, uint8_t* bytes, size_t count)
+{
+    std::transform(bytes, bytes + count, mask, bytes, std::bit_xor<>());
 }
 
 } // namespace gr::voronoi::modem

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -21,15 +22,16 @@ inline sample product(sample a, sample b)
 
 constexpr size_t guard_symbols = 24; // silence on each side, which holds the pulses' tails
 constexpr size_t preamble_symbols = 128;
-constexpr size_t pilot_period = 32;
-constexpr size_t group_symbols = pilot_period - 1; // symbols between two pilots
+constexpr size_t header_pilot_period = 32; // version 1 keeps it in the payload
 constexpr size_t header_groups = 11;
-constexpr size_t header_symbols = header_groups * group_symbols;
-constexpr size_t payload_start = preamble_symbols + header_groups * pilot_period;
+constexpr size_t header_symbols = header_groups * (header_pilot_period - 1);
 
-// A stream's frames carry at least this many symbols, which keeps the overhead under 5%.
-constexpr size_t full_payload_symbols = 32000;
-constexpr size_t max_payload_symbols = size_t{1} << 20;
+// The preamble, the header and its pilots together are the head.
+constexpr size_t payload_start = preamble_symbols + header_groups * header_pilot_period;
+
+// A PDU may fill this many symbols. In version 2 its framing may take it further.
+constexpr size_t max_pdu_symbols = size_t{1} << 20;
+constexpr size_t max_payload_symbols = 2 * max_pdu_symbols;
 
 // The pseudo-random bytes behind the pilots, the header's whitening and the scrambler.
 class xorshift
@@ -57,16 +59,38 @@ struct known_symbol {
 
 constexpr size_t header_position(size_t index)
 {
-    return preamble_symbols + index + index / group_symbols;
+    return preamble_symbols + index + index / (header_pilot_period - 1);
 }
 
-constexpr size_t payload_position(size_t index) { return header_position(header_symbols + index); }
+struct frame_layout {
+    size_t payload_symbols = 0;
+    size_t pilot_period = header_pilot_period;
 
-// From the first symbol of the preamble to the pilot that closes the payload.
-constexpr size_t frame_symbols(size_t payload_symbols)
-{
-    return payload_start + payload_symbols + (payload_symbols + group_symbols - 1) / group_symbols;
-}
+    constexpr size_t position_of(size_t payload_index) const
+    {
+        return payload_start + payload_index + payload_index / (pilot_period - 1);
+    }
+
+    // From the first symbol of the preamble to the pilot that closes the payload.
+    constexpr size_t length() const
+    {
+        return payload_symbols == 0 ? payload_start : position_of(payload_symbols - 1) + 2;
+    }
+
+    constexpr size_t length_with_guards() const { return length() + 2 * guard_symbols; }
+
+    // Calls visit(index, position, count) for each run between pilots of these payload symbols.
+    template <class Visit>
+    void for_each_run(size_t first, size_t count, Visit visit) const
+    {
+        for (size_t index = first; index < first + count;) {
+            const size_t run =
+                std::min(pilot_period - 1 - index % (pilot_period - 1), first + count - index);
+            visit(index, position_of(index), run);
+            index += run;
+        }
+    }
+};
 
 // The unit-power point of two bits: the higher is the real part's sign, and 1 is negative.
 sample qpsk(unsigned bits);
@@ -75,9 +99,10 @@ sample qpsk(unsigned bits);
 const std::vector<float>& preamble();
 
 // The preamble and the pilots, in order.
-std::vector<known_symbol> known_symbols(size_t payload_symbols);
+std::vector<known_symbol> known_symbols(frame_layout layout);
 
-// Scrambles or descrambles in place.
-void scramble(uint32_t frame_number, uint8_t* bytes, size_t count);
+// What a frame's first `count` bytes are xored with.
+std::vector<uint8_t> scrambler(uint32_t frame_number, size_t count);
+void scramble(const uint8_t* mask, uint8_t* bytes, size_t count);
 
 } // namespace gr::voronoi::modem

@@ -8,7 +8,13 @@
 
 namespace gr::voronoi::modem {
 
-constexpr uint8_t format_version = 1;
+constexpr uint8_t format_version = 2; // the newest; all earlier ones are read too
+
+constexpr bool is_readable(int version) { return version >= 1 && version <= format_version; }
+
+// Those of the payload are the powers of two between these.
+constexpr size_t min_pilot_period = 8;
+constexpr size_t max_pilot_period = 256;
 
 struct frame_header {
     uint8_t version = format_version;
@@ -16,13 +22,20 @@ struct frame_header {
     uint32_t number = 0;
     uint32_t payload_bytes = 0;
     uint32_t payload_symbols = 0;
+
+    // From version 2.
+    uint32_t pilot_period = header_pilot_period;
+    bool has_burst_code = false;
+    bool has_packets = false;
+
+    frame_layout layout() const { return {payload_symbols, pilot_period}; }
 };
 
 using header_bytes = std::array<uint8_t, 20>;
 
 header_bytes pack_header(const frame_header& header);
 
-// Empty if the CRC fails or a length is out of range. Of another version's header, only `version`
+// Empty if the CRC fails or a field is out of range. Of another version's header, only `version`
 // is filled in.
 std::optional<frame_header> unpack_header(const header_bytes& bytes);
 

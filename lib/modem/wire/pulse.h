@@ -34,4 +34,19 @@ inline double pulse(double time)
            (pi * t * (1 - x * x));
 }
 
+// The pulse after its matched filter: the raised cosine, which is 1 at its centre.
+inline double filtered_pulse(double time)
+{
+    const double t = std::abs(time) + 1e-7; // steps aside from its singularities
+    const double x = 2 * rolloff * t;
+    return std::sin(pi * t) / (pi * t) * std::cos(pi * rolloff * t) / (1 - x * x);
+}
+
+// Its spectrum, at a frequency in cycles a symbol.
+inline double filtered_spectrum(double frequency)
+{
+    const double into_edge = (std::abs(frequency) - (1 - rolloff) / 2) / rolloff;
+    return (1 + std::cos(pi * std::clamp(into_edge, 0.0, 1.0))) / 2;
+}
+
 } // namespace gr::voronoi::modem

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/modem_scheme_id.h>
 
+#include "catalog/ladder.h"
 #include "link/frame_encoder.h"
+#include "modem/wire/scheme_id.h"
 #include "split_mix.h"
 #include <gnuradio/voronoi/catalog.h>
 
@@ -54,7 +56,7 @@ std::optional<uint32_t> signal_id_of_name(const std::string& name)
     const std::lock_guard lock(mutex);
     try {
         if (ids.count(name) == 0) {
-            ids.emplace(name, signal_id(make_scheme(name)));
+            ids.emplace(name, signal_id(shared_scheme(name)));
         }
         return ids.at(name);
     } catch (const std::invalid_argument&) { // this name needs options
@@ -64,9 +66,25 @@ std::optional<uint32_t> signal_id_of_name(const std::string& name)
 
 } // namespace
 
+uint32_t id_of_name(const std::string& name) { return crc_of(name); }
+
+scheme::sptr shared_scheme(const std::string& name)
+{
+    if (!is_ladder_name(name)) {
+        return make_scheme(name);
+    }
+    static std::mutex mutex;
+    static std::map<std::string, scheme::sptr> rungs;
+    const std::lock_guard lock(mutex);
+    if (rungs.count(name) == 0) {
+        rungs.emplace(name, make_scheme(name));
+    }
+    return rungs.at(name);
+}
+
 uint32_t modem_scheme_id(const scheme::sptr& scheme, const std::string& name)
 {
-    const uint32_t id = signal_id(required(scheme, "the scheme"));
+    const uint32_t id = signal_id(with_shaping(scheme, shaping_goal::power));
     return id == signal_id_of_name(name) ? crc_of(name) : id;
 }
 
@@ -74,10 +92,10 @@ std::function<named_scheme(uint32_t)> modem_scheme_finder(std::map<uint32_t, nam
 {
     return [given = std::move(given)](uint32_t id) -> named_scheme {
         if (const auto listed = given.find(id); listed != given.end()) {
-            return listed->second;
+            return {with_shaping(listed->second.first, shaping_goal::power), listed->second.second};
         }
         if (const auto name = names_by_id().find(id); name != names_by_id().end()) {
-            return {make_scheme(name->second), name->second};
+            return {shared_scheme(name->second), name->second};
         }
         return {};
     };

@@ -109,6 +109,12 @@ inline arithmetic arithmetic_named(const std::string& numbers)
         {{"fixed", arithmetic::fixed_point}, {"float", arithmetic::floating_point}});
 }
 
+inline shaping_goal shaping_named(const std::string& goal)
+{
+    return choose<shaping_goal>("shaping", goal,
+                                {{"power", shaping_goal::power}, {"peak", shaping_goal::peak}});
+}
+
 // Python's negative numbers get a ValueError, and not pybind11's list of signatures.
 inline size_t natural(int64_t value, const char* name)
 {
@@ -123,5 +129,6 @@ void bind_schemes(py::module& module);
 void bind_catalog(py::module& module);
 void bind_blocks(py::module& module);
 void bind_modem(py::module& module);
+void bind_radio(py::module& module);
 
 } // namespace gr::voronoi::bindings

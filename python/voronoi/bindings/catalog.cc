@@ -12,7 +12,8 @@ void bind_catalog(py::module& module)
                            decltype(scheme_choices::codes) codes, const std::string& frame,
                            std::optional<int> iterations, const std::string& numbers,
                            decltype(scheme_choices::planes) planes, std::vector<double> offset,
-                           int states, std::optional<int> ball_radius2, double ball_default) {
+                           int states, std::optional<int> ball_radius2, double ball_default,
+                           const std::string& shaping) {
         return make_scheme(name, {std::move(code_rates),
                                   std::move(codes),
                                   frame,
@@ -21,12 +22,20 @@ void bind_catalog(py::module& module)
                                   std::move(planes),
                                   {std::move(offset), states},
                                   ball_radius2,
-                                  ball_default});
+                                  ball_default,
+                                  shaping_named(shaping)});
     };
     module.def("named_scheme", create, without_gil());
+    module.def(
+        "with_shaping",
+        [](const scheme::sptr& original, const std::string& shaping) {
+            return with_shaping(original, shaping_named(shaping));
+        },
+        without_gil());
     py::class_<rung>(module, "Rung", "What is known of a rung without building it.")
         .def_readonly("name", &rung::name)
         .def_readonly("frame_samples", &rung::frame_samples)
+        .def_readonly("points", &rung::points)
         .def_readonly("rate", &rung::rate)
         .def_readonly("snr_db", &rung::snr_db)
         .def_readonly("loss", &rung::loss)

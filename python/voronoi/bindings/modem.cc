@@ -15,6 +15,8 @@ void bind_modem(py::module& module)
         .def_readonly("state", &modem_status::state)
         .def_readonly("text", &modem_status::text)
         .def_readonly("last_failure", &modem_status::last_failure)
+        .def_readonly("main_cause", &modem_status::main_cause)
+        .def_readonly("main_failure", &modem_status::main_failure)
         .def_readonly("scheme", &modem_status::scheme)
         .def_readonly("snr_db", &modem_status::snr_db)
         .def_readonly("iq_swapped", &modem_status::iq_swapped)
@@ -29,12 +31,26 @@ void bind_modem(py::module& module)
 
     module.def("modem_scheme_id", &modem_scheme_id, without_gil());
     module.attr("default_modem_tail") = modem_transmitter::default_tail;
+    module.attr("default_radio_block") = modem_options().radio_block;
+    const auto create_sender =
+        [](const scheme::sptr& scheme, uint32_t id, double sps, double backoff_db, int64_t tail,
+           int wire_format, std::optional<int64_t> pilot_period,
+           std::optional<int64_t> frame_symbols, std::optional<std::string> length_tag,
+           std::optional<double> flush_seconds, std::optional<double> queue_seconds,
+           std::optional<double> sample_rate, int64_t radio_block) {
+            const auto size = [](std::optional<int64_t> value, const char* name) {
+                return value ? std::optional(natural(*value, name)) : std::nullopt;
+            };
+            return modem_transmitter::make(scheme, id, sps, backoff_db, natural(tail, "tail"),
+                                           {wire_format, size(pilot_period, "pilot_period"),
+                                            size(frame_symbols, "frame_symbols"),
+                                            std::move(length_tag), flush_seconds, queue_seconds,
+                                            sample_rate, natural(radio_block, "radio_block")});
+        };
     block_class<modem_transmitter>(module, "modem_transmitter")
-        .def(py::init([](const scheme::sptr& scheme, uint32_t id, double sps, double backoff_db,
-                         int64_t tail) {
-                 return modem_transmitter::make(scheme, id, sps, backoff_db, natural(tail, "tail"));
-             }),
-             "scheme"_a, "scheme_id"_a, "sps"_a, "backoff_db"_a, "tail"_a)
+        .def(py::init(create_sender))
+        .def("set_scheme", &modem_transmitter::set_scheme, without_gil())
+        .def("pdus_dropped", &modem_transmitter::pdus_dropped)
         .def("set_backoff_db", &modem_transmitter::set_backoff_db, "backoff_db"_a)
         .def("backoff_db", &modem_transmitter::backoff_db)
         .def("frame_bytes", &modem_transmitter::frame_bytes)

@@ -23,4 +23,5 @@ PYBIND11_MODULE(_native, module)
     bind_catalog(module);
     bind_blocks(module);
     bind_modem(module);
+    bind_radio(module);
 }

@@ -331,6 +331,11 @@ void bind_schemes(py::module& module)
         .def_property_readonly(
             "needed_snr_db", [](const scheme& s) { return s.options().needed_snr_db; },
             "For a rung of the ladder, as measured. Otherwise None.")
+        .def_property_readonly("shaping",
+                               [](const scheme& s) {
+                                   return s.points()->shaping() == shaping_goal::peak ? "peak"
+                                                                                      : "power";
+                               })
         .def_property_readonly("labeling", &scheme::labels)
         .def_property_readonly("constellation", &scheme::points)
         .def_property_readonly("codes", &scheme::codes, "One for each level.")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._native import constellation_names
-from ..catalog import scheme
+from ..catalog import SHAPINGS, scheme
 from ..design import Scheme
 from ..lab.links import MODES
 from ..lab.snr import parse_snrs
@@ -19,7 +19,7 @@ from .parsing import allow_negative_values
 
 _SCHEME_KEYWORDS = (
     *("code_rates", "frame", "iterations", "arithmetic"),
-    *("planes", "states", "ball_radius2", "ball_default"),
+    *("planes", "states", "ball_radius2", "ball_default", "shaping"),
 )
 
 
@@ -43,14 +43,15 @@ def _small_count(text: str) -> int:
     return value
 
 
-def add_snr(parser: argparse.ArgumentParser) -> None:
+def add_snr(parser: argparse.ArgumentParser, default: str = "") -> None:
     allow_negative_values(parser)
     parser.add_argument(
         "--snr",
-        required=True,
+        required=not default,
         action="append",
         metavar="DB",
-        help="SNRs in dB: 17, 17,17.5 or START:STOP:STEP such as 17:18:0.1",
+        help="SNRs in dB: 17, 17,17.5 or START:STOP:STEP such as 17:18:0.1"
+        + f" (default {default})" * bool(default),
     )
 
 
@@ -101,6 +102,7 @@ def add_schemes(parser: argparse.ArgumentParser, number: str | int = "+") -> Non
     add("--arithmetic", type=str.lower, choices=("fixed", "float"), help="of the LDPC decoder")
     add("--planes", type=whole_numbers, metavar="P,...", help="of hybrid or sp labels (default 1)")
     add("--states", type=_small_count, metavar="N", help="of a trellis: 4 to 1024 (default 256)")
+    add("--shaping", type=str.lower, choices=SHAPINGS, help="of a trellis (default power)")
     add("--ball-radius2", type=_small_count, metavar="R2", help="the paper's R^2, in paper mode")
     add("--ball-default", type=float, metavar="R", help="the paper's r (default 20)")
 

@@ -43,9 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    plots.picture_format(args.output)
-    if not args.output.parent.is_dir():
-        raise ValueError(f"there is no folder {args.output.parent}")
+    plots.check_destination(args.output)
     if args.kind == "constellation":
         (scheme,) = lab_options.schemes_of(args, allow_constellations=True)
         figure = lab.plot_constellation(scheme.labeling, coordinates=args.coordinates)

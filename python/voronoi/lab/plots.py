@@ -46,6 +46,13 @@ def picture_format(path: PathLike) -> str:
     return suffix
 
 
+def check_destination(path: Path) -> None:
+    """So that a mistake is refused before the work that the plot shows."""
+    picture_format(path)
+    if not path.parent.is_dir():
+        raise ValueError(f"there is no folder {path.parent}")
+
+
 def save(figure: Figure, path: PathLike, dpi: int = 120) -> None:
     figure.savefig(path, format=picture_format(path), dpi=dpi)
 

@@ -16,6 +16,8 @@ SchemeLike = Scheme | str
 
 # The signal is nearly Gaussian. At 12 dB, one sample in about 10^7 reaches full scale.
 DEFAULT_BACKOFF_DB = 12.0
+# Peak shaping keeps the waveform within about 7.5 dB of its mean.
+PEAK_BACKOFF_DB = 8.0
 
 # A radio must be read without pause, also while the receiver builds a scheme that it has just met.
 _RESERVE_SAMPLES = 1 << 21
@@ -28,10 +30,16 @@ class modem_tx(_Link):
     """Bytes, as a stream or as PDUs on the port "pdus", to samples for a radio.
 
     The mean power is `backoff_db` below 1, and no real or imaginary part leaves [-1, 1]. A stream
-    goes out whenever it fills a frame (`frame_bytes`, which become `frame_samples`) and when it
-    ends. A PDU of up to `max_pdu_bytes` goes out at once as one frame. A frame's first sample has
-    the tags of its bytes, the metadata of its PDU and "burst_len". `tail` symbols of silence follow
-    the end of the stream and the last waiting PDU, to push them through filters downstream.
+    goes out whenever it fills a frame (`frame_bytes`, which become `frame_samples`), when it ends,
+    and after `flush_seconds`. A PDU of up to `max_pdu_bytes` goes out at once, in the shortest
+    frame that works where the scheme does, together with any that wait. With `length_tag` the input
+    is a tagged stream of such packets. PDUs are dropped past `queue_seconds` of air time at
+    `sample_rate`.
+
+    A frame's first sample has the tags of its bytes, the metadata of its PDUs and "burst_len".
+    `tail` symbols of silence follow the end of the stream and the last waiting PDU, to push them
+    through filters downstream, and `radio_block` samples more if nothing else comes. `pilot_period`
+    and `frame_symbols` replace the defaults, and `wire_format` 1 is for receivers of release 0.1.0.
     """
 
     def __init__(
@@ -40,18 +48,58 @@ class modem_tx(_Link):
         sps: float = 2,
         backoff_db: float = DEFAULT_BACKOFF_DB,
         tail: int = _native.default_modem_tail,
+        length_tag: str | None = None,
+        wire_format: int = 2,
+        *,
+        pilot_period: int | None = None,
+        frame_symbols: int | None = None,
+        flush_seconds: float | None = None,
+        queue_seconds: float | None = None,
+        sample_rate: float | None = None,
+        radio_block: int = _native.default_radio_block,
     ) -> None:
         self.scheme = as_scheme(scheme)
         self._sender = _native.modem_transmitter(
-            self.scheme, scheme_id(self.scheme), sps, backoff_db, tail
+            self.scheme,
+            scheme_id(self.scheme),
+            sps,
+            backoff_db,
+            tail,
+            wire_format,
+            pilot_period,
+            frame_symbols,
+            length_tag,
+            flush_seconds,
+            queue_seconds,
+            sample_rate,
+            radio_block,
         )
         super().__init__("modem_tx", gr.sizeof_char, gr.sizeof_gr_complex, self._sender)
         self.connect(self, self._sender)
-        _native.accept_messages(self.to_basic_block(), "pdus", self._sender)
-        self.frame_bytes = self._sender.frame_bytes()
-        self.frame_samples = self._sender.frame_samples()
-        self.max_pdu_bytes = self._sender.max_pdu_bytes()
+        for port in ("pdus", "scheme"):
+            _native.accept_messages(self.to_basic_block(), port, self._sender)
         self.set_min_output_buffer(_OUTPUT_SAMPLES)
+
+    @property
+    def frame_bytes(self) -> int:
+        return self._sender.frame_bytes()
+
+    @property
+    def frame_samples(self) -> int:
+        return self._sender.frame_samples()
+
+    @property
+    def max_pdu_bytes(self) -> int:
+        return self._sender.max_pdu_bytes()
+
+    def set_scheme(self, scheme: SchemeLike) -> None:
+        """From the next frame on, also while running. A name on the port "scheme" does the same."""
+        chosen = as_scheme(scheme)
+        self._sender.set_scheme(chosen, scheme_id(chosen))
+        self.scheme = chosen
+
+    def pdus_dropped(self) -> int:
+        return self._sender.pdus_dropped()
 
     def set_backoff_db(self, backoff_db: float) -> None:
         self._sender.set_backoff_db(backoff_db)
@@ -61,12 +109,13 @@ class modem_tx(_Link):
 
 
 class modem_rx(_Link):
-    """Samples from a radio to the bytes of every frame that decodes, as a stream and as PDUs.
+    """Samples from a radio to every frame and packet that decodes, as a stream and as PDUs.
 
     It learns any named scheme from the signal. List custom ones in `schemes`, and any that should
-    be ready before the first frame. A frame's first byte is tagged "packet_len", "frame_number",
-    "snr_db" and "scheme". The port "status" reports each frame and each long silence. `shift` is
-    how far above the centre the signal lies, in symbol rates.
+    be ready before the first frame. The first byte of a frame or packet is tagged "packet_len",
+    "frame_number", "snr_db" and "scheme". The port "status" reports each frame and each long
+    silence. `shift` is how far above the centre the signal lies, in symbol rates. With `symbols`, a
+    second output has the recovered payload symbols.
     """
 
     def __init__(
@@ -76,11 +125,20 @@ class modem_rx(_Link):
         mode: str = "best",
         threads: int = 2,
         shift: float = 0,
+        symbols: bool = False,
     ) -> None:
         listed = [schemes] if isinstance(schemes, Scheme | str) else schemes
         known = schemes_by_id([as_scheme(scheme) for scheme in listed])
         self._receiver = _native.modem_receiver(known, sps, mode, threads, shift)
-        super().__init__("modem_rx", gr.sizeof_gr_complex, gr.sizeof_char, self._receiver)
+        super().__init__(
+            "modem_rx",
+            gr.sizeof_gr_complex,
+            gr.sizeof_char,
+            self._receiver,
+            *[gr.sizeof_gr_complex] * symbols,
+        )
+        if symbols:
+            self.connect((self._receiver, 1), blocks.null_sink(gr.sizeof_gr_complex))
         reserve = blocks.copy(gr.sizeof_gr_complex)
         reserve.set_min_output_buffer(0, _RESERVE_SAMPLES)
         # The null sink lets the stream output stay unconnected.
@@ -96,6 +154,6 @@ class modem_rx(_Link):
         """Short lines for a label in a window: Companion hides a label that is too wide."""
         status = self.status()
         return (
-            f"{textwrap.fill(status.text, 50)}\nframes: {status.frames_received} good, "
+            f"{textwrap.fill(status.text, 70)}\nframes: {status.frames_received} good, "
             f"{status.frames_failed} failed, {status.frames_missed} missed"
         )

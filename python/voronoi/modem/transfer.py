@@ -184,6 +184,6 @@ def _explain(status: Any, reader: SampleReader, ending: str) -> str:
     # Once a frame has decoded, the samples were in the right format whatever they look like.
     if status.frames_received == 0 and (fault := reader.format_fault()):
         return fault
-    if reasons := "; ".join(filter(None, [status.last_failure, reader.stall()])):
+    if reasons := "; ".join(filter(None, [status.main_failure, reader.stall()])):
         return reasons
     return ending if status.locked or status.state == "searching" else f"{ending}; {status.text}"

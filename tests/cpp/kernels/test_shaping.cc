@@ -7,19 +7,23 @@ namespace gr::voronoi {
 BOOST_AUTO_TEST_SUITE(shaping)
 
 // Prefers a small first coordinate, and cares nothing for the second.
-void first_coordinate_metric(const float* x, size_t steps, branch_costs* costs)
+void least_first_coordinate(const convolutional_code& code,
+                            const float* x,
+                            size_t steps,
+                            uint8_t* word)
 {
-    power_metric(x, steps, costs);
+    std::vector<float> first_only(x, x + 2 * steps);
     for (size_t t = 0; t < steps; ++t) {
-        costs[t] = {{0, costs[t].of_pair[1], 0, costs[t].of_pair[1]}};
+        first_only[2 * t + 1] = 0.5F;
     }
+    least_power(code, first_only.data(), steps, word);
 }
 
-BOOST_AUTO_TEST_CASE(another_branch_metric_changes_the_signal_but_not_its_labels)
+BOOST_AUTO_TEST_CASE(another_search_changes_the_signal_but_not_its_labels)
 {
     constexpr size_t symbols = 4096;
     const trellis_constellation usual("usual", 7, 64);
-    const trellis_constellation slanted("slanted", 7, 64, first_coordinate_metric);
+    const trellis_constellation slanted("slanted", 7, 64, least_first_coordinate);
     std::vector<int32_t> u(2 * symbols);
     split_mix random(1);
     for (size_t i = 0; i < u.size(); ++i) {
@@ -38,6 +42,29 @@ BOOST_AUTO_TEST_CASE(another_branch_metric_changes_the_signal_but_not_its_labels
     };
     on_each_instruction_set(
         "trellis", [&] { BOOST_TEST(power_of_first(slanted) < 0.8 * power_of_first(usual)); });
+}
+
+BOOST_AUTO_TEST_CASE(peak_shaping_sends_the_same_labels_alike_on_every_instruction_set)
+{
+    split_mix random(3);
+    for (const auto& [bits, states] : {std::pair(5, 4), std::pair(8, 256), std::pair(13, 1024)}) {
+        constexpr size_t symbols = 1024;
+        const auto usual = make_trellis(bits, states, shaping_goal::power);
+        const auto flat = usual->shaped_for(shaping_goal::peak);
+        std::vector<int32_t> u(2 * symbols);
+        for (size_t i = 0; i < u.size(); ++i) {
+            u[i] = static_cast<int32_t>(random.below(usual->box()[i % 2]));
+        }
+        std::vector<int32_t> first(u.size());
+        flat->encode(u.data(), symbols, 2, first.data());
+        on_each_instruction_set("peak", [&] {
+            std::vector<int32_t> z(u.size());
+            flat->encode(u.data(), symbols, 2, z.data());
+            BOOST_TEST(z == first);
+            usual->decode(z.data(), symbols, 2, z.data());
+            BOOST_TEST(z == u);
+        });
+    }
 }
 
 BOOST_AUTO_TEST_CASE(the_search_finds_the_cheapest_codeword_for_any_costs)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/modem_receiver.h>
 
-#include "blocks/modem_stream.h"
+#include "blocks/modem/pending_frame.h"
 #include "blocks/worker_pool.h"
 #include "modem/receiver/payload_decoder.h"
-#include "modem/receiver/payload_recovery.h"
 #include "modem/receiver/synchronizer.h"
 #include "modem/status/link_monitor.h"
 #include "text.h"
@@ -17,28 +16,40 @@ namespace gr::voronoi::modem {
 namespace {
 
 constexpr int max_threads = 64;
-constexpr size_t max_remembered_ids = 256;
+constexpr size_t max_remembered_ids = 512;
 constexpr size_t samples_per_push = 16384;
 
 struct job {
     detection detected;
     named_scheme scheme;
     outcome result = outcome::not_tried;
-    std::vector<uint8_t> bytes;
+    std::optional<fault> why;
+    std::vector<packet> packets;
+    std::vector<sample> symbols;
     std::future<void> running;
 
-    void run(payload_decoder& decoder)
+    void run(payload_decoder& decoder, bool wants_symbols)
     {
+        if (detected.what == detection::kind::unreadable_header) {
+            why = diagnose_header(detected);
+        }
         if (detected.what != detection::kind::frame) {
             return;
         }
-        recover_payload(detected);
+        const recovered_frame frame = recover_frame(detected);
+        symbols.resize(wants_symbols ? detected.header.payload_symbols : 0);
+        frame.copy_payload(0, symbols.size(), symbols.data());
         if (!scheme.first || !fits(*scheme.first, detected.header)) {
             result = outcome::unknown_scheme;
             return;
         }
-        bytes = decoder.decode(scheme.first, detected);
-        result = bytes.empty() ? outcome::failed : outcome::succeeded;
+        decoded_payload payload = decoder.decode(scheme.first, detected.header, frame);
+        detected.snr_db = payload.snr_db.value_or(detected.snr_db);
+        result = payload.is_whole ? outcome::succeeded : outcome::failed;
+        if (!payload.is_whole) {
+            why = diagnose(frame, payload, *scheme.first, detected);
+        }
+        packets = std::move(payload.packets);
     }
 };
 
@@ -66,6 +77,7 @@ pmt::pmt_t message_of(const modem_status& status)
                           {"frequency_offset", pmt::from_double(status.frequency_offset)},
                           {"snr_db", pmt::from_double(status.snr_db)},
                           {"scheme", pmt::mp(status.scheme)},
+                          {"main_cause", pmt::mp(status.main_cause)},
                           {"state", pmt::mp(status.state)},
                           {"locked", pmt::from_bool(status.locked)}});
 }
@@ -76,7 +88,7 @@ public:
     receiver_block(resolver find_scheme, double sps, receiver_mode mode, int threads, double shift)
         : gr::block("modem_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
-                    io_signature::make(1, 1, 1)),
+                    io_signature::makev(1, 2, {1, sizeof(gr_complex)})),
           d_find_scheme(std::move(find_scheme)), d_sps(sps), d_shift(shift),
           d_synchronizer(sps, shift)
     {
@@ -106,12 +118,13 @@ public:
             d_synchronizer = synchronizer(d_sps, d_shift);
         }
         d_output.drop_if_begun();
+        d_symbols.set({}, {});
         return true;
     }
 
     void forecast(int /*room*/, gr_vector_int& required_items) override
     {
-        const bool busy = !d_output.empty() || !d_jobs.empty() || d_waiting;
+        const bool busy = !d_output.empty() || !d_symbols.empty() || !d_jobs.empty() || d_waiting;
         required_items[0] = busy || (!d_flushed && input_is_over(*this)) ? 0 : 1;
     }
 
@@ -120,11 +133,15 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (d_output.empty() && !collect_job(false)) {
+        if (d_output.empty() && d_symbols.empty() && !collect_job(false)) {
             const auto count = std::min(static_cast<size_t>(available[0]), samples_per_push);
             consume_each(advance(static_cast<const sample*>(inputs[0]), count));
         }
-        return d_output.write(*this, static_cast<uint8_t*>(outputs[0]), room);
+        produce(0, d_output.write(*this, 0, static_cast<uint8_t*>(outputs[0]), room));
+        if (outputs.size() > 1) {
+            produce(1, d_symbols.write(*this, 1, static_cast<sample*>(outputs[1]), room));
+        }
+        return WORK_CALLED_PRODUCE;
     }
 
 private:
@@ -162,8 +179,11 @@ private:
         if (next.detected.what == detection::kind::frame) {
             next.scheme = scheme_of(next.detected.header.scheme_id);
         }
-        next.running = d_pool->submit(
-            worker_pool::task([this, &next](size_t thread) { next.run(d_decoders[thread]); }));
+        const bool wants_symbols = detail()->noutputs() > 1;
+        next.running =
+            d_pool->submit(worker_pool::task([this, &next, wants_symbols](size_t thread) {
+                next.run(d_decoders[thread], wants_symbols);
+            }));
         d_waiting = d_synchronizer.next();
     }
 
@@ -197,30 +217,36 @@ private:
         const std::string& name = done.scheme.second;
         {
             const std::lock_guard lock(d_monitor_mutex);
-            d_monitor.note(done.detected, done.result, name);
+            d_monitor.note(done.detected, done.result, name, done.why);
         }
         message_port_pub(d_status_port, message_of(d_monitor.status()));
-        if (done.result == outcome::succeeded) {
-            deliver(done.detected, name, std::move(done.bytes));
-        }
+        deliver(done.detected, name, done.packets);
+        d_symbols.set(std::move(done.symbols), {});
         return true;
     }
 
-    void deliver(const detection& frame, const std::string& name, std::vector<uint8_t> bytes)
+    void
+    deliver(const detection& frame, const std::string& name, const std::vector<packet>& packets)
     {
-        fields about{{"frame_number", pmt::from_uint64(frame.header.number)},
-                     {"snr_db", pmt::from_double(reported_snr_db(frame))},
-                     {"scheme", pmt::mp(name)}};
-        message_port_pub(d_pdu_port,
-                         pmt::cons(dictionary_of(about), pmt::init_u8vector(bytes.size(), bytes)));
-        about.emplace_back("packet_len", pmt::from_long(static_cast<long>(bytes.size())));
+        const fields about{{"frame_number", pmt::from_uint64(frame.header.number)},
+                           {"snr_db", pmt::from_double(reported_snr_db(frame))},
+                           {"scheme", pmt::mp(name)}};
+        const pmt::pmt_t metadata = dictionary_of(about);
+        std::vector<uint8_t> bytes;
         std::vector<tag_t> tags;
-        for (const auto& [key, value] : about) {
-            tags.push_back(tag_of(pmt::mp(key), value));
+        for (const packet& one : packets) {
+            message_port_pub(d_pdu_port, pmt::cons(metadata, pmt::init_u8vector(one.size(), one)));
+            for (const auto& [key, value] : about) {
+                tags.push_back(tag_of(pmt::mp(key), value, bytes.size()));
+            }
+            tags.push_back(
+                tag_of(d_length_key, pmt::from_long(static_cast<long>(one.size())), bytes.size()));
+            bytes.insert(bytes.end(), one.begin(), one.end());
         }
         d_output.set(std::move(bytes), std::move(tags));
     }
 
+    const pmt::pmt_t d_length_key = pmt::mp("packet_len");
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
     const pmt::pmt_t d_status_port = pmt::mp("status");
     resolver d_find_scheme;
@@ -230,10 +256,11 @@ private:
     synchronizer d_synchronizer;
     bool d_flushed = false;
     std::optional<detection> d_waiting;
-    std::vector<payload_decoder> d_decoders;
+    std::deque<payload_decoder> d_decoders;
     std::deque<job> d_jobs;
     std::optional<worker_pool> d_pool; // after what its threads use, so that they end first
     pending_frame<uint8_t> d_output;
+    pending_frame<sample> d_symbols;
     mutable std::mutex d_monitor_mutex;
     link_monitor d_monitor;
 };

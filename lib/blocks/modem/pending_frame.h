@@ -8,15 +8,17 @@
 
 namespace gr::voronoi::modem {
 
-inline tag_t tag_of(pmt::pmt_t key, pmt::pmt_t value)
+inline tag_t tag_of(pmt::pmt_t key, pmt::pmt_t value, uint64_t offset = 0)
 {
     tag_t tag;
+    tag.offset = offset;
     tag.key = std::move(key);
     tag.value = std::move(value);
     return tag;
 }
 
-// A frame on its way into the output buffer, with tags for its first item.
+// A frame on its way into the output buffer, with tags whose offsets count from its first item, in
+// order.
 template <class Item>
 class pending_frame
 {
@@ -27,7 +29,7 @@ public:
     {
         d_items = std::move(items);
         d_tags = std::move(tags);
-        d_written = 0;
+        d_written = d_tagged = 0;
     }
 
     // Both start() and unlock() empty the buffers, and a stream must not begin in mid-frame.
@@ -38,14 +40,15 @@ public:
         }
     }
 
-    int write(gr::block& block, Item* out, int room)
+    int write(gr::block& block, unsigned port, Item* out, int room)
     {
-        for (auto& tag : d_tags) {
-            tag.offset = block.nitems_written(0);
-            block.detail()->add_item_tag(0, tag);
-        }
-        d_tags.clear();
         const size_t count = std::min(d_items.size() - d_written, static_cast<size_t>(room));
+        for (; d_tagged < d_tags.size() && d_tags[d_tagged].offset < d_written + count;
+             ++d_tagged) {
+            tag_t& tag = d_tags[d_tagged];
+            tag.offset += block.nitems_written(port) - d_written;
+            block.detail()->add_item_tag(port, tag);
+        }
         std::copy_n(d_items.data() + d_written, count, out);
         d_written += count;
         return static_cast<int>(count);
@@ -55,6 +58,7 @@ private:
     std::vector<Item> d_items;
     std::vector<tag_t> d_tags;
     size_t d_written = 0;
+    size_t d_tagged = 0;
 };
 
 } // namespace gr::voronoi::modem

@@ -1,0 +1,212 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: voronoi_radio_channel
+label: Radio Channel
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '20'
+-   id: sps
+    label: Samples/Symbol
+    dtype: real
+    default: '2'
+-   id: backoff_db
+    label: Back-off (dB)
+    dtype: real
+    default: '12'
+-   id: carrier_offset
+    label: Carrier Offset (symbol rates)
+    dtype: real
+    default: '0.02'
+    hide: part
+-   id: clock_ppm
+    label: Clock Error (ppm)
+    dtype: real
+    default: '50'
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: raw
+    default: None
+    hide: part
+-   id: saturation_db
+    label: Amplifier Saturation (dB)
+    dtype: raw
+    default: None
+    category: Transmitter
+    hide: ${ 'part' if saturation_db is None else 'none' }
+-   id: tx_image_db
+    label: I/Q Image (dB)
+    dtype: raw
+    default: None
+    category: Transmitter
+    hide: ${ 'part' if tx_image_db is None else 'none' }
+-   id: leak_db
+    label: Carrier Leak (dB)
+    dtype: raw
+    default: None
+    category: Transmitter
+    hide: ${ 'part' if leak_db is None else 'none' }
+-   id: carrier_drift
+    label: Carrier Drift (Hz/s / symbol rate^2)
+    dtype: real
+    default: '0'
+    category: Transmitter
+    hide: part
+-   id: phase_walk
+    label: Phase Walk (rad a symbol)
+    dtype: real
+    default: '0.001'
+    category: Transmitter
+    hide: part
+-   id: echo_db
+    label: Echo (dB)
+    dtype: raw
+    default: None
+    category: Air
+    hide: ${ 'part' if echo_db is None else 'none' }
+-   id: echo_symbols
+    label: Echo Delay (symbols)
+    dtype: real
+    default: '2.7'
+    category: Air
+    hide: part
+-   id: tone_db
+    label: Tone (dB)
+    dtype: raw
+    default: None
+    category: Air
+    hide: ${ 'part' if tone_db is None else 'none' }
+-   id: tone_offset
+    label: Tone Offset (symbol rates)
+    dtype: real
+    default: '0.2'
+    category: Air
+    hide: part
+-   id: click_db
+    label: Clicks (dB)
+    dtype: raw
+    default: None
+    category: Air
+    hide: ${ 'part' if click_db is None else 'none' }
+-   id: click_symbols
+    label: Symbols Between Clicks
+    dtype: real
+    default: '8000'
+    category: Air
+    hide: part
+-   id: agc_step_db
+    label: AGC Steps (dB)
+    dtype: real
+    default: '0'
+    category: Receiver
+    hide: part
+-   id: agc_symbols
+    label: Symbols Between Steps
+    dtype: real
+    default: '20000'
+    category: Receiver
+    hide: part
+-   id: rx_image_db
+    label: I/Q Image (dB)
+    dtype: raw
+    default: None
+    category: Receiver
+    hide: ${ 'part' if rx_image_db is None else 'none' }
+-   id: adc_gain_db
+    label: Gain Before Converter (dB)
+    dtype: real
+    default: '0'
+    category: Receiver
+    hide: part
+-   id: dc
+    label: DC Offset
+    dtype: complex
+    default: 0.01-0.02j
+    category: Receiver
+    hide: part
+-   id: bits
+    label: Converter Bits
+    dtype: int
+    default: '12'
+    category: Receiver
+    hide: part
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   label: out
+    dtype: complex
+
+asserts:
+- ${ -50 <= snr_db <= 200 }
+- ${ seed is None or seed >= 0 }
+- |-
+    ${ bool(voronoi.channels.Radio(sps=sps, backoff_db=backoff_db, carrier_offset=carrier_offset,
+        clock_ppm=clock_ppm, saturation_db=saturation_db, tx_image_db=tx_image_db,
+        leak_db=leak_db, carrier_drift=carrier_drift, phase_walk=phase_walk,
+        echo_db=echo_db, echo_symbols=echo_symbols, tone_db=tone_db,
+        tone_offset=tone_offset, click_db=click_db, click_symbols=click_symbols,
+        agc_step_db=agc_step_db, agc_symbols=agc_symbols, rx_image_db=rx_image_db,
+        adc_gain_db=adc_gain_db, dc=dc, bits=bits)) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: |-
+        voronoi.radio_channel(${snr_db}, ${seed},
+            sps=${sps}, backoff_db=${backoff_db}, carrier_offset=${carrier_offset},
+            clock_ppm=${clock_ppm}, saturation_db=${saturation_db}, tx_image_db=${tx_image_db},
+            leak_db=${leak_db}, carrier_drift=${carrier_drift}, phase_walk=${phase_walk},
+            echo_db=${echo_db}, echo_symbols=${echo_symbols}, tone_db=${tone_db},
+            tone_offset=${tone_offset}, click_db=${click_db}, click_symbols=${click_symbols},
+            agc_step_db=${agc_step_db}, agc_symbols=${agc_symbols}, rx_image_db=${rx_image_db},
+            adc_gain_db=${adc_gain_db}, dc=${dc}, bits=${bits})
+    callbacks:
+    - set_snr_db(${snr_db})
+    - set(backoff_db=${backoff_db})
+    - set(carrier_offset=${carrier_offset})
+    - set(clock_ppm=${clock_ppm})
+    - set(saturation_db=${saturation_db})
+    - set(tx_image_db=${tx_image_db})
+    - set(leak_db=${leak_db})
+    - set(carrier_drift=${carrier_drift})
+    - set(phase_walk=${phase_walk})
+    - set(echo_db=${echo_db})
+    - set(echo_symbols=${echo_symbols})
+    - set(tone_db=${tone_db})
+    - set(tone_offset=${tone_offset})
+    - set(click_db=${click_db})
+    - set(click_symbols=${click_symbols})
+    - set(agc_step_db=${agc_step_db})
+    - set(agc_symbols=${agc_symbols})
+    - set(rx_image_db=${rx_image_db})
+    - set(adc_gain_db=${adc_gain_db})
+    - set(dc=${dc})
+    - set(bits=${bits})
+
+documentation: >-
+    Two radios and the air between them, for the signal of a Voronoi Modem Transmitter. The defaults
+    are good radios, and the other tabs add the faults of cheap ones.
+
+
+    SNR: that of a symbol, as the modem's receiver reports it. Give the transmitter's Samples/Symbol
+    and Back-off here too.
+
+
+    Levels in dB are relative to the signal's mean power, and None leaves a fault out. The amplifier
+    is Rapp's, with p = 2. An echo with a negative delay comes early. Clicks and the AGC's steps come
+    at random.
+
+
+    Output: noise, then the signal, and more noise when the input ends. Tags are not passed on.
+
+
+    All but Samples/Symbol and Seed may change while the flowgraph runs. A Seed of None gives each
+    run noise of its own.
+
+file_format: 1

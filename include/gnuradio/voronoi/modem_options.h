@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+namespace gr::voronoi {
+
+//! The settings of modem_transmitter that few users change. docs/radios.md explains them.
+struct modem_options {
+    //! 1 is what release 0.1.0 reads: a frame for each PDU, dense pilots and no burst code.
+    int wire_format = 2;
+
+    //! Symbols from one pilot to the next: a power of two from 8 to 256. By default it suits the
+    //! scheme and the frame's length.
+    std::optional<size_t> pilot_period;
+
+    //! A full frame has the fewest blocks that hold this many symbols. By default 128000, or 32000
+    //! in version 1.
+    std::optional<size_t> frame_symbols;
+
+    //! If given, the input is a tagged stream whose packets go out as PDUs do.
+    std::optional<std::string> length_tag;
+
+    //! A stream's bytes go out after this long, even if they do not fill a frame.
+    std::optional<double> flush_seconds;
+
+    //! PDUs are dropped when those that wait would take this long to send. It needs `sample_rate`.
+    std::optional<double> queue_seconds;
+    std::optional<double> sample_rate;
+
+    //! The samples that the radio collects before it sends any. So much silence pushes a packet out
+    //! when no other follows. The default is a HackRF's.
+    size_t radio_block = size_t{1} << 17;
+};
+
+} // namespace gr::voronoi

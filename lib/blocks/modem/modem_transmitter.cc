@@ -1,0 +1,382 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// One block does it all, so that unlock(), which empties the buffers between blocks, cannot part a
+// header from its payload.
+#include <gnuradio/voronoi/modem_transmitter.h>
+
+#include "blocks/modem/byte_collector.h"
+#include "blocks/modem/radio_flusher.h"
+#include "modem/transmitter/frame_builder.h"
+#include "modem/wire/scheme_id.h"
+#include "text.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem {
+namespace {
+
+constexpr double max_backoff_db = 100;
+constexpr size_t max_radio_block = size_t{1} << 24;
+
+// How often the scheduler calls while no input comes: with a timer running, and without.
+constexpr unsigned alert_milliseconds = 2;
+constexpr unsigned idle_milliseconds = 250;
+
+double checked_backoff_db(double backoff_db)
+{
+    if (!(backoff_db >= 0 && backoff_db <= max_backoff_db)) {
+        refuse("the back-off must be from 0 to ", max_backoff_db, " dB, not ", backoff_db);
+    }
+    return backoff_db;
+}
+
+size_t checked_tail(size_t symbols)
+{
+    if (symbols > max_pdu_symbols) {
+        refuse("the tail has at most ", max_pdu_symbols, " symbols, not ", symbols);
+    }
+    return symbols;
+}
+
+const modem_options& checked_timing(const modem_options& options)
+{
+    for (const auto& [name, value] : {std::pair("flush_seconds", options.flush_seconds),
+                                      std::pair("queue_seconds", options.queue_seconds),
+                                      std::pair("sample_rate", options.sample_rate)}) {
+        if (value && !(*value > 0 && std::isfinite(*value))) {
+            refuse(name, " must be a positive number, not ", *value);
+        }
+    }
+    if (options.queue_seconds && !options.sample_rate) {
+        refuse("queue_seconds needs the sample_rate");
+    }
+    if (options.length_tag && options.length_tag->empty()) {
+        refuse("length_tag must not be empty");
+    }
+    if (options.radio_block > max_radio_block) {
+        refuse("radio_block is at most ", max_radio_block, " samples, not ", options.radio_block);
+    }
+    return options;
+}
+
+parcel parcel_of(const pmt::pmt_t& pdu)
+{
+    parcel content{pmt::u8vector_elements(pmt::cdr(pdu)), {}};
+    for (auto rest = pmt::car(pdu); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        if (const auto entry = pmt::car(rest); pmt::is_pair(entry)) {
+            content.tags.push_back(tag_of(pmt::car(entry), pmt::cdr(entry)));
+        }
+    }
+    return content;
+}
+
+class transmitter_block : public modem_transmitter
+{
+public:
+    transmitter_block(const scheme::sptr& scheme,
+                      uint32_t scheme_id,
+                      double sps,
+                      double backoff_db,
+                      size_t tail,
+                      const modem_options& options)
+        : gr::block("modem_transmitter",
+                    io_signature::make(0, 1, 1),
+                    io_signature::make(1, 1, sizeof(sample))),
+          d_options(checked_timing(options)),
+          d_chosen(std::make_shared<frame_planner>(scheme, scheme_id, options)),
+          d_planner(d_chosen), d_shaping(d_planner->shaping()), d_builder(sps),
+          d_tail(checked_tail(tail)), d_backoff_db(checked_backoff_db(backoff_db)),
+          d_drops(d_logger),
+          d_flusher(tail > 0 && options.wire_format > 1 ? options.radio_block : 0)
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_in(d_pdu_port);
+        set_msg_handler(d_pdu_port, [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });
+        message_port_register_in(d_scheme_port);
+        set_msg_handler(d_scheme_port, [this](const pmt::pmt_t& name) { take_scheme(name); });
+    }
+
+    void set_scheme(const scheme::sptr& scheme, uint32_t scheme_id) override
+    {
+        std::atomic_store(
+            &d_chosen, planner_ptr(std::make_shared<frame_planner>(scheme, scheme_id, d_options)));
+    }
+
+    void set_backoff_db(double backoff_db) override
+    {
+        d_backoff_db = checked_backoff_db(backoff_db);
+    }
+
+    double backoff_db() const override { return d_backoff_db; }
+
+    size_t frame_bytes() const override { return chosen()->frame_bytes(); }
+    size_t frame_samples() const override
+    {
+        return d_builder.samples_in(chosen()->frame_symbols());
+    }
+    size_t max_pdu_bytes() const override { return chosen()->max_pdu_bytes(); }
+    uint64_t pdus_dropped() const override { return d_drops.count(); }
+
+    bool start() override
+    {
+        d_output.drop_if_begun();
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_drops.report();
+        return true;
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override
+    {
+        d_planner = chosen();
+        const bool busy = !d_output.empty() || !d_packets.empty() || stream_frame_is_ready() ||
+                          tail_is_due() || packet_is_cut_short() || silence_due() > 0;
+        std::fill(needed.begin(), needed.end(), busy ? 0 : 1);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        d_planner = chosen();
+        // The scheduler may have detected the sender's end before the sender's last PDUs.
+        while (const auto pdu = delete_head_nowait(d_pdu_port)) {
+            take_pdu(pdu);
+        }
+        const size_t taken =
+            inputs.empty() ? 0 : take_input(static_cast<const uint8_t*>(inputs[0]), available[0]);
+        consume_each(static_cast<int>(taken));
+        // More packets of a tagged stream may be there by now, to share the frame.
+        if (d_output.empty() && !(d_options.length_tag && taken > 0)) {
+            send_next();
+        }
+        const bool is_timing =
+            d_flusher.is_waiting() || (d_options.flush_seconds && d_stream.size() > 0);
+        set_blkd_input_timer_value(is_timing ? alert_milliseconds : idle_milliseconds);
+        return d_output.write(*this, 0, static_cast<sample*>(outputs[0]), room);
+    }
+
+private:
+    planner_ptr chosen() const { return std::atomic_load(&d_chosen); }
+
+    bool stream_has_ended() const { return detail()->ninputs() > 0 && input_is_over(*this); }
+
+    bool stream_frame_is_ready() const
+    {
+        if (d_stream.size() == 0 || d_options.length_tag) {
+            return false;
+        }
+        const std::chrono::duration<double> waited = wall_clock::now() - d_stream.since();
+        return d_stream.size() >= d_planner->frame_bytes() || stream_has_ended() ||
+               waited.count() >= d_options.flush_seconds.value_or(INFINITY);
+    }
+
+    // A stream can turn out to have ended with a full frame that has already gone.
+    bool tail_is_due() const { return d_owes_tail && stream_has_ended(); }
+
+    bool packet_is_cut_short() const { return d_packet_rest > 0 && stream_has_ended(); }
+
+    size_t silence_due()
+    {
+        if (!d_flusher.is_waiting() || stream_has_ended()) {
+            return 0;
+        }
+        const auto buffer = detail()->output(0);
+        const gr::thread::scoped_lock lock(*buffer->mutex());
+        return d_flusher.due(buffer->bufsize() - 1 - buffer->space_available());
+    }
+
+    void take_scheme(const pmt::pmt_t& name)
+    {
+        try {
+            const std::string text = lower_case(pmt::symbol_to_string(name));
+            set_scheme(with_shaping(shared_scheme(text), d_shaping), id_of_name(text));
+        } catch (const std::exception& error) {
+            d_logger->error("the port 'scheme' takes a scheme's name: {:s}", error.what());
+        }
+    }
+
+    void take_pdu(const pmt::pmt_t& pdu)
+    {
+        if (!pmt::is_pdu(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
+            d_drops.add("a message is not a PDU of bytes");
+        } else if (!accepts(static_cast<int64_t>(pmt::length(pmt::cdr(pdu))))) {
+            return;
+        } else if (d_packets.is_full() ||
+                   queued_seconds() >= d_options.queue_seconds.value_or(INFINITY)) {
+            d_drops.add("they come faster than they can be sent");
+        } else {
+            d_packets.push(parcel_of(pdu), chosen());
+        }
+    }
+
+    bool accepts(int64_t length)
+    {
+        if (length < 1 || length > static_cast<int64_t>(max_pdu_bytes())) {
+            d_drops.add(concat("one has ", length, " bytes, and this scheme takes from 1 to ",
+                               max_pdu_bytes()));
+            return false;
+        }
+        return true;
+    }
+
+    double queued_seconds() const
+    {
+        const double frames =
+            static_cast<double>(d_packets.bytes()) / static_cast<double>(frame_bytes());
+        return frames * static_cast<double>(frame_samples()) /
+               d_options.sample_rate.value_or(INFINITY);
+    }
+
+    // Returns how many of the bytes it took.
+    size_t take_input(const uint8_t* bytes, size_t available)
+    {
+        if (!d_options.length_tag) {
+            const size_t full = d_planner->frame_bytes();
+            return collect(bytes, 0, std::min(available, full - std::min(full, d_stream.size())));
+        }
+        if (packet_is_cut_short()) {
+            d_drops.add("the stream ended inside a packet");
+            d_stream.take(SIZE_MAX);
+            d_packet_rest = 0;
+        }
+        size_t taken = 0;
+        while (taken < available && d_packets.bytes() <= d_planner->packet_room()) {
+            taken = d_packet_rest > 0 ? continue_packet(bytes, taken, available)
+                                      : begin_packet(taken, available);
+        }
+        return taken;
+    }
+
+    // These take the bytes from `from`, up to `to` at most, and return where they stopped.
+    size_t collect(const uint8_t* bytes, size_t from, size_t to)
+    {
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, from, to);
+        d_stream.add(bytes + from, to - from, nitems_read(0) + from, tags);
+        return to;
+    }
+
+    size_t begin_packet(size_t from, size_t to)
+    {
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, from, to, pmt::mp(*d_options.length_tag));
+        const size_t start = tags.empty() ? to : tags.front().offset - nitems_read(0);
+        if (start > from && !std::exchange(d_is_skipping, true)) {
+            d_drops.add(concat("bytes came with no tag '", *d_options.length_tag, "' before them"));
+        }
+        if (start > from) {
+            return start;
+        }
+        const pmt::pmt_t& value = tags.front().value;
+        const int64_t length = pmt::is_integer(value)  ? pmt::to_long(value)
+                               : pmt::is_uint64(value) ? static_cast<int64_t>(pmt::to_uint64(value))
+                                                       : 0;
+        d_is_skipping = !accepts(length);
+        d_packet_rest = d_is_skipping ? 0 : length;
+        d_packet_planner = chosen();
+        return d_is_skipping ? from + 1 : from;
+    }
+
+    size_t continue_packet(const uint8_t* bytes, size_t from, size_t to)
+    {
+        to = collect(bytes, from, std::min(to, from + d_packet_rest));
+        d_packet_rest -= to - from;
+        if (d_packet_rest == 0) {
+            parcel content = d_stream.take(SIZE_MAX);
+            remove_tags(content.tags, pmt::mp(*d_options.length_tag));
+            d_packets.push(std::move(content), d_packet_planner);
+        }
+        return to;
+    }
+
+    void send_next()
+    {
+        const auto amplitude = static_cast<float>(std::pow(10, -d_backoff_db / 20));
+        if (!d_packets.empty()) {
+            auto [packets, tags, planner] = d_packets.pop(d_planner);
+            const bool more = !d_packets.empty() || stream_frame_is_ready() ||
+                              (d_options.length_tag && detail()->ninputs() > 0 &&
+                               peek_input(*this, 0).available > 0);
+            send(d_builder.build(*planner, packets, amplitude), std::move(tags), !more);
+        } else if (stream_frame_is_ready()) {
+            auto [bytes, tags] = d_stream.take(d_planner->frame_bytes());
+            const bool is_last = bytes.size() < d_planner->frame_bytes() ||
+                                 (d_stream.size() == 0 && stream_has_ended());
+            send(d_builder.build(*d_planner, bytes, amplitude), std::move(tags), is_last);
+        } else if (tail_is_due()) {
+            send({}, {}, true);
+        } else if (const size_t silence = silence_due(); silence > 0) {
+            d_flusher.note_silence(silence);
+            put_out(std::vector<sample>(silence), {});
+        }
+    }
+
+    // Silence after the last frame pushes it through the filters downstream.
+    void send(std::vector<sample> samples, std::vector<tag_t> tags, bool is_last)
+    {
+        samples.resize(samples.size() + (is_last ? d_builder.samples_in(d_tail) : 0));
+        d_owes_tail = !is_last && d_tail > 0;
+        d_flusher.note_frame(samples.size(),
+                             is_last || d_options.flush_seconds || d_options.length_tag);
+        put_out(std::move(samples), std::move(tags));
+    }
+
+    void put_out(std::vector<sample> samples, std::vector<tag_t> tags)
+    {
+        remove_tags(tags, d_burst_key);
+        tags.push_back(tag_of(d_burst_key, pmt::from_long(static_cast<long>(samples.size()))));
+        for (tag_t& tag : tags) {
+            tag.offset = 0;
+        }
+        d_output.set(std::move(samples), std::move(tags));
+    }
+
+    static void remove_tags(std::vector<tag_t>& tags, const pmt::pmt_t& key)
+    {
+        tags.erase(std::remove_if(tags.begin(), tags.end(),
+                                  [&](const tag_t& tag) { return tag.key == key; }),
+                   tags.end());
+    }
+
+    const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
+    const pmt::pmt_t d_scheme_port = pmt::mp("scheme");
+    const pmt::pmt_t d_burst_key = pmt::mp("burst_len");
+    const modem_options d_options;
+    planner_ptr d_chosen;  // any thread may replace it
+    planner_ptr d_planner; // the same, held still for one call
+    shaping_goal d_shaping;
+    frame_builder d_builder;
+    size_t d_tail; // symbols
+    std::atomic<double> d_backoff_db;
+    bool d_owes_tail = false;
+    byte_collector d_stream;  // the next frame or packet, so far
+    size_t d_packet_rest = 0; // of a tagged stream's packet
+    planner_ptr d_packet_planner;
+    bool d_is_skipping = false;
+    packet_queue d_packets;
+    drop_log d_drops;
+    radio_flusher d_flusher;
+    pending_frame<sample> d_output;
+};
+
+} // namespace
+} // namespace gr::voronoi::modem
+
+namespace gr::voronoi {
+
+modem_transmitter::sptr modem_transmitter::make(const scheme::sptr& scheme,
+                                                uint32_t scheme_id,
+                                                double sps,
+                                                double backoff_db,
+                                                size_t tail,
+                                                const modem_options& options)
+{
+    return gnuradio::make_block_sptr<modem::transmitter_block>(scheme, scheme_id, sps, backoff_db,
+                                                               tail, options);
+}
+
+} // namespace gr::voronoi

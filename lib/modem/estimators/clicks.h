@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Single wrong samples: clicks, and peaks that a converter has clipped.
+//
+// The signal leaves part of the sampled band empty, so each sample can be told from its neighbours
+// almost to the level of the noise. One that is far from that is replaced. This mends runs of up to
+// about three samples; a click that a filter has smeared over the band is left to the burst code.
+#pragma once
+
+#include "modem/wire/frame_format.h"
+
+namespace gr::voronoi::modem {
+
+// For samples of unit power. Returns how many it replaced.
+size_t remove_clicks(std::vector<sample>& samples);
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/estimators/distortion.h"
+
+#include "modem/estimators/least_squares.h"
+#include "modem/filters/filter_bank.h"
+#include "modem/filters/spectrum.h"
+#include "modem/wire/pulse.h"
+
+namespace gr::voronoi::modem {
+namespace {
+
+using column = least_squares::column;
+
+// Two samples a symbol fold back only the far edge of the distortion's spectrum.
+constexpr size_t half_span = 4;
+constexpr size_t padding = 2 * half_span;
+
+// What the first term must explain, in symbols' worth of noise.
+constexpr double threshold = 16;
+
+// Of the symbols with `padding` zeros on each side.
+column waveform_of(const column& symbols)
+{
+    static const filter_bank pulses(2, 2 * half_span, [](size_t phase, size_t tap) {
+        return pulse(static_cast<double>(phase) / 2 + half_span - 1 - static_cast<double>(tap));
+    });
+    column padded(2 * padding);
+    padded.insert(padded.end(), symbols.begin(), symbols.end());
+    padded.resize(padded.size() + 2 * padding);
+    column waveform(2 * (symbols.size() + 2 * padding));
+    pulses.run(padded, padding - half_span + 1.25, 0.5, waveform.size(), waveform.data());
+    return waveform;
+}
+
+column symbols_of(const column& waveform, size_t count)
+{
+    static const filter_bank matched(1, 4 * half_span, [](size_t, size_t tap) {
+        return pulse(static_cast<double>(tap) / 2 - half_span) / 2;
+    });
+    column symbols(count);
+    matched.run(waveform, 2 * (padding - half_span), 2, count, symbols.data());
+    return symbols;
+}
+
+} // namespace
+
+distortion fit_distortion(const std::vector<sample>& received,
+                          const std::vector<sample>& sent,
+                          const std::vector<uint32_t>& sure,
+                          int terms)
+{
+    const auto picked = [&](const column& values) {
+        column result(sure.size());
+        std::transform(sure.begin(), sure.end(), result.begin(),
+                       [&](uint32_t i) { return values[i]; });
+        return result;
+    };
+    least_squares fit(picked(received));
+    fit.add(picked(sent));
+    distortion result{column(sent.size()), fit.coefficients()[0]};
+
+    const column waveform = waveform_of(sent);
+    column term = waveform;
+    std::vector<column> shapes;
+    for (int power = 0; power < terms; ++power) {
+        for (size_t i = 0; i < term.size(); ++i) {
+            constexpr float highest_peak = 12; // of any real signal's power
+            term[i] *= std::min(std::norm(waveform[i]), highest_peak) / 4;
+        }
+        shapes.push_back(symbols_of(term, sent.size()));
+        if (power == 0 && !(fit.gain_from(picked(shapes[0])) > threshold * fit.residual_power())) {
+            return result;
+        }
+        fit.add(picked(shapes.back()));
+        if (power == 0 && fit.coefficients()[1].real() > 0) {
+            return result;
+        }
+    }
+    const auto weights = fit.coefficients();
+    for (size_t k = 0; k < shapes.size(); ++k) {
+        for (size_t i = 0; i < sent.size(); ++i) {
+            result.values[i] += product(weights[k + 1], shapes[k][i]);
+        }
+    }
+    // The part that is in proportion to the symbols is only a gain.
+    const double energy = energy_of(sent.data(), sent.size()) + 1e-30;
+    const sample linear(inner_product(sent.data(), result.values.data(), sent.size()) / energy);
+    for (size_t i = 0; i < sent.size(); ++i) {
+        result.values[i] -= product(linear, sent[i]);
+    }
+    result.gain = weights[0] + linear;
+    result.power =
+        energy_of(result.values.data(), sent.size()) / energy / (std::norm(result.gain) + 1e-30);
+    return result;
+}
+
+} // namespace gr::voronoi::modem

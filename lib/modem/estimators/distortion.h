@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// An amplifier's compression, as the matched filter shows it: the waveform times the first powers
+// of its own power, which also describes clipping to within about a tenth.
+#pragma once
+
+#include "modem/wire/frame_format.h"
+
+namespace gr::voronoi::modem {
+
+struct distortion {
+    std::vector<sample> values; // what it adds to each symbol, beyond the gain
+    sample gain = 1;
+    double power = 0; // of the values; 0 if noise could explain them, or they do not compress
+};
+
+// `sent` is the best guess of each symbol, and the fit uses the positions `sure`. Few of them bear
+// only one term.
+distortion fit_distortion(const std::vector<sample>& received,
+                          const std::vector<sample>& sent,
+                          const std::vector<uint32_t>& sure,
+                          int terms);
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receiver/frame_recovery.h"
+
+#include "modem/estimators/clicks.h"
+#include "modem/estimators/equalizer.h"
+#include "modem/estimators/front_end.h"
+#include "modem/estimators/gain_steps.h"
+
+namespace gr::voronoi::modem {
+namespace {
+
+// The conjugates of the first `symbols`, through the same filter.
+matched_filter mirror_of(const frame_capture& capture, sweep carrier, double symbols)
+{
+    const auto count =
+        std::min(static_cast<size_t>(capture.origin + symbols * capture.filter.sps()),
+                 capture.samples.size());
+    std::vector<sample> samples(capture.samples.data(), capture.samples.data() + count);
+    conjugate(samples);
+    matched_filter mirror = capture.filter;
+    mirror.load(samples, capture.origin, carrier);
+    return mirror;
+}
+
+// Finds the clock and the carrier, and leaves `signal` without the latter.
+clock_fit synchronize(const frame_capture& capture, training& known, matched_filter& signal)
+{
+    const acquisition& start = capture.start;
+    sweep carrier{start.mirrored ? -start.frequency : start.frequency, 0};
+    // The whole head gives the frequency to a fifth of what its pilots alone did.
+    const std::vector<sample> head(
+        capture.samples.data(),
+        capture.samples.data() +
+            std::min(capture.samples.size(),
+                     static_cast<size_t>(capture.origin +
+                                         (payload_start + guard_symbols) * signal.sps())));
+    signal.load(head, capture.origin, carrier);
+    const anchors head_gains =
+        observed_gains(known, read_known(signal, known.known, payload_start, start.clock).values);
+    carrier.frequency += strongest_tone(head_gains, 0, 0.006, 100).frequency;
+
+    signal.load(capture.samples, capture.origin, carrier);
+    const auto [clock, coarse] = fit_clock(signal, known, known.known.size(), start.clock);
+    anchors gains =
+        observed_gains(known, read_known(signal, known.known, known.known.size(), clock).values);
+    rotate(gains, -coarse);
+    const sweep rest = coarse + fine_sweep(gains, known.pilot_period, known.noise);
+    const double stretch = 1 + clock.drift;
+    carrier = carrier + sweep{rest.frequency / stretch, rest.chirp / (stretch * stretch)};
+    signal.load(capture.samples, capture.origin, carrier);
+    return {clock, carrier};
+}
+
+// The receiver's image makes the mean square of the samples twice its size. The head can miss it,
+// if the transmitter's happens to cancel it there.
+bool shows_image(const std::vector<sample>& samples, double noise)
+{
+    constexpr size_t stride = 7;
+    std::complex<double> sum;
+    double count = 1;
+    for (size_t i = 0; i < samples.size(); i += stride, ++count) {
+        sum += product(samples[i], samples[i]);
+    }
+    return std::norm(sum / count) / 4 > std::max(0.05 * noise, 6 / count);
+}
+
+double mean_power(const std::vector<sample>& errors, const std::vector<float>& trust)
+{
+    double sum = 0;
+    double weight = 0;
+    for (size_t i = 0; i < errors.size(); ++i) {
+        constexpr float worst = 1e3F;
+        const double share = trust.empty() ? 1 : trust[anchor_of(i)];
+        sum += share * std::min(worst, std::norm(errors[i]));
+        weight += share;
+    }
+    return sum / weight;
+}
+
+} // namespace
+
+void recovered_frame::copy_payload(size_t first, size_t count, sample* out) const
+{
+    layout.for_each_run(first, count, [&](size_t index, size_t position, size_t run) {
+        std::copy_n(&symbols[position], run, out + (index - first));
+    });
+}
+
+recovered_frame recover_frame(detection& detected)
+{
+    frame_capture capture = std::move(detected.capture.value());
+    detected.capture.reset();
+    recovered_frame frame;
+    frame.layout = detected.header.layout();
+    frame.known = {training_symbols(detected.header), frame.layout.pilot_period, 0, {}};
+    const auto& known = frame.known.known;
+    const size_t length = frame.layout.length();
+
+    if (capture.start.mirrored) {
+        conjugate(capture.samples);
+    }
+    normalize(capture.samples);
+    frame.mended_samples = remove_clicks(capture.samples);
+    matched_filter signal = capture.filter;
+    const auto [clock, carrier] = synchronize(capture, frame.known, signal);
+
+    const head_model head = model_head(
+        signal, mirror_of(capture, carrier, payload_start + guard_symbols), known, clock);
+    const equalizer filter(head);
+    const bool has_image = head.has_image || shows_image(capture.samples, frame.known.noise);
+    const auto mirror =
+        mirror_of(capture, carrier, has_image ? static_cast<double>(2 * length) : 0);
+    const front_end faults(frame.known, filter.read_known(signal, known, clock),
+                           has_image ? filter.read_known(mirror, known, clock).values
+                                     : std::vector<sample>(),
+                           head.tones, carrier, clock);
+    frame.symbols = filter.read_all(signal, length, faults.clock());
+    faults.remove_received(
+        frame.symbols, filter.read_all(mirror, faults.has_mirror() ? length : 0, faults.clock()));
+
+    frame.track = faults.track();
+    frame.noise = mean_power(errors_of(frame.known, faults.cleaned(), frame.track.held_out),
+                             frame.known.trust);
+    if (auto steps = find_gain_steps(frame.known, faults.cleaned(), frame.symbols, frame.noise);
+        !steps.empty()) {
+        auto stepped = track_gain(frame.known, faults.cleaned(), std::move(steps));
+        if (stepped.error < frame.track.error) {
+            frame.track = std::move(stepped);
+        }
+    }
+    undo_gain(frame.track, frame.symbols);
+    faults.remove_transmitted(frame.symbols);
+
+    frame.errors = errors_of(frame.known, faults.cleaned(), frame.track.held_out);
+    frame.noise = mean_power(frame.errors, frame.known.trust);
+    frame.samples = std::move(capture.samples);
+    frame.sps = signal.sps();
+    frame.echo_noise_gain = filter.noise_gain();
+
+    const double from_head =
+        capture.start.mirrored ? -capture.start.frequency : capture.start.frequency;
+    detected.frequency +=
+        ((carrier + frame.track.carrier).frequency_at(static_cast<double>(length) / 2) -
+         from_head) /
+        (2 * pi);
+    detected.drift = faults.clock().drift;
+    detected.snr_db = snr_db_of(mean_power(frame.errors, {}));
+    return frame;
+}
+
+} // namespace gr::voronoi::modem

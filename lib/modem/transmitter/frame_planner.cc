@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/transmitter/frame_planner.h"
+
+#include "modem/wire/needed_snr.h"
+#include "modem/wire/packets.h"
+#include "modem/wire/scheme_id.h"
+#include "text.h"
+#include <gnuradio/voronoi/ladder.h>
+
+namespace gr::voronoi::modem {
+namespace {
+
+// With these the head and the guards take 0.4% of a stream, or 1.6% in version 1.
+constexpr size_t default_frame_symbols = 128000;
+constexpr size_t version_1_frame_symbols = 32000;
+
+const modem_options& checked(const modem_options& options)
+{
+    if (!is_readable(options.wire_format)) {
+        refuse("the wire format must be from 1 to ", int{format_version}, ", not ",
+               options.wire_format);
+    }
+    const size_t period = options.pilot_period.value_or(header_pilot_period);
+    if (period < min_pilot_period || period > max_pilot_period || (period & (period - 1)) != 0) {
+        refuse("the pilot period must be a power of two from ", min_pilot_period, " to ",
+               max_pilot_period, ", not ", period);
+    }
+    if (options.wire_format == 1 && period != header_pilot_period) {
+        refuse("wire format 1 has a pilot period of ", header_pilot_period, ", not ", period);
+    }
+    const size_t symbols = options.frame_symbols.value_or(1);
+    if (symbols < 1 || symbols > max_pdu_symbols) {
+        refuse("a frame has from 1 to ", max_pdu_symbols, " symbols, not ", symbols);
+    }
+    return options;
+}
+
+const scheme::sptr& checked(const scheme::sptr& scheme)
+{
+    if (required(scheme, "the scheme")->frame_samples() > max_pdu_symbols ||
+        scheme->payload_bytes() < min_packet_block_bytes) {
+        refuse("the modem takes schemes with frames of up to ", max_pdu_symbols,
+               " samples and at least ", min_packet_block_bytes, " bytes, not ",
+               scheme->frame_samples(), " and ", scheme->payload_bytes());
+    }
+    return scheme;
+}
+
+block_format format_of(const scheme& scheme, const modem_options& options)
+{
+    return {scheme, options.wire_format > 1 && needs_burst_code(scheme)};
+}
+
+size_t full_blocks(size_t block_symbols, const modem_options& options)
+{
+    const size_t wanted = options.frame_symbols.value_or(
+        options.wire_format == 1 ? version_1_frame_symbols : default_frame_symbols);
+    return std::min((wanted + block_symbols - 1) / block_symbols, max_pdu_symbols / block_symbols);
+}
+
+// A short rung's SNR is where it loses 1 block in 100, and a packet may need several blocks.
+double margin_db(const rung& step)
+{
+    return step.frame_samples == ladder_rungs().front().frame_samples
+               ? 0
+               : 9 / std::sqrt(step.frame_samples);
+}
+
+} // namespace
+
+frame_planner::frame_planner(const scheme::sptr& scheme,
+                             uint32_t scheme_id,
+                             const modem_options& options)
+    : d_scheme(checked(scheme)), d_scheme_id(scheme_id), d_options(checked(options)),
+      d_format(format_of(*scheme, options)), d_full_blocks(full_blocks(d_format.symbols, options)),
+      d_shaping(scheme->points()->shaping()),
+      d_needed_snr_db(needed_snr(*with_shaping(scheme, shaping_goal::power)).least_db)
+{
+}
+
+size_t frame_planner::frame_symbols() const
+{
+    const size_t symbols = d_full_blocks * d_format.symbols;
+    return frame_layout{symbols, pilot_period(d_scheme->rate(), symbols)}.length_with_guards();
+}
+
+size_t frame_planner::packet_room() const
+{
+    return d_options.wire_format == 1 ? 0
+                                      : modem::packet_room(d_full_blocks, d_format.data_bytes());
+}
+
+// A pilot costs more decibels at a high rate, and tells less at a low SNR. A short frame needs a
+// few to find its frequency.
+size_t frame_planner::pilot_period(double rate, size_t payload_symbols) const
+{
+    if (d_options.pilot_period || d_options.wire_format == 1) {
+        return d_options.pilot_period.value_or(header_pilot_period);
+    }
+    if (rate < 2 || payload_symbols <= 2048) {
+        return 32;
+    }
+    return rate < 4 || payload_symbols <= 8192 ? 64 : 128;
+}
+
+frame_plan
+frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool has_packets) const
+{
+    frame_plan result{scheme, format_of(*scheme, d_options), {}};
+    const size_t blocks = has_packets ? blocks_for_packets(bytes, result.format.data_bytes())
+                                      : result.format.blocks_for(bytes);
+    frame_header& header = result.header;
+    header.version = static_cast<uint8_t>(d_options.wire_format);
+    header.scheme_id = id;
+    header.payload_symbols = static_cast<uint32_t>(blocks * result.format.symbols);
+    header.pilot_period =
+        static_cast<uint32_t>(pilot_period(scheme->rate(), header.payload_symbols));
+    header.has_burst_code = result.format.burst_code != nullptr;
+    header.has_packets = has_packets;
+    return result;
+}
+
+frame_plan frame_planner::for_stream(size_t bytes) const
+{
+    return plan(d_scheme, d_scheme_id, bytes, false);
+}
+
+frame_plan frame_planner::for_packets(size_t bytes_with_lengths) const
+{
+    frame_plan own = plan(d_scheme, d_scheme_id, bytes_with_lengths, true);
+    std::pair least(own.header.layout().length(), d_needed_snr_db);
+    const rung* best = nullptr;
+    for (const rung& step : ladder_rungs()) {
+        // Without building it, a rung counts as one that needs the burst code.
+        const size_t bytes = std::lround(step.rate * static_cast<double>(step.frame_samples) / 8);
+        const size_t data = bytes - burst_parity_bytes(step.frame_samples, bytes);
+        const size_t symbols = blocks_for_packets(bytes_with_lengths, data) * step.frame_samples;
+        const std::pair cost(frame_layout{symbols, pilot_period(step.rate, symbols)}.length(),
+                             step.snr_db + margin_db(step));
+        if (cost.second <= d_needed_snr_db && cost < least) {
+            least = cost;
+            best = &step;
+        }
+    }
+    if (best == nullptr) {
+        return own;
+    }
+    return plan(with_shaping(shared_scheme(best->name), d_shaping), id_of_name(best->name),
+                bytes_with_lengths, true);
+}
+
+} // namespace gr::voronoi::modem
