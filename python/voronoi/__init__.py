@@ -35,6 +35,7 @@ from .catalog import scheme, scheme_names
 from .channels.radio import radio_channel
 from .codes import alist_code, dvbs2_code, dvbs2_decoder, dvbs2_encoder, gr_fec_ldpc_code
 from .design import Scheme, constellation, labeling
+from .iplink import link_controller
 from .link import receiver, transmitter
 from .modem import modem_rx, modem_tx
 
@@ -69,6 +70,7 @@ __all__ = [
     "ldpc_code",
     "level_merger",
     "level_splitter",
+    "link_controller",
     "llr",
     "mapper",
     "modem_rx",

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 from ._native import Rung, checked_snr_db, ladder_rungs
@@ -20,6 +21,10 @@ _MODEM_PHASE_ERROR = 0.004
 # Where the grid shows through the noise it serves as pilots, at this share of its worth in theory.
 _GRID_EFFICIENCY = 0.2
 _PILOT_PERIOD = 128
+# The filters and the converters.
+_MODEM_NOISE_FLOOR = 8e-6
+# Over the root of its samples: what a short frame loses by having few pilots.
+_SHORT_FRAME_DB = 5
 # Below this the modem misses too many preambles and headers, whatever the scheme.
 _MODEM_LEAST_DB = 1.5
 
@@ -27,9 +32,14 @@ _MODEM_LEAST_DB = 1.5
 _PEAK_SHAPING_DB = 0.32
 
 
+@functools.cache
+def _frame_sizes() -> tuple[int, ...]:
+    return tuple(dict.fromkeys(rung.frame_samples for rung in ladder_rungs()))
+
+
 def frame_sizes() -> list[int]:
     """In samples, the longest first."""
-    return list(dict.fromkeys(rung.frame_samples for rung in ladder_rungs()))
+    return list(_frame_sizes())
 
 
 def rungs(frame_samples: int | None = None) -> list[Rung]:
@@ -67,14 +77,16 @@ def modem_snr_db(snr_db: float, grid_pilots: float = 0) -> float:
 
     `grid_pilots` is how many pilots its grid is worth for each real one.
     """
+    if (noise := 10 ** (-snr_db / 10) - _MODEM_NOISE_FLOOR) <= 0:
+        return math.inf
     half = _MODEM_PHASE_ERROR / math.sqrt(1 + grid_pilots) / _MODEM_NOISE_FACTOR / 2
-    root = math.sqrt(half**2 + 10 ** (-snr_db / 10) / _MODEM_NOISE_FACTOR) - half
+    root = math.sqrt(half**2 + noise / _MODEM_NOISE_FACTOR) - half
     return max(-20 * math.log10(root), _MODEM_LEAST_DB)
 
 
 def _grid_pilots(rung: Rung) -> float:
     family, size = rung.points.split("-")
-    if family != "trellis" or rung.frame_samples != frame_sizes()[0]:
+    if family != "trellis":
         return 0
     # A trellis has three quarters of the energy of a square with as many points.
     x = 2 * math.pi**2 * (2 ** int(size) / 8) / (1 + 10 ** (rung.snr_db / 10))
@@ -86,7 +98,11 @@ def needed_snr_db(rung: Rung, modem: bool = False, shaping: str = "power") -> fl
     snr_db = rung.snr_db + _PEAK_SHAPING_DB * (
         shaping == "peak" and rung.points.startswith("trellis")
     )
-    return modem_snr_db(snr_db, _grid_pilots(rung)) if modem else snr_db
+    if not modem:
+        return snr_db
+    if rung.frame_samples == frame_sizes()[0]:
+        return modem_snr_db(snr_db, _grid_pilots(rung))
+    return modem_snr_db(snr_db + _SHORT_FRAME_DB / math.sqrt(rung.frame_samples))
 
 
 def fastest_reliable_scheme(

@@ -141,11 +141,11 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        d_planner = chosen();
         // The scheduler may have detected the sender's end before the sender's last PDUs.
         while (const auto pdu = delete_head_nowait(d_pdu_port)) {
             take_pdu(pdu);
         }
+        d_planner = chosen();
         const size_t taken =
             inputs.empty() ? 0 : take_input(static_cast<const uint8_t*>(inputs[0]), available[0]);
         consume_each(static_cast<int>(taken));
@@ -201,6 +201,11 @@ private:
 
     void take_pdu(const pmt::pmt_t& pdu)
     {
+        // A scheme that was sent before a PDU must be in force for it, whichever port is served
+        // first.
+        while (const auto name = delete_head_nowait(d_scheme_port)) {
+            take_scheme(name);
+        }
         if (!pmt::is_pdu(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
             d_drops.add("a message is not a PDU of bytes");
         } else if (!accepts(static_cast<int64_t>(pmt::length(pmt::cdr(pdu))))) {

@@ -9,7 +9,9 @@ namespace {
 
 // Synchronization takes this much, so noise that near to the scheme's need is enough to lose
 // frames.
-constexpr double noise_margin_db = 1;
+constexpr double noise_margin_db = 0.8;
+// Over the root of a block's symbols: a short one is sometimes lost further above.
+constexpr double short_block_margin_db = 35;
 // Any other cause must fill this share of the room that the noise leaves.
 constexpr double least_share = 0.25;
 // Distortion and clipping come as rare large errors, which do more harm than their power.
@@ -84,7 +86,9 @@ fault diagnose(const recovered_frame& frame,
                           [](const auto& a, const auto& b) { return a.first < b.first; });
 
     const double needed_db = needed_snr(scheme).most_db;
-    const bool noise_is_enough = below_db(noise) < needed_db + noise_margin_db;
+    const bool noise_is_enough =
+        below_db(noise) <
+        needed_db + noise_margin_db + short_block_margin_db / std::sqrt(scheme.frame_samples());
     if (noise_is_enough && noise > power &&
         !(payload.lost_to_bursts && below_db(noise) > needed_db)) {
         return {cause::noise, std::max(detected.snr_db, min_snr_db - 1)};

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/voronoi/modem_air_time.h>
 #include <gnuradio/voronoi/modem_receiver.h>
 #include <gnuradio/voronoi/modem_transmitter.h>
 
@@ -30,6 +31,22 @@ void bind_modem(py::module& module)
         .def("__repr__", [](const modem_status& status) { return concat('<', status.text, '>'); });
 
     module.def("modem_scheme_id", &modem_scheme_id, without_gil());
+    module.def("pdu_symbols", &pdu_symbols, without_gil());
+    module.def("pdu_bytes_in", &pdu_bytes_in, without_gil());
+    // PMT's own bindings go through a list of integers.
+    module.def("pdu_of", [](const std::string_view bytes) {
+        return pmt::cons(
+            pmt::make_dict(),
+            pmt::init_u8vector(bytes.size(), reinterpret_cast<const uint8_t*>(bytes.data())));
+    });
+    module.def("bytes_of", [](const pmt::pmt_t& pdu) -> std::optional<py::bytes> {
+        if (!pdu || !pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
+            return std::nullopt;
+        }
+        size_t size = 0;
+        const uint8_t* first = pmt::u8vector_elements(pmt::cdr(pdu), size);
+        return py::bytes(reinterpret_cast<const char*>(first), size);
+    });
     module.attr("default_modem_tail") = modem_transmitter::default_tail;
     module.attr("default_radio_block") = modem_options().radio_block;
     const auto create_sender =

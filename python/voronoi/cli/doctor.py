@@ -187,7 +187,7 @@ def _check_radios() -> Iterator[Finding]:
 
 
 def _check_libraries() -> Iterator[Finding]:
-    for name in ("scipy.special", "matplotlib", "rich"):
+    for name in ("scipy.special", "matplotlib", "rich", "zfec"):
         if (trial := _try(f"import {name}")).status != 0:
             package = name.partition(".")[0]
             yield Finding(

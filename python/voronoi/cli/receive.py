@@ -10,9 +10,9 @@ from .transfer_options import (
     DEFAULT_SCHEME,
     add_link_arguments,
     endpoint_of,
-    frame_progress,
     frequency,
     keep_stdout_for,
+    show_progress,
 )
 
 
@@ -25,13 +25,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="FILE",
-        help="written only if the whole file arrives; otherwise FILE.partial is kept. "
+        help="written only if the whole file arrives; otherwise FILE.partial is kept, "
+        "and another run carries on from it. "
         "- is standard output",
     )
     parser.add_argument(
         "--scheme",
         default=DEFAULT_SCHEME,
         help="a scheme to prepare before listening; any other is learned from the signal",
+    )
+    parser.add_argument(
+        "--skip",
+        type=int,
+        default=0,
+        metavar="N",
+        help="pass over the first N files that are heard",
     )
     add_link_arguments(parser, "give up on a live source when no frame has come for this long")
     parser.add_argument(
@@ -45,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with keep_stdout_for(args.out):
-        with frame_progress() as progress:
+        with show_progress() as report:
             manifest = receive_file(
                 endpoint_of(args.source, args),
                 args.out,
@@ -53,7 +61,8 @@ def run(args: argparse.Namespace) -> int:
                 symbol_rate=args.symbol_rate,
                 shift=args.shift,
                 schemes=[args.scheme],
-                progress=progress,
+                skip=args.skip,
+                report=report,
             )
         print(f"received {manifest}")
     return 0

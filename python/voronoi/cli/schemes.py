@@ -7,7 +7,7 @@ import argparse
 from typing import Any
 
 from .. import catalog
-from ..advice import fastest_reliable_scheme, frame_sizes, modem_snr_db, rungs, working_snr_db
+from ..advice import fastest_reliable_scheme, frame_sizes, needed_snr_db, rungs, working_snr_db
 from ..catalog import KINDS, scheme_names
 from ..design import Scheme
 from ..lab import shannon_snr_db
@@ -48,12 +48,14 @@ def _describe(scheme: Scheme) -> dict[str, Any]:
 def _recommend(args: argparse.Namespace) -> None:
     best = fastest_reliable_scheme(one_snr(args.snr), args.modem, args.ladder)
     needed_db = working_snr_db(best)
+    (rung,) = (rung for rung in rungs(args.ladder) if rung.name == best.name)
+    modem_db = needed_snr_db(rung, modem=True)
     if args.json:
-        print_json(_describe(best) | {"modem_snr_db": modem_snr_db(needed_db)})
+        print_json(_describe(best) | {"modem_snr_db": modem_db})
     else:
         print(
             f"{best.name}: {best.rate:.2f} bits a sample, from {needed_db:.2f} dB, "
-            f"or {modem_snr_db(needed_db):.2f} dB on the modem"
+            f"or {modem_db:.2f} dB on the modem"
         )
 
 
@@ -65,7 +67,7 @@ def _list_rungs(frame_samples: int, as_json: bool) -> None:
             "frame_samples": rung.frame_samples,
             "working_snr_db": rung.snr_db,
             "gap_db": rung.snr_db - shannon_snr_db(rung.rate),
-            "modem_snr_db": modem_snr_db(rung.snr_db),
+            "modem_snr_db": needed_snr_db(rung, modem=True),
             "measured_on": rung.measured_on,
             "frames": rung.frames,
             "frame_errors": rung.frame_errors,

@@ -5,17 +5,25 @@ import argparse
 from pathlib import Path
 
 from ..advice import fastest_reliable_scheme
-from ..modem.blocks import DEFAULT_BACKOFF_DB, SchemeLike
-from ..modem.transfer import send_file
+from ..catalog import SHAPINGS
+from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike
+from ..modem.transfer import RADIO_REDUNDANCY, default_shaping, send_file
 from .lab_options import one_snr
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,
     add_link_arguments,
     endpoint_of,
-    frame_progress,
     keep_stdout_for,
+    show_progress,
 )
+
+
+def _percent(text: str) -> float:
+    try:
+        return float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage such as 10") from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,16 +39,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--backoff",
         type=float,
-        default=DEFAULT_BACKOFF_DB,
         metavar="DB",
-        help="mean power below full scale (default %(default)g)",
+        help=f"mean power below full scale (default {DEFAULT_BACKOFF_DB:g}, or {PEAK_BACKOFF_DB:g} "
+        "with peak shaping)",
+    )
+    parser.add_argument(
+        "--shaping",
+        type=str.lower,
+        choices=SHAPINGS,
+        help="what a trellis keeps low (default: peak towards a radio, otherwise power)",
+    )
+    parser.add_argument(
+        "--redundancy",
+        type=_percent,
+        metavar="PERCENT",
+        help="add parity, so that this share of the frames may be lost "
+        f"(default: {RADIO_REDUNDANCY:g} towards a radio, otherwise 0)",
     )
     parser.add_argument(
         "--repeat",
         type=int,
         default=1,
         metavar="N",
-        help="send the file N times, so that the receiver can fill its gaps",
+        help="send the file N times, as new parity where it can",
+    )
+    parser.add_argument(
+        "--pilot-period",
+        type=int,
+        choices=[8, 16, 32, 64, 128, 256],
+        metavar="SYMBOLS",
+        help="8 to 256; less helps against phase noise and fading (default: 32 to 128, by scheme)",
+    )
+    parser.add_argument(
+        "--wire-format",
+        type=int,
+        choices=[1, 2],
+        default=2,
+        help="1 is for receivers of release 0.1.0 (default %(default)s)",
     )
     add_link_arguments(
         parser, "give up when a radio, a pipe or a ZeroMQ peer has stalled for this long"
@@ -49,19 +84,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     scheme: SchemeLike = DEFAULT_SCHEME if args.scheme is None else args.scheme
+    target = endpoint_of(args.to, args, sets_rate=True)
     if args.snr is not None:
-        scheme = fastest_reliable_scheme(one_snr(args.snr), modem=True)
+        shaping = args.shaping or default_shaping(target)
+        scheme = fastest_reliable_scheme(one_snr(args.snr), modem=True, shaping=shaping)
     with keep_stdout_for(args.to):
-        with frame_progress() as progress:
+        with show_progress() as report:
             manifest = send_file(
                 args.file,
-                endpoint_of(args.to, args, sets_rate=True),
+                target,
                 scheme,
                 sps=args.sps,
                 symbol_rate=args.symbol_rate,
                 backoff_db=args.backoff,
                 repeat=args.repeat,
-                progress=progress,
+                redundancy=args.redundancy,
+                shaping=args.shaping,
+                wire_format=args.wire_format,
+                pilot_period=args.pilot_period,
+                report=report,
             )
         print(f"sent {manifest}" + f" with {scheme}" * (args.snr is not None))
     return 0

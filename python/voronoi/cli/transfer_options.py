@@ -3,12 +3,20 @@
 
 import argparse
 import contextlib
+import math
 import re
 from collections.abc import Iterator
 from decimal import Decimal
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.progress import (
+    BarColumn,
+    DownloadColumn,
+    Progress,
+    TextColumn,
+    TimeRemainingColumn,
+    TransferSpeedColumn,
+)
 
 from ..modem import transfer
 from ..modem.byte_streams import STANDARD, stdout_reserved
@@ -84,15 +92,27 @@ def keep_stdout_for(target: object) -> contextlib.AbstractContextManager[None]:
 
 
 @contextlib.contextmanager
-def frame_progress() -> Iterator[transfer.Progress]:
-    """A bar on standard error, if that is a terminal."""
+def show_progress() -> Iterator[transfer.Reporter]:
+    """One line within 80 columns on standard error, if that is a terminal."""
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield lambda *_: None
+        yield lambda _: None
         return
-    columns = BarColumn(20), MofNCompleteColumn(), TextColumn("frames  {task.description}")
-    with Progress(*columns, console=console, transient=True) as bar:
+    columns = (
+        BarColumn(12),
+        DownloadColumn(),
+        TransferSpeedColumn(),
+        TimeRemainingColumn(),
+        TextColumn("{task.description}"),
+    )
+    with Progress(*columns, console=console, transient=True, speed_estimate_period=10) as bar:
         task = bar.add_task("", total=None)
-        yield lambda done, total, text: bar.update(
-            task, completed=done, total=total, description=text
-        )
+
+        def show(report: transfer.Report) -> None:
+            snr = "" if math.isnan(report.snr_db) else f"{report.snr_db:.1f} dB "
+            # What an earlier run left must not count as speed.
+            if bar.tasks[0].total is None and report.total is not None:
+                bar.reset(task, total=report.total, completed=report.done)
+            bar.update(task, completed=report.done, description=snr + report.state)
+
+        yield show

@@ -4,7 +4,8 @@
 GNU Radio only logs an exception in a block's thread. These end the stream and keep it in `error`.
 """
 
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from .sample_io import SampleReader, SampleWriter
 Array = NDArray[Any]
 
 _DONE = -1
+_POLL_SECONDS = 0.05
 
 
 class IteratorSource(gr.sync_block):
@@ -97,3 +99,27 @@ class FrameSink(gr.sync_block):
             self.error = error
             return _DONE
         return count
+
+
+def run_flowgraph(
+    flowgraph: gr.top_block, bridges: Sequence[Any], keep_going: Callable[[], bool]
+) -> None:
+    """Runs until it ends or `keep_going` says no, and raises what the bridges caught."""
+    flowgraph.start()
+    ended = threading.Event()
+
+    def wait() -> None:
+        flowgraph.wait()
+        ended.set()
+
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while not ended.wait(_POLL_SECONDS) and keep_going():
+            pass
+    finally:
+        flowgraph.stop()
+        ended.wait()
+    keep_going()
+    for block in bridges:
+        if error := getattr(block, "error", None):
+            raise error

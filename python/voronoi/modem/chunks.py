@@ -2,7 +2,7 @@
 """The file transfer format: a file as chunks that each fill one modem frame.
 
 Every chunk describes the whole file, so the receiver can start anywhere and a repeated
-transmission fills the gaps of the one before.
+transmission fills the gaps of the one before. Version 2 adds chunks of parity.
 """
 
 import struct
@@ -10,12 +10,14 @@ import zlib
 from dataclasses import dataclass
 
 MAGIC = b"VRNF"
-VERSION = 1
+VERSION = 2
 MAX_FILE_BYTES = 1 << 36
+MAX_ROWS = 256  # chunks of a group, parity included: the size of the erasure code's field
 
 _HEADER = struct.Struct(">4sBQ32sI")
-_CRC = struct.Struct(">I")
-OVERHEAD = _HEADER.size + _CRC.size
+_WORD = struct.Struct(">I")
+OVERHEAD = _HEADER.size + _WORD.size
+OVERHEAD_WITH_PARITY = OVERHEAD + _WORD.size
 
 
 class NotAChunk(ValueError):
@@ -29,10 +31,28 @@ class Manifest:
     length: int
     sha256: bytes
     data_bytes: int  # of the file in each chunk
+    groups: int = 0  # that each have their own parity; 0 in version 1
 
     @property
     def chunks(self) -> int:
         return max(1, -(-self.length // self.data_bytes))
+
+    @property
+    def data_rows(self) -> int:
+        """A row has one chunk of each group. Rows of parity follow those of data."""
+        return -(-self.chunks // self.groups)
+
+    def is_same_file(self, other: "Manifest") -> bool:
+        return (self.length, self.sha256) == (other.length, other.sha256)
+
+    def has_index(self, index: int) -> bool:
+        if index < self.chunks or not self.groups:
+            return index < self.chunks
+        return self.data_rows <= index // self.groups < MAX_ROWS
+
+    def is_valid(self) -> bool:
+        fits = not self.groups or (self.groups <= self.chunks and self.data_rows <= MAX_ROWS)
+        return self.length <= MAX_FILE_BYTES and fits
 
     def __str__(self) -> str:
         frames = "1 frame" if self.chunks == 1 else f"{self.chunks} frames"
@@ -40,22 +60,29 @@ class Manifest:
 
 
 def pack_chunk(manifest: Manifest, index: int, data: bytes) -> bytes:
-    body = _HEADER.pack(MAGIC, VERSION, manifest.length, manifest.sha256, index)
+    version = 2 if manifest.groups else 1
+    body = _HEADER.pack(MAGIC, version, manifest.length, manifest.sha256, index)
+    body += _WORD.pack(manifest.groups) if manifest.groups else b""
     body += data.ljust(manifest.data_bytes, b"\0")
-    return body + _CRC.pack(zlib.crc32(body))
+    return body + _WORD.pack(zlib.crc32(body))
 
 
 def unpack_chunk(chunk: bytes) -> tuple[Manifest, int, bytes]:
-    """The manifest, the index and the file's bytes without padding."""
+    """The manifest, the index, and the parity or the file's bytes without padding."""
     if len(chunk) <= OVERHEAD or not chunk.startswith(MAGIC):
         raise NotAChunk("not part of a file")
-    body = chunk[: -_CRC.size]
-    if chunk[-_CRC.size :] != _CRC.pack(zlib.crc32(body)):
+    body = chunk[: -_WORD.size]
+    if chunk[-_WORD.size :] != _WORD.pack(zlib.crc32(body)):
         raise NotAChunk("damaged by bit errors (use a reliable scheme)")
     _, version, length, sha256, index = _HEADER.unpack_from(body)
-    if version != VERSION:
-        raise NotAChunk(f"in a file transfer format other than version {VERSION}")
-    manifest = Manifest(length, sha256, len(chunk) - OVERHEAD)
-    if length > MAX_FILE_BYTES or index >= manifest.chunks:
+    if not 1 <= version <= VERSION:
+        raise NotAChunk(f"in a file transfer format other than versions 1 to {VERSION}")
+    data, groups = body[_HEADER.size :], 0
+    if version > 1:
+        data, groups = data[_WORD.size :], int.from_bytes(data[: _WORD.size], "big")
+    manifest = Manifest(length, sha256, len(data), groups)
+    if not (
+        data and (groups or version == 1) and manifest.is_valid() and manifest.has_index(index)
+    ):
         raise NotAChunk("out of range in length or index")
-    return manifest, index, body[_HEADER.size :][: length - index * manifest.data_bytes]
+    return manifest, index, data[: length - index * len(data)] if index < manifest.chunks else data

@@ -66,12 +66,12 @@ class Endpoint:
 
     def source(self) -> ReaderSource:
         """A block. Close its `reader` after use."""
-        return ReaderSource(self._open_reader())
+        return ReaderSource(self.open_reader())
 
     @contextlib.contextmanager
     def sink(self) -> Iterator[WriterSink]:
         """A block whose samples have all gone when the context ends."""
-        writer = self._open_writer()
+        writer = self.open_writer()
         try:
             yield WriterSink(writer)
         except BaseException:
@@ -79,14 +79,14 @@ class Endpoint:
             raise
         writer.close()
 
-    def _open_reader(self) -> SampleReader:
+    def open_reader(self) -> SampleReader:
         if self.is_radio:
             return RadioReader(self._radio_settings, self.timeout)
         if self.path:
             return recordings.open_recording(self.path, self.format, self.timeout)
         return zeromq.PullReader(self.address, self._message_format)
 
-    def _open_writer(self) -> SampleWriter:
+    def open_writer(self) -> SampleWriter:
         if self.is_radio:
             return RadioWriter(self._radio_settings, self.timeout)
         if self.path:

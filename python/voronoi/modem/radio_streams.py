@@ -85,6 +85,7 @@ class RadioWriter(SampleWriter):
     def __init__(self, settings: RadioSettings, timeout: float) -> None:
         self._radio = Radio(settings, transmits=True)
         self.rate: float = self._radio.rate
+        self.block_samples: int = self._radio.block_samples
         self._timeout = timeout
         self._waiting = NO_SAMPLES
         self._count = 0
@@ -143,8 +144,8 @@ class RadioWriter(SampleWriter):
                 raise OSError(f"{radio.name} stopped taking samples ({soapy.errToStr(count)})")
             elif time.monotonic() - self._last_taken + POLL_SECONDS >= self._timeout:
                 raise OSError(
-                    f"{radio.name} took no samples for {self._timeout:g} s, so the file has not "
-                    "been sent whole; check its cable"
+                    f"{radio.name} took no samples for {self._timeout:g} s, so not everything "
+                    "has been sent; check its cable"
                 )
         return True
 

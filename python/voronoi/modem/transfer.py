@@ -4,9 +4,9 @@
 import contextlib
 import itertools
 import math
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,15 @@ import numpy as np
 
 from gnuradio import gr
 
-from ..catalog import as_scheme
-from .blocks import DEFAULT_BACKOFF_DB, SchemeLike, modem_rx, modem_tx
-from .bridges import FrameSink, IteratorSource, ReaderSource, WriterSink
-from .chunks import Manifest
+from ..catalog import as_scheme, with_shaping
+from ..design import Scheme
+from . import erasure
+from .assembler import Assembler
+from .blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike, modem_rx, modem_tx
+from .bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
+from .chunks import OVERHEAD_WITH_PARITY, Manifest
 from .endpoints import Endpoint
-from .files import Assembler, describe_file, read_chunks, spooled
+from .files import describe_file, file_length, read_chunks, spooled
 from .radio import hertz
 from .sample_io import ReceiverLeft, SampleReader, note
 from .symbol_rate import choose_sps
@@ -27,33 +30,35 @@ from .symbol_rate import choose_sps
 # Called a few times a second with the frames done, their total if known, and a line of status.
 Progress = Callable[[int, int | None, str], None]
 
+
+@dataclass(frozen=True)
+class Report:
+    """The same moment in bytes, which count parity too."""
+
+    done: int
+    total: int | None
+    snr_db: float = math.nan
+    state: str = ""
+
+
+Reporter = Callable[[Report], None]
+
+RADIO_REDUNDANCY = 10.0  # percent
+
+# A frame is lost as a whole, so a file goes in long ones only if it fills this many.
+_LEAST_LONG_FRAMES = 16
+_LEAST_LONG_FRAMES_WITH_PARITY = 100
+_SHORT_FRAME_SYMBOLS = 32_000
+_MOST_SHORT_FRAMES_IN_ONE = 4
+
 # A radio gets empty frames for this long before the file, while its gain and oscillator settle.
 _FILLER_SECONDS = 0.25
-_POLL_SECONDS = 0.05
 
 
-def _run(chain: Sequence[Any], keep_going: Callable[[], bool]) -> None:
-    """Runs blocks in a row until they end or `keep_going` says no, and raises what they caught."""
+def _run_chain(chain: Sequence[Any], keep_going: Callable[[], bool]) -> None:
     flowgraph = gr.top_block()
     flowgraph.connect(*chain)
-    flowgraph.start()
-    ended = threading.Event()
-
-    def wait() -> None:
-        flowgraph.wait()
-        ended.set()
-
-    threading.Thread(target=wait, daemon=True).start()
-    try:
-        while not ended.wait(_POLL_SECONDS) and keep_going():
-            pass
-    finally:
-        flowgraph.stop()
-        ended.wait()
-    keep_going()
-    for block in (chain[0], chain[-1]):
-        if error := getattr(block, "error", None):
-            raise error
+    run_flowgraph(flowgraph, (chain[0], chain[-1]), keep_going)
 
 
 def send_file(
@@ -63,28 +68,59 @@ def send_file(
     *,
     sps: float | None = None,
     symbol_rate: float | None = None,
-    backoff_db: float = DEFAULT_BACKOFF_DB,
+    backoff_db: float | None = None,
     repeat: int = 1,
     progress: Progress = lambda *_: None,
+    redundancy: float | None = None,
+    shaping: str | None = None,
+    wire_format: int = 2,
+    pilot_period: int | None = None,
+    report: Reporter = lambda _: None,
 ) -> Manifest:
-    """Returns when the whole file has gone. With no `sps` or `symbol_rate`, sps is 2."""
+    """Returns when the whole file has gone. With no `sps` or `symbol_rate`, sps is 2.
+
+    `redundancy` is the percentage of frames that may be lost. Towards a radio it is 10 by default,
+    and `shaping` is "peak". The back-off is by default what the shaping needs.
+    """
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
+    if redundancy is None:
+        redundancy = RADIO_REDUNDANCY if target.is_radio and wire_format > 1 else 0
+    if erasure.checked_redundancy(redundancy) and wire_format == 1:
+        raise ValueError("wire format 1 has no redundancy; use --repeat")
     target.refuse_overlap(path)
-    scheme = as_scheme(scheme)
+    shaped = _shaped(as_scheme(scheme), shaping, target)
+    if backoff_db is None:
+        backoff_db = PEAK_BACKOFF_DB if shaped.shaping == "peak" else DEFAULT_BACKOFF_DB
+    passes_with_parity = repeat if wire_format > 1 else 1
 
-    def modem_for(radio_rate: float | None) -> modem_tx:
-        return modem_tx(scheme, choose_sps(sps, symbol_rate, target.rate, radio_rate), backoff_db)
+    def modem_for(frame_symbols: int, radio_rate: float | None = None) -> modem_tx:
+        return modem_tx(
+            shaped,
+            choose_sps(sps, symbol_rate, target.rate, radio_rate),
+            backoff_db,
+            wire_format=wire_format,
+            pilot_period=pilot_period,
+            frame_symbols=frame_symbols,
+            radio_block=0,
+        )
 
-    modem = modem_for(None)  # so that a mistake is refused before the target is touched
+    # So that a mistake is refused before the target is touched.
+    modem = modem_for(frame_symbols := _SHORT_FRAME_SYMBOLS)
     with spooled(path, target.timeout) as file:
-        manifest = describe_file(file, modem.frame_bytes)
-        passes = itertools.chain.from_iterable(read_chunks(file, manifest) for _ in range(repeat))
+        if wire_format > 1:
+            least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
+            frame_symbols = _frame_symbols_for(file_length(file), least, modem_for)
+            modem = modem_for(frame_symbols)
+        manifest = describe_file(file, modem.frame_bytes, redundancy, passes_with_parity)
+        indices, count = _schedule(manifest, redundancy, repeat)
         try:
             with target.sink() as sink:
                 if sink.writer.rate:
-                    modem = modem_for(sink.writer.rate)
-                _send_chunks(passes, repeat * manifest.chunks, modem, sink, progress)
+                    modem = modem_for(frame_symbols, sink.writer.rate)
+                _send_chunks(
+                    read_chunks(file, manifest, indices), count, modem, sink, progress, report
+                )
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             if sink.writer.samples_written() / modem.frame_samples < manifest.chunks - 0.001:
@@ -92,18 +128,58 @@ def send_file(
     return manifest
 
 
+def default_shaping(target: Endpoint) -> str:
+    return "peak" if target.is_radio else "power"
+
+
+def _shaped(scheme: Scheme, shaping: str | None, target: Endpoint) -> Scheme:
+    if shaping is None:
+        return with_shaping(scheme, "peak") if target.is_radio else scheme
+    shaped = with_shaping(scheme, shaping)
+    if shaped.shaping != shaping and not scheme.name.startswith("ladder-"):
+        raise ValueError(f"peak shaping is for trellis schemes and rungs, not for {scheme.name}")
+    return shaped
+
+
+def _frame_symbols_for(length: int, least_frames: int, modem_for: Callable[[int], modem_tx]) -> int:
+    """Long frames have less framing, but the last one has more padding."""
+    air_time = {}
+    for multiple in range(1, _MOST_SHORT_FRAMES_IN_ONE + 1):
+        modem = modem_for(symbols := multiple * _SHORT_FRAME_SYMBOLS)
+        frames = math.ceil(length / max(modem.frame_bytes - OVERHEAD_WITH_PARITY, 1))
+        if multiple == 1 or frames >= least_frames:
+            air_time[symbols] = frames * modem.frame_samples
+    return min(air_time, key=air_time.__getitem__)
+
+
+def _schedule(manifest: Manifest, redundancy: float, repeat: int) -> tuple[Iterator[int], int]:
+    """The chunks' indices in the order of sending, and their number."""
+    if not manifest.groups:
+        count = repeat * manifest.chunks
+        return (number % manifest.chunks for number in range(count)), count
+    rows = repeat * erasure.rows_in_pass(manifest, redundancy)
+    return erasure.sent_indices(manifest, rows), erasure.count_sent(manifest, rows)
+
+
 def _send_chunks(
-    chunks: Iterator[bytes], count: int, modem: modem_tx, sink: WriterSink, progress: Progress
+    chunks: Iterator[bytes],
+    count: int,
+    modem: modem_tx,
+    sink: WriterSink,
+    progress: Progress,
+    report: Reporter,
 ) -> None:
     fillers = math.ceil(_FILLER_SECONDS * (sink.writer.rate or 0) / modem.frame_samples)
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
     source = IteratorSource((np.frombuffer(frame, np.uint8) for frame in frames), np.uint8)
 
     def show() -> bool:
-        progress(sink.writer.samples_written() // modem.frame_samples, fillers + count, "")
+        done = min(sink.writer.samples_written() / modem.frame_samples, fillers + count)
+        progress(int(done), fillers + count, "")
+        report(Report(int(done * modem.frame_bytes), (fillers + count) * modem.frame_bytes))
         return True
 
-    _run([source, modem, sink], show)
+    _run_chain([source, modem, sink], show)
 
 
 def receive_file(
@@ -115,10 +191,13 @@ def receive_file(
     shift: float = 0,
     schemes: Sequence[SchemeLike] = (),
     progress: Progress = lambda *_: None,
+    skip: int = 0,
+    report: Reporter = lambda _: None,
 ) -> Manifest:
     """Raises IncompleteTransfer unless the file arrives whole, also when interrupted.
 
-    `shift` is how many hertz above the centre the signal lies.
+    `shift` is how many hertz above the centre the signal lies. The first `skip` files are passed
+    over.
     """
     source.refuse_overlap(path)
     prepared = [as_scheme(scheme) for scheme in schemes]
@@ -130,9 +209,14 @@ def receive_file(
             rate = reader.rate
         symbol_rate = rate / sps if rate and sps else symbol_rate
         modem = modem_rx(sps, prepared, shift=_in_symbol_rates(shift, symbol_rate, sps))
-        assembler = Assembler(path, source.timeout)
+        assembler = Assembler(path, source.timeout, skip)
         timeout = source.timeout if reader.is_live else math.inf
-        cause = _listen(samples, modem, assembler, timeout, progress)
+        cause = _listen(samples, modem, assembler, timeout, progress, report)
+    if other := assembler.other_file:
+        note(
+            f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
+            "gets it"
+        )
     manifest = assembler.finish("; ".join(filter(None, [reader.losses(), cause])))
     if losses := reader.losses():
         note(losses)
@@ -152,9 +236,17 @@ def _in_symbol_rates(shift: float, symbol_rate: float | None, sps: float) -> flo
 
 
 def _listen(
-    samples: ReaderSource, modem: modem_rx, assembler: Assembler, timeout: float, progress: Progress
+    samples: ReaderSource,
+    modem: modem_rx,
+    assembler: Assembler,
+    timeout: float,
+    progress: Progress,
+    report: Reporter,
 ) -> str:
-    """Runs until the file is whole or nothing more comes, and returns what may have gone wrong."""
+    """Runs until the file is whole or nothing more comes, and returns what may have gone wrong.
+
+    A recording is read on until another file shows.
+    """
     last_frame = time.monotonic()
     timed_out = False
 
@@ -165,13 +257,18 @@ def _listen(
 
     def keep_going() -> bool:
         nonlocal timed_out
-        total = assembler.manifest.chunks if assembler.manifest else None
-        progress(len(assembler.arrived), total, modem.status().text)
+        manifest, status = assembler.manifest, modem.status()
+        progress(len(assembler.arrived), manifest.chunks if manifest else None, status.text)
+        done = (
+            min(assembler.useful_chunks * manifest.data_bytes, manifest.length) if manifest else 0
+        )
+        report(Report(done, manifest.length if manifest else None, status.snr_db, status.state))
         timed_out = timed_out or time.monotonic() - last_frame > timeout
-        return not (assembler.complete or timed_out)
+        is_done = assembler.complete and (samples.reader.is_live or bool(assembler.other_file))
+        return not (is_done or timed_out)
 
     try:
-        _run([samples, modem, FrameSink(take)], keep_going)
+        _run_chain([samples, modem, FrameSink(take)], keep_going)
     except KeyboardInterrupt:
         return "interrupted by the user"
     except (OSError, ValueError) as error:

@@ -21,7 +21,7 @@ from .sample_io import POLL_SECONDS, ReceiverLeft, SampleReader, Samples, Sample
 SCHEMES = ("tcp://", "ipc://")
 
 _POLL_MS = int(1000 * POLL_SECONDS)
-_QUEUED_MESSAGES = 16
+_QUEUED_MESSAGES = 64
 _MAX_MESSAGE_BYTES = 1 << 26
 # How long a receiver that has left may take to come back, or another to come.
 _RECONNECT_SECONDS = 2.0
@@ -118,6 +118,15 @@ class PushWriter(SampleWriter):
         except zmq.Again:  # the peer left after the poll
             return False
         self._count += len(samples)
+        self._last_taken = time.monotonic()
+        return True
+
+    def write_or_drop(self, samples: Samples) -> bool:
+        """As on the air, samples that nobody takes at once are gone."""
+        while self._events.poll(0):
+            self._events.recv_multipart()
+        with contextlib.suppress(zmq.Again):
+            self._socket.send(self._format.encode(samples), zmq.NOBLOCK)
         self._last_taken = time.monotonic()
         return True
 

@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each direction is one stream of bytes, so a lost frame can go again in frames of any size."""
+
+import binascii
+import heapq
+import struct
+from collections import deque
+
+from .frames import HEARD_BITS, MAX_SEGMENTS, SEGMENT_BYTES, Frame, Segment
+
+MAX_PACKET_BYTES = 65_535
+# What may be under way, and what a receiver holds behind a gap: a third of a second at 100 Mbit/s.
+WINDOW_BYTES = 1 << 22
+_MAX_HELD_SEGMENTS = 1 << 13
+_MAX_FRAMES_UNDER_WAY = 1 << 12
+
+_NUMBERS = 1 << 32
+_PREFIX = struct.Struct(">HH")  # a packet's length and CRC
+
+
+def numbers_between(earlier: int, later: int) -> int:
+    """Frame numbers wrap. It is negative if `later` is the earlier."""
+    return (later - earlier + _NUMBERS // 2) % _NUMBERS - _NUMBERS // 2
+
+
+class BrokenStream(Exception):
+    """The peer's stream holds something that is not a packet."""
+
+
+class OutgoingStream:
+    def __init__(self) -> None:
+        self.number = 0  # of the last frame
+        self.delivered = 0
+        self._bytes = bytearray()  # from `delivered` on
+        self._sent = 0  # where the bytes begin that have never been sent
+        self._lost: deque[range] = deque()
+        self._under_way: deque[tuple[int, list[range]]] = deque()
+
+    @property
+    def unsent_bytes(self) -> int:
+        return self.delivered + len(self._bytes) - self._sent
+
+    @property
+    def is_waiting(self) -> bool:
+        """For word of what it has sent."""
+        return self._sent > self.delivered
+
+    @property
+    def has_news(self) -> bool:
+        has_room = len(self._under_way) < _MAX_FRAMES_UNDER_WAY
+        return has_room and bool(self._lost or self._sendable())
+
+    def _sendable(self) -> range:
+        return range(self._sent, self.delivered + min(len(self._bytes), WINDOW_BYTES))
+
+    def write(self, packet: bytes) -> None:
+        self._bytes += _PREFIX.pack(len(packet), binascii.crc_hqx(packet, 0)) + packet
+
+    def next_frame(self, room: int) -> tuple[Segment, ...]:
+        """Numbers a frame, and fills up to `room` bytes of it, first with what was lost."""
+        self.number = (self.number + 1) % _NUMBERS
+        spans: list[range] = []
+        while room > SEGMENT_BYTES and len(spans) < MAX_SEGMENTS and self.has_news:
+            if self._lost:
+                whole = self._lost.popleft()
+                whole = range(max(whole.start, self.delivered), whole.stop)
+                span = whole[: room - SEGMENT_BYTES]
+                self._lost.extendleft(filter(None, [whole[len(span) :]]))
+            else:
+                span = self._sendable()[: room - SEGMENT_BYTES]
+                self._sent = span.stop
+            if span:
+                spans.append(span)
+                room -= SEGMENT_BYTES + len(span)
+        if spans:
+            self._under_way.append((self.number, spans))
+        base = self.delivered
+        return tuple((s.start, bytes(self._bytes[s.start - base : s.stop - base])) for s in spans)
+
+    def acknowledge(self, frame: Frame) -> tuple[int, int]:
+        """Returns how many frames with data have turned out to be delivered, and lost.
+
+        The air keeps frames in order, so one is lost as soon as a later one has come.
+        """
+        if not self.delivered <= frame.delivered <= self._sent:
+            return 0, 0
+        del self._bytes[: frame.delivered - self.delivered]
+        self.delivered = frame.delivered
+        if numbers_between(frame.last_heard, self.number) < 0:
+            return 0, 0
+        came = lost = 0
+        while (
+            self._under_way
+            and (age := numbers_between(self._under_way[0][0], frame.last_heard)) >= 0
+        ):
+            _, spans = self._under_way.popleft()
+            if frame.heard >> min(age, HEARD_BITS) & 1 or all(
+                s.stop <= self.delivered for s in spans
+            ):
+                came += 1
+            else:
+                self._lost.extend(spans)
+                lost += 1
+        return came, lost
+
+
+class IncomingStream:
+    def __init__(self) -> None:
+        self.delivered = 0
+        self.last_heard = 0
+        self.heard = 0
+        self._held: list[Segment] = []  # a heap
+        self._held_bytes = 0
+        self._rest = bytearray()  # of a packet that is not whole yet
+
+    def take(self, frame: Frame) -> list[bytes]:
+        """The packets that this frame completes. One that does not fit is not acknowledged."""
+        for offset, data in frame.segments:
+            if not self._hold(offset, data):
+                return self._packets()
+            while self._held and self._held[0][0] <= self.delivered:
+                offset, data = heapq.heappop(self._held)
+                self._held_bytes -= len(data)
+                news = data[self.delivered - offset :]
+                self._rest += news
+                self.delivered += len(news)
+        if (step := numbers_between(self.last_heard, frame.number)) > 0:
+            self.heard = (self.heard << min(step, HEARD_BITS) | 1) % (1 << HEARD_BITS)
+            self.last_heard = frame.number
+        return self._packets()
+
+    def _hold(self, offset: int, data: bytes) -> bool:
+        is_full = len(self._held) >= _MAX_HELD_SEGMENTS or self._held_bytes > WINDOW_BYTES
+        if offset + len(data) > self.delivered + WINDOW_BYTES or (
+            is_full and offset > self.delivered
+        ):
+            return False
+        heapq.heappush(self._held, (offset, data))
+        self._held_bytes += len(data)
+        return True
+
+    def _packets(self) -> list[bytes]:
+        packets = []
+        while len(self._rest) >= _PREFIX.size:
+            size, crc = _PREFIX.unpack_from(self._rest)
+            if len(self._rest) < _PREFIX.size + size:
+                break
+            packets.append(bytes(self._rest[_PREFIX.size : _PREFIX.size + size]))
+            del self._rest[: _PREFIX.size + size]
+            if size == 0 or binascii.crc_hqx(packets[-1], 0) != crc:
+                raise BrokenStream
+        return packets
