@@ -168,26 +168,26 @@ templates:
             adc_gain_db=${adc_gain_db}, dc=${dc}, bits=${bits})
     callbacks:
     - set_snr_db(${snr_db})
-    - set(backoff_db=${backoff_db})
-    - set(carrier_offset=${carrier_offset})
-    - set(clock_ppm=${clock_ppm})
-    - set(saturation_db=${saturation_db})
-    - set(tx_image_db=${tx_image_db})
-    - set(leak_db=${leak_db})
-    - set(carrier_drift=${carrier_drift})
-    - set(phase_walk=${phase_walk})
-    - set(echo_db=${echo_db})
-    - set(echo_symbols=${echo_symbols})
-    - set(tone_db=${tone_db})
-    - set(tone_offset=${tone_offset})
-    - set(click_db=${click_db})
-    - set(click_symbols=${click_symbols})
-    - set(agc_step_db=${agc_step_db})
-    - set(agc_symbols=${agc_symbols})
-    - set(rx_image_db=${rx_image_db})
-    - set(adc_gain_db=${adc_gain_db})
-    - set(dc=${dc})
-    - set(bits=${bits})
+    - "set(**{'backoff_db': ${backoff_db}})"
+    - "set(**{'carrier_offset': ${carrier_offset}})"
+    - "set(**{'clock_ppm': ${clock_ppm}})"
+    - "set(**{'saturation_db': ${saturation_db}})"
+    - "set(**{'tx_image_db': ${tx_image_db}})"
+    - "set(**{'leak_db': ${leak_db}})"
+    - "set(**{'carrier_drift': ${carrier_drift}})"
+    - "set(**{'phase_walk': ${phase_walk}})"
+    - "set(**{'echo_db': ${echo_db}})"
+    - "set(**{'echo_symbols': ${echo_symbols}})"
+    - "set(**{'tone_db': ${tone_db}})"
+    - "set(**{'tone_offset': ${tone_offset}})"
+    - "set(**{'click_db': ${click_db}})"
+    - "set(**{'click_symbols': ${click_symbols}})"
+    - "set(**{'agc_step_db': ${agc_step_db}})"
+    - "set(**{'agc_symbols': ${agc_symbols}})"
+    - "set(**{'rx_image_db': ${rx_image_db}})"
+    - "set(**{'adc_gain_db': ${adc_gain_db}})"
+    - "set(**{'dc': ${dc}})"
+    - "set(**{'bits': ${bits}})"
 
 documentation: >-
     Two radios and the air between them, for the signal of a Voronoi Modem Transmitter. The defaults

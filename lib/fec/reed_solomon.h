@@ -2,6 +2,8 @@
 // Shortened Reed-Solomon codes over GF(2^16), with the roots x^1 to x^2t.
 #pragma once
 
+#include <gnuradio/voronoi/api.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -12,7 +14,7 @@ namespace gr::voronoi {
 // before them. The first word has the highest power of x, and the parity comes last. Immutable.
 //
 // libfec takes a logarithm for each word and each root, which would halve the transmitter's speed.
-class reed_solomon
+class VORONOI_API reed_solomon
 {
 public:
     static constexpr size_t max_bytes = 2 * size_t{65535};

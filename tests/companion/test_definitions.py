@@ -64,6 +64,13 @@ def test_menus_are_the_catalog(canvas):
         ({"by": "snr", "snr_db": "23", "modem": "False", "frame": "short"}, "ladder-7.37", {}),
         ({"by": "snr", "snr_db": "20 + 3"}, "ladder-7.23", {}),
         ({"by": "snr", "snr_db": "18", "frame_samples": "2048"}, "ladder-5.39-2048", {}),
+        ({"by": "snr", "snr_db": "22.8", "shaping": "peak"}, "ladder-7.10", {"shaping": "peak"}),
+        (
+            {"choice": "trellis-6-hybrid", "shaping": "peak"},
+            "trellis-6-hybrid",
+            {"shaping": "peak"},
+        ),
+        ({"shaping": "peak"}, "leech-72-hybrid", {}),
         ({"choice": "trellis-6-hybrid", "states": "4"}, "trellis-6-hybrid", {"states": 4}),
         (
             {"frame": "short", "iterations": "9"},

@@ -13,6 +13,7 @@ from PyQt5 import Qt
 application = Qt.QApplication([])
 
 def opened(script, name, **parameters):
+    sys.path.insert(0, os.path.dirname(script))
     window = runpy.run_path(script)[name](**parameters)
     window.start()
     # In GNU Radio 3.10.12, probes wait for main() to say this.
@@ -43,9 +44,26 @@ for change, state in [
     (lambda: (window.set_snr_db(25), window.set_offset_percent(-8)), "locked"),
     (lambda: window.set_gain_db(15), "clipping"),
     (lambda: window.set_backoff_db(27), "locked"),
+    (lambda: (window.set_snr_db(35), window.set_saturation_db(3),
+        window.set_scheme("ladder-8.23")), "compression"),
 ]:
     change()
     wait_until(lambda: status().state == state)
+assert window.points.nitems_read(0) > 0
+close(window)
+"""
+
+CHAT = """
+import pmt
+window = opened(sys.argv[1], "adaptive_link")
+wait_until(lambda: window.megabits > 2.7)
+window.set_snr_db(6)
+wait_until(lambda: 0 < window.megabits < 1)
+entry, shown = (box.findChild(Qt.QLineEdit) for box in (window._entry_win, window._shown_win))
+entry.setText("Grüße, 格子")
+entry.returnPressed.emit()
+entry.editingFinished.emit()
+wait_until(lambda: shown.text() == "Grüße, 格子")
 close(window)
 """
 
@@ -76,6 +94,10 @@ def test_the_loopback_follows_its_sliders(tmp_path):
     assert clock_ppm == pytest.approx(50, abs=5)
 
 
+def test_the_adaptive_link_carries_a_message_and_follows_its_slider(tmp_path):
+    output_of(sys.executable, "-c", PRELUDE + CHAT, script_of("adaptive_link", tmp_path))
+
+
 def hears_the_transmitter(folder, air, sender, receiver):
     scripts = [script_of(f"modem_soapy_{end}", folder) for end in ("tx", "rx")]
     for steps, radio in ((INTO_THE_AIR, sender), (FROM_THE_AIR, receiver)):
@@ -102,6 +124,9 @@ def test_the_soapy_examples_take_another_driver_and_its_antennas(tmp_path):
         ("modem_tx", "scheme", "7"),
         ("modem_tx", "sps", "1"),
         ("modem_tx", "backoff_db", "-1"),
+        ("modem_tx", "flush_seconds", "0"),
+        ("modem_tx", "queue_seconds", "1"),
+        ("radio", "leak_db", "99"),
         ("modem_rx", "sps", "33"),
         ("modem_rx", "schemes", "scheme"),
         ("modem_rx", "schemes", "[3]"),

@@ -55,3 +55,69 @@ def test_mistakes_are_named_and_end_the_flowgraph(caplog):
         Awgn().apply([[1, 2]], 10)
     with pytest.raises(ValueError, match="clock_ppm must be from"):
         Radio(clock_ppm=np.nan)
+
+
+def level_db(samples, cycles):
+    """Of the line at this frequency, against the tone that was sent."""
+    middle = samples[50_000:150_000]
+    return 20 * np.log10(
+        abs(np.mean(middle * np.exp(-2j * np.pi * cycles * np.arange(100_000)))) / 0.25
+    )
+
+
+@pytest.mark.parametrize(
+    ("fault", "cycles", "expected_db"),
+    [
+        ({"tx_image_db": -20}, -0.1 + 0.02, -20),
+        ({"rx_image_db": -25}, -0.1 - 0.02, -25),
+        ({"leak_db": -10}, 0.02, -10),
+        ({"tone_db": -15, "tone_offset": -0.6}, -0.3, -15),
+        ({"saturation_db": 0}, 0.12, -5 * np.log10(2)),
+    ],
+)
+def test_the_radio_puts_each_line_where_it_belongs(fault, cycles, expected_db):
+    received = Radio(**CLEAN | {"carrier_offset": 0.04} | fault).apply(TONE, 100, seed=0)
+    assert level_db(received, cycles) == pytest.approx(expected_db, abs=0.1)
+
+
+def test_the_radios_clicks_steps_drift_and_phase_walk():
+    def middle(**fault):
+        return Radio(**CLEAN | fault).apply(TONE, 100, seed=0)[50_000:150_000].astype(complex)
+
+    assert np.sum(np.abs(middle(click_db=9, click_symbols=100)) > 0.3) == pytest.approx(
+        500, rel=0.15
+    )
+    levels = np.round(20 * np.log10(np.abs(middle(agc_step_db=3, agc_symbols=100)) / 0.25), 1)
+    assert set(levels) == {0, -3} and np.count_nonzero(np.diff(levels)) == pytest.approx(
+        500, rel=0.15
+    )
+    phase = np.unwrap(np.angle(middle(carrier_drift=1e-7))) / (2 * np.pi)
+    assert 2 * np.polyfit(np.arange(len(phase)) / 2, phase, 2)[0] == pytest.approx(1e-7, rel=1e-3)
+    for walk in (0.002, 0.05):
+        assert np.diff(np.unwrap(np.angle(middle(phase_walk=walk)))[::2]).std() == pytest.approx(
+            walk, rel=0.02
+        )
+
+
+def test_the_radio_block_takes_changes_and_refuses_bad_ones():
+    block = voronoi.radio_channel(0, seed=1, **CLEAN)
+    block.set_snr_db(100)
+    block.set(gain_db=-6)
+    for bad, cause in (
+        ({"sps": 4}, "cannot change"),
+        ({"leak_db": 99}, "leak_db"),
+        ({"bits": None}, "bits"),
+    ):
+        with pytest.raises((ValueError, TypeError), match=cause):
+            block.set(**bad)
+    assert level_db(through(TONE, block, dtype=np.complex64), 0.1) == pytest.approx(-6, abs=0.01)
+
+
+def test_the_gaussian_channel_warns_of_the_modems_signal(capfd):
+    through(
+        np.zeros(1, np.uint8),
+        voronoi.modem_tx("ladder-1.20"),
+        voronoi.awgn_channel(20),
+        dtype=np.complex64,
+    )
+    assert "Radio Channel" in "".join(capfd.readouterr())

@@ -2,6 +2,7 @@
 """The modem's figures in the docs. Run it with the names of the tables that you want."""
 
 import argparse
+import itertools
 import tempfile
 import time
 from pathlib import Path
@@ -9,14 +10,61 @@ from pathlib import Path
 import flow
 import numpy as np
 import wire_format
-from modem_helpers import Reception, modulate, noise, random_bytes, run
+from amplifier import Amplified
+from modem_helpers import modulate, noise, random_bytes, run
 
 from gnuradio import blocks, digital, voronoi
 from gnuradio.filter import firdes
-from gnuradio.voronoi.advice import frame_sizes, modem_snr_db
+from gnuradio.voronoi.advice import frame_sizes, needed_snr_db, rungs, working_snr_db
 from gnuradio.voronoi.channels import Awgn, Radio
+from gnuradio.voronoi.lab.on_air import cross
 
 SCHEMES = {"trellis-7-reliable": 16.4, "trellis-9-reliable": 22.4, "trellis-12-reliable": 31.4}
+
+FAULTS = {
+    "transmitter's image": {"tx_image_db": -20},
+    "receiver's image": {"rx_image_db": -20},
+    "leak": {"leak_db": -10},
+    "tone": {"tone_db": -10},
+    "clicks": {"click_db": 15},
+    "offset": {"carrier_offset": -0.5, "sps": 2.4},
+    "drift": {"carrier_drift": 150 / 24e3**2},
+    "steps": {"agc_step_db": 3},
+    "late echo": {"echo_db": -6, "echo_symbols": 6},
+    "early echo": {"echo_db": -6, "echo_symbols": -6},
+    "together": {
+        "tx_image_db": -28,
+        "rx_image_db": -25,
+        "leak_db": -20,
+        "tone_db": -20,
+        "click_db": 12,
+        "carrier_offset": -0.2,
+        "carrier_drift": 1e-7,
+        "agc_step_db": 1.5,
+        "agc_symbols": 60_000,
+        "echo_db": -12,
+        "echo_symbols": -3.3,
+    },
+}
+
+# A setting, its steps, other settings, and the dB that the fault must cost.
+LIMITS = [
+    ("tx_image_db", [-20, -17, -14, -11, -8], {}, 0),
+    ("rx_image_db", [-20, -17, -14, -11, -8], {}, 0),
+    ("leak_db", [-10, -7, -4, -1, 2], {}, 0),
+    ("tone_db", [-10, -7, -4, -1, 2], {}, 0),
+    ("click_symbols", [8000, 4000, 2000, 1000, 500, 250], {"click_db": 15}, 0),
+    ("click_db", [15, 20, 25, 30], {"adc_gain_db": -20, "bits": 16, "dc": 0.002}, 0),
+    ("carrier_offset", [0.5, 0.55, 0.6, 0.65, 0.7, 0.8], {"sps": 4}, 0),
+    ("carrier_drift", [n * 150 / 24e3**2 for n in (1, 2, 3, 4, 5)], {"sps": 4}, 0),
+    ("agc_step_db", [3, 4.5, 6, 9, 12], {}, 0),
+    ("agc_symbols", [20_000, 10_000, 5000, 2500, 1250], {"agc_step_db": 3}, 0),
+    ("echo_symbols", [6, 7, 8, 9, 10, 11], {"echo_db": -6}, 1.3),
+    ("echo_symbols", [-6, -7, -8, -9, -10, -11], {"echo_db": -6}, 1.3),
+    ("echo_db", [-6, -5, -4, -3, -2], {"echo_symbols": 2}, 4),
+    ("clock_ppm", [100, 200, 300, 400, 500], {}, 0),
+    ("phase_walk", [0.001, 0.002, 0.004, 0.008, 0.016], {}, 0),
+]
 
 
 def ideal_losses(name, snr_db, frames):
@@ -33,52 +81,144 @@ def frames_received(source):
 
 
 def signal_of(name, frames):
-    return modulate(random_bytes(frames * voronoi.scheme(name).payload_bytes), name)
+    """One block to a frame."""
+    data = random_bytes(frames * voronoi.modem_tx(name, frame_symbols=1).frame_bytes)
+    return modulate(data, name, frame_symbols=1)
 
 
-def threshold(loses_too_many, below_db):
-    low, high = below_db, below_db + 1.6
-    for _ in range(6):
+def threshold(loses_too_many, below_db, span_db=1.6, steps=6):
+    low, high = below_db, below_db + span_db
+    for _ in range(steps):
         middle = (low + high) / 2
         low, high = (middle, high) if loses_too_many(middle) else (low, middle)
     return (low + high) / 2
 
 
-def measure_loss(name, frames=60):
-    signal, allowed = signal_of(name, frames), frames // 10
+def modem_threshold(scheme, radio, below_db, frames=10, **search):
+    """Where a tenth of a stream's frames are lost."""
 
-    def modem_threshold(radio):
-        def fails(snr_db):
-            source = blocks.vector_source_c(radio.apply(signal, snr_db, seed=0))
-            return frames - frames_received(source) > allowed
+    def fails(snr_db):
+        return cross(scheme, radio, snr_db, frames, seed=1).lost > frames // 10
 
-        return threshold(fails, SCHEMES[name])
+    return threshold(fails, below_db, **search)
 
-    ideal = threshold(lambda snr_db: ideal_losses(name, snr_db, frames) > allowed, SCHEMES[name])
+
+def measure_loss(frames=20):
+    for name, below_db in SCHEMES.items():
+        # A frame has four blocks.
+        ideal = threshold(
+            lambda db, name=name: ideal_losses(name, db, 4 * frames) > frames // 10, below_db
+        )
+        modem = modem_threshold(name, Radio(), below_db, frames)
+        print(f"{name}: {ideal:.2f} dB on the ideal link, {modem:.2f} dB on the modem")
+
+
+def measure_hardware():
+    schemes = [voronoi.scheme(name) for name in ("ladder-1.20", "ladder-4.36", "ladder-8.23")]
+
+    def thresholds(settings):
+        radio = Radio(**settings)
+        return np.array(
+            [
+                modem_threshold(s, radio, s.needed_snr_db - 0.8, span_db=3.2, steps=7)
+                for s in schemes
+            ]
+        )
+
+    print(*schemes)
+    clean = thresholds({})
+    for name, settings in FAULTS.items():
+        print(f"{name}: costs", *(f"{db:.2f}" for db in thresholds(settings) - clean), flush=True)
     print(
-        f"{name}: 10% of frames are lost at {ideal:.2f} dB on the ideal link, "
-        f"{modem_threshold(Radio()):.2f} dB on the modem, "
-        f"{modem_threshold(Radio(echo_db=-15)):.2f} dB with an echo"
+        "an ideal linear equalizer:",
+        *(f"{echo_cost_db(s.needed_snr_db, 0.5):.2f}" for s in schemes),
     )
 
 
-def measure_ladder(samples=10_000_000):
-    """Each rung at exactly the SNR from which it is advised."""
+def echo_cost_db(needed_db, echo):
+    """What the direct path's SNR must rise by, for an echo of whole symbols."""
+
+    def after_db(snr_db):
+        power = np.abs(1 + echo * np.exp(2j * np.pi * np.arange(256) / 256)) ** 2
+        return 10 * np.log10(1 / np.mean(1 / (1 + power * 10 ** (snr_db / 10))) - 1)
+
+    return threshold(lambda db: after_db(db) < needed_db, needed_db - 3, 6, 12) - needed_db
+
+
+def measure_limits(frames=10):
+    """The last step of each fault at which no frame is lost, 1 dB above the advised SNR."""
+    for name in ("ladder-4.36", "ladder-8.23"):
+        (rung,) = (rung for rung in rungs() if rung.name == name)
+        for field, steps, others, more_db in LIMITS:
+
+            def holds(value, field=field, others=others, more_db=more_db, rung=rung):
+                # So much drift soon turns back, and no frame survives the turn.
+                count = 2 if field == "carrier_drift" else frames
+                snr_db = needed_snr_db(rung, modem=True) + 1 + more_db
+                return not cross(
+                    rung.name, Radio(**others, **{field: value}), snr_db, count, 2
+                ).lost
+
+            held = list(itertools.takewhile(holds, steps))
+            last = held[-1] if held else None
+            print(name, field, others, last, "or beyond" * (len(held) == len(steps)), flush=True)
+
+
+def measure_amplifier(blocks_sent=12):
+    """The saturation power over the noise at the best back-off, where 10 of 12 blocks decode."""
+    for bits in (10, 8, 6):
+        schemes = [voronoi.scheme(f"qam-{1 << bits}-reliable")]
+        schemes += [
+            voronoi.scheme(f"trellis-{bits}-reliable", shaping=s) for s in ("power", "peak")
+        ]
+        for scheme in schemes:
+            link = Amplified(scheme, blocks_sent)
+            below_db = working_snr_db(scheme) - 0.5
+
+            def on_modem(backoff_db, snr_db, scheme=scheme):
+                radio = Radio(sps=4, saturation_db=backoff_db)
+                return cross(scheme, radio, snr_db, blocks_sent, 1, frame_symbols=1).lost
+
+            for receiver, losses in ("plain", link.losses), ("modem", on_modem):
+                needs = {}
+                for backoff_db in np.arange(bits / 2 - 2, bits / 2 + 7):
+
+                    def fails(db, backoff_db=backoff_db, losses=losses):
+                        return losses(backoff_db, db) > blocks_sent // 6
+
+                    # Past this span a back-off is far from the best one.
+                    if not fails(below_db + 6.4):
+                        needs[backoff_db] = backoff_db + threshold(fails, below_db, 6.4, 7)
+                    if len(needs) > 1 and needs.get(backoff_db, 0) > min(needs.values()):
+                        break
+                best = min(needs, key=needs.get)
+                print(
+                    f"{scheme.name}, {scheme.shaping}, {receiver} receiver: {needs[best]:.2f} dB "
+                    f"at a back-off of {best:g} dB, leaking {link.leakage_db(best):.1f} dB; "
+                    f"{link.leakage_db(8):.1f} dB at 8",
+                    flush=True,
+                )
+
+
+def measure_ladder(samples=4_000_000):
+    """Rungs at exactly the SNR from which they are advised, one block to a frame if short."""
     for size in frame_sizes():
-        for snr_db in (3, 8, 16, 25, 34):
-            scheme = voronoi.fastest_reliable_scheme(snr_db, modem=True, frame_samples=size)
-            snr_db, frames = modem_snr_db(scheme.needed_snr_db), min(samples // size, 1000)
-            data = random_bytes(frames * scheme.payload_bytes)
-            signal = modulate(data, scheme)
-            got = Reception(Radio().apply(signal, snr_db, seed=3))
-            sent = Reception(signal).status.frames_received
-            print(
-                f"{scheme.name} at {snr_db:.2f} dB: {got.status.frames_received} of {sent} frames"
+        short = {"frame_symbols": 1} if size < 32000 else {}
+        frames, lost = min(samples // size, 500) // (1 if short else 4), []
+        for rung in rungs(size)[2:-2:4]:
+            lost.append(
+                cross(rung.name, Radio(), needed_snr_db(rung, modem=True), frames, 3, **short).lost
             )
+        print(
+            f"{size} samples: {sum(lost)} of {frames * len(lost)} lost, at most {max(lost)} of "
+            f"{frames}",
+            flush=True,
+        )
 
 
-def measure_speed(name, frames=100, passes=5):
-    samples = Radio().apply(signal_of(name, frames), SCHEMES[name] + 1.5, seed=0)
+def measure_speed(name, frames=25, passes=5):
+    signal = modulate(random_bytes(frames * voronoi.modem_tx(name).frame_bytes), name)
+    samples = Radio().apply(signal, SCHEMES[name] + 1.5, seed=0)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "signal.cf32"
         samples.tofile(path)
@@ -122,12 +262,18 @@ def _best_snr_db(received, sent):
     return -10 * np.log10(np.mean(np.abs(received / gain - aligned) ** 2))
 
 
+TABLES = {
+    "loss": measure_loss,
+    "hardware": measure_hardware,
+    "limits": measure_limits,
+    "amplifier": measure_amplifier,
+    "ladder": measure_ladder,
+    "speed": lambda: list(map(measure_speed, SCHEMES)),
+    "stock": measure_stock,
+}
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="+", choices=["loss", "speed", "stock", "ladder"])
+    parser.add_argument("tables", nargs="+", choices=TABLES)
     for table in parser.parse_args().tables:
-        if table in ("stock", "ladder"):
-            measure_stock() if table == "stock" else measure_ladder()
-            continue
-        for scheme_name in SCHEMES:
-            (measure_loss if table == "loss" else measure_speed)(scheme_name)
+        TABLES[table]()

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running the modem's blocks on arrays."""
 
+import contextlib
+
 import flow
 import numpy as np
 
@@ -44,6 +46,16 @@ def modulate(data, scheme=QUICK, **settings):
     sink = blocks.vector_sink_c()
     run(byte_source(data), voronoi.modem_tx(scheme, **settings), sink)
     return np.array(sink.data(), np.complex64)
+
+
+@contextlib.contextmanager
+def running(flowgraph):
+    flowgraph.start()
+    try:
+        yield
+    finally:
+        flowgraph.stop()
+        flowgraph.wait()
 
 
 def messages(store):

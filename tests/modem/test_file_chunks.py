@@ -65,7 +65,9 @@ def test_a_file_that_changes_under_the_sender_is_reported(tmp_path):
         list(read_chunks(path, manifest))
 
 
-@given(st.integers(0, 2), st.integers(0, 2**64 - 1) | st.integers(0, 99), st.integers(0, 12))
+@given(
+    st.sampled_from([0, 1, 3]), st.integers(0, 2**64 - 1) | st.integers(0, 99), st.integers(0, 12)
+)
 def test_a_chunk_with_a_good_crc_still_stays_inside_its_file(version, length, index):
     body = b"VRNF%c" % version + length.to_bytes(8, "big") + bytes(35) + bytes([index]) + bytes(10)
     chunk = body + zlib.crc32(body).to_bytes(4, "big")

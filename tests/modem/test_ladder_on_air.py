@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The ladder through the modem."""
 
+import json
+
 import numpy as np
 import pytest
 from modem_helpers import Reception, modulate, random_bytes
@@ -21,7 +23,7 @@ def test_the_receiver_learns_every_rung_from_the_header(size):
 
 
 @pytest.mark.parametrize("size", [None, 2048])
-@pytest.mark.parametrize("snr_db", [3, 8, 15, 25, 34])
+@pytest.mark.parametrize("snr_db", [2, 8, 15, 25, 34])
 def test_the_advised_rung_crosses_a_radio(snr_db, size):
     scheme = voronoi.fastest_reliable_scheme(snr_db, modem=True, frame_samples=size)
     data = random_bytes(6 * scheme.payload_bytes)
@@ -37,3 +39,15 @@ def test_send_chooses_by_snr(tmp_path, capsys):
     assert (tmp_path / "copy").read_bytes() == (tmp_path / "sent").read_bytes()
     assert main(["send", sent, "--to", signal, "--snr", "-5"]) == 2
     assert "no reliable scheme works at -5 dB on the modem" in capsys.readouterr().err
+
+
+def test_goodput_is_within_its_distance_of_shannon(tmp_path, capsys):
+    plot = tmp_path / "staircase.png"
+    assert (
+        main(["goodput", "--snr", "8:33:1.25", "--frames", "1", "--json", "--plot", str(plot)]) == 0
+    )
+    points = json.loads(capsys.readouterr().out)
+    gaps = [point["snr_db"] - 10 * np.log10(2 ** point["bits"] - 1) for point in points]
+    assert gaps == pytest.approx([point["gap_db"] for point in points])
+    assert len(gaps) == 21 and 1 < np.mean(gaps) < 1.7 and max(gaps) < 2.4
+    assert plot.stat().st_size > 10_000

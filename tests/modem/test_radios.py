@@ -5,6 +5,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from transfers import DATA, PROGRAM, arrives, file_to_send, finished, outcome, process  # noqa: F401
 
@@ -130,11 +131,22 @@ class TestSimulatedDriver:
         status, errors = finished(f"send sent --to {simulated(',queue=500')}")
         assert (status, "underflow" in errors) == (0, True)
 
+    def test_a_radio_gets_peak_shaping_and_parity_by_default(self):
+        def on_air(options):
+            Path("air").unlink(missing_ok=True)
+            assert finished(f"send sent --to {simulated()} --gain 10 {options}")[0] == 0
+            return np.trim_zeros(np.fromfile("air", np.complex64))
+
+        usual = on_air("")
+        assert np.array_equal(usual, on_air("--shaping peak --backoff 8 --redundancy 10"))
+        assert len(usual) > len(on_air("--redundancy 0"))
+
     def test_an_overflow_explains_the_missing_frame_and_a_repeat_mends_it(self):
         assert finished(f"send sent --to {simulated()} --gain 10 --repeat 2")[0] == 0
         receive = "receive --gain 20 --out got --timeout 2 --from "
         status, errors = finished(receive + simulated(",overflow_at=370000,stall_after=620000"))
         assert status == 1
         assert "missing: 1" in errors and "overflow once" in errors
+        Path("got.partial.log").unlink()
         one_message(finished(receive + simulated(",overflow_at=370000")), 0, "overflow once")
         assert Path("got").read_bytes() == DATA

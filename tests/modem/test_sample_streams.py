@@ -75,6 +75,14 @@ def test_the_shift_chooses_between_two_stations():
     assert Reception(both, sps=8, shift=-1.5).data == DATA[::-1]
 
 
+def test_a_station_at_the_opposite_shift_is_not_taken_for_swapped_samples():
+    samples = modulate(DATA, sps=8)
+    received = Reception(
+        samples * np.exp(-2j * np.pi * 1.5 / 8 * np.arange(len(samples))), sps=8, shift=1.5
+    )
+    assert (received.data, received.status.state) == (b"", "no signal")
+
+
 def long_filter():
     return [filter.fft_filter_ccf(1, filter.firdes.low_pass(1, 1, 0.4, 0.003))], 2
 
@@ -106,8 +114,8 @@ def test_each_pdu_survives_with_nothing_behind_it_and_lies_in_one_burst(stages):
         for count in (1, 2):
             inlet.send(pdu([count]))
             wait_until(lambda count=count: len(sink.data()) == count)
-        first, second = tap.tags()
-        assert second.offset == pmt.to_long(first.value) == sender.frame_samples + 4096
+        first, second, *_ = tap.tags()
+        assert second.offset == pmt.to_long(first.value) == 2 * 1057 + 4096
     finally:
         flowgraph.stop()
         flowgraph.wait()

@@ -15,18 +15,28 @@ from modem_helpers import QUICK, Reception, byte_source, modulate, random_bytes,
 from gnuradio import blocks, voronoi
 from gnuradio.voronoi._native import possible_scheme_names
 from gnuradio.voronoi.modem.chunks import Manifest, pack_chunk
+from gnuradio.voronoi.modem.erasure import parity_of
 from gnuradio.voronoi.modem.scheme_ids import legacy_scheme_id, names_by_id, scheme_id
 
 PAGE = Path(__file__).parents[2] / "docs" / "modem-format.md"
 
 
-def reference_frame(name, number, data, sps=2, version=1):
+def reference_frame(name, number, data, sps=2, version=1, period=32, correctable=0, packets=False):
     scheme = voronoi.scheme(name)
-    padded = data + bytes(-len(data) % scheme.payload_bytes)
+    size = scheme.payload_bytes - 4 * correctable
+    data = wire_format.joined(data, size) if packets else data
+    parts = [data[first : first + size].ljust(size, b"\0") for first in range(0, len(data), size)]
+    if correctable:
+        parts = [wire_format.with_burst_parity(part, correctable) for part in parts]
     sink = blocks.vector_sink_c()
-    run(byte_source(wire_format.scramble(padded, number)), voronoi.transmitter(scheme), sink)
-    header = wire_format.header(name, number, len(data), len(sink.data()), version)
-    return wire_format.shape(wire_format.frame_symbols(header, sink.data()), sps)
+    run(
+        byte_source(wire_format.scramble(b"".join(parts), number)),
+        voronoi.transmitter(scheme),
+        sink,
+    )
+    flags = wire_format.flags(period, correctable > 0, packets) if version > 1 else 0
+    header = wire_format.header(name, number, len(data), len(sink.data()), version, flags)
+    return wire_format.shape(wire_format.frame_symbols(header, sink.data(), period), sps)
 
 
 def test_the_page_lists_these_vectors():
@@ -39,7 +49,13 @@ def test_the_page_lists_these_vectors():
         wire_format.scramble(bytes(16), 7).hex(),
         header.hex(),
         "".join(map(str, wire_format.header_pairs(header)[:32])),
+        wire_format.header(
+            "ladder-5.37", 7, 1000, 32256, 2, wire_format.flags(128, True, True)
+        ).hex(),
+        wire_format.with_burst_parity(b"abc", 7)[3:].hex(),
+        wire_format.joined([b"0123456789abcdef", b"x"], 16).hex(),
         chunk.hex(),
+        pack_chunk(Manifest(7, bytes(range(32)), 4, 1), 2, parity_of([b"abcd", b"efg\0"], 2)).hex(),
     ]
 
 
@@ -47,14 +63,43 @@ def test_the_page_lists_these_vectors():
     ("name", "sps"),
     [("trellis-7-reliable", 2), ("e8-24-gray-uncoded", 5), ("qam-64-gray", 3), ("e8-48-sp", 2)],
 )
-def test_the_transmitter_follows_the_page(name, sps):
-    size = voronoi.modem_tx(name).frame_bytes
+def test_version_1_follows_the_page(name, sps):
+    size = voronoi.modem_tx(name, wire_format=1).frame_bytes
     data = random_bytes(size + 100)
     expected = np.concatenate(
         [reference_frame(name, 0, data[:size], sps), reference_frame(name, 1, data[size:], sps)]
     )
-    samples = modulate(data, name, sps=sps, backoff_db=20)
+    samples = modulate(data, name, sps=sps, backoff_db=20, wire_format=1)
     np.testing.assert_allclose(10 * samples, np.pad(expected, (0, 2048 * sps)), atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "period", "correctable"),
+    [
+        ("ladder-4.36", 128, 29),
+        ("ladder-1.20", 32, 0),
+        ("ladder-2.28", 64, 0),
+        ("e8-24-hybrid", 128, 0),
+    ],
+)
+def test_version_2_follows_the_page(name, period, correctable):
+    data = random_bytes(voronoi.scheme(name).payload_bytes + 101)
+    expected = reference_frame(name, 0, data, 2, 2, period, correctable)
+    np.testing.assert_allclose(
+        10 * modulate(data, name, backoff_db=20, tail=0), expected, atol=0.01
+    )
+
+
+def test_packets_that_are_built_from_the_page_come_out():
+    packets = [random_bytes(size, size) for size in (1, 9000, 3, 1500, 40)]
+    name = voronoi.ladder(8192)[14].name
+    received = Reception(reference_frame(name, 5, packets, 2, 2, 16, 7, packets=True))
+    assert [data.tobytes() for _, data in received.pdus] == packets
+
+
+def test_the_two_versions_may_follow_each_other():
+    samples = [modulate(bytes([version]), wire_format=version) for version in (1, 2, 1)]
+    assert Reception(np.concatenate(samples)).data == b"\1\2\1"
 
 
 def test_frame_numbers_wrap_and_gaps_count_as_missed():
@@ -65,9 +110,9 @@ def test_frame_numbers_wrap_and_gaps_count_as_missed():
 
 
 def test_another_version_is_named_and_not_delivered():
-    received = Reception(reference_frame(QUICK, 0, b"hi", version=2))
+    received = Reception(reference_frame(QUICK, 0, b"hi", version=3))
     assert (received.data, received.status.state) == (b"", "unknown version")
-    assert "version 2" in received.status.text
+    assert "version 3" in received.status.text
 
 
 def test_every_name_has_an_id_of_its_own():
@@ -86,8 +131,8 @@ def test_the_id_of_a_changed_scheme_is_that_of_its_signal():
 
 @pytest.mark.parametrize("name", ["trellis-7-reliable", "bw16-92-gray", "e8-24-gray-uncoded"])
 @pytest.mark.parametrize("frame", ["normal", "short"])
-def test_framing_costs_at_most_five_percent(name, frame):
+@pytest.mark.parametrize(("version", "most"), [(1, 1.049), (2, 1.019)])
+def test_framing_costs_little(name, frame, version, most):
     scheme = voronoi.scheme(name, frame=frame)
-    modem = voronoi.modem_tx(scheme)
-    payload_samples = 2 * modem.frame_bytes // scheme.payload_bytes * scheme.frame_samples
-    assert 1 < modem.frame_samples / payload_samples < 1.049
+    modem = voronoi.modem_tx(scheme, wire_format=version)
+    assert 1 < modem.frame_samples / 2 / (8 * modem.frame_bytes / scheme.rate) < most

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """docs/modem-format.md in NumPy, sharing no code with the modem."""
 
+import functools
 import struct
 import zlib
 
@@ -38,10 +39,52 @@ def scramble(data, number):
     return (np.frombuffer(data, np.uint8) ^ random_bytes(seed, len(data))).tobytes()
 
 
-def header(name, number, length, symbols, version=1):
-    fields = struct.pack(">BIII", version, zlib.crc32(name.encode()), number, length)
-    fields += symbols.to_bytes(3, "big")
+def header(name, number, length, symbols, version=1, flags=0):
+    fields = struct.pack(">BIIB", version, zlib.crc32(name.encode()), number, flags)
+    fields += length.to_bytes(3, "big") + symbols.to_bytes(3, "big")
     return fields + struct.pack(">I", zlib.crc32(fields))
+
+
+def flags(pilot_period, burst_code=False, packets=False):
+    return pilot_period.bit_length() - 4 | 8 * burst_code | 16 * packets
+
+
+@functools.cache
+def _field():
+    powers = [1]
+    for _ in range(65534):
+        powers.append(powers[-1] << 1 ^ 0x1002D * (powers[-1] >> 15))
+    logs = np.zeros(65536, int)
+    logs[powers] = range(65535)
+    return np.array(powers), logs
+
+
+def _times(words, factor):
+    powers, logs = _field()
+    return np.where((words > 0) & (factor > 0), powers[(logs[words] + logs[factor]) % 65535], 0)
+
+
+def with_burst_parity(data, correctable):
+    generator = np.array([1])
+    for root in _field()[0][1 : 2 * correctable + 1]:
+        generator = np.append(generator, 0) ^ np.append(0, _times(generator, root))
+    rest = np.zeros(2 * correctable, int)
+    for word in np.frombuffer(bytes(len(data) % 2) + data, ">u2"):
+        rest = np.append(rest[1:], 0) ^ _times(generator[1:], rest[0] ^ word)
+    return data + rest.astype(">u2").tobytes()
+
+
+def joined(packets, block_bytes):
+    """Packets as a frame's payload."""
+    stream = b"".join(len(packet).to_bytes(3, "big") + packet for packet in packets)
+    starts = np.cumsum([0, *(3 + len(packet) for packet in packets[:-1])])
+    payload = stream[:block_bytes]
+    for first in range(block_bytes, len(stream), block_bytes - 3):
+        inside = [int(start) - first for start in starts if 0 <= start - first < block_bytes - 3]
+        payload += (
+            min(inside, default=0xFFFFFF).to_bytes(3, "big") + stream[first:][: block_bytes - 3]
+        )
+    return payload
 
 
 def header_pairs(header_bytes):
@@ -50,9 +93,9 @@ def header_pairs(header_bytes):
     return np.resize(2 * first + second, 341) ^ (random_bytes(0x48454144, 341) >> 6)
 
 
-def frame_symbols(header_bytes, payload):
+def frame_symbols(header_bytes, payload, pilot_period=32):
     body = np.concatenate([qpsk(header_pairs(header_bytes)), payload])
-    ends = [*range(31, len(body), 31), len(body)]
+    ends = [*range(31, 341, 31), *range(341, len(body), pilot_period - 1), len(body)]
     body = np.insert(body, ends, qpsk(pilot_pairs(len(ends))))
     return np.concatenate([np.zeros(24), preamble(), body, np.zeros(24)])
 

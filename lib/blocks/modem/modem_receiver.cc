@@ -47,7 +47,7 @@ struct job {
         detected.snr_db = payload.snr_db.value_or(detected.snr_db);
         result = payload.is_whole ? outcome::succeeded : outcome::failed;
         if (!payload.is_whole) {
-            why = diagnose(frame, payload, *scheme.first, detected);
+            why = diagnose(frame, payload, scheme.first, detected);
         }
         packets = std::move(payload.packets);
     }

@@ -11,10 +11,10 @@ namespace {
 // Rounding an instant to this grid leaves an error 60 dB below the signal.
 constexpr double phases_per_symbol = 512;
 
-filter_bank shifted_pulses(double sps)
+filter_bank shifted_pulses(double sps, size_t symbols)
 {
     const double phases = std::floor(phases_per_symbol / sps);
-    const double reach = matched_filter::reach * sps;
+    const double reach = static_cast<double>(symbols) * sps;
     const double half = 4 * std::ceil(reach / 4); // the bank's length is a multiple of 8
     return {static_cast<size_t>(phases), static_cast<size_t>(2 * half),
             [=](size_t phase, size_t tap) {
@@ -50,8 +50,8 @@ void conjugate(std::vector<sample>& samples)
     }
 }
 
-matched_filter::matched_filter(double sps)
-    : d_sps(checked_sps(sps)), d_bank(std::make_shared<filter_bank>(shifted_pulses(d_sps)))
+matched_filter::matched_filter(double sps, size_t reach)
+    : d_sps(checked_sps(sps)), d_bank(std::make_shared<filter_bank>(shifted_pulses(d_sps, reach)))
 {
 }
 

@@ -18,10 +18,10 @@ void conjugate(std::vector<sample>& samples);
 class matched_filter
 {
 public:
-    // How far the filter looks to each side, in symbols.
-    static constexpr size_t reach = 12;
+    // How far the filter looks to each side, in symbols, for an error 55 dB down.
+    static constexpr size_t full_reach = 12;
 
-    explicit matched_filter(double sps);
+    explicit matched_filter(double sps, size_t reach = full_reach);
 
     double sps() const { return d_sps; }
 

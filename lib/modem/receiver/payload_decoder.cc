@@ -91,7 +91,7 @@ public:
         }
 
         bool is_good = attempt(symbols, mask, bytes);
-        note_snr(symbols);
+        const double first_noise = noise_at_points(symbols);
         for (int retry = 0, planes = -1; !is_good && retry < most_retries; ++retry) {
             // Another try needs something new to go on.
             const bool has_news = d_report.planes > 0
@@ -104,6 +104,12 @@ public:
             refine(planes);
             is_good = attempt(symbols, mask, bytes);
         }
+        // The first look missed whatever distortion carried a peak as far as another point.
+        const double noise =
+            std::max(first_noise,
+                     d_result.distortion > 0 ? noise_at_points(symbols) + d_result.distortion : 0);
+        d_noise_sum += noise;
+        d_measured += noise > 0 ? 1 : 0;
         d_result.lost_to_bursts = d_result.lost_to_bursts || (!is_good && d_report.planes >= 2);
         return is_good;
     }
@@ -129,10 +135,11 @@ private:
                            d_format.burst_code->correct(bytes, d_format.bytes));
     }
 
-    void note_snr(const std::vector<sample>& symbols)
+    // Of the last attempt, or 0 if its points do not tell.
+    double noise_at_points(const std::vector<sample>& symbols) const
     {
         if (d_report.planes == 0 || !(d_report.snr_db > least_snr_db_from_points)) {
-            return;
+            return 0;
         }
         const double noise = std::pow(10, -d_report.snr_db / 10);
         // Peak shaping sends more power than the grid's size implies.
@@ -141,8 +148,7 @@ private:
                 ? energy_of(symbols.data(), symbols.size()) / static_cast<double>(symbols.size()) -
                       noise
                 : 1;
-        d_noise_sum += noise / std::clamp(power, 0.5, 2.0);
-        ++d_measured;
+        return noise / std::clamp(power, 0.5, 2.0);
     }
 
     const scheme& d_scheme;

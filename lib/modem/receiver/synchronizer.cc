@@ -14,7 +14,14 @@ namespace {
 // is delivered even if nothing follows it.
 constexpr double before = guard_symbols;
 constexpr double after = guard_symbols - 3;
-static_assert(after > matched_filter::reach);
+static_assert(after > matched_filter::full_reach);
+
+// A short pulse halves the search's work for 0.05 dB, but lets in a station on the next channel. So
+// it serves only where the samples have no room for one.
+size_t search_reach(double sps) { return sps < 2.5 ? 2 : matched_filter::full_reach; }
+
+// A carrier further than this from the centre belongs to another station. In radians a symbol.
+constexpr double most_offset = 1.5 * pi;
 
 // The search starts early, so that it also finds a preamble at the very first sample.
 constexpr double head_start = 4;
@@ -46,7 +53,8 @@ std::vector<double> bands_around(double centre)
 
 synchronizer::synchronizer(double sps, double shift)
     : d_sps(sps), d_centre(2 * pi * shift), d_bands(bands_around(d_centre)), d_blank(sps),
-      d_signal(d_blank), d_search_from(-samples_in(head_start))
+      d_signal(d_blank), d_search_signal(sps, search_reach(sps)),
+      d_search_from(-samples_in(head_start))
 {
     if (!(std::abs(shift) <= sps / 2)) {
         refuse("the shift must be within half the sample rate, which is ", sps / 2,
@@ -104,8 +112,13 @@ std::optional<detection> synchronizer::search()
     normalize(samples);
     double strongest = 0;
     for (const double band : d_bands) {
-        d_signal.load(samples, origin, {band, 0});
-        if (const auto match = find_preamble(d_signal); match && match->strength > strongest) {
+        // The bands for swapped samples come last, and only if the others have nothing.
+        if (d_candidate && std::abs(band - d_centre) > most_offset) {
+            break;
+        }
+        d_search_signal.load(samples, origin, {band, 0});
+        if (const auto match = find_preamble(d_search_signal);
+            match && match->strength > strongest) {
             strongest = match->strength;
             d_candidate =
                 candidate{from + match->time * d_sps, band + match->frequency, std::nullopt};
@@ -139,7 +152,8 @@ std::optional<detection> synchronizer::read_header()
     auto [samples, origin] = copy(found.origin, payload_start);
     normalize(samples);
     found.start = acquire(d_signal, samples, origin, found.frequency);
-    if (!found.start) {
+    if (!found.start ||
+        (!found.start->mirrored && std::abs(found.start->frequency - d_centre) > most_offset)) {
         resume_search(0.5);
         return std::nullopt;
     }

@@ -35,7 +35,7 @@ double clipping_power(double share) { return share / (1 - 0.8 * std::log(share))
 
 fault diagnose(const recovered_frame& frame,
                const decoded_payload& payload,
-               const scheme& scheme,
+               const scheme::sptr& scheme,
                detection& detected)
 {
     const head_symptoms head = examine_head(frame);
@@ -49,22 +49,30 @@ fault diagnose(const recovered_frame& frame,
     const bool fades = pilots.fade_db > least_fade_db;
     const double equalized_noise = head.noise * (fades ? std::min(pilots.head_level, 1.0) : 1);
     const double noise = equalized_noise / frame.echo_noise_gain;
-    const double distortion =
-        payload.distortion > 0 ? payload.distortion : distortion_at_pilots(frame);
-    if (!payload.snr_db) {
-        detected.snr_db = snr_db_of(std::pow(10, -detected.snr_db / 10) + distortion);
+    // With few planes decoded, the fit takes the worst peaks for other points and misses them.
+    const double distortion = std::max(payload.distortion, distortion_undecoded(frame, scheme));
+    if (distortion > 0) {
+        detected.snr_db = std::min(detected.snr_db, snr_db_of(equalized_noise + distortion));
     }
-    const double phase_noise = std::max(head.phase_noise, fades ? 0 : pilots.phase_noise);
+    // A walk's error grows with the distance between anchors, until the pilots lose it altogether.
+    const double walk =
+        head.phase_noise > head.noise
+            ? std::max(head.phase_noise * static_cast<double>(frame.layout.pilot_period) /
+                           head_group,
+                       pilots.error)
+            : head.phase_noise;
+    const double phase_noise = std::max(walk, fades ? 0 : pilots.phase_noise);
     const double echoes = equalized_noise - noise + head.far_echoes;
     const double notch = notch_width(frame);
     // The pilots' own chance, and what tracking the gain adds.
-    const double usual = 1.3 * (equalized_noise + head.narrowband + head.far_echoes) + phase_noise;
+    const double usual =
+        1.3 * (equalized_noise + head.narrowband + head.far_echoes) + phase_noise + distortion;
     const double later = std::max(pilots.error - usual, 0.0);
     const double unequal = head.narrowband + (fades ? 0 : later);
     const double clipped = detected.level.clipped;
 
     std::vector<std::pair<double, fault>> suspects{
-        {phase_noise, {cause::phase_noise, std::sqrt(phase_noise)}},
+        {phase_noise, {cause::phase_noise, std::sqrt(std::min(phase_noise, pilots.error))}},
         {echoes, {cause::echoes, below_db(noise / (noise + echoes))}},
         {fades ? later : 0, {cause::fading, pilots.fade_db}}};
     if (clipped > least_clipping) {
@@ -85,10 +93,10 @@ fault diagnose(const recovered_frame& frame,
         *std::max_element(suspects.begin(), suspects.end(),
                           [](const auto& a, const auto& b) { return a.first < b.first; });
 
-    const double needed_db = needed_snr(scheme).most_db;
+    const double needed_db = needed_snr(*scheme).most_db;
     const bool noise_is_enough =
         below_db(noise) <
-        needed_db + noise_margin_db + short_block_margin_db / std::sqrt(scheme.frame_samples());
+        needed_db + noise_margin_db + short_block_margin_db / std::sqrt(scheme->frame_samples());
     if (noise_is_enough && noise > power &&
         !(payload.lost_to_bursts && below_db(noise) > needed_db)) {
         return {cause::noise, std::max(detected.snr_db, min_snr_db - 1)};

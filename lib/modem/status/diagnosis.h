@@ -33,7 +33,7 @@ struct fault {
 // detection's SNR.
 fault diagnose(const recovered_frame& frame,
                const decoded_payload& payload,
-               const scheme& scheme,
+               const scheme::sptr& scheme,
                detection& detected);
 
 // The same where no header could be read.

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/status/symptoms.h"
 
+#include "link/frame_encoder.h"
 #include "modem/estimators/distortion.h"
 #include "modem/filters/spectrum.h"
 
+#include <array>
 #include <numeric>
 
 namespace gr::voronoi::modem {
@@ -60,6 +62,61 @@ double far_echo_power(const std::vector<sample>& errors, const std::vector<known
         }
     }
     return sum;
+}
+
+// The means of the power and of its square and cube.
+std::array<double, 3> moments_of(const std::vector<sample>& symbols, size_t first)
+{
+    std::array<double, 3> sums{};
+    const auto count = static_cast<double>(symbols.size() - first);
+    for (size_t i = first; i < symbols.size(); ++i) {
+        const double power = std::min(std::norm(symbols[i]), 12.0F);
+        sums = {sums[0] + power / count, sums[1] + power * power / count,
+                sums[2] + power * power * power / count};
+    }
+    return sums;
+}
+
+// Pilots miss the highest peaks, but the payload shows that it has fewer than its scheme sends.
+//
+// A distortion a x |x|^2 changes the kurtosis k by 4 a v and has the power a^2 v, where v is the
+// third moment of the power less k^2.
+double distortion_from_peaks(const recovered_frame& frame, const scheme::sptr& scheme)
+{
+    constexpr size_t least_symbols = 8192;
+    constexpr double most_noise = 0.1;
+    // Peak shaping has few peaks to begin with. It shows in 6% more power, and pilots then serve.
+    constexpr double most_power = 1.03;
+    // What lands on a symbol's neighbours adds about as much again.
+    constexpr double whole_per_own = 2;
+
+    const double noise = frame.noise;
+    const auto seen = moments_of(frame.symbols, payload_start);
+    const double power = seen[0] - noise;
+    if (frame.layout.payload_symbols < least_symbols ||
+        !(noise < most_noise && power < most_power && power > 0.5)) {
+        return 0;
+    }
+    frame_encoder encoder(scheme);
+    std::vector<sample> usual;
+    for (uint32_t seed = 0; usual.size() < 2 * least_symbols; ++seed) {
+        usual.resize(usual.size() + scheme->frame_samples());
+        encoder.encode(scrambler(seed, scheme->payload_bytes()).data(),
+                       &usual[usual.size() - scheme->frame_samples()]);
+    }
+    const auto sent = moments_of(usual, 0);
+    const auto spread = [](const std::array<double, 3>& m) {
+        return m[2] / std::pow(m[0], 3) - std::pow(m[1] / (m[0] * m[0]), 2);
+    };
+    const double pilots = 1 / static_cast<double>(frame.layout.pilot_period);
+    const double expected = (1 - pilots) * sent[1] / (sent[0] * sent[0]) + pilots;
+    const double lack =
+        expected - (seen[1] - 4 * power * noise - 2 * noise * noise) / (power * power);
+    const double chance = 2 * std::sqrt(1 / static_cast<double>(usual.size()) +
+                                        1 / static_cast<double>(frame.symbols.size()));
+    return lack > 3 * chance + noise / 2
+               ? whole_per_own * lack * lack / (8 * (spread(sent) + spread(seen)) + 1e-3)
+               : 0;
 }
 
 // A stretch of pilots.
@@ -136,7 +193,13 @@ break_in(const std::vector<window>& windows, double head_error, double head_inpu
 head_symptoms examine_head(const recovered_frame& frame)
 {
     const auto& known = frame.known.known;
-    std::vector<sample> errors(frame.errors.begin(), frame.errors.begin() + payload_start);
+    // With a gain of its own, since whatever befell the pilots has pulled the frame's aside.
+    std::vector<sample> received(payload_start);
+    for (size_t i = 0; i < payload_start; ++i) {
+        received[i] = (frame.errors[i] + known[i].value) / frame.track.held_out[anchor_of(i)];
+    }
+    const auto errors =
+        errors_of(frame.known, received, track_gain(frame.known, received).held_out);
     double along = 0;
     double across = 0;
     // The header's symbols point four ways, so errors that favour one axis do not count as phase.
@@ -151,6 +214,8 @@ head_symptoms examine_head(const recovered_frame& frame)
     const double phase_noise = across > 1.4 * along ? (across - along) / 2 : 0;
     head_symptoms seen{(along + across) / 2 - phase_noise, phase_noise, narrowband_power(errors),
                        far_echo_power(errors, known)};
+    // An equalizer colours the noise that it adds.
+    seen.narrowband = std::max(seen.narrowband - seen.noise * (1 - 1 / frame.echo_noise_gain), 0.0);
     // An echo colours the errors' spectrum only if it comes with others.
     seen.narrowband = seen.far_echoes > seen.narrowband / 2 ? 0 : seen.narrowband;
     seen.noise = std::max(seen.noise - seen.narrowband - seen.far_echoes, seen.noise / 30);
@@ -168,7 +233,8 @@ pilot_symptoms examine_pilots(const recovered_frame& frame)
     const auto errors = each([](const window& seen) { return seen.error; });
     // Pilots that are lost altogether have magnitudes like those of noise, which give 0.55.
     const auto turned = each([](const window& seen) {
-        return seen.magnitude_error < 0.3 ? seen.error - seen.magnitude_error : 0;
+        return seen.magnitude_error < 0.3 && seen.input > 0.25 ? seen.error - seen.magnitude_error
+                                                               : 0;
     });
     const auto signals = each([](const window& seen) { return seen.signal + 1e-12; });
     const auto inputs = each([](const window& seen) { return seen.input + 1e-12; });
@@ -191,15 +257,11 @@ pilot_symptoms examine_pilots(const recovered_frame& frame)
                       10 * std::log10(*std::max_element(signals.begin(), signals.end()) /
                                       median_of(signals)),
                   depth_db(inputs)});
-    return {mean_of(errors),
-            median_of(errors),
-            std::max(median_of(turned), 0.0),
-            fade_db,
-            head_signal / mean_of(signals),
-            break_in(windows, head_error, head_input)};
+    return {mean_of(errors), std::max(median_of(turned), 0.0), fade_db,
+            head_signal / mean_of(signals), break_in(windows, head_error, head_input)};
 }
 
-double distortion_at_pilots(const recovered_frame& frame)
+double distortion_undecoded(const recovered_frame& frame, const scheme::sptr& scheme)
 {
     std::vector<sample> sent = frame.symbols;
     std::vector<uint32_t> sure;
@@ -210,7 +272,8 @@ double distortion_at_pilots(const recovered_frame& frame)
             sure.push_back(static_cast<uint32_t>(position));
         }
     }
-    return fit_distortion(frame.symbols, sent, sure, 1).power;
+    return std::max(fit_distortion(frame.symbols, sent, sure, 1).power,
+                    distortion_from_peaks(frame, scheme));
 }
 
 // The sums of ever more samples have the power of an ever narrower band around DC.

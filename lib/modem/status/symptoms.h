@@ -3,6 +3,7 @@
 #pragma once
 
 #include "modem/receiver/frame_recovery.h"
+#include <gnuradio/voronoi/scheme.h>
 
 namespace gr::voronoi::modem {
 
@@ -19,8 +20,7 @@ head_symptoms examine_head(const recovered_frame& frame);
 // The pilots tell what happened later.
 struct pilot_symptoms {
     double error;       // in all
-    double typical;     // in the median stretch
-    double phase_noise; // the part of that which leaves their magnitudes alone
+    double phase_noise; // in the median stretch, the part that leaves their magnitudes alone
     double fade_db;     // from the strongest stretch to the weakest
     double head_level;  // the head's power over the frame's mean
     // The share of the frame after which they suddenly fail for good, with no more power than
@@ -30,8 +30,8 @@ struct pilot_symptoms {
 
 pilot_symptoms examine_pilots(const recovered_frame& frame);
 
-// What the amplifier's distortion is, going by the known symbols alone.
-double distortion_at_pilots(const recovered_frame& frame);
+// What the amplifier's distortion is, without the codes' help.
+double distortion_undecoded(const recovered_frame& frame, const scheme::sptr& scheme);
 
 // The width in symbol rates of a hole in the input's spectrum at DC, or 0.
 double notch_width(const recovered_frame& frame);

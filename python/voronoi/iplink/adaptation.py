@@ -13,7 +13,7 @@ _SMOOTHING = 0.3
 _SUDDEN_DB = 1.0
 
 _LEAST_MARGIN_DB = 0.2
-# Losses show what the SNR does not, such as clicks or fading. The margin grows with each report of
+# Losses show what the SNR does not, such as clicks or fading. The margin grows with each
 # one and shrinks with each delivery, so that it settles where a few frames in 100 are lost.
 _LOSS_STEP_DB = 0.5
 _RECOVERY = 0.98
@@ -49,7 +49,7 @@ class RungChooser:
 
     def note(self, delivered: int, lost: int) -> None:
         self._extra_db = min(
-            self._extra_db * _RECOVERY**delivered + _LOSS_STEP_DB * (lost > 0), _MOST_MARGIN_DB
+            self._extra_db * _RECOVERY**delivered + _LOSS_STEP_DB * min(lost, 4), _MOST_MARGIN_DB
         )
 
     def forget(self) -> None:

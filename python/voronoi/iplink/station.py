@@ -85,7 +85,7 @@ class Station:
         self._peer, self._peer_snr_db = 0, math.nan
         self._heard_at = self._sent_at = self._free_at = -math.inf
         self._reply_at = math.inf
-        self._progress_at = 0.0
+        self._progress_at = self._answered_at = self._probed_at = 0.0
         self._was_short = False  # the last frame left nothing waiting
         self._frames_sent = self._frames_lost = self._dropped = 0
         self._bytes_sent = self._bytes_received = 0
@@ -171,6 +171,8 @@ class Station:
         before = self._outgoing.delivered
         came, lost = self._outgoing.acknowledge(frame)
         self._frames_lost += lost
+        if came or lost or not self._outgoing.is_waiting:
+            self._answered_at = now
         if was_up:
             self._chooser.note(came, lost)
         else:
@@ -196,7 +198,11 @@ class Station:
         if now < self.next_time(now):
             return None
         scheme = self._scheme(now)
-        room = self._full_frame(scheme)[0] - HEADER_BYTES if self._is_up(now) else 0
+        # If no frame with data gets through, one without must, or nobody learns of the losses.
+        must_probe = now - max(self._answered_at, self._probed_at) > self._patience / 3
+        room = (
+            self._full_frame(scheme)[0] - HEADER_BYTES if self._is_up(now) and not must_probe else 0
+        )
         while self._queue and self._outgoing.unsent_bytes < room:
             self._queued_bytes -= len(self._queue[0])
             self._outgoing.write(self._queue.popleft())
@@ -215,6 +221,7 @@ class Station:
         ).pack()
 
         self._frames_sent += bool(segments)
+        self._probed_at = self._probed_at if segments else now
         self._was_short = not (self._queue or self._outgoing.has_news)
         self._sent_at, self._reply_at = now, math.inf
         self._free_at = max(self._free_at, now) + self._air_time(scheme, len(pdu))

@@ -10,8 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 from .byte_streams import ByteOutput, is_pipe
-from .chunks import Manifest, NotAChunk, unpack_chunk
-from .files import PIECE_BYTES, sha256_of
+from .chunks import PIECE_BYTES, Manifest, NotAChunk, sha256_of, unpack_chunk
 from .partial import IndexSet, PartialFile, create_beside
 from .sample_io import note
 

@@ -5,14 +5,18 @@ Every chunk describes the whole file, so the receiver can start anywhere and a r
 transmission fills the gaps of the one before. Version 2 adds chunks of parity.
 """
 
+import hashlib
 import struct
 import zlib
 from dataclasses import dataclass
+from typing import BinaryIO
 
 MAGIC = b"VRNF"
 VERSION = 2
 MAX_FILE_BYTES = 1 << 36
 MAX_ROWS = 256  # chunks of a group, parity included: the size of the erasure code's field
+
+PIECE_BYTES = 1 << 20  # in which files are read
 
 _HEADER = struct.Struct(">4sBQ32sI")
 _WORD = struct.Struct(">I")
@@ -57,6 +61,14 @@ class Manifest:
     def __str__(self) -> str:
         frames = "1 frame" if self.chunks == 1 else f"{self.chunks} frames"
         return f"{self.length} bytes in {frames}, SHA-256 {self.sha256.hex()}"
+
+
+def sha256_of(file: BinaryIO) -> bytes:
+    file.seek(0)
+    digest = hashlib.sha256()
+    while piece := file.read(PIECE_BYTES):
+        digest.update(piece)
+    return digest.digest()
 
 
 def pack_chunk(manifest: Manifest, index: int, data: bytes) -> bytes:

@@ -4,25 +4,31 @@
 import contextlib
 import dataclasses
 import functools
-import hashlib
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 from . import erasure
+from .assembler import Assembler, IncompleteTransfer
 from .byte_streams import ByteInput, is_pipe
-from .chunks import MAX_FILE_BYTES, OVERHEAD, OVERHEAD_WITH_PARITY, Manifest, pack_chunk
+from .chunks import (
+    MAX_FILE_BYTES,
+    OVERHEAD,
+    OVERHEAD_WITH_PARITY,
+    PIECE_BYTES,
+    Manifest,
+    pack_chunk,
+    sha256_of,
+)
 
-PIECE_BYTES = 1 << 20
-
-
-def sha256_of(file: BinaryIO) -> bytes:
-    file.seek(0)
-    digest = hashlib.sha256()
-    while piece := file.read(PIECE_BYTES):
-        digest.update(piece)
-    return digest.digest()
+__all__ = [
+    "Assembler",
+    "IncompleteTransfer",
+    "describe_file",
+    "file_length",
+    "read_chunks",
+    "spooled",
+]
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/receiver/payload_recovery.h"
+#include "modem/receiver/frame_recovery.h"
 #include "modem/receiver/synchronizer.h"
 #include "modem/transmitter/modulator.h"
 
@@ -40,8 +40,8 @@ inline transmission transmit(size_t frames, uint32_t symbols, int sps, std::mt19
         for (auto& symbol : payload) {
             symbol = {normal(random), normal(random)};
         }
-        const auto frame =
-            shaper.modulate({format_version, 77, number, 1, symbols}, payload.data(), amplitude);
+        const auto frame = shaper.modulate(
+            {format_version, 77, number, 1, symbols, 32, false, false}, payload.data(), amplitude);
         sent.samples.insert(sent.samples.end(), frame.begin(), frame.end());
         sent.payloads.push_back(std::move(payload));
     }
@@ -80,7 +80,7 @@ impair(const std::vector<sample>& sent, const impairments& channel, std::mt19937
     for (size_t i = 0; i < received.size(); ++i) {
         const double time = (static_cast<double>(i) - channel.delay) / (1 + channel.drift);
         auto value = interpolate(sent, time);
-        if (channel.echo_delay > 0) {
+        if (channel.echo_delay != 0) {
             value +=
                 std::polar(0.178, 1.0) * interpolate(sent, time - channel.echo_delay * channel.sps);
         }
@@ -93,15 +93,22 @@ impair(const std::vector<sample>& sent, const impairments& channel, std::mt19937
     return received;
 }
 
-inline std::vector<detection>
+struct reception : detection {
+    std::vector<sample> symbols;
+};
+
+inline std::vector<reception>
 receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
 {
     synchronizer receiver(sps);
-    std::vector<detection> detections;
+    std::vector<reception> detections;
     const auto collect = [&] {
         while (auto detected = receiver.next()) {
-            recover_payload(*detected);
-            detections.push_back(std::move(*detected));
+            std::vector<sample> symbols(detected->capture ? detected->header.payload_symbols : 0);
+            if (detected->capture) {
+                recover_frame(*detected).copy_payload(0, symbols.size(), symbols.data());
+            }
+            detections.push_back({std::move(*detected), std::move(symbols)});
         }
     };
     for (size_t start = 0; start < samples.size(); start += run) {
@@ -115,7 +122,7 @@ receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
 
 // The true SNR of each frame's recovered payload, or -100 dB if it was not found.
 inline std::vector<double> true_snr_db(const transmission& sent,
-                                       const std::vector<detection>& detected)
+                                       const std::vector<reception>& detected)
 {
     std::vector<double> result(sent.payloads.size(), -100);
     for (const auto& frame : detected) {

@@ -37,7 +37,7 @@ double loss_db(const impairments& channel, uint32_t symbols = full)
     return channel.snr_db - std::min(snr_db[0], snr_db[1]);
 }
 
-void check_sane(const std::vector<detection>& detections)
+void check_sane(const std::vector<reception>& detections)
 {
     for (const auto& detected : detections) {
         BOOST_REQUIRE(std::isfinite(detected.snr_db));
@@ -81,7 +81,7 @@ BOOST_AUTO_TEST_CASE(the_stated_ranges_hold)
     for (const int sign : {-1, 1}) {
         auto channel = rough_channel(23);
         channel.sps = sign < 0 ? 2 : 3;
-        channel.frequency = sign * 0.1;
+        channel.frequency = sign * 0.35;
         channel.drift = sign * 300e-6;
         channel.gain = std::pow(1e6, sign);
         BOOST_TEST(loss_db(channel) < 0.3);
@@ -134,13 +134,15 @@ BOOST_AUTO_TEST_CASE(fuzzed_headers_are_refused_or_in_range)
     const auto any_size = [&] { return static_cast<uint32_t>(random()) >> (random() % 32); };
     int accepted = 0;
     for (int trial = 0; trial < 100000; ++trial) {
-        auto bytes = pack_header({format_version, any_size(), any_size(), any_size(), any_size()});
+        auto bytes = pack_header({format_version, any_size(), any_size(), any_size(), any_size(),
+                                  8U << (random() % 8), random() % 2 == 0, random() % 2 == 0});
         if (const auto header = unpack_header(bytes)) {
             ++accepted;
             BOOST_REQUIRE(header->payload_symbols > 0 &&
                           header->payload_symbols <= max_payload_symbols);
             BOOST_REQUIRE(header->payload_bytes > 0 &&
                           header->payload_bytes <= 4 * header->payload_symbols);
+            BOOST_REQUIRE(header->pilot_period <= max_pilot_period);
             BOOST_REQUIRE(pack_header(*header) == bytes);
         }
         bytes[random() % bytes.size()] ^= 1 + random() % 255;
@@ -185,7 +187,7 @@ BOOST_AUTO_TEST_CASE(fuzzed_recordings_give_sane_frames)
         const auto detected = receive(samples, sps, 1 + random() % 5000);
         check_sane(detected);
         frames += std::count_if(detected.begin(), detected.end(),
-                                [](const detection& one) { return !one.symbols.empty(); });
+                                [](const reception& one) { return !one.symbols.empty(); });
     }
     BOOST_TEST(frames > 200);
 }
@@ -199,7 +201,7 @@ BOOST_AUTO_TEST_CASE(a_header_that_promises_more_than_comes_hides_no_later_frame
     samples.insert(samples.end(), honest.begin(), honest.end());
     const auto detected = receive(samples, 2);
     check_sane(detected);
-    BOOST_TEST(detected.at(0).interrupted);
+    BOOST_TEST(detected.at(0).snr_db < 10);
     BOOST_TEST(detected.at(1).snr_db > 40);
 }
 

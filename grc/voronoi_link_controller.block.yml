@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: voronoi_link_controller
+label: Voronoi Link Controller
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: symbol_rate
+    label: Symbol Rate
+    dtype: real
+    default: 500e3
+-   id: tail
+    label: Tail (symbols)
+    dtype: int
+    default: '2048'
+    hide: part
+-   id: shaping
+    label: Shaping
+    dtype: enum
+    default: power
+    options: [power, peak]
+    option_labels: [Least power, Lowest peaks]
+    hide: part
+-   id: queue_seconds
+    label: Queue Limit (s)
+    dtype: real
+    default: '0.25'
+    hide: part
+-   id: delay
+    label: Radio Delay (s)
+    dtype: real
+    default: '0'
+    hide: part
+
+inputs:
+-   id: packets
+    domain: message
+    optional: true
+-   id: pdus
+    domain: message
+-   id: status
+    domain: message
+
+outputs:
+-   id: packets
+    domain: message
+    optional: true
+-   id: pdus
+    domain: message
+-   id: scheme
+    domain: message
+
+asserts:
+- ${ symbol_rate > 0 }
+- ${ tail >= 0 }
+- ${ queue_seconds > 0 }
+- ${ delay >= 0 }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.link_controller(${symbol_rate}, ${tail}, '${shaping}', ${queue_seconds}, ${delay})
+
+documentation: >-
+    One end of a two-way link. It tells the other end what it hears, sends on the fastest rung that
+    the other end can hear, and sends lost frames again. Packets come out in order and once. Nothing
+    is encrypted or authenticated.
+
+
+    In: packets takes PDUs of up to 65535 bytes, or strings. Connect pdus and status to this end's
+    Modem Receiver.
+
+
+    Out: packets has the other end's packets as PDUs. Connect pdus and scheme to this end's Modem
+    Transmitter.
+
+
+    Symbol Rate: it paces the frames by this, so the flowgraph needs no Throttle. Tail and Shaping:
+    those of the transmitter and its scheme. Queue Limit: packets are dropped when so much air time
+    waits. Radio Delay: how long the radios hold samples back, so that it waits for answers.
+
+
+    A Function Probe can call status_text, or megabits for the present rate.
+
+file_format: 1

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Causes against messages."""
+
+import re
+
+import numpy as np
+import pytest
+from amplifier import rapp
+from faults import LEVEL, air, clicks, clipped, db, echo, sent, tone, turn
+from modem_helpers import Reception, noise
+from scipy import signal
+from transfers import command, file_to_send, sent_samples  # noqa: F401
+
+NAME = "ladder-8.23"  # it needs 25.7 dB
+
+
+def notched(x, width):
+    """A DC blocker of one pole, `width` symbol rates wide."""
+    return signal.lfilter([1, -1], [1, np.pi * width / 2 - 1], x)
+
+
+def faded(x, depth, symbols=11_000):
+    return x * (1 + depth * np.exp(1j * np.pi * np.arange(len(x)) / symbols))
+
+
+def station(x, level_db, width=0.1):
+    """Noise in a band of its own."""
+    band = signal.lfilter(signal.firwin(129, width / 2), 1, noise(len(x), 1, 5))
+    return x + turn(band / band.std() * db(level_db), 0.12 * np.arange(len(x)))
+
+
+def bursts(x, level_db):
+    return x + noise(len(x), db(level_db) ** 2, 6) * (np.arange(len(x)) % 21_000 > 19_000)
+
+
+def dropped(x, count):
+    return np.delete(x, np.arange(30_000, len(x) - count, 66_000)[:, None] + np.arange(count))
+
+
+# The state, what spoils the signal, and the range of the first number in the message.
+CAUSES = [
+    ("low SNR", lambda x: air(x, 24), (23.5, 24.3)),
+    ("low SNR", lambda x: air(x, 10), (9.5, 10.3)),
+    ("low SNR", lambda x: air(x, 1), (0, 1.5)),
+    ("low SNR", lambda x: tone(air(echo(x, -15, 3), 20), -15), (19, 20.3)),
+    ("compression", lambda x: air(rapp(x, 3), 40), (14, 21)),
+    ("compression", lambda x: air(rapp(x, 6), 31), (20, 27)),
+    ("compression", lambda x: air(clipped(x, 1.1), 40), (14, 24)),
+    ("clipping", lambda x: clipped(air(x, 40), 1.2), (6, 11)),
+    ("phase noise", lambda x: air(x, 35, walk=0.012), (3, 9)),
+    ("phase noise", lambda x: air(x, 40, walk=0.04), (10, 40)),
+    ("phase noise", lambda x: air(x, 40, walk=0.1), (20, 110)),
+    ("fading", lambda x: air(faded(x, 0.8), 30), (10, 20)),
+    ("fading", lambda x: air(faded(x, 0.5, 1500), 40), (3.5, 10)),
+    ("echoes", lambda x: air(echo(x, -2, 3), 28), (3, 9)),
+    ("echoes", lambda x: air(echo(x, -15, 23.4), 35), (12, 22)),
+    ("interferer", lambda x: station(air(x, 35), -15), (13, 18)),
+    ("interferer", lambda x: station(air(x, 35), -20, 0.4), (18, 23)),
+    ("interferer", lambda x: bursts(air(x, 35), -3), (12, 21)),
+    ("interferer", lambda x: clicks(air(x, 35), 10, 1001, np.hanning(9)), None),
+    ("notch at DC", lambda x: notched(air(x, 35), 0.01), (0.5, 2)),
+    ("notch at DC", lambda x: notched(air(x, 35), 0.003), (0.1, 0.6)),
+    ("interrupted", lambda x: dropped(air(x, 35), 1), (35, 50)),
+    ("interrupted", lambda x: dropped(air(x, 28), 777), (35, 50)),
+]
+
+
+@pytest.mark.parametrize(("state", "spoil", "size"), CAUSES, ids=[row[0] for row in CAUSES])
+def test_the_cause_is_named_with_its_size_and_cure(state, spoil, size):
+    status = Reception(LEVEL * spoil(sent(NAME)[1])).status
+    assert status.frames_failed >= 2
+    assert (status.main_cause, status.main_failure.split(":")[0]) == (state, state), (
+        status.main_failure
+    )
+    assert re.search(r"; .*(lower|use|turn|remove)", status.main_failure)
+    if size:
+        assert size[0] <= float(re.search(r"-?\d+\.?\d*", status.main_failure)[0]) <= size[1], (
+            status.main_failure
+        )
+
+
+def test_receive_names_the_main_cause_and_not_the_last(capsys):
+    x = sent_samples(f"--scheme {NAME} --repeat 2")
+    air(x * 4, 40, walk=0.04)[: -len(x) // 12].astype("c8").tofile("x.cf32")
+    assert command("receive --from x.cf32 --out got") == 1
+    errors = capsys.readouterr().err
+    assert "phase noise" in errors and "SNR" not in errors
+
+
+def test_the_cure_for_phase_noise_works():
+    x = sent_samples("--scheme ladder-6.10 --pilot-period 8")
+    air(x * 4, 35, walk=0.025).astype("c8").tofile("dense.cf32")
+    air(sent_samples("--scheme ladder-6.10") * 4, 35, walk=0.025).astype("c8").tofile("sparse.cf32")
+    assert command("receive --from sparse.cf32 --out got") == 1
+    assert command("receive --from dense.cf32 --out got") == 0
