@@ -14,6 +14,7 @@ from gnuradio import voronoi
 TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 BLOCKS = (ROOT / "docs/blocks.md").read_text()
 LADDER = (ROOT / "docs/ladder.md").read_text()
+RADIO_CHANNEL = (ROOT / "docs/radio-channel.md").read_text()
 CONTRIBUTING = (ROOT / "docs/contributing.md").read_text()
 
 
@@ -30,8 +31,8 @@ def table(page, heading):
 
 @pytest.mark.parametrize(
     "page",
-    [TUTORIAL, BLOCKS, LADDER, CONTRIBUTING],
-    ids=["tutorial", "blocks", "ladder", "contributing"],
+    [TUTORIAL, BLOCKS, LADDER, CONTRIBUTING, RADIO_CHANNEL],
+    ids=["tutorial", "blocks", "ladder", "contributing", "radio-channel"],
 )
 def test_the_code_runs(page):
     output_of(sys.executable, "-c", fenced(page, "python"))
@@ -79,3 +80,10 @@ def test_the_named_examples_exist():
 def test_every_keyword_of_a_scheme_is_listed():
     listed = re.findall(r"\w+", " ".join(row[0] for row in table(BLOCKS, "keyword")))
     assert {"name", *listed} == set(inspect.signature(voronoi.scheme).parameters)
+
+
+def test_every_keyword_of_the_radio_channel_is_listed_and_in_companion():
+    listed = re.findall(r"\w+", " ".join(row[0] for row in table(RADIO_CHANNEL, "keyword")))
+    assert set(listed) == set(inspect.signature(voronoi.channels.Radio).parameters)
+    block = Canvas().add("voronoi_radio_channel", "radio")
+    assert set(listed) - set(block.params) == {"gain_db"}

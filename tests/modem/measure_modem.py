@@ -181,7 +181,7 @@ def measure_amplifier(blocks_sent=12):
 
             for receiver, losses in ("plain", link.losses), ("modem", on_modem):
                 needs = {}
-                for backoff_db in np.arange(bits / 2 - 2, bits / 2 + 7):
+                for backoff_db in np.arange(bits - 7, bits + 3):
 
                     def fails(db, backoff_db=backoff_db, losses=losses):
                         return losses(backoff_db, db) > blocks_sent // 6

@@ -93,3 +93,20 @@ def test_the_cure_for_phase_noise_works():
     air(sent_samples("--scheme ladder-6.10") * 4, 35, walk=0.025).astype("c8").tofile("sparse.cf32")
     assert command("receive --from sparse.cf32 --out got") == 1
     assert command("receive --from dense.cf32 --out got") == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_damage_gives_a_cause_and_no_wrong_byte(seed):
+    random, pieces = np.random.default_rng(seed), []
+    name = ["ladder-4.36", "ladder-1.20", "ladder-5.19-512", "ladder-5.39-2048"][seed]
+    data, x = sent(name, frames=1)
+    for _ in range(25):
+        y = air(x, random.uniform(0, 50))
+        for _ in range(3):
+            start = random.integers(3000, len(x) - 7000)
+            part = slice(start, start + random.integers(len(x)) // 10 ** random.integers(5) + 1)
+            y[part] *= random.choice([0, 1e-9, 0.5, -1, 1j, 3, 1e6, np.nan])
+        pieces.append(y)
+    received = Reception(np.concatenate(pieces))
+    assert received.data == data * received.status.frames_received
+    assert received.status.frames_failed > 3 and "nan" not in received.status.main_failure

@@ -120,6 +120,20 @@ def test_two_ends_over_radios():
         assert a.delivers_to(b, 0) and b.delivers_to(a, 1)
 
 
+def test_a_flood_of_messages_is_shed_and_counted():
+    controller, store, flowgraph = (
+        voronoi.link_controller(1e6),
+        blocks.message_debug(),
+        gr.top_block(),
+    )
+    flowgraph.msg_connect(controller, "pdus", store, "store")
+    for port in ("packets", "pdus", "status"):
+        for message in [pmt.PMT_T, pdu(b"L\1"), pmt.cons(pmt.PMT_T, pmt.PMT_F)] * 3000:
+            controller.to_basic_block()._post(pmt.intern(port), message)
+    with running(flowgraph):
+        wait_until(lambda: controller.status().packets_dropped == 9000 and store.num_messages() > 1)
+
+
 def test_the_live_line_fits_80_columns():
     before = LinkStatus(True, "ladder-11.66", 0, 0, 0, 0, 0, 0, 0, 0)
     now = LinkStatus(True, "ladder-11.66", 57.6e6, 36.54, 37, 9999, 12, 345, 7_000_000, 250_000)

@@ -100,6 +100,11 @@ def test_waiting_packets_share_frames_and_come_out_separately(how):
     assert 150_000 / len(samples) > 0.85 * sender.frame_bytes / sender.frame_samples
 
 
+def test_a_frame_holds_a_limited_number_of_packets():
+    samples, _ = waiting(voronoi.modem_tx(RUNG), [pdu(b"x")] * 5000)
+    assert np.bincount(Reception(samples).numbers).tolist() == [4096, 904]
+
+
 def test_a_lost_block_costs_only_its_own_packets():
     packets = [random_bytes(1500, n) for n in range(59)]
     samples, _ = waiting(voronoi.modem_tx(RUNG, tail=0), map(pdu, packets))

@@ -16,7 +16,7 @@ namespace gr::voronoi::modem {
 namespace {
 
 constexpr int max_threads = 64;
-constexpr size_t max_remembered_ids = 512;
+constexpr size_t max_remembered_ids = 256;
 constexpr size_t samples_per_push = 16384;
 
 struct job {

@@ -3,8 +3,8 @@
 // header from its payload.
 #include <gnuradio/voronoi/modem_transmitter.h>
 
-#include "blocks/modem/byte_collector.h"
 #include "blocks/modem/radio_flusher.h"
+#include "blocks/modem/tagged_reader.h"
 #include "modem/transmitter/frame_builder.h"
 #include "modem/wire/scheme_id.h"
 #include "text.h"
@@ -88,6 +88,9 @@ public:
           d_drops(d_logger),
           d_flusher(tail > 0 && options.wire_format > 1 ? options.radio_block : 0)
     {
+        if (options.length_tag) {
+            d_tagged.emplace(*options.length_tag, d_packets, d_drops);
+        }
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_in(d_pdu_port);
         set_msg_handler(d_pdu_port, [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });
@@ -166,7 +169,7 @@ private:
 
     bool stream_frame_is_ready() const
     {
-        if (d_stream.size() == 0 || d_options.length_tag) {
+        if (d_stream.size() == 0) {
             return false;
         }
         const std::chrono::duration<double> waited = wall_clock::now() - d_stream.since();
@@ -177,7 +180,10 @@ private:
     // A stream can turn out to have ended with a full frame that has already gone.
     bool tail_is_due() const { return d_owes_tail && stream_has_ended(); }
 
-    bool packet_is_cut_short() const { return d_packet_rest > 0 && stream_has_ended(); }
+    bool packet_is_cut_short() const
+    {
+        return d_tagged && d_tagged->is_inside_packet() && stream_has_ended();
+    }
 
     size_t silence_due()
     {
@@ -208,7 +214,8 @@ private:
         }
         if (!pmt::is_pdu(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
             d_drops.add("a message is not a PDU of bytes");
-        } else if (!accepts(static_cast<int64_t>(pmt::length(pmt::cdr(pdu))))) {
+        } else if (!d_drops.admits(static_cast<int64_t>(pmt::length(pmt::cdr(pdu))),
+                                   max_pdu_bytes())) {
             return;
         } else if (d_packets.is_full() ||
                    queued_seconds() >= d_options.queue_seconds.value_or(INFINITY)) {
@@ -216,16 +223,6 @@ private:
         } else {
             d_packets.push(parcel_of(pdu), chosen());
         }
-    }
-
-    bool accepts(int64_t length)
-    {
-        if (length < 1 || length > static_cast<int64_t>(max_pdu_bytes())) {
-            d_drops.add(concat("one has ", length, " bytes, and this scheme takes from 1 to ",
-                               max_pdu_bytes()));
-            return false;
-        }
-        return true;
     }
 
     double queued_seconds() const
@@ -239,63 +236,19 @@ private:
     // Returns how many of the bytes it took.
     size_t take_input(const uint8_t* bytes, size_t available)
     {
-        if (!d_options.length_tag) {
+        if (!d_tagged) {
             const size_t full = d_planner->frame_bytes();
-            return collect(bytes, 0, std::min(available, full - std::min(full, d_stream.size())));
+            return d_stream.add(*this, bytes, 0,
+                                std::min(available, full - std::min(full, d_stream.size())));
         }
         if (packet_is_cut_short()) {
-            d_drops.add("the stream ended inside a packet");
-            d_stream.take(SIZE_MAX);
-            d_packet_rest = 0;
+            d_tagged->abandon();
         }
         size_t taken = 0;
         while (taken < available && d_packets.bytes() <= d_planner->packet_room()) {
-            taken = d_packet_rest > 0 ? continue_packet(bytes, taken, available)
-                                      : begin_packet(taken, available);
+            taken = d_tagged->read(*this, bytes, taken, available, chosen());
         }
         return taken;
-    }
-
-    // These take the bytes from `from`, up to `to` at most, and return where they stopped.
-    size_t collect(const uint8_t* bytes, size_t from, size_t to)
-    {
-        std::vector<tag_t> tags;
-        get_tags_in_window(tags, 0, from, to);
-        d_stream.add(bytes + from, to - from, nitems_read(0) + from, tags);
-        return to;
-    }
-
-    size_t begin_packet(size_t from, size_t to)
-    {
-        std::vector<tag_t> tags;
-        get_tags_in_window(tags, 0, from, to, pmt::mp(*d_options.length_tag));
-        const size_t start = tags.empty() ? to : tags.front().offset - nitems_read(0);
-        if (start > from && !std::exchange(d_is_skipping, true)) {
-            d_drops.add(concat("bytes came with no tag '", *d_options.length_tag, "' before them"));
-        }
-        if (start > from) {
-            return start;
-        }
-        const pmt::pmt_t& value = tags.front().value;
-        const int64_t length = pmt::is_integer(value)  ? pmt::to_long(value)
-                               : pmt::is_uint64(value) ? static_cast<int64_t>(pmt::to_uint64(value))
-                                                       : 0;
-        d_is_skipping = !accepts(length);
-        d_packet_rest = d_is_skipping ? 0 : length;
-        d_packet_planner = chosen();
-        return d_is_skipping ? from + 1 : from;
-    }
-
-    size_t continue_packet(const uint8_t* bytes, size_t from, size_t to)
-    {
-        to = collect(bytes, from, std::min(to, from + d_packet_rest));
-        d_packet_rest -= to - from;
-        if (d_packet_rest == 0) {
-            parcel content = d_stream.take(SIZE_MAX);
-            remove_tags(content.tags, pmt::mp(*d_options.length_tag));
-            d_packets.push(std::move(content), d_packet_planner);
-        }
-        return to;
     }
 
     void send_next()
@@ -340,13 +293,6 @@ private:
         d_output.set(std::move(samples), std::move(tags));
     }
 
-    static void remove_tags(std::vector<tag_t>& tags, const pmt::pmt_t& key)
-    {
-        tags.erase(std::remove_if(tags.begin(), tags.end(),
-                                  [&](const tag_t& tag) { return tag.key == key; }),
-                   tags.end());
-    }
-
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
     const pmt::pmt_t d_scheme_port = pmt::mp("scheme");
     const pmt::pmt_t d_burst_key = pmt::mp("burst_len");
@@ -358,12 +304,10 @@ private:
     size_t d_tail; // symbols
     std::atomic<double> d_backoff_db;
     bool d_owes_tail = false;
-    byte_collector d_stream;  // the next frame or packet, so far
-    size_t d_packet_rest = 0; // of a tagged stream's packet
-    planner_ptr d_packet_planner;
-    bool d_is_skipping = false;
+    byte_collector d_stream; // the next frame, so far
     packet_queue d_packets;
     drop_log d_drops;
+    std::optional<tagged_reader> d_tagged;
     radio_flusher d_flusher;
     pending_frame<sample> d_output;
 };

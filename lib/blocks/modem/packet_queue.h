@@ -5,6 +5,7 @@
 #include "blocks/modem/pending_frame.h"
 #include "modem/transmitter/frame_planner.h"
 #include "modem/wire/packets.h"
+#include "text.h"
 
 #include <atomic>
 #include <chrono>
@@ -37,6 +38,16 @@ public:
         if (d_reported == 0 || wall_clock::now() - d_reported_at > pause) {
             report();
         }
+    }
+
+    // Drops a packet whose length is out of range.
+    bool admits(int64_t length, size_t most)
+    {
+        const bool fits = length >= 1 && length <= static_cast<int64_t>(most);
+        if (!fits) {
+            add(concat("one has ", length, " bytes, and this scheme takes from 1 to ", most));
+        }
+        return fits;
     }
 
     void report()
@@ -101,7 +112,8 @@ public:
             result.packets.push_back(std::move(content.bytes));
             result.tags.insert(result.tags.end(), content.tags.begin(), content.tags.end());
             d_entries.pop_front();
-        } while (!empty() && !is_command(d_entries.front().content) &&
+        } while (!empty() && result.packets.size() < max_packets &&
+                 !is_command(d_entries.front().content) &&
                  before - d_bytes + packet_field_bytes + d_entries.front().content.bytes.size() <=
                      room);
         return result;

@@ -17,6 +17,13 @@ inline tag_t tag_of(pmt::pmt_t key, pmt::pmt_t value, uint64_t offset = 0)
     return tag;
 }
 
+inline void remove_tags(std::vector<tag_t>& tags, const pmt::pmt_t& key)
+{
+    tags.erase(
+        std::remove_if(tags.begin(), tags.end(), [&](const tag_t& tag) { return tag.key == key; }),
+        tags.end());
+}
+
 // A frame on its way into the output buffer, with tags whose offsets count from its first item, in
 // order.
 template <class Item>

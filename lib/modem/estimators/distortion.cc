@@ -94,4 +94,18 @@ distortion fit_distortion(const std::vector<sample>& received,
     return result;
 }
 
+distortion distortion_at_pilots(const std::vector<sample>& symbols, const training& frame)
+{
+    std::vector<sample> sent = symbols;
+    std::vector<uint32_t> sure;
+    for (size_t i = 0; i < frame.known.size(); ++i) {
+        const auto& [position, value] = frame.known[i];
+        sent[position] = value;
+        if (frame.trust[anchor_of(i)] > 0.5F) {
+            sure.push_back(static_cast<uint32_t>(position));
+        }
+    }
+    return fit_distortion(symbols, sent, sure, 1);
+}
+
 } // namespace gr::voronoi::modem

@@ -3,7 +3,7 @@
 // of its own power, which also describes clipping to within about a tenth.
 #pragma once
 
-#include "modem/wire/frame_format.h"
+#include "modem/estimators/gain_tracker.h"
 
 namespace gr::voronoi::modem {
 
@@ -19,5 +19,8 @@ distortion fit_distortion(const std::vector<sample>& received,
                           const std::vector<sample>& sent,
                           const std::vector<uint32_t>& sure,
                           int terms);
+
+// For a whole frame's symbols, which stand in for what was sent between the known ones.
+distortion distortion_at_pilots(const std::vector<sample>& symbols, const training& frame);
 
 } // namespace gr::voronoi::modem

@@ -16,6 +16,7 @@ constexpr double max_offset_step = 0.5; // a longer one would end nearer to anot
 // doubling to stay within reach. The drift is then searched for, on so many pilots.
 constexpr double most_noise_for_doubling = 2;
 constexpr size_t searched_pilots = 96;
+constexpr size_t full_window = 32;
 constexpr size_t least_searched_span = 2048;
 constexpr double searched_drift = 4e-4;
 
@@ -58,14 +59,19 @@ search_drift(const matched_filter& signal, const training& frame, size_t count, 
         const symbol_clock trial{clock.time_of(pivot) - pivot * (1 + k * step), k * step};
         sample sum;
         sample before;
+        float agreement = 0;
         for (size_t i = payload_start; i < count; ++i) {
             const auto& [position, value] = frame.known[i];
             const sample gain =
                 product(signal.at(trial.time_of(static_cast<double>(position))), std::conj(value));
             sum += product(gain, std::conj(std::exchange(before, gain)));
+            // Over a longer run, a chirp would turn the steps against each other.
+            if ((count - 1 - i) % full_window == 0) {
+                agreement += std::abs(std::exchange(sum, {}));
+            }
         }
-        if (std::norm(sum) > most) {
-            most = std::norm(sum);
+        if (agreement > most) {
+            most = agreement;
             best = trial;
         }
     }
@@ -128,9 +134,13 @@ symbol_clock step_clock(const training& frame,
                         const std::vector<sample>& held_out,
                         symbol_clock clock)
 {
+    const size_t head = std::min(seen.values.size(), payload_start);
+    const auto errors = errors_of(frame, {seen.values.data(), seen.values.data() + head}, held_out);
+    const double noise = energy_of(errors.data(), head) / static_cast<double>(head);
+
     // The normal equations of: error = slope * (offset + drift * position).
-    const double prior = frame.noise / (2 * likely_drift * likely_drift);
-    const auto shrink = static_cast<float>(1 / (1 + frame.noise));
+    const double prior = noise / (2 * likely_drift * likely_drift);
+    const auto shrink = static_cast<float>(1 / (1 + noise));
     double weight = 0;
     double first_moment = 0;
     double second_moment = prior;

@@ -201,6 +201,18 @@ void block_refiner::move_steps(int planes)
     }
 }
 
+bool block_refiner::expand_peaks()
+{
+    const distortion fit = distortion_at_pilots(d_frame.symbols, d_frame.known);
+    if (!(fit.power > 0 && std::abs(fit.gain - 1.0F) < 0.5F)) {
+        return false;
+    }
+    for (size_t i = 0; i < d_symbols.size(); ++i) {
+        d_symbols[i] = product(d_symbols[i] - fit.values[d_start + i], 1.0F / fit.gain);
+    }
+    return true;
+}
+
 double block_refiner::undo_distortion(int planes)
 {
     std::vector<uint32_t> own;

@@ -25,6 +25,9 @@ public:
     // Whether the bare grid would lower the phase's error by enough to matter.
     static bool grid_helps(const recovered_frame& frame, double spacing);
 
+    // Undoes what compression the frame's known symbols show, and says if there was any.
+    bool expand_peaks();
+
     // Each takes the number of planes that have been decoded.
     void retrack_phase(int planes);
     void move_steps(int planes);

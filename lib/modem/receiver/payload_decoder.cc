@@ -92,6 +92,17 @@ public:
 
         bool is_good = attempt(symbols, mask, bytes);
         const double first_noise = noise_at_points(symbols);
+        // Compression also makes the pilots misjudge the payload's gain, which can stop the first
+        // code.
+        if (!is_good && d_report.planes == 0 &&
+            snr.db > d_needed.least_db - comfortable_margin_db) {
+            refiner.emplace(d_frame, first, symbols.size(), spacing, d_decoder);
+            if (refiner->expand_peaks()) {
+                symbols = refiner->payload();
+                grid_helps = block_refiner::grid_helps(d_frame, spacing);
+                is_good = attempt(symbols, mask, bytes);
+            }
+        }
         for (int retry = 0, planes = -1; !is_good && retry < most_retries; ++retry) {
             // Another try needs something new to go on.
             const bool has_news = d_report.planes > 0

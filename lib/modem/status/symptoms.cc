@@ -263,16 +263,7 @@ pilot_symptoms examine_pilots(const recovered_frame& frame)
 
 double distortion_undecoded(const recovered_frame& frame, const scheme::sptr& scheme)
 {
-    std::vector<sample> sent = frame.symbols;
-    std::vector<uint32_t> sure;
-    for (size_t i = 0; i < frame.known.known.size(); ++i) {
-        const auto& [position, value] = frame.known.known[i];
-        sent[position] = value;
-        if (frame.known.trust[anchor_of(i)] > 0.5F) {
-            sure.push_back(static_cast<uint32_t>(position));
-        }
-    }
-    return std::max(fit_distortion(frame.symbols, sent, sure, 1).power,
+    return std::max(distortion_at_pilots(frame.symbols, frame.known).power,
                     distortion_from_peaks(frame, scheme));
 }
 

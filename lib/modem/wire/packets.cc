@@ -64,7 +64,7 @@ std::vector<packet> split_packets(const std::vector<uint8_t>& payload,
     std::vector<packet> packets;
     std::vector<uint8_t> run; // of good blocks, from the start of a packet
     const auto take_run = [&] {
-        for (size_t at = 0; at + packet_field_bytes < run.size();) {
+        for (size_t at = 0; at + packet_field_bytes < run.size() && packets.size() < max_packets;) {
             const size_t length = read_field(&run[at]);
             at += packet_field_bytes;
             if (length == 0 || length > run.size() - at) {

@@ -12,6 +12,7 @@ namespace gr::voronoi::modem {
 using packet = std::vector<uint8_t>;
 
 constexpr size_t packet_field_bytes = 3; // of a length, and of a pointer
+constexpr size_t max_packets = 4096;     // in one frame
 constexpr size_t min_packet_block_bytes = 16;
 
 // How many bytes of packets and their lengths this many blocks hold, and the reverse.

@@ -102,8 +102,8 @@ def _receiving_reliably(name: str, needed_snr_db: float) -> Load:
     return loads.receiving(catalog.scheme(name), needed_snr_db + 0.3)
 
 
-def _transmitting(name: str, states: int | None = None) -> Load:
-    return loads.transmitting(catalog.scheme(name, states=states))
+def _transmitting(name: str, states: int | None = None, shaping: str = "power") -> Load:
+    return loads.transmitting(catalog.scheme(name, states=states, shaping=shaping))
 
 
 def _receiving(name: str, threads: int = 1) -> Load:
@@ -146,5 +146,12 @@ def ladder() -> Iterator[Case]:
         yield Case(f"rx {rung.name}", "samples", prepare, receiving, 0.8)
 
 
+def peak_shaping() -> Iterator[Case]:
+    for name in ("trellis-10-reliable", "ladder-8.23"):
+        power = Case(f"power shaping {name}", "samples", partial(_transmitting, name))
+        prepare = partial(_transmitting, name, shaping="peak")
+        yield Case(f"peak shaping {name}", "samples", prepare, power, 0.5)
+
+
 def all_cases() -> list[Case]:
-    return [YARDSTICK, *kernels(), *links(), *ladder()]
+    return [YARDSTICK, *kernels(), *links(), *ladder(), *peak_shaping()]

@@ -16,6 +16,7 @@ _PORTS = {name: pmt.intern(name) for name in ("packets", "pdus", "status", "sche
 _SNR_KEY = pmt.intern("snr_db")
 # The timer lets go of the block at least this often, so that a dropped flowgraph can end.
 _LONGEST_SLEEP = 0.1
+_MOST_WAITING_MESSAGES = 4096
 
 
 class link_controller(gr.basic_block):
@@ -88,13 +89,23 @@ class link_controller(gr.basic_block):
             self._timer.join()
         return True
 
+    def _shed(self, port: str) -> int:
+        """GNU Radio's message queues have no limit, so a flood must be dropped here."""
+        waiting: int = self.nmsgs(_PORTS[port])
+        dropped = waiting * (waiting > _MOST_WAITING_MESSAGES)
+        for _ in range(dropped):
+            self.delete_head_nowait(_PORTS[port])
+        return dropped
+
     def take_packets(self, message: object) -> None:
         text = pmt.symbol_to_string(message).encode() if pmt.is_symbol(message) else None
         with self._lock:
+            self._station.note_drops(self._shed("packets"))
             self._station.offer(text or _native.bytes_of(message) or b"", time.monotonic())
         self._woken.set()
 
     def take_pdus(self, message: object) -> None:
+        self._shed("pdus")
         with self._lock:
             packets = self._station.receive(_native.bytes_of(message) or b"", time.monotonic())
         for packet in packets:
@@ -102,6 +113,7 @@ class link_controller(gr.basic_block):
         self._woken.set()
 
     def take_status(self, message: object) -> None:
+        self._shed("status")
         snr_db = pmt.dict_ref(message, _SNR_KEY, pmt.PMT_NIL) if pmt.is_dict(message) else None
         if snr_db is not None and pmt.is_real(snr_db):
             with self._lock:

@@ -135,6 +135,9 @@ class Station:
         self._bytes_sent += len(packet)
         return True
 
+    def note_drops(self, count: int) -> None:
+        self._dropped += count
+
     def note_snr(self, snr_db: float) -> None:
         """Of each frame that the modem has seen, decoded or not."""
         self._meter.note(snr_db)
