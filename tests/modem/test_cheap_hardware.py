@@ -67,6 +67,12 @@ def test_all_together_and_more_snr_loses_no_more(name, spare_db):
     assert Reception(LEVEL * image(steps(clicks(tone(x, -20), 12), 1.5), -25) + 0.01).data == data
 
 
+@pytest.mark.parametrize("snr_db", [29, 32, 36, 60])
+def test_peaks_that_are_compressed_by_many_steps_decode_at_any_snr(snr_db):
+    data, x = sent("ladder-8.23", sps=4)
+    assert Reception(LEVEL * air(rapp(x, 6), snr_db, sps=4), sps=4).data == data
+
+
 @pytest.mark.parametrize("snr_db", [20, 30, 60])
 def test_compression_is_undone_and_shows_in_the_snr(snr_db):
     data, x = sent("ladder-4.81")

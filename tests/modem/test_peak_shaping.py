@@ -26,7 +26,9 @@ def test_it_needs_less_saturation_power_than_qam_with_the_same_codes():
     assert peak.scheme.rate == qam.scheme.rate
     assert peak.losses(7, 33.78 - 7) == 0
     assert all(qam.losses(db, 33.78 + 0.8 - db) > 0 for db in (5, 6, 7, 8))
-    assert peak.leakage_db(8) < qam.leakage_db(8)
+    assert (
+        peak.leakage_db(8) < Amplified(voronoi.scheme("trellis-10-reliable"), 3).leakage_db(8) - 2
+    )
 
 
 def test_on_the_modem_too_which_undoes_much_of_the_compression():
@@ -35,7 +37,7 @@ def test_on_the_modem_too_which_undoes_much_of_the_compression():
         return cross(scheme, radio, saturation_db - backoff_db, 2, seed=2, frame_symbols=1).lost
 
     assert lost(voronoi.scheme("trellis-10-reliable", shaping="peak"), 5, 32.9) == 0
-    assert all(lost("qam-1024-reliable", db, 32.9 + 0.8) for db in (4, 5, 6, 7))
+    assert all(lost("qam-1024-reliable", db, 32.9 + 0.6) for db in (4, 5, 6, 7))
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -76,7 +76,7 @@ def test_the_shift_chooses_between_two_stations():
 
 
 def test_a_station_at_the_opposite_shift_is_not_taken_for_swapped_samples():
-    samples = modulate(DATA, sps=8)
+    samples = with_noise(modulate(DATA, sps=8), 25, 8)
     received = Reception(
         samples * np.exp(-2j * np.pi * 1.5 / 8 * np.arange(len(samples))), sps=8, shift=1.5
     )

@@ -17,8 +17,9 @@ using wide = std::complex<double>;
 // Of the autoregressive model. Twice this lowers the error of a mended sample by only a third.
 constexpr int order = 8;
 constexpr size_t training_samples = 8192;
-// Keeps the model regular when there is no noise.
-constexpr double noise_floor = 1e-4;
+// A symbol's noise is taken to be at least this. With less, the splatter of a compressed peak would
+// look like a click, and mending that does harm.
+constexpr double noise_floor = 2e-3;
 
 // Gaussian errors pass this multiple of their power once in 10^8 samples.
 constexpr float threshold = 18;
@@ -29,7 +30,7 @@ constexpr size_t samples_per_click = 200;
 // The row of the inverse covariance: each tap's weight in the error of guessing the centre.
 using inverse_row = std::array<sample, 2 * order + 1>;
 
-std::optional<inverse_row> fit_model(const std::vector<sample>& samples)
+std::optional<inverse_row> fit_model(const std::vector<sample>& samples, double sps)
 {
     const size_t count = std::min(samples.size(), training_samples);
     // Tapered, or the cut ends would fill the empty band.
@@ -47,7 +48,7 @@ std::optional<inverse_row> fit_model(const std::vector<sample>& samples)
         covariance.diagonal(-lag).setConstant(value);
         covariance.diagonal(lag).setConstant(std::conj(value));
     }
-    covariance.diagonal().array() += noise_floor;
+    covariance.diagonal().array() += noise_floor * sps;
     const Eigen::Matrix<wide, order + 1, 1> whitener =
         covariance.llt().solve(Eigen::Matrix<wide, order + 1, 1>::Unit(0));
     inverse_row row{};
@@ -109,10 +110,10 @@ size_t mend_around(const inverse_row& row, sample* centre)
 
 } // namespace
 
-size_t remove_clicks(std::vector<sample>& samples)
+size_t remove_clicks(std::vector<sample>& samples, double sps)
 {
     constexpr size_t margin = 4 * size_t{order};
-    const auto row = samples.size() > 16 * margin ? fit_model(samples) : std::nullopt;
+    const auto row = samples.size() > 16 * margin ? fit_model(samples, sps) : std::nullopt;
     if (!row) {
         return 0;
     }

@@ -11,6 +11,6 @@
 namespace gr::voronoi::modem {
 
 // For samples of unit power. Returns how many it replaced.
-size_t remove_clicks(std::vector<sample>& samples);
+size_t remove_clicks(std::vector<sample>& samples, double sps);
 
 } // namespace gr::voronoi::modem

@@ -15,8 +15,14 @@ using column = least_squares::column;
 constexpr size_t half_span = 4;
 constexpr size_t padding = 2 * half_span;
 
+// The terms level off from this power, as an amplifier does. Plain powers would run away at the
+// highest peaks, where the fit has the fewest right guesses.
+constexpr float knee = 6;
+
 // What the first term must explain, in symbols' worth of noise.
 constexpr double threshold = 16;
+
+float drive_of(sample value) { return std::norm(value) / (std::norm(value) + knee); }
 
 // Of the symbols with `padding` zeros on each side.
 column waveform_of(const column& symbols)
@@ -44,6 +50,23 @@ column symbols_of(const column& waveform, size_t count)
 
 } // namespace
 
+std::vector<sample> distortion::of(const std::vector<sample>& sent) const
+{
+    column waveform = waveform_of(sent);
+    for (sample& value : waveform) {
+        sample factor;
+        for (auto weight = weights.rbegin(); weight != weights.rend(); ++weight) {
+            factor = (factor + *weight) * drive_of(value);
+        }
+        value = product(value, factor);
+    }
+    column added = symbols_of(waveform, sent.size());
+    for (size_t i = 0; i < added.size(); ++i) {
+        added[i] -= product(linear, sent[i]);
+    }
+    return added;
+}
+
 distortion fit_distortion(const std::vector<sample>& received,
                           const std::vector<sample>& sent,
                           const std::vector<uint32_t>& sure,
@@ -57,15 +80,14 @@ distortion fit_distortion(const std::vector<sample>& received,
     };
     least_squares fit(picked(received));
     fit.add(picked(sent));
-    distortion result{column(sent.size()), fit.coefficients()[0]};
+    distortion result{column(sent.size()), fit.coefficients()[0], 0, {}, 0};
 
     const column waveform = waveform_of(sent);
     column term = waveform;
     std::vector<column> shapes;
     for (int power = 0; power < terms; ++power) {
         for (size_t i = 0; i < term.size(); ++i) {
-            constexpr float highest_peak = 12; // of any real signal's power
-            term[i] *= std::min(std::norm(waveform[i]), highest_peak) / 4;
+            term[i] *= drive_of(waveform[i]);
         }
         shapes.push_back(symbols_of(term, sent.size()));
         if (power == 0 && !(fit.gain_from(picked(shapes[0])) > threshold * fit.residual_power())) {
@@ -88,6 +110,8 @@ distortion fit_distortion(const std::vector<sample>& received,
     for (size_t i = 0; i < sent.size(); ++i) {
         result.values[i] -= product(linear, sent[i]);
     }
+    result.weights.assign(weights.begin() + 1, weights.end());
+    result.linear = linear;
     result.gain = weights[0] + linear;
     result.power =
         energy_of(result.values.data(), sent.size()) / energy / (std::norm(result.gain) + 1e-30);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// An amplifier's compression, as the matched filter shows it: the waveform times the first powers
-// of its own power, which also describes clipping to within about a tenth.
+// An amplifier's compression, as the matched filter shows it: the waveform times a polynomial in
+// its own, softly limited, power. That also describes clipping to within about a tenth.
 #pragma once
 
 #include "modem/estimators/gain_tracker.h"
@@ -11,6 +11,12 @@ struct distortion {
     std::vector<sample> values; // what it adds to each symbol, beyond the gain
     sample gain = 1;
     double power = 0; // of the values; 0 if noise could explain them, or they do not compress
+
+    std::vector<sample> weights; // of the terms
+    sample linear;               // the part of their sum that went into the gain
+
+    // The values for other symbols.
+    std::vector<sample> of(const std::vector<sample>& sent) const;
 };
 
 // `sent` is the best guess of each symbol, and the fit uses the positions `sure`. Few of them bear

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/block_refiner.h"
 
-#include "modem/estimators/distortion.h"
-
 namespace gr::voronoi::modem {
 namespace {
 
@@ -19,7 +17,8 @@ constexpr size_t step_reach = 256;
 
 constexpr int distortion_terms = 3;
 // Each round brings more of the highest peaks within reach of the right point.
-constexpr int distortion_rounds = 3;
+constexpr int distortion_rounds = 4;
+constexpr int free_steps = 3;
 
 // sin(2 pi x) / (2 pi) for |x| up to a half, nearly, and its slope. Unlike the distance to the
 // nearest point, it does not jump where that point changes.
@@ -201,19 +200,26 @@ void block_refiner::move_steps(int planes)
     }
 }
 
-bool block_refiner::expand_peaks()
+bool block_refiner::take_off(distortion fit, const std::vector<sample>& received)
 {
-    const distortion fit = distortion_at_pilots(d_frame.symbols, d_frame.known);
-    if (!(fit.power > 0 && std::abs(fit.gain - 1.0F) < 0.5F)) {
+    if (!(std::abs(fit.gain - 1.0F) < 0.5F)) {
         return false;
     }
-    for (size_t i = 0; i < d_symbols.size(); ++i) {
-        d_symbols[i] = product(d_symbols[i] - fit.values[d_start + i], 1.0F / fit.gain);
+    for (size_t i = 0; i < received.size(); ++i) {
+        d_symbols[i] = product(received[i] - fit.values[i], 1.0F / fit.gain);
     }
-    return true;
+    d_distortion = std::move(fit);
+    return d_distortion.power > 0;
 }
 
-double block_refiner::undo_distortion(int planes)
+bool block_refiner::expand_peaks()
+{
+    distortion fit = distortion_at_pilots(d_frame.symbols, d_frame.known);
+    fit.values.erase(fit.values.begin(), fit.values.begin() + static_cast<ptrdiff_t>(d_start));
+    return fit.power > 0 && take_off(std::move(fit), std::vector(d_symbols));
+}
+
+double block_refiner::undo_distortion(int planes, bool frees_peaks)
 {
     std::vector<uint32_t> own;
     d_frame.layout.for_each_run(d_first, d_count, [&](size_t, size_t position, size_t run) {
@@ -221,20 +227,25 @@ double block_refiner::undo_distortion(int planes)
             own.push_back(static_cast<uint32_t>(position - d_start + i));
         }
     });
-    const std::vector<sample> received = d_symbols;
-    double power = 0;
-    for (int round = 0; round < distortion_rounds && (round == 0 || power > 0); ++round) {
-        const distortion fit =
-            fit_distortion(received, best_guess(d_symbols, planes), own, distortion_terms);
-        if (!(std::abs(fit.gain - 1.0F) < 0.5F)) {
+    std::vector<sample> received = d_symbols;
+    for (size_t i = 0; i < received.size() && !d_distortion.values.empty(); ++i) {
+        received[i] = product(received[i], d_distortion.gain) + d_distortion.values[i];
+    }
+    for (int round = 0; round < distortion_rounds; ++round) {
+        if (!take_off(
+                fit_distortion(received, best_guess(d_symbols, planes), own, distortion_terms),
+                received)) {
             break;
         }
-        for (size_t i = 0; i < received.size(); ++i) {
-            d_symbols[i] = product(received[i] - fit.values[i], 1.0F / fit.gain);
+        // A guess that fell short of a peak would confirm itself, so let the peaks find their
+        // height.
+        for (int step = 0; frees_peaks && step < free_steps && round + 1 < distortion_rounds;
+             ++step) {
+            d_distortion.values = d_distortion.of(d_symbols);
+            take_off(d_distortion, received);
         }
-        power = fit.power;
     }
-    return power;
+    return d_distortion.power;
 }
 
 } // namespace gr::voronoi::modem

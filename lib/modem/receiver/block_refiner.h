@@ -6,6 +6,7 @@
 // known.
 #pragma once
 
+#include "modem/estimators/distortion.h"
 #include "modem/receiver/frame_recovery.h"
 #include <gnuradio/voronoi/frame_decoder.h>
 
@@ -31,13 +32,16 @@ public:
     // Each takes the number of planes that have been decoded.
     void retrack_phase(int planes);
     void move_steps(int planes);
-    // Returns the power of what it took off.
-    double undo_distortion(int planes);
+    // Returns the power of what it took off. `frees_peaks` reaches further, but raises their noise.
+    double undo_distortion(int planes, bool frees_peaks);
 
     // The block's symbols as they now are.
     std::vector<sample> payload() const { return payload_of(d_symbols); }
 
 private:
+    // True if there was any.
+    bool take_off(distortion fit, const std::vector<sample>& received);
+
     std::vector<sample> payload_of(const std::vector<sample>& symbols) const;
 
     // The known symbols, the nearest points within the block, and `symbols` elsewhere.
@@ -54,6 +58,7 @@ private:
     std::vector<sample> d_symbols;
     std::vector<known_symbol> d_known;
     std::vector<double> d_breaks;
+    distortion d_distortion;    // that has been taken off
     std::vector<float> d_phase; // that has been taken off each group of symbols
 };
 

@@ -100,7 +100,7 @@ recovered_frame recover_frame(detection& detected)
         conjugate(capture.samples);
     }
     normalize(capture.samples);
-    frame.mended_samples = remove_clicks(capture.samples);
+    frame.mended_samples = remove_clicks(capture.samples, capture.filter.sps());
     matched_filter signal = capture.filter;
     const auto [clock, carrier] = synchronize(capture, frame.known, signal);
 

@@ -15,7 +15,7 @@ constexpr float llr_limit = 10;
 constexpr double most_margin_db = 1;
 // With more to spare than this, a block is first tried without the grid's help.
 constexpr double comfortable_margin_db = 1;
-constexpr int most_retries = 3;
+constexpr int most_retries = 4;
 
 // Under this the points of a small constellation hide the noise, and the pilots tell it better.
 constexpr double least_snr_db_from_points = 8;
@@ -73,14 +73,15 @@ public:
         const double spacing = d_scheme.points()->scale();
         bool grid_helps = block_refiner::grid_helps(d_frame, spacing);
         std::optional<block_refiner> refiner;
+        int fits = 0; // of the distortion
         const auto refine = [&](int planes) {
             if (!refiner) {
                 refiner.emplace(d_frame, first, symbols.size(), spacing, d_decoder);
             }
             if (planes > 0) {
                 refiner->move_steps(planes);
-                d_result.distortion =
-                    std::max(d_result.distortion, refiner->undo_distortion(planes));
+                d_result.distortion = std::max(d_result.distortion,
+                                               refiner->undo_distortion(planes, fits++ % 2 == 1));
             }
             refiner->retrack_phase(planes);
             symbols = refiner->payload();
@@ -92,7 +93,7 @@ public:
 
         bool is_good = attempt(symbols, mask, bytes);
         const double first_noise = noise_at_points(symbols);
-        // Compression also makes the pilots misjudge the payload's gain, which can stop the first
+        // Compression also makes the pilots misjudge the payload's gain, which can stop either
         // code.
         if (!is_good && d_report.planes == 0 &&
             snr.db > d_needed.least_db - comfortable_margin_db) {
