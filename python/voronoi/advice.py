@@ -89,7 +89,7 @@ def _grid_pilots(rung: Rung) -> float:
     if family != "trellis":
         return 0
     # A trellis has three quarters of the energy of a square with as many points.
-    x = 2 * math.pi**2 * (2 ** int(size) / 8) / (1 + 10 ** (rung.snr_db / 10))
+    x = 2 * math.pi**2 * ((1 << int(size)) / 8) / (1 + 10 ** (rung.snr_db / 10))
     return _GRID_EFFICIENCY * _PILOT_PERIOD * 2 * x * math.exp(-x)
 
 

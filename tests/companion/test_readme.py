@@ -40,6 +40,15 @@ def test_the_decibels_are_those_of_the_results_page():
     assert list(map(float, re.findall(r"(\S+) dB", ladder))) == needs
 
 
+def test_the_goodput_is_that_of_the_modems_page():
+    figures = r"(\d\.\d\d) dB (?:of|from) Shannon's limit on average[^.]*?(\d\.\d\d) dB at worst"
+    assert (
+        re.findall(figures, README)
+        == re.findall(figures, (ROOT / "docs/modem.md").read_text())
+        != []
+    )
+
+
 def test_every_command_is_listed():
     rows = table((ROOT / "docs/command-line.md").read_text(), "command")
     assert set(re.findall(r"\w+", " ".join(row[0] for row in rows))) == set(COMMANDS)

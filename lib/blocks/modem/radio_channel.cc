@@ -23,6 +23,8 @@ public:
           d_model(settings, seed)
     {
         set_tag_propagation_policy(TPP_DONT);
+        // With the default buffer, switching threads would cost as much as the channel.
+        set_min_output_buffer(0, 4 * samples_per_step);
     }
 
     void set(const radio_settings& settings) override

@@ -92,13 +92,16 @@ std::optional<modem::preamble_match> modem::find_preamble(const matched_filter& 
     float most = detection_threshold;
     std::array<sample, search_symbols + preamble_symbols> symbols;
     std::array<sample, search_symbols> sums;
-    for (const double offset : {0.0, 0.5}) {
-        signal.along(offset, 1, symbols.size(), symbols.data());
+    const auto half_symbols = signal.along(0, 0.5, 2 * symbols.size());
+    for (const size_t half : {0, 1}) {
+        for (size_t i = 0; i < symbols.size(); ++i) {
+            symbols[i] = half_symbols[2 * i + half];
+        }
         HWY_DYNAMIC_DISPATCH(correlate_steps)(symbols.data(), sums.data());
         for (size_t start = 0; start < search_symbols; ++start) {
             if (std::norm(sums[start]) > most) {
                 most = std::norm(sums[start]);
-                best = {offset + static_cast<double>(start), std::arg(sums[start]), most};
+                best = {static_cast<double>(2 * start + half) / 2, std::arg(sums[start]), most};
             }
         }
     }

@@ -5,12 +5,13 @@
 #define HWY_TARGET_INCLUDE "modem/filters/filter_bank.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
+#include "simd/ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::modem::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+using voronoi::HWY_NAMESPACE::for_each_vector;
 
 // Writes the sums of the even and of the odd products.
 HWY_INLINE void filter_once(const float* parts, const float* taps, size_t size, float* out)
@@ -45,6 +46,18 @@ HWY_INLINE void filter_once(const float* parts, const float* taps, size_t size, 
 #endif
 }
 
+// Neighbouring outputs of one phase, side by side in vectors. `size` counts parts.
+void filter_in_step(const float* parts, const float* taps, size_t length, size_t size, float* out)
+{
+    for_each_vector(size, [=](auto d, size_t k) HWY_ATTR {
+        auto sum = hn::Zero(d);
+        for (size_t i = 0; i < 2 * length; i += 2) {
+            sum = hn::MulAdd(hn::LoadU(d, parts + k + i), hn::Set(d, taps[i]), sum);
+        }
+        hn::StoreU(sum, d, out + k);
+    });
+}
+
 void filter_run(const std::vector<sample>& samples,
                 const float* taps,
                 size_t phases,
@@ -58,6 +71,13 @@ void filter_run(const std::vector<sample>& samples,
     const double limit = static_cast<double>(samples.size()) - static_cast<double>(length) + 1;
     const auto scale = static_cast<double>(phases);
     const auto size = static_cast<int64_t>(2 * length);
+    if (step == 1 && start >= 0 && start + static_cast<double>(count) < limit) {
+        const auto index = static_cast<int64_t>(start);
+        const auto phase = static_cast<int64_t>((start - static_cast<double>(index)) * scale);
+        filter_in_step(parts + 2 * index, taps + phase * size, length, 2 * count,
+                       reinterpret_cast<float*>(out));
+        return;
+    }
     for (int64_t k = 0; k < static_cast<int64_t>(count); ++k) {
         const double place = start + static_cast<double>(k) * step;
         if (!(place >= 0 && place < limit)) {

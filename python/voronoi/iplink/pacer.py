@@ -11,7 +11,7 @@ import numpy as np
 
 from ..modem.sample_io import POLL_SECONDS, Samples
 
-_TICK_SECONDS = 0.004
+_TICK_SECONDS = 0.005
 # Silence is given a little too slowly, so that no queue grows behind a clock that is slower than
 # ours.
 _SILENCE_SLOWDOWN = 1.0005
@@ -79,5 +79,5 @@ class Pacer:
         while not (self._stopped.is_set() or self._write(samples)):
             pass
         # A short hold-up of this thread is made up for, and a long one is a gap on the air.
-        start = max(self._played_at, time.monotonic() - 5 * _TICK_SECONDS * self._is_metered)
+        start = max(self._played_at, time.monotonic() - 8 * _TICK_SECONDS * self._is_metered)
         self._played_at = start + slowdown * len(samples) / self._rate

@@ -17,11 +17,11 @@ _LEAST_FRAME_SYMBOLS, _MOST_FRAME_SYMBOLS = 32_000, 128_000
 _SHORTEST_FRAME_SYMBOLS = 1100
 
 # A frame is handed over this long before the air is free, for the modem to encode it.
-_LEAD_SECONDS = 0.008
+_LEAD_SECONDS = 0.012
 # Packets that come in a rush, as TCP's acknowledgements do, get this long to gather.
-_GAP_SECONDS = 0.004
+_GAP_SECONDS = 0.012
 # Word of a frame waits this long for a packet to go with.
-_REPLY_SECONDS = 0.01
+_REPLY_SECONDS = 0.025
 _HELLO_SECONDS = 0.1
 
 _LEAST_QUEUE_BYTES = 1 << 14
@@ -86,7 +86,7 @@ class Station:
         self._heard_at = self._sent_at = self._free_at = -math.inf
         self._reply_at = math.inf
         self._progress_at = self._answered_at = self._probed_at = 0.0
-        self._was_short = False  # the last frame left nothing waiting
+        self._was_short = False  # the last frame had data, and left none waiting
         self._frames_sent = self._frames_lost = self._dropped = 0
         self._bytes_sent = self._bytes_received = 0
 
@@ -225,7 +225,7 @@ class Station:
 
         self._frames_sent += bool(segments)
         self._probed_at = self._probed_at if segments else now
-        self._was_short = not (self._queue or self._outgoing.has_news)
+        self._was_short = bool(segments) and not (self._queue or self._outgoing.has_news)
         self._sent_at, self._reply_at = now, math.inf
         self._free_at = max(self._free_at, now) + self._air_time(scheme, len(pdu))
         return Transmission(scheme, pdu)

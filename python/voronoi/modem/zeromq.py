@@ -67,13 +67,17 @@ class PullReader(SampleReader):
         self._address = address
         self._check = FormatCheck(kind)
         self._socket = _new_socket(zmq.PULL, address)
+        self._socket.rcvtimeo = _POLL_MS
         with _blame(self._socket, address):
             self._socket.connect(address)
 
     def pieces(self) -> Iterator[Samples]:
         kind = self._check.format
         while True:
-            message = self._socket.recv() if self._socket.poll(_POLL_MS) else b""
+            try:
+                message = self._socket.recv()
+            except zmq.Again:
+                message = b""
             if len(message) % kind.sample_bytes:
                 raise ValueError(
                     f"{self._address} sent {len(message)} bytes, not complex samples in the "
@@ -123,10 +127,11 @@ class PushWriter(SampleWriter):
 
     def write_or_drop(self, samples: Samples) -> bool:
         """As on the air, samples that nobody takes at once are gone."""
-        while self._events.poll(0):
-            self._events.recv_multipart()
-        with contextlib.suppress(zmq.Again):
+        try:
             self._socket.send(self._format.encode(samples), zmq.NOBLOCK)
+        except zmq.Again:
+            while self._events.poll(0):
+                self._events.recv_multipart()
         self._last_taken = time.monotonic()
         return True
 
