@@ -57,8 +57,8 @@ bool shows_image(const std::vector<sample>& samples, double noise)
 {
     constexpr size_t stride = 7;
     std::complex<double> sum;
-    double count = 1;
-    for (size_t i = 0; i < samples.size(); i += stride, ++count) {
+    const double count = static_cast<double>(samples.size()) / stride + 1;
+    for (size_t i = 0; i < samples.size(); i += stride) {
         sum += product(samples[i], samples[i]);
     }
     return std::norm(sum / count) / 4 > std::max(0.05 * noise, 6 / count);

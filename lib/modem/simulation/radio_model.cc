@@ -215,8 +215,9 @@ void radio_model::turn(sample* out)
 template <class Uniform, class Visit>
 void radio_model::events::pass(double mean_samples, Uniform uniform, Visit visit)
 {
-    for (; d_wait * mean_samples < piece; d_wait -= std::log(uniform())) {
+    while (d_wait * mean_samples < piece) {
         visit(static_cast<size_t>(d_wait * mean_samples));
+        d_wait -= std::log(uniform());
     }
     d_wait = std::max(d_wait - piece / mean_samples, 0.0);
 }

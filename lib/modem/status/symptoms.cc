@@ -280,7 +280,9 @@ double notch_width(const recovered_frame& frame)
     }
     const double wide = energy_of(sums.data(), sums.size());
     double width = 0;
-    for (double symbols = 2 * first_symbols; sums.size() >= 2 * least_sums; symbols *= 2) {
+    double symbols = first_symbols;
+    while (sums.size() >= 2 * least_sums) {
+        symbols *= 2;
         for (size_t i = 0; i < sums.size() / 2; ++i) {
             sums[i] = sums[2 * i] + sums[2 * i + 1];
         }
