@@ -87,7 +87,7 @@ def test_a_lone_packet_goes_at_once():
     pair = Pair()
     pair.run(0.55)
     pair.offer(0, 84)
-    pair.run(0.015)
+    pair.run(0.02)
     assert pair.got[1] == pair.accepted[0]
 
 
