@@ -44,7 +44,7 @@ CAUSES = [
     ("low SNR", lambda x: air(x, 1), (0, 1.5)),
     ("low SNR", lambda x: tone(air(echo(x, -15, 3), 20), -15), (19, 20.3)),
     ("compression", lambda x: air(rapp(x, 3), 40), (14, 21)),
-    ("compression", lambda x: air(rapp(x, 5), 28), (20, 27)),
+    ("compression", lambda x: air(rapp(x, 3.5), 28), (18, 24)),
     ("compression", lambda x: air(clipped(x, 1.1), 40), (14, 24)),
     ("clipping", lambda x: clipped(air(x, 40), 1.2), (6, 11)),
     ("phase noise", lambda x: air(x, 35, walk=0.012), (3, 9)),

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -65,7 +66,8 @@ synchronizer::synchronizer(double sps, double shift)
 void synchronizer::push(const sample* samples, size_t count)
 {
     // Dropping old samples only once they outnumber the rest keeps the copying linear.
-    double needed = d_candidate ? d_candidate->origin : static_cast<double>(d_search_from);
+    // A candidate never lies before the place that it was searched from.
+    auto needed = static_cast<double>(d_search_from);
     needed = d_doubt ? std::min(needed, static_cast<double>(d_doubt->back_to)) : needed;
     const int64_t stale = std::min(index_at(needed, -before), end()) - d_first;
     if (2 * stale > static_cast<int64_t>(d_buffer.size())) {
@@ -110,20 +112,20 @@ std::optional<detection> synchronizer::search()
     const auto from = static_cast<double>(d_search_from);
     auto [samples, origin] = copy(from, search_symbols + preamble_symbols);
     normalize(samples);
-    double strongest = 0;
+    std::optional<candidate> best[2]; // around the centre, and where swapped samples would have it
+    double strongest[2] = {};
     for (const double band : d_bands) {
-        // The bands for swapped samples come last, and only if the others have nothing.
-        if (d_candidate && std::abs(band - d_centre) > most_offset) {
-            break;
-        }
+        const size_t side = std::abs(band - d_centre) > most_offset ? 1 : 0;
         d_search_signal.load(samples, origin, {band, 0});
         if (const auto match = find_preamble(d_search_signal);
-            match && match->strength > strongest) {
-            strongest = match->strength;
-            d_candidate =
+            match && match->strength > strongest[side]) {
+            strongest[side] = match->strength;
+            best[side] =
                 candidate{from + match->time * d_sps, band + match->frequency, std::nullopt};
         }
     }
+    d_candidate = best[0] ? best[0] : best[1];
+    d_alternative = best[0] ? best[1] : std::nullopt;
     if (d_candidate && d_doubt && d_candidate->origin > static_cast<double>(d_doubt->latest)) {
         d_candidate.reset();
     }
@@ -152,6 +154,11 @@ std::optional<detection> synchronizer::read_header()
     auto [samples, origin] = copy(found.origin, payload_start);
     normalize(samples);
     found.start = acquire(d_signal, samples, origin, found.frequency);
+    if (const auto other = std::exchange(d_alternative, std::nullopt);
+        other && !(found.start && found.start->header)) {
+        d_candidate = other;
+        return std::nullopt;
+    }
     if (!found.start ||
         (!found.start->mirrored && std::abs(found.start->frequency - d_centre) > most_offset)) {
         resume_search(0.5);

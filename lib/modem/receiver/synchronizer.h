@@ -74,6 +74,7 @@ private:
     int64_t d_search_from = 0;
     int64_t d_quiet_from = 0; // the end of what has been reported
     std::optional<candidate> d_candidate;
+    std::optional<candidate> d_alternative; // if that has no header
     std::optional<doubt> d_doubt;
     bool d_finished = false;
 };

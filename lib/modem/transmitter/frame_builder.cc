@@ -46,7 +46,8 @@ frame_builder::build(frame_plan plan, const std::vector<uint8_t>& bytes, float a
     header.number = d_number++;
     header.payload_bytes = static_cast<uint32_t>(bytes.size());
     const constellation& points = *plan.coding->points();
-    frame_encoder& encoder = d_encoders.get({header.scheme_id, points.shaping()}, plan.coding);
+    frame_encoder& encoder = d_encoders.get(
+        {header.scheme_id, points.shaping(), format.symbols, format.bytes}, plan.coding);
 
     const size_t blocks = format.blocks_for(bytes.size());
     const auto mask = scrambler(header.number, blocks * format.bytes);

@@ -29,7 +29,8 @@ public:
 private:
     std::vector<sample> build(frame_plan plan, const std::vector<uint8_t>& bytes, float amplitude);
 
-    recent<std::pair<uint32_t, shaping_goal>, frame_encoder> d_encoders;
+    // By the scheme's id, shaping and sizes. A caller may have given one id to two schemes.
+    recent<std::tuple<uint32_t, shaping_goal, size_t, size_t>, frame_encoder> d_encoders;
     modulator d_modulator;
     uint32_t d_number = 0;
 };

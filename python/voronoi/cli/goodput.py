@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     console = Console(stderr=True)
     runs = goodput(snrs, frames=args.frames, seed=args.seed)
     points = list(
-        track(runs, "", len(snrs), console=console, transient=True, disable=not console.is_terminal)
+        track(runs, "", len(snrs), console=console, transient=True) if console.is_terminal else runs
     )
     if args.json:
         print_json([_as_dict(point) for point in points])
