@@ -17,8 +17,8 @@ parameters:
     label: Noise
     dtype: enum
     default: estimated
-    options: [estimated, known]
-    option_labels: [Estimated, Known]
+    options: [estimated, known, input]
+    option_labels: [Estimated, Known, From an input]
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -47,6 +47,10 @@ inputs:
     dtype: byte
     multiplicity: ${ sum(active < level for active in scheme.active_levels) }
     hide: ${ level <= scheme.active_levels[0] }
+-   label: snr
+    dtype: float
+    multiplicity: ${ int(noise == 'input') }
+    hide: ${ noise != 'input' }
 
 outputs:
 -   label: llr
@@ -55,7 +59,8 @@ outputs:
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) }
 - ${ 0 <= level < len(scheme.codes) }
-- ${ noise == 'estimated' or -50 <= snr_db <= 200 }
+- ${ noise != 'input' or language == 'cpp' }
+- ${ noise != 'known' or -50 <= snr_db <= 200 }
 
 templates:
     imports: from gnuradio import voronoi
@@ -78,6 +83,7 @@ documentation: >-
 
 
     Noise: estimated from each frame, or known from an SNR that may change while the flowgraph runs.
+    From an input, it is each sample's SNR in dB, as on a fading channel. That needs C++.
 
 
     Mode: Paper is the receiver as published. Best gains a little with exact LLRs and MMSE scaling.

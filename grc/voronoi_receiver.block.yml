@@ -13,8 +13,8 @@ parameters:
     label: Noise
     dtype: enum
     default: estimated
-    options: [estimated, known]
-    option_labels: [Estimated, Known]
+    options: [estimated, known, input]
+    option_labels: [Estimated, Known, From an input]
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -35,6 +35,10 @@ parameters:
 inputs:
 -   label: in
     dtype: complex
+-   label: snr
+    dtype: float
+    multiplicity: ${ int(noise == 'input') }
+    hide: ${ noise != 'input' }
 
 outputs:
 -   label: out
@@ -45,7 +49,7 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) }
-- ${ noise == 'estimated' or -50 <= snr_db <= 200 }
+- ${ noise != 'known' or -50 <= snr_db <= 200 }
 - ${ 1 <= threads <= 64 }
 
 templates:
@@ -71,6 +75,7 @@ documentation: >-
 
 
     Noise: estimated from each frame, or known from an SNR that may change while the flowgraph runs.
+    From an input, it is each sample's SNR in dB, as on a fading channel.
 
 
     Mode: Paper is the receiver as published. Best gains a little with exact LLRs, MMSE scaling and

@@ -28,18 +28,26 @@ private:
     {
         check_level(scheme, level);
         const size_t symbols = scheme.frame_symbols();
-        return {coded_ports(scheme, symbols, 0, level, {samples(scheme, symbols)}),
-                {{sizeof(float), scheme.coded_bits(level)}}};
+        return with_snr_input({coded_ports(scheme, symbols, 0, level, {samples(scheme, symbols)}),
+                               {{sizeof(float), scheme.coded_bits(level)}}});
     }
 
     void process(batch& work, size_t /*thread*/) override
     {
-        const auto* received = work.input<sample>(0);
         d_symbols.begin(d_scheme->frame_symbols());
         d_symbols.add_levels(d_level, work.in.data() + 1);
+        d_demodulator->llr(observed(work), work.output<float>(0));
+    }
+
+    observation observed(const batch& work)
+    {
+        const auto* received = work.input<sample>(0);
+        if (const float* snrs = streamed_snrs(work)) {
+            return d_symbols.observe(received, snrs, d_mode);
+        }
         const auto given = d_snr.get();
         const double snr_db = given ? *given : d_symbols.measure_snr(received).assumed_db;
-        d_demodulator->llr(d_symbols.observe(received, snr_db, d_mode), work.output<float>(0));
+        return d_symbols.observe(received, snr_db, d_mode);
     }
 
     size_t d_level;

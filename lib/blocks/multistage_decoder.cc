@@ -36,13 +36,16 @@ private:
         frame_layout frames{{samples(scheme, scheme.frame_symbols())}, information_ports(scheme)};
         frames.threads = threads;
         frames.position = link_position::receiver_input;
-        return frames;
+        return with_snr_input(frames);
     }
 
     void process(batch& work, size_t thread) override
     {
+        const auto* received = work.input<gr_complex>(0);
+        const float* snrs = streamed_snrs(work);
         const frame_report report =
-            d_decoders[thread].decode(work.input<gr_complex>(0), d_snr.get(), work.out);
+            snrs != nullptr ? d_decoders[thread].decode_with_snrs(received, snrs, work.out)
+                            : d_decoders[thread].decode(received, d_snr.get(), work.out);
         work.tag(d_iterations_key, pmt::from_long(report.iterations));
         work.tag(d_converged_key, pmt::from_bool(report.converged));
         work.tag(d_snr_key, pmt::from_double(report.snr_db));

@@ -24,6 +24,18 @@ protected:
         return {sizeof(gr_complex), scheme.samples_in(symbols)};
     }
 
+    static frame_layout with_snr_input(frame_layout shape)
+    {
+        shape.side_input = port{sizeof(float), shape.inputs[0].unit_items};
+        return shape;
+    }
+
+    // Null unless that input is connected.
+    const float* streamed_snrs(const batch& work) const
+    {
+        return has_side_input() ? work.input<float>(work.in.size() - 1) : nullptr;
+    }
+
     // One for each active level, with a frame as the unit.
     static std::vector<port> information_ports(const scheme& scheme)
     {

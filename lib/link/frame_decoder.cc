@@ -65,7 +65,19 @@ public:
         d_symbols.begin(d_scheme->frame_symbols());
         const double assumed =
             snr_db ? checked_snr_db(*snr_db) : d_symbols.measure_snr(samples).assumed_db;
-        const observation seen = d_symbols.observe(samples, assumed, d_mode);
+        return decode_levels(samples, d_symbols.observe(samples, assumed, d_mode), outputs);
+    }
+
+    frame_report
+    decode_with_snrs(const sample* samples, const float* snr_db, uint8_t* const* outputs)
+    {
+        d_symbols.begin(d_scheme->frame_symbols());
+        return decode_levels(samples, d_symbols.observe(samples, snr_db, d_mode), outputs);
+    }
+
+    frame_report
+    decode_levels(const sample* samples, const observation& seen, uint8_t* const* outputs)
+    {
         frame_report report;
         for (size_t level = 0; level < d_first_plain; ++level) {
             if (!d_stages[level].coder) {
@@ -198,6 +210,13 @@ frame_report
 frame_decoder::decode(const sample* samples, std::optional<double> snr_db, uint8_t* bits)
 {
     return decode(samples, snr_db, d_stages->split_levels(bits));
+}
+
+frame_report frame_decoder::decode_with_snrs(const sample* samples,
+                                             const float* snr_db,
+                                             const std::vector<uint8_t*>& active_levels)
+{
+    return d_stages->decode_with_snrs(samples, snr_db, active_levels.data());
 }
 
 void frame_decoder::nearest_points(const sample* samples, int planes, sample* points)

@@ -64,17 +64,20 @@ void shrink_by_energy(
 }
 
 struct front_end {
-    front_end(const constellation& points, double snr_db, receiver_mode mode)
-        : noise(std::pow(10, -snr_db / 10)),
-          gain(mode == receiver_mode::best && points.wraps() ? 1 / (1 + noise) : 1),
-          grid_noise(static_cast<float>(
-              std::max(gain * noise / (points.scale() * points.scale()), least_grid_noise)))
+    front_end(const constellation& points, receiver_mode mode)
+        : shrinks(mode == receiver_mode::best && points.wraps()),
+          step_power(points.scale() * points.scale())
     {
     }
 
-    double noise;
-    double gain;
-    float grid_noise;
+    double gain(double noise) const { return shrinks ? 1 / (1 + noise) : 1; }
+    float grid_noise(double noise) const
+    {
+        return static_cast<float>(std::max(gain(noise) * noise / step_power, least_grid_noise));
+    }
+
+    bool shrinks;
+    double step_power;
 };
 
 } // namespace
@@ -87,31 +90,34 @@ observation observe(const grid& mapping,
                     float* y)
 {
     const constellation& points = mapping.points();
-    const front_end all(points, snr_db, mode);
-    if (all.gain < 1 && all.noise > least_noise_for_shells && !points.shapes_whole_frames()) {
-        shrink_by_energy(points, reinterpret_cast<const float*>(samples), count, all.noise, y);
+    const front_end front(points, mode);
+    const double noise = std::pow(10, -snr_db / 10);
+    if (front.shrinks && noise > least_noise_for_shells && !points.shapes_whole_frames()) {
+        shrink_by_energy(points, reinterpret_cast<const float*>(samples), count, noise, y);
         mapping.receive(reinterpret_cast<const sample*>(y), count, 1, y);
     } else {
-        mapping.receive(samples, count, static_cast<float>(all.gain), y);
+        mapping.receive(samples, count, static_cast<float>(front.gain(noise)), y);
     }
-    return {y, nullptr, count, all.grid_noise};
+    return {y, nullptr, count, front.grid_noise(noise)};
 }
 
 observation observe(const grid& mapping,
                     const sample* samples,
                     size_t count,
-                    const double* snr_db,
+                    const float* snr_db,
                     receiver_mode mode,
                     float* y,
                     float* noise)
 {
     auto* shrunk = reinterpret_cast<sample*>(y);
     float greatest = least_grid_noise;
-    for (size_t i = 0; i < count * mapping.points().dimension() / 2; ++i) {
-        const front_end own(mapping.points(), checked_snr_db(snr_db[i]), mode);
-        shrunk[i] = samples[i] * static_cast<float>(own.gain);
-        noise[2 * i] = noise[2 * i + 1] = own.grid_noise;
-        greatest = std::max(greatest, own.grid_noise);
+    const front_end front(mapping.points(), mode);
+    const size_t size = count * mapping.points().dimension() / 2;
+    for (size_t i = 0; i < size; ++i) {
+        const double own = noise_of_streamed(snr_db[i]);
+        shrunk[i] = samples[i] * static_cast<float>(front.gain(own));
+        noise[2 * i] = noise[2 * i + 1] = front.grid_noise(own);
+        greatest = std::max(greatest, noise[2 * i]);
     }
     mapping.receive(shrunk, count, 1, y);
     return {y, nullptr, count, greatest, noise};

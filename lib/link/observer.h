@@ -20,11 +20,18 @@ VORONOI_API observation observe(const grid& mapping,
                                 receiver_mode mode,
                                 float* y);
 
+// The noise power for one of a stream's SNRs, which cannot be refused: one that is out of range
+// counts as the nearest limit, and NaN as the lowest.
+inline float noise_of_streamed(float snr_db)
+{
+    return std::exp(-0.23025851F * (snr_db > -50 ? std::min(snr_db, 200.0F) : -50));
+}
+
 // The same with an SNR for each sample. It also fills `noise`, which has the size of `y`.
 VORONOI_API observation observe(const grid& mapping,
                                 const sample* samples,
                                 size_t count,
-                                const double* snr_db,
+                                const float* snr_db,
                                 receiver_mode mode,
                                 float* y,
                                 float* noise);

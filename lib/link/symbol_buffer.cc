@@ -43,6 +43,15 @@ observation symbol_buffer::observe(const sample* samples, double snr_db, receive
     return seen;
 }
 
+observation symbol_buffer::observe(const sample* samples, const float* snr_db, receiver_mode mode)
+{
+    d_noise.resize(d_y.size());
+    observation seen =
+        voronoi::observe(d_grid, samples, d_count, snr_db, mode, d_y.data(), d_noise.data());
+    seen.coset = d_u.data();
+    return seen;
+}
+
 snr_estimate symbol_buffer::measure_snr(const sample* samples, int known_planes)
 {
     receive(samples);

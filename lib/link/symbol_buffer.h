@@ -28,6 +28,7 @@ public:
     // These take samples. `known_planes` is how many low planes have been decoded and are right.
     void receive(const sample* samples) { d_grid.receive(samples, d_count, 1, d_y.data()); }
     observation observe(const sample* samples, double snr_db, receiver_mode mode);
+    observation observe(const sample* samples, const float* snr_db, receiver_mode mode);
     snr_estimate measure_snr(const sample* samples, int known_planes = 0);
 
     // Takes the point nearest to the samples that agrees with the levels below `level`, which must
@@ -44,6 +45,7 @@ private:
     grid d_grid;
     size_t d_count = 0;
     std::vector<float> d_y;
+    std::vector<float> d_noise; // of each coordinate, once SNRs have come for each sample
     std::vector<int32_t> d_u;
 };
 

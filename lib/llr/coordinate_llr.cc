@@ -24,6 +24,7 @@ constexpr float tiny = 1e-18F; // the product of two is still a normal number
 constexpr float no_point = 1e30F;
 // Both values of a parity are within one step, so its sums can stop at 1e-5 of them.
 constexpr float parity_nats = 13.2F;
+constexpr float bit_nats = llr_horizon + 3;
 
 HWY_INLINE whole gray(whole value) { return hn::Xor(value, hn::ShiftRight<1>(value)); }
 
@@ -50,6 +51,7 @@ struct constant_noise {
     }
 
     float at(size_t /*i*/) const { return greatest; }
+    int steps(size_t /*i*/, int for_greatest, float /*nats*/) const { return for_greatest; }
     HWY_INLINE real precision(size_t /*i*/) const { return hn::Set(floats(), inverse); }
     HWY_INLINE real decay(size_t /*i*/) const { return hn::Set(floats(), ratio); }
 
@@ -60,6 +62,12 @@ struct constant_noise {
 
 struct varying_noise {
     float at(size_t i) const { return powers[i] * scale; }
+    // One deep fade must not lengthen the sums of the whole frame.
+    HWY_INLINE int steps(size_t i, int for_greatest, float nats) const
+    {
+        const float most = hn::GetLane(hn::MaxOfLanes(floats(), hn::LoadU(floats(), powers + i)));
+        return std::min(for_greatest, std::max(2, reach(most * scale, max_reach, nats)));
+    }
     HWY_INLINE real precision(size_t i) const
     {
         return hn::Set(floats(), 1 / scale) / hn::LoadU(floats(), powers + i);
@@ -195,7 +203,8 @@ private:
         for (size_t i = 0; i < d_chunk.size; i += lanes) {
             real even = hn::Set(floats(), 1);
             real odd = hn::Zero(floats());
-            visit_neighbours(i, steps, noise.decay(i), [&](int step, real weight) HWY_ATTR {
+            const int own = noise.steps(i, steps, parity_nats);
+            visit_neighbours(i, own, noise.decay(i), [&](int step, real weight) HWY_ATTR {
                 if (step % 2 != 0) {
                     odd += weight;
                 } else {
@@ -210,7 +219,7 @@ private:
     template <class Noise>
     void sum_by_bit(Noise noise)
     {
-        const int steps = reach(noise.greatest, max_reach);
+        const int steps = reach(noise.greatest, max_reach, bit_nats);
         const whole field = hn::Set(ints(), (1 << d_width) - 1);
         whole changes[2 * max_reach];
         real weights[2 * max_reach];
@@ -218,7 +227,8 @@ private:
             const whole z = hn::ConvertTo(ints(), load(d_nearest, i));
             real total = hn::Set(floats(), 1);
             int count = 0;
-            visit_neighbours(i, steps, noise.decay(i), [&](int step, real weight) HWY_ATTR {
+            const int own = noise.steps(i, steps, bit_nats);
+            visit_neighbours(i, own, noise.decay(i), [&](int step, real weight) HWY_ATTR {
                 changes[count] = gray(hn::And(hn::Xor(z, z + hn::Set(ints(), step)), field));
                 weights[count++] = weight;
                 total += weight;

@@ -1,48 +1,60 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Coded modulation with Voronoi constellations, for GNU Radio."""
 
-from . import channels, reference
+from . import channels, reference, zipper
 from ._native import (
     Code,
     Constellation,
     Labeling,
     awgn_channel,
-    bch_code,
     constellation_names,
     deinterleaver,
     demapper,
     dvbs2_rates,
     error_counter,
-    fec_code,
     frozen,
     instruction_set,
     instruction_sets,
     interleaver,
-    ldpc_code,
     level_merger,
     level_splitter,
     llr,
     mapper,
     multistage_decoder,
     optimize_offset,
-    quasi_cyclic_code,
     uncoded,
     use_instruction_set,
+    zipper_decoder,
+    zipper_encoder,
 )
 from ._native import version as __version__
 from .advice import fastest_reliable_scheme, ladder
+from .arrays import Decoded
 from .catalog import scheme, scheme_names
 from .channels.radio import radio_channel
-from .codes import alist_code, dvbs2_code, dvbs2_decoder, dvbs2_encoder, gr_fec_ldpc_code
+from .codes import (
+    alist_code,
+    bch_code,
+    dvbs2_code,
+    dvbs2_decoder,
+    dvbs2_encoder,
+    fec_code,
+    gr_fec_ldpc_code,
+    ldpc_code,
+    quasi_cyclic_code,
+)
 from .design import Scheme, constellation, labeling
 from .iplink import link_controller
 from .link import receiver, transmitter
 from .modem import modem_rx, modem_tx
+from .pas import Pas
 
 __all__ = [
     "Code",
     "Constellation",
+    "Decoded",
     "Labeling",
+    "Pas",
     "Scheme",
     "__version__",
     "alist_code",
@@ -86,4 +98,7 @@ __all__ = [
     "transmitter",
     "uncoded",
     "use_instruction_set",
+    "zipper",
+    "zipper_decoder",
+    "zipper_encoder",
 ]

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +15,10 @@ from . import _native
 from ._native import Code
 from .codes import Rate, rate_name
 from .design import Scheme, checked_offset, checked_planes, checked_states
+from .pas import Pas
+from .recipes import remembered
+
+AnyScheme = Scheme | Pas
 
 KINDS = tuple(_native.scheme_kinds())
 SHAPINGS = ("power", "peak")
@@ -45,6 +50,8 @@ def _listed(rates: Rate | Sequence[Rate]) -> list[str]:
     return [rate_name(rate) for rate in (rates if isinstance(rates, Sequence) else [rates])]
 
 
+# With Any in place of Pas, typed callers need no check before they give the result to a block.
+@remembered
 def scheme(
     name: str,
     *,
@@ -59,10 +66,11 @@ def scheme(
     ball_radius2: int | None = None,
     ball_default: float = 20.0,
     shaping: str = "power",
-) -> Scheme:
+) -> Scheme | Any:
     """The scheme CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" for no codes.
 
     A rung of the ladder is "ladder-RATE", or with short frames "ladder-RATE-SAMPLES".
+    "pas-RATE" is a Pas, the probabilistic-shaping baseline, which has no blocks.
 
     `code_rates` has a DVB-S2 rate, 0 (frozen) or 1 (uncoded) for each level from the first; `codes`
     has code objects instead. `frame`, `iterations` and `arithmetic` go to dvbs2_code(), `planes` to
@@ -73,6 +81,8 @@ def scheme(
     if not isinstance(name, str):
         raise TypeError(f"a scheme's name is a string such as 'leech-72-hybrid', not {name!r}")
     name = ascii(name.strip().lower()[:_LONGEST_NAME])[1:-1]
+    if name.startswith("pas-"):
+        return _pas(name, _changed(given))
     try:
         built = _native.named_scheme(
             name,
@@ -97,7 +107,7 @@ def scheme(
 
 
 def _changed(arguments: dict[str, Any]) -> dict[str, Any]:
-    defaults = scheme.__kwdefaults__ or {}
+    defaults = inspect.unwrap(scheme).__kwdefaults__ or {}
     return {
         key: arguments[key]
         for key, default in defaults.items()
@@ -105,10 +115,38 @@ def _changed(arguments: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def as_scheme(scheme_or_name: Scheme | str) -> Scheme:
-    return scheme_or_name if isinstance(scheme_or_name, Scheme) else scheme(scheme_or_name)
+def _pas(name: str, options: dict[str, Any]) -> Pas:
+    if not (match := re.fullmatch(r"pas-(\d+\.?\d*)", name)):
+        raise ValueError(f"PAS is named by its bits a sample, such as pas-7.3, not {name!r}")
+    keywords = dict(options)
+    if "code_rates" in keywords:
+        keywords["code_rate"], *more = _listed(keywords.pop("code_rates"))
+        if more:
+            raise ValueError("PAS has one code, so code_rates has one rate")
+    if strays := keywords.keys() - {"code_rate", "frame", "iterations", "arithmetic"}:
+        stray = min(strays)
+        raise ValueError(f"PAS takes code_rates, frame, iterations and arithmetic, not {stray}")
+    built = Pas(float(match[1]), **keywords)
+    built.name, built.options = name, options
+    return built
 
 
+def as_any_scheme(scheme_or_name: AnyScheme | str) -> AnyScheme:
+    return scheme_or_name if isinstance(scheme_or_name, AnyScheme) else scheme(scheme_or_name)
+
+
+def as_scheme(scheme_or_name: AnyScheme | str) -> Scheme:
+    """One that has blocks and labels."""
+    found = as_any_scheme(scheme_or_name)
+    if isinstance(found, Pas):
+        raise ValueError(
+            f"{found.name} has no blocks, levels or modem: PAS works with encode() and decode(), "
+            "and in ber, threshold, rates and info"
+        )
+    return found
+
+
+@remembered
 def with_shaping(scheme_or_name: Scheme | str, shaping: str) -> Scheme:
     """The scheme with its trellis searched for "power" or "peak". Any other stays as it is."""
     given = as_scheme(scheme_or_name)

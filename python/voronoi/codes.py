@@ -14,12 +14,18 @@ from gnuradio import dtv, fec, gr
 
 from . import _native
 from ._native import Code
-from .alist import read_alist
+from .alist import ParityChecks, read_alist
+from .recipes import remembered
 
 Rate = str | float | Fraction
 
 # gr-fec's LDPC objects hold dense matrices, and take minutes to build past this length.
 MAX_GR_FEC_LENGTH = 5000
+
+bch_code = remembered(_native.bch_code)
+fec_code = remembered(_native.fec_code)
+ldpc_code = remembered(_native.ldpc_code)
+quasi_cyclic_code = remembered(_native.quasi_cyclic_code)
 
 
 def rate_name(rate: Rate) -> str:
@@ -36,6 +42,7 @@ def rate_name(rate: Rate) -> str:
 
 
 @functools.lru_cache(maxsize=32)
+@remembered
 def dvbs2_code(
     rate: Rate, frame: str = "normal", iterations: int = 50, arithmetic: str = "fixed"
 ) -> Code:
@@ -85,7 +92,7 @@ def alist_code(
     codes; to decode the words of a gr-fec encoder, pass it as `encoder`.
     """
     matrix = read_alist(path)
-    return _native.ldpc_code(matrix.checks, matrix.length, iterations, encoder)
+    return ldpc_code(matrix.checks, matrix.length, iterations, encoder)
 
 
 def stock_ldpc_decoder(path: str, iterations: int = 50) -> fec.generic_decoder:
@@ -102,7 +109,11 @@ def gr_fec_ldpc_code(
 
     With `gap`, which the shipped files have in their names, the encoder is ldpc_par_mtrx_encoder.
     """
-    matrix = read_alist(path)
+    return _gr_fec_ldpc_code(read_alist(path), iterations, gap)
+
+
+@remembered
+def _gr_fec_ldpc_code(matrix: ParityChecks, iterations: int, gap: int | None) -> Code:
     if matrix.length > MAX_GR_FEC_LENGTH:
         raise ValueError(
             f"gr-fec's LDPC objects are too slow past {MAX_GR_FEC_LENGTH} bits, and this code has "

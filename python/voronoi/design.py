@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._native import Code, Constellation, Labeling
+from .arrays import ArrayCoding
+from .recipes import Recipe, follow, remember, remembered
 
 _MAX_ENTRY = 2**31
 
@@ -47,6 +50,7 @@ def checked_planes(planes: int | Sequence[int] | None) -> list[int] | None:
     return bounds
 
 
+@remembered
 def constellation(
     shape: str | ArrayLike, *, offset: ArrayLike | None = None, states: int | None = None
 ) -> Constellation:
@@ -62,6 +66,7 @@ def constellation(
     return _native.lattice_constellation(_integer_rows(shape, "the generator matrix"), shift)
 
 
+@remembered
 def labeling(
     points: Constellation,
     kind: str,
@@ -105,11 +110,17 @@ def _steps(
     ]
 
 
-class Scheme(_native.Scheme):
+@remembered
+def _custom_scheme(*parts: Any) -> Scheme:
+    return Scheme._from_catalog(_native.Scheme(*parts), "custom", {})
+
+
+class Scheme(_native.Scheme, ArrayCoding):
     """A labeled constellation with one code for each level. Levels past `codes` are uncoded.
 
     `check` ends each frame in a CRC-32. `ball_radius2` and `ball_default` are the paper's R² and r.
-    A scheme from scheme() can be built again from its `name` and `options`.
+    A scheme from scheme() can be built again from its `name` and `options`. Any scheme can be
+    copied and pickled.
     """
 
     def __init__(
@@ -122,7 +133,9 @@ class Scheme(_native.Scheme):
         ball_default: float = 20.0,
         name: str = "custom",
     ) -> None:
-        super().__init__(labels, list(codes), check, ball_radius2, ball_default)
+        parts = labels, list(codes), check, ball_radius2, ball_default
+        super().__init__(*parts)
+        remember(self, Recipe.of(_custom_scheme.__name__, *parts))
         self.name = name
         self.options: dict[str, Any] = {}
 
@@ -132,6 +145,29 @@ class Scheme(_native.Scheme):
         _native.Scheme.__init__(scheme, built)
         scheme.name, scheme.options = name, options
         return scheme
+
+    @classmethod
+    def _like(cls, model: Scheme) -> Scheme:
+        twin = cls._from_catalog(model, model.name, {})
+        remember(twin, vars(model)["_recipe"])
+        return twin
+
+    @classmethod
+    def _from_recipe(cls, recipe: Recipe) -> Scheme:
+        return cls._like(follow(recipe))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._from_recipe, (vars(self)["_recipe"],), self.__getstate__()
+
+    def __copy__(self) -> Scheme:
+        twin = self._like(self)
+        vars(twin).update(self.__getstate__())
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Scheme:
+        twin = self._like(self)
+        vars(twin).update(copy.deepcopy(self.__getstate__(), memo))
+        return twin
 
     def __str__(self) -> str:
         """Companion shows this on each block, in little room."""

@@ -13,12 +13,16 @@ from .design import Scheme
 
 class _Link(gr.hier_block2):
     def __init__(
-        self, name: str, input_size: int, output_size: int, last: gr.basic_block, *more_sizes: int
+        self,
+        name: str,
+        input_sizes: int | list[int],
+        output_size: int,
+        last: gr.basic_block,
+        *more_sizes: int,
     ) -> None:
+        inputs = [input_sizes] if isinstance(input_sizes, int) else input_sizes
         sizes = [output_size, *more_sizes]
-        super().__init__(
-            name, gr.io_signature(1, 1, input_size), gr.io_signaturev(len(sizes), len(sizes), sizes)
-        )
+        super().__init__(name, *(gr.io_signaturev(len(s), len(s), s) for s in (inputs, sizes)))
         self._last = last
         for port in range(len(sizes)):
             self.connect((last, port), (self, port))
@@ -58,6 +62,8 @@ class receiver(_Link):
     With no `snr_db` it estimates the noise from each frame. `mode` is "best" or "paper". Each
     frame's first byte is tagged "iterations", "converged", "snr_db" and, if the scheme has a check,
     "frame_good". The "stats" message port publishes running totals after each frame.
+
+    Input 1 may stay unconnected. It takes each sample's SNR in dB, in place of `snr_db`.
     """
 
     def __init__(
@@ -70,8 +76,10 @@ class receiver(_Link):
         self.scheme = as_scheme(scheme)
         self._decoder = _native.multistage_decoder(self.scheme, snr_db, mode, threads)
         merger = _native.level_merger(self.scheme)
-        super().__init__("voronoi_receiver", gr.sizeof_gr_complex, gr.sizeof_char, merger)
-        self.connect(self, self._decoder)
+        inputs = [gr.sizeof_gr_complex, gr.sizeof_float]
+        super().__init__("voronoi_receiver", inputs, gr.sizeof_char, merger)
+        for port in range(len(inputs)):
+            self.connect((self, port), (self._decoder, port))
         for port in range(len(self.scheme.active_levels)):
             self.connect((self._decoder, port), (merger, port))
         _native.forward_messages(merger, "stats", self.to_basic_block())

@@ -129,12 +129,17 @@ def test_ports_follow_the_scheme(canvas, choice):
     canvas.set("scheme", choice=choice)
     scheme = canvas.graph.namespace["scheme"]
     languages = [{"language": "cpp"}, {"language": "python"}]
+    soft = [{"noise": "known", **language} for language in languages]
+    soft.append({"noise": "input", "language": "cpp"})
     levels = range(len(scheme.codes))
     plain = [level for level in levels if scheme.labeling.planes_below(level) is not None]
     cases = {
         "mapper": languages,
-        "multistage_decoder": languages,
-        "llr": [{"level": level, **language} for level in levels for language in languages],
+        "multistage_decoder": soft,
+        "llr": [{"level": level, **fields} for level in levels for fields in soft],
+        "receiver": [{"noise": "input"}],
+        "zipper_encoder": [{}],
+        "zipper_decoder": [{}],
         "demapper": [{"level": level, **language} for level in plain for language in languages],
         **{
             name: [{}]
@@ -151,7 +156,12 @@ def test_ports_follow_the_scheme(canvas, choice):
                 (block.active_sinks, made.input_signature()),
                 (block.active_sources, made.output_signature()),
             ):
-                sizes = [signature.sizeof_stream_item(i) for i in range(signature.max_streams())]
+                count = (
+                    signature.max_streams()
+                    if "input" in fields.values()
+                    else signature.min_streams()
+                )
+                sizes = [signature.sizeof_stream_item(i) for i in range(count)]
                 assert [port.item_size for port in ports if port.domain == "stream"] == sizes
         canvas.graph.remove_element(block)
 
@@ -171,6 +181,7 @@ def test_ports_follow_the_scheme(canvas, choice):
         ("voronoi_awgn_channel", {"snr_db": "float('nan')"}, "snr_db"),
         ("voronoi_error_counter", {"window": "0"}, "window"),
         ("voronoi_llr", {"level": "2"}, "level"),
+        ("voronoi_llr", {"noise": "input", "language": "python"}, "cpp"),
         ("voronoi_demapper", {"scheme": "voronoi.scheme('qam-256-sp')", "level": "1"}, "planes"),
         ("voronoi_interleaver", {"length": "0"}, "length"),
     ],

@@ -77,6 +77,16 @@ def test_a_trellis_takes_a_noise_for_each_sample():
         np.testing.assert_allclose(mixed[inner], scheme.llr(samples, snr_db)[inner], atol=1e-3)
 
 
+def test_a_fade_of_any_depth_erases_only_its_own_sample():
+    scheme = voronoi.scheme("qam-64-gray")
+    _, samples, snrs = received(scheme, 50, 15)
+    before = scheme.llr(samples, snrs)
+    snrs[7], snrs[9] = -np.inf, -80
+    after = scheme.llr(samples, snrs)
+    assert np.abs(after[[7, 9]]).max() < 1e-3
+    np.testing.assert_allclose(np.delete(after, [7, 9], 0), np.delete(before, [7, 9], 0), atol=1e-3)
+
+
 @pytest.mark.parametrize(("snrs", "cause"), [([1, 2], "each of the 3"), ([1, np.nan, 2], "-50 to")])
 def test_bad_snrs_are_refused(snrs, cause):
     with pytest.raises(ValueError, match=cause):

@@ -70,7 +70,7 @@ def _flags():
 def _companion(folder):
     for path in Path(folder).glob("*voronoi*.block.yml"):
         block = yaml.safe_load(path.read_text())
-        for field in block["parameters"]:
+        for field in block.get("parameters", ()):
             yield f"{block['id']} {field['id']}"
             yield from (f"{block['id']} {field['id']} {o}" for o in field.get("options", ()))
         for side in ("inputs", "outputs"):

@@ -43,6 +43,11 @@ public:
     frame_report
     decode(const std::complex<float>* samples, std::optional<double> snr_db, uint8_t* bits);
 
+    //! With an SNR for each sample. One below -50 dB, or NaN, marks a sample that tells nothing.
+    frame_report decode_with_snrs(const std::complex<float>* samples,
+                                  const float* snr_db,
+                                  const std::vector<uint8_t*>& active_levels);
+
     //! For each sample, the nearest point that agrees with `planes` of the last frame's planes.
     void
     nearest_points(const std::complex<float>* samples, int planes, std::complex<float>* points);

@@ -11,6 +11,7 @@ namespace gr::voronoi {
  * The LLRs of one level, ln P(1) / P(0), a frame at a time.
  *
  * Input 0 takes the samples, and further inputs the coded bits of the active levels below `level`.
+ * An optional last input has each sample's SNR in dB, and then replaces `snr_db`.
  */
 class VORONOI_API llr : virtual public gr::block
 {

@@ -12,7 +12,7 @@ namespace gr::voronoi {
  *
  * Each frame's first bit on output 0 is tagged "iterations", "converged" and "snr_db". With several
  * threads, frames are decoded side by side and keep their order. An input tag "frame_start" begins
- * a new frame.
+ * a new frame. The optional input 1 has each sample's SNR in dB, and then replaces `snr_db`.
  */
 class VORONOI_API multistage_decoder : virtual public gr::block
 {

@@ -6,12 +6,15 @@ namespace {
 
 constexpr size_t most_items_a_call = size_t{1} << 19;
 
-io_signature::sptr signature_of(const std::vector<port>& ports)
+io_signature::sptr signature_of(std::vector<port> ports, std::optional<port> optional = {})
 {
+    const int required = static_cast<int>(ports.size());
+    if (optional) {
+        ports.push_back(*optional);
+    }
     std::vector<int> sizes(ports.size());
     std::transform(ports.begin(), ports.end(), sizes.begin(), std::mem_fn(&port::item_size));
-    return io_signature::makev(static_cast<int>(sizes.size()), static_cast<int>(sizes.size()),
-                               sizes);
+    return io_signature::makev(required, static_cast<int>(sizes.size()), sizes);
 }
 
 // The items that one call should find or leave: a batch, or several if they are short.
@@ -35,11 +38,11 @@ size_t batch_items(const frame_layout& layout, const std::vector<port>& ports)
 } // namespace
 
 frame_block::frame_block(frame_layout shape)
-    : d_layout(std::move(shape)), d_aligner(d_layout.position),
-      d_collector(d_layout.inputs, d_layout.batch_units),
+    : d_layout(std::move(shape)), d_required_inputs(d_layout.inputs.size()),
+      d_aligner(d_layout.position), d_collector(d_layout.inputs, d_layout.batch_units),
       d_jobs(d_layout, [this](batch& work, size_t thread) { process(work, thread); })
 {
-    set_input_signature(signature_of(d_layout.inputs));
+    set_input_signature(signature_of(d_layout.inputs, d_layout.side_input));
     set_output_signature(signature_of(d_layout.outputs));
     set_tag_propagation_policy(TPP_DONT);
     size_buffers();
@@ -59,6 +62,24 @@ void frame_block::size_buffers()
         set_min_output_buffer(output,
                               static_cast<long>(2 * batch_items(d_layout, d_layout.outputs) + 2));
     }
+}
+
+bool frame_block::check_topology(int ninputs, int /*noutputs*/)
+{
+    if (d_layout.side_input && static_cast<size_t>(ninputs) != d_layout.inputs.size()) {
+        d_layout.inputs.resize(ninputs, *d_layout.side_input);
+        d_collector = unit_collector(d_layout.inputs, d_layout.batch_units);
+    }
+    return true;
+}
+
+// Input 0 and the side input are read in step, so that dropping items keeps them together.
+std::optional<size_t> frame_block::partner_of(size_t input) const
+{
+    if (!has_side_input() || (input != 0 && input != d_required_inputs)) {
+        return std::nullopt;
+    }
+    return d_required_inputs - input;
 }
 
 bool frame_block::start()
@@ -93,7 +114,8 @@ void frame_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_re
     }
     size_t awaited = 0;
     for (size_t input = 0; input < d_layout.inputs.size(); ++input) {
-        if (d_collector.room(input) > 0 && peek_input(*this, input).available > 0) {
+        if (d_collector.room(input) > 0 && peek_input(*this, input).available > 0 &&
+            peek_input(*this, partner_of(input).value_or(input)).available > 0) {
             awaited = input;
             break;
         }
@@ -102,6 +124,7 @@ void frame_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_re
         }
     }
     ninput_items_required[awaited] = 1;
+    ninput_items_required[partner_of(awaited).value_or(awaited)] = 1;
 }
 
 // Those of the next items that no job has, with offsets from the first of them. Later inputs are
@@ -148,6 +171,9 @@ bool frame_block::realign(size_t available)
     if (before) {
         d_collector.clear();
         consume(0, static_cast<int>(*before));
+        if (const auto side = partner_of(0)) {
+            consume(static_cast<int>(*side), static_cast<int>(*before));
+        }
     }
     return before.has_value();
 }
@@ -260,6 +286,9 @@ int frame_block::general_work(int noutput_items,
                               gr_vector_const_void_star& input_items,
                               gr_vector_void_star& output_items)
 {
+    if (const auto side = partner_of(0)) {
+        ninput_items[0] = ninput_items[*side] = std::min(ninput_items[0], ninput_items[*side]);
+    }
     if (d_items_in_use == 0 && realign(ninput_items[0])) {
         return 0;
     }

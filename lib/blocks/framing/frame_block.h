@@ -23,6 +23,7 @@ public:
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override;
+    bool check_topology(int ninputs, int noutputs) override;
     bool start() override;
     bool stop() override;
 
@@ -33,9 +34,13 @@ protected:
 
     virtual void process(batch& work, size_t thread) = 0;
 
+    // If so, it is the last input of a batch.
+    bool has_side_input() const { return d_layout.inputs.size() > d_required_inputs; }
+
 private:
     void size_buffers();
     bool must_pad() const;
+    std::optional<size_t> partner_of(size_t input) const;
 
     std::vector<tag_t> tags_ahead(size_t count);
     std::vector<tag_t> tags_of_next_batch();
@@ -53,6 +58,7 @@ private:
     int emit(bool should_wait, size_t space, const gr_vector_void_star& items);
 
     frame_layout d_layout;
+    size_t d_required_inputs;
     restart_detector d_restarts;
     frame_aligner d_aligner;
     unit_collector d_collector;

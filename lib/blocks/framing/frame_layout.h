@@ -4,6 +4,7 @@
 
 #include <gnuradio/tags.h>
 
+#include <optional>
 #include <vector>
 
 namespace gr::voronoi {
@@ -24,6 +25,9 @@ struct frame_layout {
     size_t batch_units = 1; // the most that one call of process() gets
     size_t threads = 1;     // above 1, process() runs on that many threads of the block's own
     link_position position = link_position::inside;
+
+    // A last input that may stay unconnected. It has an item for each item of input 0.
+    std::optional<port> side_input = std::nullopt;
 };
 
 struct batch {

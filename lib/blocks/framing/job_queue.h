@@ -34,6 +34,7 @@ public:
     void start()
     {
         d_jobs.clear();
+        d_spares.clear();
         d_pool = d_threads > 1 ? std::make_unique<worker_pool>(d_threads) : nullptr;
     }
 

@@ -81,6 +81,43 @@ inline array<uint8_t> bit_array(const py::handle& value, const char* name)
     return array<uint8_t>(given);
 }
 
+// An `snr_db` argument: None, one number, or one for each sample.
+class given_snr
+{
+public:
+    given_snr(const py::handle& value, py::ssize_t samples)
+    {
+        if (value.is_none()) {
+            return;
+        }
+        const auto given = numbers<float>(value, "snr_db", "iuf", "real numbers");
+        if (given.ndim() == 0) {
+            d_all = checked_snr_db(*array<double>::ensure(value).data());
+            return;
+        }
+        if (given.ndim() != 1 || given.size() != samples) {
+            refuse("snr_db must be one number, or one for each of the ", samples, " samples");
+        }
+        d_held = given;
+        d_each = given.data();
+        // A fade may be of any depth.
+        const float* wrong =
+            std::find_if_not(d_each, d_each + samples, [](float snr_db) { return snr_db <= 200; });
+        if (wrong != d_each + samples) {
+            checked_snr_db(*wrong);
+        }
+    }
+
+    const float* each() const { return d_each; }
+    std::optional<double> all() const { return d_all; }
+    double required() const { return *voronoi::required(d_all, "snr_db"); }
+
+private:
+    py::object d_held;
+    const float* d_each = nullptr;
+    std::optional<double> d_all;
+};
+
 template <class Choice>
 Choice choose(const char* name,
               const std::string& given,
@@ -127,6 +164,8 @@ inline size_t natural(int64_t value, const char* name)
 void bind_codes(py::module& module);
 void bind_schemes(py::module& module);
 void bind_catalog(py::module& module);
+void bind_arrays(py::module& module);
+void bind_zipper(py::module& module);
 void bind_blocks(py::module& module);
 void bind_modem(py::module& module);
 void bind_radio(py::module& module);

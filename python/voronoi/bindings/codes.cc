@@ -92,7 +92,7 @@ array<uint32_t> interleaver_order(int64_t length)
 
 void bind_codes(py::module& module)
 {
-    py::class_<component_code, component_code::sptr>(module, "Code",
+    py::class_<component_code, component_code::sptr>(module, "Code", py::dynamic_attr(),
                                                      "The binary code of one level.")
         .def_property_readonly("name", &component_code::name)
         .def_property_readonly("length", &component_code::length)

@@ -21,6 +21,8 @@ PYBIND11_MODULE(_native, module)
     bind_codes(module);
     bind_schemes(module);
     bind_catalog(module);
+    bind_arrays(module);
+    bind_zipper(module);
     bind_blocks(module);
     bind_modem(module);
     bind_radio(module);

@@ -202,11 +202,8 @@ array<float> soft_bits(const scheme& scheme,
     if (coset.size() != count * n) {
         refuse("earlier must have one row for each of the ", count, " symbols");
     }
-    const auto snr_db = reals<double>(snr, "snr_db");
-    const bool varies = snr_db.ndim() > 0;
-    if (varies && (snr_db.ndim() != 1 || snr_db.size() != samples.size())) {
-        refuse("snr_db must be one number, or one for each of the ", samples.size(), " samples");
-    }
+    const given_snr snr_db(snr, samples.size());
+    const bool varies = snr_db.each() != nullptr;
     array<float> llr(
         {static_cast<py::ssize_t>(count), static_cast<py::ssize_t>(labels.level_bits()[level])});
     {
@@ -214,10 +211,10 @@ array<float> soft_bits(const scheme& scheme,
         const receiver_mode chosen = mode == "walk" ? receiver_mode::paper : mode_named(mode);
         std::vector<float> y(count * n);
         std::vector<float> noise(varies ? y.size() : 0);
-        observation seen = varies ? observe(grid(labels), samples.data(), count, snr_db.data(),
+        observation seen = varies ? observe(grid(labels), samples.data(), count, snr_db.each(),
                                             chosen, y.data(), noise.data())
-                                  : observe(grid(labels), samples.data(), count,
-                                            checked_snr_db(*snr_db.data()), chosen, y.data());
+                                  : observe(grid(labels), samples.data(), count, snr_db.required(),
+                                            chosen, y.data());
         seen.coset = coset.data();
         (mode == "walk" ? make_ball_walk(labels, settings_of(scheme, chosen))
                         : make_demodulator(scheme, level, chosen))
@@ -229,7 +226,8 @@ array<float> soft_bits(const scheme& scheme,
 void bind_constellation(py::module& module)
 {
     py::class_<constellation, constellation::sptr>(
-        module, "Constellation", "Points x = z - offset, with z on the integer grid.")
+        module, "Constellation", py::dynamic_attr(),
+        "Points x = z - offset, with z on the integer grid.")
         .def_property_readonly("name", &constellation::name)
         .def_property_readonly("dimension", &constellation::dimension, "n")
         .def_property_readonly("bits", &constellation::bits, "m, the bits of one symbol")
@@ -284,7 +282,8 @@ void bind_labeling(py::module& module)
         return steps;
     };
     py::class_<labeling, labels_ptr>(
-        module, "Labeling", "The map between a symbol's bits, in levels, and its vector u.")
+        module, "Labeling", py::dynamic_attr(),
+        "The map between a symbol's bits, in levels, and its vector u.")
         .def_property_readonly("constellation", &labeling::points)
         .def_property_readonly("kind", &labeling::kind)
         .def_property_readonly("planes", &labeling::planes, "p: the coset levels choose u mod 2^p.")

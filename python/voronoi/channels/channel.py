@@ -2,17 +2,21 @@
 """The interface of every channel."""
 
 import logging
+import numbers
+import secrets
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from gnuradio import blocks, gr
 
 from .. import _native
+from ..arrays import Samples as Samples
 from ..python_block import PythonBlock
 
-Samples = NDArray[np.complex64]
+# The received samples, and the SNR in dB that the receiver is told: one, or one for each sample.
+Observed = tuple[Samples, ArrayLike]
 
 # For a channel that has only apply(), whose block must hold its whole input.
 MAX_HELD_SAMPLES = 1 << 27
@@ -21,28 +25,55 @@ _DONE = -1
 
 
 class Channel:
-    """A subclass overrides `apply` or `block`, and gets the other one from it.
+    """A subclass overrides `apply`, `observe` or `block`, and gets the others from it.
 
     The same seed gives the same noise, and None gives noise of its own.
     """
 
     def apply(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Samples:
         """What a receiver gets for these samples."""
+        if self._has_own("observe"):
+            return self.observe(samples, snr_db, seed)[0]
         self._require_own("block")
         graph, sink = gr.top_block(), blocks.vector_sink_c()
         graph.connect(blocks.vector_source_c(as_samples(samples)), self.block(snr_db, seed), sink)
         graph.run()
         return np.array(sink.data(), np.complex64)
 
+    def observe(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Observed:
+        """The same, with what the receiver knows of their SNR: the arguments of decode()."""
+        return self.apply(samples, snr_db, seed), snr_db
+
     def block(self, snr_db: float, seed: int | None = None) -> gr.basic_block:
         """The same for a flowgraph. Unless overridden, it waits for the end of its input."""
-        self._require_own("apply")
+        self._require_own("apply", "observe")
         _native.checked_snr_db(snr_db)
         return _WholeStream(lambda samples: self.apply(samples, snr_db, seed))
 
-    def _require_own(self, method: str) -> None:
-        if getattr(type(self), method) is getattr(Channel, method):
-            raise TypeError(f"{type(self).__name__} must override apply() or block()")
+    def _has_own(self, method: str) -> bool:
+        return getattr(type(self), method) is not getattr(Channel, method)
+
+    def _require_own(self, *methods: str) -> None:
+        if not any(map(self._has_own, methods)):
+            raise TypeError(f"{type(self).__name__} must override apply(), observe() or block()")
+
+
+def whole_seed(seed: int | None) -> int:
+    if seed is not None and not 0 <= seed < 1 << 64:
+        raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
+    return secrets.randbits(64) if seed is None else seed
+
+
+def generator(seed: int) -> np.random.Generator:
+    """Apart from default_rng(seed), with which a caller may have drawn the data."""
+    return np.random.default_rng([seed, 1])
+
+
+def check_range(name: str, value: float, least: float, most: float, is_whole: bool = False) -> None:
+    kind = numbers.Integral if is_whole else numbers.Real
+    if not (isinstance(value, kind) and least <= value <= most):
+        wanted = "a whole number" if is_whole else "a number"
+        raise ValueError(f"{name} must be {wanted} from {least:.10g} to {most:.10g}, not {value!r}")
 
 
 def as_samples(samples: ArrayLike) -> Samples:

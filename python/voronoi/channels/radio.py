@@ -2,7 +2,6 @@
 """Everything that lies between two radios, for the modem's samples."""
 
 import dataclasses
-import secrets
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -11,7 +10,7 @@ from gnuradio import gr
 
 from .. import _native
 from ..link import _Link
-from .channel import Channel, Samples, as_samples
+from .channel import Channel, Samples, as_samples, whole_seed
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Radio(Channel):
         self._settings(0).check()
 
     def apply(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Samples:
-        return _native.through_radio(as_samples(samples), self._settings(snr_db), _seed(seed))
+        return _native.through_radio(as_samples(samples), self._settings(snr_db), whole_seed(seed))
 
     def block(self, snr_db: float, seed: int | None = None) -> "radio_channel":
         return radio_channel(snr_db, seed, **dataclasses.asdict(self))
@@ -67,18 +66,12 @@ class Radio(Channel):
         return settings
 
 
-def _seed(seed: int | None) -> int:
-    if seed is not None and not 0 <= seed < 1 << 64:
-        raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
-    return secrets.randbits(64) if seed is None else seed
-
-
 class radio_channel(_Link):
     """`channels.Radio` as a block. It takes the same settings, and all but `sps` can change."""
 
     def __init__(self, snr_db: float, seed: int | None = None, **settings: Any) -> None:
         self.radio, self._snr_db = Radio(**settings), snr_db
-        self._model = _native.radio_channel(self.radio._settings(snr_db), _seed(seed))
+        self._model = _native.radio_channel(self.radio._settings(snr_db), whole_seed(seed))
         super().__init__("radio_channel", gr.sizeof_gr_complex, gr.sizeof_gr_complex, self._model)
         self.connect(self, self._model)
 
