@@ -59,6 +59,14 @@ def test_a_cluster_gives_the_same_counts_though_a_worker_dies(cluster, tmp_path,
     assert cluster.workers[0].wait() == -9
     assert len(batches) > 6
 
+    def own_channel(samples, snr_db, rng):
+        return samples + rng.normal(0, 10 ** (-snr_db / 20), (len(samples), 2)) @ [1, 1j]
+
+    mine = {"frames": 20, "channel": own_channel}
+    there = lab.sweep([custom(), "pas-4"], 12, scheduler=cluster.address, **mine)
+    assert counts(there) == counts(lab.sweep([custom(), "pas-4"], 12, **mine))
+    assert all(point.bit_errors for point in there)
+
     # Without its scheduler a sweep ends with an error, and this machine can finish it.
     monkeypatch.setattr(pools, "_CONNECT_SECONDS", 4)
     path = tmp_path / "results.jsonl"
@@ -75,4 +83,4 @@ def test_a_missing_scheduler_is_named(monkeypatch):
         with pytest.raises(OSError, match="no Dask scheduler answers"):
             lab.sweep("qam-16-gray-uncoded", 10, scheduler=address)
         with pytest.raises(ValueError, match="sweep it on this machine"):
-            lab.sweep(custom("qam-16-hybrid"), 10, scheduler=address)
+            lab.sweep("qam-16-gray", 10, channel=lambda x, *_, ours=ours: x, scheduler=address)

@@ -63,7 +63,8 @@ def test_a_threshold_matches_the_closed_form(target):
     low, high = found.interval_db
     assert low < exact < high < low + 0.11
     assert found.snr_db == pytest.approx(exact, abs=0.03)
-    assert found.gap_db == pytest.approx(found.snr_db - 10 * np.log10(15))
+    net_rate = 4 * (1 + target * np.log2(target) + (1 - target) * np.log2(1 - target))
+    assert found.gap_db == pytest.approx(found.snr_db - 10 * np.log10(2**net_rate - 1))
     assert not found.limited_by_floor
 
 

@@ -52,7 +52,7 @@ def test_a_replay_matches_its_sweep_and_overwrites_nothing(capsys, tmp_path, mon
         ("threshold qam-64-hybrid --frame short --ber 5e-5 --precision 0.3", "floor .* lies above"),
         ("rates qam-16-hybrid --snr 40 --samples 1", r"4\.000 \+-0\.000.* 1,1"),
         ("info Leech-72-Hybrid", r"2\^72 points(.|\n)*21600 bytes(.|\n)*17\.32 dB"),
-        ("info qam-64", r"gain +0\.00 dB\n.* 3\.68 dB\n.*penalty of 1\.00"),
+        ("info qam-64", r"gain +0\.00 dB\n.* 3\.68 dB\n.*peaks.*\n.*penalty of 1\.00"),
     ],
 )
 def test_tables(capsys, command, expected):
@@ -95,7 +95,7 @@ def test_plots_in_each_format(tmp_path, monkeypatch):
 def test_a_waterfall_shows_the_counts_and_the_limit():
     points = lab.sweep("qam-16-gray-uncoded", "12,10,40", frames=5)
     (axes,) = lab.plot_errors(points).axes
-    curve, no_errors, limit = axes.lines
+    curve, no_errors, limit = (line for line in axes.lines if len(line.get_xdata()))
     assert curve.get_xydata().tolist() == [[10, points[1].ber], [12, points[0].ber]]
     assert tuple(axes.collections[0].get_segments()[1][:, 1]) == points[0].ber_interval
     assert no_errors.get_xdata() == 40

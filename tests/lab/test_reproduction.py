@@ -39,7 +39,7 @@ def test_a_reproduction_reports_what_the_links_did(tmp_path, monkeypatch, capsys
         return [float(cell) for cell in rest.split(" | ")]
 
     limit = lab.shannon_snr_db(16 / 3)
-    expected = [17.32, limit + 1.23, limit + 1.03, 1.03]
+    expected = [17.32, limit + 1.23, limit + 1.03, 1.03 + 0.31]  # 1.9% of 5.33 bits are 0.31 dB
     assert row("leech-72-hybrid", "5.33") == pytest.approx(expected, abs=0.01)
     assert row("bw16-92-hybrid", "tdhq-92-gray") == pytest.approx([1.84, 1.15, 1.15], abs=0.011)
     assert row("bw16-92-hybrid", "tdhq-92-hybrid") == pytest.approx([0.99, 0, 0], abs=0.01)
@@ -47,6 +47,11 @@ def test_a_reproduction_reports_what_the_links_did(tmp_path, monkeypatch, capsys
     _, _, gap, frames, failed, *_ = row("trellis-9-reliable")
     assert (frames, failed) == (effort.headline_frames, 0)
     assert 1.23 <= gap <= 1.23 + effort.headline_step_db
+
+    *_, its_gap, our_gap, lead = page.partition("| pas-7.23 |")[2].partition(" |\n")[0].split(" | ")
+    assert float(its_gap) == pytest.approx(1.25, abs=0.03)
+    assert float(lead) == pytest.approx(float(its_gap) - float(our_gap), abs=0.011)
+    assert "PAS wins at none of these rates." in " ".join(page.split())
 
     pictures = re.findall(r"\]\((figures/.*?)\)", page)
     assert sorted(tmp_path / name for name in pictures) == sorted(tmp_path.glob("figures/*"))

@@ -121,7 +121,7 @@ def test_custom_schemes_of_one_name_are_told_apart(path):
     [
         (lambda text: "my notes", "not a results file"),
         (lambda text: "[" * 100_000 + "\n", "not a results file"),
-        (lambda text: text.replace('"version":1', '"version":2'), "version 2"),
+        (lambda text: text.replace('"version":2', '"version":3'), "version 3"),
         (lambda text: text.replace("gr-voronoi 0", "gr-voronoi 99"), "product"),
         (lambda text: text.replace('"rate"', '"speed"'), "line 1 .* damaged"),
         (lambda text: text.replace('"frames":1,', '"frames":"1",'), "line 2 .* damaged"),

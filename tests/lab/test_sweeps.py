@@ -35,8 +35,11 @@ def test_a_worker_process_counts_the_same_and_its_death_is_reported():
     with contextlib.closing(WorkerProcess()) as process:
         process.wait_until_ready()
         assert process.count_errors(link, job) == batch.count_errors(link, job)
+        mine = Link(custom("qam-16-hybrid"), channel=voronoi.channels.Rayleigh())
+        assert process.count_errors(mine, job) == batch.count_errors(mine, job)
+        mine.description["fingerprint"] = "of another release"
         with pytest.raises(ValueError, match="builds another qam-16-hybrid"):
-            process.count_errors(Link(custom("qam-16-hybrid")), job)
+            process.count_errors(mine, job)
         process.kill()
         with pytest.raises(OSError, match="ended with status -9"):
             process.count_errors(link, job)
@@ -88,9 +91,9 @@ def test_a_wrong_frame_tagged_good_counts_as_undetected(monkeypatch):
     real = batch._run
 
     def spoil_one_byte(*arguments):
-        sent, received, *tags = real(*arguments)
-        received[1, 7] ^= 1
-        return sent, received, *tags
+        outcome = real(*arguments)
+        outcome.received[1, 7] ^= 1
+        return outcome
 
     monkeypatch.setattr(batch, "_run", spoil_one_byte)
     (point,) = lab.sweep(name, 30, frames=3)

@@ -16,7 +16,9 @@ from .. import catalog
 from .._native import Code, awgn_channel
 from ..advice import rungs
 from ..catalog import PAPER_SCHEMES
+from ..channels import Awgn
 from ..codes import alist_code, dvbs2_code, gr_fec_ldpc_code
+from ..lab import PAPER_BER
 from . import loads
 from .meter import Case, Load
 
@@ -153,5 +155,32 @@ def peak_shaping() -> Iterator[Case]:
         yield Case(f"peak shaping {name}", "samples", prepare, power, 0.5)
 
 
+def _coding_arrays(name: str, decodes: bool) -> Load:
+    scheme = catalog.scheme(name)
+    data = loads.payload(scheme)
+    samples = Awgn().apply(scheme.encode(data), _operating_snr_db(name), 0)
+    call = partial(scheme.decode, samples, _operating_snr_db(name))
+    return loads.repeated(call if decodes else partial(scheme.encode, data), len(samples))
+
+
+def arrays() -> Iterator[Case]:
+    for name in ("leech-144-hybrid", "trellis-12-reliable"):
+        for verb, block, load in (("encode", "tx", _transmitting), ("decode", "rx", _receiving)):
+            blocks = Case(f"{block} {name}", "samples", partial(load, name))
+            prepare = partial(_coding_arrays, name, verb == "decode")
+            yield Case(f"{verb} {name}", "samples", prepare, blocks)
+
+
+def _receiving_bits(name: str) -> Load:
+    return loads.scaled(_receiving(name), catalog.scheme(name).rate)
+
+
+def outer_code() -> Iterator[Case]:
+    name = "leech-144-hybrid"
+    receiver = Case(f"rx {name}", "bits", partial(_receiving_bits, name))
+    yield Case("zipper encoder", "bits", loads.zipper_encoding)
+    yield Case(f"zipper decoder at {PAPER_BER}", "bits", loads.zipper_decoding, receiver)
+
+
 def all_cases() -> list[Case]:
-    return [YARDSTICK, *kernels(), *links(), *ladder(), *peak_shaping()]
+    return [YARDSTICK, *kernels(), *links(), *ladder(), *peak_shaping(), *arrays(), *outer_code()]

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from gnuradio import analog, blocks, digital, gr
 
-from .._native import Code, awgn_channel
+from .. import zipper
+from .._native import Code, awgn_channel, zipper_decoder, zipper_encoder
 from ..design import Scheme
-from ..lab import threshold
+from ..lab import PAPER_BER, threshold
 from ..link import receiver, transmitter
 from .meter import Load
 
@@ -66,6 +67,27 @@ def repeated(call: Callable[[], object], call_items: int) -> Load:
     return load
 
 
+def scaled(load: Load, factor: float) -> Load:
+    """The same work, with each item counted as `factor` of another unit."""
+
+    def in_other_unit(items: int) -> tuple[int, Callable[[], object]]:
+        count, work = load(math.ceil(items / factor))
+        return round(count * factor), work
+
+    return in_other_unit
+
+
+def zipper_encoding() -> Load:
+    data = np.packbits(random_bits(8 * zipper.DATA_BYTES))
+    return streamed(data, zipper_encoder, len(data), 8 * zipper.BLOCK_BYTES)
+
+
+def zipper_decoding() -> Load:
+    coded = zipper.encode(b"0")
+    coded ^= np.packbits(np.random.default_rng(0).random(8 * len(coded), np.float32) < PAPER_BER)
+    return streamed(coded, zipper_decoder, len(coded), 8 * len(coded))
+
+
 def yardstick() -> Load:
     points = digital.qam_constellation(256).points()
     constellation = digital.constellation_calcdist(points, [], 4, 1)
@@ -75,14 +97,14 @@ def yardstick() -> Load:
     return streamed(samples, lambda: digital.constellation_soft_decoder_cf(constellation), 1, 1)
 
 
-def _payload(scheme: Scheme) -> NDArray[np.uint8]:
+def payload(scheme: Scheme) -> NDArray[np.uint8]:
     frames = math.ceil(_DISTINCT_SAMPLES / scheme.frame_samples)
     return np.packbits(random_bits(8 * frames * scheme.payload_bytes))
 
 
 def transmitting(scheme: Scheme) -> Load:
     make = functools.partial(transmitter, scheme)
-    return streamed(_payload(scheme), make, scheme.payload_bytes, scheme.frame_samples)
+    return streamed(payload(scheme), make, scheme.payload_bytes, scheme.frame_samples)
 
 
 def operating_snr_db(scheme: Scheme) -> float:
@@ -96,7 +118,7 @@ def operating_snr_db(scheme: Scheme) -> float:
 
 def receiving(scheme: Scheme, snr_db: float, threads: int = 1) -> Load:
     graph, sink = gr.top_block(), blocks.vector_sink_c()
-    source = blocks.vector_source_b(_payload(scheme).tolist())
+    source = blocks.vector_source_b(payload(scheme).tolist())
     graph.connect(source, transmitter(scheme), awgn_channel(snr_db, seed=0), sink)
     graph.run()
     make = functools.partial(receiver, scheme, snr_db, threads=threads)

@@ -80,18 +80,18 @@ class Bench:
         self._instruction_set = instruction_set
         self._rounds = rounds
         self._seconds = seconds
-        self._baselines: dict[str, Meter] = {}
+        self._baselines: dict[tuple[str, str], Meter] = {}
 
     def measure(self, case: Case) -> Result:
         meter = Meter(case, self._seconds)
         other = case.baseline
-        if other and other.name not in self._baselines:
-            self._baselines[other.name] = Meter(other, self._seconds)
+        if other and (other.name, other.unit) not in self._baselines:
+            self._baselines[other.name, other.unit] = Meter(other, self._seconds)
         speeds, ratios = [], []
         for _ in range(self._rounds):
             speeds.append(meter.speed())
             if other:
-                ratios.append(speeds[-1] / self._baselines[other.name].speed())
+                ratios.append(speeds[-1] / self._baselines[other.name, other.unit].speed())
         return Result(
             case.name,
             self._instruction_set,

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import lab
-from ..design import Scheme
+from ..catalog import AnyScheme
 from ..lab.sweeps import DEFAULT_FRAME_ERRORS, DEFAULT_FRAMES
 from . import lab_options
 from .lab_display import error_rate, print_json, print_table, show_progress
@@ -83,11 +83,13 @@ def _print_points(points: list[lab.Point], checked: set[str]) -> None:
     print_table(list(rows[0]), [list(row.values()) for row in rows])
 
 
-def _replay(args: argparse.Namespace, schemes: list[Scheme], snrs: list[float]) -> int:
+def _replay(args: argparse.Namespace, schemes: list[AnyScheme], snrs: list[float]) -> int:
     if len(schemes) * len(snrs) != 1 or args.csv:
         raise ValueError("--replay takes one scheme and one SNR, and prints text or --json")
     settings = {"mode": args.mode, "estimate_noise": args.estimate_noise, "seed": args.seed}
-    frame = lab.replay(schemes[0], snrs[0], args.replay, **settings)
+    frame = lab.replay(
+        schemes[0], snrs[0], args.replay, channel=lab_options.channel_of(args), **settings
+    )
     if args.save is not None:
         with args.save.open("xb") as stream:
             np.savez(

@@ -4,11 +4,13 @@
 from __future__ import annotations
 
 import argparse
+import math
 from typing import Any
 
 from .. import lab
-from ..design import Scheme
+from ..catalog import AnyScheme
 from ..lab.paper import THRESHOLDS_DB
+from ..pas import Pas
 from . import lab_options
 from .lab_display import print_json, print_table
 
@@ -32,10 +34,21 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _facts(scheme: Scheme) -> dict[str, Any]:
+def _points(scheme: AnyScheme) -> dict[str, Any]:
+    if isinstance(scheme, Pas):
+        largest = max(2 * index + 1 for index, count in enumerate(scheme.composition) if count)
+        return {
+            "constellation": f"{1 << scheme.label_bits}-ASK",
+            "dimension": 1,
+            "bits": scheme.label_bits,
+            "entropy": scheme.entropy,
+            "composition": list(scheme.composition),
+            "peak_to_average_db": 10 * math.log10(2 * (largest * scheme.scale) ** 2),
+            "labeling": "gray",
+            "gray_penalty": 1.0,
+        }
     points, labels = scheme.constellation, scheme.labeling
     return {
-        "scheme": scheme.name,
         "constellation": points.name,
         "dimension": points.dimension,
         "bits": points.bits,
@@ -44,6 +57,15 @@ def _facts(scheme: Scheme) -> dict[str, Any]:
         "peak_to_average_db": lab.peak_to_average_db(points),
         "labeling": labels.kind,
         "gray_penalty": lab.gray_penalty(labels),
+    }
+
+
+def _facts(scheme: AnyScheme) -> dict[str, Any]:
+    widths = [scheme.label_bits] if isinstance(scheme, Pas) else scheme.labeling.level_bits
+    return {
+        "scheme": scheme.name,
+        **_points(scheme),
+        "waveform_peak_db": lab.waveform_peak_db(scheme),
         "rate": scheme.rate,
         "shannon_db": lab.shannon_snr_db(scheme.rate),
         "paper_threshold_db": None if scheme.options else THRESHOLDS_DB.get(scheme.name),
@@ -53,7 +75,7 @@ def _facts(scheme: Scheme) -> dict[str, Any]:
         "has_check": scheme.has_check,
         "levels": [
             {"bits": bits, "code": code.name, "information_bits": scheme.information_bits(level)}
-            for level, (bits, code) in enumerate(zip(labels.level_bits, scheme.codes, strict=True))
+            for level, (bits, code) in enumerate(zip(widths, scheme.codes, strict=True))
         ],
     }
 
@@ -61,8 +83,13 @@ def _facts(scheme: Scheme) -> dict[str, Any]:
 def _text(facts: dict[str, Any]) -> str:
     lines = {
         "constellation": "{constellation}: 2^{bits} points in {dimension} dimensions",
-        "shaping gain": "{shaping_gain_db:.2f} dB",
+        **(
+            {"entropy": "{entropy:.3f} bits a sample"}
+            if "entropy" in facts
+            else {"shaping gain": "{shaping_gain_db:.2f} dB"}
+        ),
         "peak to average": "{peak_to_average_db:.2f} dB",
+        "waveform's peaks": "{waveform_peak_db:.2f} dB",
         "labels": "{labeling}, with a Gray penalty of {gray_penalty:.2f}",
         "rate": "{rate:.3f} bits a sample",
         "Shannon limit": "{shannon_db:.2f} dB",

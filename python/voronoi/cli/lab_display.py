@@ -9,7 +9,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -113,3 +113,13 @@ def show_steps(steps: Sequence[Step]) -> Iterable[Step]:
     if not console.is_terminal:
         return steps
     return progress.track(steps, "", console=console, transient=True)
+
+
+@contextlib.contextmanager
+def show_fraction(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar if standard error is a terminal."""
+    console = Console(stderr=True)
+    bar = progress.Progress(console=console, transient=True)
+    task = bar.add_task(label, total=1)
+    with _logs_to_standard_error(), bar if console.is_terminal else contextlib.nullcontext():
+        yield lambda fraction: bar.update(task, completed=fraction)

@@ -4,15 +4,18 @@
 from __future__ import annotations
 
 import argparse
+import importlib.util
 import logging
 import re
+import sys
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from .._native import constellation_names
-from ..catalog import SHAPINGS, scheme
-from ..design import Scheme
+from ..catalog import SHAPINGS, AnyScheme, scheme
+from ..channels import Channel, as_channel
+from ..channels.names import KINDS
 from ..lab.links import MODES
 from ..lab.snr import parse_snrs
 from .parsing import allow_negative_values
@@ -43,11 +46,11 @@ def _small_count(text: str) -> int:
     return value
 
 
-def add_snr(parser: argparse.ArgumentParser, default: str = "") -> None:
+def add_snr(parser: argparse.ArgumentParser, default: str = "", required: bool = True) -> None:
     allow_negative_values(parser)
     parser.add_argument(
         "--snr",
-        required=not default,
+        required=required and not default,
         action="append",
         metavar="DB",
         help="SNRs in dB: 17, 17,17.5 or START:STOP:STEP such as 17:18:0.1"
@@ -107,7 +110,7 @@ def add_schemes(parser: argparse.ArgumentParser, number: str | int = "+") -> Non
     add("--ball-default", type=float, metavar="R", help="the paper's r (default 20)")
 
 
-def schemes_of(args: argparse.Namespace, allow_constellations: bool = False) -> list[Scheme]:
+def schemes_of(args: argparse.Namespace, allow_constellations: bool = False) -> list[AnyScheme]:
     """If allowed, a bare constellation stands for its uncoded Gray scheme."""
     keywords = {key: value for key in _SCHEME_KEYWORDS if (value := vars(args)[key]) is not None}
     bare = constellation_names() if allow_constellations else []
@@ -131,6 +134,12 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
 
 def add_simulation(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+    add(
+        "--channel",
+        default="awgn",
+        metavar="KIND[:NAME=VALUE,...]",
+        help=f"{', '.join(KINDS)} (default awgn), or your own as FILE.py:FUNCTION",
+    )
     add("--mode", type=str.lower, choices=MODES, default="best", help="the receiver (default best)")
     add("--estimate-noise", action="store_true", help="do not tell the receiver the SNR")
     add(
@@ -143,9 +152,36 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
     add_workers(parser)
 
 
+def _from_file(path: Path, name: str) -> Channel:
+    spec = importlib.util.spec_from_file_location("users_channel", path)
+    if not (path.is_file() and spec and spec.loader):
+        raise ValueError(f"there is no file {path}")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(path.resolve().parent))
+    try:
+        spec.loader.exec_module(module)
+    finally:
+        del sys.modules[spec.name]  # so that a cluster is sent the code itself
+    if not hasattr(module, name):
+        raise ValueError(f"{path} has no {name!r}; write --channel FILE.py:FUNCTION")
+    try:
+        return as_channel(getattr(module, name))
+    except TypeError as error:
+        raise ValueError(f"{name} in {path}: {error}") from None
+
+
+def channel_of(args: argparse.Namespace) -> Channel:
+    if match := re.fullmatch(r"(.*\.py)(?::(.*))?", args.channel, re.DOTALL):
+        return _from_file(Path(match[1]), match[2] or "channel")
+    return as_channel(args.channel)
+
+
 def simulation_of(args: argparse.Namespace) -> dict[str, Any]:
     keys = ("mode", "estimate_noise", "seed", "workers", "scheduler")
-    return {key: vars(args)[key] for key in keys} | {"path": args.output}
+    return {key: vars(args)[key] for key in keys} | {
+        "path": args.output,
+        "channel": channel_of(args),
+    }
 
 
 def one_snr(text: str) -> float:

@@ -18,6 +18,7 @@ COMMANDS = {
     "schemes": "list the named schemes, or choose one for an SNR",
     "ber": "measure error rates over schemes and SNRs",
     "threshold": "find the SNR at a target error rate",
+    "outer": "carry bits through a scheme inside the outer code, and count the errors",
     "goodput": "measure what the whole modem delivers at each SNR",
     "info": "describe a scheme or a constellation",
     "rates": "estimate information rates, and suggest code rates",

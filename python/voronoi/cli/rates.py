@@ -11,8 +11,8 @@ from . import lab_options
 from .lab_display import print_json, print_table, show_steps
 
 
-def add_estimation(parser: argparse.ArgumentParser) -> None:
-    lab_options.add_snr(parser)
+def add_estimation(parser: argparse.ArgumentParser, needs_snr: bool = True) -> None:
+    lab_options.add_snr(parser, required=needs_snr)
     lab_options.add_schemes(parser)
     parser.add_argument(
         "--samples",
@@ -35,19 +35,43 @@ def estimate(args: argparse.Namespace) -> list[lab.Rates]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_estimation(parser)
+    add_estimation(parser, needs_snr=False)
+    add = parser.add_argument_group(
+        "measured samples, instead of --snr",
+        "From FILE.npy, FILE.npz:NAME or FILE.mat:NAME, with a column for each polarization.",
+    ).add_argument
+    add("--sent", metavar="FILE", help="the samples of the scheme's encode(), or its uint8 bytes")
+    add("--received", metavar="FILE", help="the same samples after the channel, at any gain")
+    add("--snrs", metavar="FILE", help="each sample's SNR in dB; the gain must then be 1")
     lab_options.add_json(parser)
 
 
+def _measure(args: argparse.Namespace) -> list[lab.Rates]:
+    if args.snr or args.sent is None or args.received is None:
+        raise ValueError("give either --snr, or both --sent and --received")
+    sent, received = lab.load_samples(args.sent), lab.load_samples(args.received)
+    snrs = None if args.snrs is None else lab.load_samples(args.snrs)
+    try:
+        return [
+            lab.measured_rates(s, s.encode(sent) if sent.dtype == "uint8" else sent, received, snrs)
+            for s in lab_options.schemes_of(args, allow_constellations=True)
+        ]
+    except TypeError as error:
+        raise ValueError(str(error)) from None
+
+
 def run(args: argparse.Namespace) -> int:
-    found, frame = estimate(args), args.frame or "normal"
+    is_simulated = args.snr and (args.sent, args.received, args.snrs) == (None,) * 3
+    found, frame = estimate(args) if is_simulated else _measure(args), args.frame or "normal"
     if args.json:
         print_json([entry.as_dict(frame) for entry in found])
         return 0
-    headings = ["scheme", "SNR dB", "Shannon", "mutual information", "BICM", "multilevel"]
+    headings = ["scheme", "SNR dB", "Shannon", "mutual information", "BICM (GMI)", "multilevel"]
     print_table([*headings, "level rates", "code rates"], [_row(entry, frame) for entry in found])
     if any(entry.is_lower_bound for entry in found):
-        print("A trellis's rates are lower bounds: what its receiver achieves.")
+        print(
+            "For a trellis, PAS and measured samples these are lower bounds: what a receiver gets."
+        )
     return 0
 
 
@@ -55,7 +79,7 @@ def _row(entry: lab.Rates, frame: str) -> list[str]:
     sums = entry.mutual_information, entry.bicm_rate, entry.multilevel_rate
     return [
         entry.scheme,
-        f"{entry.snr_db:g}",
+        f"{round(entry.snr_db, 3):g}",
         f"{entry.capacity:.3f}",
         *map("{:.3f} +-{:.3f}".format, sums, entry.standard_errors),
         " ".join(f"{rate:.3f}" for rate in entry.level_rates),

@@ -38,6 +38,7 @@ def run(args: argparse.Namespace) -> int:
     for title, table in (
         (f"Thresholds in dB, at a BER of {lab.PAPER_BER}", tables.thresholds(results)),
         ("Links that deliver without errors", tables.reliable(results)),
+        ("Probabilistic shaping beside the ladder", tables.rival(results, is_short=False)),
         ("Gains in dB; the first two are the paper's headlines", tables.gains(results)),
     ):
         print(f"{title}\n")

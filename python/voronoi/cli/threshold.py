@@ -51,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
     target = f"{found[0].metric.upper()} {found[0].target:.3g}"
     headings = ["scheme", "rate", f"dB at {target}", "95% interval", "to Shannon", "frames"]
     print_table(headings, map(_row, found))
+    print("The gap to Shannon counts the rate that an ideal outer code needs for those errors.")
     for result in found:
         if result.snr_db is None:
             tried = f"{result.points[0].snr_db:g} to {result.points[-1].snr_db:g} dB"

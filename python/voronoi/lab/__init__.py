@@ -3,10 +3,13 @@
 
 from .batch import Frame
 from .counts import Point, write_csv
-from .geometry import gray_penalty, peak_to_average_db, shaping_gain_db
+from .geometry import gray_penalty, peak_to_average_db, shaping_gain_db, waveform_peak_db
 from .information import Rates, rates
+from .measured import measured_rates
+from .outer import through_outer_code
 from .plots import plot_constellation, plot_errors, plot_ladder, plot_level_rates, plot_rates
 from .reproduction import reproduce
+from .sample_files import load_samples
 from .search import PAPER_BER, Threshold, threshold, thresholds
 from .snr import parse_snrs, shannon_snr_db
 from .store import load
@@ -20,6 +23,8 @@ __all__ = [
     "Threshold",
     "gray_penalty",
     "load",
+    "load_samples",
+    "measured_rates",
     "parse_snrs",
     "peak_to_average_db",
     "plot_constellation",
@@ -35,5 +40,7 @@ __all__ = [
     "sweep",
     "threshold",
     "thresholds",
+    "through_outer_code",
+    "waveform_peak_db",
     "write_csv",
 ]

@@ -16,7 +16,7 @@ from .counts import Point
 from .intervals import binomial_interval
 from .links import Link
 from .session import Request, Session, Task
-from .snr import canonical
+from .snr import canonical, shannon_snr_db
 
 _HOPELESS_GAP_DB = 10
 
@@ -41,7 +41,8 @@ def _climb(
     points: list[Point] = []
     for step in itertools.count():
         points += yield [Request(link, canonical(from_db + step * step_db), frames, allowed + 1)]
-        if points[-1].frame_errors <= allowed or points[-1].gap_db > _HOPELESS_GAP_DB:
+        is_hopeless = points[-1].snr_db > shannon_snr_db(link.rate) + _HOPELESS_GAP_DB
+        if points[-1].frame_errors <= allowed or is_hopeless:
             break
     return points
 

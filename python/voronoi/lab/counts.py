@@ -10,7 +10,7 @@ from itertools import zip_longest
 from typing import Any, TextIO
 
 from .intervals import binomial_interval, burst_interval
-from .snr import shannon_snr_db
+from .snr import ebn0_db, net_rate, shannon_snr_db
 
 KEPT_FAILURES = 10
 
@@ -56,10 +56,12 @@ class Point(Counts):
     level_bits: tuple[int, ...]  # payload bits in one frame
     snr_db: float
     seed: int
+    channel: str = "awgn"
 
     @classmethod
     def of(cls, link: dict[str, Any], snr_db: float, seed: int, counts: Counts) -> Point:
-        settings = {key: link[key] for key in ("scheme", "options", "mode", "estimate_noise")}
+        keys = ("scheme", "options", "mode", "estimate_noise", "channel")
+        settings = {key: link[key] for key in keys}
         return cls(
             **{field.name: getattr(counts, field.name) for field in fields(Counts)},
             **settings,
@@ -105,9 +107,18 @@ class Point(Counts):
         return self.iterations / self.frames
 
     @property
+    def ebn0_db(self) -> float:
+        return ebn0_db(self.snr_db, self.rate)
+
+    @property
+    def net_rate(self) -> float:
+        """The rate after an ideal outer code for these errors."""
+        return net_rate(self.rate, self.ber, self.fer)
+
+    @property
     def gap_db(self) -> float:
-        """From the Shannon limit for the scheme's rate."""
-        return self.snr_db - shannon_snr_db(self.rate)
+        """From the Gaussian channel's Shannon limit for the net rate."""
+        return self.snr_db - shannon_snr_db(self.net_rate)
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _EXPORTED}
@@ -118,6 +129,7 @@ _EXPORTED = (
     *("frames", "frame_errors", "fer", "fer_interval", "undetected_errors"),
     *("level_ber", "mean_iterations", "failed_frames", "seconds"),
     *("rate", "gap_db", "mode", "estimate_noise", "seed", "options"),
+    *("channel", "ebn0_db", "net_rate"),
 )
 
 

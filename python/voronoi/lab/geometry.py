@@ -9,6 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Constellation, Labeling
+from ..catalog import AnyScheme
+from ..channels.amplifier import waveform_of
+
+PEAK_SHARE = 1e-4
 
 _SAMPLED_VALUES = 1 << 18
 _TRELLIS_SPACING = 16  # beyond the memory of any trellis, so that errors do not meet
@@ -34,6 +38,14 @@ def peak_to_average_db(points: Constellation) -> float:
         x = np.hstack([x, np.random.default_rng(0).permutation(x)])  # symbols travel in pairs
     peak = (x.reshape(-1, 2) ** 2).sum(axis=1).max()
     return 10 * math.log10(peak * points.scale**2)
+
+
+def waveform_peak_db(scheme: AnyScheme) -> float:
+    """The power over the mean that the modem's waveform exceeds for 1e-4 of the time."""
+    frames = -(-_SAMPLED_VALUES // scheme.frame_samples)
+    samples = scheme.encode(np.random.default_rng(0).bytes(frames * scheme.payload_bytes))
+    power = np.abs(waveform_of(samples)) ** 2
+    return 10 * math.log10(np.quantile(power, 1 - PEAK_SHARE) / power.mean())
 
 
 def gray_penalty(labels: Labeling) -> float:

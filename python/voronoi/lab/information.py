@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._native import Labeling, dvbs2_rates
-from ..catalog import as_scheme
+from ..catalog import AnyScheme, as_any_scheme
+from ..channels import Awgn
 from ..design import Scheme, labeling
+from ..pas import Pas
 from .posterior import Draws, Reals, draw
 from .search import PAPER_BER
 from .session import whole_number
@@ -46,11 +48,16 @@ class Rates:
     multilevel_rate: float  # with these labels, a level at a time
     bit_rates: list[list[float]]  # I(bit; Y | earlier levels), from 0 to 1, for each level
     standard_errors: list[float]  # of the three sums above
-    is_lower_bound: bool  # for a trellis, whose receiver looks at one sample at a time
+    is_lower_bound: bool  # what a receiver achieves: for a trellis, PAS and measured samples
 
     @property
     def capacity(self) -> float:
         return capacity(self.snr_db)
+
+    @property
+    def gmi(self) -> float:
+        """The generalized mutual information, which is the BICM rate."""
+        return self.bicm_rate
 
     @property
     def level_rates(self) -> list[float]:
@@ -71,7 +78,7 @@ class Rates:
         ]
 
     def as_dict(self, frame: str = "normal") -> dict[str, Any]:
-        derived = {"capacity": self.capacity, "level_rates": self.level_rates}
+        derived = {"capacity": self.capacity, "gmi": self.gmi, "level_rates": self.level_rates}
         return vars(self) | derived | {"code_rates": self.code_rates(frame)}
 
 
@@ -188,11 +195,32 @@ def _rates_at(scheme: Scheme, snr_db: float, samples: int, seed: int) -> Rates:
     )
 
 
+def pas_rates(pas: Pas, snr_db: float, entropies: Reals, error: float) -> Rates:
+    """The rate of bit-metric decoding, from what is left to know of each bit of a label."""
+    rate = max(pas.entropy - 2 * float(entropies.sum()), 0)
+    bit_rates = [np.clip(1 - entropies, 0, 1).tolist()]
+    return Rates(pas.name, snr_db, rate, rate, rate, bit_rates, [2 * error] * 3, True)
+
+
+def _pas_rates_at(pas: Pas, snr_db: float, samples: int, seed: int) -> Rates:
+    rng, frames = np.random.default_rng(seed), math.ceil(samples / pas.frame_samples)
+    means, variance = np.zeros(pas.label_bits), 0.0
+    for _ in range(frames):
+        sent = pas.encode(rng.bytes(pas.payload_bytes))
+        llr = pas.llr(Awgn().apply(sent, snr_db, int(rng.integers(2**63))), snr_db)
+        each = np.logaddexp(0, np.where(pas.llr(sent, 100) > 0, -llr, llr)) / math.log(2)
+        means += each.mean(axis=0, dtype=float) / frames
+        variance += float(each.sum(axis=1).var()) / len(each) / frames**2
+    return pas_rates(pas, snr_db, means, math.sqrt(variance))
+
+
 def rates(
-    scheme: Scheme | str, snrs: Snrs, *, samples: int = DEFAULT_SAMPLES, seed: int = 0
+    scheme: AnyScheme | str, snrs: Snrs, *, samples: int = DEFAULT_SAMPLES, seed: int = 0
 ) -> list[Rates]:
     """The rates of a scheme's constellation and labels, from about `samples` complex samples."""
     samples = whole_number("samples", samples, 1, MAX_SAMPLES)
     seed = whole_number("seed", seed, 0, 2**64 - 1)
-    snrs, scheme = parse_snrs(snrs), as_scheme(scheme)
+    snrs, scheme = parse_snrs(snrs), as_any_scheme(scheme)
+    if isinstance(scheme, Pas):
+        return [_pas_rates_at(scheme, snr_db, samples, seed) for snr_db in snrs]
     return [_rates_at(scheme, snr_db, samples, seed) for snr_db in snrs]

@@ -1,17 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole modem through a channel."""
 
+import itertools
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gnuradio import blocks, gr
 
 from .._native import ModemStatus
-from ..channels import Channel
+from ..arrays import Bytes, Samples, as_bytes
+from ..channels import Channel, Radio
+from ..design import Scheme
 from ..modem.blocks import SchemeLike, modem_rx, modem_tx
-from ..modem.bridges import FrameSink
+from ..modem.bridges import FrameSink, IteratorSource
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,22 @@ class Crossing:
         return self.intact * self.frame_bits / (self.frames * self.frame_symbols)
 
 
+def _run(
+    sender: modem_tx,
+    payloads: Iterable[Bytes],
+    channel: gr.basic_block,
+    receiver: modem_rx,
+    take: Callable[[bytes], None],
+    tap: gr.basic_block | None = None,
+) -> None:
+    source, sink = IteratorSource(iter(payloads), np.uint8), FrameSink(take)
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, sender, channel, receiver, sink)
+    if tap is not None:
+        flowgraph.connect(channel, tap)
+    flowgraph.run()
+
+
 def cross(
     scheme: SchemeLike, channel: Channel, snr_db: float, frames: int, seed: int, **settings: Any
 ) -> Crossing:
@@ -44,19 +65,33 @@ def cross(
     receiver = modem_rx(sps, sender.scheme)
     # Each frame is scrambled differently, so one payload serves for all.
     payload = np.random.default_rng(seed).bytes(sender.frame_bytes)
+    payloads = itertools.repeat(as_bytes(payload), frames)
     matches: list[bool] = []
-    sink = FrameSink(lambda frame: matches.append(frame == payload))
-    flowgraph = gr.top_block()
-    flowgraph.connect(
-        blocks.vector_source_b(list(payload), True),
-        blocks.head(gr.sizeof_char, frames * len(payload)),
-        sender,
-        channel.block(snr_db, seed),
-        receiver,
-        sink,
-    )
-    flowgraph.run()
+    air = channel.block(snr_db, seed)
+    _run(sender, payloads, air, receiver, lambda frame: matches.append(frame == payload))
     intact, symbols = sum(matches), sender.frame_samples / sps
     return Crossing(
         frames, intact, len(matches) - intact, 8 * len(payload), symbols, receiver.status()
     )
+
+
+def deliver(
+    scheme: Scheme, radio: Radio, snr_db: float, seed: int, sent: Bytes, mode: str, keeps: bool
+) -> tuple[Bytes, NDArray[np.bool_], Samples]:
+    """For distinct full frames, one a row: what arrived, which did, and if asked for, the samples.
+
+    A lost frame is zeros.
+    """
+    sender, receiver = (
+        modem_tx(scheme, radio.sps, radio.backoff_db),
+        modem_rx(radio.sps, scheme, mode),
+    )
+    frames: list[bytes] = []
+    tap = blocks.vector_sink_c() if keeps else None
+    _run(sender, sent, radio.block(snr_db, seed), receiver, frames.append, tap)
+    rows = {payload.tobytes(): row for row, payload in enumerate(sent)}
+    received, arrived, row = np.zeros_like(sent), np.zeros(len(sent), bool), -1
+    for frame in frames:
+        row = rows.get(frame, min(row + 1, len(sent) - 1))  # a wrong one counts as the next
+        received[row], arrived[row] = np.resize(as_bytes(frame), sent.shape[1]), True
+    return received, arrived, np.array(tap.data() if tap else [], np.complex64)

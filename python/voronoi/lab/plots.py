@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._native import Labeling
 from ..advice import frame_sizes, rungs
 from .counts import Point
 from .geometry import label_vectors
 from .information import Rates
-from .snr import capacity, shannon_snr_db
+from .snr import capacity, ebn0_db, shannon_snr_db
 from .store import PathLike
 
 FORMATS = ("png", "svg", "pdf")
@@ -27,6 +28,7 @@ Axes = Any
 Figure = Any
 
 MARKERS = "osD^vP*X<>"
+_AXIS_NAMES = {False: "SNR (dB)", True: "Eb/N0 (dB)"}
 _MOST_POINTS = 8192
 _MOST_LABELED = 256
 
@@ -57,11 +59,20 @@ def save(figure: Figure, path: PathLike, dpi: int = 120) -> None:
     figure.savefig(path, format=picture_format(path), dpi=dpi)
 
 
-def finish(axes: Axes, quantity: str, **legend: Any) -> Figure:
-    axes.set(xlabel="SNR (dB)", ylabel=quantity)
+def finish(axes: Axes, quantity: str, ebn0: bool = False, **legend: Any) -> Figure:
+    axes.set(xlabel=_AXIS_NAMES[ebn0], ylabel=quantity)
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small", **legend)
     return axes.figure
+
+
+def _along(snr_db: ArrayLike, rate: ArrayLike, ebn0: bool) -> Any:
+    """The places on the horizontal axis. A rate of 0 has no Eb/N0."""
+    return (
+        np.asarray(snr_db) - 10 * np.log10(np.where(np.greater(rate, 0), rate, np.nan))
+        if ebn0
+        else np.asarray(snr_db)
+    )
 
 
 def _plain(text: str) -> str:
@@ -72,6 +83,7 @@ def _plain(text: str) -> str:
 def _curve_name(point: Point) -> str:
     details = [f"{key}={value}" for key, value in point.options.items()]
     details += ["paper mode"] * (point.mode == "paper") + ["noise estimated"] * point.estimate_noise
+    details += [point.channel.removeprefix("custom:")] * (point.channel != "awgn")
     return ", ".join([point.scheme, *details])
 
 
@@ -90,11 +102,17 @@ def _curves(points: Iterable[Point]) -> dict[str, list[Point]]:
 
 
 def plot_errors(
-    points: Iterable[Point], *, metric: str = "ber", shannon: bool = True, axes: Axes = None
+    points: Iterable[Point],
+    *,
+    metric: str = "ber",
+    shannon: bool = True,
+    ebn0: bool = False,
+    axes: Axes = None,
 ) -> Figure:
     """Waterfalls of the "ber" or the "fer", with 95% intervals and each rate's Shannon limit.
 
-    A point without errors is a hollow triangle at the rate that one error would have given.
+    A point without errors is a hollow triangle at the rate that one error would have given. With
+    `ebn0` the axis is Eb/N0. If all curves have one rate, the other axis is along the top.
     """
     if metric not in ("ber", "fer"):
         raise ValueError(f"the metric is 'ber' or 'fer', not {metric!r}")
@@ -106,22 +124,36 @@ def plot_errors(
         seen = [point for point in curve if point.bit_errors]
         values = np.array([getattr(point, metric) for point in seen])
         ends = np.reshape([getattr(point, f"{metric}_interval") for point in seen], (-1, 2))
-        snrs = [point.snr_db for point in seen]
+        snrs = _along([point.snr_db for point in seen], curve[0].rate, ebn0)
         (line,) = axes.semilogy(snrs, values, marker=marker, markersize=4, label=_plain(name))
         axes.vlines(snrs, np.maximum(ends[:, 0], values / 100), ends[:, 1], line.get_color(), lw=1)
         for point in curve:
             if not point.bit_errors:
                 least = 1 / (point.bits if metric == "ber" else point.frames)
-                axes.plot(point.snr_db, least, "v", color=line.get_color(), fillstyle="none")
-    for rate in sorted({curve[0].rate for curve in curves.values()} if shannon else ()):
-        limit = shannon_snr_db(rate)
-        axes.axvline(limit, color="black", linewidth=1)
+                place = _along(point.snr_db, point.rate, ebn0)
+                axes.plot(place, least, "v", color=line.get_color(), fillstyle="none")
+    shown = [point for curve in curves.values() for point in curve]
+    if any(point.bit_errors for point in shown):
+        axes.plot([], [], "|", color="grey", markersize=10, label="95% interval")
+    if not all(point.bit_errors for point in shown):
+        axes.plot(
+            [], [], "v", color="grey", fillstyle="none", label="no errors: where one would be"
+        )
+    rates = sorted({point.rate for point in shown})
+    for rate in rates if shannon else ():
+        limit = _along(shannon_snr_db(rate), rate, ebn0)
+        label = "Shannon limit, Gaussian channel" if rate == rates[0] else None
+        axes.axvline(limit, color="black", linewidth=1, label=label)
         place = {"transform": axes.get_xaxis_transform(), "rotation": 90, "va": "top"}
-        axes.text(limit, 0.98, f"\nShannon, {rate:.2f} bits", fontsize="small", **place)
-    return finish(axes, "bit error rate" if metric == "ber" else "frame error rate")
+        axes.text(limit, 0.98, f"\n{rate:.2f} bits", fontsize="small", **place)
+    if rates[-1] < 1.001 * rates[0]:
+        shift = ebn0_db(0, rates[0]) * (-1 if ebn0 else 1)
+        other = axes.secondary_xaxis("top", functions=(lambda x: x + shift, lambda x: x - shift))
+        other.set_xlabel(_AXIS_NAMES[not ebn0])
+    return finish(axes, "bit error rate" if metric == "ber" else "frame error rate", ebn0)
 
 
-def plot_rates(rates: Iterable[Rates], *, axes: Axes = None) -> Figure:
+def plot_rates(rates: Iterable[Rates], *, ebn0: bool = False, axes: Axes = None) -> Figure:
     """Each scheme's mutual information, multilevel rate and BICM rate, under the capacity."""
     curves: dict[str, list[Rates]] = defaultdict(list)
     for entry in sorted(rates, key=lambda entry: entry.snr_db):
@@ -130,15 +162,17 @@ def plot_rates(rates: Iterable[Rates], *, axes: Axes = None) -> Figure:
         raise ValueError("there are no rates to plot")
     axes = axes or panels()[0]
     snrs = sorted({entry.snr_db for curve in curves.values() for entry in curve})
-    axes.plot(snrs, [capacity(snr) for snr in snrs], color="black", label="Shannon limit")
+    limits = [capacity(snr) for snr in snrs]
+    axes.plot(_along(snrs, limits, ebn0), limits, color="black", label="Shannon limit")
     for index, (name, curve) in enumerate(curves.items()):
         kinds = [("mutual_information", ".-", "mutual information"), ("bicm_rate", ".:", "BICM")]
         if len(curve[0].bit_rates) > 1:
             kinds.insert(1, ("multilevel_rate", ".--", "multilevel"))
         for key, style, kind in kinds:
-            pairs = np.array([(entry.snr_db, getattr(entry, key)) for entry in curve])
-            axes.plot(*pairs.T, style, color=f"C{index}", label=_plain(f"{name}, {kind}"))
-    return finish(axes, "bits a complex sample")
+            bits = [getattr(entry, key) for entry in curve]
+            places = _along([entry.snr_db for entry in curve], bits, ebn0)
+            axes.plot(places, bits, style, color=f"C{index}", label=_plain(f"{name}, {kind}"))
+    return finish(axes, "bits a complex sample", ebn0)
 
 
 def plot_level_rates(rates: Sequence[Rates], *, axes: Axes = None) -> Figure:
@@ -154,29 +188,32 @@ def plot_level_rates(rates: Sequence[Rates], *, axes: Axes = None) -> Figure:
         axes.plot(snrs, [entry.bit_rates[level] for entry in rates], f"C{level}", linewidth=0.4)
         axes.plot(snrs, [entry.level_rates[level] for entry in rates], f"C{level}.-", label=name)
         first = last + 1
+    axes.plot([], [], "grey", linewidth=0.4, label="single bits")
     axes.set(ylim=(-0.03, 1.03), title=_plain(rates[0].scheme))
     return finish(axes, "rate of one bit, given the earlier levels")
 
 
-def plot_ladder(*, gaps: bool = False, axes: Axes = None) -> Figure:
+def plot_ladder(*, gaps: bool = False, ebn0: bool = False, axes: Axes = None) -> Figure:
     """The rate of the advised rung at each SNR, or with `gaps` its distance from Shannon."""
     axes = axes or panels()[0]
     snrs = np.linspace(-1, 37, 77)
-    axes.plot(
-        snrs, [0 if gaps else capacity(snr) for snr in snrs], "k", lw=1, label="Shannon limit"
-    )
+    limits = np.array([capacity(snr) for snr in snrs])
+    axes.plot(_along(snrs, limits, ebn0), limits * (not gaps), "k", lw=1, label="Shannon limit")
     for index, size in enumerate(frame_sizes()):
         steps = rungs(size)
         ends = np.array([rung.snr_db for rung in steps] + [steps[-1].snr_db + 0.5])
         x, rates = ends.repeat(2)[1:-1], np.repeat([rung.rate for rung in steps], 2)
         y = x - [shannon_snr_db(rate) for rate in rates] if gaps else rates
         label = f"{size} samples, 1 frame in {1 / steps[0].loss:.0f} lost"
-        axes.plot(x, y, f"C{index}", linewidth=0.6 if index else 1.3, label=label, zorder=9 - index)
-    axes.set(xlim=(-1, 37), title="The advised rung's gap" if gaps else "The ladder")
+        style = {"linewidth": 0.6 if index else 1.3, "label": label, "zorder": 9 - index}
+        axes.plot(_along(x, rates, ebn0), y, f"C{index}", **style)
+    axes.set(
+        xlim=(-1, 27 if ebn0 else 37), title="The advised rung's gap" if gaps else "The ladder"
+    )
     if gaps:
         axes.set(ylim=(-0.1, 4.4))
     quantity = "SNR above the Shannon limit (dB)" if gaps else "bits a complex sample"
-    return finish(axes, quantity, loc="upper right" if gaps else "upper left")
+    return finish(axes, quantity, ebn0, loc="upper right" if gaps else "upper left")
 
 
 def plot_constellation(
@@ -213,6 +250,12 @@ def plot_constellation(
         size = min(9, 1.45 * pitch / max(shown.shape[1], 3))
         for (across, up), label in zip(spots, shown, strict=True):
             axes.text(across, up - 0.28, "".join(map(str, label)), size=size, ha="center", va="top")
+    for group in np.unique(classes) if decided.any() else ():
+        begins = f"{int(group):0{shown[:, :2].shape[1]}b}"
+        axes.plot([], [], "o", color=f"C{int(group)}", label=begins + "…" * (shown.shape[1] > 2))
+    if decided.any():
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "frameon": False}
+        axes.legend(ncol=4, fontsize="small", columnspacing=0.8, handletextpad=0, **place)
     title = f"{points.name}, {labels.kind} labels"
     if not decided.all():
         title += f"\n{decided.sum()} of {points.bits} label bits follow from these two coordinates"

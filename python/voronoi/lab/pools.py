@@ -7,6 +7,7 @@ import asyncio
 import contextlib
 import math
 import os
+import pickle
 import queue
 import threading
 import time
@@ -15,10 +16,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from .._native import version
 from .batch import Job, count_errors
 from .counts import Counts
 from .links import Link
-from .worker import WorkerProcess, count_named, order
+from .worker import WorkerProcess, count_packed
 
 MAX_WORKERS = 1024
 _CONNECT_SECONDS = 10
@@ -39,10 +41,10 @@ def _allowed_cores() -> list[int]:
 
 
 class LocalPool:
-    """One flowgraph for each worker. Each has several threads, so N workers are held to N cores.
+    """The modem's flowgraphs have several threads each, so N workers are held to N cores.
 
     The first worker is in this process. The others get processes of their own, out of reach of
-    Python's global lock, once the sweep proves long enough. Custom schemes cannot leave this one.
+    Python's global lock, once the sweep proves long enough. A user's channel cannot leave this one.
     """
 
     def __init__(self, workers: int | None, links: Sequence[Link]) -> None:
@@ -52,7 +54,7 @@ class LocalPool:
         self._processes: list[WorkerProcess] = []
         self._workers: list[Worker] = []
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-        portable = all(link.is_named for link in links)
+        portable = all(link.is_portable for link in links)
         for _ in range(1 if portable else len(self._cores)):
             self._add(self._count_here)
         self._grow_at = time.monotonic() + _SHORT_SWEEP_SECONDS if portable else math.inf
@@ -108,16 +110,20 @@ class ClusterPool:
     """Dask gives the batches of a lost worker to another."""
 
     def __init__(self, address: str, links: Sequence[Link]) -> None:
-        for link in links:
-            if not link.is_named:
-                raise ValueError(
-                    f"a cluster builds schemes from their names and options, which do not "
-                    f"describe {link.scheme.name!r}; sweep it on this machine"
-                )
         try:
+            import cloudpickle
             import distributed
         except ImportError:
             raise ValueError("a cluster needs Dask: install python3-distributed") from None
+        self._packed = {}
+        for link in links:
+            try:
+                self._packed[link] = link.packed(cloudpickle.dumps)
+            except (TypeError, pickle.PicklingError) as error:
+                raise ValueError(
+                    f"{link.scheme.name!r} and its channel cannot go to a cluster, so sweep it on "
+                    f"this machine: {error}"
+                ) from None
         connect: Any = distributed.Client
         try:
             self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -145,7 +151,9 @@ class ClusterPool:
         return 2 * max(self._threads, 1)
 
     def submit(self, link: Link, job: Job) -> Future[Counts]:
-        future: Future[Counts] = self._executor.submit(count_named, *order(link, job))
+        future: Future[Counts] = self._executor.submit(
+            count_packed, version, self._packed[link], job
+        )
         return future
 
     def close(self) -> None:

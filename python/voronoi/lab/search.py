@@ -12,12 +12,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..design import Scheme
+from ..catalog import AnyScheme
+from ..channels import ChannelLike, Radio
 from .batch import batch_of
 from .counts import Point
 from .links import Link, Schemes, links_of
 from .session import MAX_FRAMES, Progress, Request, Session, Task, whole_number
-from .snr import canonical, shannon_snr_db
+from .snr import canonical, ebn0_db, net_rate, shannon_snr_db
 from .store import PathLike
 
 # What the paper's outer code needs.
@@ -41,17 +42,30 @@ class Threshold:
     interval_db: tuple[float, float] | None
     limited_by_floor: bool  # the codes work below this SNR, but uncoded levels miss the target
     points: list[Point]
+    channel: str = "awgn"
+
+    @property
+    def net_rate(self) -> float:
+        """The rate after an ideal outer code for the target's errors."""
+        return net_rate(self.rate, **{self.metric: self.target})
 
     @property
     def shannon_db(self) -> float:
-        return shannon_snr_db(self.rate)
+        """The Gaussian channel's limit for the net rate."""
+        return shannon_snr_db(self.net_rate)
+
+    @property
+    def ebn0_db(self) -> float | None:
+        return None if self.snr_db is None else ebn0_db(self.snr_db, self.rate)
 
     @property
     def gap_db(self) -> float | None:
         return None if self.snr_db is None else self.snr_db - self.shannon_db
 
     def as_dict(self) -> dict[str, Any]:
-        derived = {"shannon_db": self.shannon_db, "gap_db": self.gap_db}
+        derived = {
+            key: getattr(self, key) for key in ("net_rate", "shannon_db", "gap_db", "ebn0_db")
+        }
         return vars(self) | derived | {"points": [point.as_dict() for point in self.points]}
 
 
@@ -62,14 +76,14 @@ class Search:
         self, link: Link, metric: str, target: float, step_db: float, most_frames: int | None = None
     ) -> None:
         self._link, self._metric, self._target, self._step_db = link, metric, target, step_db
-        self._first_frames = len(batch_of(link.scheme, 0))
-        trials = 1 if metric == "fer" else 8 * link.scheme.payload_bytes
+        self._first_frames = len(batch_of(link, 0))
+        trials = 1 if metric == "fer" else 8 * link.payload_bytes
         enough = max(512 * self._first_frames, math.ceil(100 / (target * trials)))
         self._most_frames = most_frames or enough
         self._points: dict[int, Point] = {}
 
     def run(self) -> Task[Threshold]:
-        shannon = shannon_snr_db(self._link.scheme.rate)
+        shannon = shannon_snr_db(self._link.rate)
         bottom, top = self._index(_LOWEST_DB), self._index(shannon + _HIGHEST_GAP_DB)
         stride = max(self._index(0.5), 1)
         wanted = [self._index(shannon + 1.5)]
@@ -160,6 +174,8 @@ class Search:
 
     def _is_on_floor(self, index: int) -> bool:
         """Above the target without one coded error, which could spoil thousands of later bits."""
+        if isinstance(self._link.channel, Radio):
+            return False
         point = self._points[index]
         levels = zip(self._link.scheme.codes, point.level_errors, strict=True)
         coded = [errors for code, errors in levels if not (code.is_uncoded or code.is_frozen)]
@@ -169,13 +185,14 @@ class Search:
     def _result(
         self, crossing: float | None, bounds: tuple[float, float] | None, is_floor: bool
     ) -> Threshold:
-        scheme = self._link.scheme
+        link = self._link
         return Threshold(
-            *(scheme.name, self._link.mode, scheme.rate, self._metric, self._target),
+            *(link.scheme.name, link.mode, link.rate, self._metric, self._target),
             snr_db=None if crossing is None else round(self._snr(crossing), 3),
             interval_db=bounds,
             limited_by_floor=is_floor,
             points=[self._points[index] for index in sorted(self._points)],
+            channel=link.description["channel"],
         )
 
 
@@ -186,6 +203,7 @@ def thresholds(
     fer: float | None = None,
     precision_db: float = DEFAULT_PRECISION_DB,
     frames: int | None = None,
+    channel: ChannelLike = "awgn",
     mode: str = "best",
     estimate_noise: bool = False,
     seed: int = 0,
@@ -210,12 +228,12 @@ def thresholds(
     if frames is not None:
         least = max(_LEAST_FRAMES, math.ceil(4 / target) if metric == "fer" else 0)
         frames = whole_number("for this target, frames", frames, least, max(least, MAX_FRAMES))
-    links = links_of(schemes, mode, estimate_noise)
+    links = links_of(schemes, mode, estimate_noise, channel)
     searches = [Search(link, metric, target, precision_db, frames).run() for link in links]
     with Session(links, seed, workers, scheduler, path, progress) as session:
         return session.search(searches)
 
 
-def threshold(scheme: Scheme | str, **keywords: Any) -> Threshold:
+def threshold(scheme: AnyScheme | str, **keywords: Any) -> Threshold:
     """thresholds() for one scheme."""
     return thresholds([scheme], **keywords)[0]

@@ -101,7 +101,7 @@ class Session:
             stack.callback(self._pool.close)
             self._store = None
             if path is not None:
-                self._store = Store(path, self._seed, [link.description for link in links])
+                self._store = Store(path, self._seed, [link.record for link in links])
                 stack.callback(self._store.close)
             self._cleanup = stack.pop_all()
 
@@ -140,7 +140,7 @@ class Session:
     def _begin(self, request: Request, all_stored: bool = False) -> _Run:
         run = _Run(request, self._totals.get((request.link, request.snr_db), Counts()))
         while self._store and (all_stored or not run.is_done):
-            stored = self._store.next_stored(request.link.description, request.snr_db)
+            stored = self._store.next_stored(request.link.record, request.snr_db)
             if stored is None:
                 break
             self._add(run, stored)
@@ -170,7 +170,7 @@ class Session:
 
     def _submit(self, run: _Run) -> None:
         request, first = run.request, run.next_frame
-        end = int(min(batch_of(request.link.scheme, first).stop, request.frames))
+        end = int(min(batch_of(request.link, first).stop, request.frames))
         job = Job(request.snr_db, self._seed, first, end)
         if not run.jobs:
             run.clock = time.monotonic()
@@ -187,7 +187,7 @@ class Session:
             started, run.clock = run.clock, time.monotonic()
             counts = dataclasses.replace(future.result(), seconds=round(run.clock - started, 4))
             if self._store:
-                self._store.append(run.request.link.description, job.snr_db, job.first, counts)
+                self._store.append(run.request.link.record, job.snr_db, job.first, counts)
             self._add(run, counts)
             if run.is_done:
                 run.jobs.clear()
@@ -206,7 +206,7 @@ def _fraction_done(runs: list[_Run]) -> float | None:
     done = expected = 0.0
     for run in runs:
         fraction = min(run.request.fraction(run.counts), 1)
-        samples = run.request.link.scheme.frame_samples
+        samples = run.request.link.frame_samples
         done += samples * run.counts.frames
         expected += samples * (run.counts.frames / fraction if fraction else run.request.frames)
     return done / expected or None

@@ -12,6 +12,8 @@ from .._native import checked_snr_db
 MAX_POINTS = 1000
 DECIMALS = 6
 
+_LEAST_SHARE = 1e-9  # keeps the gap of a useless link finite
+
 Snrs = str | float | Iterable[float]
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?:db)?")
@@ -20,6 +22,20 @@ _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?:db)?")
 def shannon_snr_db(rate: float) -> float:
     """The least SNR at which the Gaussian channel carries `rate` bits a complex sample."""
     return 10 * math.log10(2**rate - 1)
+
+
+def ebn0_db(snr_db: float, rate: float) -> float:
+    """The energy of a payload bit over the noise density."""
+    return snr_db - 10 * math.log10(rate)
+
+
+def net_rate(rate: float, ber: float = 0.5, fer: float = 1) -> float:
+    """What is left of a rate with these errors after an ideal outer code.
+
+    That code corrects bits, at the cost of their entropy, or replaces whole frames if that is less.
+    """
+    entropy = -sum(share * math.log2(share) for share in (ber, 1 - ber) if share > 0)
+    return rate * max(1 - min(entropy, fer), _LEAST_SHARE)
 
 
 def capacity(snr_db: float) -> float:

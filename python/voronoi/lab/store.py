@@ -19,7 +19,7 @@ from .._native import version as product_version
 from .counts import Counts, Point
 
 FORMAT = "gr-voronoi-sweep"
-VERSION = 1
+VERSION = 2
 _MAX_LINE = 1 << 20
 _DAMAGE = (ValueError, LookupError, TypeError, RecursionError)
 
@@ -31,6 +31,7 @@ _LINK_TYPES = {
     "options": dict,
     "mode": str,
     "estimate_noise": bool,
+    "channel": str,
     "rate": float,
     "level_bits": list,
 }
@@ -62,12 +63,17 @@ def _read_header(stream: BinaryIO, path: Path) -> dict[str, Any]:
         header = None
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise ValueError(f"{path} is not a results file of gr-voronoi, and is left as it is")
-    if header.get("version") != VERSION:
+    if header.get("version") not in (1, VERSION):
         raise ValueError(
             f"{path} has format version {header.get('version')!r}, and this gr-voronoi reads "
-            f"version {VERSION}"
+            f"versions 1 and {VERSION}"
         )
     links = header.get("links")
+    if header["version"] == 1 and isinstance(links, list):
+        # It knew only the Gaussian channel.
+        links[:] = [
+            link | {"channel": "awgn"} if isinstance(link, dict) else link for link in links
+        ]
     is_whole = line.endswith(b"\n") and _is_count(header.get("seed"))
     if not (is_whole and isinstance(links, list) and all(map(_is_link, links))):
         raise ValueError(f"line 1 of {path} is damaged")

@@ -5,11 +5,11 @@ from __future__ import annotations
 
 import math
 
-from ..catalog import as_scheme
-from ..design import Scheme
+from ..catalog import AnyScheme
+from ..channels import ChannelLike
 from .batch import Frame, run_frame
 from .counts import Point
-from .links import Link, Schemes, links_of
+from .links import Schemes, links_of
 from .session import MAX_FRAMES, Progress, Request, Session, whole_number
 from .snr import Snrs, canonical, parse_snrs
 from .store import PathLike
@@ -25,6 +25,7 @@ def sweep(
     frames: int | None = None,
     frame_errors: int | None = None,
     seconds: float | None = None,
+    channel: ChannelLike = "awgn",
     mode: str = "best",
     estimate_noise: bool = False,
     seed: int = 0,
@@ -33,7 +34,7 @@ def sweep(
     path: PathLike | None = None,
     progress: Progress | None = None,
 ) -> list[Point]:
-    """Measures each scheme at each SNR, on the real blocks.
+    """Measures each scheme at each SNR, through a channel as channels.as_channel() takes it.
 
     A point stops at the first of the given limits; with none, at 100 frame errors or 1000 frames.
     Results go to `path` as they arrive, and a sweep carries on from what that file holds. It uses
@@ -48,24 +49,25 @@ def sweep(
         for name, limit in (("frames", frames), ("frame_errors", frame_errors))
     ]
     snrs = parse_snrs(snrs)
-    links = links_of(schemes, mode, estimate_noise)
+    links = links_of(schemes, mode, estimate_noise, channel)
     limits.append(seconds or math.inf)
     with Session(links, seed, workers, scheduler, path, progress) as session:
         return session.measure([Request(link, snr, *limits) for link in links for snr in snrs])
 
 
 def replay(
-    scheme: Scheme | str,
+    scheme: AnyScheme | str,
     snr_db: float,
     frame: int,
     *,
+    channel: ChannelLike = "awgn",
     mode: str = "best",
     estimate_noise: bool = False,
     seed: int = 0,
 ) -> Frame:
     """One frame of a sweep again, such as one of a point's `failed_frames`."""
     return run_frame(
-        Link(as_scheme(scheme), mode, estimate_noise),
+        links_of(scheme, mode, estimate_noise, channel)[0],
         canonical(snr_db),
         whole_number("seed", seed, 0, 2**64 - 1),
         whole_number("frame", frame, 0, MAX_FRAMES),

@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs batches of named schemes in another process: one of ours, or one of a cluster."""
+"""Runs batches in another process: one of ours, or one of a cluster."""
 
 from __future__ import annotations
 
 import contextlib
-import json
 import os
 import subprocess
 import sys
@@ -14,18 +13,13 @@ from typing import Any
 from .._native import version
 from .batch import Job, count_errors
 from .counts import Counts
-from .links import Link, rebuild
+from .links import Link, unpack
 
 
-def order(link: Link, job: Job) -> tuple[str, str, Job]:
-    """The arguments of count_named()."""
-    return version, json.dumps(link.description), job
-
-
-def count_named(client_version: str, description: str, job: Job) -> Counts:
+def count_packed(client_version: str, link: bytes, job: Job) -> Counts:
     if client_version != version:
         raise ValueError(f"a worker has gr-voronoi {version}, and this machine {client_version}")
-    return count_errors(rebuild(description), job)
+    return count_errors(unpack(link), job)
 
 
 def serve(descriptor: int) -> None:
@@ -36,7 +30,7 @@ def serve(descriptor: int) -> None:
             client.send(answer)
             arguments = client.recv()
             try:
-                answer = count_named(*arguments)
+                answer = count_packed(*arguments)
             except Exception as error:
                 answer = error
 
@@ -70,7 +64,7 @@ class WorkerProcess:
 
     def count_errors(self, link: Link, job: Job) -> Counts:
         with contextlib.suppress(OSError):
-            self._connection.send(order(link, job))
+            self._connection.send((version, link.packed(), job))
         answer: Counts | Exception = self._receive()
         if isinstance(answer, Exception):
             raise answer

@@ -19,7 +19,7 @@ from ..search import PAPER_BER
 from ..snr import capacity, shannon_snr_db
 from .measurements import UNCODED_8D, UNCODED_16D, Results
 
-_PANEL = (5.4, 3.8)
+_PANEL = (5.4, 4.4)
 
 # By the first word of a scheme's name: its name in a legend, its colour and its marker.
 _FAMILIES = {
@@ -28,13 +28,16 @@ _FAMILIES = {
     "e8": ("E8", "C1", "D"),
     "bw16": ("BW16", "C4", "P"),
     "leech": ("Leech", "C2", "^"),
+    "pas": ("PAS", "C5", "X"),
     "trellis": ("trellis", "C0", "o"),
 }
 
 
 def _plot_curves(curves: Iterable[list[Point]], axes: Axes) -> None:
     # Every curve is in paper mode, which the page says once.
-    points = [dataclasses.replace(point, mode="best") for curve in curves for point in curve]
+    points = [
+        dataclasses.replace(p, mode="best") for curve in curves for p in curve if p.bit_errors
+    ]
     plots.plot_errors(points, shannon=False, axes=axes)
 
 
@@ -48,12 +51,12 @@ def _uncoded_8d(results: Results) -> Figure:
 def _coded_panel(results: Results, rate: float, axes: Axes) -> None:
     names = [name for name in results.waterfalls if _rate(results, name) == rate]
     _plot_curves((results.waterfalls[name] for name in names), axes)
-    axes.axhline(PAPER_BER, color="grey", linewidth=0.8)
+    axes.axhline(PAPER_BER, color="grey", linewidth=0.8, label="BER 1.81e-3")
     for index, name in enumerate(names):
         if name in THRESHOLDS_DB:
             axes.plot(THRESHOLDS_DB[name], PAPER_BER, f"C{index}*", ms=10, mec="k", mew=0.6)
     axes.plot([], [], "w*", ms=10, mec="k", label="the paper's thresholds")
-    axes.set(title=f"{rate:g} bits a sample", ylim=(1e-5, 3))
+    axes.set(title=f"{rate:g} bits a sample", ylim=(1e-5, 20))
     axes.legend(fontsize="x-small", ncol=3, loc="upper center")
 
 
@@ -86,7 +89,7 @@ def _level_rates(results: Results) -> Figure:
 
 def _labelings(_: Results) -> Figure:
     points = constellation(EXAMPLE_GENERATOR)
-    for kind, axes in zip(("gray", "sp", "hybrid"), plots.panels(1, 3, (3.8, 3.9)), strict=True):
+    for kind, axes in zip(("gray", "sp", "hybrid"), plots.panels(1, 3, (3.8, 4.3)), strict=True):
         plots.plot_constellation(labeling(points, kind), axes=axes)
         axes.set(title=f"{kind} labels")
     return axes.figure
@@ -98,14 +101,17 @@ def _rate_against_snr(results: Results) -> Figure:
         family, _, kind = name.split("-")
         is_shown = kind == "hybrid" or (kind == "gray" and _FAMILIES[family][0] == "QAM")
         if mode == "best" and is_shown and found.snr_db is not None:
-            series[_FAMILIES[family], kind].append((found.snr_db, found.rate))
+            series[_FAMILIES[family], kind].append((found.snr_db, found.net_rate))
     for name, climb in results.climbs.items():
         series[_FAMILIES[name.split("-")[0]], "reliable"].append((climb[-1].snr_db, climb[-1].rate))
+    series[_FAMILIES["pas"], "reliable"] = [
+        (match.point.snr_db, match.pas.rate) for match in results.rival if not match.is_short
+    ]
 
     stairs, teeth, whole, close = plots.panels(2, 2, (5.6, 4.8))
     plots.plot_ladder(axes=stairs)
     plots.plot_ladder(gaps=True, axes=teeth)
-    snrs = np.linspace(6, 38, 65)
+    snrs = np.linspace(0, 38, 77)
     whole.plot(snrs, [capacity(snr) for snr in snrs], "k", label="Shannon limit")
     close.axvline(0, color="black")
     for ((family, colour, marker), kind), pairs in series.items():
@@ -114,15 +120,17 @@ def _rate_against_snr(results: Results) -> Figure:
         style = {"color": colour, "marker": marker, "fillstyle": "full" if is_reliable else "none"}
         if kind == "gray":
             style |= {"color": "grey"}
-        label = f"{family} {kind}, " + ("error-free" if is_reliable else "BER 1.81e-3")
+        label = family if family == "PAS" else f"{family} {kind}"
         whole.plot(snr, rate, linestyle="", markersize=5, label=label, **style)
         gaps = snr - [shannon_snr_db(value) for value in rate]
         close.plot(gaps, rate, linestyle="-" if is_reliable else ":", linewidth=1, **style)
     plots.finish(whole, "bits a complex sample", loc="upper left")
-    whole.set(title="Filled: at most 1 frame in 1000 lost. Hollow: BER 1.81e-3", xlim=(6, 38))
+    whole.set(
+        title="Filled: under 1 frame in 1000 lost.\nHollow: with an ideal outer code", xlim=(0, 38)
+    )
     whole.title.set_fontsize("medium")
     close.set(xlabel="SNR above the Shannon limit (dB)", ylim=whole.get_ylim())
-    close.set_title("The same points, by their gap", fontsize="medium")
+    close.set_title("The same points and markers, by their gap", fontsize="medium")
     close.grid(alpha=0.3)
     return whole.figure
 

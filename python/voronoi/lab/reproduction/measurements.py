@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -19,8 +20,10 @@ from ..links import MODES, Link
 from ..search import PAPER_BER, Search, Threshold
 from ..session import Request, Session, Task
 from ..snr import canonical, shannon_snr_db
+from .rival import Match, measure_rival
 
 RELIABLE_FER = 1e-3
+SHORT_FER = 1e-2
 HEADLINE_RELIABLE = ("trellis-7-reliable", "trellis-9-reliable", "trellis-12-reliable")
 OTHER_RELIABLE = tuple(name for name in RELIABLE_SCHEMES if name not in HEADLINE_RELIABLE)
 
@@ -74,13 +77,14 @@ class Results:
     uncoded: dict[str, list[Point]]
     climbs: dict[str, list[Point]]  # of the reliable schemes; the last point has the bound
     level_rates: dict[str, list[Rates]]
+    rival: list[Match]
 
 
 def _threshold_and_waterfall(link: Link, effort: Effort) -> Task[tuple[Threshold, list[Point]]]:
     found = yield from Search(link, "ber", PAPER_BER, effort.precision_db).run()
     if link.mode != "paper" or found.snr_db is None:
         return found, []
-    frames = max(effort.curve_batches * len(batch_of(link.scheme, 0)), 4)
+    frames = max(effort.curve_batches * len(batch_of(link, 0)), 4)
     tenths = round(10 * found.snr_db)
     floor = (4, 6) if len(link.scheme.codes) > 1 else ()
     snrs = [canonical((tenths + offset) / 10) for offset in (-4, -2, -1, 0, 1, 2, *floor)]
@@ -98,20 +102,27 @@ def _uncoded_curve(link: Link, effort: Effort) -> Task[list[Point]]:
 OpenSession = Callable[[list[Link], int, str], Session]  # links, seed, the end of its file's name
 
 
+def _climbs(
+    open_session: OpenSession, seed: int, stage: str, plans: dict[Link, tuple[Trial, float]]
+) -> dict[Link, list[Point]]:
+    """Each link's steps with `seed`, which choose an SNR, and then those with the next seed."""
+    found = certify(
+        plans,
+        lambda links: open_session(links, seed, f"{stage}-choosing"),
+        lambda links: open_session(links, (seed + 1) % 2**64, f"{stage}-confirming"),
+    )
+    return {link: chosen + confirmed for link, (chosen, confirmed) in found.items()}
+
+
 def measure_reliable(
     effort: Effort, open_session: OpenSession, seed: int
 ) -> dict[str, list[Point]]:
-    """Each scheme's steps with `seed`, which choose an SNR, and then those with the next seed."""
     plans = {
         Link(scheme): (effort.trial(scheme.name), shannon_snr_db(scheme.rate) + 0.5)
         for scheme in map(catalog.scheme, (*HEADLINE_RELIABLE, *OTHER_RELIABLE))
     }
-    found = certify(
-        plans,
-        lambda links: open_session(links, seed, "-choosing"),
-        lambda links: open_session(links, (seed + 1) % 2**64, "-confirming"),
-    )
-    return {link.scheme.name: chosen + confirmed for link, (chosen, confirmed) in found.items()}
+    climbs = _climbs(open_session, seed, "", plans)
+    return {link.scheme.name: points for link, points in climbs.items()}
 
 
 def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
@@ -136,6 +147,13 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
         waterfalls={link.scheme.name: found[link][1] for link in searched if link.mode == "paper"},
         uncoded={link.scheme.name: found[link] for link in uncoded},
         climbs=measure_reliable(effort, open_session, seed),
+        rival=measure_rival(
+            effort.trial(HEADLINE_RELIABLE[0]),
+            Trial(
+                SHORT_FER, effort.other_step_db, effort.other_frames // 4, 0, effort.other_frames
+            ),
+            functools.partial(_climbs, open_session, seed, "-pas"),
+        ),
         level_rates={
             name: rates(name, snrs, samples=effort.rate_samples, seed=seed)
             for name, snrs in LEVEL_RATE_SNRS.items()

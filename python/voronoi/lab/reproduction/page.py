@@ -4,19 +4,23 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Iterable
 
 from ..._native import version
+from ..counts import Point
 from . import tables
 from .measurements import Results
+from .rival import Match
 
 _NOTABLE_DB = 0.05
+_TIE_DB = 0.03
 _FLOORS = ' "(floor)" marks a threshold that the uncoded levels set, past the waterfall.'
 
 _PAGE = """\
 # Results
 
 The results of S. Li, A. Mirani, M. Karlsson and E. Agrell, "Coded Modulation Schemes for Voronoi
-Constellations" (arXiv:2308.00407), measured again on the transmitter, channel and receiver blocks,
+Constellations" (arXiv:2308.00407), measured again on this module's transmitter and receiver,
 and the schemes that go past it. `{command}` writes this page and its figures; this
 copy is from gr-voronoi {version} with seed {seed}.
 
@@ -34,8 +38,8 @@ Above is the ladder: the rate that it delivers at each SNR, from the measurement
 [stored with its rungs](ladder.md#how-the-snrs-were-measured).
 
 Below are the other schemes, in best mode.
-Hollow points still have a BER of 1.81e-3: they need an outer code,
-whose cost in rate is not counted. Filled points deliver whole frames, after all overheads.
+Hollow points have a BER of 1.81e-3, and their rate is what an ideal outer code would leave.
+[Ours](outer-code.md) leaves 1.5% less. Filled points deliver whole frames, after all overheads.
 
 ## Gains
 
@@ -47,6 +51,7 @@ over multilevel QAM.
 ## Thresholds
 
 The SNR at which the payload's BER falls to 1.81e-3. The 95% intervals are {widths} dB wide.{floors}
+The gap to Shannon is for the rate that an ideal outer code leaves, which is 1.9% less.
 
 {thresholds}
 
@@ -74,9 +79,42 @@ good and has a wrong byte: over all steps, {undetected} of {failed} failed frame
 
 {reliable}
 
+## Beside probabilistic shaping
+
+[PAS](pas.md) at the rates of some rungs, with DVB-S2 codes and 100 iterations. Its SNR is found
+as in the table above, for a loss of under 1 frame in 1000. The rungs have 32256 samples and a
+CRC, which PAS does without. Gaps are to Shannon, and
+the lead is the SNR that the rung saves.
+
+{rival}
+
+{verdict}. It also wins on delay: its frames are several times shorter, which
+accounts for part of the ladder's lead.
+
+### Short frames
+
+PAS with 16200-bit words against the rungs of 2048 samples, each for a loss of under 1 frame in 100.
+DVB-S2 has no shorter words, so PAS has nothing to set against the rungs of 512 samples.
+
+{short_rival}
+
+{short_verdict}. When a PAS frame fails, one wrong amplitude spoils all that the
+matcher carries after it: {pas_damage:.0%} of a failed frame's bits were wrong, against
+{our_damage:.0%} in the reliable schemes above.
+
+### Peaks
+
+The power, in dB over the mean, that the modem's waveform exceeds for a ten-thousandth of the time.
+Peak shaping needs 0.3 dB more mean power, and the lowest rungs are plain QAM.
+
+{peaks}
+
+PAS has the lower peaks {lower_peaks}. It is far the better in
+[fast fading](channels.md#what-to-use-in-fading).
+
 ## The paper's figures
 
-Error rates are in paper mode, with 95% intervals. Points without errors are off the scale.
+Error rates are in paper mode, with 95% intervals. Points without errors are left out.
 
 ### Coded, in 8 and 24 dimensions
 
@@ -113,6 +151,38 @@ def _refilled(paragraph: str) -> str:
     return textwrap.fill(paragraph, 100, break_on_hyphens=False) if is_prose else paragraph
 
 
+def _rates(matches: list[Match]) -> str:
+    listed = ", ".join(f"{match.rung.rate:.2f}" for match in matches)
+    return f"at {listed} bits" if matches else "at none of these rates"
+
+
+def _verdict(matches: list[Match]) -> str:
+    wins = [match for match in matches if match.lead_db < -_TIE_DB]
+    ties = [match for match in matches if abs(match.lead_db) <= _TIE_DB]
+    return f"PAS wins {_rates(wins)}" + f", and is within {_TIE_DB} dB {_rates(ties)}" * bool(ties)
+
+
+def _damage(points: Iterable[Point]) -> float:
+    """The share of wrong bits in the frames that failed."""
+    pairs = [(point.bit_errors, point.frame_errors * sum(point.level_bits)) for point in points]
+    return sum(errors for errors, _ in pairs) / max(sum(bits for _, bits in pairs), 1)
+
+
+def _rival_parts(results: Results) -> dict[str, object]:
+    long, short = ([m for m in results.rival if m.is_short == wanted] for wanted in (False, True))
+    lower = [match for match in long if match.peaks_db[0] < match.peaks_db[1]]
+    return {
+        "rival": tables.markdown(tables.rival(results, False)),
+        "short_rival": tables.markdown(tables.rival(results, True)),
+        "peaks": tables.markdown(tables.peaks(results)),
+        "verdict": _verdict(long),
+        "short_verdict": _verdict(short),
+        "lower_peaks": _rates(lower),
+        "pas_damage": _damage(point for match in results.rival for point in match.climb),
+        "our_damage": _damage(point for climb in results.climbs.values() for point in climb),
+    }
+
+
 def page(results: Results) -> str:
     intervals = [found.interval_db for found in results.thresholds.values() if found.interval_db]
     widths = sorted(f"{high - low:.2f}" for low, high in intervals)
@@ -137,5 +207,6 @@ def page(results: Results) -> str:
         undetected=sum(point.undetected_errors for point in steps),
         failed=sum(point.frame_errors for point in steps),
         reliable=tables.markdown(tables.reliable(results)),
+        **_rival_parts(results),
     )
     return "\n\n".join(map(_refilled, text.strip().split("\n\n"))) + "\n"

@@ -31,7 +31,16 @@ def departures(results: Results, beyond_db: float) -> dict[str, float]:
 
 
 def thresholds(results: Results) -> Table:
-    table = [["scheme", "bits a sample", "paper", "paper mode", "best mode", "best to Shannon"]]
+    table = [
+        [
+            "scheme",
+            "bits a sample",
+            "paper",
+            "paper mode",
+            "best mode",
+            "best to Shannon, with the outer code",
+        ]
+    ]
     for name in (*PAPER_SCHEMES, *TRELLIS_SCHEMES):
         best = results.thresholds[name, "best"]
         cells = [_db(snr_db) for snr_db in _snrs(results, name)]
@@ -62,6 +71,30 @@ def reliable(results: Results) -> Table:
         figures = [f"{point.rate:.3f}", _db(point.snr_db), _db(point.gap_db)]
         counts = [str(point.frames), str(point.frame_errors), f"{point.fer_interval[1]:.1e}"]
         table.append([name, *figures, *counts, str(point.undetected_errors)])
+    return table
+
+
+def rival(results: Results, is_short: bool) -> Table:
+    table = [["PAS", "ASK, code", "samples", "SNR", "lost", "its gap", "the rung's", "our lead"]]
+    for match in (match for match in results.rival if match.is_short == is_short):
+        pas, point = match.pas, match.point
+        mode = f"{1 << pas.label_bits}, {pas.codes[0].name.split()[1]}"
+        gaps = match.pas_gap_db, match.rung_gap_db
+        figures = [
+            str(pas.frame_samples),
+            _db(point.snr_db),
+            f"{point.frame_errors}/{point.frames}",
+        ]
+        table.append(
+            [pas.name, mode, *figures, *map(_db, gaps), f"{round(match.lead_db, 2) + 0:+.2f}"]
+        )
+    return table
+
+
+def peaks(results: Results) -> Table:
+    table = [["bits a sample", "PAS", "the rung", "with peak shaping"]]
+    for match in (match for match in results.rival if not match.is_short):
+        table.append([f"{match.rung.rate:.2f}", *(f"{db:.1f}" for db in match.peaks_db)])
     return table
 
 
