@@ -96,6 +96,7 @@ prepare() {
             configure "$@"
             [[ -x $venv/bin/python3 ]] || make_venv
             install_python_packages "$venv" "$@"
+            install_apart "$venv/bin/python3" "$build" "$@"
             compile "$target"
         } 9>&-
     } 9>"$build/launcher.lock"

@@ -129,3 +129,21 @@ install_python_packages() {
         fail "pip could not install ${missing[*]}"
     printf '%s\n' "${missing[@]}" >>"$venv/installed.txt"
 }
+
+# install_apart PYTHON FOLDER GROUP...
+install_apart() {
+    local python=$1 folder=$2 group names
+    shift 2
+    for group; do
+        mapfile -t names < <(package_names apart "$group")
+        ((${#names[@]} > 0)) || continue
+        ! grep -qsxF -- "${names[*]}" "$folder/$group/installed.txt" || continue
+        say "installing into $folder/$group: ${names[*]}"
+        {
+            "$python" -m venv --clear --without-pip "$folder/$group" &&
+                env -u PYTHONPATH "$python" -m pip --python "$folder/$group/bin/python3" install \
+                    --quiet --no-compile "${names[@]}"
+        } >&2 </dev/null || fail "pip could not install ${names[*]}"
+        echo "${names[*]}" >"$folder/$group/installed.txt"
+    done
+}

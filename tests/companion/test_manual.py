@@ -5,6 +5,7 @@ import inspect
 import re
 import shlex
 import sys
+from pathlib import Path
 
 import pytest
 from canvas import ROOT, Canvas, output_of, platform, printed_ber
@@ -15,6 +16,9 @@ TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 BLOCKS = (ROOT / "docs/blocks.md").read_text()
 LADDER = (ROOT / "docs/ladder.md").read_text()
 RADIO_CHANNEL = (ROOT / "docs/radio-channel.md").read_text()
+RESEARCH = (ROOT / "docs/arrays.md").read_text()
+OUTER_CODE = (ROOT / "docs/outer-code.md").read_text()
+PAS = (ROOT / "docs/pas.md").read_text()
 CONTRIBUTING = (ROOT / "docs/contributing.md").read_text()
 
 
@@ -31,11 +35,21 @@ def table(page, heading):
 
 @pytest.mark.parametrize(
     "page",
-    [TUTORIAL, BLOCKS, LADDER, CONTRIBUTING, RADIO_CHANNEL],
-    ids=["tutorial", "blocks", "ladder", "contributing", "radio-channel"],
+    [TUTORIAL, BLOCKS, LADDER, CONTRIBUTING, RADIO_CHANNEL, OUTER_CODE, PAS],
+    ids=["tutorial", "blocks", "ladder", "contributing", "radio-channel", "outer-code", "pas"],
 )
 def test_the_code_runs(page):
     output_of(sys.executable, "-c", fenced(page, "python"))
+
+
+def test_a_researcher_gets_from_an_array_to_a_curve(in_scratch_folder):
+    names = {}
+    exec(fenced(RESEARCH, "python"), names)
+    for name in ("ladder-4.07", "pas-4.07"):
+        bers = [point.ber for point in names["points"] if point.scheme == name]
+        assert bers[0] > 1e-2 and bers[-1] == 0
+    assert Path("mine.png").stat().st_size > 10_000
+    assert {point.channel for point in voronoi.lab.load("mine.jsonl")} == {"custom:ripple"}
 
 
 def test_the_commands_run():

@@ -139,14 +139,14 @@ def plot_errors(
         axes.plot(
             [], [], "v", color="grey", fillstyle="none", label="no errors: where one would be"
         )
-    rates = sorted({point.rate for point in shown})
+    rates = sorted({round(point.rate, 2): point.rate for point in shown}.values())
     for rate in rates if shannon else ():
         limit = _along(shannon_snr_db(rate), rate, ebn0)
         label = "Shannon limit, Gaussian channel" if rate == rates[0] else None
         axes.axvline(limit, color="black", linewidth=1, label=label)
         place = {"transform": axes.get_xaxis_transform(), "rotation": 90, "va": "top"}
         axes.text(limit, 0.98, f"\n{rate:.2f} bits", fontsize="small", **place)
-    if rates[-1] < 1.001 * rates[0]:
+    if len(rates) == 1:
         shift = ebn0_db(0, rates[0]) * (-1 if ebn0 else 1)
         other = axes.secondary_xaxis("top", functions=(lambda x: x + shift, lambda x: x - shift))
         other.set_xlabel(_AXIS_NAMES[not ebn0])
