@@ -29,7 +29,7 @@ file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
 add_library(voronoi-modem OBJECT ${modem_sources})
 target_link_libraries(voronoi-modem
     PUBLIC voronoi-kernels Volk::volk
-    PRIVATE Eigen3::Eigen gnuradio::gnuradio-blocks
+    PRIVATE Eigen3::Eigen
 )
 
 file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)

@@ -175,6 +175,61 @@ public:
         send(last, rising);
     }
 
+    // The same in place, with a third of the combinations: the weakest edge gets its exact message,
+    // and the others get that of all edges together (Jones's approximate min*). Among many edges,
+    // one that is not the weakest changes the sum by little.
+    HWY_INLINE void update_many(int degree,
+                                int16_t* beliefs,
+                                const int32_t* HWY_RESTRICT position,
+                                uint8_t* HWY_RESTRICT messages,
+                                byte_vector limit) const
+    {
+        const unsigned_bytes d;
+        belief_vector without[max_check_degree];
+        auto signs = hn::Zero(signed_bytes());
+        auto weakest = hn::Set(d, INT8_MAX);
+        const auto stronger_of = [&](int e) HWY_ATTR {
+            const auto old = belief_vector::widen(hn::Load(d, messages + e * check_lanes));
+            without[e] = belief_vector::load(beliefs + position[e]).minus(old);
+            const auto input = without[e].narrow();
+            signs = hn::Xor(signs, input);
+            const auto size = hn::BitCast(d, hn::Abs(input));
+            const auto stronger = hn::Max(weakest, size);
+            weakest = hn::Min(weakest, size);
+            return stronger;
+        };
+        // Two chains, since each combination waits for the one before.
+        auto even = hn::Min(stronger_of(0), limit);
+        auto odd = hn::Min(stronger_of(1), limit);
+        int e = 2;
+        for (; e + 1 < degree; e += 2) {
+            even = combine(even, stronger_of(e));
+            odd = combine(odd, stronger_of(e + 1));
+        }
+        even = e < degree ? combine(even, stronger_of(e)) : even;
+
+        const auto others = combine(even, odd);
+        const auto all = combine(others, weakest);
+        const auto zero = hn::Set(d, bias);
+        // For a positive input. A negative one gets the opposite, which is its negation as a byte.
+        const auto oriented = [&](byte_vector size) HWY_ATTR {
+            return hn::IfNegativeThenElse(signs, hn::BitCast(signed_bytes(), zero - size),
+                                          hn::BitCast(signed_bytes(), zero + size));
+        };
+        const auto to_weakest = oriented(others);
+        const auto to_rest = oriented(all);
+#pragma GCC unroll 2
+        for (e = 0; e < degree; ++e) {
+            const auto input = without[e].narrow();
+            const auto chosen = hn::IfThenElse(
+                hn::Abs(input) == hn::BitCast(signed_bytes(), weakest), to_weakest, to_rest);
+            const auto message =
+                hn::BitCast(d, hn::IfNegativeThenElse(input, hn::Neg(chosen), chosen));
+            hn::Store(message, d, messages + e * check_lanes);
+            without[e].plus(belief_vector::widen(message)).store(beliefs + position[e]);
+        }
+    }
+
 private:
     // |a [+] b| = min(a, b) - f(|a - b|) + f(a + b), with f(x) = ln(1 + exp(-x)).
     HWY_INLINE byte_vector combine(byte_vector a, byte_vector b) const

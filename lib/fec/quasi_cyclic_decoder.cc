@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "fec/check_node-inl.h"
+#include "fec/stall_watch.h"
 #include "simd/transpose.h"
 
 #include <hwy/aligned_allocator.h>
@@ -18,6 +19,9 @@ namespace {
 
 constexpr int lanes = check_lanes;
 static_assert(lanes <= min_vector_lift);
+
+// From this degree on, a layered update takes the check rule's short cut.
+constexpr int many_edges = 20;
 
 class decoder : public ldpc_decoder
 {
@@ -52,9 +56,15 @@ public:
         load_beliefs(llr);
         std::fill_n(d_messages.get(), d_positions.size() * lanes, bias);
         decoding result{0, is_codeword()};
+        stall_watch progress(d_layers.size() * d_lift);
         while (!result.converged && result.iterations < d_iterations) {
             iterate(result.iterations);
             result = {result.iterations + 1, is_codeword()};
+            if (d_order == schedule::layered_until_stalled && !result.converged &&
+                stall_watch::looks_after(result.iterations) &&
+                progress.has_stalled(failed_checks(false))) {
+                break;
+            }
         }
         store_decisions(word);
         return result;
@@ -187,6 +197,20 @@ private:
 
     bool is_codeword()
     {
+        if (failed_checks(true) > 0) {
+            return false;
+        }
+        for (int group = 0; group < d_groups; ++group) {
+            if (!all_decided(beliefs() + group * d_stride, d_lift)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    size_t failed_checks(bool stops_at_any)
+    {
+        size_t count = 0;
         const signed_bytes d;
         const auto zero = belief_vector::widen(hn::Set(unsigned_bytes(), bias));
         const auto last_valid =
@@ -194,7 +218,6 @@ private:
         for (const layer& current : d_layers) {
             open(current, beliefs());
             const int32_t* position = &d_positions[current.first];
-            auto failed = hn::Zero(d);
             for (int column = 0; column < d_columns; ++column) {
                 auto sum = hn::Zero(d);
                 for (int e = 0; e < current.degree; ++e) {
@@ -204,18 +227,14 @@ private:
                     beliefs()[last_parity_bit()] < bias) {
                     sum ^= hn::VecFromMask(d, hn::FirstN(d, 1));
                 }
-                failed |= column == d_columns - 1 ? hn::IfThenElseZero(last_valid, sum) : sum;
-            }
-            if (!hn::AllFalse(d, failed < hn::Zero(d))) {
-                return false;
-            }
-        }
-        for (int group = 0; group < d_groups; ++group) {
-            if (!all_decided(beliefs() + group * d_stride, d_lift)) {
-                return false;
+                sum = column == d_columns - 1 ? hn::IfThenElseZero(last_valid, sum) : sum;
+                count += hn::CountTrue(d, sum < hn::Zero(d));
+                if (stops_at_any && count > 0) {
+                    return count;
+                }
             }
         }
-        return true;
+        return count;
     }
 
     void iterate(int iteration)
@@ -280,7 +299,8 @@ private:
         case 11:
             return update<11, true>(current);
         default:
-            return update<0, true>(current);
+            return current.degree < many_edges ? update<0, true>(current)
+                                               : update<many_edges, true>(current);
         }
     }
 
@@ -289,7 +309,7 @@ private:
     HWY_NOINLINE HWY_FLATTEN void update(const layer& current)
     {
         const check_rule rule;
-        const int degree = Degree != 0 ? Degree : current.degree;
+        const int degree = Degree != 0 && Degree != many_edges ? Degree : current.degree;
         const int16_t* source = InPlace ? beliefs() : earlier_beliefs();
         int16_t* target = beliefs();
         const int32_t* position = &d_positions[current.first];
@@ -297,8 +317,12 @@ private:
         const auto limit = hn::Set(unsigned_bytes(), INT8_MAX);
         const auto last_limit = hn::Load(unsigned_bytes(), d_last_limit.get());
         for (int column = 0, columns = d_columns; column < columns; ++column) {
-            rule.update<Degree, InPlace>(degree, source, target, position, messages,
-                                         column == columns - 1 ? last_limit : limit);
+            const auto most = column == columns - 1 ? last_limit : limit;
+            if constexpr (Degree == many_edges) {
+                rule.update_many(degree, target, position, messages, most);
+            } else {
+                rule.update<Degree, InPlace>(degree, source, target, position, messages, most);
+            }
             position += degree;
             messages += static_cast<size_t>(degree) * lanes;
         }

@@ -21,6 +21,14 @@ int decoded_planes(const scheme& scheme)
     return scheme.labels()->planes();
 }
 
+schedule schedule_for(receiver_mode mode, const decoder_guards& guards)
+{
+    if (mode == receiver_mode::paper) {
+        return schedule::flooding;
+    }
+    return guards.gives_up ? schedule::layered_until_stalled : schedule::layered;
+}
+
 } // namespace
 
 class frame_decoder::stages
@@ -43,8 +51,7 @@ public:
             if (codes[level]->is_frozen()) {
                 continue;
             }
-            added.coder = codes[level]->make_codec(
-                mode == receiver_mode::best ? schedule::layered : schedule::flooding);
+            added.coder = codes[level]->make_codec(schedule_for(mode, guards));
             if (codes[level]->wants_soft_input() || !d_scheme->labels()->is_top(level)) {
                 added.soft = make_demodulator(*d_scheme, level, mode);
             }

@@ -2,6 +2,9 @@
 """demo, schemes and bench."""
 
 import json
+import platform
+import subprocess
+import sys
 
 import pytest
 
@@ -43,3 +46,13 @@ def test_bench_reports_each_instruction_set(tmp_path, capsys, on_each_instructio
 def test_bench_refuses_before_it_measures(arguments, capsys):
     assert main(["bench", *arguments]) != 0
     assert capsys.readouterr().err.startswith("gr-voronoi: error: ")
+
+
+def test_every_instruction_set_gives_the_known_answers():
+    program = (
+        "from gnuradio import voronoi as v\n"
+        "for name in v.instruction_sets(): v.use_instruction_set(name); print(v.instruction_set())"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (voronoi.instruction_sets(), "")
+    assert done.stdout.endswith("plain\n") and ("x86" not in platform.machine() or "sse4" in done.stdout)

@@ -13,7 +13,11 @@
 namespace gr::voronoi {
 
 //! The order of an iterative decoder's updates.
-enum class schedule { layered, flooding };
+enum class schedule {
+    layered,
+    flooding,
+    layered_until_stalled, //!< may give up early on a word that makes no progress
+};
 
 //! The fast decoder's 8-bit messages, or the slow floating-point one that it is measured against.
 enum class arithmetic { fixed_point, floating_point };

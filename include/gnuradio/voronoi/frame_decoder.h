@@ -20,7 +20,8 @@ struct decoder_guards {
     //! Bounds the LLRs, so that a rare large error cannot outvote its checks.
     std::optional<float> llr_limit;
 
-    //! Stops at the first iterative code that fails, and leaves the later levels' bits unwritten.
+    //! Stops at the first iterative code that fails or stalls, and leaves the later levels' bits
+    //! unwritten.
     bool gives_up = false;
 };
 

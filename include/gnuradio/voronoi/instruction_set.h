@@ -14,7 +14,8 @@ VORONOI_API std::vector<std::string> instruction_sets();
 //! The one in use: the fastest, unless GR_VORONOI_ISA or use_instruction_set() names another.
 VORONOI_API std::string instruction_set();
 
-//! Switches every kernel of the process. Call it while no flowgraph runs.
+//! Switches every kernel of the process. Call it while no flowgraph runs. A set that fails its
+//! known answers is dropped with a warning, and the next slower one is used.
 VORONOI_API void use_instruction_set(const std::string& name);
 
 } // namespace gr::voronoi

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <optional>
+#include <utility>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -125,8 +126,12 @@ size_t remove_clicks(std::vector<sample>& samples, double sps)
          next + margin < samples.size() && replaced * samples_per_click < samples.size();) {
         const size_t count = std::min(piece, samples.size() - margin - next);
         correlate(&samples[next - order], row->data(), row->size(), count, surprises.data());
-        const sample* found = std::find_if(surprises.data(), surprises.data() + count,
-                                           [=](sample value) { return std::norm(value) > limit; });
+        const auto is_click = [=](sample value) { return std::norm(value) > limit; };
+        const sample* found = surprises.data() + count;
+        // Counting vectorizes, and most pieces have none.
+        if (std::count_if(&std::as_const(surprises)[0], found, is_click) > 0) {
+            found = std::find_if(&std::as_const(surprises)[0], found, is_click);
+        }
         next += found - surprises.data();
         if (found == surprises.data() + count) {
             continue;

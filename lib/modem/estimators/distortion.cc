@@ -120,16 +120,30 @@ distortion fit_distortion(const std::vector<sample>& received,
 
 distortion distortion_at_pilots(const std::vector<sample>& symbols, const training& frame)
 {
-    std::vector<sample> sent = symbols;
-    std::vector<uint32_t> sure;
-    for (size_t i = 0; i < frame.known.size(); ++i) {
-        const auto& [position, value] = frame.known[i];
-        sent[position] = value;
-        if (frame.trust[anchor_of(i)] > 0.5F) {
-            sure.push_back(static_cast<uint32_t>(position));
+    // Only the symbols within `reach` of a known one, end to end.
+    const auto fit_within = [&](size_t reach) {
+        column received;
+        std::vector<std::pair<size_t, sample>> places;
+        std::vector<uint32_t> sure;
+        size_t taken = 0;
+        for (size_t i = 0; i < frame.known.size(); ++i) {
+            const auto& [position, value] = frame.known[i];
+            const size_t first = std::max(taken, position - std::min(position, reach));
+            taken = std::min(position + reach + 1, symbols.size());
+            received.insert(received.end(), symbols.data() + first, symbols.data() + taken);
+            places.emplace_back(received.size() - (taken - position), value);
+            if (frame.trust[anchor_of(i)] > 0.5F) {
+                sure.push_back(static_cast<uint32_t>(places.back().first));
+            }
         }
-    }
-    return fit_distortion(symbols, sent, sure, 1);
+        column sent = received;
+        for (const auto& [place, value] : places) {
+            sent[place] = value;
+        }
+        return fit_distortion(received, sent, sure, 1);
+    };
+    // Most frames have none, which their neighbours show at a seventh of the cost.
+    return fit_within(padding).power > 0 ? fit_within(symbols.size()) : distortion();
 }
 
 } // namespace gr::voronoi::modem

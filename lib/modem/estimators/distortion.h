@@ -26,7 +26,8 @@ distortion fit_distortion(const std::vector<sample>& received,
                           const std::vector<uint32_t>& sure,
                           int terms);
 
-// For a whole frame's symbols, which stand in for what was sent between the known ones.
+// For a whole frame's symbols, which stand in for what was sent between the known ones. It
+// has no values if it has no power.
 distortion distortion_at_pilots(const std::vector<sample>& symbols, const training& frame);
 
 } // namespace gr::voronoi::modem

@@ -103,13 +103,22 @@ readings equalizer::read_known(const matched_filter& signal,
     for (size_t i = 0; i < d_taps[0].size() + d_taps[1].size(); ++i) {
         taps.push_back(std::conj(d_taps[i % 2][i / 2]));
     }
-    const auto input = signal.along(clock.time_of(d_first_time - 0.5 * side), (1 + clock.drift) / 2,
-                                    2 * (known.back().position + side) + taps.size());
+    // Only the half symbols around the known ones, from `first` on.
+    std::vector<sample> input;
+    size_t first = 0;
     readings seen;
     for (const known_symbol& symbol : known) {
+        if (2 * symbol.position >= first + input.size()) {
+            first = 2 * symbol.position;
+            input.clear();
+        }
+        const size_t held = input.size();
+        input.resize(2 * (symbol.position + side) + taps.size() - first);
+        signal.along(clock.time_of(d_first_time + (static_cast<double>(first + held) - side) / 2),
+                     (1 + clock.drift) / 2, input.size() - held, input.data() + held);
         const auto at = [&](size_t half) {
-            return sample(
-                inner_product(taps.data(), &input[2 * symbol.position + half], taps.size()));
+            return sample(inner_product(taps.data(), &input[2 * symbol.position - first + half],
+                                        taps.size()));
         };
         sample slope;
         for (size_t i = 1; i <= side; ++i) {

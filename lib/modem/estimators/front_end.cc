@@ -195,14 +195,11 @@ void front_end::follow(const training& frame, steady_tone& tone) const
     tone.held_out = std::move(amplitudes.held_out);
 }
 
-void front_end::remove_received(std::vector<sample>& symbols,
-                                const std::vector<sample>& mirror) const
+void front_end::remove_received(std::vector<sample>& symbols) const
 {
-    for (size_t i = 0; i < mirror.size(); ++i) {
-        symbols[i] -= product(d_mirror, mirror[i]);
-    }
+    std::vector<sample> values;
     const auto subtract = [&](const anchors& amplitude, sweep carrier) {
-        std::vector<sample> values(symbols.size());
+        values.resize(symbols.size());
         interpolate(amplitude, {}, values.size(),
                     [&](size_t position, size_t count, sample first, sample slope) {
                         for (int i = 0; i < static_cast<int>(count); ++i) {
@@ -210,8 +207,7 @@ void front_end::remove_received(std::vector<sample>& symbols,
                         }
                     });
         mix(values.data(), values.size(), carrier, 0, 1, values.data());
-        std::transform(symbols.begin(), symbols.end(), values.begin(), symbols.begin(),
-                       std::minus<>());
+        add_scaled(values.data(), values.size(), -1, symbols.data());
     };
     if (d_dc != sample()) {
         subtract({{0, d_dc, 1}}, d_dc_shape.carrier);

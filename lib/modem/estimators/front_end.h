@@ -29,10 +29,11 @@ public:
     const std::vector<sample>& cleaned() const { return d_cleaned; }
     const gain_track& track() const { return d_track; }
 
-    bool has_mirror() const { return d_mirror != sample(); }
+    // The samples hold this multiple of their conjugates. The caller takes it off.
+    sample mirror() const { return d_mirror; }
 
     // For all the symbols of the frame: before the gain is taken off, and after.
-    void remove_received(std::vector<sample>& symbols, const std::vector<sample>& mirror) const;
+    void remove_received(std::vector<sample>& symbols) const;
     void remove_transmitted(std::vector<sample>& symbols) const;
 
 private:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimators/smoother.h"
 
+#include <array>
 #include <cmath>
 
 namespace gr::voronoi::modem {
@@ -10,11 +11,102 @@ namespace {
 // dB.
 constexpr double least_agility = 1e-7;
 constexpr double agility_step = 4;
-constexpr int agilities = 13;
+constexpr size_t agilities = 13;
 
 // More agility must lower the summed error by this many anchors' worth. Luck gives less, which
 // matters in a frame with few pilots.
 constexpr double least_improvement = 3;
+
+constexpr float broken = -1;
+
+double agility_at(size_t step)
+{
+    return step == 0 ? 0 : least_agility * std::pow(agility_step, step - 1);
+}
+
+// From the anchor before, or `broken`. There is one more than there are anchors.
+std::vector<float> distances(const anchors& points, const std::vector<double>& breaks)
+{
+    std::vector<float> result(points.size() + 1);
+    auto next_break = breaks.begin();
+    for (size_t i = 1; i < points.size(); ++i) {
+        next_break = std::upper_bound(next_break, breaks.end(), points[i - 1].position);
+        const bool is_broken = next_break != breaks.end() && *next_break <= points[i].position;
+        result[i] =
+            is_broken ? broken : static_cast<float>(points[i].position - points[i - 1].position);
+    }
+    return result;
+}
+
+float variance_over(float distance, float agility)
+{
+    return distance == broken ? 1e6F : agility * distance;
+}
+
+// smooth() waits for one division after another. Here all agilities run side by side in that time.
+constexpr size_t trials = 16;
+using each_trial = std::array<float, trials>;
+
+struct trial_evidence {
+    void carry(const anchor& over, float distance, const each_trial& agility)
+    {
+        const float own = over.weight;
+        const sample value = over.value * own;
+        const float always = variance_over(distance, 0);
+        const float length = std::max(distance, 0.0F);
+#pragma GCC unroll 1
+        for (size_t k = 0; k < trials; ++k) {
+            const float kept = 1 / (1 + (weight[k] + own) * (always + agility[k] * length));
+            real[k] = (real[k] + value.real()) * kept;
+            imag[k] = (imag[k] + value.imag()) * kept;
+            weight[k] = (weight[k] + own) * kept;
+        }
+    }
+
+    each_trial real;
+    each_trial imag;
+    each_trial weight;
+};
+
+// What each leaves of the anchors that it holds out.
+template <bool InPhase>
+std::array<double, trials> errors_by_agility(const anchors& points,
+                                             const std::vector<double>& breaks)
+{
+    each_trial agility{};
+    for (size_t step = 0; step < agilities; ++step) {
+        agility[step] = static_cast<float>(agility_at(step));
+    }
+    const auto distance = distances(points, breaks);
+    std::vector<trial_evidence> before;
+    before.reserve(points.size());
+    trial_evidence side{};
+    for (size_t i = 0; i < points.size(); ++i) {
+        before.push_back(side);
+        side.carry(points[i], distance[i + 1], agility);
+    }
+    std::array<double, trials> errors{};
+    side = {};
+    for (size_t i = points.size(); i-- > 0;) {
+        const trial_evidence& other = before[i];
+        const anchor point = points[i];
+        const float power = std::norm(point.value);
+#pragma GCC unroll 1
+        for (size_t k = 0; k < trials; ++k) {
+            const float share = 1 / (other.weight[k] + side.weight[k] + 1e-20F);
+            const float real = (other.real[k] + side.real[k]) * share;
+            const float imag = (other.imag[k] + side.imag[k]) * share;
+            // The chord to the predicted direction, which keeps growing past a right angle.
+            const float size =
+                InPhase ? std::sqrt(power / (real * real + imag * imag + 1e-20F)) : 1;
+            const float along = point.value.real() - real * size;
+            const float across = point.value.imag() - imag * size;
+            errors[k] += point.weight * (along * along + across * across);
+        }
+        side.carry(point, distance[i], agility);
+    }
+    return errors;
+}
 
 } // namespace
 
@@ -40,14 +132,9 @@ anchors anchors_of(const std::vector<known_symbol>& known,
 smoothed smooth(const anchors& points, double agility, const std::vector<double>& breaks)
 {
     const size_t count = points.size();
-    std::vector<float> walk(count + 1); // the variance that is added before each anchor
-    auto next_break = breaks.begin();
-    for (size_t i = 1; i < count; ++i) {
-        next_break = std::upper_bound(next_break, breaks.end(), points[i - 1].position);
-        const bool is_broken = next_break != breaks.end() && *next_break <= points[i].position;
-        walk[i] = is_broken
-                      ? 1e6F
-                      : static_cast<float>(agility * (points[i].position - points[i - 1].position));
+    std::vector<float> walk = distances(points, breaks); // the variance added before each anchor
+    for (float& step : walk) {
+        step = variance_over(step, static_cast<float>(agility));
     }
 
     // What the anchors on one side tell: a weight, and the weighted sum of their values.
@@ -80,25 +167,15 @@ smoothed smooth(const anchors& points, double agility, const std::vector<double>
 smoothed smooth_best(const anchors& points, error_in kind, const std::vector<double>& breaks)
 {
     const double margin = 1 - least_improvement / static_cast<double>(points.size());
-    smoothed best;
-    for (int step = 0; step < agilities; ++step) {
-        auto trial = smooth(
-            points, step == 0 ? 0 : least_agility * std::pow(agility_step, step - 1), breaks);
-        for (size_t i = 0; i < points.size(); ++i) {
-            const sample value = points[i].value;
-            const sample mean = trial.held_out[i];
-            // The chord to the predicted direction, which keeps growing past a right angle.
-            const sample predicted =
-                kind == error_in::phase
-                    ? mean * std::sqrt(std::norm(value) / (std::norm(mean) + 1e-20F))
-                    : mean;
-            trial.error += points[i].weight * std::norm(value - predicted);
-        }
-        if (step == 0 || trial.error < best.error * margin) {
-            best = std::move(trial);
-        }
+    const auto errors = kind == error_in::phase ? errors_by_agility<true>(points, breaks)
+                                                : errors_by_agility<false>(points, breaks);
+    size_t best = 0;
+    for (size_t step = 1; step < agilities; ++step) {
+        best = errors[step] < errors[best] * margin ? step : best;
     }
-    return best;
+    smoothed result = smooth(points, agility_at(best), breaks);
+    result.error = errors[best];
+    return result;
 }
 
 } // namespace gr::voronoi::modem

@@ -7,29 +7,26 @@
 
 #include "simd/ops-inl.h"
 
+#include <cmath>
+#include <cstring>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::modem::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using voronoi::HWY_NAMESPACE::for_each_vector;
 
-// Writes the sums of the even and of the odd products.
-HWY_INLINE void filter_once(const float* parts, const float* taps, size_t size, float* out)
-{
 #if HWY_TARGET == HWY_SCALAR
-    const hn::FixedTag<float, 1> d;
+using tap_tag = hn::FixedTag<float, 1>;
 #elif HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
-    const hn::FixedTag<float, 8> d;
+using tap_tag = hn::FixedTag<float, 8>;
 #else
-    const hn::FixedTag<float, 4> d;
+using tap_tag = hn::FixedTag<float, 4>;
 #endif
-    const size_t lanes = hn::Lanes(d);
-    auto first = hn::Zero(d);
-    auto second = hn::Zero(d);
-    for (size_t i = 0; i < size; i += 2 * lanes) {
-        first = hn::MulAdd(hn::LoadU(d, parts + i), hn::Load(d, taps + i), first);
-        second = hn::MulAdd(hn::LoadU(d, parts + i + lanes), hn::Load(d, taps + i + lanes), second);
-    }
+
+// Writes the sums of the even and of the odd lanes of two neighbouring vectors.
+HWY_INLINE void store_sums(hn::Vec<tap_tag> first, hn::Vec<tap_tag> second, float* out)
+{
 #if HWY_TARGET == HWY_SCALAR
     out[0] = hn::GetLane(first);
     out[1] = hn::GetLane(second);
@@ -46,16 +43,131 @@ HWY_INLINE void filter_once(const float* parts, const float* taps, size_t size, 
 #endif
 }
 
+// `Count` outputs of one phase, `stride` parts apart. They share the loads of the taps.
+template <size_t Count>
+HWY_INLINE void
+filter_some(const float* parts, size_t stride, const float* taps, size_t size, float* out)
+{
+    const tap_tag d;
+    const size_t lanes = hn::Lanes(d);
+    hn::Vec<tap_tag> sums[2 * Count];
+    std::fill_n(sums, 2 * Count, hn::Zero(d));
+    for (size_t i = 0; i < size; i += 2 * lanes) {
+        const auto first = hn::Load(d, taps + i);
+        const auto second = hn::Load(d, taps + i + lanes);
+#pragma GCC unroll 4
+        for (size_t k = 0; k < Count; ++k) {
+            const float* own = parts + k * stride + i;
+            sums[2 * k] = hn::MulAdd(hn::LoadU(d, own), first, sums[2 * k]);
+            sums[2 * k + 1] = hn::MulAdd(hn::LoadU(d, own + lanes), second, sums[2 * k + 1]);
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t k = 0; k < Count; ++k) {
+        store_sums(sums[2 * k], sums[2 * k + 1], out + 2 * k);
+    }
+}
+
 // Neighbouring outputs of one phase, side by side in vectors. `size` counts parts.
 void filter_in_step(const float* parts, const float* taps, size_t length, size_t size, float* out)
 {
-    for_each_vector(size, [=](auto d, size_t k) HWY_ATTR {
-        auto sum = hn::Zero(d);
+    constexpr size_t chains = 8;
+    const hn::ScalableTag<float> d;
+    const size_t lanes = hn::Lanes(d);
+    size_t done = 0;
+    for (; done + chains * lanes <= size; done += chains * lanes) {
+        hn::Vec<decltype(d)> sums[chains];
+        std::fill_n(sums, chains, hn::Zero(d));
         for (size_t i = 0; i < 2 * length; i += 2) {
-            sum = hn::MulAdd(hn::LoadU(d, parts + k + i), hn::Set(d, taps[i]), sum);
+            const auto tap = hn::Set(d, taps[i]);
+#pragma GCC unroll 8
+            for (size_t j = 0; j < chains; ++j) {
+                sums[j] = hn::MulAdd(hn::LoadU(d, parts + done + i + j * lanes), tap, sums[j]);
+            }
         }
-        hn::StoreU(sum, d, out + k);
+#pragma GCC unroll 8
+        for (size_t j = 0; j < chains; ++j) {
+            hn::StoreU(sums[j], d, out + done + j * lanes);
+        }
+    }
+    for_each_vector(size - done, [=](auto rest, size_t k) HWY_ATTR {
+        auto sum = hn::Zero(rest);
+        for (size_t i = 0; i < 2 * length; i += 2) {
+            sum = hn::MulAdd(hn::LoadU(rest, parts + done + k + i), hn::Set(rest, taps[i]), sum);
+        }
+        hn::StoreU(sum, rest, out + done + k);
     });
+}
+
+// One call of filter_bank::run().
+struct filter_job {
+    struct instant {
+        int64_t index;
+        int64_t phase;
+    };
+
+    double place_of(size_t k) const
+    {
+        return start + static_cast<double>(static_cast<int64_t>(k)) * step;
+    }
+    bool is_inside(size_t k) const { return place_of(k) >= 0 && place_of(k) < limit; }
+    instant instant_of(size_t k) const
+    {
+        const auto index = static_cast<int64_t>(place_of(k));
+        return {index, static_cast<int64_t>((place_of(k) - static_cast<double>(index)) * phases)};
+    }
+    const float* taps_of(instant at) const { return taps + at.phase * 2 * length; }
+
+    const float* parts;
+    const float* taps;
+    double phases;
+    size_t length;
+    double start;
+    double step;
+    double limit;
+};
+
+// For a whole number of outputs to each input. Each of those keeps its phase.
+void interpolate_run(const filter_job& job, size_t factor, size_t count, sample* out)
+{
+    constexpr size_t piece = 256;
+    float own[2 * piece];
+    for (size_t first = 0; first < count; first += piece * factor) {
+        for (size_t k = first; k < std::min(first + factor, count); ++k) {
+            const size_t size = std::min(piece, (count - k + factor - 1) / factor);
+            auto at = job.instant_of(k - first);
+            at.index += static_cast<int64_t>(first / factor);
+            filter_in_step(job.parts + 2 * at.index, job.taps_of(at), job.length, 2 * size, own);
+            for (size_t i = 0; i < size; ++i) {
+                std::memcpy(parts_of(out + k + i * factor), own + 2 * i, sizeof(sample));
+            }
+        }
+    }
+}
+
+// With a step close to a whole number, several outputs in a row have one phase.
+void resample_run(const filter_job job, size_t count, sample* out)
+{
+    constexpr size_t group = 4;
+    const auto whole = static_cast<int64_t>(std::abs(job.step) + 0.5);
+    for (size_t k = 0; k < count;) {
+        if (!job.is_inside(k)) {
+            out[k++] = 0;
+            continue;
+        }
+        const auto at = job.instant_of(k);
+        const float* parts = job.parts + 2 * at.index;
+        if (k + group <= count && job.is_inside(k + group - 1)) {
+            const auto last = job.instant_of(k + group - 1);
+            if (last.phase == at.phase && last.index == at.index + int64_t{group - 1} * whole) {
+                filter_some<group>(parts, 2 * whole, job.taps_of(at), 2 * job.length,
+                                   parts_of(out + k));
+                k += group;
+                continue;
+            }
+        }
+        filter_some<1>(parts, 0, job.taps_of(at), 2 * job.length, parts_of(out + k++));
+    }
 }
 
 void filter_run(const std::vector<sample>& samples,
@@ -67,27 +179,16 @@ void filter_run(const std::vector<sample>& samples,
                 size_t count,
                 sample* out)
 {
-    const auto* parts = reinterpret_cast<const float*>(samples.data());
+    constexpr size_t least_for_each_phase = 16;
     const double limit = static_cast<double>(samples.size()) - static_cast<double>(length) + 1;
-    const auto scale = static_cast<double>(phases);
-    const auto size = static_cast<int64_t>(2 * length);
-    if (step == 1 && start >= 0 && start + static_cast<double>(count) < limit) {
-        const auto index = static_cast<int64_t>(start);
-        const auto phase = static_cast<int64_t>((start - static_cast<double>(index)) * scale);
-        filter_in_step(parts + 2 * index, taps + phase * size, length, 2 * count,
-                       reinterpret_cast<float*>(out));
-        return;
-    }
-    for (int64_t k = 0; k < static_cast<int64_t>(count); ++k) {
-        const double place = start + static_cast<double>(k) * step;
-        if (!(place >= 0 && place < limit)) {
-            out[k] = 0;
-            continue;
-        }
-        const auto index = static_cast<int64_t>(place);
-        const auto phase = static_cast<int64_t>((place - static_cast<double>(index)) * scale);
-        filter_once(parts + 2 * index, taps + phase * size, 2 * length,
-                    reinterpret_cast<float*>(out + k));
+    const filter_job job{
+        parts_of(samples.data()), taps, static_cast<double>(phases), length, start, step, limit};
+    const double factor = step > 0 ? std::round(1 / step) : 0;
+    if (factor * step == 1 && factor * least_for_each_phase <= static_cast<double>(count) &&
+        job.is_inside(0) && job.is_inside(count)) {
+        interpolate_run(job, static_cast<size_t>(factor), count, out);
+    } else {
+        resample_run(job, count, out);
     }
 }
 

@@ -26,30 +26,6 @@ filter_bank shifted_pulses(double sps, size_t symbols)
 
 } // namespace
 
-void normalize(std::vector<sample>& samples)
-{
-    std::complex<double> sum;
-    double energy = 0;
-    for (const std::complex<double> value : samples) {
-        sum += value;
-        energy += std::norm(value);
-    }
-    const auto size = static_cast<double>(std::max<size_t>(samples.size(), 1));
-    const sample mean(sum / size);
-    const double power = energy / size - std::norm(sum / size);
-    const float scale = power > 1e-60 ? static_cast<float>(1 / std::sqrt(power)) : 0.0F;
-    for (sample& value : samples) {
-        value = (value - mean) * scale;
-    }
-}
-
-void conjugate(std::vector<sample>& samples)
-{
-    for (sample& value : samples) {
-        value = std::conj(value);
-    }
-}
-
 matched_filter::matched_filter(double sps, size_t reach)
     : d_sps(checked_sps(sps)), d_bank(std::make_shared<filter_bank>(shifted_pulses(d_sps, reach)))
 {
@@ -63,6 +39,12 @@ void matched_filter::load(const std::vector<sample>& samples, double origin, swe
     std::fill_n(out + samples.size(), padding, sample());
     mix(samples.data(), samples.size(), -carrier, -origin / d_sps, 1 / d_sps, out);
     d_origin = origin + static_cast<double>(padding) / 2 + 1;
+}
+
+void matched_filter::add(const matched_filter& other, sample factor)
+{
+    add_scaled(other.d_samples.data(), std::min(d_samples.size(), other.d_samples.size()), factor,
+               d_samples.data());
 }
 
 sample matched_filter::at(double time) const

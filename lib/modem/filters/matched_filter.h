@@ -2,16 +2,12 @@
 #pragma once
 
 #include "modem/filters/filter_bank.h"
+#include "modem/filters/passes.h"
 #include "modem/filters/sweep.h"
 
 #include <memory>
 
 namespace gr::voronoi::modem {
-
-// Takes the mean off, and scales the rest to unit power.
-void normalize(std::vector<sample>& samples);
-
-void conjugate(std::vector<sample>& samples);
 
 // The matched filter's output at any instant of a stretch of samples. One bank of shifted pulses
 // filters and interpolates at once, so no separate interpolator adds its error.
@@ -28,6 +24,9 @@ public:
     // Takes a copy without the carrier. `origin` is the index, fractions included, of the sample at
     // time zero.
     void load(const std::vector<sample>& samples, double origin, sweep carrier);
+
+    // Adds a multiple of a stretch that was loaded with the same origin.
+    void add(const matched_filter& other, sample factor);
 
     // `time` is in symbols. Samples outside the stretch count as zero.
     sample at(double time) const;

@@ -13,6 +13,8 @@ struct acquisition {
     symbol_clock clock;
     double frequency = 0; // of the carrier in the samples as they came, in radians a symbol
     double noise = 0;     // relative to the signal, echoes included
+
+    double unmirrored_frequency() const { return mirrored ? -frequency : frequency; }
 };
 
 // Reads the head of normalized samples whose carrier is within 0.4 rad a symbol of `frequency`.

@@ -215,8 +215,11 @@ bool block_refiner::take_off(distortion fit, const std::vector<sample>& received
 bool block_refiner::expand_peaks()
 {
     distortion fit = distortion_at_pilots(d_frame.symbols, d_frame.known);
+    if (!(fit.power > 0)) {
+        return false;
+    }
     fit.values.erase(fit.values.begin(), fit.values.begin() + static_cast<ptrdiff_t>(d_start));
-    return fit.power > 0 && take_off(std::move(fit), std::vector(d_symbols));
+    return take_off(std::move(fit), std::vector(d_symbols));
 }
 
 double block_refiner::undo_distortion(int planes, bool frees_peaks)

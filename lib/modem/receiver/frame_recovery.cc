@@ -9,13 +9,17 @@
 namespace gr::voronoi::modem {
 namespace {
 
+std::vector<sample> first_samples(const frame_capture& capture, double symbols)
+{
+    const auto count = static_cast<size_t>(capture.origin + symbols * capture.filter.sps());
+    return {capture.samples.data(),
+            capture.samples.data() + std::min(count, capture.samples.size())};
+}
+
 // The conjugates of the first `symbols`, through the same filter.
 matched_filter mirror_of(const frame_capture& capture, sweep carrier, double symbols)
 {
-    const auto count =
-        std::min(static_cast<size_t>(capture.origin + symbols * capture.filter.sps()),
-                 capture.samples.size());
-    std::vector<sample> samples(capture.samples.data(), capture.samples.data() + count);
+    auto samples = first_samples(capture, symbols);
     conjugate(samples);
     matched_filter mirror = capture.filter;
     mirror.load(samples, capture.origin, carrier);
@@ -26,15 +30,9 @@ matched_filter mirror_of(const frame_capture& capture, sweep carrier, double sym
 clock_fit synchronize(const frame_capture& capture, training& known, matched_filter& signal)
 {
     const acquisition& start = capture.start;
-    sweep carrier{start.mirrored ? -start.frequency : start.frequency, 0};
+    sweep carrier{start.unmirrored_frequency(), 0};
     // The whole head gives the frequency to a fifth of what its pilots alone did.
-    const std::vector<sample> head(
-        capture.samples.data(),
-        capture.samples.data() +
-            std::min(capture.samples.size(),
-                     static_cast<size_t>(capture.origin +
-                                         (payload_start + guard_symbols) * signal.sps())));
-    signal.load(head, capture.origin, carrier);
+    signal.load(first_samples(capture, payload_start + guard_symbols), capture.origin, carrier);
     const anchors head_gains =
         observed_gains(known, read_known(signal, known.known, payload_start, start.clock).values);
     carrier.frequency += strongest_tone(head_gains, 0, 0.006, 100).frequency;
@@ -114,9 +112,11 @@ recovered_frame recover_frame(detection& detected)
                            has_image ? filter.read_known(mirror, known, clock).values
                                      : std::vector<sample>(),
                            head.tones, carrier, clock);
+    if (faults.mirror() != sample()) {
+        signal.add(mirror, -faults.mirror());
+    }
     frame.symbols = filter.read_all(signal, length, faults.clock());
-    faults.remove_received(
-        frame.symbols, filter.read_all(mirror, faults.has_mirror() ? length : 0, faults.clock()));
+    faults.remove_received(frame.symbols);
 
     frame.track = faults.track();
     frame.noise = mean_power(errors_of(frame.known, faults.cleaned(), frame.track.held_out),
@@ -137,11 +137,9 @@ recovered_frame recover_frame(detection& detected)
     frame.sps = signal.sps();
     frame.echo_noise_gain = filter.noise_gain();
 
-    const double from_head =
-        capture.start.mirrored ? -capture.start.frequency : capture.start.frequency;
     detected.frequency +=
         ((carrier + frame.track.carrier).frequency_at(static_cast<double>(length) / 2) -
-         from_head) /
+         capture.start.unmirrored_frequency()) /
         (2 * pi);
     detected.drift = faults.clock().drift;
     detected.snr_db = snr_db_of(mean_power(frame.errors, {}));

@@ -27,9 +27,6 @@ constexpr double most_offset = 1.5 * pi;
 // The search starts early, so that it also finds a preamble at the very first sample.
 constexpr double head_start = 4;
 
-// Its square still fits a float.
-constexpr float largest_part = 1e18F;
-
 // How much later than its nominal length a frame from a slow transmitter may end.
 double slack_of(double length) { return 8 + 5e-4 * length; }
 
@@ -76,10 +73,7 @@ void synchronizer::push(const sample* samples, size_t count)
     }
 
     d_buffer.insert(d_buffer.end(), samples, samples + count);
-    auto* parts = reinterpret_cast<float*>(d_buffer.data() + d_buffer.size() - count);
-    for (size_t i = 0; i < 2 * count; ++i) {
-        parts[i] = std::abs(parts[i]) < largest_part ? parts[i] : 0.0F;
-    }
+    copy_finite(samples, count, d_buffer.data() + d_buffer.size() - count);
 }
 
 std::optional<detection> synchronizer::next()
@@ -236,7 +230,7 @@ detection synchronizer::describe(detection::kind what) const
     detected.snr_db = snr_db_of(found.start->noise);
     detected.mirrored = found.start->mirrored;
     // Swapping I and Q mirrors the carrier too, unless the shift was given for the swapped samples.
-    const double frequency = detected.mirrored ? -found.start->frequency : found.start->frequency;
+    const double frequency = found.start->unmirrored_frequency();
     const bool is_opposite =
         detected.mirrored && std::abs(frequency + d_centre) < std::abs(frequency - d_centre);
     detected.frequency = (frequency - (is_opposite ? -d_centre : d_centre)) / (2 * pi);

@@ -4,6 +4,7 @@
 #include "link/frame_encoder.h"
 #include "modem/estimators/distortion.h"
 #include "modem/filters/spectrum.h"
+#include "modem/recent.h"
 
 #include <array>
 #include <numeric>
@@ -68,14 +69,34 @@ double far_echo_power(const std::vector<sample>& errors, const std::vector<known
 std::array<double, 3> moments_of(const std::vector<sample>& symbols, size_t first)
 {
     std::array<double, 3> sums{};
-    const auto count = static_cast<double>(symbols.size() - first);
     for (size_t i = first; i < symbols.size(); ++i) {
         const double power = std::min(std::norm(symbols[i]), 12.0F);
-        sums = {sums[0] + power / count, sums[1] + power * power / count,
-                sums[2] + power * power * power / count};
+        sums = {sums[0] + power, sums[1] + power * power, sums[2] + power * power * power};
     }
-    return sums;
+    const auto count = static_cast<double>(symbols.size() - first);
+    return {sums[0] / count, sums[1] / count, sums[2] / count};
 }
+
+constexpr size_t least_symbols = 8192;
+
+// Those of what a scheme sends.
+struct usual_moments {
+    explicit usual_moments(const scheme::sptr& scheme)
+    {
+        frame_encoder encoder(scheme);
+        std::vector<sample> sent;
+        for (uint32_t seed = 0; sent.size() < 2 * least_symbols; ++seed) {
+            sent.resize(sent.size() + scheme->frame_samples());
+            encoder.encode(scrambler(seed, scheme->payload_bytes()).data(),
+                           &sent[sent.size() - scheme->frame_samples()]);
+        }
+        moments = moments_of(sent, 0);
+        symbols = sent.size();
+    }
+
+    std::array<double, 3> moments{};
+    size_t symbols;
+};
 
 // Pilots miss the highest peaks, but the payload shows that it has fewer than its scheme sends.
 //
@@ -83,7 +104,6 @@ std::array<double, 3> moments_of(const std::vector<sample>& symbols, size_t firs
 // third moment of the power less k^2.
 double distortion_from_peaks(const recovered_frame& frame, const scheme::sptr& scheme)
 {
-    constexpr size_t least_symbols = 8192;
     constexpr double most_noise = 0.1;
     // Peak shaping has few peaks to begin with. It shows in 6% more power, and pilots then serve.
     constexpr double most_power = 1.03;
@@ -97,14 +117,9 @@ double distortion_from_peaks(const recovered_frame& frame, const scheme::sptr& s
         !(noise < most_noise && power < most_power && power > 0.5)) {
         return 0;
     }
-    frame_encoder encoder(scheme);
-    std::vector<sample> usual;
-    for (uint32_t seed = 0; usual.size() < 2 * least_symbols; ++seed) {
-        usual.resize(usual.size() + scheme->frame_samples());
-        encoder.encode(scrambler(seed, scheme->payload_bytes()).data(),
-                       &usual[usual.size() - scheme->frame_samples()]);
-    }
-    const auto sent = moments_of(usual, 0);
+    thread_local recent<scheme::sptr, usual_moments> of_schemes;
+    const usual_moments& usual = of_schemes.get(scheme, scheme);
+    const auto& sent = usual.moments;
     const auto spread = [](const std::array<double, 3>& m) {
         return m[2] / std::pow(m[0], 3) - std::pow(m[1] / (m[0] * m[0]), 2);
     };
@@ -112,7 +127,7 @@ double distortion_from_peaks(const recovered_frame& frame, const scheme::sptr& s
     const double expected = (1 - pilots) * sent[1] / (sent[0] * sent[0]) + pilots;
     const double lack =
         expected - (seen[1] - 4 * power * noise - 2 * noise * noise) / (power * power);
-    const double chance = 2 * std::sqrt(1 / static_cast<double>(usual.size()) +
+    const double chance = 2 * std::sqrt(1 / static_cast<double>(usual.symbols) +
                                         1 / static_cast<double>(frame.symbols.size()));
     return lack > 3 * chance + noise / 2
                ? whole_per_own * lack * lack / (8 * (spread(sent) + spread(seen)) + 1e-3)

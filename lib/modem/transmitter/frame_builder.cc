@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/transmitter/frame_builder.h"
 
+#include <atomic>
 #include <cmath>
+#include <future>
 
 namespace gr::voronoi::modem {
 namespace {
+
+// Starting a thread costs as much as a thousand symbols.
+constexpr size_t least_shared_symbols = 32768;
 
 // Beside the pilots the grid always has the size that power shaping gives it, so a receiver need
 // not know how the trellis was searched.
@@ -46,27 +51,35 @@ frame_builder::build(frame_plan plan, const std::vector<uint8_t>& bytes, float a
     header.number = d_number++;
     header.payload_bytes = static_cast<uint32_t>(bytes.size());
     const constellation& points = *plan.coding->points();
-    frame_encoder& encoder = d_encoders.get(
-        {header.scheme_id, points.shaping(), format.symbols, format.bytes}, plan.coding);
-
+    const float gain = grid_gain(points);
     const size_t blocks = format.blocks_for(bytes.size());
     const auto mask = scrambler(header.number, blocks * format.bytes);
     std::vector<sample> symbols(header.payload_symbols);
-    for (size_t block = 0; block < blocks; ++block) {
-        const size_t first = block * format.data_bytes();
-        std::vector<uint8_t> content(format.bytes);
-        std::copy_n(&bytes[first], std::min(format.data_bytes(), bytes.size() - first),
-                    content.begin());
-        if (format.burst_code != nullptr) {
-            format.burst_code->encode(content.data(), content.size());
-        }
-        scramble(&mask[block * format.bytes], content.data(), content.size());
-        encoder.encode(content.data(), &symbols[block * format.symbols]);
-    }
 
-    const float gain = grid_gain(points);
-    for (sample& symbol : symbols) {
-        symbol *= gain;
+    std::atomic<size_t> next_block = 0;
+    const auto encode_blocks = [&](size_t thread) {
+        frame_encoder& encoder = d_encoders[thread].get(
+            {header.scheme_id, points.shaping(), format.symbols, format.bytes}, plan.coding);
+        for (size_t block = next_block++; block < blocks; block = next_block++) {
+            const size_t first = block * format.data_bytes();
+            std::vector<uint8_t> content(format.bytes);
+            std::copy_n(&bytes[first], std::min(format.data_bytes(), bytes.size() - first),
+                        content.begin());
+            if (format.burst_code != nullptr) {
+                format.burst_code->encode(content.data(), content.size());
+            }
+            scramble(&mask[block * format.bytes], content.data(), content.size());
+            sample* own = &symbols[block * format.symbols];
+            encoder.encode(content.data(), own);
+            std::for_each(own, own + format.symbols, [gain](sample& symbol) { symbol *= gain; });
+        }
+    };
+    const bool is_shared = blocks > 1 && symbols.size() >= least_shared_symbols;
+    auto helper =
+        is_shared ? std::async(std::launch::async, encode_blocks, 1) : std::future<void>();
+    encode_blocks(0);
+    if (is_shared) {
+        helper.get();
     }
     return d_modulator.modulate(header, symbols.data(), amplitude / gain);
 }

@@ -30,7 +30,8 @@ private:
     std::vector<sample> build(frame_plan plan, const std::vector<uint8_t>& bytes, float amplitude);
 
     // By the scheme's id, shaping and sizes. A caller may have given one id to two schemes.
-    recent<std::tuple<uint32_t, shaping_goal, size_t, size_t>, frame_encoder> d_encoders;
+    // Two threads share the blocks of a long frame.
+    recent<std::tuple<uint32_t, shaping_goal, size_t, size_t>, frame_encoder> d_encoders[2];
     modulator d_modulator;
     uint32_t d_number = 0;
 };

@@ -57,9 +57,9 @@ modulator::modulate(const frame_header& header, const sample* payload, float amp
     std::vector<sample> samples(samples_in(length));
     d_pulses.run(symbols, 0.5 / d_phases, 1 / d_sps, samples.size(), samples.data());
 
-    for (auto& value : samples) {
-        value = {std::clamp(value.real() * amplitude, -1.0F, 1.0F),
-                 std::clamp(value.imag() * amplitude, -1.0F, 1.0F)};
+    float* parts = parts_of(samples.data());
+    for (size_t i = 0; i < 2 * samples.size(); ++i) {
+        parts[i] = std::min(std::max(parts[i] * amplitude, -1.0F), 1.0F);
     }
     return samples;
 }

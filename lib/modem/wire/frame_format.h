@@ -14,6 +14,12 @@ using sample = std::complex<float>;
 
 constexpr double pi = 3.14159265358979323846;
 
+inline float* parts_of(sample* values) { return reinterpret_cast<float*>(values); }
+inline const float* parts_of(const sample* values)
+{
+    return reinterpret_cast<const float*>(values);
+}
+
 // a * b without the check for infinities that keeps loops over std::complex from vectorizing.
 inline sample product(sample a, sample b)
 {

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the modem's kernels must give on any instruction set.
+#include "simd/known_answers.h"
+
+#include "modem/estimators/preamble_search.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem {
+namespace {
+
+std::vector<sample> probe_samples(size_t count)
+{
+    const auto parts = probe_values<float>(2 * count, 1);
+    std::vector<sample> samples(count);
+    copy_finite(reinterpret_cast<const sample*>(parts.data()), count, samples.data());
+    return samples;
+}
+
+double digest_of(const std::vector<sample>& samples)
+{
+    return digest(parts_of(samples.data()), 2 * samples.size());
+}
+
+double filtered()
+{
+    auto samples = probe_samples(701);
+    normalize(samples);
+    turn(samples.data(), samples.size(), 1, 0.3, samples.data());
+    add_scaled(probe_samples(701).data(), samples.size(), {0.3F, -0.4F}, samples.data());
+    const filter_bank bank(4, 16, [](size_t phase, size_t tap) {
+        return std::cos(static_cast<double>(phase + 3 * tap * tap)) / 4;
+    });
+    std::vector<sample> out(301);
+    correlate(samples.data(), samples.data(), 9, out.size(), out.data());
+    double sum = digest_of(out);
+    for (const double step : {0.5, 1.0, 1.3, 2.001}) {
+        bank.run(samples, 0.1234, step, out.size(), out.data());
+        sum += digest_of(out);
+    }
+    return sum;
+}
+
+double found_preamble()
+{
+    auto samples = probe_samples(2 * (search_symbols + preamble_symbols));
+    for (size_t i = 0; i < preamble_symbols; ++i) {
+        samples[602 + 2 * i] += 8.0F * preamble()[i];
+    }
+    matched_filter signal(2, 2);
+    signal.load(samples, 0, {});
+    const auto match = find_preamble(signal);
+    return match ? match->time + std::sqrt(match->strength) : NAN;
+}
+
+[[maybe_unused]] const bool are_required = require_answers({
+    {"the modem's filters", filtered, 9.329, 0.01},
+    {"the search for frames", found_preamble, 426.44, 0.1},
+});
+
+} // namespace
+} // namespace gr::voronoi::modem
