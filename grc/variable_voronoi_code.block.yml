@@ -53,12 +53,7 @@ parameters:
     default: '50'
     hide: ${ 'none' if kind not in ('frozen', 'uncoded') else 'all' }
 
-value: |-
-    ${ (voronoi.dvbs2_code(short_rate if frame == 'short' else normal_rate, frame, iterations) if kind == 'dvbs2'
-        else voronoi.alist_code(path, iterations) if kind == 'alist'
-        else voronoi.gr_fec_ldpc_code(path, iterations, gap if encoder == 'gap' else None) if kind == 'gr_fec'
-        else voronoi.frozen() if kind == 'frozen'
-        else voronoi.uncoded()) }
+value: ${ voronoi.companion.code(vars()) }
 
 asserts:
 - ${ kind in ('frozen', 'uncoded') or 1 <= iterations <= 1000 }

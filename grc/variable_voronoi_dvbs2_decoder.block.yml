@@ -32,8 +32,7 @@ parameters:
     dtype: raw
     default: '1'
 
-value: |-
-    ${ voronoi.dvbs2_decoder(short_rate if frame == 'short' else normal_rate, frame, iterations, scale) }
+value: ${ voronoi.companion.decoder(vars()) }
 
 asserts:
 - ${ 1 <= iterations <= 1000 }

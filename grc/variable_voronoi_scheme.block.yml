@@ -25,7 +25,7 @@ parameters:
     option_labels: [Modem, Ideal]
     hide: ${ 'none' if by == 'snr' else 'all' }
 -   id: frame_samples
-    label: Frame Samples
+    label: Frame Symbols
     dtype: enum
     default: '32256'
     options: ['32256', '8192', '2048', '512']
@@ -46,6 +46,36 @@ parameters:
         leech-96-reliable, leech-120-reliable, leech-144-reliable, e8-24-reliable, e8-32-reliable,
         e8-40-reliable, e8-48-reliable, qam-16-reliable, qam-64-reliable, qam-256-reliable,
         qam-1024-reliable, qam-4096-reliable, other]
+    option_labels: [
+        'leech-72-hybrid: 5.33 bits, 17.1 dB', 'e8-24-hybrid: 5.33 bits, 17.4 dB',
+        'qam-64-hybrid: 5.33 bits, 17.8 dB', 'e8-24-gray: 5.33 bits, 18.7 dB',
+        'qam-64-gray: 5.33 bits, 18.1 dB', 'leech-96-hybrid: 7.20 bits, 22.6 dB',
+        'e8-32-hybrid: 7.20 bits, 23.0 dB', 'qam-256-hybrid: 7.20 bits, 23.5 dB',
+        'e8-32-gray: 7.20 bits, 24.0 dB', 'qam-256-gray: 7.20 bits, 23.8 dB',
+        'leech-120-hybrid: 9.00 bits, 27.9 dB', 'e8-40-hybrid: 9.00 bits, 28.3 dB',
+        'qam-1024-hybrid: 9.00 bits, 28.8 dB', 'e8-40-gray: 9.00 bits, 29.2 dB',
+        'qam-1024-gray: 9.00 bits, 29.3 dB', 'leech-144-hybrid: 10.80 bits, 33.2 dB',
+        'e8-48-hybrid: 10.80 bits, 33.5 dB', 'qam-4096-hybrid: 10.80 bits, 34.1 dB',
+        'e8-48-gray: 10.80 bits, 34.5 dB', 'qam-4096-gray: 10.80 bits, 34.8 dB',
+        'qam-256-sp: 7.22 bits, 24.2 dB', 'e8-48-sp: 10.80 bits, 34.5 dB',
+        'bw16-92-hybrid: 10.30 bits, 31.8 dB', 'tdhq-92-hybrid: 10.30 bits, 32.8 dB',
+        'bw16-92-gray: 10.35 bits, 33.1 dB', 'tdhq-92-gray: 10.35 bits, 33.7 dB',
+        'trellis-5-hybrid: 4.50 bits, 14.5 dB', 'trellis-6-hybrid: 5.33 bits, 16.9 dB',
+        'trellis-7-hybrid: 6.33 bits, 19.9 dB', 'trellis-8-hybrid: 7.20 bits, 22.4 dB',
+        'trellis-9-hybrid: 8.20 bits, 25.4 dB', 'trellis-10-hybrid: 9.00 bits, 27.7 dB',
+        'trellis-11-hybrid: 10.00 bits, 30.7 dB', 'trellis-12-hybrid: 10.80 bits, 32.9 dB',
+        'trellis-13-hybrid: 11.80 bits, 35.9 dB', 'trellis-5-reliable: 3.28 bits, 10.4 dB',
+        'trellis-6-reliable: 4.28 bits, 13.6 dB', 'trellis-7-reliable: 5.30 bits, 16.7 dB',
+        'trellis-8-reliable: 6.30 bits, 19.7 dB', 'trellis-9-reliable: 7.30 bits, 22.8 dB',
+        'trellis-10-reliable: 8.30 bits, 25.8 dB', 'trellis-11-reliable: 9.30 bits, 28.8 dB',
+        'trellis-12-reliable: 10.30 bits, 31.8 dB', 'trellis-13-reliable: 11.30 bits, 34.8 dB',
+        'leech-72-reliable: 4.28 bits, 13.8 dB', 'leech-96-reliable: 6.30 bits, 20.0 dB',
+        'leech-120-reliable: 8.30 bits, 26.0 dB', 'leech-144-reliable: 10.30 bits, 32.1 dB',
+        'e8-24-reliable: 4.28 bits, 14.1 dB', 'e8-32-reliable: 6.30 bits, 20.3 dB',
+        'e8-40-reliable: 8.30 bits, 26.4 dB', 'e8-48-reliable: 10.30 bits, 32.5 dB',
+        'qam-16-reliable: 2.30 bits, 7.4 dB', 'qam-64-reliable: 4.30 bits, 14.3 dB',
+        'qam-256-reliable: 6.30 bits, 20.6 dB', 'qam-1024-reliable: 8.30 bits, 26.9 dB',
+        'qam-4096-reliable: 10.30 bits, 33.0 dB', other]
     hide: ${ 'all' if by == 'snr' else 'none' }
 -   id: other
     label: Name
@@ -71,6 +101,11 @@ parameters:
     dtype: raw
     default: '[]'
     hide: ${ 'all' if by == 'snr' else 'none' if coding == 'listed' else 'all' }
+-   id: code_rates
+    label: Code Rates
+    dtype: raw
+    default: None
+    hide: ${ 'all' if by == 'snr' or coding == 'listed' else 'part' }
 -   id: frame
     label: Frame
     dtype: enum
@@ -112,20 +147,11 @@ parameters:
 -   id: ball_default
     label: Ball Default r
     category: Options
-    dtype: real
+    dtype: raw
     default: '20'
     hide: ${ 'all' if by == 'snr' else 'part' }
 
-value: |-
-    ${ voronoi.fastest_reliable_scheme(snr_db, modem == 'True', int(frame_samples), shaping) if by == 'snr' else voronoi.scheme(
-        other if choice == 'other' else choice,
-        **(dict(codes=codes) if coding == 'listed' else dict(frame=frame, iterations=iterations)),
-        states=int(states) if states != 'None' and 'trellis' in (other if choice == 'other' else choice) else None,
-        shaping=shaping if (other if choice == 'other' else choice).startswith(('trellis', 'ladder')) else 'power',
-        planes=planes, offset=offset, ball_radius2=ball_radius2, ball_default=ball_default) }
-
-asserts:
-- ${ by == 'snr' or coding == 'default' or all(isinstance(code, voronoi.Code) for code in codes) }
+value: ${ voronoi.companion.scheme(vars()) }
 
 templates:
     imports: from gnuradio import voronoi
@@ -136,13 +162,15 @@ templates:
             if coding == 'listed':
                 keywords.update(codes=(codes, None))
             else:
-                keywords.update(frame=(repr(str(frame)), 'normal'), iterations=(iterations, None))
+                keywords.update(frame=(repr(str(frame)), 'normal'), iterations=(iterations, None),
+                                code_rates=(code_rates, None))
             if 'trellis' in (str(other()) if choice == 'other' else choice):
                 keywords.update(states=(states, None))
             if (str(other()) if choice == 'other' else choice).startswith(('trellis', 'ladder')):
                 keywords.update(shaping=(repr(str(shaping)), 'power'))
-            changed = ''.join(f', {key}={code}' for key, (code, default) in keywords.items()
-                              if code not in ('', repr(default)))
+            changed = ''.join(f', {key}=({code})' if ',' in code and code[0] not in '[(' else f', {key}={code}'
+                              for key, (code, default) in keywords.items()
+                              if code not in ('', 'None', repr(default)))
         %>\
         % if by == 'snr':
         self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples}, shaping='${shaping}')
@@ -160,9 +188,9 @@ documentation: >-
     is Modem for the Modem blocks, which need a little more. Shorter frames wait less and carry less.
 
 
-    Scheme: CONSTELLATION-KIND. Gray is BICM. Hybrid and sp (set partitioning) are multilevel
-    coding, and leave a BER near 1e-3 at their threshold for an outer code. Reliable codes more
-    levels and ends each frame in a CRC. Choose other to type any name, such as e8-28-hybrid or
+    Scheme: the menu gives the payload bits a symbol, and the SNR that they need. Reliable schemes
+    then lose under 1 frame in 1000. The others leave about 2 bits in 1000 wrong, for the Voronoi
+    Zipper Encoder and Decoder. Choose other to type any name, such as e8-28-hybrid or
     qam-64-gray-uncoded.
 
 
@@ -171,13 +199,15 @@ documentation: >-
 
 
     Codes: the scheme's DVB-S2 codes, or a list of Voronoi Component Code IDs such as [code0,
-    code1]. Levels past its end are uncoded.
+    code1]. Levels past its end are uncoded. Code Rates replaces the DVB-S2 rates, from the first
+    level, as ['1/4', '9/10'].
 
 
-    Planes: p1 < ... < pq for hybrid labels, such as (1, 2), or p for set partitioning. Ball R^2 and
-    r: the paper's, used in Paper mode. In any field, None takes the default.
+    Planes: p1 < ... < pq for hybrid labels, such as (1, 2), or p for set partitioning. Other planes
+    than 1 need Code Rates, or a list of codes. Ball R^2 and r: the paper's, used in Paper mode.
+    None takes the default in these fields, Code Rates, Max Iterations and Lattice Offset.
 
 
-    Other fields can use ID.rate (bits a sample), ID.payload_bytes and ID.frame_samples.
+    Other fields can use ID.rate (bits a symbol), ID.payload_bytes and ID.frame_samples.
 
 file_format: 1

@@ -57,7 +57,7 @@ documentation: >-
 
 
     Bits: one output for each remaining level that is not frozen, one bit a byte. Tags of the
-    samples move to the start of their symbol on the first output.
+    samples move to the start of their point on the first output.
 
 
     Implementation: Python is the slow NumPy version in gnuradio.voronoi.reference, with the same

@@ -43,7 +43,7 @@ documentation: >-
     interleaver comes first.
 
 
-    Output: samples of mean power 1. Tags on the first input move to the start of their symbol, or
+    Output: samples of mean power 1. Tags on the first input move to the start of their point, or
     with a trellis their frame.
 
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""QAM, Leech, trellis and PAS at 8.3 bits a sample, over the launch power of one fibre link.
+"""QAM, Leech, trellis and PAS at 8.3 bits a symbol, over the launch power of one fibre link.
 
 OptiCommPy needs a newer SciPy and NumPy than GNU Radio's, so propagate.py runs in an environment of
 its own. In a checkout, `./gr-voronoi setup fibre` makes it. See docs/fibre.md.
@@ -116,7 +116,7 @@ def draw(curves, path):
         for axes, values in zip(panels, (snrs, rates, snrs - curve["needed_db"]), strict=True):
             axes.plot(powers, values, marker=marker, markersize=4, label=label)
     panels[2].axhline(0, color="black", linewidth=1, label="a tenth of the frames lost")
-    quantities = "SNR after the fibre (dB)", "achievable bits a sample", "SNR to spare (dB)"
+    quantities = "SNR after the fibre (dB)", "achievable bits a symbol", "SNR to spare (dB)"
     for axes, quantity in zip(panels, quantities, strict=True):
         plots.finish(axes, quantity)
         axes.set(xlabel="launch power of a channel (dBm)")

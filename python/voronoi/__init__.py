@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Coded modulation with Voronoi constellations, for GNU Radio."""
 
-from . import channels, reference, zipper
+from . import channels, companion, reference, zipper
 from ._native import (
     Code,
     Constellation,
@@ -61,6 +61,7 @@ __all__ = [
     "awgn_channel",
     "bch_code",
     "channels",
+    "companion",
     "constellation",
     "constellation_names",
     "deinterleaver",

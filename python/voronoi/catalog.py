@@ -69,7 +69,7 @@ def scheme(
 ) -> Scheme | Any:
     """The scheme CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" for no codes.
 
-    A rung of the ladder is "ladder-RATE", or with short frames "ladder-RATE-SAMPLES".
+    A rung of the ladder is "ladder-RATE", or with short frames "ladder-RATE-SYMBOLS".
     "pas-RATE" is a Pas, the probabilistic-shaping baseline, which has no blocks.
 
     `code_rates` has a DVB-S2 rate, 0 (frozen) or 1 (uncoded) for each level from the first; `codes`
@@ -117,7 +117,7 @@ def _changed(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def _pas(name: str, options: dict[str, Any]) -> Pas:
     if not (match := re.fullmatch(r"pas-(\d+\.?\d*)", name)):
-        raise ValueError(f"PAS is named by its bits a sample, such as pas-7.3, not {name!r}")
+        raise ValueError(f"PAS is named by its bits a symbol, such as pas-7.3, not {name!r}")
     keywords = dict(options)
     if "code_rates" in keywords:
         keywords["code_rate"], *more = _listed(keywords.pop("code_rates"))

@@ -56,7 +56,7 @@ def constellation(
 ) -> Constellation:
     """A constellation by name, or from the rows of its shaping lattice's generator matrix.
 
-    Names are d4-M, e8-M, bw16-M and leech-M (M bits a symbol), trellis-B (B bits a sample),
+    Names are d4-M, e8-M, bw16-M and leech-M (M bits a point), trellis-B (B bits a symbol),
     qam-POINTS and tdhq-M. A matrix holds integers, in up to 24 dimensions, and its determinant is
     a power of two. `offset` replaces a lattice's default; `states` is for trellises.
     """
@@ -174,4 +174,4 @@ class Scheme(_native.Scheme, ArrayCoding):
         return self.name
 
     def __repr__(self) -> str:
-        return f"<Scheme {self.name}: {self.rate:.3f} bits a sample>"
+        return f"<Scheme {self.name}: {self.rate:.3f} bits a symbol>"

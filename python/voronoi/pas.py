@@ -70,7 +70,7 @@ def _composition(amplitudes: int, length: int, bits: int) -> list[int] | None:
 
 
 class Pas(ArrayCoding):
-    """PAS at `rate` bits a complex sample, or the next whole byte of a frame above it.
+    """PAS at `rate` bits a symbol, or the next whole byte of a frame above it.
 
     The rate chooses the ASK, its `bit_order` and the `code_rate`, unless they are given. The other
     keywords go to dvbs2_code(). It works on arrays and in the laboratory, and has no blocks.
@@ -90,7 +90,7 @@ class Pas(ArrayCoding):
         arithmetic: str = "fixed",
     ) -> None:
         if not MIN_RATE <= rate <= MAX_RATE:
-            raise ValueError(f"PAS carries {MIN_RATE} to {MAX_RATE} bits a sample, not {rate:g}")
+            raise ValueError(f"PAS carries {MIN_RATE} to {MAX_RATE} bits a symbol, not {rate:g}")
         mode = next(mode for mode in MODES if rate <= mode.up_to_rate)
         self.bit_order = tuple(mode.bit_order if bit_order is None else bit_order)
         if sorted(self.bit_order) != list(range(2, min(max(len(self.bit_order), 1), 6) + 2)):
@@ -112,7 +112,7 @@ class Pas(ArrayCoding):
         counts = _composition(1 << len(self.bit_order), 2 * self.frame_samples, self.matched_bits)
         if counts is None or data_signs < 0:
             raise ValueError(
-                f"{1 << self.label_bits}-ASK with {code.name} cannot carry {rate:g} bits a sample"
+                f"{1 << self.label_bits}-ASK with {code.name} cannot carry {rate:g} bits a symbol"
             )
         self.composition = tuple(counts)  # how often a frame has the amplitudes 1, 3, 5, ...
 
@@ -135,7 +135,7 @@ class Pas(ArrayCoding):
 
     @property
     def entropy(self) -> float:
-        """Of the points, in bits a complex sample."""
+        """Of the points, in bits a symbol."""
         shares = np.array([count for count in self.composition if count]) / sum(self.composition)
         return 2 * (1 - float(shares @ np.log2(shares)))
 

@@ -2,6 +2,7 @@
 """The block definitions, as Companion evaluates them and as they come out in a script."""
 
 import ast
+import re
 import shutil
 
 import numpy as np
@@ -45,6 +46,16 @@ def test_definition_is_well_formed_and_documented(path):
     assert len(data["documentation"]) > 100
 
 
+def test_the_menu_gives_the_rates_and_the_snrs_of_the_results_page(canvas):
+    results = (ROOT / "docs/results.md").read_text()
+    for name in voronoi.scheme_names():
+        scheme = voronoi.scheme(name)
+        cells = re.search(rf"^\| {name} \| [\d.]+ \| (.*)$", results, re.M)[1].split(" | ")
+        snr_db = float(cells[0 if scheme.has_check else 2])
+        shown = canvas.set("scheme").params["choice"].options[name]
+        assert shown == f"{name}: {scheme.rate:.2f} bits, {snr_db:.1f} dB"
+
+
 def test_menus_are_the_catalog(canvas):
     assert list(canvas.set("scheme").params["choice"].options) == [*voronoi.scheme_names(), "other"]
     assert list(map(int, canvas.set("scheme").params["frame_samples"].options)) == frame_sizes()
@@ -70,7 +81,13 @@ def test_menus_are_the_catalog(canvas):
             "trellis-6-hybrid",
             {"shaping": "peak"},
         ),
-        ({"shaping": "peak"}, "leech-72-hybrid", {}),
+        ({"shaping": "peak", "ball_default": "None"}, "leech-72-hybrid", {}),
+        ({"coding": "listed", "codes": "None"}, "leech-72-hybrid", {}),
+        (
+            {"planes": "1, 2", "code_rates": "['1/4', '9/10']"},
+            "leech-72-hybrid",
+            {"planes": (1, 2), "code_rates": ["1/4", "9/10"]},
+        ),
         ({"choice": "trellis-6-hybrid", "states": "4"}, "trellis-6-hybrid", {"states": 4}),
         (
             {"frame": "short", "iterations": "9"},
@@ -170,7 +187,10 @@ def test_ports_follow_the_scheme(canvas, choice):
     ("key", "fields", "complaint"),
     [
         (SCHEME, {"choice": "other", "other": "leach-72-hybrid"}, "did you mean leech-72-hybrid"),
-        (SCHEME, {"coding": "listed", "codes": "['2/3']"}, "voronoi.Code"),
+        (SCHEME, {"coding": "listed", "codes": "['2/3']"}, "Component Code IDs"),
+        (SCHEME, {"planes": "(1, 2)"}, "give Code Rates"),
+        (SCHEME, {"ball_radius2": "2.5"}, "Ball R^2 must be a whole number"),
+        (SCHEME, {"choice": "other", "other": "pas-7"}, "has no blocks"),
         (SCHEME, {"iterations": "0"}, "from 1 to 1000"),
         (CODE, {"kind": "alist", "path": "missing.alist"}, "No such file"),
         (DECODER, {"iterations": "0"}, "iterations"),
@@ -191,6 +211,7 @@ def test_mistakes_show_in_the_editor(canvas, key, fields, complaint):
     assert not canvas.errors(block)
     canvas.set("tried", **fields)
     assert complaint in canvas.errors(block)
+    assert key != SCHEME or canvas.errors(block).index("evaluated") < 70
 
 
 def test_text_stays_text_in_the_script(canvas, tmp_path):

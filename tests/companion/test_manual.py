@@ -70,7 +70,7 @@ def test_following_the_tutorial_gives_its_error_rates(tmp_path):
         block = canvas.graph.options_block if is_there else canvas.add(keys[label], f"b{number}")
         for name, text in re.findall(r"(?:^|, )([^`]+) `([^`]+)`", fields):
             (field,) = (p for p in block.params.values() if p.name == name and p.hide != "all")
-            choices = {shown: value for value, shown in field.options.items()}
+            choices = {shown.split(":")[0]: value for value, shown in field.options.items()}
             field.set_value(choices[text] if choices else text)
             canvas.graph.rewrite()
         placed[label] = block

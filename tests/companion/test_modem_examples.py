@@ -14,11 +14,10 @@ application = Qt.QApplication([])
 
 def opened(script, name, **parameters):
     sys.path.insert(0, os.path.dirname(script))
-    window = runpy.run_path(script)[name](**parameters)
+    names = runpy.run_path(script)
+    window = names[name](**parameters)
+    names.get("snippets_main_after_init", id)(window)
     window.start()
-    # In GNU Radio 3.10.12, probes wait for main() to say this.
-    if hasattr(window, "flowgraph_started"):
-        window.flowgraph_started.set()
     window.show()
     return window
 

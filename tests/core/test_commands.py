@@ -55,4 +55,6 @@ def test_every_instruction_set_gives_the_known_answers():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.stdout.split(), done.stderr) == (voronoi.instruction_sets(), "")
-    assert done.stdout.endswith("plain\n") and ("x86" not in platform.machine() or "sse4" in done.stdout)
+    assert done.stdout.endswith("plain\n") and (
+        "x86" not in platform.machine() or "sse4" in done.stdout
+    )

@@ -14,7 +14,7 @@ namespace gr::voronoi {
 struct rung {
     std::string name;
     size_t frame_samples = 0;
-    double rate = 0;   //!< payload bits a sample
+    double rate = 0;   //!< payload bits a symbol
     double snr_db = 0; //!< from which it loses at most the share `loss` of its frames
     double loss = 0;
 

@@ -70,7 +70,7 @@ public:
     size_t information_bits() const;
     size_t payload_bytes() const;
 
-    //! Payload bits per complex sample.
+    //! Payload bits a symbol.
     double rate() const;
 
     //! From a frame's payload to its information bits, one a byte.

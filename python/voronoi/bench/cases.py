@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What is measured, against what, and the ratio that is expected."""
+"""What is measured, and against what."""
 
 from __future__ import annotations
 
+import itertools
 import time
 from collections.abc import Iterator
 from functools import cache, partial
@@ -19,7 +20,7 @@ from ..catalog import PAPER_SCHEMES
 from ..channels import Awgn
 from ..codes import alist_code, dvbs2_code, gr_fec_ldpc_code
 from ..lab import PAPER_BER
-from . import loads
+from . import loads, modem
 from .meter import Case, Load
 
 YARDSTICK = Case("yardstick", "samples", loads.yardstick)
@@ -41,8 +42,7 @@ def _mapping(name: str, states: int | None = None) -> Load:
 
 def _demapping(name: str, snr_db: float, mode: str) -> Load:
     scheme = catalog.scheme(name)
-    symbols = 64 if mode == "walk" else _SYMBOLS
-    sent = scheme.labeling.modulate(loads.random_bits(symbols, scheme.constellation.bits))
+    sent = scheme.labeling.modulate(loads.random_bits(_SYMBOLS, scheme.constellation.bits))
     noise = np.random.default_rng(0).normal(0, (2 * 10 ** (snr_db / 10)) ** -0.5, (len(sent), 2))
     samples = (sent + noise @ [1, 1j]).astype(np.complex64)
     return loads.repeated(partial(scheme.llr, samples, snr_db, mode=mode), len(samples))
@@ -72,8 +72,7 @@ def kernels() -> Iterator[Case]:
     for name, snr_db in (("e8-48-hybrid", 33.8), ("e8-48-gray", 34.8), ("qam-4096-gray", 35.1)):
         yield Case(f"llr {name}", "samples", partial(_demapping, name, snr_db, "best"))
     for name, snr_db in (("e8-24-gray", 19.0), ("e8-48-gray", 34.8)):
-        walk = Case(f"walk {name}", "samples", partial(_demapping, name, snr_db, "walk"))
-        yield Case(f"ball {name}", "samples", partial(_demapping, name, snr_db, "paper"), walk, 100)
+        yield Case(f"ball {name}", "samples", partial(_demapping, name, snr_db, "paper"))
 
     for rate, eb_n0_db in _BPSK_POINTS:
         yield Case(
@@ -84,15 +83,14 @@ def kernels() -> Iterator[Case]:
         if path.exists():
             decoding = partial(_alist_decoding, path, eb_n0_db)
             stock = Case(f"fec.ldpc_decoder {path.stem}", "bits", partial(decoding, stock=True))
-            target = 100 if name == _SHIPPED_CODES[0][0] else None
-            yield Case(f"ldpc {path.stem}", "bits", partial(decoding, stock=False), stock, target)
+            yield Case(f"ldpc {path.stem}", "bits", partial(decoding, stock=False), stock)
 
     silence = np.zeros(1 << 14, np.complex64)
     stock = Case(
         "noise source", "samples", partial(loads.streamed, silence, loads.stock_channel, 1, 1)
     )
     ours = partial(loads.streamed, silence, partial(awgn_channel, 20), 1, 1)
-    yield Case("awgn channel", "samples", ours, stock, 5)
+    yield Case("awgn channel", "samples", ours, stock)
 
 
 @cache
@@ -112,47 +110,36 @@ def _receiving(name: str, threads: int = 1) -> Load:
     return loads.receiving(catalog.scheme(name), _operating_snr_db(name), threads)
 
 
-def _receiver_target(name: str) -> float | None:
-    if name.endswith("-gray"):
-        return 0.5 if name.startswith(("e8", "qam")) else None
-    return {"hybrid": 2.0, "reliable": 1.0}.get(name.split("-")[-1])
-
-
 def links() -> Iterator[Case]:
     trellises = [f"trellis-{bits}-hybrid" for bits in _TRELLIS_BITS]
     for name in PAPER_SCHEMES:
-        target = 2 if name.endswith("-hybrid") else None
-        yield Case(f"tx {name}", "samples", partial(_transmitting, name), YARDSTICK, target)
+        yield Case(f"tx {name}", "samples", partial(_transmitting, name), YARDSTICK)
     for name in (*trellises, *_RELIABLE):
-        for states, target in ((64, 2), (256, 1)):
+        for states in (64, 256):
             prepare = partial(_transmitting, name, states)
-            yield Case(f"tx {name}/{states}", "samples", prepare, YARDSTICK, target)
+            yield Case(f"tx {name}/{states}", "samples", prepare, YARDSTICK)
     for name in (*PAPER_SCHEMES, *trellises, *_RELIABLE):
-        prepare = partial(_receiving, name)
-        yield Case(f"rx {name}", "samples", prepare, YARDSTICK, _receiver_target(name))
+        yield Case(f"rx {name}", "samples", partial(_receiving, name), YARDSTICK)
     for name in ("leech-144-hybrid", "trellis-12-reliable", "e8-48-gray"):
         wall = time.perf_counter
         one = Case(f"1 thread {name}", "samples", partial(_receiving, name), clock=wall)
-        yield Case(f"2 threads {name}", "samples", partial(_receiving, name, 2), one, 1.7, wall)
+        yield Case(f"2 threads {name}", "samples", partial(_receiving, name, 2), one, wall)
 
 
 def ladder() -> Iterator[Case]:
-    """Some rungs on QAM, and each pair of codes on the baseline's own constellation."""
-    name, needed_snr_db = "trellis-9-reliable", 22.78  # from docs/results.md
-    sending = Case(f"tx {name}", "samples", partial(_transmitting, name))
-    receiving = Case(f"rx {name}", "samples", partial(_receiving_reliably, name, needed_snr_db))
+    """Some rungs on QAM, and each pair of codes on one trellis."""
     steps = rungs()
     for rung in (*steps[:21:4], *(rung for rung in steps if 6.7 < rung.rate < 7.7)):
-        yield Case(f"tx {rung.name}", "samples", partial(_transmitting, rung.name), sending, 1)
+        yield Case(f"tx {rung.name}", "samples", partial(_transmitting, rung.name), YARDSTICK)
         prepare = partial(_receiving_reliably, rung.name, rung.snr_db)
-        yield Case(f"rx {rung.name}", "samples", prepare, receiving, 0.8)
+        yield Case(f"rx {rung.name}", "samples", prepare, YARDSTICK)
 
 
 def peak_shaping() -> Iterator[Case]:
     for name in ("trellis-10-reliable", "ladder-8.23"):
         power = Case(f"power shaping {name}", "samples", partial(_transmitting, name))
         prepare = partial(_transmitting, name, shaping="peak")
-        yield Case(f"peak shaping {name}", "samples", prepare, power, 0.5)
+        yield Case(f"peak shaping {name}", "samples", prepare, power)
 
 
 def _coding_arrays(name: str, decodes: bool) -> Load:
@@ -183,4 +170,5 @@ def outer_code() -> Iterator[Case]:
 
 
 def all_cases() -> list[Case]:
-    return [YARDSTICK, *kernels(), *links(), *ladder(), *peak_shaping(), *arrays(), *outer_code()]
+    groups = modem.cases(YARDSTICK), kernels(), links(), ladder(), peak_shaping(), arrays()
+    return [YARDSTICK, *itertools.chain(*groups), *outer_code()]

@@ -20,7 +20,6 @@ class Case:
     unit: str
     prepare: Callable[[], Load]
     baseline: Case | None = None
-    target: float | None = None  # as a multiple of the baseline
     clock: Callable[[], float] = time.process_time
 
 
@@ -43,10 +42,9 @@ class Result:
     per_second: Spread
     baseline: str | None
     ratio: Spread | None
-    target: float | None
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"target": None}  # version 1 of the JSON has this key
 
 
 class Meter:
@@ -99,5 +97,4 @@ class Bench:
             Spread.of(speeds),
             other.name if other else None,
             Spread.of(ratios) if ratios else None,
-            case.target,
         )

@@ -191,7 +191,7 @@ array<float> soft_bits(const scheme& scheme,
     const auto samples = numbers<sample>(value, "samples", "c", "complex numbers");
     const size_t count = 2 * samples.size() / n;
     if (samples.ndim() != 1 || 2 * samples.size() % n != 0) {
-        refuse("samples must be one row of whole symbols, each of ", n, " real dimensions");
+        refuse("samples must be one row of whole points, each of ", n, " real dimensions");
     }
     if (natural(level, "level") >= labels.levels() || (level > 0) == earlier.is_none()) {
         refuse("level must be below ", labels.levels(),
@@ -200,7 +200,7 @@ array<float> soft_bits(const scheme& scheme,
     const auto coset = level == 0 ? std::vector<int32_t>(count * n)
                                   : sum_levels(labels, bit_array(earlier, "earlier"), level);
     if (coset.size() != count * n) {
-        refuse("earlier must have one row for each of the ", count, " symbols");
+        refuse("earlier must have one row for each of the ", count, " points");
     }
     const given_snr snr_db(snr, samples.size());
     const bool varies = snr_db.each() != nullptr;
@@ -230,7 +230,7 @@ void bind_constellation(py::module& module)
         "Points x = z - offset, with z on the integer grid.")
         .def_property_readonly("name", &constellation::name)
         .def_property_readonly("dimension", &constellation::dimension, "n")
-        .def_property_readonly("bits", &constellation::bits, "m, the bits of one symbol")
+        .def_property_readonly("bits", &constellation::bits, "m, the bits of one point")
         .def_property_readonly(
             "box", [](const constellation& c) { return array<int64_t>(py::cast(c.box())); },
             "h, with 0 <= u < h")
@@ -288,7 +288,7 @@ void bind_labeling(py::module& module)
         .def_property_readonly("kind", &labeling::kind)
         .def_property_readonly("planes", &labeling::planes, "p: the coset levels choose u mod 2^p.")
         .def_property_readonly("level_bits", &labeling::level_bits,
-                               "The bits of each level in one symbol.")
+                               "The bits of each level in one point.")
         .def_property_readonly("chain", chain_of,
                                "(sublattice, coset representatives) of each set-partition step.")
         .def("is_top", &labeling::is_top, "level"_a,
@@ -345,7 +345,7 @@ void bind_schemes(py::module& module)
                                [](const scheme& s) { return s.options().ball_default; })
         .def_property_readonly("active_levels", &scheme::active_levels,
                                "Those that are not frozen; blocks have a port for each.")
-        .def_property_readonly("rate", &scheme::rate, "Payload bits per complex sample.")
+        .def_property_readonly("rate", &scheme::rate, "Payload bits a symbol.")
         .def_property_readonly("payload_bytes", &scheme::payload_bytes, "In one frame.")
         .def_property_readonly("frame_samples", &scheme::frame_samples)
         .def_property_readonly("frame_symbols", &scheme::frame_symbols)
@@ -357,7 +357,7 @@ void bind_schemes(py::module& module)
              "level"_a, "In one frame.")
         .def("llr", &soft_bits, "samples"_a, "snr_db"_a, "level"_a = 0, "earlier"_a = py::none(),
              "mode"_a = "best",
-             "The llr block's values, one row a symbol. `earlier` has the bits of all lower "
+             "The llr block's values, one row a point. `earlier` has the bits of all lower "
              "levels, frozen ones too. `snr_db` may have a value for each sample.\n"
              "Mode 'walk' is 'paper' by visiting every point of the ball.");
     module.def("checked_snr_db", &checked_snr_db);

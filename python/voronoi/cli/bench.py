@@ -84,7 +84,7 @@ def _figures(spread: Spread | None, unit: float = 1) -> list[str]:
 def _print(results: list[Result], builds: dict[str, Any] | None) -> None:
     if results:
         print_table(
-            ["case", "set", "million", "a second", "range", "ratio", "range", "target", "against"],
+            ["case", "set", "million", "a second", "range", "ratio", "range", "against"],
             (
                 [
                     result.name,
@@ -92,7 +92,6 @@ def _print(results: list[Result], builds: dict[str, Any] | None) -> None:
                     result.unit,
                     *_figures(result.per_second, 1e6),
                     *_figures(result.ratio),
-                    f"{result.target:g}" if result.target else "",
                     result.baseline or "",
                 ]
                 for result in results

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     print(f"Sending the same {len(data):,} bytes through two links at {args.snr:g} dB SNR.\n")
     graph.run()
     print_table(
-        ["link", "bits/sample", "bit errors", "BER"],
+        ["link", "bits/symbol", "bit errors", "BER"],
         (
             [
                 scheme.name,

@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     for index, entry in enumerate(facts):
         print("\n" * (index > 0) + _text(entry))
         print_table(
-            ["level", "bits a symbol", "code", "information bits a frame"],
+            ["level", "bits a point", "code", "information bits a frame"],
             [[str(n), *map(str, level.values())] for n, level in enumerate(entry["levels"])],
         )
     return 0
@@ -84,16 +84,16 @@ def _text(facts: dict[str, Any]) -> str:
     lines = {
         "constellation": "{constellation}: 2^{bits} points in {dimension} dimensions",
         **(
-            {"entropy": "{entropy:.3f} bits a sample"}
+            {"entropy": "{entropy:.3f} bits a symbol"}
             if "entropy" in facts
             else {"shaping gain": "{shaping_gain_db:.2f} dB"}
         ),
         "peak to average": "{peak_to_average_db:.2f} dB",
         "waveform's peaks": "{waveform_peak_db:.2f} dB",
         "labels": "{labeling}, with a Gray penalty of {gray_penalty:.2f}",
-        "rate": "{rate:.3f} bits a sample",
+        "rate": "{rate:.3f} bits a symbol",
         "Shannon limit": "{shannon_db:.2f} dB",
-        "frame": "{payload_bytes} bytes in {frame_samples} samples"
+        "frame": "{payload_bytes} bytes in {frame_samples} symbols"
         + ", with a CRC-32" * facts["has_check"],
     }
     if facts["needed_snr_db"] is not None:

@@ -54,7 +54,7 @@ def _recommend(args: argparse.Namespace) -> None:
         print_json(_describe(best) | {"modem_snr_db": modem_db})
     else:
         print(
-            f"{best.name}: {best.rate:.2f} bits a sample, from {needed_db:.2f} dB, "
+            f"{best.name}: {best.rate:.2f} bits a symbol, from {needed_db:.2f} dB, "
             f"or {modem_db:.2f} dB on the modem"
         )
 
@@ -104,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
         print_json(rows)
         return 0
     print_table(
-        ["scheme", "bits/sample", "Shannon dB", "works from dB", "bytes/frame", "codes by level"],
+        ["scheme", "bits/symbol", "Shannon dB", "works from dB", "bytes/frame", "codes by level"],
         (
             [
                 row["scheme"],

@@ -39,7 +39,7 @@ def _entropy(probability: Any) -> Any:
 
 @dataclass(frozen=True)
 class Rates:
-    """Rates at one SNR, in bits a complex sample unless said otherwise."""
+    """Rates at one SNR, in bits a symbol unless said otherwise."""
 
     scheme: str
     snr_db: float

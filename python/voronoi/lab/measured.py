@@ -175,7 +175,7 @@ def _checked_pair(
     if not LEAST_SAMPLES <= x.shape[1] <= MAX_SAMPLES:
         raise ValueError(f"rates take {LEAST_SAMPLES} to {MAX_SAMPLES} samples, not {x.shape[1]}")
     if isinstance(scheme, Scheme) and 2 * x.shape[1] % (n := scheme.constellation.dimension):
-        raise ValueError(f"{x.shape[1]} samples are no whole number of symbols of {n} dimensions")
+        raise ValueError(f"{x.shape[1]} samples are no whole number of points of {n} dimensions")
     return x, y
 
 

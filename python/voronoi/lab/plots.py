@@ -172,7 +172,7 @@ def plot_rates(rates: Iterable[Rates], *, ebn0: bool = False, axes: Axes = None)
             bits = [getattr(entry, key) for entry in curve]
             places = _along([entry.snr_db for entry in curve], bits, ebn0)
             axes.plot(places, bits, style, color=f"C{index}", label=_plain(f"{name}, {kind}"))
-    return finish(axes, "bits a complex sample", ebn0)
+    return finish(axes, "bits a symbol", ebn0)
 
 
 def plot_level_rates(rates: Sequence[Rates], *, axes: Axes = None) -> Figure:
@@ -204,7 +204,7 @@ def plot_ladder(*, gaps: bool = False, ebn0: bool = False, axes: Axes = None) ->
         ends = np.array([rung.snr_db for rung in steps] + [steps[-1].snr_db + 0.5])
         x, rates = ends.repeat(2)[1:-1], np.repeat([rung.rate for rung in steps], 2)
         y = x - [shannon_snr_db(rate) for rate in rates] if gaps else rates
-        label = f"{size} samples, 1 frame in {1 / steps[0].loss:.0f} lost"
+        label = f"{size} symbols, 1 frame in {1 / steps[0].loss:.0f} lost"
         style = {"linewidth": 0.6 if index else 1.3, "label": label, "zorder": 9 - index}
         axes.plot(_along(x, rates, ebn0), y, f"C{index}", **style)
     axes.set(
@@ -212,7 +212,7 @@ def plot_ladder(*, gaps: bool = False, ebn0: bool = False, axes: Axes = None) ->
     )
     if gaps:
         axes.set(ylim=(-0.1, 4.4))
-    quantity = "SNR above the Shannon limit (dB)" if gaps else "bits a complex sample"
+    quantity = "SNR above the Shannon limit (dB)" if gaps else "bits a symbol"
     return finish(axes, quantity, ebn0, loc="upper right" if gaps else "upper left")
 
 

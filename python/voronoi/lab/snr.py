@@ -20,7 +20,7 @@ _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?:db)?")
 
 
 def shannon_snr_db(rate: float) -> float:
-    """The least SNR at which the Gaussian channel carries `rate` bits a complex sample."""
+    """The least SNR at which the Gaussian channel carries `rate` bits a symbol."""
     return 10 * math.log10(2**rate - 1)
 
 
@@ -39,7 +39,7 @@ def net_rate(rate: float, ber: float = 0.5, fer: float = 1) -> float:
 
 
 def capacity(snr_db: float) -> float:
-    """Bits a complex sample."""
+    """Bits a symbol."""
     return math.log2(1 + 10 ** (snr_db / 10))
 
 

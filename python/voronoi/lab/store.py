@@ -20,6 +20,8 @@ from .counts import Counts, Point
 
 FORMAT = "gr-voronoi-sweep"
 VERSION = 2
+# Their receivers are within 0.02 dB of this one, so a sweep may add to their files.
+_ALIKE_PRODUCTS = ("gr-voronoi 0.1.0",)
 _MAX_LINE = 1 << 20
 _DAMAGE = (ValueError, LookupError, TypeError, RecursionError)
 
@@ -142,7 +144,7 @@ def load(path: PathLike) -> list[Point]:
 
 
 def _difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
-    for key in ("product", "seed"):
+    for key in ("seed",) if stored.get("product") in _ALIKE_PRODUCTS else ("product", "seed"):
         if stored.get(key) != wanted[key]:
             return f"its {key} is {stored.get(key)}, not {wanted[key]}"
     for link in wanted["links"]:

@@ -44,7 +44,7 @@ def _plot_curves(curves: Iterable[list[Point]], axes: Axes) -> None:
 def _uncoded_8d(results: Results) -> Figure:
     for names, axes in zip(UNCODED_8D, plots.panels(2, 2, _PANEL), strict=True):
         _plot_curves((results.uncoded[name] for name in names), axes)
-        axes.set(title=f"{results.uncoded[names[0]][0].rate:g} bits a sample", ylim=(1e-6, 0.5))
+        axes.set(title=f"{results.uncoded[names[0]][0].rate:g} bits a symbol", ylim=(1e-6, 0.5))
     return axes.figure
 
 
@@ -56,7 +56,7 @@ def _coded_panel(results: Results, rate: float, axes: Axes) -> None:
         if name in THRESHOLDS_DB:
             axes.plot(THRESHOLDS_DB[name], PAPER_BER, f"C{index}*", ms=10, mec="k", mew=0.6)
     axes.plot([], [], "w*", ms=10, mec="k", label="the paper's thresholds")
-    axes.set(title=f"{rate:g} bits a sample", ylim=(1e-5, 20))
+    axes.set(title=f"{rate:g} bits a symbol", ylim=(1e-5, 20))
     axes.legend(fontsize="x-small", ncol=3, loc="upper center")
 
 
@@ -75,7 +75,7 @@ def _coded_8d_and_24d(results: Results) -> Figure:
 def _sixteen_dimensions(results: Results) -> Figure:
     uncoded, coded = plots.panels(1, 2, _PANEL)
     _plot_curves((results.uncoded[name] for name in UNCODED_16D), uncoded)
-    uncoded.set(title="9.5 and 11.5 bits a sample", ylim=(1e-6, 0.5))
+    uncoded.set(title="9.5 and 11.5 bits a symbol", ylim=(1e-6, 0.5))
     uncoded.legend(fontsize="x-small", loc="lower left")
     _coded_panel(results, _rate(results, "bw16-92-hybrid"), coded)
     return coded.figure
@@ -124,7 +124,7 @@ def _rate_against_snr(results: Results) -> Figure:
         whole.plot(snr, rate, linestyle="", markersize=5, label=label, **style)
         gaps = snr - [shannon_snr_db(value) for value in rate]
         close.plot(gaps, rate, linestyle="-" if is_reliable else ":", linewidth=1, **style)
-    plots.finish(whole, "bits a complex sample", loc="upper left")
+    plots.finish(whole, "bits a symbol", loc="upper left")
     whole.set(
         title="Filled: under 1 frame in 1000 lost.\nHollow: with an ideal outer code", xlim=(0, 38)
     )

@@ -21,10 +21,11 @@ _PAGE = """\
 
 The results of S. Li, A. Mirani, M. Karlsson and E. Agrell, "Coded Modulation Schemes for Voronoi
 Constellations" (arXiv:2308.00407), measured again on this module's transmitter and receiver,
-and the schemes that go past it. `{command}` writes this page and its figures; this
-copy is from gr-voronoi {version} with seed {seed}.
+and the schemes that go past it. [Names and terms](names.md) explains the schemes' names.
+`{command}` writes this page and its figures; this copy is from
+gr-voronoi {version} with seed {seed}.
 
-SNRs are in dB, for each complex sample.
+SNRs are in dB, for each symbol.
 Except on the [ladder](ladder.md), the codes are DVB-S2
 normal frames with at most 50 iterations, or 100 in reliable schemes. The receiver knows the SNR.
 "Paper mode" is the receiver as published, and "best
@@ -43,7 +44,8 @@ Hollow points have a BER of 1.81e-3, and their rate is what an ideal outer code 
 
 ## Gains
 
-The SNR saved at a BER of 1.81e-3. The first two rows are the paper's headline gains, over BICM and
+The SNR saved at a BER of 1.81e-3, which the paper's [outer code](outer-code.md) corrects.
+The first two rows are the paper's headline gains, over BICM and
 over multilevel QAM.
 
 {gains}
@@ -82,7 +84,7 @@ good and has a wrong byte: over all steps, {undetected} of {failed} failed frame
 ## Beside probabilistic shaping
 
 [PAS](pas.md) at the rates of some rungs, with DVB-S2 codes and 100 iterations. Its SNR is found
-as in the table above, for a loss of under 1 frame in 1000. The rungs have 32256 samples and a
+as in the table above, for a loss of under 1 frame in 1000. The rungs have 32256 symbols and a
 CRC, which PAS does without. Gaps are to Shannon, and
 the lead is the SNR that the rung saves.
 
@@ -93,8 +95,8 @@ accounts for part of the ladder's lead.
 
 ### Short frames
 
-PAS with 16200-bit words against the rungs of 2048 samples, each for a loss of under 1 frame in 100.
-DVB-S2 has no shorter words, so PAS has nothing to set against the rungs of 512 samples.
+PAS with 16200-bit words against the rungs of 2048 symbols, each for a loss of under 1 frame in 100.
+DVB-S2 has no shorter words, so PAS has nothing to set against the rungs of 512 symbols.
 
 {short_rival}
 

@@ -34,7 +34,7 @@ def thresholds(results: Results) -> Table:
     table = [
         [
             "scheme",
-            "bits a sample",
+            "bits a symbol",
             "paper",
             "paper mode",
             "best mode",
@@ -75,7 +75,7 @@ def reliable(results: Results) -> Table:
 
 
 def rival(results: Results, is_short: bool) -> Table:
-    table = [["PAS", "ASK, code", "samples", "SNR", "lost", "its gap", "the rung's", "our lead"]]
+    table = [["PAS", "ASK, code", "symbols", "SNR", "lost", "its gap", "the rung's", "our lead"]]
     for match in (match for match in results.rival if match.is_short == is_short):
         pas, point = match.pas, match.point
         mode = f"{1 << pas.label_bits}, {pas.codes[0].name.split()[1]}"
@@ -92,7 +92,7 @@ def rival(results: Results, is_short: bool) -> Table:
 
 
 def peaks(results: Results) -> Table:
-    table = [["bits a sample", "PAS", "the rung", "with peak shaping"]]
+    table = [["bits a symbol", "PAS", "the rung", "with peak shaping"]]
     for match in (match for match in results.rival if not match.is_short):
         table.append([f"{match.rung.rate:.2f}", *(f"{db:.1f}" for db in match.peaks_db)])
     return table

@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The values of Companion's variable blocks while they are edited, from their fields.
+
+Companion prints a block's whole expression before the reason that it failed, so those are one call.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+from . import _native, catalog, codes
+from .advice import fastest_reliable_scheme
+
+
+class FieldError(TypeError):
+    """Companion logs a traceback for any other kind, at each edit."""
+
+
+def _from_fields(make: Callable[[SimpleNamespace], Any]) -> Callable[[dict[str, Any]], Any]:
+    @functools.wraps(make)
+    def evaluate(fields: dict[str, Any]) -> Any:
+        try:
+            return make(SimpleNamespace(**fields))
+        except (ValueError, OSError) as error:
+            raise FieldError(error) from None
+
+    return evaluate
+
+
+def _check_numbers(block: SimpleNamespace, **labels: str) -> None:
+    for key, label in labels.items():
+        value, kind = vars(block)[key], int | float if key == "ball_default" else int
+        if value is not None and not (isinstance(value, kind) and abs(value) < 2**31):
+            wanted = "whole number" if kind is int else "number"
+            raise ValueError(f"{label} must be a {wanted} or None, not {value!r}")
+
+
+def _coding(block: SimpleNamespace) -> dict[str, Any]:
+    if block.coding != "listed":
+        _check_numbers(block, iterations="Max Iterations")
+        return {
+            "frame": block.frame,
+            "iterations": block.iterations,
+            "code_rates": block.code_rates,
+        }
+    listed = [] if block.codes is None else block.codes
+    if not (isinstance(listed, list | tuple) and all(isinstance(c, _native.Code) for c in listed)):
+        raise ValueError(
+            "Code of Each Level must list Voronoi Component Code IDs, as [code0, code1]"
+        )
+    return {"codes": block.codes}
+
+
+@_from_fields
+def scheme(block: SimpleNamespace) -> Any:
+    if block.by == "snr":
+        size = int(block.frame_samples)
+        return fastest_reliable_scheme(block.snr_db, block.modem == "True", size, block.shaping)
+    _check_numbers(block, ball_radius2="Ball R^2", ball_default="Ball Default r")
+    name = block.other if block.choice == "other" else block.choice
+    keywords = _coding(block) | {"planes": block.planes, "offset": block.offset}
+    keywords |= {"ball_radius2": block.ball_radius2}
+    if block.ball_default is not None:
+        keywords["ball_default"] = block.ball_default
+    if "trellis" in name and block.states != "None":
+        keywords["states"] = int(block.states)
+    if name.startswith(("trellis", "ladder")):
+        keywords["shaping"] = block.shaping
+    try:
+        return catalog.as_scheme(catalog.scheme(name, **keywords))
+    except ValueError as error:
+        raise ValueError(str(error).replace("code_rates", "Code Rates")) from None
+
+
+def _rate(block: SimpleNamespace) -> str:
+    return str(block.short_rate if block.frame == "short" else block.normal_rate)
+
+
+@_from_fields
+def code(block: SimpleNamespace) -> Any:
+    if block.kind == "dvbs2":
+        return codes.dvbs2_code(_rate(block), block.frame, block.iterations)
+    if block.kind == "alist":
+        return codes.alist_code(block.path, block.iterations)
+    if block.kind == "gr_fec":
+        gap = block.gap if block.encoder == "gap" else None
+        return codes.gr_fec_ldpc_code(block.path, block.iterations, gap)
+    return _native.frozen() if block.kind == "frozen" else _native.uncoded()
+
+
+@_from_fields
+def decoder(block: SimpleNamespace) -> Any:
+    return codes.dvbs2_decoder(_rate(block), block.frame, block.iterations, block.scale)
