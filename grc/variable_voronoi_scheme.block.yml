@@ -168,7 +168,7 @@ templates:
                 keywords.update(states=(states, None))
             if (str(other()) if choice == 'other' else choice).startswith(('trellis', 'ladder')):
                 keywords.update(shaping=(repr(str(shaping)), 'power'))
-            changed = ''.join(f', {key}=({code})' if ',' in code and code[0] not in '[(' else f', {key}={code}'
+            changed = ''.join(f', {key}=({code})' if ',' in code else f', {key}={code}'
                               for key, (code, default) in keywords.items()
                               if code not in ('', 'None', repr(default)))
         %>\

@@ -83,8 +83,9 @@ void pas_format::llr(const sample* samples, const float* noise, size_t count, fl
             const int room = std::min(steps, side < 0 ? nearest - first : last - nearest);
             double ratio = std::exp(static_cast<float>((2 * side * (y - nearest) - 1) / power));
             double likelihood = 1;
-            for (int step = 1; step <= room; ++step, ratio *= decay) {
+            for (int step = 1; step <= room; ++step) {
                 likelihood *= ratio;
+                ratio *= decay;
                 const int point = nearest + side * step;
                 const double weight = likelihood * d_priors[point];
                 total += weight;

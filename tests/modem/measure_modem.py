@@ -3,9 +3,6 @@
 
 import argparse
 import itertools
-import tempfile
-import time
-from pathlib import Path
 
 import flow
 import numpy as np
@@ -13,7 +10,7 @@ import wire_format
 from amplifier import Amplified
 from modem_helpers import modulate, noise, random_bytes, run
 
-from gnuradio import blocks, digital, voronoi
+from gnuradio import digital, voronoi
 from gnuradio.filter import firdes
 from gnuradio.voronoi.advice import frame_sizes, needed_snr_db, rungs, working_snr_db
 from gnuradio.voronoi.channels import Awgn, Radio
@@ -216,24 +213,6 @@ def measure_ladder(samples=4_000_000):
         )
 
 
-def measure_speed(name, frames=25, passes=5):
-    signal = modulate(random_bytes(frames * voronoi.modem_tx(name).frame_bytes), name)
-    samples = Radio().apply(signal, SCHEMES[name] + 1.5, seed=0)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "signal.cf32"
-        samples.tofile(path)
-        source = blocks.file_source(8, str(path), True)
-        modem = voronoi.modem_rx(schemes=name)
-        wall, cpu = time.perf_counter(), time.process_time()
-        run(source, blocks.head(8, passes * len(samples)), modem)
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    megasymbols = passes * len(samples) / 2e6
-    print(
-        f"{name}: {megasymbols / wall:.1f} Msymbol/s, {megasymbols / cpu:.1f} a CPU second, "
-        f"{modem.status().frames_received} of {passes * frames} frames"
-    )
-
-
 def measure_stock(count=200_000, frame=32_400):
     """What GNU Radio's timing loop makes of a noiseless Gaussian signal, late and 50 ppm off."""
     symbols = noise(count, 1)
@@ -268,7 +247,6 @@ TABLES = {
     "limits": measure_limits,
     "amplifier": measure_amplifier,
     "ladder": measure_ladder,
-    "speed": lambda: list(map(measure_speed, SCHEMES)),
     "stock": measure_stock,
 }
 

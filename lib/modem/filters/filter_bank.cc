@@ -149,7 +149,7 @@ void interpolate_run(const filter_job& job, size_t factor, size_t count, sample*
 void resample_run(const filter_job job, size_t count, sample* out)
 {
     constexpr size_t group = 4;
-    const auto whole = static_cast<int64_t>(std::abs(job.step) + 0.5);
+    const auto whole = static_cast<int64_t>(std::llround(std::abs(job.step)));
     for (size_t k = 0; k < count;) {
         if (!job.is_inside(k)) {
             out[k++] = 0;
