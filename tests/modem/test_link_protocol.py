@@ -208,3 +208,14 @@ def test_frames_behind_a_gap_cannot_fill_the_memory(size):
         pair.ends[1].receive(dataclasses.replace(true, segments=segments).pack(), pair.now)
     held = pair.ends[1]._incoming._held
     assert 50 < len(held) <= 8192 and sum(len(data) for _, data in held) < 1.1 * WINDOW_BYTES
+
+
+def test_a_lone_packet_goes_at_once_and_a_rush_shares_a_frame():
+    pair = Pair()
+    pair.run(1)
+    station, now = pair.ends[0], pair.now
+    assert station.offer(b"lone", now) and b"lone" in station.poll(now).pdu
+    for index in range(3):
+        assert station.offer(b"rush", now := now + 0.001)
+        assert station.poll(now) is None, index
+    assert station.poll(now + 0.005).pdu.count(b"rush") == 3

@@ -76,9 +76,7 @@ bool block_refiner::grid_helps(const recovered_frame& frame, double spacing)
 std::vector<sample> block_refiner::payload_of(const std::vector<sample>& symbols) const
 {
     std::vector<sample> values(d_count);
-    d_frame.layout.for_each_run(d_first, d_count, [&](size_t index, size_t position, size_t run) {
-        std::copy_n(&symbols[position - d_start], run, &values[index - d_first]);
-    });
+    d_frame.layout.gather(d_first, d_count, symbols.data(), d_start, values.data());
     return values;
 }
 

@@ -79,9 +79,7 @@ double mean_power(const std::vector<sample>& errors, const std::vector<float>& t
 
 void recovered_frame::copy_payload(size_t first, size_t count, sample* out) const
 {
-    layout.for_each_run(first, count, [&](size_t index, size_t position, size_t run) {
-        std::copy_n(&symbols[position], run, out + (index - first));
-    });
+    layout.gather(first, count, symbols.data(), 0, out);
 }
 
 recovered_frame recover_frame(detection& detected)

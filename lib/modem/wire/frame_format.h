@@ -96,6 +96,14 @@ struct frame_layout {
             index += run;
         }
     }
+
+    // Copies those payload symbols out of `symbols`, which begin at the frame's position `start`.
+    void gather(size_t first, size_t count, const sample* symbols, size_t start, sample* out) const
+    {
+        for_each_run(first, count, [&](size_t index, size_t position, size_t run) {
+            std::copy_n(symbols + (position - start), run, out + (index - first));
+        });
+    }
 };
 
 // The unit-power point of two bits: the higher is the real part's sign, and 1 is negative.

@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..catalog import scheme
-from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, modem_rx, modem_tx
+from ..modem.blocks import backoff_db_for, modem_rx, modem_tx
 from ..modem.bridges import IteratorSource, SampleSink, run_flowgraph
 from ..modem.endpoints import Endpoint
 from ..modem.radio_streams import RadioWriter
@@ -55,7 +55,7 @@ def run_link(
         raise ValueError("a link sends and listens at once, so it needs two frequencies")
     shaping = shaping or default_shaping(target)
     if backoff_db is None:
-        backoff_db = PEAK_BACKOFF_DB if shaping == "peak" else DEFAULT_BACKOFF_DB
+        backoff_db = backoff_db_for(shaping)
     # Only its shaping lasts: the controller names a rung before its first frame.
     first = scheme("ladder-3.08", shaping=shaping)
     modem_tx(first, choose_sps(sps, symbol_rate, target.rate), backoff_db)  # refuses mistakes early

@@ -18,8 +18,9 @@ _SHORTEST_FRAME_SYMBOLS = 1100
 
 # A frame is handed over this long before the air is free, for the modem to encode it.
 _LEAD_SECONDS = 0.008
-# Packets that come in a rush, as TCP's acknowledgements do, get this long to gather.
-_GATHER_SECONDS = 0.005
+# Packets that come in a rush, as TCP's acknowledgements do, get this long to gather. One that
+# ends a silence goes at once.
+_GATHER_SECONDS, _SILENCE_SECONDS = 0.005, 0.08
 # A steady flow that leaves the air free would go in many small frames, each of which costs both
 # processors a millisecond. So after a frame of this size that left nothing waiting, there is a
 # pause.
@@ -83,14 +84,13 @@ class Station:
         self._full_frames: dict[str, tuple[int, float]] = {}
 
         self._queue: deque[bytes] = deque()
-        self._queued_bytes, self._queued_at = 0, 0.0
+        self._queued_bytes, self._gathered_at = 0, 0.0
         self._ids: deque[int] = deque(maxlen=4)  # its own, the newest last
         self._begin_session()
         self._peer, self._peer_snr_db = 0, math.nan
-        self._heard_at = self._sent_at = self._free_at = -math.inf
+        self._heard_at = self._offered_at = self._rested_at = self._free_at = -math.inf
         self._reply_at = math.inf
         self._progress_at = self._answered_at = self._probed_at = 0.0
-        self._was_short = False  # the last frame was of a flow, and left none waiting
         self._frames_sent = self._frames_lost = self._dropped = 0
         self._bytes_sent = self._bytes_received = 0
 
@@ -134,7 +134,9 @@ class Station:
         if self._queued_bytes >= limit or not 0 < len(packet) <= MAX_PACKET_BYTES:
             self._dropped += 1
             return False
-        self._queued_at = self._queued_at if self._queue else now
+        if not self._queue:
+            self._gathered_at = now + _GATHER_SECONDS * (now - self._offered_at < _SILENCE_SECONDS)
+        self._offered_at = now
         self._queue.append(packet)
         self._queued_bytes += len(packet)
         self._bytes_sent += len(packet)
@@ -199,10 +201,8 @@ class Station:
         if self._is_up(now) and self._outgoing.has_news:
             wanted = now
         elif self._is_up(now) and self._queue and not self._outgoing.unsent_bytes:
-            wanted = min(wanted, self._queued_at + _GATHER_SECONDS)
-        return max(
-            wanted, self._free_at - _LEAD_SECONDS, self._sent_at + _GAP_SECONDS * self._was_short
-        )
+            wanted = min(wanted, self._gathered_at)
+        return max(wanted, self._free_at - _LEAD_SECONDS, self._rested_at)
 
     def poll(self, now: float) -> Transmission | None:
         if now < self.next_time(now):
@@ -232,8 +232,8 @@ class Station:
 
         self._frames_sent += bool(segments)
         self._probed_at = self._probed_at if segments else now
-        self._was_short = len(pdu) > _FLOW_BYTES and not (self._queue or self._outgoing.has_news)
-        self._sent_at, self._reply_at = now, math.inf
+        was_short = len(pdu) > _FLOW_BYTES and not (self._queue or self._outgoing.has_news)
+        self._rested_at, self._reply_at = now + _GAP_SECONDS * was_short, math.inf
         self._free_at = max(self._free_at, now) + self._air_time(scheme, len(pdu))
         return Transmission(scheme, pdu)
 

@@ -22,6 +22,11 @@ PEAK_BACKOFF_DB = 8.0
 # A radio must be read without pause, also while the receiver builds a scheme that it has just met.
 _RESERVE_SAMPLES = 1 << 21
 
+
+def backoff_db_for(shaping: str) -> float:
+    return PEAK_BACKOFF_DB if shaping == "peak" else DEFAULT_BACKOFF_DB
+
+
 # A radio must also be fed while the transmitter encodes its next frame.
 _OUTPUT_SAMPLES = 1 << 18
 

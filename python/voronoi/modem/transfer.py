@@ -18,7 +18,7 @@ from ..catalog import as_scheme, with_shaping
 from ..design import Scheme
 from . import erasure
 from .assembler import Assembler
-from .blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike, modem_rx, modem_tx
+from .blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx
 from .bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
 from .chunks import OVERHEAD_WITH_PARITY, Manifest
 from .endpoints import Endpoint
@@ -91,7 +91,7 @@ def send_file(
     target.refuse_overlap(path)
     shaped = _shaped(as_scheme(scheme), shaping, target)
     if backoff_db is None:
-        backoff_db = PEAK_BACKOFF_DB if shaped.shaping == "peak" else DEFAULT_BACKOFF_DB
+        backoff_db = backoff_db_for(shaped.shaping)
     passes_with_parity = repeat if wire_format > 1 else 1
 
     def modem_for(frame_symbols: int, radio_rate: float | None = None) -> modem_tx:
