@@ -129,7 +129,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json == "-":
         print_json(report)
         return 0
-    _print(results, builds)
-    if args.json:
+    if args.json:  # first, since the table's reader may be gone
         Path(args.json).write_text(json.dumps(report, indent=2) + "\n")
+    _print(results, builds)
     return 0
