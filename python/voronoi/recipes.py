@@ -19,6 +19,11 @@ Made = TypeVar("Made")
 _makers: dict[str, Callable[..., Any]] = {"frozen": _native.frozen, "uncoded": _native.uncoded}
 
 
+def _plain(value: Any) -> Any:
+    """A cached code outlives its caller, whose kind of text another process may not know."""
+    return str.__str__(value) if isinstance(value, str) else value
+
+
 @dataclass(frozen=True)
 class Recipe:
     maker: str
@@ -26,8 +31,9 @@ class Recipe:
 
     @classmethod
     def of(cls, maker: str, *args: Any, **keywords: Any) -> Recipe:
+        plain = tuple(map(_plain, args)), {key: _plain(value) for key, value in keywords.items()}
         try:
-            return cls(maker, pickle.dumps((args, keywords)))
+            return cls(maker, pickle.dumps(plain))
         except (TypeError, AttributeError, pickle.PicklingError):
             return cls(maker, None)
 

@@ -80,6 +80,15 @@ def test_a_pickle_needs_neither_the_file_nor_the_lists_that_made_it(tmp_path):
     assert there.stdout.decode().split() == ["mine", str(scheme.encode(b"a")[0])]
 
 
+def test_a_callers_kind_of_text_stays_out_of_a_cached_code():
+    class MenuChoice(str):
+        """As Companion's."""
+
+    voronoi.dvbs2_code(MenuChoice("1/2"), frame=MenuChoice("short"), iterations=37)
+    code = voronoi.dvbs2_code("1/2", frame="short", iterations=37)
+    assert pickle.loads(pickle.dumps(code)).information_bits == 7200
+
+
 def test_gr_fec_objects_copy_but_say_why_they_do_not_pickle():
     code = voronoi.fec_code(fec.repetition_encoder.make(64, 3), fec.repetition_decoder.make(64, 3))
     scheme = with_code(code)
