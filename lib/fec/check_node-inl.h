@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The sum-product check rule on 8-bit messages, apart from any schedule.
-//
-// Here LLRs are positive for bit 0. Beliefs have 16 bits: with 8 they saturate, and nearly decoded
-// frames fall apart again.
 #if defined(VORONOI_CHECK_NODE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef VORONOI_CHECK_NODE_INL_H
 #undef VORONOI_CHECK_NODE_INL_H
@@ -10,92 +7,15 @@
 #define VORONOI_CHECK_NODE_INL_H
 #endif
 
+#include "fec/beliefs-inl.h"
 #include "fec/ldpc_decoder.h"
-#include "simd/ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 
-using signed_bytes = hn::ScalableTag<int8_t>;
-using unsigned_bytes = hn::ScalableTag<uint8_t>;
-using words = hn::ScalableTag<int16_t>;
-using llr_vector = hn::Vec<signed_bytes>;
-using byte_vector = hn::Vec<unsigned_bytes>;
-
-constexpr int check_lanes = hn::MaxLanes(signed_bytes());
-constexpr int word_lanes = hn::MaxLanes(words());
-
-// The finest scale at which ln(1 + exp(-x)), in the same steps, dies out within one byte shuffle.
-constexpr float steps_per_nat = 6;
+// ln(1 + exp(-x)), in the steps of fine_beliefs.
 alignas(16) constexpr uint8_t correction_table[16] = {4, 4, 3, 3, 2, 2, 2, 2,
                                                       1, 1, 1, 1, 1, 1, 1, 0};
-
-// Added to every stored message and belief. It cancels between them, and messages widen unsigned.
-constexpr int16_t bias = 128;
-
-// The beliefs of one edge of `check_lanes` checks. Its 8-bit forms have their own lane order.
-struct belief_vector {
-#if HWY_TARGET == HWY_SCALAR
-    hn::Vec<words> only;
-
-    static belief_vector load(const int16_t* from) { return {hn::LoadU(words(), from)}; }
-    static belief_vector widen(byte_vector bytes) { return {hn::PromoteTo(words(), bytes)}; }
-    void store(int16_t* to) const { hn::StoreU(only, words(), to); }
-    llr_vector narrow() const { return hn::DemoteTo(signed_bytes(), only); }
-    belief_vector plus(belief_vector other) const { return {only + other.only}; }
-    belief_vector minus(belief_vector other) const { return {only - other.only}; }
-#else
-    hn::Vec<words> low;
-    hn::Vec<words> high;
-
-    static HWY_INLINE belief_vector load(const int16_t* from)
-    {
-        return {hn::LoadU(words(), from), hn::LoadU(words(), from + word_lanes)};
-    }
-    static HWY_INLINE belief_vector widen(byte_vector bytes)
-    {
-        const auto zero = hn::Zero(unsigned_bytes());
-        return {hn::BitCast(words(), hn::InterleaveLower(unsigned_bytes(), bytes, zero)),
-                hn::BitCast(words(), hn::InterleaveUpper(unsigned_bytes(), bytes, zero))};
-    }
-    HWY_INLINE void store(int16_t* to) const
-    {
-        hn::StoreU(low, words(), to);
-        hn::StoreU(high, words(), to + word_lanes);
-    }
-    // Saturates, and undoes the order of widen(). Highway 1.0 has no name for this instruction.
-    HWY_INLINE llr_vector narrow() const
-    {
-#if HWY_TARGET == HWY_AVX2
-        return {_mm256_packs_epi16(low.raw, high.raw)};
-#elif HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-        return {_mm512_packs_epi16(low.raw, high.raw)};
-#else
-        static_assert(check_lanes == 16, "wider vectors interleave within blocks of 16 bytes");
-        const hn::Half<signed_bytes> half;
-        return hn::Combine(signed_bytes(), hn::DemoteTo(half, high), hn::DemoteTo(half, low));
-#endif
-    }
-    HWY_INLINE belief_vector plus(belief_vector other) const
-    {
-        return {low + other.low, high + other.high};
-    }
-    HWY_INLINE belief_vector minus(belief_vector other) const
-    {
-        return {low - other.low, high - other.high};
-    }
-#endif
-};
-
-// The largest message in the first `count` lanes and none in the rest, which thus stay as they are.
-HWY_INLINE byte_vector message_limits(int count)
-{
-    int16_t limits[check_lanes];
-    for (int lane = 0; lane < check_lanes; ++lane) {
-        limits[lane] = lane < count ? INT8_MAX : 0;
-    }
-    return hn::BitCast(unsigned_bytes(), belief_vector::load(limits).narrow());
-}
 
 class check_rule
 {
@@ -243,29 +163,6 @@ private:
     byte_table d_correction;
     byte_vector d_last;
 };
-
-// A belief of zero reads as bit 0, so a word of them would meet every check.
-HWY_INLINE bool all_decided(const int16_t* beliefs, size_t count)
-{
-    int16_t undecided = 0;
-    for (size_t i = 0; i < count; ++i) {
-        undecided = static_cast<int16_t>(undecided | (beliefs[i] == bias ? 1 : 0));
-    }
-    return undecided == 0;
-}
-
-// Biased beliefs from the interface's LLRs, which are positive for 1. NaN becomes an erasure.
-HWY_INLINE void quantize_llrs(const float* llr, size_t count, int16_t* beliefs)
-{
-    for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-        const hn::Rebind<int16_t, decltype(d)> narrow;
-        const auto steps =
-            finite_within(d, hn::LoadU(d, llr + i) * hn::Set(d, -steps_per_nat), INT8_MAX);
-        const auto whole = hn::ConvertTo(hn::RebindToSigned<decltype(d)>(),
-                                         round_to_integer(d, steps) + hn::Set(d, bias));
-        hn::StoreU(hn::DemoteTo(narrow, whole), narrow, beliefs + i);
-    });
-}
 
 } // namespace gr::voronoi::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

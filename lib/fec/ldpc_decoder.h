@@ -7,7 +7,7 @@
 
 namespace gr::voronoi {
 
-// Sum-product decoding with early stopping. It holds working memory: one for each thread.
+// Belief propagation with early stopping. It holds working memory: one for each thread.
 class ldpc_decoder
 {
 public:
@@ -34,6 +34,10 @@ constexpr int min_vector_lift = 64;
 // 8-bit messages, vectorized over the checks of a layer. It works on the word before puncturing.
 std::unique_ptr<ldpc_decoder>
 make_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order);
+
+// The same with the layered min-sum rule, which is quicker. It tries only words that are well above
+// the threshold, and writes none but a codeword.
+std::unique_ptr<ldpc_decoder> make_min_sum_decoder(const base_graph& graph, int iterations);
 
 // 8-bit messages, vectorized over batches of checks that share no bit.
 std::unique_ptr<ldpc_decoder>

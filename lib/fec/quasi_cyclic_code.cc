@@ -75,6 +75,26 @@ uint32_t position_of(const base_graph& graph, int group, int bit)
     return group * graph.lift + bit;
 }
 
+// The thorough decoder starts afresh, so it corrects all that it would alone.
+class quick_then_thorough : public ldpc_decoder
+{
+public:
+    quick_then_thorough(std::unique_ptr<ldpc_decoder> quick, std::unique_ptr<ldpc_decoder> thorough)
+        : d_quick(std::move(quick)), d_thorough(std::move(thorough))
+    {
+    }
+
+    decoding decode(const float* llr, uint8_t* word) override
+    {
+        const decoding attempt = d_quick->decode(llr, word);
+        return attempt.converged ? attempt : d_thorough->decode(llr, word);
+    }
+
+private:
+    std::unique_ptr<ldpc_decoder> d_quick;
+    std::unique_ptr<ldpc_decoder> d_thorough;
+};
+
 } // namespace
 
 parity_checks expand(const base_graph& graph)
@@ -106,9 +126,15 @@ decoder_factory quasi_cyclic_decoders(const base_graph& graph, int iterations, a
         if (numbers == arithmetic::floating_point) {
             return make_exact_decoder(expand(graph), graph.length(), most, order);
         }
-        return graph.lift < min_vector_lift
-                   ? make_sparse_decoder(expand(graph), graph.length(), most, order)
-                   : make_quasi_cyclic_decoder(graph, most, order);
+        if (graph.lift < min_vector_lift) {
+            return make_sparse_decoder(expand(graph), graph.length(), most, order);
+        }
+        auto sum_product = make_quasi_cyclic_decoder(graph, most, order);
+        if (order == schedule::flooding) {
+            return sum_product;
+        }
+        return std::unique_ptr<ldpc_decoder>(std::make_unique<quick_then_thorough>(
+            make_min_sum_decoder(graph, most), std::move(sum_product)));
     };
 }
 

@@ -46,7 +46,7 @@ public:
 
     decoding decode(const float* llr, uint8_t* word) override
     {
-        quantize_llrs(llr, d_length, d_beliefs.data());
+        quantize_llrs<fine_beliefs>(llr, d_length, d_beliefs.data());
         d_beliefs.back() = bias + INT8_MAX;
         std::fill_n(d_messages.get(), d_message_count, bias);
         for (int done = 0;; ++done) {
@@ -135,7 +135,7 @@ private:
             }
             d_suspect = (d_suspect + 1) % d_batches.size();
         }
-        return all_decided(d_beliefs.data(), d_length);
+        return all_decided<fine_beliefs>(d_beliefs.data(), d_length);
     }
 
     // Memory accesses bound these two, so the rows and the indices move a word at a time.
@@ -186,7 +186,7 @@ private:
             d_earlier_beliefs = d_beliefs;
         }
         const check_rule rule;
-        const auto limit = message_limits(check_lanes);
+        const auto limit = message_limits<fine_beliefs>(check_lanes);
         uint8_t* messages = d_messages.get();
         for (const batch& current : d_batches) {
             gather(current, d_beliefs.data(), d_target.data());

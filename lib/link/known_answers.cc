@@ -4,6 +4,7 @@
 
 #include "bits.h"
 #include "channel/gaussian_noise.h"
+#include "fec/ldpc_decoder.h"
 #include "lattice/quantizer.h"
 #include "lattice/trellis_constellation.h"
 #include "link/symbol_buffer.h"
@@ -103,9 +104,12 @@ double demodulators()
            whole_frame(make_labeling(qam, "sp"), 24);
 }
 
-// Of a code whose layers have few edges and many. A small lift takes another decoder.
-bool corrects_word(int lift)
+// Of a code whose layers have few edges and many. Each decoder is asked by itself, or one would
+// cover for another.
+double corrected_words()
 {
+    constexpr int lift = 101;
+    constexpr int iterations = 20;
     base_graph graph{lift, 28, {{}, {}, {}, {}}, {}, 4, true};
     for (int group = 0; group < graph.information_groups(); ++group) {
         for (const int layer : {0, 1, 2 + group % 2}) {
@@ -113,17 +117,21 @@ bool corrects_word(int lift)
         }
     }
     const auto code = quasi_cyclic_code(graph);
-    const auto coder = code->make_codec(schedule::layered);
-    auto information = probe_bits(code->information_bits());
-    std::vector<uint8_t> word(code->length());
-    coder->encode(information.data(), word.data());
-    auto llr = probe_values<float>(word.size(), 2);
+    std::vector<uint8_t> sent(code->length());
+    code->make_codec(schedule::layered)
+        ->encode(probe_bits(code->information_bits()).data(), sent.data());
+    auto llr = probe_values<float>(sent.size(), 2);
     for (size_t i = 0; i < llr.size(); ++i) {
         const float size = i % 97 == 0 ? -1 : llr[i] + 6;
-        llr[i] = word[i] != 0 ? size : -size;
+        llr[i] = sent[i] != 0 ? size : -size;
     }
-    const auto sent = word;
-    return coder->decode(llr.data(), word.data(), information.data()).converged && word == sent;
+    const auto corrects = [&](const std::unique_ptr<ldpc_decoder>& decoder) {
+        std::vector<uint8_t> word(sent.size());
+        return decoder->decode(llr.data(), word.data()).converged && word == sent ? 1.0 : 0.0;
+    };
+    return corrects(make_quasi_cyclic_decoder(graph, iterations, schedule::layered)) +
+           corrects(make_min_sum_decoder(graph, iterations)) +
+           corrects(make_sparse_decoder(expand(graph), sent.size(), iterations, schedule::layered));
 }
 
 [[maybe_unused]] const bool are_required = require_answers({
@@ -131,7 +139,7 @@ bool corrects_word(int lift)
     {"the lattices", closest_points, 1837.3791},
     {"the trellis", trellis_searches, -103.6199},
     {"the LLRs", demodulators, 166.147, 0.2},
-    {"the LDPC decoders", [] { return corrects_word(101) && corrects_word(37) ? 1.0 : 0.0; }, 1},
+    {"the LDPC decoders", corrected_words, 3},
 });
 
 } // namespace

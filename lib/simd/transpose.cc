@@ -80,6 +80,8 @@ void transpose_any(
     size_t element_bytes, strided<const void> from, size_t rows, size_t columns, strided<void> to)
 {
     switch (element_bytes) {
+    case 1:
+        return transpose_as<uint8_t>(from, rows, columns, to);
     case 2:
         return transpose_as<uint16_t>(from, rows, columns, to);
     case 4:

@@ -20,7 +20,7 @@ template <class T>
 void transpose(
     const T* from, size_t from_stride, size_t rows, size_t columns, T* to, size_t to_stride)
 {
-    static_assert(sizeof(T) == 2 || sizeof(T) == 4 || sizeof(T) == 8);
+    static_assert(sizeof(T) == 1 || sizeof(T) == 2 || sizeof(T) == 4 || sizeof(T) == 8);
     transpose_elements(sizeof(T), {from, from_stride}, rows, columns, {to, to_stride});
 }
 

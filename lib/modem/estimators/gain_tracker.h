@@ -7,6 +7,9 @@
 
 namespace gr::voronoi::modem {
 
+// The squared error of a pilot that comes out opposite. A click or a lost gain counts no more.
+constexpr float worst_error = 4;
+
 // What the estimators know of a frame before they look at it.
 struct training {
     std::vector<known_symbol> known; // the whole head, then the pilots

@@ -16,7 +16,7 @@ constexpr double max_offset_step = 0.5; // a longer one would end nearer to anot
 // doubling to stay within reach. The drift is then searched for, on so many pilots.
 constexpr double most_noise_for_doubling = 2;
 constexpr size_t searched_pilots = 96;
-constexpr size_t full_window = 32;
+constexpr size_t coherent_pilots = 32;
 constexpr size_t least_searched_span = 2048;
 constexpr double searched_drift = 4e-4;
 
@@ -28,7 +28,6 @@ constexpr double rough_pilots = 3;
 constexpr size_t trust_window = 16;
 constexpr double trusted_factor = 2.5;
 constexpr double trusted_excess = 0.02;
-constexpr float worst_error = 4;
 
 std::vector<float> trust_from(const std::vector<sample>& errors, double head_noise)
 {
@@ -66,7 +65,7 @@ search_drift(const matched_filter& signal, const training& frame, size_t count, 
                 product(signal.at(trial.time_of(static_cast<double>(position))), std::conj(value));
             sum += product(gain, std::conj(std::exchange(before, gain)));
             // Over a longer run, a chirp would turn the steps against each other.
-            if ((count - 1 - i) % full_window == 0) {
+            if ((count - 1 - i) % coherent_pilots == 0) {
                 agreement += std::abs(std::exchange(sum, {}));
             }
         }

@@ -12,8 +12,6 @@
 namespace gr::voronoi::modem {
 namespace {
 
-constexpr float worst_error = 4;
-
 double median_of(std::vector<double> values)
 {
     std::nth_element(values.begin(), values.begin() + static_cast<ptrdiff_t>(values.size() / 2),

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/ldpc_decoder.h"
 #include "harness.h"
+#include "split_mix.h"
+#include "text.h"
+
+#include <optional>
 
 namespace gr::voronoi {
 BOOST_AUTO_TEST_SUITE(codes)
@@ -54,6 +59,97 @@ BOOST_AUTO_TEST_CASE(ldpc_decoders_keep_pace_with_floating_point_and_admit_failu
                 BOOST_TEST((!bad.correct && !bad.report.converged));
             });
         }
+    }
+}
+
+// Rate 3/4, which reaches capacity at 0.4 dB. Its first layer meets a group twice.
+base_graph graph_of_lift(int lift)
+{
+    base_graph graph{lift, 32, std::vector<std::vector<base_graph::edge>>(8), {}, 8, true};
+    split_mix random(lift);
+    for (int group = 0; group < graph.information_groups(); ++group) {
+        for (const int step : {0, 1, 3, 4 + group % 3}) {
+            graph.layers[(group + step) % 8].push_back(
+                {group, static_cast<int>(random.below(lift))});
+        }
+    }
+    graph.layers[0].push_back({0, (graph.layers[0][0].shift + 7) % lift});
+    return graph;
+}
+
+std::vector<uint8_t> some_codeword(const base_graph& graph)
+{
+    const auto code = quasi_cyclic_code(graph);
+    std::vector<uint8_t> word(code->length());
+    code->make_codec(schedule::layered)
+        ->encode(random_below(2, code->information_bits()).data(), word.data());
+    return word;
+}
+
+BOOST_AUTO_TEST_CASE(min_sum_keeps_pace_with_floating_point_on_easy_words)
+{
+    for (const int lift : {64, 65, 96, 127, 360}) {
+        const base_graph graph = graph_of_lift(lift);
+        const auto sent = some_codeword(graph);
+        for (const double es_n0_db : {2.5, 4.0, 12.0}) {
+            const auto llr = bpsk(es_n0_db)(sent);
+            std::vector<uint8_t> word(sent.size());
+            const decoding exact =
+                make_exact_decoder(expand(graph), sent.size(), 30, schedule::layered)
+                    ->decode(llr.data(), word.data());
+            std::optional<int> plain_iterations;
+            on_each_instruction_set(concat("lift ", lift, " at ", es_n0_db), [&] {
+                const auto decoder = make_min_sum_decoder(graph, 30);
+                // The second time, the messages of the first are still there.
+                for (int time = 0; time < 2; ++time) {
+                    word.assign(sent.size(), 2);
+                    const decoding quick = decoder->decode(llr.data(), word.data());
+                    BOOST_TEST((quick.converged && word == sent));
+                    BOOST_TEST(std::abs(quick.iterations - exact.iterations) <= 2);
+                    plain_iterations = plain_iterations.value_or(quick.iterations);
+                    BOOST_TEST(quick.iterations == *plain_iterations);
+                }
+            });
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(what_min_sum_leaves_is_decoded_as_by_sum_product_alone)
+{
+    const base_graph graph = graph_of_lift(360);
+    const auto sent = some_codeword(graph);
+    auto overconfident = bpsk(-1)(sent);
+    for (float& llr : overconfident) {
+        llr *= 5;
+    }
+    struct hard_word {
+        const char* name;
+        std::vector<float> llr;
+        int wasted_iterations;
+        bool is_decodable;
+    };
+    for (const hard_word& hard : {hard_word{"near the threshold", bpsk(1)(sent), 0, true},
+                                  hard_word{"erased", std::vector(sent.size(), NAN), 0, false},
+                                  hard_word{"overconfident", overconfident, 20, false}}) {
+        on_each_instruction_set(hard.name, [&] {
+            const std::vector<uint8_t> untouched(sent.size(), 2);
+            auto word = untouched;
+            const decoding quick =
+                make_min_sum_decoder(graph, 30)->decode(hard.llr.data(), word.data());
+            BOOST_TEST((!quick.converged && word == untouched));
+            BOOST_TEST(quick.iterations == hard.wasted_iterations);
+
+            auto expected = untouched;
+            const decoding alone = make_quasi_cyclic_decoder(graph, 30, schedule::layered)
+                                       ->decode(hard.llr.data(), expected.data());
+            std::vector<uint8_t> information(sent.size());
+            const decoding both = quasi_cyclic_code(graph, 30)
+                                      ->make_codec(schedule::layered)
+                                      ->decode(hard.llr.data(), word.data(), information.data());
+            BOOST_TEST((word == expected && both.iterations == alone.iterations));
+            BOOST_TEST(both.converged == hard.is_decodable);
+            BOOST_TEST((word == sent) == hard.is_decodable);
+        });
     }
 }
 

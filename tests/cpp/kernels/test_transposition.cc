@@ -27,8 +27,9 @@ void check_transpose(size_t rows, size_t columns)
 BOOST_AUTO_TEST_CASE(every_shape_moves_its_elements_and_no_others)
 {
     on_each_instruction_set("transpose", [] {
-        for (const size_t rows : {1, 2, 4, 7, 8, 21}) {
+        for (const size_t rows : {1, 2, 4, 7, 8, 16, 21}) {
             for (const size_t columns : {1, 3, 4, 8, 9, 24}) {
+                check_transpose<uint8_t>(rows, columns);
                 check_transpose<int16_t>(rows, columns);
                 check_transpose<float>(rows, columns);
                 check_transpose<double>(rows, columns);
