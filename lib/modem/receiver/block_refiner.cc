@@ -212,7 +212,7 @@ bool block_refiner::take_off(distortion fit, const std::vector<sample>& received
 
 bool block_refiner::expand_peaks()
 {
-    distortion fit = distortion_at_pilots(d_frame.symbols, d_frame.known);
+    distortion fit = d_frame.pilot_distortion();
     if (!(fit.power > 0)) {
         return false;
     }

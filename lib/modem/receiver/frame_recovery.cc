@@ -82,6 +82,14 @@ void recovered_frame::copy_payload(size_t first, size_t count, sample* out) cons
     layout.gather(first, count, symbols.data(), 0, out);
 }
 
+const distortion& recovered_frame::pilot_distortion() const
+{
+    if (!fitted_distortion) {
+        fitted_distortion = distortion_at_pilots(symbols, known);
+    }
+    return *fitted_distortion;
+}
+
 recovered_frame recover_frame(detection& detected)
 {
     frame_capture capture = std::move(detected.capture.value());

@@ -2,6 +2,7 @@
 // From a captured frame to its symbols.
 #pragma once
 
+#include "modem/estimators/distortion.h"
 #include "modem/receiver/detection.h"
 
 namespace gr::voronoi::modem {
@@ -21,6 +22,9 @@ struct recovered_frame {
     double echo_noise_gain = 1;
 
     void copy_payload(size_t first, size_t count, sample* out) const;
+    // Only a failure needs it, so it is fitted when first asked for.
+    const distortion& pilot_distortion() const;
+    mutable std::optional<distortion> fitted_distortion;
 };
 
 // Undoes what the channel and the radios did, and refines the detection's figures. It uses the

@@ -6,6 +6,8 @@
 #include "modem/filters/spectrum.h"
 #include "modem/recent.h"
 
+#include <Eigen/Core>
+
 #include <array>
 #include <numeric>
 
@@ -66,10 +68,15 @@ double far_echo_power(const std::vector<sample>& errors, const std::vector<known
 // The means of the power and of its square and cube.
 std::array<double, 3> moments_of(const std::vector<sample>& symbols, size_t first)
 {
+    constexpr size_t run = 512; // short enough to be summed in floats
     std::array<double, 3> sums{};
-    for (size_t i = first; i < symbols.size(); ++i) {
-        const double power = std::min(std::norm(symbols[i]), 12.0F);
-        sums = {sums[0] + power, sums[1] + power * power, sums[2] + power * power * power};
+    Eigen::ArrayXf power;
+    for (size_t i = first; i < symbols.size(); i += run) {
+        const auto size = static_cast<Eigen::Index>(std::min(run, symbols.size() - i));
+        power = Eigen::ArrayXcf::Map(&symbols[i], size).abs2();
+        power = power.min(12);
+        sums = {sums[0] + power.sum(), sums[1] + power.square().sum(),
+                sums[2] + power.cube().sum()};
     }
     const auto count = static_cast<double>(symbols.size() - first);
     return {sums[0] / count, sums[1] / count, sums[2] / count};
@@ -276,8 +283,7 @@ pilot_symptoms examine_pilots(const recovered_frame& frame)
 
 double distortion_undecoded(const recovered_frame& frame, const scheme::sptr& scheme)
 {
-    return std::max(distortion_at_pilots(frame.symbols, frame.known).power,
-                    distortion_from_peaks(frame, scheme));
+    return std::max(frame.pilot_distortion().power, distortion_from_peaks(frame, scheme));
 }
 
 // The sums of ever more samples have the power of an ever narrower band around DC.
