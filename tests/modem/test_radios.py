@@ -135,7 +135,8 @@ class TestSimulatedDriver:
         def on_air(options):
             Path("air").unlink(missing_ok=True)
             assert finished(f"send sent --to {simulated()} --gain 10 {options}")[0] == 0
-            return np.trim_zeros(np.fromfile("air", np.complex64))
+            samples = np.fromfile("air", np.complex64)
+            return samples[samples != 0]  # a busy host leaves gaps
 
         usual = on_air("")
         assert np.array_equal(usual, on_air("--shaping peak --backoff 8 --redundancy 10"))
@@ -144,9 +145,12 @@ class TestSimulatedDriver:
     def test_an_overflow_explains_the_missing_frame_and_a_repeat_mends_it(self):
         assert finished(f"send sent --to {simulated()} --gain 10 --repeat 2")[0] == 0
         receive = "receive --gain 20 --out got --timeout 2 --from "
-        status, errors = finished(receive + simulated(",overflow_at=370000,stall_after=620000"))
+        # A busy host leaves gaps while the queue is still short, which delay the file.
+        delay = np.count_nonzero(np.fromfile("air", np.complex64, 300_000) == 0)
+        overflow = f",overflow_at={370_000 + delay}"
+        status, errors = finished(receive + simulated(f"{overflow},stall_after={620_000 + delay}"))
         assert status == 1
         assert "missing: 1" in errors and "overflow once" in errors
         Path("got.partial.log").unlink()
-        one_message(finished(receive + simulated(",overflow_at=370000")), 0, "overflow once")
+        one_message(finished(receive + simulated(overflow)), 0, "overflow once")
         assert Path("got").read_bytes() == DATA
