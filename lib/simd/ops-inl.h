@@ -72,11 +72,12 @@ template <class Step>
 HWY_INLINE void for_each_vector(size_t count, Step step)
 {
     const hn::ScalableTag<float> d;
-    size_t i = 0;
-    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+    // With one counter for both loops, GCC for ARM warns falsely when the count is a constant.
+    const size_t in_vectors = count - count % hn::Lanes(d);
+    for (size_t i = 0; i < in_vectors; i += hn::Lanes(d)) {
         step(d, i);
     }
-    for (; i < count; ++i) {
+    for (size_t i = in_vectors; i < count; ++i) {
         step(hn::CappedTag<float, 1>(), i);
     }
 }
