@@ -3,7 +3,7 @@
 
 #include "blocks/modem/pending_frame.h"
 #include "blocks/worker_pool.h"
-#include "modem/receiver/payload_decoder.h"
+#include "modem/receiver/frame_job.h"
 #include "modem/receiver/synchronizer.h"
 #include "modem/status/link_monitor.h"
 #include "text.h"
@@ -19,38 +19,8 @@ constexpr int max_threads = 64;
 constexpr size_t max_remembered_ids = 256;
 constexpr size_t samples_per_push = 16384;
 
-struct job {
-    detection detected;
-    named_scheme scheme;
-    outcome result = outcome::not_tried;
-    std::optional<fault> why;
-    std::vector<packet> packets;
-    std::vector<sample> symbols;
+struct job : frame_job {
     std::future<void> running;
-
-    void run(payload_decoder& decoder, bool wants_symbols)
-    {
-        if (detected.what == detection::kind::unreadable_header) {
-            why = diagnose_header(detected);
-        }
-        if (detected.what != detection::kind::frame) {
-            return;
-        }
-        const recovered_frame frame = recover_frame(detected);
-        symbols.resize(wants_symbols ? detected.header.payload_symbols : 0);
-        frame.copy_payload(0, symbols.size(), symbols.data());
-        if (!scheme.first || !fits(*scheme.first, detected.header)) {
-            result = outcome::unknown_scheme;
-            return;
-        }
-        decoded_payload payload = decoder.decode(scheme.first, detected.header, frame);
-        detected.snr_db = payload.snr_db.value_or(detected.snr_db);
-        result = payload.is_whole ? outcome::succeeded : outcome::failed;
-        if (!payload.is_whole) {
-            why = diagnose(frame, payload, scheme.first, detected);
-        }
-        packets = std::move(payload.packets);
-    }
 };
 
 using fields = std::vector<std::pair<const char*, pmt::pmt_t>>;
@@ -177,7 +147,7 @@ private:
         job& next = d_jobs.emplace_back();
         next.detected = std::move(*d_waiting);
         if (next.detected.what == detection::kind::frame) {
-            next.scheme = scheme_of(next.detected.header.scheme_id);
+            std::tie(next.coding, next.scheme_name) = scheme_of(next.detected.header.scheme_id);
         }
         const bool wants_symbols = detail()->noutputs() > 1;
         next.running =
@@ -214,13 +184,12 @@ private:
         job done = std::move(d_jobs.front());
         d_jobs.pop_front();
         done.running.get();
-        const std::string& name = done.scheme.second;
         {
             const std::lock_guard lock(d_monitor_mutex);
-            d_monitor.note(done.detected, done.result, name, done.why);
+            d_monitor.note(done);
         }
         message_port_pub(d_status_port, message_of(d_monitor.status()));
-        deliver(done.detected, name, done.packets);
+        deliver(done.detected, done.scheme_name, done.packets);
         d_symbols.set(std::move(done.symbols), {});
         return true;
     }

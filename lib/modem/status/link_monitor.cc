@@ -72,11 +72,9 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
 
 } // namespace
 
-void link_monitor::note(const detection& detected,
-                        outcome result,
-                        const std::string& scheme,
-                        std::optional<fault> why)
+void link_monitor::note(const frame_job& done)
 {
+    const auto& [detected, coding, scheme, result, why, packets, symbols] = done;
     d_status.locked = result == outcome::succeeded;
     d_status.level_db = 10 * std::log10(std::max(detected.level.power, 1e-20));
     d_status.clipped = detected.level.clipped;

@@ -4,23 +4,16 @@
 
 #include <gnuradio/voronoi/modem_status.h>
 
-#include "modem/status/diagnosis.h"
+#include "modem/receiver/frame_job.h"
 
 #include <map>
 
 namespace gr::voronoi::modem {
 
-enum class outcome { not_tried, unknown_scheme, failed, succeeded };
-
 class link_monitor
 {
 public:
-    // `scheme` is the name of the frame's scheme, if it is known. `why` is for a frame or a header
-    // that failed.
-    void note(const detection& detected,
-              outcome result,
-              const std::string& scheme,
-              std::optional<fault> why);
+    void note(const frame_job& done);
 
     const modem_status& status() const { return d_status; }
 
