@@ -48,6 +48,9 @@ class SampleReader:
 class SampleWriter:
     rate: float | None = None  # in hertz, where the target chooses it
 
+    def expect(self, samples: int) -> None:
+        """Before the first write. It refuses at once if so many cannot fit."""
+
     def samples_written(self) -> int:
         """Those that the other side has taken."""
         raise NotImplementedError
