@@ -5,6 +5,7 @@ import contextlib
 import errno
 import os
 import select
+import selectors
 import stat
 import sys
 import time
@@ -17,6 +18,13 @@ from .sample_io import POLL_SECONDS, ReceiverLeft
 STANDARD = "-"
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
+
+# Without O_NONBLOCK, opening a named pipe waits for its other end.
+_OPEN_FLAGS = getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
+# A pipe that is ready promises to take this much without blocking.
+_PIPE_BYTES = getattr(select, "PIPE_BUF", 512)
+# The default one refuses files and devices.
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 # Where standard output has gone while logs are kept out of it.
 _data_outputs = [_STDOUT]
@@ -41,9 +49,11 @@ def stdout_reserved() -> Iterator[None]:
 
 
 def _is_ready(descriptor: int, event: int) -> bool:
-    poller = select.poll()
-    poller.register(descriptor, event)
-    return bool(poller.poll(1000 * POLL_SECONDS))
+    if sys.platform == "win32":  # it can wait only for sockets, so a pipe blocks there
+        return True
+    with _Selector() as selector:
+        selector.register(descriptor, event)
+        return bool(selector.select(POLL_SECONDS))
 
 
 class ByteInput:
@@ -53,8 +63,7 @@ class ByteInput:
         self._unread = b""
         if path.is_dir() and str(path) != STANDARD:
             raise ValueError(f"{path} is a directory")
-        # Otherwise opening a named pipe waits for its writer.
-        flags = os.O_RDONLY | os.O_NONBLOCK
+        flags = os.O_RDONLY | _OPEN_FLAGS
         self._descriptor = os.dup(_STDIN) if str(path) == STANDARD else os.open(path, flags)
         self.is_live = not stat.S_ISREG(os.fstat(self._descriptor).st_mode)
         self.is_terminal = os.isatty(self._descriptor)
@@ -64,7 +73,7 @@ class ByteInput:
         if self._unread:
             data, self._unread = self._unread[:size], self._unread[size:]
             return data
-        if _is_ready(self._descriptor, select.POLLIN):
+        if not self.is_live or _is_ready(self._descriptor, selectors.EVENT_READ):
             with contextlib.suppress(BlockingIOError):
                 return os.read(self._descriptor, size)
         return None
@@ -107,7 +116,7 @@ class ByteOutput:
     def _open(self, path: Path) -> int:
         while True:
             try:
-                return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NONBLOCK, 0o666)
+                return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | _OPEN_FLAGS, 0o666)
             except OSError as error:
                 if error.errno != errno.ENXIO or not path.is_fifo():
                     raise
@@ -130,7 +139,8 @@ class ByteOutput:
     def rewrite_start(self, data: bytes) -> None:
         """Only a file allows it."""
         if self._can_rewrite:
-            os.pwrite(self._descriptor, data, 0)
+            os.lseek(self._descriptor, 0, os.SEEK_SET)
+            os.write(self._descriptor, data)
 
     def close(self) -> None:
         os.close(self._descriptor)
@@ -138,12 +148,11 @@ class ByteOutput:
     def _push(self) -> bool:
         started = time.monotonic()
         while self._waiting:
-            if not self._is_file and not _is_ready(self._descriptor, select.POLLOUT):
+            if not self._is_file and not _is_ready(self._descriptor, selectors.EVENT_WRITE):
                 self._check_patience()
                 return False
             try:
-                # A pipe that is ready promises to take this much without blocking.
-                piece = self._waiting if self._is_file else self._waiting[: select.PIPE_BUF]
+                piece = self._waiting if self._is_file else self._waiting[:_PIPE_BYTES]
                 count = os.write(self._descriptor, piece)
             except BlockingIOError:
                 return False

@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+from .. import optional
 from .chunks import MAX_ROWS, Manifest
 
 MAX_REDUNDANCY = 90  # percent
@@ -65,11 +66,7 @@ def data_indices(manifest: Manifest, group: int) -> list[int]:
 
 @functools.lru_cache(2)
 def _codec(kind: str, data_rows: int) -> Any:
-    try:
-        import zfec
-    except ImportError:
-        raise OSError("parity needs zfec: apt install python3-zfec, or pip install zfec") from None
-    return getattr(zfec, kind)(data_rows, MAX_ROWS)
+    return getattr(optional.require("zfec", "parity"), kind)(data_rows, MAX_ROWS)
 
 
 def require_codec(manifest: Manifest) -> None:

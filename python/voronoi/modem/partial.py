@@ -6,16 +6,17 @@ its chunk's CRC, so a later run trusts exactly what is still there, however this
 """
 
 import contextlib
-import fcntl
 import glob
 import itertools
 import os
 import struct
+import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from ..file_lock import try_lock
 from . import erasure
 from .chunks import Manifest
 
@@ -93,7 +94,8 @@ class PartialFile:
     @classmethod
     def begin(cls, path: Path, manifest: Manifest) -> "PartialFile":
         log = _log_of(path).open("x+b")
-        fcntl.flock(log, fcntl.LOCK_EX)
+        while not try_lock(log.fileno()):  # another run is only looking at it
+            time.sleep(0.01)
         partial = cls(path, log, manifest)
         partial._restart_log()
         return partial
@@ -113,8 +115,8 @@ class PartialFile:
                 continue
             with contextlib.suppress(OSError), contextlib.ExitStack() as closing:
                 log = closing.enter_context(log_path.open("r+b"))
-                fcntl.flock(log, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                if (stored := _manifest_in(log)) and stored.is_same_file(manifest):
+                stored = _manifest_in(log) if try_lock(log.fileno()) else None
+                if stored and stored.is_same_file(manifest):
                     partial = cls(path, log, stored)
                     partial._replay_log()
                     closing.pop_all()
@@ -142,10 +144,12 @@ class PartialFile:
                 self._add_data(index, self._read(index))
 
     def close(self, keep_log: bool) -> None:
-        if not keep_log:
-            _log_of(self.path).unlink(missing_ok=True)
         with self._log:
+            if not keep_log:
+                self._log.truncate(0)  # so no run resumes it once the lock has gone
             self.file.close()
+        if not keep_log:  # Windows deletes no open file
+            _log_of(self.path).unlink(missing_ok=True)
 
     def _restart_log(self) -> None:
         m = self.manifest

@@ -20,6 +20,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from .. import optional
 from .raw_samples import READ_BYTES, FormatCheck
 from .sample_formats import SampleFormat
 from .sample_io import SampleReader, Samples, note
@@ -215,9 +216,9 @@ def write_metadata(
     path: Path, kind: SampleFormat, rate: float | None, frequency: float | None
 ) -> None:
     try:
-        import sigmf
-    except ImportError:
-        raise ValueError("writing SigMF needs the sigmf package: pip install sigmf") from None
+        sigmf = optional.require("sigmf", "writing SigMF")
+    except OSError as error:
+        raise ValueError(str(error)) from None
     datatype = kind.name.replace("cs", "ci") + ("_le" if kind.sample_bytes > 2 else "")
     fields: dict[str, object] = {"core:datatype": datatype, "core:recorder": "gr-voronoi"}
     if rate is not None:

@@ -11,12 +11,14 @@ import time
 from collections.abc import Iterator
 from socket import gethostbyname
 
-import zmq
-from zmq.utils.monitor import recv_monitor_message
-
+from .. import optional
 from .raw_samples import FormatCheck
 from .sample_formats import CF32, SampleFormat
 from .sample_io import POLL_SECONDS, ReceiverLeft, SampleReader, Samples, SampleWriter
+
+with contextlib.suppress(ImportError):  # only a socket needs it, and then names the cure
+    import zmq
+    from zmq.utils.monitor import recv_monitor_message
 
 SCHEMES = ("tcp://", "ipc://")
 
@@ -27,8 +29,9 @@ _MAX_MESSAGE_BYTES = 1 << 26
 _RECONNECT_SECONDS = 2.0
 
 
-def _new_socket(kind: int, address: str) -> "zmq.Socket[bytes]":
-    socket = zmq.Context().socket(kind)
+def _new_socket(kind: str, address: str) -> "zmq.Socket[bytes]":
+    optional.require("zmq", address)
+    socket: zmq.Socket[bytes] = zmq.Context().socket(getattr(zmq, kind))
     socket.linger = 0
     socket.sndhwm = socket.rcvhwm = _QUEUED_MESSAGES
     socket.maxmsgsize = _MAX_MESSAGE_BYTES
@@ -66,7 +69,7 @@ class PullReader(SampleReader):
     def __init__(self, address: str, kind: SampleFormat = CF32) -> None:
         self._address = address
         self._check = FormatCheck(kind)
-        self._socket = _new_socket(zmq.PULL, address)
+        self._socket = _new_socket("PULL", address)
         self._socket.rcvtimeo = _POLL_MS
         with _blame(self._socket, address):
             self._socket.connect(address)
@@ -100,7 +103,7 @@ class PushWriter(SampleWriter):
         self._address = address
         self._timeout = timeout
         self._format = kind
-        self._socket = _new_socket(zmq.PUSH, address)
+        self._socket = _new_socket("PUSH", address)
         self._events = self._socket.get_monitor_socket(zmq.EVENT_ACCEPTED | zmq.EVENT_DISCONNECTED)
         self._events.linger = 0
         with _blame(self._socket, address):
