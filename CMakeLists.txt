@@ -24,8 +24,8 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 find_package(hwy 1.0 REQUIRED)
 find_package(ZLIB REQUIRED)
-find_library(GMP_LIBRARY gmp REQUIRED)
-find_library(GMPXX_LIBRARY gmpxx REQUIRED)
+find_library(GMP_LIBRARY NAMES gmp mpir REQUIRED)
+find_library(GMPXX_LIBRARY NAMES gmpxx mpirxx REQUIRED)
 if(NOT VORONOI_KERNELS_ONLY)
     # This also chooses the one Python that can import gnuradio.
     find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog fec dtv)
@@ -36,11 +36,7 @@ if(NOT VORONOI_KERNELS_ONLY)
     file(WRITE ${PROJECT_BINARY_DIR}/python-executable.txt ${PYTHON_EXECUTABLE})
 endif()
 
-# Fused multiply-adds would make the transmitted samples depend on the instruction set.
-add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
-if(VORONOI_WERROR)
-    add_compile_options(-Werror)
-endif()
+include(cmake/CompilerFlags.cmake)
 
 add_subdirectory(lib)
 if(NOT VORONOI_KERNELS_ONLY)

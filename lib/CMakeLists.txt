@@ -15,6 +15,9 @@ target_compile_definitions(voronoi-kernels PUBLIC
     HWY_BROKEN_EMU128=1
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)"
 )
+if(WIN32)
+    target_compile_definitions(voronoi-kernels PUBLIC VORONOI_EXPORTS)
+endif()
 # Every 64-bit ARM has NEON. This keeps Highway from compiling it with the AES extension, which a
 # Raspberry Pi 3 or 4 lacks and which GCC cannot mix with implicit constructors.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")

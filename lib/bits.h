@@ -2,16 +2,28 @@
 // Bit arithmetic, and conversion between packed bytes and one bit a byte.
 #pragma once
 
+#include <hwy/base.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 
 namespace gr::voronoi {
 
-static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "eight bits are moved as one word");
+inline int count_ones(uint64_t value) { return static_cast<int>(hwy::PopCount(value)); }
+
+// These two need a value above zero.
+inline int trailing_zeros(uint64_t value)
+{
+    return static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero64(value));
+}
+
+inline int floor_log2(uint64_t value)
+{
+    return 63 - static_cast<int>(hwy::Num0BitsAboveMS1Bit_Nonzero64(value));
+}
 
 constexpr bool is_power_of_two(int64_t value) { return value > 0 && (value & (value - 1)) == 0; }
-constexpr int floor_log2(uint64_t value) { return 63 - __builtin_clzll(value); }
 constexpr uint32_t to_gray(uint32_t value) { return value ^ (value >> 1); }
 
 constexpr uint32_t from_gray(uint32_t code)
@@ -25,7 +37,7 @@ constexpr uint32_t from_gray(uint32_t code)
 constexpr uint64_t lowest_bits = 0x0101010101010101;
 constexpr uint64_t bit_mirror = 0x8040201008040201;
 
-// Eight bits, most significant first. One multiplication gathers or spreads them.
+// Eight bits, most significant first. One multiplication of a little-endian word moves them.
 inline uint8_t pack_byte(const uint8_t* bits)
 {
     uint64_t word = 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/error_counter.h>
 
+#include "bits.h"
 #include "blocks/input_state.h"
 #include "text.h"
 
@@ -21,7 +22,7 @@ uint64_t count_differing_bits(const uint8_t* a, const uint8_t* b, size_t size)
         std::array<uint64_t, 2> words{};
         std::memcpy(words.data(), a + i, std::min<size_t>(8, size - i));
         std::memcpy(&words[1], b + i, std::min<size_t>(8, size - i));
-        count += words[0] == words[1] ? 0 : __builtin_popcountll(words[0] ^ words[1]);
+        count += words[0] == words[1] ? 0 : count_ones(words[0] ^ words[1]);
     }
     return count;
 }

@@ -6,6 +6,7 @@
 // lets one machine word serve 64 rows.
 #include <gnuradio/voronoi/zipper_code.h>
 
+#include "bits.h"
 #include "fec/zipper_row.h"
 #include "split_mix.h"
 #include "text.h"
@@ -86,7 +87,7 @@ public:
         for (size_t bit = 0; bit < parity_columns; ++bit) {
             for (size_t lane = 0; lane < words / 64; ++lane) {
                 for (uint64_t set = at(bit, lane); set != 0; set &= set - 1) {
-                    remainders[64 * lane + __builtin_ctzll(set)] |= uint64_t{1} << bit;
+                    remainders[64 * lane + trailing_zeros(set)] |= uint64_t{1} << bit;
                 }
             }
         }
@@ -99,7 +100,7 @@ private:
     void add(size_t place, const uint64_t* __restrict bits, size_t first, size_t count)
     {
         for (uint64_t set = row_code().remainder_of(place); set != 0; set &= set - 1) {
-            uint64_t* plane = &at(__builtin_ctzll(set), first);
+            uint64_t* plane = &at(trailing_zeros(set), first);
             for (size_t lane = 0; lane < count; ++lane) {
                 plane[lane] ^= bits[lane];
             }

@@ -36,7 +36,7 @@ matrix reed_muller_lattice(int order, const matrix& base)
     const size_t n = base[0].size();
     matrix rows = scaled(base, 1);
     for (size_t mask = 0; mask < n; ++mask) {
-        if (__builtin_popcountll(mask) <= order) {
+        if (count_ones(mask) <= order) {
             auto& row = rows.emplace_back(n);
             for (size_t position = 0; position < n; ++position) {
                 row[position] = (position & mask) == mask ? 1 : 0;

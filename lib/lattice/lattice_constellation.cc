@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "lattice/lattice_constellation.h"
 
+#include "bits.h"
 #include "split_mix.h"
 #include "text.h"
 
@@ -92,7 +93,7 @@ int lattice_constellation::max_planes() const
             entries |= entry;
         }
     }
-    return __builtin_ctzll(entries);
+    return trailing_zeros(entries);
 }
 
 void lattice_constellation::quantize(const double* x, size_t count, double* closest) const

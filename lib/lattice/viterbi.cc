@@ -3,6 +3,7 @@
 #define HWY_TARGET_INCLUDE "lattice/viterbi.cc"
 #include <hwy/foreach_target.h>
 
+#include "bits.h"
 #include "lattice/step_costs-inl.h"
 
 #include <hwy/aligned_allocator.h>
@@ -63,8 +64,8 @@ public:
           d_choices(hwy::AllocateAligned<int16_t>(max_steps * d_words * lanes))
     {
         const auto pair_of = [&](uint32_t inputs) {
-            return __builtin_parity(inputs & code.generator[0]) +
-                   2 * __builtin_parity(inputs & code.generator[1]);
+            return count_ones(inputs & code.generator[0]) % 2 +
+                   2 * (count_ones(inputs & code.generator[1]) % 2);
         };
         for (uint32_t inputs = 0; inputs < 2 * d_states; ++inputs) {
             d_output.push_back(pair_of(inputs) + 4 * Costs::earlier_steps * pair_of(inputs >> 1));

@@ -5,7 +5,7 @@ target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-voronoi)
 target_compile_definitions(_native PRIVATE VORONOI_VERSION="${PROJECT_VERSION}")
 # The bindings hold no hot loop, and compile much faster this way.
-target_compile_options(_native PRIVATE -O1)
+target_compile_options(_native PRIVATE ${quick_to_compile})
 
 # With <build>/python on PYTHONPATH, gnuradio.voronoi is the checkout's Python beside this module.
 set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/voronoi)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "bits.h"
 #include "harness.h"
 #include "lattice/trellis_constellation.h"
 #include "split_mix.h"
@@ -84,8 +85,7 @@ BOOST_AUTO_TEST_CASE(the_search_finds_the_cheapest_codeword_for_any_costs)
             int sum = 0;
             for (unsigned t = 0; t < steps; ++t) {
                 const unsigned window = (inputs << steps | inputs) >> (steps - 1 - t);
-                sum +=
-                    cost_of(t, __builtin_parity(window & 05) + 2 * __builtin_parity(window & 07));
+                sum += cost_of(t, count_ones(window & 05) % 2 + 2 * (count_ones(window & 07) % 2));
             }
             least = std::min(least, sum);
         }
