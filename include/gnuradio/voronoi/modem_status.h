@@ -19,9 +19,12 @@ struct modem_status {
     std::string text = "searching";
     // The text of the last frame that was seen but not decoded. Silence does not erase it.
     std::string last_failure;
-    // The state that most failures so far had, and its text with their mean size.
+    // The state that most failures had, and its text with their mean size. Ten good frames in a row
+    // empty both.
     std::string main_cause;
     std::string main_failure;
+    // The same text for all failures since the start, which is never forgotten.
+    std::string overall_failure;
     std::string scheme;
 
     // After the equalizer, with any compression counted as noise. 45 stands for 45 dB or more. NaN

@@ -116,6 +116,7 @@ void link_monitor::tally(std::optional<fault> why, const std::string& subject)
     if (most->count < d_failure_count) {
         d_status.main_failure += concat(" (", most->count, " of ", d_failure_count, " failures)");
     }
+    d_status.overall_failure = d_status.main_failure;
     if (most != &same) {
         d_status.text += concat(". But mostly ", d_status.main_failure);
     }
