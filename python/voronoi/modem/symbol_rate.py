@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples a symbol, from what the user and the source each say."""
+"""Samples a symbol and the shift, from what the user and the source each say."""
 
 import math
 
 from .radio import hertz
+from .resampling import LEAST_SPS, MOST_SPS
 
 DEFAULT_SPS = 2
-_LEAST_SPS, _MOST_SPS = 2, 32
 # The receiver follows a clock that is off by three times this.
 _TOLERANCE = 1e-4
 
@@ -29,15 +29,26 @@ def choose_sps(
     chosen = DEFAULT_SPS if sps is None else sps
     if rate and radio_rate and abs(radio_rate / rate - 1) > _TOLERANCE:
         adjusted = chosen * radio_rate / rate
-        return adjusted if _LEAST_SPS <= adjusted <= _MOST_SPS else chosen
+        return adjusted if LEAST_SPS <= adjusted <= MOST_SPS else chosen
     return chosen
+
+
+def shift_in_symbol_rates(shift: float, symbol_rate: float | None, sps: float) -> float:
+    """From hertz."""
+    if shift == 0:
+        return 0
+    if symbol_rate is None:
+        raise ValueError("--shift needs the sample rate, which is not known here: give --rate")
+    if not abs(shift) <= (limit := symbol_rate * sps / 2):
+        raise ValueError(f"--shift must be within half the sample rate, {hertz(limit)}")
+    return max(-sps / 2, min(shift / symbol_rate, sps / 2))
 
 
 def _from_rates(sps: float | None, symbol_rate: float, rate: float) -> float:
     ratio = rate / symbol_rate
-    allowed = min(max(ratio, _LEAST_SPS), _MOST_SPS) if sps is None else sps
+    allowed = min(max(ratio, LEAST_SPS), MOST_SPS) if sps is None else sps
     if not math.isclose(ratio, allowed, rel_tol=_TOLERANCE):
-        wanted = f"from {_LEAST_SPS} to {_MOST_SPS}" if sps is None else f"--sps {sps:g}"
+        wanted = f"from {LEAST_SPS} to {MOST_SPS}" if sps is None else f"--sps {sps:g}"
         raise ValueError(
             f"a sample rate of {hertz(rate)} and a symbol rate of {hertz(symbol_rate)} make "
             f"{ratio:.6g} samples per symbol, not {wanted}"

@@ -14,6 +14,7 @@ import numpy as np
 
 from gnuradio import gr
 
+from .._native import default_modem_tail
 from ..catalog import as_scheme, with_shaping
 from ..design import Scheme
 from . import erasure
@@ -23,9 +24,9 @@ from .bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_fl
 from .chunks import OVERHEAD_WITH_PARITY, Manifest
 from .endpoints import Endpoint
 from .files import describe_file, file_length, read_chunks, spooled
-from .radio import hertz
+from .resampling import Resampling
 from .sample_io import ReceiverLeft, SampleReader, note
-from .symbol_rate import choose_sps
+from .symbol_rate import choose_sps, shift_in_symbol_rates
 
 # Called a few times a second with the frames done, their total if known, and a line of status.
 Progress = Callable[[int, int | None, str], None]
@@ -50,6 +51,7 @@ _LEAST_LONG_FRAMES = 16
 _LEAST_LONG_FRAMES_WITH_PARITY = 100
 _SHORT_FRAME_SYMBOLS = 32_000
 _MOST_SHORT_FRAMES_IN_ONE = 4
+_LONGEST_FRAME_SYMBOLS = 150_000  # with its head and the densest pilots
 
 # A radio gets empty frames for this long before the file, while its gain and oscillator settle.
 _FILLER_SECONDS = 0.25
@@ -94,10 +96,13 @@ def send_file(
         backoff_db = backoff_db_for(shaped.shaping)
     passes_with_parity = repeat if wire_format > 1 else 1
 
+    def band_for(radio_rate: float | None) -> Resampling:
+        return Resampling(choose_sps(sps, symbol_rate, target.rate, radio_rate))
+
     def modem_for(frame_symbols: int, radio_rate: float | None = None) -> modem_tx:
         return modem_tx(
             shaped,
-            choose_sps(sps, symbol_rate, target.rate, radio_rate),
+            band_for(radio_rate).modem_sps,
             backoff_db,
             wire_format=wire_format,
             pilot_period=pilot_period,
@@ -116,14 +121,13 @@ def send_file(
         indices, count = _schedule(manifest, redundancy, repeat)
         try:
             with target.sink() as sink:
-                if sink.writer.rate:
-                    modem = modem_for(frame_symbols, sink.writer.rate)
-                _send_chunks(
-                    read_chunks(file, manifest, indices), count, modem, sink, progress, report
-                )
+                modem, band = modem_for(frame_symbols, sink.writer.rate), band_for(sink.writer.rate)
+                chunks = read_chunks(file, manifest, indices)
+                _send_chunks(chunks, count, modem, band, sink, progress, report)
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
-            if sink.writer.samples_written() / modem.frame_samples < manifest.chunks - 0.001:
+            frames = sink.writer.samples_written() / band.factor / modem.frame_samples
+            if frames < manifest.chunks - 0.001:
                 raise
     return manifest
 
@@ -165,21 +169,24 @@ def _send_chunks(
     chunks: Iterator[bytes],
     count: int,
     modem: modem_tx,
+    band: Resampling,
     sink: WriterSink,
     progress: Progress,
     report: Reporter,
 ) -> None:
-    fillers = math.ceil(_FILLER_SECONDS * (sink.writer.rate or 0) / modem.frame_samples)
+    frame_samples = modem.frame_samples * band.factor
+    fillers = math.ceil(_FILLER_SECONDS * (sink.writer.rate or 0) / frame_samples)
+    sink.writer.expect((fillers + count) * frame_samples + math.ceil(default_modem_tail * band.sps))
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
     source = IteratorSource((np.frombuffer(frame, np.uint8) for frame in frames), np.uint8)
 
     def show() -> bool:
-        done = min(sink.writer.samples_written() / modem.frame_samples, fillers + count)
+        done = min(sink.writer.samples_written() / frame_samples, fillers + count)
         progress(int(done), fillers + count, "")
         report(Report(int(done * modem.frame_bytes), (fillers + count) * modem.frame_bytes))
         return True
 
-    _run_chain([source, modem, sink], show)
+    _run_chain([source, modem, *band.up(), sink], show)
 
 
 def receive_file(
@@ -208,10 +215,11 @@ def receive_file(
         if source.is_radio:
             rate = reader.rate
         symbol_rate = rate / sps if rate and sps else symbol_rate
-        modem = modem_rx(sps, prepared, shift=_in_symbol_rates(shift, symbol_rate, sps))
+        band = Resampling(sps, shift_in_symbol_rates(shift, symbol_rate, sps))
+        modem = modem_rx(band.modem_sps, prepared, shift=band.modem_shift)
         assembler = Assembler(path, source.timeout, skip)
-        timeout = source.timeout if reader.is_live else math.inf
-        cause = _listen(samples, modem, assembler, timeout, progress, report)
+        timeout = _allowing_for_frames(source.timeout, symbol_rate) if reader.is_live else math.inf
+        cause = _listen(samples, band, modem, assembler, timeout, progress, report)
     if other := assembler.other_file:
         note(
             f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
@@ -225,18 +233,14 @@ def receive_file(
     return manifest
 
 
-def _in_symbol_rates(shift: float, symbol_rate: float | None, sps: float) -> float:
-    if shift == 0:
-        return 0
-    if symbol_rate is None:
-        raise ValueError("--shift needs the sample rate, which is not known here: give --rate")
-    if not abs(shift) <= (limit := symbol_rate * sps / 2):
-        raise ValueError(f"--shift must be within half the sample rate, {hertz(limit)}")
-    return max(-sps / 2, min(shift / symbol_rate, sps / 2))
+def _allowing_for_frames(timeout: float, symbol_rate: float | None) -> float:
+    """A slow signal needs time for the rest of one frame and all of the next."""
+    return max(timeout, 2 * _LONGEST_FRAME_SYMBOLS // (symbol_rate or math.inf))
 
 
 def _listen(
     samples: ReaderSource,
+    band: Resampling,
     modem: modem_rx,
     assembler: Assembler,
     timeout: float,
@@ -268,7 +272,7 @@ def _listen(
         return not (is_done or timed_out)
 
     try:
-        _run_chain([samples, modem, FrameSink(take)], keep_going)
+        _run_chain([samples, *band.down(), modem, FrameSink(take)], keep_going)
     except KeyboardInterrupt:
         return "interrupted by the user"
     except (OSError, ValueError) as error:

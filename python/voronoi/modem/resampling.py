@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A narrow signal in a wide band: stock filters between the modem and a far higher sample rate."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gnuradio import analog, blocks, gr
+from gnuradio import filter as filters
+from gnuradio.fft import window
+
+LEAST_SPS, MOST_MODEM_SPS, MOST_SPS = 2, 32, 4096
+
+# All frequencies here are in symbol rates.
+# The signal's half width, plus the carrier offset that the receiver accepts.
+_PASS_EDGE = 1.4
+_STOP_EDGE = 2.6
+_LEAST_NARROW_SPS = 8
+# Swapping I and Q mirrors the shift, so the receiver gets the channels at both signs of it, this
+# far from the centre. Any nearer, a strong station in one would leak through its matched filter.
+_SIDE = 4
+
+_STOP_DB = 90
+_KAISER_BETA = 0.1102 * (_STOP_DB - 8.7)
+# A stage's filter is short only while its factor is small.
+_MOST_STAGE_FACTOR = 8
+# With GNU Radio's default buffers, switching threads would cost more than filtering.
+_BUFFER_SAMPLES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Resampling:
+    """For `sps` samples a symbol, with the signal `shift` symbol rates above the centre.
+
+    Give the modem's blocks `modem_sps` and `modem_shift`, and connect the blocks of `up()` behind
+    modem_tx or those of `down()` before modem_rx. Up to 32 samples a symbol there are none. The
+    filters hold back less than a frame's guard, so the end of a stream loses nothing.
+    """
+
+    sps: float
+    shift: float = 0
+
+    def __post_init__(self) -> None:
+        if not LEAST_SPS <= self.sps <= MOST_SPS:
+            raise ValueError(
+                f"samples per symbol must be from {LEAST_SPS} to {MOST_SPS}, not {self.sps:g}"
+            )
+
+    @property
+    def factor(self) -> int:
+        """The radio's samples for each of the modem's, which takes any fraction that remains."""
+        if self.sps <= MOST_MODEM_SPS:
+            return 1
+        least = 4 * _SIDE if self._has_two_channels else _LEAST_NARROW_SPS
+        return 1 << math.floor(math.log2(self.sps / least))
+
+    @property
+    def modem_sps(self) -> float:
+        return self.sps / self.factor
+
+    @property
+    def modem_shift(self) -> float:
+        return _SIDE if self._has_two_channels else self.shift
+
+    def up(self) -> list[gr.basic_block]:
+        """The signal stays at the centre, and within full scale. "burst_len" is not rescaled."""
+        if self.factor == 1:
+            return []
+        stages = [
+            filters.interp_fir_filter_ccf(factor, [factor * tap for tap in taps])
+            for factor, taps in self._stages(_PASS_EDGE, _STOP_EDGE)
+        ]
+        # Between its samples a clipped signal overshoots, and some drivers would wrap that around.
+        limiter = (
+            blocks.vector_to_stream(gr.sizeof_float, 2),
+            analog.rail_ff(-1, 1),
+            blocks.stream_to_vector(gr.sizeof_float, 2),
+        )
+        return _buffered(*reversed(stages), *limiter)
+
+    def down(self) -> list[gr.basic_block]:
+        if self.factor == 1:
+            return []
+        if not self._has_two_channels:
+            return self._channel(0, abs(self.shift))
+        both = gr.hier_block2("two_channels", *[gr.io_signature(1, 1, gr.sizeof_gr_complex)] * 2)
+        adder = blocks.add_cc()
+        for port, sign in enumerate((1, -1)):
+            aside = blocks.rotator_cc(2 * math.pi * sign * _SIDE / self.modem_sps)
+            both.connect(both, *self._channel(sign * self.shift), aside, (adder, port))
+        both.connect(adder, both)
+        return [both]
+
+    @property
+    def _has_two_channels(self) -> bool:
+        return self.sps > MOST_MODEM_SPS and abs(self.shift) + _STOP_EDGE > _LEAST_NARROW_SPS / 2
+
+    def _channel(self, centre: float, widening: float = 0) -> list[gr.basic_block]:
+        stop = _STOP_EDGE + widening
+        first, *later = self._stages(_PASS_EDGE + widening, stop)
+        return _buffered(
+            filters.freq_xlating_fir_filter_ccf(*first, centre, self.sps),
+            *(filters.fir_filter_ccf(*stage) for stage in later),
+            filters.fir_filter_ccf(1, _low_pass(self.modem_sps, _PASS_EDGE + widening, stop)),
+        )
+
+    def _stages(self, pass_edge: float, clear: float) -> Iterator[tuple[int, list[float]]]:
+        """Each factor and its taps, from the radio's side. No alias comes nearer than `clear`."""
+        rate, rest = self.sps, self.factor
+        while rest > 1:
+            factor = min(rest, _MOST_STAGE_FACTOR)
+            yield factor, _low_pass(rate, pass_edge, rate / factor - clear)
+            rate, rest = rate / factor, rest // factor
+
+
+def _low_pass(rate: float, pass_edge: float, stop_edge: float) -> list[float]:
+    cutoff, width = (pass_edge + stop_edge) / 2, stop_edge - pass_edge
+    # firdes takes fewer taps than Kaiser's rule wants for the same attenuation.
+    taps = filters.firdes.low_pass_2(
+        1, rate, cutoff, width, 1.45 * _STOP_DB, window.WIN_KAISER, _KAISER_BETA
+    )
+    return list(taps)
+
+
+def _buffered(*chain: gr.basic_block) -> list[gr.basic_block]:
+    for block in chain:
+        block.set_min_output_buffer(0, _BUFFER_SAMPLES)
+    return list(chain)
