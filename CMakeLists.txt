@@ -8,6 +8,7 @@ project(gr-voronoi
 
 option(ENABLE_TESTING "Build the tests" ON)
 option(VORONOI_WERROR "Treat compiler warnings as errors" $ENV{VORONOI_WERROR})
+option(VORONOI_CHECK_IMPORT "Import the bindings as the last step of their build" ON)
 option(VORONOI_KERNELS_ONLY "Build only the kernels and their tests, without GNU Radio" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -22,6 +23,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # Parsing GNU Radio's headers takes longer than compiling a block, so such targets are unity builds.
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
+include(cmake/CondaEnvironment.cmake)
 find_package(hwy 1.0 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(GMP_LIBRARY NAMES gmp mpir REQUIRED)

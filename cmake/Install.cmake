@@ -3,17 +3,25 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+if(APPLE)
+    set(origin @loader_path)
+else()
+    set(origin $ORIGIN)
+endif()
+
 if(SKBUILD)
     # Folders of the wheel; pip moves the last two to the environment's prefix.
     set(package_dir gnuradio/voronoi)
     set(script_dir ${SKBUILD_SCRIPTS_DIR})
     set(data_dir ${SKBUILD_DATA_DIR}/share)
     set(interpreter python)
-    set_target_properties(_native PROPERTIES INSTALL_RPATH $ORIGIN)
+    set_target_properties(_native PROPERTIES INSTALL_RPATH ${origin})
     # A wheel holds no symbolic links.
     set_property(TARGET gnuradio-voronoi PROPERTY VERSION)
     set_property(TARGET gnuradio-voronoi PROPERTY SOVERSION)
-    install(TARGETS gnuradio-voronoi LIBRARY DESTINATION ${package_dir})
+    install(TARGETS gnuradio-voronoi
+        LIBRARY DESTINATION ${package_dir} RUNTIME DESTINATION ${package_dir}
+    )
 else()
     # `cmake --install --prefix` and CPack choose the prefix late, so Python's folder is chosen then.
     configure_file(cmake/InstallPaths.cmake.in InstallPaths.cmake @ONLY)
@@ -24,7 +32,7 @@ else()
     set(interpreter ${PYTHON_EXECUTABLE})
     # From lib/PYTHON/PACKAGES/gnuradio/voronoi, so that the library needs no ldconfig.
     file(RELATIVE_PATH to_library ${CMAKE_INSTALL_PREFIX}/lib/a/b/c/d ${CMAKE_INSTALL_FULL_LIBDIR})
-    set_target_properties(_native PROPERTIES INSTALL_RPATH $ORIGIN/${to_library})
+    set_target_properties(_native PROPERTIES INSTALL_RPATH ${origin}/${to_library})
 
     set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-voronoi)
     install(TARGETS gnuradio-voronoi EXPORT targets INCLUDES DESTINATION include)
@@ -43,7 +51,9 @@ else()
     add_custom_target(uninstall
         COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake VERBATIM
     )
-    include(cmake/DebianPackage.cmake)
+    if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+        include(cmake/DebianPackage.cmake)
+    endif()
 endif()
 
 # GNU Radio itself may be in a private prefix.

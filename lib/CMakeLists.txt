@@ -27,7 +27,11 @@ if(VORONOI_KERNELS_ONLY)
     return()
 endif()
 
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+# Asked for a version, Eigen 5 stands aside, and another installation's Eigen 3 may be found.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.3)
+    message(FATAL_ERROR "Eigen 3.3 or later is needed, and ${Eigen3_DIR} has ${Eigen3_VERSION}")
+endif()
 file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
 add_library(voronoi-modem OBJECT ${modem_sources})
 target_link_libraries(voronoi-modem

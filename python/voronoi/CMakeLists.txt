@@ -4,6 +4,8 @@ pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-voronoi)
 target_compile_definitions(_native PRIVATE VORONOI_VERSION="${PROJECT_VERSION}")
+include(${PROJECT_SOURCE_DIR}/cmake/PybindAbi.cmake)
+bind_like_gnuradio(_native)
 # The bindings hold no hot loop, and compile much faster this way.
 target_compile_options(_native PRIVATE ${quick_to_compile})
 
