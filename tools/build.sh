@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Keeps the build tree of a checkout up to date. The caller sets $root and sources packages.sh.
+# Keeps the build tree of a checkout up to date. The caller sets $root, and sources packages.sh and conda.sh.
 # shellcheck shell=bash disable=SC2154
 
-build=$root/build
+choose_environment
+build=$root/build${conda_prefix:+-conda}
 venv=$build/venv
 
 # One job for each core, but a compiler can need 1.5 GB, and a Raspberry Pi has little.
@@ -16,34 +17,55 @@ job_count() {
     echo $((jobs > 0 ? jobs : 1))
 }
 
-# CMake refuses a cache that was made in another place.
+forget_build() {
+    rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles" "$build/configured.txt" "$venv"
+}
+
+# CMake refuses a cache that was made in another place, and a conda environment works only in its own.
 forget_build_if_moved() {
     local source
     [[ -f $build/CMakeCache.txt ]] || return 0
     source=$(sed -n 's/^CMAKE_HOME_DIRECTORY:INTERNAL=//p' "$build/CMakeCache.txt")
     if [[ ! $source -ef $root ]]; then
-        rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles" "$build/configured.txt" "$venv"
+        forget_build
+        rm -rf "$build/environment"
     fi
+}
+
+forget_build_if_environment_changed() {
+    local record=$build/environment.txt fingerprint
+    fingerprint=$(environment_fingerprint)
+    if [[ -f $record && $(<"$record") != "$fingerprint" ]]; then
+        say "the conda environment has changed, so everything is built again"
+        forget_build
+        rm -rf "${build:?}"/{lib,python,tests,tools,fibre}
+    fi
+    echo "$fingerprint" >"$record"
 }
 
 # Once for each group, because its packages may let CMake find more to build.
 configure() {
-    local group needed=false generator=()
+    local group needed=false command=(cmake -S "$root" -B "$build" --log-level=WARNING)
     [[ -f $build/CMakeCache.txt ]] || rm -f "$build/configured.txt"
     for group; do
         grep -qsxF "$group" "$build/configured.txt" || needed=true
     done
     $needed || return 0
+    command+=(-Wno-dev -Wno-deprecated) # of GNU Radio's and pybind11's files
     if [[ ! -f $build/CMakeCache.txt ]] && has ninja; then
-        generator=(-G Ninja)
+        command+=(-G Ninja)
     fi
-    say "configuring $build"
-    if ! cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING >&2 </dev/null; then
-        has_apt || list_requirements "$@"
-        fail "CMake could not configure the build"
+    if [[ -n $conda_prefix ]] || has_apt; then
+        say "configuring $build"
+        "${command[@]}" >&2 </dev/null || fail "CMake could not configure the build"
+        make_venv
+    else
+        rm -f "$build/configured.txt" # if this fails, conda may take over
+        "${command[@]}" &>"$build/configure.log" </dev/null ||
+            ask_for_packages "CMake failed, as $build/configure.log shows" "$@"
+        make_venv
+        check_python_modules "$@"
     fi
-    make_venv
-    has_apt || check_python_modules "$@"
     printf '%s\n' "$@" >>"$build/configured.txt"
 }
 
@@ -54,11 +76,10 @@ make_venv() {
 
 check_python_modules() {
     local module
-    for module in $(package_names apt "$@" | sed -n 's/soapysdr$/SoapySDR/; s/^python3-\(pytest-\)\{0,1\}//p'); do
-        if ! "$venv/bin/python3" -c "import $module" 2>/dev/null; then
-            list_requirements "$@"
-            fail "$(<"$build/python-executable.txt") cannot import $module"
-        fi
+    for module in $(package_rows apt "$@" |
+        sed -En '/\(optional\)/d; s/^python3-(pytest-)?([^ ]+).*/\2/p'); do
+        "$venv/bin/python3" -c "import $module" 2>/dev/null ||
+            ask_for_packages "$(<"$build/python-executable.txt") cannot import $module" "$@"
     done
 }
 
@@ -80,7 +101,7 @@ prepare() {
     local target=$1
     shift
     [[ $root != *:* ]] || fail "PYTHONPATH cannot hold a path with a colon; move $root"
-    check_release
+    [[ -n $conda_prefix ]] || check_release
     check_groups "$@"
     mkdir -p "$build"
     {
@@ -90,9 +111,15 @@ prepare() {
         fi
         # A daemon that an installer or a compiler cache leaves behind must not inherit the lock.
         {
-            install_system_packages "$@"
-            unpack_packages "$build/unpacked" "$@"
             forget_build_if_moved
+            if [[ -n $conda_prefix ]]; then
+                install_conda_packages "$@"
+                activate_environment
+                forget_build_if_environment_changed
+            else
+                install_system_packages "$@"
+                unpack_packages "$build/unpacked" "$@"
+            fi
             configure "$@"
             [[ -x $venv/bin/python3 ]] || make_venv
             install_python_packages "$venv" "$@"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Installs the groups of packages.txt. The caller sets $root.
+# Installs the groups of packages.txt with apt and pip. The caller sets $root.
 # shellcheck shell=bash disable=SC2154
 
 say() { printf 'gr-voronoi: %s\n' "$*" >&2; }
@@ -25,33 +25,42 @@ package_rows() {
 
 package_names() { package_rows "$@" | cut -d ' ' -f 1; }
 
+is_group() { [[ -n $(package_rows apt "$1")$(package_rows conda "$1") ]]; }
+
 check_groups() {
     local group
     for group; do
-        [[ -n $(package_rows apt "$group") ]] || fail "tools/packages.txt has no group '$group'"
+        is_group "$group" || fail "tools/packages.txt has no group '$group'"
     done
 }
 
 # Older releases lack GNU Radio 3.10 or Highway 1.0. Derivatives name the release that they follow.
-check_release() {
-    local ID='' VERSION_ID='' PRETTY_NAME='' UBUNTU_CODENAME='' DEBIAN_CODENAME='' least=0
+is_old_release() (
+    ID='' VERSION_ID='' UBUNTU_CODENAME='' DEBIAN_CODENAME='' least=0
     # shellcheck source=/dev/null
     [[ ! -r /etc/os-release ]] || source /etc/os-release
     case $ID in
     debian | raspbian) least=12 ;;
     ubuntu) least=24 ;;
     esac
-    if [[ $VERSION_ID =~ ^[0-9]+ ]] && ((10#${BASH_REMATCH[0]} < least)) ||
-        [[ $UBUNTU_CODENAME$DEBIAN_CODENAME =~ ^(xenial|bionic|focal|jammy|buster|bullseye)$ ]]; then
-        fail "${PRETTY_NAME:-this release} is too old, so nothing was installed." \
-            "The supported releases are Debian 12 and 13, and Ubuntu from 24.04 should work." \
-            "With your own GNU Radio 3.10 and Highway 1.0, build with CMake: see docs/install.md"
-    fi
+    { [[ $VERSION_ID =~ ^[0-9]+ ]] && ((10#${BASH_REMATCH[0]} < least)); } ||
+        [[ $UBUNTU_CODENAME$DEBIAN_CODENAME =~ ^(xenial|bionic|focal|jammy|buster|bullseye)$ ]]
+)
+
+get_conda="install conda (from Miniforge), mamba or micromamba, and run this again"
+
+check_release() {
+    ! is_old_release ||
+        fail "$get_conda: this release's own packages are older than those of Debian 12 and 13"
 }
 
-list_requirements() {
-    say "install these with your system's package manager, then try again (Debian's names first):"
-    package_rows apt "$@" | sed 's/^/    /' >&2
+# ask_for_packages CAUSE GROUP...
+ask_for_packages() {
+    local description list=''
+    while read -r _ description; do
+        list+="${list:+; }$description"
+    done < <(package_rows apt "${@:2}")
+    fail "$get_conda ($1). Or take these from your system's packages: $list"
 }
 
 on_terminal() { [[ -t 0 || -t 2 ]] && (: </dev/tty) 2>/dev/null; }
@@ -118,7 +127,7 @@ unpack_packages() {
 install_python_packages() {
     local venv=$1 name numpy missing=()
     shift
-    for name in $(package_names pip "$@"); do
+    for name in $(package_names pip "$@") ${conda_prefix:+$(package_names conda-pip "$@")}; do
         grep -qsxF -- "$name" "$venv/installed.txt" || missing+=("$name")
     done
     ((${#missing[@]} > 0)) || return 0
