@@ -118,7 +118,8 @@ def run(args: argparse.Namespace) -> int:
     if args.json not in (None, "-"):
         Path(args.json).touch()  # a path that cannot be written should fail now, not at the end
 
-    builds = _costliest_builds() if is_wanted(_BUILD) and sys.platform == "linux" else None
+    has_glibc = platform.libc_ver()[0] == "glibc"
+    builds = _costliest_builds() if is_wanted(_BUILD) and has_glibc else None
     results = list(_measure(cases, args))
     report = {
         "format_version": FORMAT_VERSION,

@@ -14,8 +14,8 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
+from .. import optional
 from .._native import version
 from .batch import Job, count_errors
 from .counts import Counts
@@ -54,7 +54,8 @@ class LocalPool:
         self._processes: list[WorkerProcess] = []
         self._workers: list[Worker] = []
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-        portable = all(link.is_portable for link in links)
+        # Windows cannot hand a pipe to a worker process.
+        portable = os.name == "posix" and all(link.is_portable for link in links)
         for _ in range(1 if portable else len(self._cores)):
             self._add(self._count_here)
         self._grow_at = time.monotonic() + _SHORT_SWEEP_SECONDS if portable else math.inf
@@ -111,10 +112,10 @@ class ClusterPool:
 
     def __init__(self, address: str, links: Sequence[Link]) -> None:
         try:
-            import cloudpickle
-            import distributed
-        except ImportError:
-            raise ValueError("a cluster needs Dask: install python3-distributed") from None
+            distributed = optional.require("distributed", "a cluster")
+            cloudpickle = optional.require("cloudpickle", "a cluster")
+        except OSError as error:
+            raise ValueError(str(error)) from None
         self._packed = {}
         for link in links:
             try:
@@ -124,9 +125,10 @@ class ClusterPool:
                     f"{link.scheme.name!r} and its channel cannot go to a cluster, so sweep it on "
                     f"this machine: {error}"
                 ) from None
-        connect: Any = distributed.Client
         try:
-            self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
         except (OSError, ValueError) as error:
             raise OSError(f"no Dask scheduler answers at {address!r}: {error}") from None
         self._executor = self._client.get_executor(pure=False)

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import fcntl
 import json
 import os
 import stat
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from .._native import version as product_version
+from ..file_lock import try_lock
 from .counts import Counts, Point
 
 FORMAT = "gr-voronoi-sweep"
@@ -165,7 +165,8 @@ class Store:
     def __init__(self, path: PathLike, seed: int, links: list[dict[str, Any]]) -> None:
         self._path = Path(path)
         self._offsets: dict[Key, array[int]] = defaultdict(lambda: array("q"))
-        self._file = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
+        flags = os.O_RDWR | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0)
+        self._file = os.open(path, flags, 0o666)
         self._reader = os.fdopen(self._file, "rb")
         header = {"format": FORMAT, "version": VERSION, "product": f"gr-voronoi {product_version}"}
         try:
@@ -178,14 +179,12 @@ class Store:
     def _lock(self) -> None:
         if not stat.S_ISREG(os.fstat(self._file).st_mode):
             raise ValueError(f"results go to an ordinary file, and {self._path} is not one")
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise OSError(f"another sweep is writing {self._path}") from None
+        if not try_lock(self._file):
+            raise OSError(f"another sweep is writing {self._path}")
 
     def _begin(self, wanted: dict[str, Any]) -> list[dict[str, Any]]:
         first_line = _line(wanted)
-        if first_line[:-1].startswith(os.pread(self._file, len(first_line), 0)):
+        if first_line[:-1].startswith(os.read(self._file, len(first_line))):
             os.ftruncate(self._file, 0)  # new, or cut short within this very header
             self._write(first_line)
         self._reader.seek(0)
