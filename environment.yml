@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# All that gr-voronoi needs to be built and used, with Companion. See docs/install.md.
+name: gr-voronoi
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - gnuradio-core>=3.10,<3.11
+  - gnuradio-grc
+  - gnuradio-qtgui
+  - numpy
+  - scipy
+  - matplotlib-base
+  - rich
+  # To build it.
+  - cxx-compiler
+  - c-compiler
+  - cmake>=3.20
+  - ninja
+  - pybind11
+  - libboost-devel
+  - libhwy
+  - eigen
+  - gmp
+  - zlib
+  - pip
+  # Each of these serves one feature.
+  - pyzmq
+  - zstandard
+  - h5py
+  - soapysdr
+  - pip:
+      - zfec
