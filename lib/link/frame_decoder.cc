@@ -97,6 +97,7 @@ public:
             }
             decode_words(level, *outputs++, report);
             if (d_guards.gives_up && !report.converged &&
+                report.iterations < decoder_guards::iterations_when_trapped &&
                 d_scheme->codes()[level]->wants_soft_input()) {
                 report.snr_db = d_symbols.measure_snr(samples, report.planes).measured_db;
                 report.is_complete = false;

@@ -21,8 +21,11 @@ struct decoder_guards {
     std::optional<float> llr_limit;
 
     //! Stops at the first iterative code that fails or stalls, and leaves the later levels' bits
-    //! unwritten.
+    //! unwritten. It goes on past a trapped one, whose few wrong bits an outer code may mend.
     bool gives_up = false;
+
+    //! A hopeless word stalls sooner. One that fails after so many iterations is nearly a codeword.
+    static constexpr int iterations_when_trapped = 60;
 };
 
 //! Multistage decoding of whole frames, outside any flowgraph. One for each thread.

@@ -16,9 +16,6 @@ constexpr double most_margin_db = 1;
 // With more to spare than this, a block is first tried without the grid's help.
 constexpr double comfortable_margin_db = 1;
 constexpr int most_retries = 4;
-// A hopeless word stalls sooner. One that fails later was held just short of a codeword by a few
-// bits that are sure and wrong, as an error of phase makes those of the outer points.
-constexpr int iterations_when_trapped = 60;
 
 // Under this the points of a small constellation hide the noise, and the pilots tell it better.
 constexpr double least_snr_db_from_points = 8;
@@ -45,7 +42,8 @@ local_snr snr_around(const recovered_frame& frame, size_t first, size_t count)
             0.3 + 13 / std::sqrt(static_cast<double>(pilots))};
 }
 
-// Each symbol's SNR, a little low, if a third of the noise is an error of phase.
+// Each symbol's SNR, a little low, if a third of the noise is an error of phase. That makes a few
+// bits of the outer points sure and wrong, which can trap a code just short of its word.
 std::vector<float> wary_snrs(const std::vector<sample>& symbols, double snr_db)
 {
     std::vector<float> snrs(symbols.size());
@@ -148,12 +146,20 @@ private:
     bool attempt(const std::vector<sample>& symbols, const uint8_t* mask, uint8_t* bytes)
     {
         d_report = d_decoder.decode(symbols.data(), d_snr_db, d_bits.data());
-        if (!d_report.is_complete && d_report.planes == 0 &&
-            d_report.iterations >= iterations_when_trapped) {
-            d_report =
-                d_decoder.decode_with_snrs(symbols.data(), wary_snrs(symbols, d_snr_db).data(),
-                                           d_scheme.split_levels(d_bits.data()));
+        if (holds(mask, bytes)) {
+            return true;
         }
+        if (d_report.planes > 0 || d_report.iterations < decoder_guards::iterations_when_trapped) {
+            return false;
+        }
+        d_report = d_decoder.decode_with_snrs(symbols.data(), wary_snrs(symbols, d_snr_db).data(),
+                                              d_scheme.split_levels(d_bits.data()));
+        return holds(mask, bytes);
+    }
+
+    // Whether the bits just decoded are right, or can be mended.
+    bool holds(const uint8_t* mask, uint8_t* bytes) const
+    {
         if (!d_report.is_complete) {
             return false;
         }
