@@ -6,11 +6,11 @@ from __future__ import annotations
 import argparse
 import importlib
 import logging
-import os
 import sys
 from collections.abc import Sequence
 
 from .. import __version__
+from .standard_streams import guarded, say
 
 # Each is a module here with add_arguments(parser) and run(args), imported only when it is called.
 COMMANDS = {
@@ -49,8 +49,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        # Looked up each time, since a progress bar replaces it.
-        print(f"gr-voronoi: note: {record.getMessage()}", file=sys.stderr)
+        say(f"note: {record.getMessage()}")
 
 
 _NOTES = _NoteHandler()
@@ -58,18 +57,10 @@ _NOTES = _NoteHandler()
 
 def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("gnuradio.voronoi").addHandler(_NOTES)
-    try:
+
+    def command() -> int:
         args = _parse(sys.argv[1:] if arguments is None else arguments)
         status: int = args.run(args)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # Or Python complains again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except (ValueError, OSError) as error:
-        print(f"gr-voronoi: error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, ValueError) else 1
-    except KeyboardInterrupt:
-        print("gr-voronoi: interrupted", file=sys.stderr)
-        return 130
-    return status
+        return status
+
+    return guarded(command)
