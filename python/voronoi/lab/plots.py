@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from .._native import Labeling
 from ..advice import frame_sizes, rungs
+from ..replacement import replacing
 from .counts import Point
 from .geometry import label_vectors
 from .information import Rates
@@ -56,7 +57,8 @@ def check_destination(path: Path) -> None:
 
 
 def save(figure: Figure, path: PathLike, dpi: int = 120) -> None:
-    figure.savefig(path, format=picture_format(path), dpi=dpi)
+    with replacing(path) as draft:
+        figure.savefig(draft, format=picture_format(path), dpi=dpi)
 
 
 def finish(axes: Axes, quantity: str, ebn0: bool = False, **legend: Any) -> Figure:

@@ -9,6 +9,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+from ..replacement import copy_permissions
 from .byte_streams import ByteOutput, is_pipe
 from .chunks import PIECE_BYTES, Manifest, NotAChunk, sha256_of, unpack_chunk
 from .partial import IndexSet, PartialFile, create_beside
@@ -135,6 +136,8 @@ class Assembler:
         if self._is_pipe:
             self._pour()
         else:
+            if self._path.exists():
+                copy_permissions(self._path, self._partial)
             self._partial.replace(self._path)
         return store.manifest
 

@@ -3,19 +3,25 @@
 
 import contextlib
 import errno
+import math
 import os
 import select
 import selectors
+import shutil
 import stat
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from .sample_io import POLL_SECONDS, ReceiverLeft
 
 # Stands for standard input or output.
 STANDARD = "-"
+READ_BYTES = 1 << 19
+
+Result = TypeVar("Result")
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 
@@ -37,6 +43,8 @@ def is_pipe(path: Path) -> bool:
 @contextlib.contextmanager
 def stdout_reserved() -> Iterator[None]:
     """Sends all that is printed to standard error. GNU Radio and drivers print where they like."""
+    if sys.__stdout__ is None:
+        raise OSError("standard output is closed")
     sys.stdout.flush()
     _data_outputs.append(os.dup(_STDOUT))
     os.dup2(_STDERR, _STDOUT)
@@ -56,44 +64,100 @@ def _is_ready(descriptor: int, event: int) -> bool:
         return bool(selector.select(POLL_SECONDS))
 
 
-class ByteInput:
-    def __init__(self, path: Path, timeout: float) -> None:
-        self.name = "standard input" if str(path) == STANDARD else str(path)
-        self._timeout = timeout
-        self._unread = b""
-        if path.is_dir() and str(path) != STANDARD:
-            raise ValueError(f"{path} is a directory")
-        flags = os.O_RDONLY | _OPEN_FLAGS
-        self._descriptor = os.dup(_STDIN) if str(path) == STANDARD else os.open(path, flags)
-        self.is_live = not stat.S_ISREG(os.fstat(self._descriptor).st_mode)
-        self.is_terminal = os.isatty(self._descriptor)
+class ByteSource:
+    """Its generators yield an empty piece whenever they have waited a while."""
+
+    damage = ""  # why it ended early, in words
+
+    def __init__(self, name: str, timeout: float, is_live: bool) -> None:
+        self.name, self.timeout, self.is_live = name, timeout, is_live
+        self._unread = bytearray()
+        self._last_heard = time.monotonic()
+
+    def _fetch(self) -> bytes | None:
+        """Some bytes, or None if none came for a while. It is empty at the end."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        raise NotImplementedError
 
     def poll(self, size: int) -> bytes | None:
-        """Up to `size` bytes, or None if none came for a while. It is empty at the end."""
-        if self._unread:
-            data, self._unread = self._unread[:size], self._unread[size:]
-            return data
-        if not self.is_live or _is_ready(self._descriptor, selectors.EVENT_READ):
-            with contextlib.suppress(BlockingIOError):
-                return os.read(self._descriptor, size)
-        return None
+        """As _fetch(), but no more than `size` bytes."""
+        if not self._unread:
+            if not (data := self._fetch()) or len(data) <= size:
+                return data
+            self._unread += data
+        data = bytes(self._unread[:size])
+        del self._unread[:size]
+        return data
+
+    def put_back(self, data: bytes) -> None:
+        self._unread[:0] = data
+
+    def pieces(self, size: float = math.inf) -> Iterator[bytes]:
+        """The next `size` bytes, or fewer at the end."""
+        while size and (data := self.poll(int(min(size, READ_BYTES)))) != b"":
+            size -= len(data or b"")
+            yield data or b""
+
+    def skip(self, size: int) -> Iterator[bytes]:
+        return (data for data in self.pieces(size) if not data)
+
+    def look_ahead(self, size: int) -> Generator[bytes, None, bytes]:
+        """Gives the next `size` bytes, or fewer at the end, and leaves them unread."""
+        while len(self._unread) < size and (data := self._fetch()) != b"":
+            if data:
+                self._unread += data
+                self._last_heard = time.monotonic()
+            else:
+                yield b""
+        return bytes(self._unread[:size])
+
+    def wait_for(self, steps: Generator[bytes, None, Result]) -> Result:
+        """What a generator that looks ahead gives, unless nothing comes for `timeout` seconds."""
+        self._last_heard = time.monotonic()
+        try:
+            while True:
+                next(steps)
+                if time.monotonic() - self._last_heard > self.timeout:
+                    raise OSError(f"nothing came from {self.name} for {self.timeout:g} s")
+        except StopIteration as end:
+            result: Result = end.value
+            return result
+
+    def peek(self, size: int) -> bytes:
+        return self.wait_for(self.look_ahead(size))
 
     def read(self, size: int) -> bytes:
         """`size` bytes, or fewer at the end."""
-        data = bytearray()
-        deadline = time.monotonic() + self._timeout
-        while len(data) < size and (piece := self.poll(size - len(data))) != b"":
-            if piece:
-                data += piece
-                deadline = time.monotonic() + self._timeout
-            elif time.monotonic() > deadline:
-                raise OSError(f"nothing came from {self.name} for {self._timeout:g} s")
-        return bytes(data)
-
-    def peek(self, size: int) -> bytes:
-        data = self.read(size)
-        self._unread = data + self._unread
+        data = self.peek(size)
+        del self._unread[:size]
         return data
+
+
+class ByteInput(ByteSource):
+    def __init__(self, path: Path, timeout: float) -> None:
+        is_standard = str(path) == STANDARD
+        if is_standard and sys.__stdin__ is None:
+            raise OSError("standard input is closed")
+        if path.is_dir() and not is_standard:
+            raise ValueError(f"{path} is a directory")
+        flags = os.O_RDONLY | _OPEN_FLAGS
+        self._descriptor = os.dup(_STDIN) if is_standard else os.open(path, flags)
+        self.is_terminal = os.isatty(self._descriptor)
+        is_live = not stat.S_ISREG(os.fstat(self._descriptor).st_mode)
+        super().__init__("standard input" if is_standard else str(path), timeout, is_live)
+        self._has_ended = False
+
+    def _fetch(self) -> bytes | None:
+        if self._has_ended:  # a terminal says so only once
+            return b""
+        if not self.is_live or _is_ready(self._descriptor, selectors.EVENT_READ):
+            with contextlib.suppress(BlockingIOError):
+                data = os.read(self._descriptor, READ_BYTES)
+                self._has_ended = not data
+                return data
+        return None
 
     def close(self) -> None:
         os.close(self._descriptor)
@@ -110,7 +174,7 @@ class ByteOutput:
         self._waiting = memoryview(b"")
         self._descriptor = os.dup(_data_outputs[-1]) if str(path) == STANDARD else self._open(path)
         self._is_file = stat.S_ISREG(os.fstat(self._descriptor).st_mode)
-        self._can_rewrite = self._is_file and str(path) != STANDARD
+        self.can_rewrite = self._is_file and str(path) != STANDARD
         self.is_terminal = os.isatty(self._descriptor)
 
     def _open(self, path: Path) -> int:
@@ -122,6 +186,14 @@ class ByteOutput:
                     raise
             self._check_patience()  # a named pipe that has no reader yet
             time.sleep(POLL_SECONDS / 10)
+
+    def room(self) -> float:
+        """How many more bytes fit on the disk. It is infinite where that is not known."""
+        if self._is_file:
+            with contextlib.suppress(OSError, TypeError):  # Windows takes no descriptor
+                disk = shutil.disk_usage(self.name if self.can_rewrite else self._descriptor)
+                return disk.free if disk.total else math.inf
+        return math.inf
 
     def offer(self, data: bytes) -> bool:
         """Takes all the data, or none while earlier data still waits."""
@@ -138,7 +210,7 @@ class ByteOutput:
 
     def rewrite_start(self, data: bytes) -> None:
         """Only a file allows it."""
-        if self._can_rewrite:
+        if self.can_rewrite:
             os.lseek(self._descriptor, 0, os.SEEK_SET)
             os.write(self._descriptor, data)
 

@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from .. import replacement
 from ..file_lock import try_lock
 from . import erasure
 from .chunks import Manifest
@@ -64,13 +65,7 @@ def _log_of(path: Path) -> Path:
 
 def create_beside(path: Path) -> Path:
     """A new, empty partial file, never one that an earlier attempt left."""
-    for attempt in itertools.count():
-        partial = path.with_name(f"{path.name}.partial{attempt or ''}")
-        with contextlib.suppress(FileExistsError):
-            if not os.path.lexists(_log_of(partial)):
-                partial.touch(exist_ok=False)
-                return partial
-    raise AssertionError("unreachable")
+    return replacement.create_beside(path, lambda partial: os.path.lexists(_log_of(partial)))
 
 
 def _manifest_in(log: BinaryIO) -> Manifest | None:
@@ -93,7 +88,9 @@ class PartialFile:
 
     @classmethod
     def begin(cls, path: Path, manifest: Manifest) -> "PartialFile":
-        log = _log_of(path).open("x+b")
+        # Parity tells as much as the data does.
+        _log_of(path).touch(path.stat().st_mode & 0o666, exist_ok=False)
+        log = _log_of(path).open("r+b")
         while not try_lock(log.fileno()):  # another run is only looking at it
             time.sleep(0.01)
         partial = cls(path, log, manifest)
@@ -117,6 +114,9 @@ class PartialFile:
                 log = closing.enter_context(log_path.open("r+b"))
                 stored = _manifest_in(log) if try_lock(log.fileno()) else None
                 if stored and stored.is_same_file(manifest):
+                    for own in (path, log_path) if target.exists() else ():
+                        with contextlib.suppress(OSError):
+                            own.chmod(replacement.PRIVATE)
                     partial = cls(path, log, stored)
                     partial._replay_log()
                     closing.pop_all()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples in files and pipes: bare, WAV and SigMF."""
+"""Samples in files and pipes, each read as its first bytes or its name say."""
 
 import contextlib
 import math
@@ -7,77 +7,109 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import sigmf_files, wav
-from .byte_streams import ByteInput, ByteOutput, is_pipe
-from .raw_samples import RawReader
-from .sample_formats import CF32, CS16, FORMATS, MAIN_NAMES, SampleFormat
-from .sample_io import SampleReader, Samples, SampleWriter, note
+from . import compression, meta_files, sdriq, sigmf_files, wav
+from .byte_streams import ByteInput, ByteSource, is_pipe
+from .raw_samples import Contents, RawReader
+from .recording_names import (
+    WAV,
+    can_be_read,
+    checked_format,
+    rate_in_name,
+    suffix_of,
+    unpacked_name,
+)
+from .recording_writer import RecordingWriter
+from .sample_formats import FORMATS
+from .sample_io import SampleReader, Samples, note
 
-WAV = "wav"
-
-# These do not tell the format.
-_VAGUE_SUFFIXES = ("iq", "bin", "dat")
-_WAV_DEFAULT_RATE = 48_000
-
-_PREFIXES = {"": 1, "k": 1e3, "m": 1e6}
-_RATES_IN_NAMES = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        r"gqrx_\d+_\d+_\d+_(\d+)()_fc",
-        r"hz-(\d+_\d+)([km])sps",  # Universal Radio Hacker
-        r"(?<![\d.,])(\d+(?:[.,]\d+)?(?:e\d)?)_?([km]?)(?:sps|s/s)",
-        r"\dm_(\d+(?:\.\d+)?)(k)(?![a-z])",  # rtl_433
-    )
+__all__ = [
+    "WAV",
+    "RecordingWriter",
+    "checked_format",
+    "files_of",
+    "is_recording",
+    "open_recording",
+    "rate_in_name",
+    "read_recording",
 ]
 
+# Enough to tell every kind of file.
+_START_BYTES = 272
 
-def _suffix(path: Path) -> str:
-    return path.suffix.lower().removeprefix(".")
+_UNPACK, _CONVERT = "unpack it first", "convert it to an ordinary WAV file"
+_NOT_READ = {
+    rb"PK\x03\x04.\0": f"a compressed zip archive: {_UNPACK}, or pipe it in from unzip -p",
+    rb".{257}ustar[\0 ]": f"a tar archive: {_UNPACK}",
+    rb"7z\xbc\xaf\x27\x1c": f"a compressed 7-Zip archive: {_UNPACK}",
+    rb"Rar!\x1a\x07": f"a compressed RAR archive: {_UNPACK}",
+    rb"\x04\x22\x4d\x18[\x40-\x7f]": f"compressed with lz4: {_UNPACK}",
+    rb"fLaC[\0\x80]\0\0": f"compressed with FLAC: {_CONVERT}",
+    rb"riff\x2e\x91\xcf\x11": f"a Wave64 file: {_CONVERT}",
+    rb"RIFX....WAVE": f"a big-endian WAV file: {_CONVERT}",
+}
 
 
-def checked_format(name: str | None) -> str | None:
-    if name is not None and name.lower() not in (*FORMATS, WAV):
-        raise ValueError(f"the format is one of {', '.join(MAIN_NAMES)} and {WAV}, not {name!r}")
-    return name and name.lower()
+def _unreadable_kind(start: bytes) -> str | None:
+    return next((kind for magic, kind in _NOT_READ.items() if re.match(magic, start, re.S)), None)
 
 
 def is_recording(path: Path) -> bool:
-    """Whether it can be read and written with no format given."""
-    known = _suffix(path) in (*FORMATS, WAV, *_VAGUE_SUFFIXES)
-    return known or sigmf_files.is_sigmf(path) or is_pipe(path) or path.parent == Path("/dev")
+    """Whether its name or its header tells what it is, with no format given."""
+    if can_be_read(path) or meta_files.files_of(path):
+        return True
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    tests = wav.is_wav, sdriq.is_sdriq, meta_files.has_inline_header, compression.is_compressed
+    return any(test(start) for test in (*tests, _unreadable_kind))
 
 
 def files_of(path: Path) -> list[Path]:
     """Every file that belongs to a recording."""
-    return sigmf_files.files_of(path) if sigmf_files.is_sigmf(path) else [path]
+    if sigmf_files.is_sigmf(path):
+        return sigmf_files.files_of(path)
+    return list(meta_files.files_of(path) or [path])
 
 
-def rate_in_name(path: Path) -> float | None:
-    for pattern in _RATES_IN_NAMES:
-        if match := pattern.search(path.stem):
-            return float(re.sub("[_,]", ".", match[1])) * _PREFIXES[match[2].lower()] or None
-    return None
+def _contents(
+    stream: ByteSource, path: Path, format_name: str | None, detached: Path | None
+) -> Contents:
+    start, name = stream.peek(_START_BYTES), format_name or suffix_of(path)
+    if not start and (stream.damage or name == WAV):
+        raise ValueError(stream.damage or f"{stream.name} is empty")
+    if kind := _unreadable_kind(start):
+        raise ValueError(f"{stream.name} is {kind}")
+    if name == WAV or wav.is_wav(start):
+        return wav.read(stream)
+    if sdriq.is_sdriq(start):
+        return sdriq.read(stream)
+    if meta_files.has_inline_header(start):
+        return meta_files.read_inline(stream, format_name is not None)
+    if detached:
+        return meta_files.read_detached(stream, detached, format_name is not None)
+    if name == sdriq.SUFFIX and start:
+        note(f"the header of {stream.name} is damaged or of an early SDRangel, so it is not used")
+    return Contents(stream.pieces(), FORMATS.get(name))
 
 
 def open_recording(
     path: Path, format_name: str | None = None, timeout: float = math.inf
 ) -> SampleReader:
-    """`format_name` overrides what the suffix or SigMF's metadata says."""
+    """`format_name` overrides what the suffix, a header or SigMF's metadata says."""
+    override = FORMATS.get(format_name or "")
     if sigmf_files.is_sigmf(path):
-        return sigmf_files.SigmfReader(path, FORMATS.get(format_name or ""))
-    stream = ByteInput(path, timeout)
-    try:
-        if stream.is_terminal:
+        return sigmf_files.SigmfReader(path, override)
+    path, detached = (not is_pipe(path) and meta_files.files_of(path)) or (path, None)
+    with contextlib.ExitStack() as on_failure:
+        file = on_failure.enter_context(contextlib.closing(ByteInput(path, timeout)))
+        if file.is_terminal:
             raise ValueError("samples cannot come from a terminal: pipe them in, or give --from")
-        name = format_name or _suffix(path)
-        if name == WAV or wav.is_wav(stream.peek(wav.MAGIC_BYTES)):
-            header = wav.read_header(stream)
-            kind = FORMATS.get(format_name or "", header.format)
-            return RawReader(stream, kind, header.rate, header.data_bytes)
-        return RawReader(stream, FORMATS.get(name), rate_in_name(path), None)
-    except BaseException:
-        stream.close()
-        raise
+        stream, path = compression.unpacked(file), unpacked_name(path)
+        found = _contents(stream, path, format_name, detached)
+        on_failure.pop_all()
+    rate = found.rate or rate_in_name(path)
+    return RawReader(stream, Contents(found.data, override or found.format, rate))
 
 
 def read_recording(path: Path, format_name: str | None = None) -> Iterator[Samples]:
@@ -89,52 +121,3 @@ def read_recording(path: Path, format_name: str | None = None) -> Iterator[Sampl
             yield from reader.pieces()
 
     return pieces()
-
-
-class RecordingWriter(SampleWriter):
-    """Writes what the suffix names. In WAV and SigMF, `format_name` chooses the kind of sample."""
-
-    def __init__(
-        self,
-        path: Path,
-        rate: float | None,
-        frequency: float | None,
-        format_name: str | None = None,
-        timeout: float = math.inf,
-    ) -> None:
-        is_wav = WAV in (_suffix(path), format_name)
-        default = CS16 if is_wav else FORMATS.get(_suffix(path), CF32)
-        self._format: SampleFormat = FORMATS.get(format_name or "", default)
-        self._wav_rate = (rate or _WAV_DEFAULT_RATE) if is_wav else None
-        self._header = self._pack_header(None)
-        if sigmf_files.is_archive(path):
-            raise ValueError("SigMF archives can only be read: name a .sigmf-meta file instead")
-        if sigmf_files.is_sigmf(path):
-            sigmf_files.write_metadata(path, self._format, rate, frequency)
-            path = sigmf_files.sibling(path, sigmf_files.DATA)
-        self._stream = ByteOutput(path, timeout)
-        if self._stream.is_terminal:
-            self._stream.close()
-            raise ValueError("samples are not for a terminal: pipe them on, or name a file")
-        if is_wav and rate is None:
-            note(f"a WAV file must state a rate, so it says {_WAV_DEFAULT_RATE} Hz; --rate sets it")
-        self._stream.offer(self._header)
-
-    def _pack_header(self, data_bytes: int | None) -> bytes:
-        return wav.pack_header(self._format, self._wav_rate, data_bytes) if self._wav_rate else b""
-
-    @property
-    def _data_bytes(self) -> int:
-        return max(0, self._stream.bytes_written - len(self._header))
-
-    def samples_written(self) -> int:
-        return self._data_bytes // self._format.sample_bytes
-
-    def write(self, samples: Samples) -> bool:
-        return self._stream.offer(self._format.encode(samples))
-
-    def close(self, flush: bool = True) -> None:
-        with contextlib.closing(self._stream):
-            if flush:
-                self._stream.flush()
-                self._stream.rewrite_start(self._pack_header(self._data_bytes))

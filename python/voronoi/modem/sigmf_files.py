@@ -20,8 +20,11 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+import numpy as np
+
 from .. import optional
-from .raw_samples import READ_BYTES, FormatCheck
+from .byte_streams import READ_BYTES
+from .format_guess import FormatCheck
 from .sample_formats import SampleFormat
 from .sample_io import SampleReader, Samples, note
 
@@ -96,6 +99,8 @@ def _format_of(fields: dict[str, Any]) -> SampleFormat:
 
 def _read_metadata(file: IO[bytes]) -> _Metadata:
     text = file.read(_MAX_METADATA_BYTES + 1)
+    if not text:
+        raise ValueError("its metadata is empty")
     if len(text) > _MAX_METADATA_BYTES:
         raise ValueError(f"its metadata is past the limit of {_MAX_METADATA_BYTES >> 20} MiB")
     # From bytes, json finds the encoding and drops a byte-order mark. Only free text can be in a
@@ -154,6 +159,8 @@ class SigmfReader(SampleReader):
         return metadata, files.enter_context(data.open("rb")), data.stat().st_size
 
     def _open_archive(self, files: contextlib.ExitStack) -> tuple[_Metadata, IO[bytes], int]:
+        if not self._path.stat().st_size:
+            raise ValueError("it is empty")
         members = _members_of(files.enter_context(self._path.open("rb")))
         # macOS adds a "._" file for each one.
         names = [n for n in members if n.endswith(META) and "/._" not in f"/{n}"]
@@ -173,12 +180,11 @@ class SigmfReader(SampleReader):
         kind = self._check.format
         end = self._size - self._metadata.trailing_bytes
         position = samples = 0
+        step = READ_BYTES - READ_BYTES % kind.sample_bytes
         with self._blame():
             for next_start, header_bytes in [*self._metadata.headers, (end, 0)]:
                 stop = min(position + (next_start - samples) * kind.sample_bytes, end)
-                while position < stop and (
-                    data := self._data.read(min(READ_BYTES, stop - position))
-                ):
+                while position < stop and (data := self._data.read(min(step, stop - position))):
                     position += len(data)
                     self._check.observe(data)
                     yield kind.decode(data)
@@ -188,6 +194,8 @@ class SigmfReader(SampleReader):
                 self._data.seek(position)
 
     def format_fault(self) -> str:
+        if self._size < self._check.format.sample_bytes:
+            return f"the dataset of {self._path} is empty: it holds no samples"
         return self._check.complaint()
 
     def close(self) -> None:
@@ -212,17 +220,19 @@ def _members_of(file: IO[bytes]) -> _Members:
     return {str(PurePosixPath(name.lower())): (opener, size) for name, opener, size in listed}
 
 
-def write_metadata(
-    path: Path, kind: SampleFormat, rate: float | None, frequency: float | None
-) -> None:
+def metadata_text(kind: SampleFormat, rate: float | None, frequency: float | None) -> str:
+    if kind.is_packed:
+        raise ValueError(f"SigMF cannot hold {kind.name}; choose cs16, cs32 or cf32")
     try:
         sigmf = optional.require("sigmf", "writing SigMF")
     except OSError as error:
         raise ValueError(str(error)) from None
-    datatype = kind.name.replace("cs", "ci") + ("_le" if kind.sample_bytes > 2 else "")
+    part = np.dtype(kind.part)
+    order = {"<": "_le", ">": "_be", "|": ""}[part.str[0]]
+    datatype = f"c{part.kind}{8 * part.itemsize}{order}"
     fields: dict[str, object] = {"core:datatype": datatype, "core:recorder": "gr-voronoi"}
     if rate is not None:
         fields["core:sample_rate"] = rate
     metadata = sigmf.SigMFFile(global_info=fields)
     metadata.add_capture(0, metadata={} if frequency is None else {"core:frequency": frequency})
-    sibling(path, META).write_text(metadata.dumps() + "\n", encoding="utf-8")
+    return f"{metadata.dumps()}\n"

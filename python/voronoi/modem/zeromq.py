@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples over ZeroMQ, as GNU Radio's PUSH sink and PULL source carry them without tags.
+"""Samples over ZeroMQ, as GNU Radio's PUSH and PUB sinks and its PULL source carry them.
 
 The stock sink gives its queue only one second to drain when it closes, which can lose the end of a
 file, and neither stock block can report a fault to the program.
@@ -7,14 +7,16 @@ file, and neither stock block can report a fault to the program.
 
 import contextlib
 import errno
+import struct
 import time
 from collections.abc import Iterator
 from socket import gethostbyname
 
 from .. import optional
-from .raw_samples import FormatCheck
+from .format_guess import FormatCheck
+from .pmt_bytes import read_atoms
 from .sample_formats import CF32, SampleFormat
-from .sample_io import POLL_SECONDS, ReceiverLeft, SampleReader, Samples, SampleWriter
+from .sample_io import NO_SAMPLES, POLL_SECONDS, ReceiverLeft, SampleReader, Samples, SampleWriter
 
 with contextlib.suppress(ImportError):  # only a socket needs it, and then names the cure
     import zmq
@@ -24,7 +26,12 @@ SCHEMES = ("tcp://", "ipc://")
 
 _POLL_MS = int(1000 * POLL_SECONDS)
 _QUEUED_MESSAGES = 64
+# A publisher does not wait, and drops what does not fit.
+_QUEUED_PUBLICATIONS = 1000
 _MAX_MESSAGE_BYTES = 1 << 26
+# With Pass Tags, a message begins with a mark and a version, an item's index, and a count of tags.
+_TAG_HEADER = struct.Struct("<3s8xQ")
+_TAG_MAGIC = b"\xf0\x5f\x01"
 # How long a receiver that has left may take to come back, or another to come.
 _RECONNECT_SECONDS = 2.0
 
@@ -63,36 +70,86 @@ def _bind(socket: "zmq.Socket[bytes]", address: str) -> None:
         socket.bind(f"tcp://{number}:{port}")
 
 
+def _without_tags(message: bytes) -> bytes:
+    with contextlib.suppress(ValueError, struct.error):
+        magic, tags = _TAG_HEADER.unpack_from(message)
+        if magic == _TAG_MAGIC:
+            end = _TAG_HEADER.size
+            for _ in range(tags):  # each has an index, a key, a value and a source
+                end = read_atoms(message, end + 8, values=3)[1]
+            return message[end:]
+    return message
+
+
 class PullReader(SampleReader):
-    """Connects at once, and never ends."""
+    """Connects at once, and never ends. It subscribes instead if the other end refuses to push."""
 
     def __init__(self, address: str, kind: SampleFormat = CF32) -> None:
         self._address = address
         self._check = FormatCheck(kind)
-        self._socket = _new_socket("PULL", address)
+        self._refusals = 0
+        self._connect()
+
+    @property
+    def _subscribes(self) -> bool:
+        return self._refusals % 2 == 1
+
+    def _connect(self) -> None:
+        self._socket = _new_socket("SUB" if self._subscribes else "PULL", self._address)
         self._socket.rcvtimeo = _POLL_MS
-        with _blame(self._socket, address):
-            self._socket.connect(address)
+        if self._subscribes:
+            self._socket.rcvhwm = _QUEUED_PUBLICATIONS
+            self._socket.subscribe(b"")
+        events = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
+        self._events = self._socket.get_monitor_socket(events)
+        self._events.linger = 0
+        self._is_connected = False
+        with _blame(self._socket, self._address):
+            self._socket.connect(self._address)
+
+    def _check_peer(self) -> None:
+        """A socket of the wrong kind hangs up during the handshake."""
+        while self._events.poll(0):
+            has_left = recv_monitor_message(self._events)["event"] == zmq.EVENT_DISCONNECTED
+            if has_left and not self._is_connected:
+                self.close()
+                self._refusals += 1
+                self._connect()
+                return
+            self._is_connected = not has_left
 
     def pieces(self) -> Iterator[Samples]:
-        kind = self._check.format
         while True:
             try:
-                message = self._socket.recv()
+                parts = self._socket.recv_multipart()
             except zmq.Again:
-                message = b""
-            if len(message) % kind.sample_bytes:
-                raise ValueError(
-                    f"{self._address} sent {len(message)} bytes, not complex samples in the "
-                    f"format {kind.name}"
-                )
-            self._check.observe(message)
-            yield kind.decode(message)
+                self._check_peer()
+                yield NO_SAMPLES
+                continue
+            has_key = self._subscribes and len(parts) > 1
+            for part in parts[has_key:]:
+                yield self._decode(_without_tags(part))
+
+    def _decode(self, data: bytes) -> Samples:
+        kind = self._check.format
+        if len(data) % kind.sample_bytes:
+            raise ValueError(
+                f"{self._address} sent {len(data)} bytes, not complex samples in the "
+                f"format {kind.name}"
+            )
+        self._check.observe(data)
+        return kind.decode(data)
 
     def format_fault(self) -> str:
         return self._check.complaint()
 
+    def stall(self) -> str:
+        if self._refusals < 2 or self._is_connected or self._check.bytes_seen:
+            return ""
+        return f"{self._address} answers, but is neither a ZeroMQ PUSH sink nor a PUB sink"
+
     def close(self) -> None:
+        self._socket.disable_monitor()
         self._socket.context.destroy()
 
 

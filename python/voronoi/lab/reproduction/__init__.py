@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...replacement import replacing
 from ..links import Link
 from ..session import Progress, Session
 from ..store import PathLike
@@ -33,5 +34,6 @@ def reproduce(
 
     results = measure(effort, session, seed)
     draw_all(results, folder / "figures")
-    (folder / "results.md").write_text(page(results), encoding="utf-8")
+    with replacing(folder / "results.md") as draft:
+        draft.write_text(page(results), encoding="utf-8")
     return results
