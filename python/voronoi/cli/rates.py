@@ -38,9 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_estimation(parser, needs_snr=False)
     add = parser.add_argument_group(
         "measured samples, instead of --snr",
-        "From FILE.npy, FILE.npz:NAME or FILE.mat:NAME, with a column for each polarization.",
+        "From .npy, .npz, .mat, .h5 or .csv files, or recordings such as .cf32. FILE:NAME chooses "
+        "a variable, a field or a column, and FILE:I,Q the real and imaginary parts.",
     ).add_argument
-    add("--sent", metavar="FILE", help="the samples of the scheme's encode(), or its uint8 bytes")
+    add("--sent", metavar="FILE", help="the samples of the scheme's encode(), or its bytes")
     add("--received", metavar="FILE", help="the same samples after the channel, at any gain")
     add("--snrs", metavar="FILE", help="each sample's SNR in dB; the gain must then be 1")
     lab_options.add_json(parser)
@@ -49,11 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _measure(args: argparse.Namespace) -> list[lab.Rates]:
     if args.snr or args.sent is None or args.received is None:
         raise ValueError("give either --snr, or both --sent and --received")
-    sent, received = lab.load_samples(args.sent), lab.load_samples(args.received)
     snrs = None if args.snrs is None else lab.load_samples(args.snrs)
     try:
         return [
-            lab.measured_rates(s, s.encode(sent) if sent.dtype == "uint8" else sent, received, snrs)
+            lab.measured_rates(s, *lab.load_capture(s, args.sent, args.received), snrs)
             for s in lab_options.schemes_of(args, allow_constellations=True)
         ]
     except TypeError as error:

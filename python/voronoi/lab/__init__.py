@@ -2,6 +2,7 @@
 """The laboratory: error rates, thresholds, information rates and plots. See docs/laboratory.md."""
 
 from .batch import Frame
+from .captures import load_capture
 from .counts import Point, write_csv
 from .geometry import gray_penalty, peak_to_average_db, shaping_gain_db, waveform_peak_db
 from .information import Rates, rates
@@ -23,6 +24,7 @@ __all__ = [
     "Threshold",
     "gray_penalty",
     "load",
+    "load_capture",
     "load_samples",
     "measured_rates",
     "parse_snrs",

@@ -1,85 +1,200 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Arrays from NumPy's and MATLAB's files."""
+"""Arrays from files of every kind, chosen as FILE:NAME."""
 
 from __future__ import annotations
 
-import math
 import os
 import re
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..modem import recordings
+from ..modem.sample_io import NO_SAMPLES, note
+from . import array_files, text_tables
+from .array_files import Stored, in_memory
 from .information import MAX_SAMPLES
 
-Read = TypeVar("Read")
+Array = NDArray[Any]
+
+# An index, and I and Q of two polarizations.
+_MOST_SIGNALS = 5
+_MOST_COLUMNS = 100
+_PARTS = [("in.?phase", "quadrature"), ("real", "imag(?:inary)?"), ("re", "im"), ("i", "q")]
+_POLARIZATIONS = ("xy", "hv", "01", "12")
+_POLAR = re.compile(r"\b(mag|abs|amp|phase|angle|arg)", re.I)
 
 
-def _chosen(path: Path, names: list[str], name: str | None) -> str:
-    if name is None and len(names) == 1:
-        return names[0]
-    if name is None or name not in names:
-        listed = ", ".join(names[:20]) or "nothing"
-        raise ValueError(f"{path} holds {listed}; name one as {path.name}:NAME")
-    return name
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:20]) + ", ..." * (len(names) > 20) or "nothing"
 
 
-def _checked_size(path: Path, shape: tuple[int, ...]) -> None:
-    if math.prod(shape) > 2 * MAX_SAMPLES:
-        raise ValueError(f"{path} has the shape {shape}, and the limit is {MAX_SAMPLES} samples")
+def _stems(name: str, part: str) -> set[tuple[str, str]]:
+    """What stands around each `part` in a name."""
+    name = name.lower()
+    return {(name[: match.start()], name[match.end() :]) for match in re.finditer(part, name)}
 
 
-def _reading(path: Path, read: Callable[[], Read]) -> Read:
-    try:
-        return read()
-    except NotImplementedError:
-        raise ValueError(f"{path} is in MATLAB's version 7.3; save it with -v7") from None
-    except Exception as error:  # damaged files raise a dozen kinds
-        raise ValueError(
-            f"{path} is no {path.suffix} file of numbers, or is damaged: {error}"
-        ) from None
+def _pairs(names: list[str]) -> list[tuple[str, str]]:
+    """The names that differ only as I from Q, such as rx_i and rx_q or Re(y) and Im(y)."""
+    found: dict[str, str] = {}
+    for real, imaginary in _PARTS:
+        partners = {stem: name for name in names for stem in _stems(name, imaginary)}
+        for name in names:
+            for stem in _stems(name, real) & partners.keys():
+                found.setdefault(name, partners[stem])
+    return [(name, found[name]) for name in names if name in found]
 
 
-def _from_matlab(path: Path, name: str | None) -> Any:
-    from scipy import io  # slow to import
-
-    shapes = {entry[0]: entry[1] for entry in _reading(path, lambda: io.whosmat(str(path)))}
-    key = _chosen(path, list(shapes), name)
-    _checked_size(path, shapes[key])
-    return _reading(path, lambda: io.loadmat(str(path), variable_names=[key])[key])
+def _are_polarizations(first: str, second: str) -> bool:
+    differences = [a + b for a, b in zip(first.lower(), second.lower(), strict=False) if a != b]
+    return len(first) == len(second) and len(differences) == 1 and differences[0] in _POLARIZATIONS
 
 
-def _from_numpy(path: Path, name: str | None) -> Any:
-    loaded = _reading(path, lambda: np.load(path, mmap_mode="r", allow_pickle=False))
-    if isinstance(loaded, np.ndarray):
-        if name is not None:
-            raise ValueError(f"{path} holds one array, which has no name")
-        return loaded
-    with loaded:
-        key = _chosen(path, list(loaded), name)
-        return _reading(path, lambda: loaded[key])
+def _upright(values: Array) -> Array:
+    values = values.squeeze() if values.size != 1 else values.reshape(-1)
+    is_in_rows = values.ndim == 2 and len(values) <= _MOST_SIGNALS < values.shape[1]
+    return values.T if is_in_rows else values
 
 
-def load_samples(source: str | os.PathLike[str]) -> NDArray[Any]:
-    """From FILE.npy, or from FILE.mat or FILE.npz with ":NAME" if it holds several arrays.
+def _check_size(path: Path, size: int) -> None:
+    if size > 4 * MAX_SAMPLES:
+        raise ValueError(f"{path} has {size} numbers, and the limit is {MAX_SAMPLES} samples")
 
-    One or two rows become columns.
-    """
-    match = re.fullmatch(r"(.*\.(npy|npz|mat))(?::(.+))?", os.fspath(source), re.I | re.S)
-    if not match:
-        raise ValueError(f"samples come from .npy, .npz or .mat files, not from {source}")
-    path = Path(match[1])
-    if not path.is_file():
-        raise ValueError(f"there is no file {path}")
-    values = np.asarray(
-        (_from_matlab if match[2].lower() == "mat" else _from_numpy)(path, match[3])
+
+class _Arrays:
+    """Those of one file, by name."""
+
+    def __init__(self, path: Path, arrays: dict[str, Stored]) -> None:
+        self._path, self._arrays = path, arrays
+
+    def _read(self, name: str) -> Array:
+        _check_size(self._path, self._arrays[name].size)
+        values = np.asarray(self._arrays[name].read())
+        if values.dtype.kind not in "iufc":
+            raise ValueError(f"{self._path}{f':{name}' * bool(name)} is no array of numbers")
+        return _upright(values)
+
+    def _refusal(self, names: list[str]) -> ValueError:
+        if names == [""]:
+            return ValueError(f"{self._path} holds one array, which has no name")
+        return ValueError(
+            f"{self._path} holds {_listed(names)}; name one as {self._path.name}:NAME, or the real "
+            f"and imaginary parts as {self._path.name}:I,Q"
+        )
+
+    def _alike(self, names: list[str], arrays: list[Array]) -> list[Array]:
+        if len({array.shape for array in arrays}) > 1:
+            shapes = " and ".join(str(array.shape) for array in arrays)
+            raise ValueError(f"{_listed(names)} in {self._path} differ in shape: {shapes}")
+        return arrays
+
+    def _combined(self, names: list[str], arrays: list[Array]) -> Array:
+        """Real arrays are I and Q in turn, and complex ones are polarizations."""
+        arrays = self._alike(names, arrays)
+        if len(arrays) % 2 == 0 and not any(map(np.iscomplexobj, arrays)):
+            arrays = [i + 1j * q for i, q in zip(arrays[::2], arrays[1::2], strict=True)]
+        return arrays[0] if len(arrays) == 1 else np.stack(arrays, axis=1)
+
+    def plain_choice(self, names: list[str]) -> Array | None:
+        """The only signal among them, beside any scalars and text."""
+        signals = names if len(names) == 1 else [n for n in names if self._arrays[n].size > 1]
+        if len(signals) == 1:
+            return self._read(signals[0])
+        pairs = _pairs(signals)
+        firsts = sorted(real for real, _ in pairs)
+        if not (len(pairs) == 1 or (len(pairs) == 2 and _are_polarizations(*firsts))):
+            return None
+        chosen = [name for pair in sorted(pairs) for name in pair]
+        others = [name for name in signals if name not in chosen]
+        if any(np.iscomplexobj(other) or other.ndim > 1 for other in map(self._read, others)):
+            return None
+        if others:
+            note(f"{self._path} is read as {_listed(chosen)}, without {_listed(others)}")
+        return self._combined(chosen, list(map(self._read, chosen)))
+
+    def _one(self, name: str) -> Array:
+        """Or the plain choice among a struct's fields, or among such names as NAME_i and NAME_q."""
+        names = list(self._arrays)
+        for spelling in (name, re.sub(r"[/{(]", ".", name).strip(".").replace("}", "").strip(")")):
+            if spelling in self._arrays:
+                return self._read(spelling)
+            if within := [n for n in names if re.match(rf"{re.escape(spelling)}[._ ]", n)]:
+                if (values := self.plain_choice(within)) is not None:
+                    return values
+                raise self._refusal(within)
+        raise self._refusal(names)
+
+    def chosen(self, selection: str | None) -> Array:
+        if selection is None:
+            if (values := self.plain_choice(list(self._arrays))) is None:
+                raise self._refusal(list(self._arrays))
+            return values
+        names = [selection] if selection in self._arrays else selection.split(",")
+        return self._combined(names, [self._one(name.strip()) for name in names])
+
+
+def _from_text(path: Path, selection: str | None) -> Array:
+    table = text_tables.read_table(path)
+    by_number = {str(number): in_memory(column) for number, column in table.columns.items()}
+    headed = {
+        table.headings[number - 1]: in_memory(column)
+        for number, column in table.columns.items()
+        if table.headings and table.headings[number - 1]
+    }
+    if selection is not None:
+        return _Arrays(path, by_number | headed).chosen(selection)
+    if headed and (values := _Arrays(path, headed).plain_choice(list(headed))) is not None:
+        return values
+    signals = [name for name, column in headed.items() if np.iscomplexobj(column.read())]
+    has_several = len(signals) > 1 and not _are_polarizations(*signals[:2])
+    if has_several or any(map(_POLAR.search, headed)) or _pairs(list(headed)):
+        return _Arrays(path, headed).chosen(None)
+    return _upright(np.column_stack(list(table.columns.values())))
+
+
+def _from_recording(path: Path) -> Array:
+    pieces, count = [NO_SAMPLES], 0
+    for piece in recordings.read_recording(path):
+        pieces.append(piece)
+        if (count := count + len(piece)) > MAX_SAMPLES:
+            raise ValueError(f"{path} is past the limit of {MAX_SAMPLES} samples")
+    return np.concatenate(pieces)
+
+
+def _file_and_selection(source: str) -> tuple[Path, str | None]:
+    for end in [len(source), *(match.start() for match in re.finditer(":", source))]:
+        if os.path.isfile(source[:end]):
+            return Path(source[:end]), source[end + 1 :] or None
+    raise ValueError(
+        f"there is no file {source}; samples come from .npy, .npz or .mat files, from HDF5, from "
+        "tables in text and from recordings"
     )
-    _checked_size(path, values.shape)
-    if values.dtype.kind not in "iufc":
-        raise ValueError(f"{source} is no array of numbers")
-    if values.ndim == 2 and len(values) <= 2 < values.shape[1]:
-        values = values.T
-    return values[:, 0] if values.ndim == 2 and values.shape[1] == 1 else values
+
+
+def load_samples(source: str | os.PathLike[str]) -> Array:
+    """From FILE, or from FILE:NAME if it holds several arrays, fields or columns.
+
+    FILE:I,Q makes complex samples of two real ones, and so do names such as I and Q by themselves.
+    Other real numbers stay real. A few long rows become columns.
+    """
+    path, selection = _file_and_selection(os.fspath(source))
+    suffix = path.suffix.lower().removeprefix(".")
+    if not path.stat().st_size:
+        raise ValueError(f"{path} is empty")
+    if suffix in array_files.SUFFIXES:
+        with array_files.arrays_in(path) as arrays:
+            if selection and selection[0].isdigit() and list(arrays) == [""]:
+                columns = np.atleast_2d(_Arrays(path, arrays).chosen(None).T)[:_MOST_COLUMNS]
+                arrays = {str(i): in_memory(column) for i, column in enumerate(columns, 1)}
+            return _Arrays(path, arrays).chosen(selection)
+    if not suffix.startswith("sigmf") and text_tables.is_text(path):
+        return _from_text(path, selection)
+    if not recordings.is_recording(path):
+        raise ValueError(
+            f"{path} is no table in text, and no .npy, .npz, .mat or .h5 file or recording such "
+            "as .cf32"
+        )
+    return _Arrays(path, {"": in_memory(_from_recording(path))}).chosen(selection)
