@@ -17,6 +17,7 @@ constexpr uint32_t tuning_step = 50;
 struct {
     uint32_t rate = 2048000;
     uint32_t frequency = 0;
+    int ppm = 0;
     std::atomic<bool> running = false;
 } dongle;
 
@@ -85,6 +86,13 @@ int rtlsdr_set_center_freq(void*, uint32_t frequency)
     return stand_in::tuning_status();
 }
 
+int rtlsdr_set_freq_correction(void*, int ppm)
+{
+    dongle.ppm = ppm;
+    return 0;
+}
+
+int rtlsdr_get_freq_correction(void*) { return dongle.ppm; }
 uint32_t rtlsdr_get_sample_rate(void*) { return dongle.rate; }
 uint32_t rtlsdr_get_center_freq(void*) { return dongle.frequency; }
 uint32_t rtlsdr_get_device_count() { return 1; }
@@ -93,14 +101,12 @@ int rtlsdr_get_tuner_type(void*) { return r820t; }
 
 // These change nothing that the tests can see.
 int rtlsdr_close() { return 0; }
-int rtlsdr_get_freq_correction() { return 0; }
 int rtlsdr_get_index_by_serial() { return 0; }
 int rtlsdr_get_tuner_gain() { return 0; }
 int rtlsdr_reset_buffer() { return 0; }
 int rtlsdr_set_agc_mode() { return 0; }
 int rtlsdr_set_bias_tee() { return 0; }
 int rtlsdr_set_direct_sampling() { return 0; }
-int rtlsdr_set_freq_correction() { return 0; }
 int rtlsdr_set_offset_tuning() { return 0; }
 int rtlsdr_set_testmode() { return 0; }
 int rtlsdr_set_tuner_bandwidth() { return 0; }

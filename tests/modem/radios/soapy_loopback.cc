@@ -3,228 +3,387 @@
 //
 // The transmitter appends to the file and the receiver follows it, so they can be two processes.
 // Like a real radio it has 12-bit converters, noise, a DC offset, antennas, and ranges and steps
-// for its settings. It takes only part of a buffer at a time, sends in real time from a deep queue,
-// and loses that queue when it stops. Further arguments make it worse:
+// for its settings. It takes only part of a buffer at a time. These are the further arguments:
 //
+//     model=NAME       the habits of a real radio, from radio_models.h
+//     hears=FILE       another file for the receiver
+//     key=TEXT         another name for the driver to give itself
+//     serial=TEXT      its serial number
 //     queue=N          samples in the queue
-//     stall_after=N    it takes or gives only so many samples
+//     ppm=N            its oscillator is so fast
+//     stall_after=N    it takes or gives only so many samples, as when it is unplugged
 //     overflow_at=N    the receiver drops samples there
 //     stuck_at=HERTZ   the tuner stays there, and says nothing
-//     unlocked=1       the tuner fails, and only logs it
+//     unlocked=1       the tuner fails, and only logs it; unlocked=tx for the transmitter's alone
+//     clock=virtual    time is the "hardware time", which a wait moves on at once
+//     report=FILE      gets the setting "report", in JSON, when the transmitter's stream closes
+#include "simulated_air.h"
+
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Errors.hpp>
 #include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 
-#include <algorithm>
-#include <chrono>
-#include <complex>
-#include <deque>
-#include <fstream>
-#include <random>
-#include <thread>
-#include <utility>
+#include <array>
+#include <map>
+#include <optional>
+#include <sstream>
 
+namespace simulated {
 namespace {
 
-using sample = std::complex<float>;
-
-constexpr size_t packet_samples = 1020;
-constexpr double master_clock = 96e6;
 constexpr double tuning_step = 100;
 constexpr double path_loss_db = 40;
+constexpr double call_seconds = 20e-6; // of virtual time
+constexpr double time_out_seconds = 0.01;
+constexpr int tx = SOAPY_SDR_TX;
+constexpr int rx = SOAPY_SDR_RX;
 
-sample convert(sample value)
-{
-    const auto part = [](float x) {
-        return std::clamp(std::round(x * 2048), -2048.F, 2047.F) / 2048;
-    };
-    return {part(value.real()), part(value.imag())};
-}
-
-size_t number(const SoapySDR::Kwargs& arguments, const char* key, size_t otherwise)
-{
-    return arguments.count(key) != 0 ? std::stoull(arguments.at(key)) : otherwise;
-}
-
-double seconds_now()
-{
-    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
-        .count();
-}
-
-int time_out()
-{
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
-    return SOAPY_SDR_TIMEOUT;
-}
+struct channel {
+    std::vector<gain_stage> stages;
+    std::map<std::string, double> gains;
+    std::string antenna;
+    double frequency = 0;
+    double filter = 0;
+};
 
 class loopback : public SoapySDR::Device
 {
 public:
     explicit loopback(const SoapySDR::Kwargs& arguments)
-        : d_air(arguments.at("air")), d_queue_samples(number(arguments, "queue", 1 << 20)),
-          d_stall_after(number(arguments, "stall_after", SIZE_MAX)),
-          d_overflow_at(number(arguments, "overflow_at", SIZE_MAX)),
-          d_stuck_at(static_cast<double>(number(arguments, "stuck_at", 0))),
-          d_unlocked(number(arguments, "unlocked", 0) != 0)
+        : d_arguments(arguments), d_model(model_named(text("model"))),
+          d_stall_after(count("stall_after", SIZE_MAX)),
+          d_overflow_at(count("overflow_at", SIZE_MAX)), d_removes_dc(d_model.dc_removal_at_start)
     {
+        d_model.queue = count("queue", d_model.queue);
+        d_clock.is_virtual = text("clock") == "virtual";
+        for (const int direction : {tx, rx}) {
+            channel& side = d_channels.at(direction);
+            side.stages = direction == tx ? d_model.tx_stages : d_model.rx_stages;
+            side.filter = d_model.filter_at_start;
+            for (const gain_stage& stage : side.stages) {
+                side.gains[stage.name] = stage.at_start;
+            }
+        }
+    }
+
+    std::string getDriverKey() const override
+    {
+        return text("key").empty() ? d_model.key : text("key");
+    }
+    SoapySDR::Kwargs getHardwareInfo() const override { return {{"serial", text("serial")}}; }
+    size_t getNumChannels(int direction) const override
+    {
+        return direction == rx || d_model.queue > 0 ? 1 : 0;
+    }
+    bool getFullDuplex(int, size_t) const override { return d_model.full_duplex; }
+
+    long long getHardwareTime(const std::string&) const override
+    {
+        return std::llround(1e9 * d_clock.now());
+    }
+    void setHardwareTime(long long nanoseconds, const std::string&) override
+    {
+        d_clock.virtual_now = 1e-9 * static_cast<double>(nanoseconds);
     }
 
     std::vector<std::string> listAntennas(int direction, size_t) const override
     {
-        return {direction == SOAPY_SDR_TX ? "BAND1" : "LNAH",
-                direction == SOAPY_SDR_TX ? "BAND2" : "LNAL"};
+        return {direction == tx ? "BAND1" : "LNAH", direction == tx ? "BAND2" : "LNAL"};
     }
-    void setAntenna(int, size_t, const std::string& name) override { d_antenna = name; }
-    std::string getAntenna(int, size_t) const override { return d_antenna; }
-
-    size_t getNumChannels(int) const override { return 1; }
+    void setAntenna(int direction, size_t, const std::string& name) override
+    {
+        d_channels.at(direction).antenna = name;
+    }
+    std::string getAntenna(int direction, size_t) const override
+    {
+        return d_channels.at(direction).antenna;
+    }
 
     void setSampleRate(int, size_t, double rate) override
     {
-        d_rate = master_clock / std::floor(master_clock / rate);
+        const auto& listed = d_model.rate_list;
+        if (d_model.rate_rule == rates::divided) {
+            d_rate = 96e6 / std::floor(96e6 / rate);
+        } else if (d_model.rate_rule == rates::reclocked) {
+            d_rate = std::min(rate, 61.44e6);
+            d_master_clock = d_rate * std::floor(61.44e6 / d_rate);
+        } else if (d_model.rate_rule == rates::echoed ||
+                   std::any_of(listed.begin(), listed.end(),
+                               [&](const auto& range) { return range.minimum() == rate; })) {
+            d_rate = rate;
+        } else {
+            SoapySDR::log(SOAPY_SDR_WARNING, "that sample rate is not valid");
+        }
     }
     double getSampleRate(int, size_t) const override { return d_rate; }
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {{1e5, 2e7}}; }
-
-    std::vector<std::string> listFrequencies(int, size_t) const override { return {"RF"}; }
-    void
-    setFrequency(int, size_t, const std::string&, double hertz, const SoapySDR::Kwargs&) override
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
     {
-        if (d_unlocked) {
-            SoapySDR::log(SOAPY_SDR_ERROR, "the PLL did not lock");
+        std::vector<double> fractions;
+        for (int divisor = 512; divisor > 0; --divisor) {
+            fractions.push_back(d_master_clock / divisor);
         }
-        d_frequency = d_stuck_at > 0 ? d_stuck_at : tuning_step * std::round(hertz / tuning_step);
+        return d_model.rate_rule == rates::reclocked ? points(fractions) : d_model.rate_list;
     }
-    double getFrequency(int, size_t, const std::string&) const override { return d_frequency; }
-    SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string&) const override
+
+    void setBandwidth(int direction, size_t, double hertz) override
     {
-        return {{30e6, 1e9}, {2e9, 3.8e9}};
+        d_channels.at(direction).filter = hertz;
+    }
+    double getBandwidth(int direction, size_t) const override
+    {
+        return d_channels.at(direction).filter;
+    }
+    SoapySDR::RangeList getBandwidthRange(int, size_t) const override { return d_model.filters; }
+
+    std::vector<std::string> listFrequencies(int, size_t) const override
+    {
+        using names = std::vector<std::string>;
+        return d_model.corrects_whole_ppm ? names{"RF", "CORR"} : names{"RF"};
+    }
+    void setFrequency(int direction,
+                      size_t,
+                      const std::string& name,
+                      double value,
+                      const SoapySDR::Kwargs&) override
+    {
+        if (name == "CORR") {
+            d_correction = std::trunc(value);
+            return;
+        }
+        if (text("unlocked") == "1" || (text("unlocked") == "tx" && direction == tx)) {
+            SoapySDR::log(SOAPY_SDR_ERROR, "the PLL did not lock after its calibration");
+        }
+        d_channels.at(direction).frequency =
+            number("stuck_at", tuning_step * std::round(value / tuning_step));
+    }
+    double getFrequency(int direction, size_t, const std::string& name) const override
+    {
+        return name == "CORR" ? d_correction : d_channels.at(direction).frequency;
+    }
+    SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string& name) const override
+    {
+        using ranges = SoapySDR::RangeList;
+        return name == "CORR" ? ranges{{-1000, 1000}} : ranges{{30e6, 1e9}, {2e9, 3.8e9}};
     }
     using Device::getFrequency;
     using Device::getFrequencyRange;
     using Device::setFrequency;
 
-    void setGain(int, size_t, double gain_db) override { d_gain_db = std::round(gain_db); }
-    double getGain(int, size_t) const override { return d_gain_db; }
-    SoapySDR::Range getGainRange(int, size_t) const override { return {0, 60}; }
+    std::vector<std::string> listGains(int direction, size_t) const override
+    {
+        std::vector<std::string> names;
+        for (const gain_stage& stage : d_channels.at(direction).stages) {
+            names.push_back(stage.name);
+        }
+        return names;
+    }
+    void setGain(int direction, size_t, const std::string& name, double gain_db) override
+    {
+        d_channels.at(direction).gains.at(name) = std::round(gain_db);
+    }
+    double getGain(int direction, size_t, const std::string& name) const override
+    {
+        return d_channels.at(direction).gains.at(name);
+    }
+    SoapySDR::Range getGainRange(int direction, size_t, const std::string& name) const override
+    {
+        const auto& stages = d_channels.at(direction).stages;
+        return std::find_if(stages.begin(), stages.end(),
+                            [&](const gain_stage& stage) { return stage.name == name; })
+            ->range;
+    }
     using Device::getGain;
     using Device::getGainRange;
     using Device::setGain;
+
+    bool hasDCOffsetMode(int direction, size_t) const override
+    {
+        return direction == rx && d_model.has_dc_removal;
+    }
+    void setDCOffsetMode(int, size_t, bool is_on) override { d_removes_dc = is_on; }
+    bool getDCOffsetMode(int, size_t) const override { return d_removes_dc; }
 
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,
                                   const std::vector<size_t>&,
                                   const SoapySDR::Kwargs&) override
     {
-        std::ofstream(d_air, std::ios::app).close();
-        d_file.open(d_air,
-                    std::ios::binary | (direction == SOAPY_SDR_TX ? std::ios::app : std::ios::in));
-        return reinterpret_cast<SoapySDR::Stream*>(this);
+        if (direction == tx) {
+            d_tx.emplace(d_model, state(tx), text("air"), d_stall_after);
+        } else {
+            d_rx.emplace(state(rx), text("hears").empty() ? text("air") : text("hears"),
+                         d_removes_dc);
+        }
+        return reinterpret_cast<SoapySDR::Stream*>(&d_channels.at(direction));
     }
 
-    size_t getStreamMTU(SoapySDR::Stream*) const override { return packet_samples; }
-    int activateStream(SoapySDR::Stream*, int, long long, size_t) override { return 0; }
-
-    int deactivateStream(SoapySDR::Stream*, int, long long) override
+    void closeStream(SoapySDR::Stream* stream) override
     {
-        if (!d_unsent.empty()) {
-            play();
+        if (transmits(stream) && !text("report").empty()) {
+            std::ofstream(text("report")) << readSetting("report");
+        }
+    }
+
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return d_model.block; }
+
+    int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override
+    {
+        if (d_model.fails_to_calibrate) {
+            SoapySDR::logf(SOAPY_SDR_ERROR, "%s calibration: MCU error 5 (the loopback is weak)",
+                           transmits(stream) ? "Tx" : "Rx");
         }
         return 0;
     }
 
-    int writeStream(
-        SoapySDR::Stream*, const void* const* buffers, size_t count, int&, long long, long) override
+    int deactivateStream(SoapySDR::Stream* stream, int, long long) override
     {
-        play();
-        count = std::min({count, packet_samples, d_queue_samples - d_unsent.size()});
-        const auto* samples = static_cast<const sample*>(buffers[0]);
-        d_unsent.insert(d_unsent.end(), samples, samples + count);
+        if (transmits(stream) && d_tx->room() < d_model.queue) {
+            d_tx->play(d_clock.now());
+        }
+        return 0;
+    }
+
+    int writeStream(SoapySDR::Stream*,
+                    const void* const* buffers,
+                    size_t count,
+                    int&,
+                    long long,
+                    long timeout_us) override
+    {
+        d_clock.virtual_now += call_seconds;
+        d_tx->play(d_clock.now());
+        count = std::min(count, d_model.block);
+        if (d_tx->has_stalled() && d_model.failed_write_gives_3) {
+            return failed_write(count);
+        }
+        if (d_model.waits && d_tx->room() < count) {
+            const double needed = static_cast<double>(count - d_tx->room() + 2) / d_tx->rate();
+            d_clock.wait(std::min(needed, 1e-6 * static_cast<double>(timeout_us)));
+            d_tx->play(d_clock.now());
+            if (d_tx->room() < count) {
+                return SOAPY_SDR_TIMEOUT;
+            }
+        }
+        count = std::min(count, d_tx->room());
+        d_tx->take(static_cast<const sample*>(buffers[0]), count);
+        if (d_model.queue < d_model.block) {
+            d_clock.wait(0.001); // in vain, for room for the rest
+        }
         return count > 0 ? static_cast<int>(count) : time_out();
     }
 
-    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
+    int readStreamStatus(SoapySDR::Stream* stream, size_t&, int&, long long&, long) override
     {
-        return std::exchange(d_ran_dry, false) ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
+        if (!d_model.has_status) {
+            return SOAPY_SDR_NOT_SUPPORTED;
+        }
+        d_clock.wait(d_model.status_seconds);
+        if (!transmits(stream)) {
+            return std::exchange(d_has_overflowed, false) ? SOAPY_SDR_OVERFLOW : SOAPY_SDR_TIMEOUT;
+        }
+        const bool is_new = std::exchange(d_told_underflows, d_tx->underflows) < d_tx->underflows;
+        return is_new ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
     }
 
     int readStream(
         SoapySDR::Stream*, void* const* buffers, size_t count, int&, long long&, long) override
     {
-        if (d_position >= d_overflow_at) {
+        if (d_rx->position >= d_overflow_at) {
             d_overflow_at = SIZE_MAX;
-            d_position += 5 * packet_samples;
-            return SOAPY_SDR_OVERFLOW;
+            d_rx->position += 5100;
+            d_has_overflowed = true;
+            if (!d_model.overflows_only_in_status) {
+                return SOAPY_SDR_OVERFLOW;
+            }
         }
-        auto* samples = static_cast<sample*>(buffers[0]);
-        d_file.clear();
-        d_file.seekg(static_cast<std::streamoff>(d_position * sizeof(sample)));
-        d_file.read(static_cast<char*>(buffers[0]),
-                    static_cast<std::streamsize>(std::min(count, packet_samples) * sizeof(sample)));
-        count = static_cast<size_t>(d_file.gcount()) / sizeof(sample);
-        if (count == 0 || d_position >= d_stall_after) {
-            return time_out();
-        }
-        for (size_t i = 0; i < count; ++i) {
-            const sample noise{d_noise(d_random), d_noise(d_random)};
-            samples[i] =
-                convert(samples[i] * next_gain(d_gain_db, -1) + noise + sample(0.02F, -0.01F));
-        }
-        return static_cast<int>(count);
+        count = d_rx->position < d_stall_after ? std::min(count, d_model.block) : 0;
+        count = d_rx->read(static_cast<sample*>(buffers[0]), count);
+        return count > 0 ? static_cast<int>(count) : time_out();
     }
+
+    std::string readSetting(const std::string&) const override
+    {
+        const transmitter& sent = d_tx.value();
+        std::ostringstream json;
+        json.precision(12);
+        json << "{\"gaps\": " << sent.gaps << ", \"underflows\": " << sent.underflows
+             << ", \"played\": " << sent.played() << ", \"deepest\": " << sent.deepest
+             << ", \"gain\": " << getGain(tx, 0) << ", \"starts\": [";
+        for (size_t i = 0; i < sent.starts.size(); ++i) {
+            json << (i > 0 ? "," : "") << sent.starts[i];
+        }
+        return json.str() + "]}";
+    }
+    using Device::readSetting;
 
 private:
-    // Sends what is due by the clock, which starts with the first samples.
-    void play()
+    std::string text(const char* key) const
     {
-        if (d_position == 0 && d_unsent.empty()) {
-            d_started = seconds_now();
-        }
-        const auto due = static_cast<size_t>((seconds_now() - d_started) * d_rate);
-        while (d_position < std::min(due, d_stall_after)) {
-            sample value;
-            d_ran_dry = d_ran_dry || d_unsent.empty();
-            if (!d_unsent.empty()) {
-                value = convert(d_unsent.front());
-                d_unsent.pop_front();
-            }
-            value *= next_gain(d_gain_db - path_loss_db, 1);
-            d_file.write(reinterpret_cast<const char*>(&value), sizeof value);
-        }
-        d_file.flush();
+        return d_arguments.count(key) != 0 ? d_arguments.at(key) : "";
+    }
+    double number(const char* key, double otherwise) const
+    {
+        return text(key).empty() ? otherwise : std::stod(text(key));
+    }
+    size_t count(const char* key, size_t otherwise) const
+    {
+        return text(key).empty() ? otherwise : std::stoull(text(key));
     }
 
-    // The amplifier and the mixer, for one sample.
-    sample next_gain(double gain_db, int direction)
+    bool transmits(SoapySDR::Stream* stream) const
     {
-        const double turns = std::fmod(d_frequency / d_rate, 1) * static_cast<double>(d_position++);
-        return sample(std::polar(std::pow(10, gain_db / 20), direction * 2 * M_PI * turns));
+        return reinterpret_cast<const channel*>(stream) == &d_channels.at(tx);
     }
 
-    std::string d_air;
-    size_t d_queue_samples;
+    radio_state state(int direction) const
+    {
+        const double speed = 1 + 1e-6 * (number("ppm", 0) - d_correction);
+        const double sum = getGain(direction, 0);
+        const double gain_db =
+            d_model.stages_reduce ? getGainRange(direction, 0).maximum() - sum : sum;
+        return {d_rate * speed, d_channels.at(direction).frequency * speed / d_rate,
+                gain_db - (direction == tx ? path_loss_db : 0)};
+    }
+
+    // Only a write that fills the block tries the cable, and returns the log level of an error.
+    int failed_write(size_t count)
+    {
+        d_unpushed += count;
+        if (d_unpushed < d_model.block) {
+            return static_cast<int>(count);
+        }
+        d_unpushed = 0;
+        return SOAPY_SDR_ERROR;
+    }
+
+    int time_out()
+    {
+        d_clock.wait(time_out_seconds);
+        return SOAPY_SDR_TIMEOUT;
+    }
+
+    SoapySDR::Kwargs d_arguments;
+    model d_model;
     size_t d_stall_after;
     size_t d_overflow_at;
-    double d_stuck_at;
-    bool d_unlocked;
-    std::string d_antenna;
-    std::fstream d_file;
-    double d_started = 0;
-    bool d_ran_dry = false;
-    std::deque<sample> d_unsent;
-    size_t d_position = 0;
+    bool d_removes_dc;
+    host_clock d_clock;
+    std::array<channel, 2> d_channels;
     double d_rate = 1e6;
-    double d_frequency = 0;
-    double d_gain_db = 0;
-    std::mt19937 d_random;
-    std::normal_distribution<float> d_noise{0, 0.002F};
+    double d_master_clock = 16e6;
+    double d_correction = 0;
+    std::optional<transmitter> d_tx;
+    std::optional<receiver> d_rx;
+    size_t d_told_underflows = 0;
+    size_t d_unpushed = 0;
+    bool d_has_overflowed = false;
 };
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs& arguments)
 {
-    return arguments.count("air") != 0 ? SoapySDR::KwargsList{arguments} : SoapySDR::KwargsList{};
+    const bool is_meant = arguments.count("air") != 0 || arguments.count("model") != 0;
+    return is_meant ? SoapySDR::KwargsList{arguments} : SoapySDR::KwargsList{};
 }
 
 SoapySDR::Device* make(const SoapySDR::Kwargs& arguments) { return new loopback(arguments); }
@@ -232,3 +391,4 @@ SoapySDR::Device* make(const SoapySDR::Kwargs& arguments) { return new loopback(
 const SoapySDR::Registry registration("voronoi_loopback", find, make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace
+} // namespace simulated
