@@ -28,12 +28,13 @@ def packets_in(store):
 class End:
     """`run_link` in a thread, with a test in place of the TUN device."""
 
-    def __init__(self, source, target):
+    def __init__(self, source, target, **options):
         self.inlet, self.store, self.controller = Inlet(), blocks.message_debug(), None
         self._stopped = threading.Event()
         self._thread = threading.Thread(
             target=run_link,
             args=(source, target, self._attach, lambda _: not self._stopped.is_set()),
+            kwargs=options,
         )
 
     def _attach(self, flowgraph, controller):
@@ -118,6 +119,24 @@ def test_two_ends_over_radios():
     with contextlib.ExitStack() as ends:
         a, b = ends.enter_context(end(forth, back)), ends.enter_context(end(back, forth))
         assert a.delivers_to(b, 0) and b.delivers_to(a, 1)
+
+
+@pytest.mark.usefixtures("in_scratch_folder", "soapy_driver")
+@pytest.mark.parametrize(("sps", "shift"), [(4, -130e3), (40, 300e3)])
+def test_two_full_duplex_radios_that_listen_off_centre(sps, shift):
+    def end(sent, heard):
+        radio = f"soapy:driver=voronoi_loopback,model=b200,air={sent[0]},hears={heard[0]}"
+        source, target = (
+            Endpoint(radio, 1e6, heard[1] - shift, 10),
+            Endpoint(radio, 1e6, sent[1], 20),
+        )
+        return End(source, target, sps=sps, shift=shift)
+
+    forth, back = ("forth", 915e6), ("back", 868e6)
+    with end(forth, back) as a, end(back, forth) as b:
+        wait_until(lambda: a.controller.status().is_up)
+        a.inlet.send(pdu(b"narrow"))
+        wait_until(lambda: packets_in(b.store) == [b"narrow"])
 
 
 def test_a_flood_of_messages_is_shed_and_counted():

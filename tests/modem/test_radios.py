@@ -7,7 +7,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from transfers import DATA, PROGRAM, arrives, file_to_send, finished, outcome, process  # noqa: F401
+from transfers import (
+    DATA,
+    PROGRAM,
+    arrives,
+    command,
+    file_to_send,  # noqa: F401
+    finished,
+    outcome,
+    process,
+)
+from virtual_time import VirtualRadio
+
+from gnuradio.voronoi.modem.clock import HOST_CLOCK
 
 HACKRF = "soapy:driver=hackrf --rate 2M --frequency 915M"
 RTLSDR = "soapy:driver=rtlsdr --rate 2M --frequency 915M"
@@ -15,6 +27,23 @@ RTLSDR = "soapy:driver=rtlsdr --rate 2M --frequency 915M"
 
 def simulated(faults="", rate="1M"):
     return f"soapy:driver=voronoi_loopback,air=air{faults} --rate {rate} --frequency 915e6"
+
+
+@pytest.fixture
+def send_in_virtual_time(monkeypatch):
+    """Runs `send` in this process, and gives the radio's report."""
+
+    def send(options, faults=""):
+        Path("air").unlink(missing_ok=True)
+        radio = VirtualRadio(f"air=air{faults}")
+        with monkeypatch.context() as patch:
+            patch.setattr(HOST_CLOCK, "now", radio.now)
+            patch.setattr(HOST_CLOCK, "sleep", radio.sleep)
+            line = f"send sent --to {radio.address} --rate 1M --frequency 915M {options}"
+            assert command(line) == 0
+        return radio.report()
+
+    return send
 
 
 def one_message(result, status, cause):
@@ -30,6 +59,19 @@ class TestRealDrivers:
         assert finished(f"send sent --to {HACKRF} --gain 10 --antenna TX/RX") == (0, "")
         assert finished(f"receive --from {RTLSDR} --gain 30 --out got") == (0, "")
         assert Path("got").read_bytes() == DATA
+
+    def test_both_take_2_4_megahertz_with_stages_and_a_correction(self):
+        sending = f"send sent --to {HACKRF} --rate 2.4M --gain VGA=20,AMP=0 --ppm 3"
+        assert finished(sending) == (0, "")
+        listening = f"receive --from {RTLSDR} --rate 2.4M --gain TUNER=20 --ppm -31 --out got"
+        assert finished(listening) == (0, "")
+        assert Path("got").read_bytes() == DATA
+
+    def test_one_hackrf_under_two_addresses_is_no_link(self):
+        ends = f"--from soapy:driver=hackrf --to soapy:serial={'07' * 16},driver=hackrf"
+        result = finished(f"link {ends} --tx-frequency 915M --rx-frequency 868M --tun air0")
+        one_message(result, 2, "half duplex")
+        assert os.listdir() == ["sent"]
 
     def test_a_file_longer_than_the_queue_leaves_whole_at_another_rate_than_it_is_heard(self):
         Path("sent").write_bytes(DATA * 8)
@@ -104,9 +146,8 @@ class TestSimulatedDriver:
         one_message(result, 1, "clipping")
 
     @pytest.mark.parametrize("queue", [1 << 18, 1 << 22])
-    def test_the_whole_file_leaves_whatever_the_queue(self, queue):
-        radio = simulated(f",queue={queue}", rate="2M")
-        assert finished(f"send sent --to {radio} --frequency 914M --gain 40")[0] == 0
+    def test_the_whole_file_leaves_whatever_the_queue(self, queue, send_in_virtual_time):
+        send_in_virtual_time("--rate 2M --frequency 914M --gain 40", f",queue={queue}")
         assert arrives("air --format cf32")
 
     def test_what_the_device_chose_is_told_and_the_symbol_rate_kept(self):
@@ -127,28 +168,26 @@ class TestSimulatedDriver:
         one_message(finished(f"send sent --to {simulated(fault)}"), 1, cause)
         assert not Path("air").exists() or not Path("air").read_bytes()
 
-    def test_a_queue_too_short_to_be_kept_full_is_reported(self):
-        status, errors = finished(f"send sent --to {simulated(',queue=500')}")
-        assert (status, "underflow" in errors) == (0, True)
+    def test_a_queue_too_short_to_be_kept_full_is_reported(self, send_in_virtual_time, capsys):
+        assert send_in_virtual_time("", ",queue=500")["gaps"] > 0
+        assert "underflow" in capsys.readouterr().err
 
-    def test_a_radio_gets_peak_shaping_and_parity_by_default(self):
+    def test_a_radio_gets_peak_shaping_and_parity_by_default(self, send_in_virtual_time):
         def on_air(options):
-            Path("air").unlink(missing_ok=True)
-            assert finished(f"send sent --to {simulated()} --gain 10 {options}")[0] == 0
-            samples = np.fromfile("air", np.complex64)
-            return samples[samples != 0]  # a busy host leaves gaps
+            send_in_virtual_time(f"--gain 10 {options}")
+            return np.trim_zeros(np.fromfile("air", np.complex64))
 
         usual = on_air("")
         assert np.array_equal(usual, on_air("--shaping peak --backoff 8 --redundancy 10"))
         assert len(usual) > len(on_air("--redundancy 0"))
 
-    def test_an_overflow_explains_the_missing_frame_and_a_repeat_mends_it(self):
-        assert finished(f"send sent --to {simulated()} --gain 10 --repeat 2")[0] == 0
+    def test_an_overflow_explains_the_missing_frame_and_a_repeat_mends_it(
+        self, send_in_virtual_time
+    ):
+        send_in_virtual_time("--gain 10 --repeat 2")
         receive = "receive --gain 20 --out got --timeout 2 --from "
-        # A busy host leaves gaps while the queue is still short, which delay the file.
-        delay = np.count_nonzero(np.fromfile("air", np.complex64, 300_000) == 0)
-        overflow = f",overflow_at={370_000 + delay}"
-        status, errors = finished(receive + simulated(f"{overflow},stall_after={620_000 + delay}"))
+        overflow = ",overflow_at=370000"
+        status, errors = finished(receive + simulated(f"{overflow},stall_after=620000"))
         assert status == 1
         assert "missing: 1" in errors and "overflow once" in errors
         Path("got.partial.log").unlink()

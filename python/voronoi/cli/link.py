@@ -6,6 +6,7 @@ import contextlib
 import ipaddress
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -22,13 +23,17 @@ from ..iplink.radio_end import run_link
 from ..modem.endpoints import Endpoint
 from ..modem.radio import PREFIX
 from ..modem.symbol_rate import DEFAULT_SPS
-from .transfer_options import frequency
+from .parsing import allow_negative_values
+from .transfer_options import add_radio_arguments, add_timing_arguments, frequency, radio_arguments
 
 _DEFAULT_RATE = 2e6
 _LINE_SECONDS = 1.0
+# Python lets a thread keep the others waiting for 5 ms, which is most of a Pluto's queue.
+_SWITCH_SECONDS = 0.0005
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    allow_negative_values(parser)
     add = parser.add_argument
     kinds = "soapy:ARGS, or a ZeroMQ address such as tcp://localhost:5555"
     add("--from", dest="source", required=True, metavar="SOURCE", help=kinds)
@@ -40,13 +45,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="IP/BITS",
         help="give it this address, such as 10.7.0.1/24, and bring it up",
     )
-    add("--rate", type=frequency, metavar="HZ", help="sample rate (default 2M)")
-    add("--sps", type=float, help="samples a symbol, from 2 to 32 (default 2)")
+    add_timing_arguments(
+        parser, "sample rate (default 2M)", "give up when a radio has stalled for this long"
+    )
     add(
-        "--symbol-rate",
+        "--shift",
         type=frequency,
+        default=0,
         metavar="HZ",
-        help="instead of --sps; the same at both ends",
+        help="how far above --rx-frequency the other end sends; negative for below",
     )
     add(
         "--shaping",
@@ -60,23 +67,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         help="mean power below full scale (default: as for send)",
     )
-    add = parser.add_argument_group("radio").add_argument
-    for end, verb in ("tx", "sending"), ("rx", "listening"):
-        add(f"--{end}-frequency", type=frequency, metavar="HZ", help=f"for {verb}")
-        add(f"--{end}-gain", type=float, metavar="DB")
-        add(f"--{end}-antenna", metavar="NAME")
+    add_radio_arguments(parser, "sending radio", "tx-")
+    add_radio_arguments(parser, "listening radio", "rx-")
 
 
 def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:
     rate = args.rate
     if rate is None:
         rate = args.symbol_rate * (args.sps or DEFAULT_SPS) if args.symbol_rate else _DEFAULT_RATE
-    settings = [vars(args)[f"{end}_{name}"] for name in ("frequency", "gain", "antenna")]
-    if address.startswith(PREFIX) and settings[0] is None:
+    settings = radio_arguments(args, f"{end}-")
+    if address.startswith(PREFIX) and settings["frequency"] is None:
         raise ValueError(f"a radio needs --{end}-frequency")
     if not address.startswith((PREFIX, "tcp://", "ipc://")):
         raise ValueError(f"'{address}' is not soapy:ARGS, or a tcp:// or ipc:// address")
-    return Endpoint(address, rate, *settings)
+    return Endpoint(address, rate, timeout=args.timeout, **settings)
 
 
 def status_line(now: LinkStatus, before: LinkStatus, seconds: float) -> str:
@@ -118,21 +122,29 @@ def run(args: argparse.Namespace) -> int:
     stopped = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stopped.set())
     shown: tuple[float, LinkStatus] | None = None
+    troubles = ""
+
+    def keep_troubles(text: str) -> None:
+        nonlocal troubles
+        troubles = text and f"\nradio: {text}"
 
     def attach(flowgraph: gr.top_block, controller: link_controller) -> object:
-        device = tun.open_tun(args.tun, args.address)
+        device = resources.enter_context(contextlib.closing(tun.open_tun(args.tun, args.address)))
         flowgraph.msg_connect(device, "pdus", controller, "packets")
         flowgraph.msg_connect(controller, "packets", device, "pdus")
         return device
 
-    with _display() as show:
+    with contextlib.ExitStack() as resources:
+        show = resources.enter_context(_display())
+        resources.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_SECONDS)
 
         def keep_going(controller: link_controller) -> bool:
             nonlocal shown
             now, status = time.monotonic(), controller.status()
             if shown is None or now - shown[0] > _LINE_SECONDS or status.is_up != shown[1].is_up:
                 then, before = shown or (now - 1, status)
-                show(status_line(status, before, now - then))
+                show(status_line(status, before, now - then) + troubles)
                 shown = now, status
             return not stopped.is_set()
 
@@ -145,5 +157,7 @@ def run(args: argparse.Namespace) -> int:
             symbol_rate=args.symbol_rate,
             shaping=args.shaping,
             backoff_db=args.backoff,
+            shift=args.shift,
+            report_troubles=keep_troubles,
         )
     return 0

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 from rich.console import Console
 from rich.progress import (
@@ -22,6 +23,8 @@ from ..modem import transfer
 from ..modem.byte_streams import STANDARD, stdout_reserved
 from ..modem.endpoints import Endpoint
 from ..modem.radio import PREFIX
+from ..modem.radio_settings import Gain
+from ..modem.resampling import LEAST_SPS, MOST_SPS
 from ..modem.sample_formats import MAIN_NAMES
 from ..modem.symbol_rate import DEFAULT_SPS
 from .parsing import allow_negative_values
@@ -47,16 +50,70 @@ def frequency(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a number of hertz such as 2.4M or 915e6")
 
 
-def add_link_arguments(parser: argparse.ArgumentParser, timeout_help: str) -> None:
-    allow_negative_values(parser)
-    parser.add_argument(
-        "--format",
-        metavar="NAME",
-        help=f"of the samples, whatever the name says: {', '.join(MAIN_NAMES)} or wav",
+def gain(text: str) -> Gain:
+    """30, or LNA=24,VGA=20."""
+    try:
+        if "=" not in text:
+            return float(text)
+        pairs = [part.split("=") for part in text.split(",")]
+        return {stage.strip(): float(value) for stage, value in pairs}
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a gain such as 30, or stages such as LNA=24,VGA=20"
+        ) from None
+
+
+class _GatherStages(argparse.Action):
+    """So that --gain LNA=24 --gain VGA=20 sets both."""
+
+    def __call__(self, parser: Any, args: Any, value: Any, flag: str | None = None) -> None:
+        if (earlier := getattr(args, self.dest)) is not None:
+            if type(earlier) is not type(value):
+                raise argparse.ArgumentError(self, "give an overall gain or stages, not both")
+            value = earlier | value if isinstance(value, dict) else value
+        setattr(args, self.dest, value)
+
+
+def add_radio_arguments(parser: argparse.ArgumentParser, title: str, prefix: str = "") -> None:
+    add = parser.add_argument_group(title).add_argument
+    add(f"--{prefix}frequency", type=frequency, metavar="HZ", help="centre frequency")
+    add(
+        f"--{prefix}gain",
+        type=gain,
+        action=_GatherStages,
+        metavar="DB",
+        help="overall, or by stage as in LNA=24,VGA=20 (default: the least for sending, and the "
+        "driver's for listening)",
     )
-    parser.add_argument("--rate", type=frequency, metavar="HZ", help="sample rate, such as 2M")
+    add(f"--{prefix}antenna", metavar="NAME", help="antenna port")
+    add(
+        f"--{prefix}ppm",
+        type=float,
+        metavar="PPM",
+        help="how fast the radio's oscillator runs; negative for slow",
+    )
+    add(
+        f"--{prefix}dc-removal",
+        action=argparse.BooleanOptionalAction,
+        help="turn the radio's own DC removal on or off (default: as the driver has it)",
+    )
+
+
+def radio_arguments(args: argparse.Namespace, prefix: str = "") -> dict[str, Any]:
+    """What add_radio_arguments gathered, as keywords of Endpoint."""
+    names = "frequency", "gain", "antenna", "ppm", "dc_removal"
+    return {name: getattr(args, prefix.replace("-", "_") + name) for name in names}
+
+
+def add_timing_arguments(
+    parser: argparse.ArgumentParser, rate_help: str, timeout_help: str
+) -> None:
+    parser.add_argument("--rate", type=frequency, metavar="HZ", help=rate_help)
     parser.add_argument(
-        "--sps", type=float, help="samples a symbol, from 2 to 32, whole or not (default 2)"
+        "--sps",
+        type=float,
+        help=f"samples a symbol, from {LEAST_SPS} to {MOST_SPS}, whole or not "
+        f"(default {DEFAULT_SPS})",
     )
     parser.add_argument(
         "--symbol-rate",
@@ -71,10 +128,17 @@ def add_link_arguments(parser: argparse.ArgumentParser, timeout_help: str) -> No
         metavar="SECONDS",
         help=f"{timeout_help} (default %(default)g; inf waits for ever)",
     )
-    radio = parser.add_argument_group("radio")
-    radio.add_argument("--frequency", type=frequency, metavar="HZ", help="centre frequency")
-    radio.add_argument("--gain", type=float, metavar="DB", help="overall gain")
-    radio.add_argument("--antenna", metavar="NAME", help="antenna port")
+
+
+def add_link_arguments(parser: argparse.ArgumentParser, timeout_help: str) -> None:
+    allow_negative_values(parser)
+    parser.add_argument(
+        "--format",
+        metavar="NAME",
+        help=f"of the samples, whatever the name says: {', '.join(MAIN_NAMES)} or wav",
+    )
+    add_timing_arguments(parser, "sample rate, such as 2M", timeout_help)
+    add_radio_arguments(parser, "radio")
 
 
 def endpoint_of(address: str, args: argparse.Namespace, sets_rate: bool = False) -> Endpoint:
@@ -83,7 +147,7 @@ def endpoint_of(address: str, args: argparse.Namespace, sets_rate: bool = False)
     if rate is None and args.symbol_rate is not None and (sets_rate or address.startswith(PREFIX)):
         rate = args.symbol_rate * (args.sps or DEFAULT_SPS)
     return Endpoint(
-        address, rate, args.frequency, args.gain, args.antenna, args.timeout, args.format
+        address, rate, timeout=args.timeout, format=args.format, **radio_arguments(args)
     )
 
 

@@ -10,18 +10,14 @@ from gnuradio import gr
 
 from ..catalog import scheme
 from ..modem.blocks import backoff_db_for, modem_rx, modem_tx
-from ..modem.bridges import IteratorSource, SampleSink, run_flowgraph
+from ..modem.bridges import BurstSink, IteratorSource, run_flowgraph
 from ..modem.endpoints import Endpoint
-from ..modem.radio_streams import RadioWriter
-from ..modem.sample_io import SampleReader, Samples, note
-from ..modem.symbol_rate import choose_sps
+from ..modem.resampling import Resampling
+from ..modem.sample_io import SampleReader, Samples, SampleWriter, note
+from ..modem.symbol_rate import choose_sps, shift_in_symbol_rates
 from ..modem.transfer import default_shaping
-from ..modem.zeromq import PushWriter
 from .block import link_controller
-from .pacer import Pacer
-
-# A radio gets this much ahead of what it must hold anyway, for the hold-ups of a busy host.
-_RADIO_RESERVE_SECONDS = 0.02
+from .pacer import pacer_for
 
 
 def _tolerant(reader: SampleReader) -> Iterator[Samples]:
@@ -37,6 +33,16 @@ def _tolerant(reader: SampleReader) -> Iterator[Samples]:
             has_complained = True
 
 
+def _radio_troubles(reader: SampleReader, writer: SampleWriter) -> str:
+    """In a few words, or empty."""
+    counts = {"overflow": reader.overflows, "underflow": writer.underflows}
+    stalls = {"receiver": reader.stalled_seconds(), "transmitter": writer.stalled_seconds()}
+    return ", ".join(
+        [f"{name} stalled" for name, seconds in stalls.items() if seconds]
+        + [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
+    )
+
+
 def run_link(
     source: Endpoint,
     target: Endpoint,
@@ -47,49 +53,69 @@ def run_link(
     symbol_rate: float | None = None,
     shaping: str | None = None,
     backoff_db: float | None = None,
+    shift: float = 0,
+    report_troubles: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """Runs one end until `keep_going` says no. `attach` connects the controller's packet ports."""
+    """Runs one end until `keep_going` says no, or a part of it fails.
+
+    `attach` connects the controller's packet ports. What it returns is kept alive, and its `error`
+    ends the link. `shift` is how many hertz above the source's centre the other end lies.
+    `report_troubles` is told of the radios' stalls and lost samples before each `keep_going`.
+    """
     if source.path or target.path or target.rate is None:
         raise ValueError("a link runs over soapy:ARGS, tcp:// or ipc://, at a given sample rate")
-    if source.is_radio and target.is_radio and source.frequency == target.frequency:
+    if source.is_radio and target.is_radio and target.frequency == (source.frequency or 0) + shift:
         raise ValueError("a link sends and listens at once, so it needs two frequencies")
     shaping = shaping or default_shaping(target)
     if backoff_db is None:
         backoff_db = backoff_db_for(shaping)
     # Only its shaping lasts: the controller names a rung before its first frame.
     first = scheme("ladder-3.08", shaping=shaping)
-    modem_tx(first, choose_sps(sps, symbol_rate, target.rate), backoff_db)  # refuses mistakes early
+
+    def sending(radio_rate: float | None) -> tuple[Resampling, modem_tx]:
+        band = Resampling(choose_sps(sps, symbol_rate, target.rate, radio_rate))
+        return band, modem_tx(first, band.modem_sps, backoff_db, tail=0)
+
+    def listening(radio_rate: float | None) -> Resampling:
+        heard = choose_sps(sps, symbol_rate, source.rate, radio_rate)
+        rate = radio_rate or source.rate
+        return Resampling(heard, shift_in_symbol_rates(shift, rate and rate / heard, heard))
+
+    sending(None), listening(None)  # so that a mistake is refused before a radio is touched
 
     with contextlib.ExitStack() as resources:
         reader = resources.enter_context(contextlib.closing(source.open_reader()))
         writer = target.open_writer()
         resources.callback(writer.close, flush=False)
+        if reader.half_duplex_id and reader.half_duplex_id == writer.half_duplex_id:
+            raise ValueError(
+                f"{target.address} is half duplex, so it cannot send and listen at once: give "
+                "--from a second radio"
+            )
         rate = writer.rate or target.rate
-        sent_sps = choose_sps(sps, symbol_rate, target.rate, writer.rate)
-        if isinstance(writer, RadioWriter):
-            reserve = writer.block_samples / rate + _RADIO_RESERVE_SECONDS
-            pacer = Pacer(writer.write, rate, reserve, is_metered=False)
-        else:
-            assert isinstance(writer, PushWriter)
-            reserve, pacer = 0, Pacer(writer.write_or_drop, rate, 0, is_metered=True)
-
-        controller = link_controller(rate / sent_sps, 0, shaping, delay=2 * reserve)
+        pacer = pacer_for(writer, rate, target.clock)
+        (sent, sender), heard = sending(writer.rate), listening(reader.rate)
+        receiver = modem_rx(heard.modem_sps, shift=heard.modem_shift)
+        controller = link_controller(rate / sent.sps, 0, shaping, delay=2 * pacer.delay)
         controller.prepare()
-        sender = modem_tx(first, sent_sps, backoff_db, tail=0)
-        receiver = modem_rx(choose_sps(sps, symbol_rate, source.rate, reader.rate))
-        samples, sink = IteratorSource(_tolerant(reader), np.complex64), SampleSink(pacer.offer)
+
+        samples = IteratorSource(_tolerant(reader), np.complex64)
+        sink = BurstSink(pacer.offer, sent.factor)
         flowgraph = gr.top_block()
-        flowgraph.connect(samples, receiver)
-        flowgraph.connect(sender, sink)
+        # Python's blocks must outlive the flowgraph's run, so each has a name here.
+        chains = [samples, *heard.down(), receiver], [sender, *sent.up(), sink]
+        for chain in chains:
+            flowgraph.connect(*chain)
         for port in ("pdus", "status"):
             flowgraph.msg_connect(receiver, port, controller, port)
         for port in ("pdus", "scheme"):
             flowgraph.msg_connect(controller, port, sender, port)
-        _attached = attach(flowgraph, controller)  # Python's blocks must outlive the flowgraph
+        parts = samples, sink, attach(flowgraph, controller), resources.enter_context(pacer)
 
-        parts = samples, sink, resources.enter_context(pacer)
-        run_flowgraph(
-            flowgraph,
-            parts,
-            lambda: keep_going(controller) and not any(part.error for part in parts),
-        )
+        def goes_on() -> bool:
+            report_troubles(_radio_troubles(reader, writer))
+            if reader.stalled_seconds() >= source.timeout:
+                raise OSError(reader.stall())
+            return keep_going(controller) and not any(getattr(p, "error", None) for p in parts)
+
+        run_flowgraph(flowgraph, parts, goes_on)

@@ -1,17 +1,38 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The network device of a link's end."""
+"""The network device of a link's end.
 
+GNU Radio's own block aborts the process when its device is deleted, so it is not used.
+"""
+
+import contextlib
+import errno
 import ipaddress
 import os
+import platform
 import re
+import select
 import shutil
+import struct
 import subprocess
+import sys
+import threading
 
+import pmt
 from gnuradio import gr
 
-MTU = 1500
+from .. import _native
+from ..modem.sample_io import POLL_SECONDS
+from ..optional import Package, cure
+from .streams import MAX_PACKET_BYTES
+
+MTU = 1500  # of a device that is made here
 
 Address = ipaddress.IPv4Interface | ipaddress.IPv6Interface
+
+_PORT = pmt.intern("pdus")
+# From Linux's if_tun.h. A few processors mark a request that writes with another bit.
+_TUNSETIFF = 0x800454CA if platform.machine().startswith(("ppc", "mips", "sparc")) else 0x400454CA
+_IFF_TUN, _IFF_NO_PI = 0x0001, 0x1000
 
 
 def checked_name(name: str) -> str:
@@ -22,35 +43,90 @@ def checked_name(name: str) -> str:
     return name
 
 
-def open_tun(name: str, address: Address | None) -> gr.basic_block:
-    """GNU Radio's own block, on a device that is made if it is not there."""
-    from gnuradio import network
+class TunDevice(gr.basic_block):
+    """IP packets as PDUs, in and out on the port "pdus". What ends it is kept in `error`."""
 
+    def __init__(self, name: str) -> None:
+        self._file = open(_attach(checked_name(name)), "r+b", buffering=0)  # noqa: SIM115
+        super().__init__("tun_device", None, None)
+        self._device_name = name
+        self._stopped = threading.Event()
+        self._reader: threading.Thread | None = None
+        self.error: Exception | None = None
+        self.message_port_register_in(_PORT)
+        self.message_port_register_out(_PORT)
+        self.set_msg_handler(_PORT, self.take_packet)
+
+    def start(self) -> bool:
+        self._stopped.clear()
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+        return True
+
+    def stop(self) -> bool:
+        self._stopped.set()
+        if self._reader:
+            self._reader.join()
+        return True
+
+    def close(self) -> None:
+        self._file.close()
+
+    def take_packet(self, message: object) -> None:
+        # The kernel refuses what is not IP, and everything while the device is down.
+        with contextlib.suppress(OSError):
+            self._file.write(_native.bytes_of(message) or b"")
+
+    def _read(self) -> None:
+        try:
+            while not self._stopped.is_set():
+                if packet := self._file.read(MAX_PACKET_BYTES):
+                    self.message_port_pub(_PORT, _native.pdu_of(packet))
+                else:
+                    select.select([self._file], [], [], POLL_SECONDS)
+        except OSError as error:
+            fate = "was deleted" if error.errno == errno.EBADFD else f"failed: {error.strerror}"
+            self.error = OSError(f"the TUN device {self._device_name} {fate}")
+
+
+def _attach(name: str) -> int:
+    if sys.platform != "linux":
+        raise OSError("a TUN device needs Linux")
+    import fcntl
+
+    with contextlib.ExitStack() as undo:
+        try:
+            descriptor = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
+            undo.callback(os.close, descriptor)
+            request = struct.pack("16sH22x", name.encode(), _IFF_TUN | _IFF_NO_PI)
+            fcntl.ioctl(descriptor, _TUNSETIFF, request)
+        except OSError as error:
+            raise OSError(
+                f"cannot open the TUN device {name}: run as root, or let root make it with "
+                f"'ip tuntap add {name} mode tun user USER'; and no other program may have it "
+                f"({error.strerror})"
+            ) from None
+        undo.pop_all()
+    return descriptor
+
+
+def open_tun(name: str, address: Address | None) -> TunDevice:
+    """The device is made if it is not there, and then goes when it is closed."""
+    device = TunDevice(name)
     try:
-        # It prints advice on ifconfig, which does not apply.
-        with open(os.devnull, "wb") as nowhere:
-            kept = os.dup(1)
-            os.dup2(nowhere.fileno(), 1)
-            try:
-                block = network.tuntap_pdu(checked_name(name), MTU, True)
-            finally:
-                os.dup2(kept, 1)
-                os.close(kept)
-    except RuntimeError:
-        raise OSError(
-            f"cannot open the TUN device {name}: run as root, or let root make it with "
-            f"'ip tuntap add {name} mode tun user USER'; and no other program may have it"
-        ) from None
-    if address:
-        _ip("address", "replace", str(address), "dev", name)
-        _ip("link", "set", "dev", name, "up")
-    return block
+        if address:
+            _ip("address", "replace", str(address), "dev", name)
+            _ip("link", "set", "dev", name, "up")
+    except BaseException:
+        device.close()
+        raise
+    return device
 
 
 def _ip(*words: str) -> None:
     program = shutil.which("ip") or shutil.which("ip", path="/usr/sbin:/sbin")
     if not program:
-        raise OSError("--address needs the program ip: apt install iproute2")
+        raise OSError(f"--address needs the program ip: {cure(Package('iproute2'))}")
     result = subprocess.run([program, *words], capture_output=True, text=True, check=False)
     if result.returncode:
         raise OSError(f"'ip {' '.join(words)}' failed: {result.stderr.strip()}")

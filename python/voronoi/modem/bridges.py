@@ -63,6 +63,25 @@ class SampleSink(gr.sync_block):
             return _DONE
 
 
+class BurstSink(SampleSink):
+    """It also tells `write` whether the samples end a frame of modem_tx's, by its "burst_len" tags.
+
+    `factor` is that of an interpolation between the two.
+    """
+
+    def __init__(self, write: Callable[[Array, bool], bool], factor: int = 1) -> None:
+        super().__init__(self._write_part)
+        self._write_burst, self._factor = write, factor
+        self._announced = 0  # samples of the frames that have begun
+
+    def _write_part(self, samples: Array) -> bool:
+        tags = self.get_tags_in_window(0, 0, len(samples), pmt.intern("burst_len"))
+        announced = self._announced + self._factor * sum(pmt.to_long(tag.value) for tag in tags)
+        if is_taken := self._write_burst(samples, self.nitems_read(0) + len(samples) >= announced):
+            self._announced = announced
+        return is_taken
+
+
 class ReaderSource(IteratorSource):
     def __init__(self, reader: SampleReader) -> None:
         super().__init__(reader.pieces(), np.complex64)

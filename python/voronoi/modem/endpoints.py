@@ -3,29 +3,36 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import radio, recordings, zeromq
 from .bridges import ReaderSource, WriterSink
 from .byte_streams import STANDARD
+from .clock import HOST_CLOCK, Clock
+from .radio_settings import Gain
 from .radio_streams import RadioReader, RadioWriter
 from .sample_formats import CF32, FORMATS, MAIN_NAMES, SampleFormat
 from .sample_io import SampleReader, SampleWriter
 
+_MOST_PPM = 1000
+
 
 @dataclass(frozen=True)
 class Endpoint:
-    """An address with its settings. Rates and frequencies are in hertz, and the gain in dB."""
+    """An address with its settings, which `RadioSettings` describes."""
 
     address: str
     rate: float | None = None
     frequency: float | None = None
-    gain: float | None = None
+    gain: Gain | None = None
     antenna: str | None = None
     timeout: float = 30.0
     format: str | None = None
+    ppm: float | None = None
+    dc_removal: bool | None = None
+    clock: Clock = HOST_CLOCK
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "format", recordings.checked_format(self.format))
@@ -41,9 +48,14 @@ class Endpoint:
             raise ValueError("a radio needs --rate and --frequency")
         if not self.is_radio and (self.gain is not None or self.antenna is not None):
             raise ValueError("--gain and --antenna are only for radios")
+        if not self.is_radio and (self.ppm is not None or self.dc_removal is not None):
+            raise ValueError("--ppm and --dc-removal are only for radios")
+        if not abs(self.ppm or 0) <= _MOST_PPM:
+            raise ValueError(f"the ppm must be from -{_MOST_PPM} to {_MOST_PPM}, not {self.ppm:g}")
         if self.rate is not None and not 0 < self.rate < math.inf:
             raise ValueError(f"the rate must be positive, not {self.rate:g}")
-        if not all(math.isfinite(value or 0) for value in (self.frequency, self.gain)):
+        gains = self.gain.values() if isinstance(self.gain, Mapping) else [self.gain]
+        if not all(math.isfinite(value or 0) for value in (self.frequency, *gains)):
             raise ValueError("the frequency and the gain must be finite")
         if not self.timeout > 0:
             raise ValueError(f"the timeout must be positive, not {self.timeout:g}")
@@ -81,14 +93,14 @@ class Endpoint:
 
     def open_reader(self) -> SampleReader:
         if self.is_radio:
-            return RadioReader(self._radio_settings, self.timeout)
+            return RadioReader(self._radio_settings, self.timeout, self.clock)
         if self.path:
             return recordings.open_recording(self.path, self.format, self.timeout)
         return zeromq.PullReader(self.address, self._message_format)
 
     def open_writer(self) -> SampleWriter:
         if self.is_radio:
-            return RadioWriter(self._radio_settings, self.timeout)
+            return RadioWriter(self._radio_settings, self.timeout, self.clock)
         if self.path:
             return recordings.RecordingWriter(
                 self.path, self.rate, self.frequency, self.format, self.timeout
@@ -103,4 +115,6 @@ class Endpoint:
     def _radio_settings(self) -> radio.RadioSettings:
         assert self.rate is not None and self.frequency is not None
         arguments = self.address.removeprefix(radio.PREFIX)
-        return radio.RadioSettings(arguments, self.rate, self.frequency, self.gain, self.antenna)
+        return radio.RadioSettings(
+            arguments, self.rate, self.frequency, self.gain, self.antenna, self.ppm, self.dc_removal
+        )

@@ -2,6 +2,7 @@
 """What every source and target of samples offers."""
 
 import logging
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,6 +26,13 @@ class ReceiverLeft(OSError):
 class SampleReader:
     rate: float | None = None  # in hertz, where the source knows it
     is_live = True  # False for one that never keeps its reader waiting
+    # These two and the next method are for radios.
+    half_duplex_id = ""  # names its device, if that cannot send while it listens
+    overflows = 0
+
+    def stalled_seconds(self) -> float:
+        """How long it has given nothing, or 0 while that is no fault."""
+        return 0
 
     def pieces(self) -> Iterator[Samples]:
         """The samples. An empty piece comes whenever it has waited a while."""
@@ -47,6 +55,12 @@ class SampleReader:
 
 class SampleWriter:
     rate: float | None = None  # in hertz, where the target chooses it
+    # These two and the next method are for radios, as in SampleReader.
+    half_duplex_id = ""
+    underflows = 0
+
+    def stalled_seconds(self) -> float:
+        return 0
 
     def expect(self, samples: int) -> None:
         """Before the first write. It refuses at once if so many cannot fit."""
@@ -59,6 +73,27 @@ class SampleWriter:
         """False if the same samples must be offered again."""
         raise NotImplementedError
 
+    def write_or_drop(self, samples: Samples) -> bool:
+        """The same, but a target that may have nobody listening does not wait for anybody."""
+        return self.write(samples)
+
     def close(self, flush: bool = True) -> None:
         """With `flush`, it returns only when every sample has gone."""
+        raise NotImplementedError
+
+
+class ClockedWriter(SampleWriter):
+    """It plays whole blocks of samples from a queue by a clock of its own, as a radio does."""
+
+    rate: float
+    block_samples: int
+    # That clock is not the host's, so the queue runs empty at some time between these two.
+    empty_from = empty_by = -math.inf
+
+    def samples_held(self) -> int:
+        """Those that are not in the queue yet, for want of room or of a whole block."""
+        raise NotImplementedError
+
+    def expect_underflow(self) -> None:
+        """The queue is about to run empty on purpose."""
         raise NotImplementedError
