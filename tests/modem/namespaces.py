@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Two network namespaces for the ends of a link, as the slow checks use them. They need root."""
+
+import contextlib
+import os
+import subprocess
+import time
+
+ADDRESSES = {"a": "10.77.0.1", "b": "10.77.0.2"}
+_SPACES = {end: f"voronoi-{end}-{os.getpid()}" for end in ADDRESSES}
+
+
+@contextlib.contextmanager
+def namespaces():
+    if os.geteuid() != 0:
+        raise SystemExit("network namespaces need root")
+    with contextlib.ExitStack() as made:
+        for space in _SPACES.values():
+            subprocess.run(["ip", "netns", "add", space], check=True)
+            made.callback(subprocess.run, ["ip", "netns", "delete", space], check=False)
+        yield
+
+
+def inside(end, *words):
+    return ["ip", "netns", "exec", _SPACES[end], *words]
+
+
+@contextlib.contextmanager
+def running(words):
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as child:
+        try:
+            yield child
+        finally:
+            child.terminate()
+
+
+def ping(*words):
+    return inside("a", "ping", "-n", *words, ADDRESSES["b"])
+
+
+def wait_for_ping():
+    start = time.monotonic()
+    while subprocess.run(ping("-c", "1", "-W", "0.5"), capture_output=True, check=False).returncode:
+        if time.monotonic() - start > 60:
+            raise SystemExit("the link did not come up")
+        time.sleep(0.05)
+    return time.monotonic() - start
