@@ -70,7 +70,8 @@ struct front_end {
     {
     }
 
-    double gain(double noise) const { return shrinks ? 1 / (1 + noise) : 1; }
+    // The Gaussian prior would favour some bits of an erased sample.
+    double gain(double noise) const { return shrinks && !erases(noise) ? 1 / (1 + noise) : 1; }
     float grid_noise(double noise) const
     {
         return static_cast<float>(std::max(gain(noise) * noise / step_power, least_grid_noise));
@@ -92,7 +93,10 @@ observation observe(const grid& mapping,
     const constellation& points = mapping.points();
     const front_end front(points, mode);
     const double noise = std::pow(10, -snr_db / 10);
-    if (front.shrinks && noise > least_noise_for_shells && !points.shapes_whole_frames()) {
+    if (erases(noise)) {
+        std::fill_n(y, count * points.dimension(), 0.0F);
+        mapping.receive(reinterpret_cast<const sample*>(y), count, 1, y);
+    } else if (front.shrinks && noise > least_noise_for_shells && !points.shapes_whole_frames()) {
         shrink_by_energy(points, reinterpret_cast<const float*>(samples), count, noise, y);
         mapping.receive(reinterpret_cast<const sample*>(y), count, 1, y);
     } else {
@@ -115,7 +119,7 @@ observation observe(const grid& mapping,
     const size_t size = count * mapping.points().dimension() / 2;
     for (size_t i = 0; i < size; ++i) {
         const double own = noise_of_streamed(snr_db[i]);
-        shrunk[i] = samples[i] * static_cast<float>(front.gain(own));
+        shrunk[i] = erases(own) ? sample() : samples[i] * static_cast<float>(front.gain(own));
         noise[2 * i] = noise[2 * i + 1] = front.grid_noise(own);
         greatest = std::max(greatest, noise[2 * i]);
     }

@@ -100,7 +100,7 @@ protected:
     void note(size_t i, int32_t value, float excess)
     {
         for (uint32_t change = d_label[i] ^ to_gray(value); change != 0; change &= change - 1) {
-            float& least = d_excess[d_last_bit[i] - __builtin_ctz(change)];
+            float& least = d_excess[d_last_bit[i] - trailing_zeros(change)];
             least = std::min(least, excess);
         }
     }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // LLRs of the Gray-coded top level of cross QAM and TDHQ, whose two coordinates do not separate:
-// from the points in a square window around the nearest one. Bits that are constant there get the
-// horizon.
+// from the points in a square window around the nearest one, which reaches past the horizon. Bits
+// that are constant there get the horizon.
 #include "bits.h"
 #include "lattice/qam.h"
 #include "llr/demodulator.h"
@@ -11,19 +11,19 @@
 namespace gr::voronoi {
 namespace {
 
-constexpr int max_reach = 8;
 constexpr int max_plane_bits = 12;
+constexpr int max_side = 1 << max_plane_bits / 2;
 
-// The labels of one QAM's blocks of 2^planes by 2^planes points, with a margin of absent ones.
+// The labels of one QAM's blocks of 2^planes by 2^planes points. Those in a cross's corners are
+// absent.
 class label_table
 {
 public:
     static constexpr int32_t absent = -1;
 
     label_table(const qam_plane& part, int planes)
-        : d_planes(planes), d_origin{(part.outer[0].low >> planes) - max_reach,
-                                     (part.outer[1].low >> planes) - max_reach},
-          d_side((part.outer[0].high >> planes) - d_origin.x + 1 + max_reach),
+        : d_planes(planes), d_origin{part.outer[0].low >> planes, part.outer[1].low >> planes},
+          d_side((part.outer[0].high >> planes) - d_origin.x + 1),
           d_bits(floor_log2(part.width) + floor_log2(part.height) - 2 * planes),
           d_labels(static_cast<size_t>(d_side) * d_side, absent)
     {
@@ -36,14 +36,16 @@ public:
     }
 
     int bits() const { return d_bits; }
-    ptrdiff_t row_step() const { return d_side; }
-    const int32_t* at(qam_plane::point z) const { return &d_labels[index(z)]; }
+    int32_t side() const { return d_side; }
+    int32_t at(int32_t x, int32_t y) const { return d_labels[x * d_side + y]; }
+
+    qam_plane::point place(qam_plane::point z) const
+    {
+        return {(z.x >> d_planes) - d_origin.x, (z.y >> d_planes) - d_origin.y};
+    }
 
 private:
-    size_t index(qam_plane::point z) const
-    {
-        return ((z.x >> d_planes) - d_origin.x) * d_side + (z.y >> d_planes) - d_origin.y;
-    }
+    size_t index(qam_plane::point z) const { return place(z).x * d_side + place(z).y; }
 
     int d_planes;
     qam_plane::point d_origin;
@@ -69,41 +71,53 @@ public:
         d_points.decide(seen.y, seen.coset, seen.count, d_planes, d_z.data());
         const float scale = std::ldexp(1.0F, -2 * d_planes);
         const float spacing = std::ldexp(1.0F, d_planes);
-        const int steps = reach(seen.noise * scale, max_reach);
+        const int most_steps = reach(seen.noise * scale, max_side);
         for (size_t i = 0; i < d_z.size();) {
             for (const label_table& table : d_tables) {
-                for (auto& costs : d_cost) {
+                const float noise = seen.noise_at(i) * scale;
+                const int steps =
+                    seen.varying_noise != nullptr ? reach(noise, max_side) : most_steps;
+                const auto [x, y] = table.place({d_z[i], d_z[i + 1]});
+                for (const int32_t centre : {x, y}) {
                     const float error = (seen.y[i] - static_cast<float>(d_z[i])) / spacing;
-                    const float noise = seen.noise_at(i) * scale;
-                    for (int step = -steps; step <= steps; ++step) {
-                        const auto away = static_cast<float>(step);
-                        costs[max_reach + step] = away * (away - 2 * error) / noise;
+                    axis& along = d_axes[i++ % 2];
+                    along.first = std::max(centre - steps, 0);
+                    along.last = std::min(centre + steps, table.side() - 1);
+                    for (int32_t place = along.first; place <= along.last; ++place) {
+                        const auto away = static_cast<float>(place - centre);
+                        along.cost[place] = away * (away - 2 * error) / noise;
                     }
-                    ++i;
                 }
-                demodulate(table, table.at({d_z[i - 2], d_z[i - 1]}), steps, out);
+                demodulate(table, table.at(x, y), out);
                 out += table.bits();
             }
         }
     }
 
 private:
-    void demodulate(const label_table& table, const int32_t* centre, int steps, float* out) const
+    // The window's places in the table, and what each costs more than the nearest point's.
+    struct axis {
+        int32_t first;
+        int32_t last;
+        std::array<float, max_side> cost;
+    };
+
+    void demodulate(const label_table& table, int32_t nearest, float* out) const
     {
         // Likelihoods relative to the nearest point: their sum, or the greatest.
         std::array<float, max_plane_bits> opposite{};
         float total = 0;
-        for (int dx = -steps; dx <= steps; ++dx) {
-            for (int dy = -steps; dy <= steps; ++dy) {
-                const int32_t label = centre[dx * table.row_step() + dy];
-                const float cost = d_cost[0][max_reach + dx] + d_cost[1][max_reach + dy];
+        for (int32_t x = d_axes[0].first; x <= d_axes[0].last; ++x) {
+            for (int32_t y = d_axes[1].first; y <= d_axes[1].last; ++y) {
+                const int32_t label = table.at(x, y);
+                const float cost = d_axes[0].cost[x] + d_axes[1].cost[y];
                 if (label == label_table::absent || cost > llr_horizon) {
                     continue;
                 }
                 const float weight = std::exp(-std::max(cost, 0.0F));
                 total += weight;
-                for (uint32_t change = label ^ *centre; change != 0; change &= change - 1) {
-                    float& sum = opposite[__builtin_ctz(change)];
+                for (uint32_t change = label ^ nearest; change != 0; change &= change - 1) {
+                    float& sum = opposite[trailing_zeros(change)];
                     sum = d_sums ? sum + weight : std::max(sum, weight);
                 }
             }
@@ -111,7 +125,7 @@ private:
         for (int bit = table.bits(); bit-- > 0;) {
             const float same = d_sums ? total - opposite[bit] : 1;
             const float size = opposite[bit] > 0 ? std::log(same / opposite[bit]) : llr_horizon;
-            *out++ = (*centre >> bit & 1) != 0 ? size : -size;
+            *out++ = (nearest >> bit & 1) != 0 ? size : -size;
         }
     }
 
@@ -120,7 +134,7 @@ private:
     bool d_sums;
     std::vector<label_table> d_tables;
     std::vector<int32_t> d_z;
-    std::array<float, 2 * max_reach + 1> d_cost[2] = {}; // of each step along each axis
+    axis d_axes[2] = {};
 };
 
 } // namespace

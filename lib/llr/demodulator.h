@@ -37,6 +37,10 @@ make_demodulator(const labeling& labels, size_t level, const demodulator_setting
 // LLRs between 25 and 30 can be too large.
 constexpr float llr_horizon = 30;
 
+// Whether this noise, beside a signal of unit power, is that of the lowest SNR. Such a sample tells
+// nothing, whatever its value.
+inline bool erases(double noise) { return noise > 0.9999e5; }
+
 // How many steps from the nearest point a sum must go, at most `limit`, to leave out only points
 // that are `nats` less likely.
 inline int reach(float noise, int limit, float nats = llr_horizon + 3)
@@ -44,6 +48,14 @@ inline int reach(float noise, int limit, float nats = llr_horizon + 3)
     // The first point left out is farther by at least reach * (reach + 1).
     const float steps = std::ceil(std::sqrt(nats * noise + 0.25F) - 0.5F);
     return static_cast<int>(std::clamp(steps, 1.0F, static_cast<float>(limit)));
+}
+
+// At most the probability that noise carries a sample more than `steps` from its nearest point. A
+// sum that stops there knows nothing of such a sample's bits.
+inline float chance_beyond(int steps, float noise)
+{
+    const float edge = static_cast<float>(steps) + 0.5F;
+    return std::exp(-edge * edge / noise);
 }
 
 // Where every coordinate's bits depend on that coordinate alone: hybrid coset levels, square QAM.

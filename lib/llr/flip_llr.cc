@@ -109,8 +109,9 @@ private:
         return hn::Load(floats(), values);
     }
 
-    // The probability of each step from -steps to steps.
-    static HWY_INLINE void weigh_steps(real error, int steps, real precision, real* chances)
+    // The probability of each step from -steps to steps. Returns chance_beyond(), where that
+    // counts.
+    static HWY_INLINE real weigh_steps(real error, int steps, real precision, real* chances)
     {
         const floats d;
         real total = hn::Zero(d);
@@ -120,10 +121,31 @@ private:
             chances[steps + step] = quick_exp(d, hn::Clamp(exponent, hn::Set(d, -41), hn::Zero(d)));
             total += chances[steps + step];
         }
-        const real normal = hn::Set(d, 1) / total;
+        real beyond = hn::Zero(d);
+        if (steps == max_reach) {
+            constexpr float edge = max_reach + 0.5F;
+            beyond = quick_exp(d, hn::Max(precision * hn::Set(d, -edge * edge), hn::Set(d, -41)));
+        }
+        const real normal = hn::Max(hn::Set(d, 1) - beyond, hn::Zero(d)) / total;
         for (int k = 0; k <= 2 * steps; ++k) {
             chances[k] *= normal;
         }
+        return beyond;
+    }
+
+    // Where noise carries coordinate j past the steps that were summed, its own bits are anything,
+    // and it has crossed the box either way or not at all. Returns as add_step() does.
+    HWY_INLINE size_t
+    add_far_steps(const whole* u, const whole* label, size_t j, real chance, real* flip) const
+    {
+        const real half = chance * hn::Set(floats(), 0.5F);
+        for (size_t k = d_first_bit[j]; k < d_first_bit[j + 1]; ++k) {
+            flip[k] += half;
+        }
+        const int box = 1 << (d_first_bit[j + 1] - d_first_bit[j]);
+        const real quarter = half * hn::Set(floats(), 0.5F);
+        return std::min(add_step(u, label, j, box, quarter, flip),
+                        add_step(u, label, j, -box, quarter, flip));
     }
 
     void demodulate(const observation& seen, size_t first, size_t count, float* out) const
@@ -143,14 +165,15 @@ private:
         whole u[max_dimension];
         whole label[max_dimension];
         real chances[max_dimension][2 * max_reach + 1];
+        real beyond[max_dimension];
         const real shrink = hn::Set(d, 1.0F / static_cast<float>(1 << d_planes));
         for (size_t j = 0; j < n; ++j) {
             u[j] = hn::Load(ints(), places + j * lanes);
             label[j] = label_of(u[j], j);
             const real error = hn::Load(d, received + j * lanes) -
                                hn::ConvertTo(d, hn::Load(ints(), nearest + j * lanes));
-            weigh_steps(error * shrink, steps, precision_of(seen, first * n + j, count),
-                        chances[j]);
+            beyond[j] = weigh_steps(error * shrink, steps, precision_of(seen, first * n + j, count),
+                                    chances[j]);
         }
 
         real wrong[max_bits]; // the probability that a bit of `label` is
@@ -159,7 +182,7 @@ private:
             wrong[k] = flip[k] = hn::Zero(d);
         }
         for (size_t j = 0; j < n; ++j) {
-            size_t lowest = j;
+            size_t lowest = steps == max_reach ? add_far_steps(u, label, j, beyond[j], flip) : j;
             for (int step = -steps; step <= steps; ++step) {
                 if (step != 0) {
                     lowest = std::min(lowest,

@@ -69,7 +69,9 @@ private:
     weigh_neighbours(const float* y, const int32_t* z, float noise, float* place_llrs) const
     {
         const int spacing = 1 << d_planes;
-        const int steps = reach(std::ldexp(noise, -2 * d_planes), max_reach) * spacing;
+        const float rescaled = std::ldexp(noise, -2 * d_planes);
+        const int steps = reach(rescaled, max_reach) * spacing;
+        const float beyond = steps == max_reach * spacing ? chance_beyond(max_reach, rescaled) : 0;
         const auto cost = [&](int axis, int step) {
             const auto away = static_cast<float>(step);
             return away * (away - 2 * (y[axis] - static_cast<float>(z[axis]))) / noise;
@@ -89,16 +91,19 @@ private:
                 moved[((at.cell[0] ^ centre.cell[0]) & 1) +
                       2 * ((at.cell[1] ^ centre.cell[1]) & 1)] += weight;
                 for (uint32_t change = label ^ place_label(at); change != 0; change &= change - 1) {
-                    opposite[__builtin_ctz(change)] += weight;
+                    opposite[trailing_zeros(change)] += weight;
                 }
             }
         }
         const float total = moved[0] + moved[1] + moved[2] + moved[3];
+        const auto chance = [&](float weight) {
+            return weight / total * (1 - beyond) + beyond / 2;
+        };
         for (int bit = d_place_bits; bit-- > 0;) {
-            *place_llrs++ = llr_of((label >> bit & 1) != 0, opposite[bit] / total);
+            *place_llrs++ = llr_of((label >> bit & 1) != 0, chance(opposite[bit]));
         }
-        return {0, (moved[1] + moved[3]) / total, (moved[2] + moved[3]) / total,
-                (moved[1] + moved[2]) / total};
+        return {0, chance(moved[1] + moved[3]), chance(moved[2] + moved[3]),
+                chance(moved[1] + moved[2])};
     }
 
     const trellis_constellation& d_points;

@@ -72,7 +72,9 @@ void pas_format::llr(const sample* samples, const float* noise, size_t count, fl
     for (size_t i = 0; i < 2 * count; ++i, out += bits) {
         // In steps between points, a point at the distance d has the likelihood e^(-d^2 / power).
         const double power = noise[i / 2] / (4 * d_scale * d_scale);
-        const double y = coordinates[i] / (2 * d_scale) + (points - 1) / 2.0;
+        const bool is_lost = erases(noise[i / 2]) || std::isnan(coordinates[i]);
+        const float received = is_lost ? 0 : coordinates[i];
+        const double y = received / (2 * d_scale) + (points - 1) / 2.0;
         const int nearest = static_cast<int>(std::clamp<double>(y + 0.5, first, last));
         const int steps = reach(static_cast<float>(power), points);
         const double decay = std::exp(static_cast<float>(-2 / power));
@@ -91,7 +93,7 @@ void pas_format::llr(const sample* samples, const float* noise, size_t count, fl
                 total += weight;
                 for (unsigned flips = d_labels[point] ^ d_labels[nearest]; flips != 0;
                      flips &= flips - 1) {
-                    opposite[__builtin_ctz(flips)] += weight;
+                    opposite[trailing_zeros(flips)] += weight;
                 }
             }
         }

@@ -26,6 +26,9 @@ HORIZON = 30.0
 # No array of candidate points grows past about this many numbers.
 _CHUNK_VALUES = 1 << 20
 
+# The most steps from the nearest point that a top level's sums take.
+_LATTICE_REACH, _TRELLIS_REACH = 16, 8
+
 # A trellis of 1024 states lets one sample change this many labels.
 _TRELLIS_SPAN = 11
 
@@ -168,8 +171,8 @@ def partition_llrs(
     return one - zero
 
 
-def _square_of_steps(noise: float, spacing: int) -> Integers:
-    reach = _reach(noise, spacing, 8)
+def _square_of_steps(noise: float, spacing: int, most: int) -> Integers:
+    reach = _reach(noise, spacing, most)
     return np.array(list(itertools.product(spacing * np.arange(-reach, reach + 1), repeat=2)))
 
 
@@ -180,12 +183,13 @@ def cross_llrs(
     spacing, widths = gray_fields(labels, level)
     centre = closest(labels.constellation, y, coset, spacing)
     sample_of_bit = np.repeat(np.arange(len(widths)) // 2, widths)
+    first, last = qam.extent(labels.constellation)
 
     def candidates() -> Iterator[tuple[Reals, Bits]]:
-        for step in _square_of_steps(noise, spacing):
+        for step in _square_of_steps(noise, spacing, max(last - first) // spacing):
             z = centre + np.tile(step, len(widths) // 2)
-            u = w(labels, z)
-            metric = np.where(u < 0, -np.inf, -((y - z) ** 2) / noise)
+            u = w(labels, z.clip(first, last))
+            metric = np.where((u < 0) | (z < first) | (z > last), -np.inf, -((y - z) ** 2) / noise)
             yield (metric[:, ::2] + metric[:, 1::2])[:, sample_of_bit], f_inverse(labels, level, u)
 
     zero, one = _by_bit(candidates(), combine)
@@ -196,12 +200,15 @@ def flip_llrs(labels: Labeling, level: int, y: Reals, coset: Integers, noise: fl
     """The top level of a Voronoi constellation, where a step across the box flips many bits.
 
     Noise moves each part of the nearest point on its own. A bit is wrong if an odd number of the
-    parts flip it.
+    parts flip it, and is unknown if the noise goes further than the sums do.
     """
     spacing, _ = gray_fields(labels, level)
     centre = round_to_coset(y, coset, spacing)
     bits = f_inverse(labels, level, w(labels, centre))
-    parts = _trellis_parts if labels.constellation.shapes_whole_frames else _lattice_parts
+    is_trellis = labels.constellation.shapes_whole_frames
+    parts, most = (
+        (_trellis_parts, _TRELLIS_REACH) if is_trellis else (_lattice_parts, _LATTICE_REACH)
+    )
     wrong = np.zeros(bits.shape)
     for steps, moved, cause in parts(y.shape, noise, spacing):
         flipped, total = np.zeros(bits.shape), np.zeros((len(y), 1))
@@ -211,6 +218,7 @@ def flip_llrs(labels: Labeling, level: int, y: Reals, coset: Integers, noise: fl
             flipped += weight * (f_inverse(labels, level, w(labels, z)) ^ bits)
             total += weight
         wrong += flipped / total * (1 - 2 * wrong)
+    wrong += math.exp(-(((most + 0.5) * spacing) ** 2) / noise) * (0.5 - wrong)
     wrong = np.clip(wrong, math.exp(-HORIZON), 1 - math.exp(-HORIZON))
     return np.asarray((2.0 * bits - 1) * np.log((1 - wrong) / wrong))
 
@@ -223,7 +231,7 @@ _Parts = Iterator[tuple[Integers, Integers, Integers]]
 def _lattice_parts(shape: tuple[int, ...], noise: float, spacing: int) -> _Parts:
     """Each coordinate, in all symbols at once."""
     count, n = shape
-    reach = _reach(noise, spacing, 16)
+    reach = _reach(noise, spacing, _LATTICE_REACH)
     for axis in np.eye(n, dtype=np.int64):
         steps = spacing * np.arange(-reach, reach + 1)[:, None] * axis
         yield steps, np.ones(count, np.int64), np.arange(count)
@@ -238,4 +246,8 @@ def _trellis_parts(shape: tuple[int, ...], noise: float, spacing: int) -> _Parts
         movers = times[place == index]
         # Index -1 is the last mover: the frame is a ring.
         cause = movers[np.searchsorted(movers, times, side="right") - 1]
-        yield _square_of_steps(noise, spacing), (place == index).astype(np.int64), cause
+        yield (
+            _square_of_steps(noise, spacing, _TRELLIS_REACH),
+            (place == index).astype(np.int64),
+            cause,
+        )

@@ -29,6 +29,11 @@ def _partner(values: Reals) -> Reals:
     return values.reshape(len(values), -1, 2)[..., ::-1].reshape(values.shape)
 
 
+def extent(points: Constellation) -> Range:
+    """The first and last point on each axis."""
+    return _ranges(points)[0]
+
+
 def limits(points: Constellation, y: Reals) -> Range:
     """The first and last point of the row or column along which each coordinate of y can move."""
     long, short = _ranges(points)

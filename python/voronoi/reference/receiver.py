@@ -15,6 +15,8 @@ from .points import closest, to_grid, w
 # On the grid. Single-precision samples are no cleaner than this.
 _LEAST_NOISE = 1e-6
 _LEAST_MEASURED_NOISE = 1e-10
+# That of the lowest SNR. Such a sample tells nothing, whatever its value.
+_ERASING_NOISE = 0.9999e5
 # With less, shrinking by energy is worth under 0.01 dB.
 _LEAST_NOISE_FOR_SHELLS = 2e-3
 
@@ -23,6 +25,8 @@ def observe(labels: Labeling, samples: Samples, snr_db: float, mode: str) -> tup
     """y on the grid and its noise power. The best mode scales a shaped signal by Es / (Es + N)."""
     points = labels.constellation
     noise = 10 ** (-snr_db / 10)
+    if noise > _ERASING_NOISE:
+        return to_grid(points, np.zeros_like(samples)), noise / points.scale**2
     gain = 1 / (1 + noise) if mode == "best" and points.wraps else 1.0
     on_grid = max(gain * noise / points.scale**2, _LEAST_NOISE)
     if gain < 1 and noise > _LEAST_NOISE_FOR_SHELLS and not points.shapes_whole_frames:
