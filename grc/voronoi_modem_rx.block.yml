@@ -26,6 +26,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: piece_bytes
+    label: Piece Size (bytes)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if piece_bytes is None else 'none' }
 -   id: mode
     label: Mode
     dtype: enum
@@ -62,11 +67,12 @@ asserts:
 - ${ 2 <= sps <= 32 }
 - ${ abs(shift) <= sps / 2 }
 - ${ isinstance(schemes, (list, tuple)) and {voronoi.Scheme} >= set(map(type, schemes)) }
+- ${ piece_bytes is None or hasattr(piece_bytes, '__index__') and piece_bytes >= 0 }
 - ${ 1 <= threads <= 64 }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols})
+    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols}, ${piece_bytes})
 
 documentation: >-
     Finds the frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
@@ -83,20 +89,26 @@ documentation: >-
     Shift: how far above the centre the signal lies, as its offset in hertz over the symbol rate.
 
 
-    Output: the bytes of each frame or packet that decodes. The first is tagged packet_len,
-    frame_number, snr_db and scheme.
+    Output: the bytes of each frame or packet that decodes. A packet comes whole, and a stream's
+    frame in pieces. The first byte of each is tagged packet_len, snr_db and scheme, and that of a
+    frame or packet also frame_number.
+
+
+    Piece Size: with None, the pieces have at most 32768 bytes, which GNU Radio's packet blocks take.
+    For a Socket PDU, give no more than its MTU. A multiple of the transmitter's Item Size gives whole
+    items, such as 1316 for an MPEG transport stream. 0 gives whole frames.
 
 
     Symbols: those of every payload, corrected and at unit power, for a constellation sink.
 
 
-    PDUs: the same frames and packets as messages.
+    PDUs: the same pieces and packets as messages.
 
 
     Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,
     frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
     frames_failed, frames_missed and main_cause. The state says why there is no lock, and main_cause
-    why most frames have failed. For a label, let a Function Probe call status_text.
+    why most frames have failed lately. For a label, let a Function Probe call status_text.
 
 
     Prepared Schemes: a list of scheme variables. Named schemes are learned from the signal, so only

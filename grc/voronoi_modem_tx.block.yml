@@ -33,6 +33,12 @@ parameters:
     default: None
     category: Options
     hide: part
+-   id: item_size
+    label: Item Size (bytes)
+    dtype: int
+    default: '1'
+    category: Options
+    hide: ${ 'part' if item_size == 1 else 'none' }
 -   id: queue_seconds
     label: Queue Limit (s)
     dtype: raw
@@ -72,6 +78,14 @@ parameters:
     options: ['2', '1']
     category: Options
     hide: part
+-   id: allow_errors
+    label: Allow Bit Errors
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    category: Options
+    hide: part
 
 inputs:
 -   label: in
@@ -94,6 +108,7 @@ asserts:
 - ${ 0 <= backoff_db <= 100 }
 - ${ 0 <= tail <= 2**20 }
 - ${ flush_seconds is None or flush_seconds > 0 }
+- ${ item_size == 1 or item_size > 1 and not length_tag }
 - ${ queue_seconds is None or queue_seconds > 0 and (sample_rate or 0) > 0 }
 - ${ 0 <= radio_block <= 2**24 }
 - ${ frame_symbols is None or 1 <= frame_symbols <= 2**20 }
@@ -104,7 +119,8 @@ templates:
     make: |-
         voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail}, ${length_tag} or None, ${wire_format},
             pilot_period=${pilot_period}, frame_symbols=${frame_symbols}, flush_seconds=${flush_seconds},
-            queue_seconds=${queue_seconds}, sample_rate=${sample_rate}, radio_block=${radio_block})
+            queue_seconds=${queue_seconds}, sample_rate=${sample_rate}, radio_block=${radio_block},
+            item_size=${item_size}, allow_errors=${allow_errors})
     callbacks:
     - set_scheme(${scheme})
     - set_backoff_db(${backoff_db})
@@ -118,6 +134,10 @@ documentation: >-
     After seconds if that is not None. With a Length Tag the input is a tagged stream of packets.
 
 
+    Item Size: each frame of a stream holds whole items of this many bytes, so that a lost frame
+    leaves the rest aligned. It is 188 for an MPEG transport stream, and 4 for 16-bit stereo audio.
+
+
     PDUs: each goes out at once, in the shortest frame that works where the scheme does. Those that
     wait share a frame. Past the Queue Limit, in seconds of air time, they are dropped. Connect the
     stream, the PDUs or both.
@@ -128,17 +148,19 @@ documentation: >-
     take that as its length tag. Leave a Soapy sink's length tag empty, or it loses the first burst.
 
 
-    Scheme: a Voronoi Scheme's ID, or a name in quotes. Take a reliable one, unless you can live with
-    bit errors. It may change while the flowgraph runs, also by a name on the port scheme.
+    Scheme: a Voronoi Scheme's ID, or a name in quotes. Take a reliable one, or choose it by SNR.
+    The others leave bit errors that the receiver cannot see, and get a warning unless you set Allow
+    Bit Errors. It may change while the flowgraph runs, also by a name on the port scheme.
 
 
     Back-off: how far the mean power is below full scale. Peaks begin to clip under 12 dB, or under
     8 dB with peak shaping. It may change while the flowgraph runs.
 
 
-    Tail: silence after the end of the stream and after the last waiting PDU, which pushes them
-    through the filters and resamplers downstream. Radio Block: more silence, if nothing follows
-    within 0.1 s, for a radio that sends only whole blocks. The default is a HackRF's.
+    Tail: silence after the end of the stream, after a frame at which it pauses, and after the last
+    waiting PDU. It pushes them through the filters and resamplers downstream. Radio Block: more
+    silence, if nothing follows within 0.1 s, for a radio that sends only whole blocks. The default
+    is a HackRF's. With such a radio and a stream that may pause, set Flush After too.
 
 
     Pilot Period: symbols from one pilot to the next; lower it against phase noise or fading. Frame

@@ -270,6 +270,7 @@ class ModemStatus:
     last_failure: str
     main_cause: str
     main_failure: str
+    overall_failure: str
     scheme: str
     snr_db: float
     iq_swapped: bool
@@ -290,6 +291,7 @@ def bytes_of(pdu: object, /) -> bytes | None: ...
 
 default_modem_tail: int
 default_radio_block: int
+default_pause_seconds: float
 
 class modem_transmitter(gr.basic_block):
     def __init__(
@@ -307,6 +309,9 @@ class modem_transmitter(gr.basic_block):
         queue_seconds: float | None,
         sample_rate: float | None,
         radio_block: int,
+        item_size: int,
+        pause_seconds: float,
+        allow_errors: bool,
         /,
     ) -> None: ...
     def set_scheme(self, scheme: Scheme, scheme_id: int, /) -> None: ...
@@ -325,6 +330,7 @@ class modem_receiver(gr.basic_block):
         mode: str,
         threads: int,
         shift: float,
+        piece_bytes: int | None = None,
     ) -> None: ...
     def status(self) -> ModemStatus: ...
 

@@ -7,7 +7,7 @@ import functools
 import math
 
 from ._native import Rung, checked_snr_db, ladder_rungs
-from .catalog import scheme
+from .catalog import RELIABLE_SCHEMES, scheme
 from .design import Scheme
 
 # The schemes CONSTELLATION-reliable share their codes, so they all fail at the same noise on the
@@ -113,8 +113,22 @@ def fastest_reliable_scheme(
     `modem` allows for synchronization, `frame_samples` is as for ladder(), and `shaping` as for
     scheme().
     """
-    checked_snr_db(snr_db)
     needs = {r.name: needed_snr_db(r, modem, shaping) for r in rungs(frame_samples)}
+    return _fastest(needs, snr_db, modem, shaping)
+
+
+def fastest_scheme_for_wire_format_1(snr_db: float, shaping: str = "power") -> Scheme:
+    """The same on the modem, of the reliable schemes of release 0.1.0, which had no ladder."""
+    # At each of their rates, a trellis or else the small QAM needs the least.
+    names = ["qam-16-reliable"] * (shaping == "power")
+    names += [name for name in RELIABLE_SCHEMES if name.startswith("trellis")]
+    needs = {name: modem_snr_db(working_snr_db(scheme(name, shaping=shaping))) for name in names}
+    return _fastest(needs, snr_db, True, shaping)
+
+
+def _fastest(needs: dict[str, float], snr_db: float, modem: bool, shaping: str) -> Scheme:
+    """`needs` has each scheme's SNR, the slowest first."""
+    checked_snr_db(snr_db)
     working = [name for name, needed_db in needs.items() if needed_db <= snr_db]
     if not working:
         name, needed_db = next(iter(needs.items()))

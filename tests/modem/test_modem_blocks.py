@@ -55,7 +55,7 @@ def test_a_custom_scheme_is_given_to_both_ends():
 
 def test_frames_come_as_tagged_stream_and_pdus_with_status(signal):
     turned = signal * np.exp(2j * np.pi * 0.01 / 2 * np.arange(len(signal)))
-    received = Reception(with_noise(turned, 20))
+    received = Reception(with_noise(turned, 20), piece_bytes=0)
     assert received.data == DATA
     lengths = [(offset, value) for offset, key, value in received.tags if key == "packet_len"]
     assert lengths == [(n * FRAME_BYTES, FRAME_BYTES) for n in range(6)]

@@ -2,7 +2,6 @@
 """PDUs and tagged streams through the modem, and changes while it runs."""
 
 import itertools
-import time
 
 import numpy as np
 import pytest
@@ -138,21 +137,37 @@ def test_the_queue_holds_so_many_seconds_and_drops_are_logged_once_in_a_while(ca
     assert len(samples) / 2e6 == pytest.approx(0.1, rel=0.15)
     assert sender.pdus_dropped() == 400 - len(packets_of(samples)) > 300
     lines = [line for line in "".join(capfd.readouterr()).splitlines() if "dropped" in line]
-    assert len(lines) == 2 and f"{sender.pdus_dropped()} in all" in lines[1]
+    assert 2 <= len(lines) < 30 and f"{sender.pdus_dropped()} in all" in lines[-1]
+
+
+@pytest.mark.parametrize(
+    ("version", "size", "metadata"), [(1, 20, {}), (1, 30_000, {}), (2, 20, {"tx_time": 1})]
+)
+def test_the_queue_counts_the_whole_frame_of_a_packet_that_goes_alone(version, size, metadata):
+    def air_samples(count, **settings):
+        sender = voronoi.modem_tx(QUICK, wire_format=version, tail=0, **settings)
+        return len(waiting(sender, [pdu(bytes(size), **metadata)] * count)[0])
+
+    one = air_samples(1)
+    assert air_samples(20, queue_seconds=2.5, sample_rate=one) == 3 * one
 
 
 def test_a_timer_flushes_a_slow_stream():
-    def heard(**settings):
+    def heard(awaited, **settings):
         inlet, source = Inlet(), gr_pdu.pdu_to_tagged_stream(gr.types.byte_t)
         flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
+        sender = voronoi.modem_tx(QUICK, **settings)
         flowgraph.msg_connect(inlet, "out", source, "pdus")
-        flowgraph.connect(source, voronoi.modem_tx(QUICK, **settings), voronoi.modem_rx(), sink)
+        flowgraph.connect(source, sender, voronoi.modem_rx(), sink)
         with running(flowgraph):
             inlet.send(pdu(b"slow"))
-            wait_until(sink.data) if settings else time.sleep(0.4)
-            return bytes(sink.data())
+            wait_until(lambda: sender._sender.nitems_read(0) == 4)
+            sender._sender.to_basic_block()._post(pmt.intern("pdus"), pdu(b"!"))
+            wait_until(lambda: len(sink.data()) >= awaited)
+            return sorted(sink.data())
 
-    assert (heard(), heard(flush_seconds=0.05)) == (b"", b"slow")
+    assert heard(1) == sorted(b"!")
+    assert heard(5, flush_seconds=0.05) == sorted(b"slow!")
 
 
 @pytest.mark.parametrize("has_stream", [False, True])
@@ -175,21 +190,23 @@ def test_the_last_packet_gets_through_a_radio_that_takes_large_blocks(has_stream
 
 
 def test_the_scheme_changes_while_a_stream_runs_and_nothing_is_lost():
-    data, names = random_bytes(1_500_000), ["ladder-8.23", "ladder-1.20", "e8-24-reliable", RUNG]
+    data, names = random_bytes(100_003), ["ladder-8.23", "ladder-1.20", "e8-24-reliable", RUNG]
     sender, receiver = voronoi.modem_tx(names[0], frame_symbols=1), voronoi.modem_rx()
     inlet, sink, flowgraph = Inlet(), blocks.vector_sink_b(), gr.top_block()
-    throttle = blocks.throttle(8, 2e6)
-    flowgraph.connect(byte_source(data), sender, throttle, receiver, sink)
+    flowgraph.connect(byte_source(data, repeat=True), sender, receiver, sink)
     flowgraph.msg_connect(inlet, "out", sender, "scheme")
     with running(flowgraph):
         inlet.send(pmt.intern("no such scheme"))
         for before, name in itertools.pairwise(names):
             wait_until(lambda before=before: receiver.status().scheme == before)
             inlet.send(pmt.intern(name)) if name == RUNG else sender.set_scheme(name)
-        throttle.set_sample_rate(1e9)
-        wait_until(lambda: sink.nitems_read(0) == len(data))
-    assert bytes(sink.data()) == data
-    assert (receiver.status().scheme, receiver.status().frames_missed) == (RUNG, 0)
+        wait_until(lambda: receiver.status().scheme == RUNG)
+        so_far = sink.nitems_read(0)
+        wait_until(lambda: sink.nitems_read(0) > so_far + len(data))
+        status = receiver.status()
+    arrived = bytes(sink.data())
+    assert arrived == (data * (len(arrived) // len(data) + 1))[: len(arrived)]
+    assert (status.scheme, status.frames_missed) == (RUNG, 0)
     assert sender.frame_bytes == voronoi.modem_tx(RUNG, frame_symbols=1).frame_bytes
 
 

@@ -33,6 +33,16 @@ struct modem_options {
     //! The samples that the radio collects before it sends any. So much silence pushes a packet out
     //! when no other follows. The default is a HackRF's.
     size_t radio_block = size_t{1} << 17;
+
+    //! A stream's frames hold whole items of this many bytes, so a lost frame leaves them aligned.
+    size_t item_size = 1;
+
+    //! When a stream's next frame is this late, the tail pushes the last one on. It may be
+    //! infinite.
+    double pause_seconds = 0.25;
+
+    //! False logs a warning when the port "scheme" first names one that leaves bit errors.
+    bool allow_errors = false;
 };
 
 } // namespace gr::voronoi

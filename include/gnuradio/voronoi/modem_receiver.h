@@ -12,9 +12,10 @@ namespace gr::voronoi {
  * The block inside modem_rx: complex samples in, the bytes of every frame and packet that decodes
  * out. An optional second output has the payload symbols of every frame, decoded or not.
  *
- * The first byte of each is tagged "packet_len", "frame_number", "snr_db" and "scheme". The port
- * "pdus" sends the same with the last three as metadata, and "status" sends modem_status,
- * less its texts, as a dictionary. Input tags are not passed on.
+ * A stream's frame comes in pieces, and a packet whole. The first byte of each is tagged
+ * "packet_len", "snr_db" and "scheme", and that of a frame or packet also "frame_number". The port
+ * "pdus" sends the same with the last three as metadata, and "status" sends modem_status, less its
+ * texts, as a dictionary. Input tags are not passed on.
  */
 class VORONOI_API modem_receiver : virtual public gr::block
 {
@@ -27,10 +28,15 @@ public:
 
     /*!
      * `threads` frames are equalized and decoded at once, while the block's own thread searches.
-     * `shift` is how far above the centre the signal lies, in symbol rates.
+     * `shift` is how far above the centre the signal lies, in symbol rates. `piece_bytes` is the
+     * length of a stream's pieces, or 0 for whole frames. By default GNU Radio's blocks take them.
      */
-    static sptr
-    make(resolver find_scheme, double sps, receiver_mode mode, int threads, double shift = 0);
+    static sptr make(resolver find_scheme,
+                     double sps,
+                     receiver_mode mode,
+                     int threads,
+                     double shift = 0,
+                     std::optional<size_t> piece_bytes = {});
 
     //! Any thread may call it.
     virtual modem_status status() const = 0;

@@ -24,8 +24,9 @@ public:
     static constexpr size_t default_tail = 2048;
 
     /*!
-     * `scheme_id` is from modem_scheme_id(). `tail` symbols of silence follow the end of the stream
-     * and any PDU behind which nothing waits, so that no filter downstream holds back its end.
+     * `scheme_id` is from modem_scheme_id(). `tail` symbols of silence follow the end of the
+     * stream, a frame after which it pauses, and any PDU behind which nothing waits, so that no
+     * filter downstream holds back its end.
      */
     static sptr make(const scheme::sptr& scheme,
                      uint32_t scheme_id,

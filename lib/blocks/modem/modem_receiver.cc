@@ -2,6 +2,7 @@
 #include <gnuradio/voronoi/modem_receiver.h>
 
 #include "blocks/modem/pending_frame.h"
+#include "blocks/modem/stream_pieces.h"
 #include "blocks/worker_pool.h"
 #include "modem/receiver/frame_job.h"
 #include "modem/receiver/synchronizer.h"
@@ -55,12 +56,17 @@ pmt::pmt_t message_of(const modem_status& status)
 class receiver_block : public modem_receiver
 {
 public:
-    receiver_block(resolver find_scheme, double sps, receiver_mode mode, int threads, double shift)
+    receiver_block(resolver find_scheme,
+                   double sps,
+                   receiver_mode mode,
+                   int threads,
+                   double shift,
+                   std::optional<size_t> piece_bytes)
         : gr::block("modem_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::makev(1, 2, {1, sizeof(gr_complex)})),
           d_find_scheme(std::move(find_scheme)), d_sps(sps), d_shift(shift),
-          d_synchronizer(sps, shift)
+          d_piece_bytes(piece_bytes), d_synchronizer(sps, shift)
     {
         required(d_find_scheme, "the function that finds schemes");
         if (threads < 1 || threads > max_threads) {
@@ -189,27 +195,36 @@ private:
             d_monitor.note(done);
         }
         message_port_pub(d_status_port, message_of(d_monitor.status()));
-        deliver(done.detected, done.scheme_name, done.packets);
+        deliver(done);
         d_symbols.set(std::move(done.symbols), {});
         return true;
     }
 
-    void
-    deliver(const detection& frame, const std::string& name, const std::vector<packet>& packets)
+    void deliver(job& done)
     {
-        const fields about{{"frame_number", pmt::from_uint64(frame.header.number)},
-                           {"snr_db", pmt::from_double(reported_snr_db(frame))},
-                           {"scheme", pmt::mp(name)}};
+        const frame_header& header = done.detected.header;
+        if (!header.has_packets && !done.packets.empty()) {
+            done.packets =
+                pieces_of(done.packets.front(),
+                          d_piece_bytes.value_or(default_piece_bytes(*done.coding, header)));
+        }
+        fields about{{"frame_number", pmt::from_uint64(header.number)},
+                     {"snr_db", pmt::from_double(reported_snr_db(done.detected))},
+                     {"scheme", pmt::mp(done.scheme_name)}};
         const pmt::pmt_t metadata = dictionary_of(about);
         std::vector<uint8_t> bytes;
         std::vector<tag_t> tags;
-        for (const packet& one : packets) {
+        for (const packet& one : done.packets) {
             message_port_pub(d_pdu_port, pmt::cons(metadata, pmt::init_u8vector(one.size(), one)));
             for (const auto& [key, value] : about) {
                 tags.push_back(tag_of(pmt::mp(key), value, bytes.size()));
             }
             tags.push_back(
                 tag_of(d_length_key, pmt::from_long(static_cast<long>(one.size())), bytes.size()));
+            // In the stream, the number marks where a frame begins.
+            if (!header.has_packets && bytes.empty()) {
+                about.erase(about.begin());
+            }
             bytes.insert(bytes.end(), one.begin(), one.end());
         }
         d_output.set(std::move(bytes), std::move(tags));
@@ -222,6 +237,7 @@ private:
     std::map<uint32_t, named_scheme> d_schemes;
     double d_sps;
     double d_shift;
+    std::optional<size_t> d_piece_bytes;
     synchronizer d_synchronizer;
     bool d_flushed = false;
     std::optional<detection> d_waiting;
@@ -239,11 +255,15 @@ private:
 
 namespace gr::voronoi {
 
-modem_receiver::sptr modem_receiver::make(
-    resolver find_scheme, double sps, receiver_mode mode, int threads, double shift)
+modem_receiver::sptr modem_receiver::make(resolver find_scheme,
+                                          double sps,
+                                          receiver_mode mode,
+                                          int threads,
+                                          double shift,
+                                          std::optional<size_t> piece_bytes)
 {
     return gnuradio::make_block_sptr<modem::receiver_block>(std::move(find_scheme), sps, mode,
-                                                            threads, shift);
+                                                            threads, shift, piece_bytes);
 }
 
 } // namespace gr::voronoi

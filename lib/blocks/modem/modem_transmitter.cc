@@ -46,6 +46,12 @@ const modem_options& checked_timing(const modem_options& options)
             refuse(name, " must be a positive number, not ", *value);
         }
     }
+    if (!(options.pause_seconds > 0)) {
+        refuse("pause_seconds must be positive, not ", options.pause_seconds);
+    }
+    if (options.length_tag && options.item_size != 1) {
+        refuse("item_size is for a plain stream; the packets of a length_tag already arrive whole");
+    }
     if (options.queue_seconds && !options.sample_rate) {
         refuse("queue_seconds needs the sample_rate");
     }
@@ -56,6 +62,11 @@ const modem_options& checked_timing(const modem_options& options)
         refuse("radio_block is at most ", max_radio_block, " samples, not ", options.radio_block);
     }
     return options;
+}
+
+double seconds_since(wall_clock::time_point moment)
+{
+    return std::chrono::duration<double>(wall_clock::now() - moment).count();
 }
 
 parcel parcel_of(const pmt::pmt_t& pdu)
@@ -83,7 +94,7 @@ public:
                     io_signature::make(1, 1, sizeof(sample))),
           d_options(checked_timing(options)),
           d_chosen(std::make_shared<frame_planner>(scheme, scheme_id, options)),
-          d_planner(d_chosen), d_shaping(d_planner->shaping()), d_builder(sps),
+          d_planner(d_chosen), d_shaping(d_planner->shaping()), d_sps(sps), d_builder(sps),
           d_tail(checked_tail(tail)), d_backoff_db(checked_backoff_db(backoff_db)),
           d_drops(d_logger),
           d_flusher(tail > 0 && options.wire_format > 1 ? options.radio_block : 0)
@@ -122,6 +133,7 @@ public:
     bool start() override
     {
         d_output.drop_if_begun();
+        d_written_at = wall_clock::now();
         return true;
     }
 
@@ -156,9 +168,13 @@ public:
         if (d_output.empty() && !(d_options.length_tag && taken > 0)) {
             send_next();
         }
-        const bool is_timing =
-            d_flusher.is_waiting() || (d_options.flush_seconds && d_stream.size() > 0);
+        const bool is_timing = d_flusher.is_waiting() ||
+                               (d_options.flush_seconds && d_stream.size() > 0) ||
+                               (d_owes_tail && std::isfinite(d_options.pause_seconds));
         set_blkd_input_timer_value(is_timing ? alert_milliseconds : idle_milliseconds);
+        if (!d_output.empty()) {
+            d_written_at = wall_clock::now();
+        }
         return d_output.write(*this, 0, static_cast<sample*>(outputs[0]), room);
     }
 
@@ -167,39 +183,61 @@ private:
 
     bool stream_has_ended() const { return detail()->ninputs() > 0 && input_is_over(*this); }
 
-    bool stream_frame_is_ready() const
+    bool input_waits() const
     {
-        if (d_stream.size() == 0) {
-            return false;
-        }
-        const std::chrono::duration<double> waited = wall_clock::now() - d_stream.since();
-        return d_stream.size() >= d_planner->frame_bytes() || stream_has_ended() ||
-               waited.count() >= d_options.flush_seconds.value_or(INFINITY);
+        return detail()->ninputs() > 0 && peek_input(*this, 0).available > 0;
     }
 
-    // A stream can turn out to have ended with a full frame that has already gone.
-    bool tail_is_due() const { return d_owes_tail && stream_has_ended(); }
+    // What would go out now. Only the end of the stream may cut an item short.
+    size_t ready_stream_bytes() const
+    {
+        if (d_stream.size() >= d_planner->frame_bytes() || stream_has_ended()) {
+            return std::min(d_stream.size(), d_planner->frame_bytes());
+        }
+        const bool is_late =
+            seconds_since(d_stream.since()) >= d_options.flush_seconds.value_or(INFINITY);
+        return is_late ? d_planner->whole_items(d_stream.size()) : 0;
+    }
+
+    bool stream_frame_is_ready() const { return ready_stream_bytes() > 0; }
+
+    // A stream can turn out to have ended or paused with a full frame that has already gone.
+    bool tail_is_due() const
+    {
+        return d_owes_tail &&
+               (stream_has_ended() ||
+                (!input_waits() && seconds_since(d_written_at) >= d_options.pause_seconds));
+    }
 
     bool packet_is_cut_short() const
     {
         return d_tagged && d_tagged->is_inside_packet() && stream_has_ended();
     }
 
-    size_t silence_due()
+    size_t unread_output() const
     {
-        if (!d_flusher.is_waiting() || stream_has_ended()) {
-            return 0;
-        }
         const auto buffer = detail()->output(0);
         const gr::thread::scoped_lock lock(*buffer->mutex());
-        return d_flusher.due(buffer->bufsize() - 1 - buffer->space_available());
+        return buffer->bufsize() - 1 - buffer->space_available();
+    }
+
+    size_t silence_due()
+    {
+        return d_flusher.is_waiting() && !stream_has_ended() ? d_flusher.due(unread_output()) : 0;
     }
 
     void take_scheme(const pmt::pmt_t& name)
     {
         try {
             const std::string text = lower_case(pmt::symbol_to_string(name));
-            set_scheme(with_shaping(shared_scheme(text), d_shaping), id_of_name(text));
+            const scheme::sptr named = with_shaping(shared_scheme(text), d_shaping);
+            set_scheme(named, id_of_name(text));
+            if (!named->has_check() && !d_options.allow_errors &&
+                !std::exchange(d_has_warned, true)) {
+                d_logger->warn(
+                    "{:s} leaves bit errors, which the receiver cannot see; take a reliable scheme",
+                    text);
+            }
         } catch (const std::exception& error) {
             d_logger->error("the port 'scheme' takes a scheme's name: {:s}", error.what());
         }
@@ -217,20 +255,18 @@ private:
         } else if (!d_drops.admits(static_cast<int64_t>(pmt::length(pmt::cdr(pdu))),
                                    max_pdu_bytes())) {
             return;
-        } else if (d_packets.is_full() ||
-                   queued_seconds() >= d_options.queue_seconds.value_or(INFINITY)) {
+        } else if (d_packets.is_full() || queue_is_too_long()) {
             d_drops.add("they come faster than they can be sent");
         } else {
             d_packets.push(parcel_of(pdu), chosen());
         }
     }
 
-    double queued_seconds() const
+    bool queue_is_too_long()
     {
-        const double frames =
-            static_cast<double>(d_packets.bytes()) / static_cast<double>(frame_bytes());
-        return frames * static_cast<double>(frame_samples()) /
-               d_options.sample_rate.value_or(INFINITY);
+        return d_options.queue_seconds && d_options.sample_rate &&
+               d_packets.symbols(chosen()) * d_sps >=
+                   *d_options.queue_seconds * *d_options.sample_rate;
     }
 
     // Returns how many of the bytes it took.
@@ -257,11 +293,10 @@ private:
         if (!d_packets.empty()) {
             auto [packets, tags, planner] = d_packets.pop(d_planner);
             const bool more = !d_packets.empty() || stream_frame_is_ready() ||
-                              (d_options.length_tag && detail()->ninputs() > 0 &&
-                               peek_input(*this, 0).available > 0);
+                              (d_options.length_tag && input_waits());
             send(d_builder.build(*planner, packets, amplitude), std::move(tags), !more);
-        } else if (stream_frame_is_ready()) {
-            auto [bytes, tags] = d_stream.take(d_planner->frame_bytes());
+        } else if (const size_t ready = ready_stream_bytes(); ready > 0) {
+            auto [bytes, tags] = d_stream.take(ready);
             const bool is_last = bytes.size() < d_planner->frame_bytes() ||
                                  (d_stream.size() == 0 && stream_has_ended());
             send(d_builder.build(*d_planner, bytes, amplitude), std::move(tags), is_last);
@@ -276,10 +311,12 @@ private:
     // Silence after the last frame pushes it through the filters downstream.
     void send(std::vector<sample> samples, std::vector<tag_t> tags, bool is_last)
     {
+        // After a pause, only samples that still wait show that the tail may not be enough.
+        const bool may_be_held = !samples.empty() || unread_output() > 0;
         samples.resize(samples.size() + (is_last ? d_builder.samples_in(d_tail) : 0));
         d_owes_tail = !is_last && d_tail > 0;
-        d_flusher.note_frame(samples.size(),
-                             is_last || d_options.flush_seconds || d_options.length_tag);
+        d_flusher.note_frame(samples.size(), (is_last && may_be_held) || d_options.flush_seconds ||
+                                                 d_options.length_tag);
         put_out(std::move(samples), std::move(tags));
     }
 
@@ -300,10 +337,13 @@ private:
     planner_ptr d_chosen;  // any thread may replace it
     planner_ptr d_planner; // the same, held still for one call
     shaping_goal d_shaping;
+    double d_sps;
     frame_builder d_builder;
     size_t d_tail; // symbols
     std::atomic<double> d_backoff_db;
     bool d_owes_tail = false;
+    wall_clock::time_point d_written_at; // the last output
+    bool d_has_warned = false;
     byte_collector d_stream; // the next frame, so far
     packet_queue d_packets;
     drop_log d_drops;

@@ -89,6 +89,22 @@ public:
         return d_bytes + d_entries.size() * entry_memory > max_memory;
     }
 
+    // The air time of all, if they go out with this planner. Only the new ones are added up, unless
+    // the planner has changed.
+    double symbols(const planner_ptr& planner)
+    {
+        if (std::exchange(d_timed_with, planner) != planner) {
+            d_timed = 0;
+        }
+        for (d_symbols = d_timed > 0 ? d_symbols : 0; d_timed < d_entries.size(); ++d_timed) {
+            entry& next = d_entries[d_timed];
+            next.symbols = next.sender(planner)->packet_symbols(next.content.bytes.size(),
+                                                                is_command(next.content));
+            d_symbols += next.symbols;
+        }
+        return d_symbols;
+    }
+
     // `planner` serves if a later scheme is too slow for so long a packet.
     void push(parcel content, planner_ptr planner)
     {
@@ -100,10 +116,7 @@ public:
     frame pop(const planner_ptr& planner)
     {
         const entry& first = d_entries.front();
-        frame result{{},
-                     {},
-                     first.content.bytes.size() > planner->max_pdu_bytes() ? first.planner
-                                                                           : planner};
+        frame result{{}, {}, first.sender(planner)};
         const size_t room = is_command(first.content) ? 0 : planner->packet_room();
         const size_t before = d_bytes;
         do {
@@ -111,6 +124,10 @@ public:
             d_bytes -= packet_field_bytes + content.bytes.size();
             result.packets.push_back(std::move(content.bytes));
             result.tags.insert(result.tags.end(), content.tags.begin(), content.tags.end());
+            if (d_timed > 0) {
+                --d_timed;
+                d_symbols -= d_entries.front().symbols;
+            }
             d_entries.pop_front();
         } while (!empty() && result.packets.size() < max_packets &&
                  !is_command(d_entries.front().content) &&
@@ -123,6 +140,12 @@ private:
     struct entry {
         parcel content;
         planner_ptr planner;
+        double symbols = 0;
+
+        planner_ptr sender(const planner_ptr& current) const
+        {
+            return content.bytes.size() > current->max_pdu_bytes() ? planner : current;
+        }
     };
 
     // Tags such as tx_time and tx_freq tell a radio how to send one burst.
@@ -135,6 +158,9 @@ private:
 
     std::deque<entry> d_entries;
     size_t d_bytes = 0;
+    size_t d_timed = 0; // the entries at the front that d_symbols sums
+    double d_symbols = 0;
+    planner_ptr d_timed_with;
 };
 
 } // namespace gr::voronoi::modem

@@ -10,9 +10,7 @@ namespace gr::voronoi {
 size_t pdu_symbols(const std::string& scheme, size_t bytes)
 {
     const modem::frame_planner planner(shared_scheme(scheme), 0, {});
-    return planner.for_packets(bytes + modem::packet_field_bytes)
-        .header.layout()
-        .length_with_guards();
+    return static_cast<size_t>(planner.packet_symbols(bytes, true));
 }
 
 size_t pdu_bytes_in(const std::string& scheme, size_t frame_symbols)

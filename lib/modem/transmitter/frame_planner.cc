@@ -10,9 +10,8 @@
 namespace gr::voronoi::modem {
 namespace {
 
-// With these the head and the guards take 0.4% of a stream, or 1.6% in version 1.
+// With this the head and the guards take 0.4% of a stream. In version 1 they take 1.6%.
 constexpr size_t default_frame_symbols = 128000;
-constexpr size_t version_1_frame_symbols = 32000;
 
 const modem_options& checked(const modem_options& options)
 {
@@ -51,11 +50,17 @@ block_format format_of(const scheme& scheme, const modem_options& options)
     return {scheme, options.wire_format > 1 && needs_burst_code(scheme)};
 }
 
-size_t full_blocks(size_t block_symbols, const modem_options& options)
+size_t full_blocks(const block_format& format, const modem_options& options)
 {
+    const size_t most = max_pdu_symbols / format.symbols;
+    if (options.item_size < 1 || options.item_size > most * format.data_bytes()) {
+        refuse("with this scheme an item has from 1 to ", most * format.data_bytes(),
+               " bytes, not ", options.item_size);
+    }
     const size_t wanted = options.frame_symbols.value_or(
         options.wire_format == 1 ? version_1_frame_symbols : default_frame_symbols);
-    return std::min((wanted + block_symbols - 1) / block_symbols, max_pdu_symbols / block_symbols);
+    return std::clamp((wanted + format.symbols - 1) / format.symbols,
+                      format.blocks_for(options.item_size), most);
 }
 
 // A short rung's SNR is where it loses 1 block in 100, and a packet may need several blocks.
@@ -72,7 +77,7 @@ frame_planner::frame_planner(const scheme::sptr& scheme,
                              uint32_t scheme_id,
                              const modem_options& options)
     : d_scheme(checked(scheme)), d_scheme_id(scheme_id), d_options(checked(options)),
-      d_format(format_of(*scheme, options)), d_full_blocks(full_blocks(d_format.symbols, options)),
+      d_format(format_of(*scheme, options)), d_full_blocks(full_blocks(d_format, options)),
       d_shaping(scheme->points()->shaping()),
       d_needed_snr_db(needed_snr(*with_shaping(scheme, shaping_goal::power)).least_db)
 {
@@ -80,8 +85,7 @@ frame_planner::frame_planner(const scheme::sptr& scheme,
 
 size_t frame_planner::frame_symbols() const
 {
-    const size_t symbols = d_full_blocks * d_format.symbols;
-    return frame_layout{symbols, pilot_period(d_scheme->rate(), symbols)}.length_with_guards();
+    return for_stream(frame_bytes()).header.layout().length_with_guards();
 }
 
 size_t frame_planner::packet_room() const
@@ -147,6 +151,17 @@ frame_plan frame_planner::for_packets(size_t bytes_with_lengths) const
     }
     return plan(with_shaping(shared_scheme(best->name), d_shaping), id_of_name(best->name),
                 bytes_with_lengths, true);
+}
+
+double frame_planner::packet_symbols(size_t bytes, bool is_alone) const
+{
+    const size_t with_length = bytes + packet_field_bytes;
+    if (!is_alone && with_length <= packet_room()) {
+        return static_cast<double>(with_length * frame_symbols()) /
+               static_cast<double>(frame_bytes());
+    }
+    const frame_plan own = packet_room() == 0 ? for_stream(bytes) : for_packets(with_length);
+    return static_cast<double>(own.header.layout().length_with_guards());
 }
 
 } // namespace gr::voronoi::modem

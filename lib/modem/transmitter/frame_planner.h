@@ -21,9 +21,12 @@ public:
 
     shaping_goal shaping() const { return d_shaping; }
 
-    // A stream's full frame.
-    size_t frame_bytes() const { return d_full_blocks * d_format.data_bytes(); }
+    // A stream's full frame, which holds whole items.
+    size_t frame_bytes() const { return whole_items(d_full_blocks * d_format.data_bytes()); }
     size_t frame_symbols() const;
+
+    // How many of a stream's bytes make whole items.
+    size_t whole_items(size_t bytes) const { return bytes - bytes % d_options.item_size; }
 
     size_t max_pdu_bytes() const { return max_pdu_symbols / d_format.symbols * d_format.bytes; }
 
@@ -35,6 +38,9 @@ public:
     // The least air time that works at the SNR that the scheme needs, and of equals the most
     // robust.
     frame_plan for_packets(size_t bytes_with_lengths) const;
+
+    // The air time of a packet: in a frame of its own, or as its share of a full one.
+    double packet_symbols(size_t bytes, bool is_alone) const;
 
 private:
     size_t pilot_period(double rate, size_t payload_symbols) const;

@@ -8,6 +8,14 @@
 #include <gnuradio/hier_block2.h>
 
 namespace gr::voronoi::bindings {
+namespace {
+
+std::optional<size_t> optional_size(std::optional<int64_t> value, const char* name)
+{
+    return value ? std::optional(natural(*value, name)) : std::nullopt;
+}
+
+} // namespace
 
 void bind_modem(py::module& module)
 {
@@ -18,6 +26,7 @@ void bind_modem(py::module& module)
         .def_readonly("last_failure", &modem_status::last_failure)
         .def_readonly("main_cause", &modem_status::main_cause)
         .def_readonly("main_failure", &modem_status::main_failure)
+        .def_readonly("overall_failure", &modem_status::overall_failure)
         .def_readonly("scheme", &modem_status::scheme)
         .def_readonly("snr_db", &modem_status::snr_db)
         .def_readonly("iq_swapped", &modem_status::iq_swapped)
@@ -49,20 +58,20 @@ void bind_modem(py::module& module)
     });
     module.attr("default_modem_tail") = modem_transmitter::default_tail;
     module.attr("default_radio_block") = modem_options().radio_block;
+    module.attr("default_pause_seconds") = modem_options().pause_seconds;
     const auto create_sender =
         [](const scheme::sptr& scheme, uint32_t id, double sps, double backoff_db, int64_t tail,
            int wire_format, std::optional<int64_t> pilot_period,
            std::optional<int64_t> frame_symbols, std::optional<std::string> length_tag,
            std::optional<double> flush_seconds, std::optional<double> queue_seconds,
-           std::optional<double> sample_rate, int64_t radio_block) {
-            const auto size = [](std::optional<int64_t> value, const char* name) {
-                return value ? std::optional(natural(*value, name)) : std::nullopt;
-            };
-            return modem_transmitter::make(scheme, id, sps, backoff_db, natural(tail, "tail"),
-                                           {wire_format, size(pilot_period, "pilot_period"),
-                                            size(frame_symbols, "frame_symbols"),
-                                            std::move(length_tag), flush_seconds, queue_seconds,
-                                            sample_rate, natural(radio_block, "radio_block")});
+           std::optional<double> sample_rate, int64_t radio_block, int64_t item_size,
+           double pause_seconds, bool allow_errors) {
+            return modem_transmitter::make(
+                scheme, id, sps, backoff_db, natural(tail, "tail"),
+                {wire_format, optional_size(pilot_period, "pilot_period"),
+                 optional_size(frame_symbols, "frame_symbols"), std::move(length_tag),
+                 flush_seconds, queue_seconds, sample_rate, natural(radio_block, "radio_block"),
+                 natural(item_size, "item_size"), pause_seconds, allow_errors});
         };
     block_class<modem_transmitter>(module, "modem_transmitter")
         .def(py::init(create_sender))
@@ -84,12 +93,14 @@ void bind_modem(py::module& module)
     // The finder must not be Python's: whoever drops a running flowgraph holds the interpreter's
     // lock while it waits for the block's thread.
     const auto create = [](std::map<uint32_t, named_scheme> given, double sps,
-                           const std::string& mode, int threads, double shift) {
+                           const std::string& mode, int threads, double shift,
+                           std::optional<int64_t> piece_bytes) {
         return modem_receiver::make(modem_scheme_finder(std::move(given)), sps, mode_named(mode),
-                                    threads, shift);
+                                    threads, shift, optional_size(piece_bytes, "piece_bytes"));
     };
     block_class<modem_receiver>(module, "modem_receiver")
-        .def(py::init(create), "schemes"_a, "sps"_a, "mode"_a, "threads"_a, "shift"_a)
+        .def(py::init(create), "schemes"_a, "sps"_a, "mode"_a, "threads"_a, "shift"_a,
+             "piece_bytes"_a = py::none())
         .def("status", &modem_receiver::status);
 }
 

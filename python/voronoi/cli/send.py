@@ -4,7 +4,7 @@
 import argparse
 from pathlib import Path
 
-from ..advice import fastest_reliable_scheme
+from ..advice import fastest_reliable_scheme, fastest_scheme_for_wire_format_1
 from ..catalog import SHAPINGS
 from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike
 from ..modem.transfer import RADIO_REDUNDANCY, default_shaping, send_file
@@ -75,7 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         choices=[1, 2],
         default=2,
-        help="1 is for receivers of release 0.1.0 (default %(default)s)",
+        help="1 is for receivers of release 0.1.0: no rungs, peak shaping or parity are chosen "
+        "(default %(default)s)",
     )
     add_link_arguments(
         parser, "give up when a radio, a pipe or a ZeroMQ peer has stalled for this long"
@@ -86,8 +87,14 @@ def run(args: argparse.Namespace) -> int:
     scheme: SchemeLike = DEFAULT_SCHEME if args.scheme is None else args.scheme
     target = endpoint_of(args.to, args, sets_rate=True)
     if args.snr is not None:
-        shaping = args.shaping or default_shaping(target)
-        scheme = fastest_reliable_scheme(one_snr(args.snr), modem=True, shaping=shaping)
+        snr_db, shaping = (
+            one_snr(args.snr),
+            args.shaping or default_shaping(target, args.wire_format),
+        )
+        if args.wire_format == 1:
+            scheme = fastest_scheme_for_wire_format_1(snr_db, shaping)
+        else:
+            scheme = fastest_reliable_scheme(snr_db, modem=True, shaping=shaping)
     with keep_stdout_for(args.to):
         with show_progress() as report:
             manifest = send_file(

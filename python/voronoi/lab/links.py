@@ -49,7 +49,7 @@ class Link:
     def _sizes(self) -> tuple[list[int], int]:
         if not isinstance(self.channel, Radio):
             return payload_bits(self.scheme), self.scheme.frame_samples
-        sender = modem_tx(catalog.as_scheme(self.scheme), self.channel.sps)
+        sender = modem_tx(catalog.as_scheme(self.scheme), self.channel.sps, allow_errors=True)
         return [8 * sender.frame_bytes], round(sender.frame_samples / self.channel.sps)
 
     @property

@@ -61,8 +61,10 @@ def cross(
 ) -> Crossing:
     """Sends full frames. `settings` go to modem_tx, with the channel's `sps` and `backoff_db`."""
     sps = getattr(channel, "sps", 2)
-    sender = modem_tx(scheme, sps, getattr(channel, "backoff_db", 12), **settings)
-    receiver = modem_rx(sps, sender.scheme)
+    sender = modem_tx(
+        scheme, sps, getattr(channel, "backoff_db", 12), allow_errors=True, **settings
+    )
+    receiver = modem_rx(sps, sender.scheme, piece_bytes=0)
     # Each frame is scrambled differently, so one payload serves for all.
     payload = np.random.default_rng(seed).bytes(sender.frame_bytes)
     payloads = itertools.repeat(as_bytes(payload), frames)
@@ -83,8 +85,8 @@ def deliver(
     A lost frame is zeros.
     """
     sender, receiver = (
-        modem_tx(scheme, radio.sps, radio.backoff_db),
-        modem_rx(radio.sps, scheme, mode),
+        modem_tx(scheme, radio.sps, radio.backoff_db, allow_errors=True),
+        modem_rx(radio.sps, scheme, mode, piece_bytes=0),
     )
     frames: list[bytes] = []
     tap = blocks.vector_sink_c() if keeps else None

@@ -10,13 +10,15 @@ from .. import _native
 from ..catalog import as_scheme
 from ..design import Scheme
 from ..link import _Link
-from .scheme_ids import scheme_id, schemes_by_id
+from .sample_io import note
+from .scheme_ids import schemes_by_id, sent_scheme_id
 
 SchemeLike = Scheme | str
 
 # The signal is nearly Gaussian. At 12 dB, one sample in about 10^7 reaches full scale.
 DEFAULT_BACKOFF_DB = 12.0
-# Peak shaping keeps the waveform within about 7.5 dB of its mean.
+# Peak shaping keeps the waveform within about 7.5 dB of its mean. So does the small QAM of the
+# slowest rungs.
 PEAK_BACKOFF_DB = 8.0
 
 # A radio must be read without pause, also while the receiver builds a scheme that it has just met.
@@ -25,6 +27,16 @@ _RESERVE_SAMPLES = 1 << 21
 
 def backoff_db_for(shaping: str) -> float:
     return PEAK_BACKOFF_DB if shaping == "peak" else DEFAULT_BACKOFF_DB
+
+
+def warn_of_errors(scheme: Scheme) -> bool:
+    """Returns whether there was a cause."""
+    if not scheme.has_check:
+        note(
+            f"{scheme.name} leaves bit errors, which the receiver cannot see; take a reliable "
+            "scheme, such as trellis-7-reliable or a rung of the ladder"
+        )
+    return not scheme.has_check
 
 
 # A radio must also be fed while the transmitter encodes its next frame.
@@ -39,12 +51,14 @@ class modem_tx(_Link):
     and after `flush_seconds`. A PDU of up to `max_pdu_bytes` goes out at once, in the shortest
     frame that works where the scheme does, together with any that wait. With `length_tag` the input
     is a tagged stream of such packets. PDUs are dropped past `queue_seconds` of air time at
-    `sample_rate`.
+    `sample_rate`. A stream's frames hold whole items of `item_size` bytes.
 
     A frame's first sample has the tags of its bytes, the metadata of its PDUs and "burst_len".
-    `tail` symbols of silence follow the end of the stream and the last waiting PDU, to push them
-    through filters downstream, and `radio_block` samples more if nothing else comes. `pilot_period`
-    and `frame_symbols` replace the defaults, and `wire_format` 1 is for receivers of release 0.1.0.
+    `tail` symbols of silence follow the end of the stream, the last waiting PDU and a frame after
+    which the stream stalls for `pause_seconds`, to push them through filters downstream, and
+    `radio_block` samples more if nothing else comes. `pilot_period` and `frame_symbols` replace the
+    defaults, and `wire_format` 1 is for receivers of release 0.1.0. A scheme that leaves bit errors
+    gets a warning, unless `allow_errors`.
     """
 
     def __init__(
@@ -62,11 +76,16 @@ class modem_tx(_Link):
         queue_seconds: float | None = None,
         sample_rate: float | None = None,
         radio_block: int = _native.default_radio_block,
+        item_size: int = 1,
+        pause_seconds: float = _native.default_pause_seconds,
+        allow_errors: bool = False,
     ) -> None:
         self.scheme = as_scheme(scheme)
+        self._wire_format = wire_format
+        self._is_quiet = allow_errors or warn_of_errors(self.scheme)
         self._sender = _native.modem_transmitter(
             self.scheme,
-            scheme_id(self.scheme),
+            sent_scheme_id(self.scheme, wire_format),
             sps,
             backoff_db,
             tail,
@@ -78,6 +97,9 @@ class modem_tx(_Link):
             queue_seconds,
             sample_rate,
             radio_block,
+            item_size,
+            pause_seconds,
+            self._is_quiet,
         )
         super().__init__("modem_tx", gr.sizeof_char, gr.sizeof_gr_complex, self._sender)
         self.connect(self, self._sender)
@@ -100,7 +122,8 @@ class modem_tx(_Link):
     def set_scheme(self, scheme: SchemeLike) -> None:
         """From the next frame on, also while running. A name on the port "scheme" does the same."""
         chosen = as_scheme(scheme)
-        self._sender.set_scheme(chosen, scheme_id(chosen))
+        self._sender.set_scheme(chosen, sent_scheme_id(chosen, self._wire_format))
+        self._is_quiet = self._is_quiet or warn_of_errors(chosen)
         self.scheme = chosen
 
     def pdus_dropped(self) -> int:
@@ -117,10 +140,13 @@ class modem_rx(_Link):
     """Samples from a radio to every frame and packet that decodes, as a stream and as PDUs.
 
     It learns any named scheme from the signal. List custom ones in `schemes`, and any that should
-    be ready before the first frame. The first byte of a frame or packet is tagged "packet_len",
-    "frame_number", "snr_db" and "scheme". The port "status" reports each frame and each long
-    silence. `shift` is how far above the centre the signal lies, in symbol rates. With `symbols`, a
-    second output has the recovered payload symbols.
+    be ready before the first frame. The port "status" reports each frame and each long silence.
+    `shift` is how far above the centre the signal lies, in symbol rates. With `symbols`, a second
+    output has the recovered payload symbols.
+
+    A packet comes whole, and a stream's frame in pieces that GNU Radio's blocks take. `piece_bytes`
+    sets their length, and 0 gives whole frames. The first byte of each is tagged "packet_len",
+    "snr_db" and "scheme", and that of a frame or packet also "frame_number".
     """
 
     def __init__(
@@ -131,10 +157,11 @@ class modem_rx(_Link):
         threads: int = 2,
         shift: float = 0,
         symbols: bool = False,
+        piece_bytes: int | None = None,
     ) -> None:
         listed = [schemes] if isinstance(schemes, Scheme | str) else schemes
         known = schemes_by_id([as_scheme(scheme) for scheme in listed])
-        self._receiver = _native.modem_receiver(known, sps, mode, threads, shift)
+        self._receiver = _native.modem_receiver(known, sps, mode, threads, shift, piece_bytes)
         super().__init__(
             "modem_rx",
             gr.sizeof_gr_complex,

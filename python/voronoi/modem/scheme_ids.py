@@ -36,6 +36,12 @@ def legacy_scheme_id(scheme: Scheme) -> int:
     return zlib.crc32(" ".join([scheme.name, *map(str, sizes)]).encode())
 
 
+def sent_scheme_id(scheme: Scheme, wire_format: int) -> int:
+    """A receiver of release 0.1.0 knows a custom scheme only by its legacy id."""
+    number = scheme_id(scheme)
+    return legacy_scheme_id(scheme) if wire_format == 1 and number not in names_by_id() else number
+
+
 def schemes_by_id(schemes: Sequence[Scheme]) -> dict[int, tuple[_native.Scheme, str]]:
     """Under their ids, and their legacy ids where those are not ambiguous. The first one wins."""
     current = {scheme_id(scheme): scheme for scheme in reversed(schemes)}

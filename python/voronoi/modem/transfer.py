@@ -19,7 +19,7 @@ from ..catalog import as_scheme, with_shaping
 from ..design import Scheme
 from . import erasure
 from .assembler import Assembler
-from .blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx
+from .blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
 from .bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
 from .chunks import OVERHEAD_WITH_PARITY, Manifest
 from .endpoints import Endpoint
@@ -82,7 +82,8 @@ def send_file(
     """Returns when the whole file has gone. With no `sps` or `symbol_rate`, sps is 2.
 
     `redundancy` is the percentage of frames that may be lost. Towards a radio it is 10 by default,
-    and `shaping` is "peak". The back-off is by default what the shaping needs.
+    and `shaping` is "peak", though neither in wire format 1. The back-off is by default what the
+    shaping needs.
     """
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
@@ -91,9 +92,11 @@ def send_file(
     if erasure.checked_redundancy(redundancy) and wire_format == 1:
         raise ValueError("wire format 1 has no redundancy; use --repeat")
     target.refuse_overlap(path)
-    shaped = _shaped(as_scheme(scheme), shaping, target)
+    shaped, needed_backoff_db = _shaped(
+        as_scheme(scheme), shaping, default_shaping(target, wire_format)
+    )
     if backoff_db is None:
-        backoff_db = backoff_db_for(shaped.shaping)
+        backoff_db = needed_backoff_db
     passes_with_parity = repeat if wire_format > 1 else 1
 
     def band_for(radio_rate: float | None) -> Resampling:
@@ -108,6 +111,8 @@ def send_file(
             pilot_period=pilot_period,
             frame_symbols=frame_symbols,
             radio_block=0,
+            pause_seconds=math.inf,
+            allow_errors=True,
         )
 
     # So that a mistake is refused before the target is touched.
@@ -121,6 +126,9 @@ def send_file(
         indices, count = _schedule(manifest, redundancy, repeat)
         try:
             with target.sink() as sink:
+                warn_of_errors(shaped)
+                if wire_format == 1 and _is_rung(shaped):
+                    note(f"a receiver of release 0.1.0 does not know {shaped.name}")
                 modem, band = modem_for(frame_symbols, sink.writer.rate), band_for(sink.writer.rate)
                 chunks = read_chunks(file, manifest, indices)
                 _send_chunks(chunks, count, modem, band, sink, progress, report)
@@ -132,17 +140,22 @@ def send_file(
     return manifest
 
 
-def default_shaping(target: Endpoint) -> str:
-    return "peak" if target.is_radio else "power"
+def default_shaping(target: Endpoint, wire_format: int = 2) -> str:
+    return "peak" if target.is_radio and wire_format > 1 else "power"
 
 
-def _shaped(scheme: Scheme, shaping: str | None, target: Endpoint) -> Scheme:
-    if shaping is None:
-        return with_shaping(scheme, "peak") if target.is_radio else scheme
-    shaped = with_shaping(scheme, shaping)
-    if shaped.shaping != shaping and not scheme.name.startswith("ladder-"):
+def _is_rung(scheme: Scheme) -> bool:
+    return scheme.name.startswith("ladder-")
+
+
+def _shaped(scheme: Scheme, shaping: str | None, default: str) -> tuple[Scheme, float]:
+    """With its back-off. All rungs share one, so that a slower rung is never quieter."""
+    was_peak = "peak" in (scheme.shaping, scheme.options.get("shaping"))
+    goal = shaping or ("peak" if was_peak else default)
+    shaped = with_shaping(scheme, goal)
+    if shaping not in (None, shaped.shaping) and not _is_rung(scheme):
         raise ValueError(f"peak shaping is for trellis schemes and rungs, not for {scheme.name}")
-    return shaped
+    return shaped, backoff_db_for(goal if _is_rung(scheme) else shaped.shaping)
 
 
 def _frame_symbols_for(length: int, least_frames: int, modem_for: Callable[[int], modem_tx]) -> int:
@@ -216,7 +229,7 @@ def receive_file(
             rate = reader.rate
         symbol_rate = rate / sps if rate and sps else symbol_rate
         band = Resampling(sps, shift_in_symbol_rates(shift, symbol_rate, sps))
-        modem = modem_rx(band.modem_sps, prepared, shift=band.modem_shift)
+        modem = modem_rx(band.modem_sps, prepared, shift=band.modem_shift, piece_bytes=0)
         assembler = Assembler(path, source.timeout, skip)
         timeout = _allowing_for_frames(source.timeout, symbol_rate) if reader.is_live else math.inf
         cause = _listen(samples, band, modem, assembler, timeout, progress, report)
@@ -285,6 +298,6 @@ def _explain(status: Any, reader: SampleReader, ending: str) -> str:
     # Once a frame has decoded, the samples were in the right format whatever they look like.
     if status.frames_received == 0 and (fault := reader.format_fault()):
         return fault
-    if reasons := "; ".join(filter(None, [status.main_failure, reader.stall()])):
+    if reasons := "; ".join(filter(None, [status.overall_failure, reader.stall()])):
         return reasons
     return ending if status.locked or status.state == "searching" else f"{ending}; {status.text}"

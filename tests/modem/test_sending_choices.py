@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the transmitter chooses for its user, and what it warns of."""
+
+import json
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from modem_helpers import QUICK, Reception, byte_source, modulate, pdu, run, with_noise
+from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
+
+import pmt
+from gnuradio import blocks, voronoi
+from gnuradio.voronoi import _native
+from gnuradio.voronoi.advice import fastest_scheme_for_wire_format_1, rungs
+from gnuradio.voronoi.modem.endpoints import Endpoint
+from gnuradio.voronoi.modem.sample_io import SampleWriter
+from gnuradio.voronoi.modem.transfer import send_file
+
+FIRST_RELEASE = json.loads((Path(__file__).parents[1] / "promises/0.1.0/surface.json").read_text())
+RADIO = Endpoint("soapy:none", 2e6, 1e9)
+
+
+class Collector(SampleWriter):
+    def __init__(self):
+        self.pieces, self.expected = [np.empty(0, np.complex64)], None
+
+    def expect(self, samples):
+        self.expected = samples
+        if samples > 10**12:
+            raise OSError("no room")
+
+    def write(self, samples):
+        self.pieces.append(samples.copy())
+        return True
+
+    def samples_written(self):
+        return sum(map(len, self.pieces))
+
+    def close(self, flush=True):
+        self.samples = np.concatenate(self.pieces)
+
+
+@pytest.fixture
+def writer(monkeypatch):
+    """It stands for any target."""
+    Path("sent").write_bytes(b"short")
+    collector = Collector()
+    monkeypatch.setattr(Endpoint, "open_writer", lambda _: collector)
+    return collector
+
+
+def level_db(samples):
+    return 10 * np.log10(np.mean(np.abs(samples[samples != 0]) ** 2))
+
+
+# The slowest and the fastest rung on each constellation.
+ENDS = {rung.points: rung.name for rung in rungs()}, {r.points: r.name for r in rungs()[::-1]}
+
+
+@pytest.mark.parametrize("name", [*ENDS[0].values(), ENDS[1]["qam-4"], "ladder-1.72-512"])
+def test_every_rung_goes_to_a_radio_at_one_power_and_unclipped(name, writer):
+    send_file(Path("sent"), RADIO, name, redundancy=0)
+    assert level_db(writer.samples) == pytest.approx(-8, abs=0.15)
+    assert np.abs(writer.samples.view(np.float32)).max() < 1
+
+
+def test_other_schemes_keep_the_back_off_that_their_peaks_need(writer):
+    send_file(Path("sent"), RADIO, "e8-24-reliable", redundancy=0)
+    assert level_db(writer.samples) == pytest.approx(-12, abs=0.15)
+
+
+@pytest.mark.parametrize("options", [{}, {"repeat": 3}, {"sps": 50.5, "redundancy": 0}])
+def test_the_writer_learns_how_many_samples_will_come(options, writer):
+    send_file(Path("sent"), RADIO, "ladder-8.23", **options)
+    assert writer.expected == pytest.approx(len(writer.samples), abs=4)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("repeat", [10**12, 10**400])
+def test_a_huge_repeat_is_put_to_the_writer_at_once(version, repeat, writer):
+    with pytest.raises(OSError, match="no room"):
+        send_file(Path("sent"), RADIO, QUICK, repeat=repeat, wire_format=version)
+    assert len(writer.samples) == 0
+
+
+@pytest.mark.parametrize("snr_db", [8, 18, 33])
+def test_wire_format_1_gets_a_scheme_of_the_first_release_that_works(snr_db):
+    Path("sent").write_bytes(b"short")
+    received = Reception(with_noise(sent_samples(f"--wire-format 1 --snr {snr_db}"), snr_db))
+    assert b"short" in received.data
+    assert received.status.scheme in FIRST_RELEASE["schemes"]
+
+
+def test_no_other_scheme_of_that_release_is_faster():
+    for name in ("qam-16-reliable", "qam-64-reliable", "leech-96-reliable", "e8-48-reliable"):
+        other = voronoi.scheme(name)
+        snr_db = voronoi.advice.modem_snr_db(voronoi.advice.working_snr_db(other))
+        assert fastest_scheme_for_wire_format_1(snr_db).rate > other.rate - 0.02
+
+
+def test_wire_format_1_sends_a_radio_what_it_would_send_a_file(writer):
+    send_file(Path("sent"), RADIO, "trellis-7-reliable", wire_format=1)
+    data = Reception(writer.samples).data
+    assert np.array_equal(writer.samples, modulate(data, "trellis-7-reliable", wire_format=1))
+
+
+def test_wire_format_1_names_a_custom_scheme_as_the_first_release_did():
+    custom = voronoi.scheme("qam-64-hybrid", frame="short", code_rates="1/2")
+    old_id = zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1")
+    old_receiver, sink = (
+        _native.modem_receiver({old_id: (custom, "")}, 2, "best", 1, 0),
+        blocks.vector_sink_b(),
+    )
+    run(blocks.vector_source_c(modulate(b"abc", custom, wire_format=1)), old_receiver, sink)
+    assert bytes(sink.data()) == b"abc"
+
+
+@pytest.mark.parametrize(
+    ("options", "warning", "count"),
+    [
+        ("--scheme leech-72-hybrid", "leaves bit errors", 1),
+        ("--scheme ladder-8.23", "note", 0),
+        ("--scheme ladder-8.23 --wire-format 1", "0.1.0 does not know", 1),
+    ],
+)
+def test_send_warns_once(options, warning, count, capfd):
+    sent_samples(options)
+    assert "".join(capfd.readouterr()).count(warning) == count
+
+
+@pytest.mark.parametrize("allow_errors", [False, True])
+@pytest.mark.parametrize("way", ["constructor", "setter", "port"])
+def test_the_block_warns_once_however_it_gets_the_scheme(way, allow_errors, caplog, capfd):
+    weak = "qam-16-gray-uncoded"
+    sender = voronoi.modem_tx(weak if way == "constructor" else QUICK, allow_errors=allow_errors)
+    inner = sender._sender.to_basic_block()
+    for name in (QUICK, weak, "qam-64-hybrid"):
+        if way == "port":
+            inner._post(pmt.intern("scheme"), pmt.intern(name))
+        else:
+            sender.set_scheme(name)
+    inner._post(pmt.intern("pdus"), pdu(b"x"))
+    run(byte_source(b""), sender, blocks.null_sink(8))
+    said = caplog.text + capfd.readouterr().out
+    assert said.count("bit errors") == said.count(f"{weak} leaves") == (not allow_errors)
