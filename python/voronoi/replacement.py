@@ -2,6 +2,7 @@
 """Overwriting a user's file: it stays as it is until the new one is whole, and as private."""
 
 import contextlib
+import errno
 import itertools
 import os
 import shutil
@@ -64,7 +65,9 @@ class Replacement:
             os.close(os.open(path, os.O_WRONLY))
         try:
             self.draft = create_beside(self._path)
-        except OSError:  # the folder takes no new file, or the name is too long
+        except OSError as error:  # the folder may take no new file, or the name be too long
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise
             if self._path.exists():
                 descriptor, name = tempfile.mkstemp(".partial", "gr-voronoi-")
                 os.close(descriptor)

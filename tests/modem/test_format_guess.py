@@ -84,6 +84,18 @@ def test_the_advised_format_brings_the_file(recorder, capsys):
     assert arrives("x.cs16 " + re.search(r"try (--format \w+)", capsys.readouterr().err)[1])
 
 
+@pytest.mark.parametrize("recorder", RECORDERS, ids=str)
+def test_no_format_is_advised_for_samples_that_are_out_of_step(recorder):
+    data, name = recorded(noise(30_000, 0.001), *recorder), recorder[0]
+    check = FormatCheck(FORMATS[name])
+    check.observe(data)
+    assert check.complaint() == ""
+    if recorder in [("cs16", "<i2", 12, 1), ("cs32", "<i4", 24, 1), ("cf32", "<f4", 32, 1e-12)]:
+        check = FormatCheck(FORMATS[name])
+        check.observe(b"!" + data)
+        assert f"{name} samples that are out of step" in check.complaint()
+
+
 def test_other_bytes_get_no_advice():
     for data in (np.random.default_rng(0).bytes(99_999), Path(__file__).read_bytes() * 9):
         assert guess_format(telling_blocks(data), CF32) is None

@@ -12,7 +12,7 @@ from modem_helpers import noise
 from transfers import DATA, command, file_to_send, finished, outcome, process, sent_samples  # noqa: F401
 
 from gnuradio.voronoi.lab import plots
-from gnuradio.voronoi.modem.recordings import RecordingWriter
+from gnuradio.voronoi.modem.recordings import RecordingWriter, read_recording
 from gnuradio.voronoi.replacement import replacing
 
 SAMPLES = noise(1000, 0.01)
@@ -136,6 +136,7 @@ def test_a_name_that_leaves_no_room_for_a_draft():
     for _ in range(2):
         record(name)
         assert contents() == {"sent": DATA, name: SAMPLES.tobytes()}
+    assert next(read_recording(Path(name))).tobytes() == SAMPLES.tobytes()
 
 
 def test_a_plot_that_fails_keeps_the_old_picture():

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..modem import recordings
+from ..modem.sample_formats import FORMATS
 from ..modem.sample_io import NO_SAMPLES, note
 from . import array_files, text_tables
 from .array_files import Stored, in_memory
@@ -190,7 +191,7 @@ def load_samples(source: str | os.PathLike[str]) -> Array:
                 columns = np.atleast_2d(_Arrays(path, arrays).chosen(None).T)[:_MOST_COLUMNS]
                 arrays = {str(i): in_memory(column) for i, column in enumerate(columns, 1)}
             return _Arrays(path, arrays).chosen(selection)
-    if not suffix.startswith("sigmf") and text_tables.is_text(path):
+    if suffix not in FORMATS and not suffix.startswith("sigmf") and text_tables.is_text(path):
         return _from_text(path, selection)
     if not recordings.is_recording(path):
         raise ValueError(

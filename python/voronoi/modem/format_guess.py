@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .sample_formats import KINDS, SampleFormat
+from .sample_formats import CF32, CF64, CS16, CS32, KINDS, SampleFormat
 
 # Whole samples of every format.
 ALIGNMENT = 48
@@ -23,6 +23,7 @@ _MOST_BLOCKS = 64
 _GAUSSIAN_WIDTH = math.sqrt(2 * math.pi * math.e)
 # Bytes that are no samples take more than 8 bits each.
 _MOST_BITS = 7.97
+_CLEARLY_FEWER_BITS = 0.002
 _FLOAT_LEVELS = 1e-15, 1e10
 
 
@@ -64,6 +65,26 @@ def guess_format(blocks: Sequence[bytes], assumed: SampleFormat) -> SampleFormat
     return kinds[int(votes.argmax())] if votes.max() > len(blocks) / 2 else None
 
 
+def _misalignment(blocks: Sequence[bytes], likely: SampleFormat) -> str:
+    """Samples that begin a byte late look big-endian, but do not decode so."""
+
+    def bits(kind: SampleFormat, offset: int) -> float:
+        moved = [block[offset : offset - ALIGNMENT] for block in blocks]
+        return float(np.median(_bits_a_byte(kind, moved)))
+
+    fewest, name, offset = min(
+        (bits(kind, offset), kind.name, offset)
+        for kind in (CS16, CS32, CF32, CF64)
+        for offset in range(1, kind.sample_bytes // 2)
+    )
+    if fewest + _CLEARLY_FEWER_BITS >= bits(likely, 0):
+        return ""
+    return (
+        f"the bytes look like {name} samples that are out of step by {offset}: cut off the header "
+        "or the part of a sample with which they begin"
+    )
+
+
 class FormatCheck:
     """Keeps blocks from all over a stream, to tell whether `format` is wrong."""
 
@@ -90,11 +111,11 @@ class FormatCheck:
 
     def complaint(self) -> str:
         name, likely = self.format.name, guess_format(self._blocks, self.format)
-        if not self._blocks or likely == self.format:
-            return ""
-        if likely is None:  # as are integers that are clipped hard
-            is_float = np.dtype(self.format.part).kind == "f"
-            return f"the bytes do not look like {name} samples" * is_float
+        if likely is None:  # as it is for integers that are clipped hard
+            is_wrong = bool(self._blocks) and np.dtype(self.format.part).kind == "f"
+            return f"the bytes do not look like {name} samples" * is_wrong
+        if (fault := _misalignment(self._blocks, likely)) or likely == self.format:
+            return fault
         return (
             f"the samples are in the wrong format: they look like {likely.name}, not {name}; "
             f"try --format {likely.name}"

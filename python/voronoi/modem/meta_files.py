@@ -3,6 +3,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,7 +49,7 @@ def has_inline_header(start: bytes) -> bool:
 
 
 def _detached_header(path: Path) -> _Header | None:
-    if not path.is_file():
+    if not os.path.isfile(path):  # which takes a name that is too long
         return None
     with path.open("rb") as file:
         return _parse(file.read(_HEADER_BYTES))
