@@ -90,8 +90,8 @@ documentation: >-
 
 
     Output: the bytes of each frame or packet that decodes. A packet comes whole, and a stream's
-    frame in pieces. The first byte of each is tagged packet_len, snr_db and scheme, and that of a
-    frame or packet also frame_number.
+    frame in pieces. The first byte of each is tagged packet_len, and that of a frame or packet also
+    frame_number, snr_db and scheme.
 
 
     Piece Size: with None, the pieces have at most 32768 bytes, which GNU Radio's packet blocks take.
@@ -102,7 +102,7 @@ documentation: >-
     Symbols: those of every payload, corrected and at unit power, for a constellation sink.
 
 
-    PDUs: the same pieces and packets as messages.
+    PDUs: the same pieces and packets as messages, each with those three as metadata.
 
 
     Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A narrow signal in a wide band."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,10 @@ from modem_helpers import Reception, modulate, noise, random_bytes, run, with_no
 from transfers import command, file_to_send  # noqa: F401
 
 from gnuradio import blocks, voronoi
+from gnuradio.voronoi.modem.endpoints import Endpoint
 from gnuradio.voronoi.modem.resampling import Resampling
+from gnuradio.voronoi.modem.sample_io import SampleReader
+from gnuradio.voronoi.modem.transfer import receive_file
 
 DATA = random_bytes(600)
 # One short block of 11.56 bits a symbol, which needs 37 dB.
@@ -124,3 +128,17 @@ def test_a_wider_one_is_refused(rates, capsys):
     assert command(f"send sent --to x.cf32 {rates}") == 2
     assert "from 2 to 4096" in capsys.readouterr().err
     assert not Path("x.cf32").exists()
+
+
+def test_a_live_receiver_waits_as_long_as_two_frames_take(monkeypatch):
+    class Endless(SampleReader):
+        def pieces(self):
+            return itertools.repeat(noise(1000, 0.01))
+
+        def close(self):
+            pass
+
+    monkeypatch.setattr(Endpoint, "open_reader", lambda _: Endless())
+    source = Endpoint("-", rate=12e6, timeout=0.01, format="cf32")
+    with pytest.raises(OSError, match="no frame came for 1 s"):
+        receive_file(source, Path("got"), symbol_rate=300e3)

@@ -83,14 +83,14 @@ def test_a_socket_that_took_a_frame_of_the_first_release_takes_the_pieces(name, 
     assert arrived == data
 
 
-def test_each_piece_is_described_and_the_number_marks_the_frame():
+def test_each_piece_has_its_length_and_the_other_tags_mark_the_frame():
     frame_bytes = voronoi.modem_tx(QUICK).frame_bytes
     received = Reception(modulate(random_bytes(frame_bytes + 5)), piece_bytes=20_000)
     assert lengths(received) == [20_000, frame_bytes - 20_000, 5]
     assert [metadata["frame_number"] for metadata, _ in received.pdus] == [0, 0, 1]
-    for key in ("packet_len", "snr_db", "scheme"):
-        assert [at for at, name, _ in received.tags if name == key] == [0, 20_000, frame_bytes]
-    assert [at for at, name, _ in received.tags if name == "frame_number"] == [0, frame_bytes]
+    assert [at for at, name, _ in received.tags if name == "packet_len"] == [0, 20_000, frame_bytes]
+    for key in ("frame_number", "snr_db", "scheme"):
+        assert [at for at, name, _ in received.tags if name == key] == [0, frame_bytes]
 
 
 @pytest.mark.parametrize(("version", "piece_bytes"), [(1, None), (2, None), (2, 100)])

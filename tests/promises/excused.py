@@ -58,6 +58,9 @@ EXCUSES = {
             "test_tables[info qam-64-",
             "test_a_waterfall_shows_the_counts_and_the_limit",
         ],
+        "a gain out of range ends with status 2, as other mistakes do and as 0.2.0 promises": [
+            "test_through_a_soapy_radio",
+        ],
         "it replaces a private function": ["test_a_wrong_frame_tagged_good_counts_as_undetected"],
     },
     "0.2.0": {**_PIECES},

@@ -13,7 +13,7 @@ namespace gr::voronoi {
  * out. An optional second output has the payload symbols of every frame, decoded or not.
  *
  * A stream's frame comes in pieces, and a packet whole. The first byte of each is tagged
- * "packet_len", "snr_db" and "scheme", and that of a frame or packet also "frame_number". The port
+ * "packet_len", and that of a frame or packet also "frame_number", "snr_db" and "scheme". The port
  * "pdus" sends the same with the last three as metadata, and "status" sends modem_status, less its
  * texts, as a dictionary. Input tags are not passed on.
  */

@@ -208,23 +208,22 @@ private:
                 pieces_of(done.packets.front(),
                           d_piece_bytes.value_or(default_piece_bytes(*done.coding, header)));
         }
-        fields about{{"frame_number", pmt::from_uint64(header.number)},
-                     {"snr_db", pmt::from_double(reported_snr_db(done.detected))},
-                     {"scheme", pmt::mp(done.scheme_name)}};
+        const fields about{{"frame_number", pmt::from_uint64(header.number)},
+                           {"snr_db", pmt::from_double(reported_snr_db(done.detected))},
+                           {"scheme", pmt::mp(done.scheme_name)}};
         const pmt::pmt_t metadata = dictionary_of(about);
         std::vector<uint8_t> bytes;
         std::vector<tag_t> tags;
         for (const packet& one : done.packets) {
             message_port_pub(d_pdu_port, pmt::cons(metadata, pmt::init_u8vector(one.size(), one)));
-            for (const auto& [key, value] : about) {
-                tags.push_back(tag_of(pmt::mp(key), value, bytes.size()));
+            // In the stream, these mark where a frame or a packet begins.
+            if (header.has_packets || bytes.empty()) {
+                for (const auto& [key, value] : about) {
+                    tags.push_back(tag_of(pmt::mp(key), value, bytes.size()));
+                }
             }
             tags.push_back(
                 tag_of(d_length_key, pmt::from_long(static_cast<long>(one.size())), bytes.size()));
-            // In the stream, the number marks where a frame begins.
-            if (!header.has_packets && bytes.empty()) {
-                about.erase(about.begin());
-            }
             bytes.insert(bytes.end(), one.begin(), one.end());
         }
         d_output.set(std::move(bytes), std::move(tags));

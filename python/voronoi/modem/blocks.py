@@ -146,7 +146,7 @@ class modem_rx(_Link):
 
     A packet comes whole, and a stream's frame in pieces that GNU Radio's blocks take. `piece_bytes`
     sets their length, and 0 gives whole frames. The first byte of each is tagged "packet_len",
-    "snr_db" and "scheme", and that of a frame or packet also "frame_number".
+    and that of a frame or packet also "frame_number", "snr_db" and "scheme", which every PDU has.
     """
 
     def __init__(
