@@ -125,7 +125,7 @@ def test_two_ends_over_radios():
 @pytest.mark.parametrize(("sps", "shift"), [(4, -130e3), (40, 300e3)])
 def test_two_full_duplex_radios_that_listen_off_centre(sps, shift):
     def end(sent, heard):
-        radio = f"soapy:driver=voronoi_loopback,model=b200,air={sent[0]},hears={heard[0]}"
+        radio = f"soapy:driver=voronoi_loopback,model=lime,air={sent[0]},hears={heard[0]}"
         source, target = (
             Endpoint(radio, 1e6, heard[1] - shift, 10),
             Endpoint(radio, 1e6, sent[1], 20),
