@@ -10,10 +10,14 @@ target_include_directories(voronoi-kernels
 )
 target_link_libraries(voronoi-kernels PUBLIC hwy::hwy ZLIB::ZLIB ${GMPXX_LIBRARY} ${GMP_LIBRARY})
 # Every build has the plain path. The kernels keep vectors in arrays, which SVE does not allow.
+if(hwy_VERSION VERSION_LESS 1.0.4)
+    set(unused "(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+else()
+    # Each release adds variants of AVX-512 and NEON, which are slow to compile and not tested.
+    set(unused "(~(HWY_SCALAR|HWY_SSE2|HWY_SSE4|HWY_AVX2|HWY_AVX3|HWY_NEON|HWY_NEON_WITHOUT_AES))")
+endif()
 target_compile_definitions(voronoi-kernels PUBLIC
-    HWY_COMPILE_ALL_ATTAINABLE
-    HWY_BROKEN_EMU128=1
-    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)"
+    HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=${unused}"
 )
 if(WIN32)
     target_compile_definitions(voronoi-kernels PUBLIC VORONOI_EXPORTS)
