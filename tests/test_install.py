@@ -117,6 +117,15 @@ def test_the_doctor_names_the_cure_without_the_module(install, damage, cure):
     assert cure in result.stdout.partition("cure: ")[2].splitlines()[0]
 
 
+def test_a_missing_optional_package_is_only_a_note(install):
+    (install.package.parents[1] / "zmq.py").write_text("raise ImportError('hidden')")
+    result = install.with_settings("gr-voronoi doctor")
+    assert result.returncode == 0
+    note, cure = result.stdout.partition("note  ZeroMQ")[2].splitlines()[:2]
+    assert note.endswith("hidden")
+    assert "zmq" in cure
+
+
 def test_other_commands_point_to_the_doctor(install):
     lose_the_library(install)
     result = install.with_settings("gr-voronoi schemes")

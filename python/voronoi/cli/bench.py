@@ -21,6 +21,7 @@ from ..bench.cases import all_cases
 from ..bench.meter import Bench, Case, Result, Spread
 from ..bench.startup import build_cost
 from ..catalog import scheme_names
+from ..replacement import Replacement, replacing
 from .lab_display import print_json, print_table
 
 FORMAT_VERSION = 1
@@ -116,7 +117,7 @@ def run(args: argparse.Namespace) -> int:
         kinds = dict.fromkeys(case.name.split(" ")[0] for case in all_cases())
         raise ValueError(f"no case has such a name; they begin with {', '.join([*kinds, _BUILD])}")
     if args.json not in (None, "-"):
-        Path(args.json).touch()  # a path that cannot be written should fail now, not at the end
+        Replacement(Path(args.json)).discard()  # a path that cannot be written should fail now
 
     has_glibc = platform.libc_ver()[0] == "glibc"
     builds = _costliest_builds() if is_wanted(_BUILD) and has_glibc else None
@@ -131,6 +132,7 @@ def run(args: argparse.Namespace) -> int:
         print_json(report)
         return 0
     if args.json:  # first, since the table's reader may be gone
-        Path(args.json).write_text(json.dumps(report, indent=2) + "\n")
+        with replacing(args.json) as draft:
+            draft.write_text(json.dumps(report, indent=2) + "\n")
     _print(results, builds)
     return 0

@@ -10,6 +10,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import runpy
 import shlex
 import shutil
 import signal
@@ -21,12 +22,29 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
 IN_CHECKOUT = (PACKAGE / "bindings").is_dir()
-PREFIX = PACKAGE.parents[1 if IN_CHECKOUT else 4]
-BLOCKS = PREFIX / ("grc" if IN_CHECKOUT else "share/gnuradio/grc/blocks")
+_BLOCKS = "grc" if IN_CHECKOUT else "share/gnuradio/grc/blocks"
+# Windows has one folder less above the package, and conda keeps its prefix in "Library" there.
+_TOP = PACKAGE.parents[1 if IN_CHECKOUT else 3 if os.name == "nt" else 4]
+PREFIX = _TOP / "Library" if (_TOP / "Library" / _BLOCKS).is_dir() else _TOP
+BLOCKS = PREFIX / _BLOCKS
 PATIENCE_SECONDS = 120
 
 REBUILD = "delete the build folder, then build and install again"
-RESTORE_NUMPY = f"GNU Radio needs the system's NumPy: {sys.executable} -m pip uninstall numpy"
+RESTORE_NUMPY = f"GNU Radio needs its own NumPy: {sys.executable} -m pip uninstall numpy"
+
+_OPTIONAL = runpy.run_path(str(PACKAGE / "optional.py"))
+# Each module's names for apt, conda and pip.
+_NEEDED = {
+    "scipy.special": ("python3-scipy", "scipy", "scipy"),
+    "matplotlib": ("python3-matplotlib", "matplotlib-base", "matplotlib"),
+    "rich": ("python3-rich", "rich", "rich"),
+}
+_FEATURES = {
+    "zfec": "parity",
+    "zmq": "ZeroMQ",
+    "zstandard": "reading zstd recordings",
+    "h5py": "reading MATLAB 7.3 and HDF5 files",
+}
 
 _FIND_MODULE = """
 import importlib.util
@@ -52,15 +70,20 @@ import json
 from gnuradio.voronoi.modem import radio
 found = [dict(device) for device in radio.import_soapy().Device.enumerate()]
 devices = [f"soapy:driver={d.get('driver')} ({d.get('label', 'no label')})" for d in found]
-packages = [radio.driver_package(driver) for driver in ("all", "hackrf", "rtlsdr")]
-print("\\n" + json.dumps([radio.installed_drivers(), devices, packages]))
+cures = [radio.driver_cure(driver) for driver in ("all", "hackrf")]
+print("\\n" + json.dumps([radio.installed_drivers(), devices, cures]))
 """
 
+# Companion's own answer, since its rules differ from release to release.
 _BLOCK_FOLDERS = """
 import os
 from gnuradio import gr
-folders = [gr.prefs().get_string("grc", f"{kind}_blocks_path", "") for kind in ("local", "global")]
-print(os.pathsep.join([os.environ.get("GRC_BLOCKS_PATH", ""), *folders]))
+from gnuradio.grc.core.Config import Config
+try:
+    config = Config(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
+except TypeError:
+    config = Config(version=gr.version(), prefs=gr.prefs())
+print(os.pathsep.join(config.block_paths))
 """
 
 
@@ -103,6 +126,15 @@ def _export(variable: str, folder: Path) -> str:
     return f'export {variable}={shlex.quote(str(folder))}"${{{variable}:+:${variable}}}"'
 
 
+def _install(*names: str) -> str:
+    """The command for a package, from its names for apt, conda and pip."""
+    return str(_OPTIONAL["cure"](_OPTIONAL["Package"](*names)))
+
+
+def _install_optional(module: str) -> str:
+    return str(_OPTIONAL["cure"](_OPTIONAL["PACKAGES"][module]))
+
+
 def _check_gnuradio() -> Finding:
     trial = _try("from gnuradio import gr; print(gr.version())")
     if trial.status == 0:
@@ -111,7 +143,7 @@ def _check_gnuradio() -> Finding:
         cure = RESTORE_NUMPY
     else:
         cure = (
-            "install GNU Radio 3.10 (apt-get install gnuradio) and use its Python; "
+            f"get GNU Radio 3.10 ({_install('gnuradio', 'gnuradio')}) and use its Python; "
             "a virtual environment needs --system-site-packages"
         )
     return Finding(f"{sys.executable} cannot import GNU Radio: {trial.error}", cure)
@@ -128,15 +160,25 @@ def _check_module(python: str) -> Finding:
     return Finding(f"{python} finds the module in {found}")
 
 
+def _is_this_python(python: str) -> bool:
+    """A virtual environment's is a link to the same file, but from another folder."""
+    return Path(python).parent == Path(sys.executable).parent and Path(python).samefile(
+        sys.executable
+    )
+
+
 def _companion_python() -> str | None:
     """The interpreter that Companion and grcc start with, if it is not this one."""
-    grcc = shutil.which("grcc")
+    if _OPTIONAL["conda_prefix"]():  # a grcc on the PATH may belong to another GNU Radio
+        grcc = shutil.which("grcc", path=Path(sys.base_prefix, "bin"))
+    else:
+        grcc = shutil.which("grcc")
     if not grcc:
         return None
     with open(grcc, errors="replace") as script:
         words = script.readline().removeprefix("#!").split()
     python = shutil.which(words[-1]) if words and "python" in words[-1] else None
-    return None if python == sys.executable else python
+    return python if python and not _is_this_python(python) else None
 
 
 def _cure_for(failure: Trial) -> str:
@@ -169,38 +211,44 @@ def _check_link() -> Finding:
 def _check_radios() -> Iterator[Finding]:
     trial = _try(_FIND_RADIOS)
     try:
-        drivers, devices, (every, *examples) = json.loads(trial.output)
+        drivers, devices, (every, example) = json.loads(trial.output)
     except ValueError:
-        cure = "apt-get install python3-soapysdr, and remove any driver that the error names"
+        cure = f"{_install_optional('SoapySDR')}, and remove any driver that the error names"
         yield Finding(f"radios cannot be used: {trial.error}", cure, fatal=False)
         return
     if not drivers:
-        cure = f"apt-get install {every}, or only your radio's, such as {' or '.join(examples)}"
+        cure = f"{every}, or only your radio's, as in {example}"
         yield Finding("no SoapySDR driver is installed, so no radio can be used", cure, fatal=False)
         return
     yield Finding(f"SoapySDR has the drivers {', '.join(drivers)}")
     for device in devices:
         yield Finding(f"there is a radio at {device}")
     if not devices:
-        cure = f"plug it in; if its driver is not among those, apt-get install {every}"
+        cure = f"plug it in; if its driver is not among those, {every}"
         yield Finding("these drivers find no radio", cure, fatal=False)
 
 
 def _check_libraries() -> Iterator[Finding]:
-    for name in ("scipy.special", "matplotlib", "rich", "zfec"):
-        if (trial := _try(f"import {name}")).status != 0:
-            package = name.partition(".")[0]
+    for module, names in _NEEDED.items():
+        if (trial := _try(f"import {module}")).status != 0:
             yield Finding(
-                f"the command line cannot use {package}: {trial.error}",
-                RESTORE_NUMPY if trial.blames_numpy else f"apt-get install python3-{package}",
+                f"the command line cannot use {module.partition('.')[0]}: {trial.error}",
+                RESTORE_NUMPY if trial.blames_numpy else _install(*names),
+            )
+    for module, feature in _FEATURES.items():
+        if (trial := _try(f"import {module}")).status != 0:
+            yield Finding(
+                f"{feature} does not work: {trial.error}", _install_optional(module), fatal=False
             )
 
 
 def _check_blocks() -> Finding:
     if not any(BLOCKS.glob("voronoi*.block.yml")):
         return Finding(f"Companion's blocks are missing from {BLOCKS}", "install again")
-    folders = filter(None, _try(_BLOCK_FOLDERS).output.split(os.pathsep))
-    if BLOCKS in (Path(os.path.expandvars(name)).expanduser().resolve() for name in folders):
+    if (trial := _try(_BLOCK_FOLDERS)).status != 0:
+        cure = _install("gnuradio", "gnuradio-grc")
+        return Finding(f"Companion cannot be used: {trial.error}", cure, fatal=False)
+    if BLOCKS in (Path(name).resolve() for name in trial.output.split(os.pathsep) if name):
         return Finding(f"Companion finds the blocks in {BLOCKS}")
     return Finding("Companion does not find the blocks", _export("GRC_BLOCKS_PATH", BLOCKS))
 
@@ -229,7 +277,8 @@ def _findings(runs_link: bool) -> Iterator[Finding]:
                 yield from _check_radios()
         if python := _companion_python():
             yield _check_module(python)
-    yield from _check_libraries()
+    if runs_link:
+        yield from _check_libraries()
     yield _check_blocks()
     yield from _check_path()
 
@@ -259,4 +308,5 @@ def run(args: argparse.Namespace) -> int:
 if __name__ == "__main__":
     lone_parser = argparse.ArgumentParser("gr-voronoi doctor")
     add_arguments(lone_parser)
-    sys.exit(run(lone_parser.parse_args()))
+    guarded = runpy.run_path(str(PACKAGE / "cli/standard_streams.py"))["guarded"]
+    sys.exit(guarded(lambda: run(lone_parser.parse_args())))
