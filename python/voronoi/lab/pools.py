@@ -126,6 +126,7 @@ class ClusterPool:
                     f"this machine: {error}"
                 ) from None
         try:
+            distributed.comm.resolve_address(address)  # a client with a bad one takes 20 s to close
             self._client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )
