@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem's Companion blocks, and its examples that run without hardware."""
 
+import itertools
 import sys
 
 import pytest
@@ -136,3 +137,21 @@ def test_mistakes_show_in_the_editor(name, field, value):
     canvas = Canvas("modem_loopback.grc")
     assert not canvas.errors(canvas.set(name))
     assert field in canvas.errors(canvas.set(name, **{field: value}))
+
+
+def test_the_item_and_piece_sizes_reach_the_blocks(tmp_path, caplog):
+    canvas = Canvas()
+    data = canvas.add("blocks_vector_source_x", "data", type="byte", repeat="False")
+    canvas.set("data", vector="[7] * 188 * 8")
+    sender = canvas.add("voronoi_modem_tx", "sender", scheme="'qam-16-gray'", item_size="188")
+    canvas.set("sender", allow_errors="True")
+    receiver = canvas.add("voronoi_modem_rx", "receiver", piece_bytes="1316")
+    sink = canvas.add("blocks_vector_sink_x", "sink", type="byte")
+    for before, after in itertools.pairwise([data, sender, receiver, sink]):
+        canvas.graph.connect(before.sources[0], after.sinks[0])
+    graph = canvas.top_block(tmp_path)
+    graph.run()
+    assert graph.sender.frame_bytes % 188 == 0
+    assert [tag.offset for tag in graph.sink.tags() if str(tag.key) == "packet_len"] == [0, 1316]
+    assert "bit errors" not in caplog.text
+    assert canvas.errors(canvas.set("sender", length_tag="n"))
