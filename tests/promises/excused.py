@@ -61,6 +61,13 @@ EXCUSES = {
         "a gain out of range ends with status 2, as other mistakes do and as 0.2.0 promises": [
             "test_through_a_soapy_radio",
         ],
+        "they look for Companion's wording of a mistake, and for menu labels without rates": [
+            "test_mistakes_show_in_the_editor[variable_voronoi_scheme-fields1-",
+            "test_following_the_tutorial_gives_its_error_rates",
+        ],
+        "the simulated radio now names its antennas as a LimeSDR does, and has no TX": [
+            "test_the_soapy_receiver_hears_the_soapy_transmitter",
+        ],
         "it replaces a private function": ["test_a_wrong_frame_tagged_good_counts_as_undetected"],
     },
     "0.2.0": {**_PIECES},
