@@ -8,7 +8,7 @@ from modem_helpers import modulate, noise, random_bytes
 from scipy import fft
 
 from gnuradio import voronoi
-from gnuradio.voronoi.advice import needed_snr_db, rungs
+from gnuradio.voronoi.advice import frame_sizes, needed_snr_db, rungs
 
 LEVEL = 0.05
 
@@ -18,7 +18,7 @@ def db(value):
 
 
 def advised_db(name):
-    (rung,) = (rung for rung in rungs() if rung.name == name)
+    (rung,) = (rung for size in frame_sizes() for rung in rungs(size) if rung.name == name)
     return needed_snr_db(rung, modem=True)
 
 

@@ -70,9 +70,13 @@ sample surprise_at(const inverse_row& row, const sample* centre)
     return sum;
 }
 
-// Finds the fewest samples near `centre` that explain the surprise there, and replaces them.
-size_t mend_around(const inverse_row& row, sample* centre)
+// Finds the fewest samples near `index` that explain the surprise there, and replaces them.
+void mend_around(const inverse_row& row,
+                 std::vector<sample>& samples,
+                 size_t index,
+                 std::vector<click>& clicks)
 {
+    const sample* centre = &samples[index];
     constexpr int width = 2 * order + 1;
     Eigen::Matrix<wide, width, width> inverse = Eigen::Matrix<wide, width, width>::Zero();
     Eigen::Matrix<wide, width, 1> surprise;
@@ -104,26 +108,27 @@ size_t mend_around(const inverse_row& row, sample* centre)
         }
     }
     for (int i = 0; i < errors.size(); ++i) {
-        centre[start + i - order] -= sample(errors[i]);
+        const click& found =
+            clicks.emplace_back(click{index + start + i - order, sample(errors[i])});
+        samples[found.index] -= found.value;
     }
-    return errors.size();
 }
 
 } // namespace
 
-size_t remove_clicks(std::vector<sample>& samples, double sps)
+std::vector<click> remove_clicks(std::vector<sample>& samples, double sps)
 {
     constexpr size_t margin = 4 * size_t{order};
     const auto row = samples.size() > 16 * margin ? fit_model(samples, sps) : std::nullopt;
     if (!row) {
-        return 0;
+        return {};
     }
     const float limit = threshold * (*row)[order].real();
-    size_t replaced = 0;
+    std::vector<click> clicks;
     constexpr size_t piece = 1024;
     std::array<sample, piece> surprises;
     for (size_t next = margin;
-         next + margin < samples.size() && replaced * samples_per_click < samples.size();) {
+         next + margin < samples.size() && clicks.size() * samples_per_click < samples.size();) {
         const size_t count = std::min(piece, samples.size() - margin - next);
         correlate(&samples[next - order], row->data(), row->size(), count, surprises.data());
         const auto is_click = [=](sample value) { return std::norm(value) > limit; };
@@ -141,10 +146,10 @@ size_t remove_clicks(std::vector<sample>& samples, double sps)
         next += std::max_element(ahead.begin(), ahead.end(),
                                  [](sample a, sample b) { return std::norm(a) < std::norm(b); }) -
                 ahead.begin();
-        replaced += mend_around(*row, &samples[next]);
+        mend_around(*row, samples, next, clicks);
         next += order + 1;
     }
-    return replaced;
+    return clicks;
 }
 
 } // namespace gr::voronoi::modem

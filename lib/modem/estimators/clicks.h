@@ -4,13 +4,20 @@
 // The signal leaves part of the sampled band empty, so each sample can be told from its neighbours
 // almost to the level of the noise. One that is far from that is replaced. This mends runs of up to
 // about three samples; a click that a filter has smeared over the band is left to the burst code.
+// A neighbour that comes and goes looks like clicks too, and mending those does harm.
 #pragma once
 
 #include "modem/wire/frame_format.h"
 
 namespace gr::voronoi::modem {
 
-// For samples of unit power. Returns how many it replaced.
-size_t remove_clicks(std::vector<sample>& samples, double sps);
+// What was taken off a sample.
+struct click {
+    size_t index;
+    sample value;
+};
+
+// For a signal of unit power.
+std::vector<click> remove_clicks(std::vector<sample>& samples, double sps);
 
 } // namespace gr::voronoi::modem

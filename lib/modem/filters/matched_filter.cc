@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/filters/matched_filter.h"
 
+#include "modem/recent.h"
 #include "modem/wire/pulse.h"
 
 #include <algorithm>
@@ -11,7 +12,10 @@ namespace {
 // Rounding an instant to this grid leaves an error 60 dB below the signal.
 constexpr double phases_per_symbol = 512;
 
-filter_bank shifted_pulses(double sps, size_t symbols)
+constexpr size_t sharp_reach = 32;
+
+// A taper narrows the pulse's spectrum, but only a long pulse keeps its shape under one.
+filter_bank shifted_pulses(double sps, size_t symbols, bool is_tapered = false)
 {
     const double phases = std::floor(phases_per_symbol / sps);
     const double reach = static_cast<double>(symbols) * sps;
@@ -20,15 +24,36 @@ filter_bank shifted_pulses(double sps, size_t symbols)
             [=](size_t phase, size_t tap) {
                 const double centre = half - 1 + (static_cast<double>(phase) + 0.5) / phases;
                 const double distance = static_cast<double>(tap) - centre;
-                return std::abs(distance) < reach ? pulse(distance / sps) / sps : 0;
+                const double taper = is_tapered ? (1 + std::cos(pi * distance / reach)) / 2 : 1;
+                return std::abs(distance) < reach ? taper * pulse(distance / sps) / sps : 0;
             }};
 }
+
+struct sharp_pulses {
+    explicit sharp_pulses(double sps)
+        : bank(std::make_shared<filter_bank>(shifted_pulses(sps, sharp_reach, true)))
+    {
+    }
+
+    std::shared_ptr<const filter_bank> bank;
+};
 
 } // namespace
 
 matched_filter::matched_filter(double sps, size_t reach)
     : d_sps(checked_sps(sps)), d_bank(std::make_shared<filter_bank>(shifted_pulses(d_sps, reach)))
 {
+}
+
+matched_filter::matched_filter(double sps, std::shared_ptr<const filter_bank> bank)
+    : d_sps(sps), d_bank(std::move(bank))
+{
+}
+
+matched_filter matched_filter::sharpened() const
+{
+    thread_local recent<double, sharp_pulses> of_rates;
+    return {d_sps, of_rates.get(d_sps, d_sps).bank};
 }
 
 void matched_filter::load(const std::vector<sample>& samples, double origin, sweep carrier)

@@ -19,6 +19,10 @@ public:
 
     explicit matched_filter(double sps, size_t reach = full_reach);
 
+    // A filter with no samples that lets 80 dB less through from 0.66 symbol rates on, where the
+    // usual one lets 43 dB less. It takes nearly three times as long.
+    matched_filter sharpened() const;
+
     double sps() const { return d_sps; }
 
     // Takes a copy without the carrier. `origin` is the index, fractions included, of the sample at
@@ -36,6 +40,8 @@ public:
     void along(double first_time, double step, size_t count, sample* values) const;
 
 private:
+    matched_filter(double sps, std::shared_ptr<const filter_bank> bank);
+
     double d_sps;
     std::shared_ptr<const filter_bank> d_bank;
     std::vector<sample> d_samples;

@@ -28,4 +28,14 @@ std::complex<double> inner_product(const sample* a, const sample* b, size_t coun
     return sum;
 }
 
+std::vector<float> energies_of(const std::vector<sample>& values, size_t piece)
+{
+    const auto rows = static_cast<Eigen::Index>(2 * piece);
+    const auto count = static_cast<Eigen::Index>(values.size() / piece);
+    std::vector<float> energies(count);
+    Eigen::RowVectorXf::Map(energies.data(), count) =
+        Eigen::MatrixXf::Map(parts_of(values.data()), rows, count).colwise().squaredNorm();
+    return energies;
+}
+
 } // namespace gr::voronoi::modem

@@ -19,4 +19,12 @@ inline double energy_of(const sample* values, size_t count)
     return inner_product(values, values, count).real();
 }
 
+inline double power_of(const sample* values, size_t count)
+{
+    return energy_of(values, count) / static_cast<double>(std::max<size_t>(count, 1));
+}
+
+// That of each whole piece of this size.
+std::vector<float> energies_of(const std::vector<sample>& values, size_t piece);
+
 } // namespace gr::voronoi::modem

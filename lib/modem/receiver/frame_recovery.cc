@@ -5,6 +5,8 @@
 #include "modem/estimators/equalizer.h"
 #include "modem/estimators/front_end.h"
 #include "modem/estimators/gain_steps.h"
+#include "modem/estimators/neighbours.h"
+#include "modem/filters/spectrum.h"
 
 namespace gr::voronoi::modem {
 namespace {
@@ -75,36 +77,30 @@ double mean_power(const std::vector<sample>& errors, const std::vector<float>& t
     return sum / weight;
 }
 
-} // namespace
-
-void recovered_frame::copy_payload(size_t first, size_t count, sample* out) const
+// The estimators expect our own signal at unit power, however strong the neighbour is.
+void shut_neighbour_out(recovered_frame& frame)
 {
-    layout.gather(first, count, symbols.data(), 0, out);
-}
-
-const distortion& recovered_frame::pilot_distortion() const
-{
-    if (!fitted_distortion) {
-        fitted_distortion = distortion_at_pilots(symbols, known);
+    frame_capture& capture = frame.capture;
+    frame.has_neighbour = true;
+    capture.filter = capture.filter.sharpened();
+    matched_filter head = capture.filter;
+    head.load(first_samples(capture, payload_start + guard_symbols), capture.origin,
+              {capture.start.unmirrored_frequency(), 0});
+    const double power = power_of(head.along(0, 0.5, 2 * payload_start).data(), 2 * payload_start);
+    const auto scale = static_cast<float>(1 / std::sqrt(power + 1e-12));
+    for (sample& value : capture.samples) {
+        value *= scale;
     }
-    return *fitted_distortion;
 }
 
-recovered_frame recover_frame(detection& detected)
+void recover_symbols(recovered_frame& frame, detection& detected)
 {
-    frame_capture capture = std::move(detected.capture.value());
-    detected.capture.reset();
-    recovered_frame frame;
+    const frame_capture& capture = frame.capture;
     frame.layout = detected.header.layout();
     frame.known = {training_symbols(detected.header), frame.layout.pilot_period, 0, {}};
     const auto& known = frame.known.known;
     const size_t length = frame.layout.length();
 
-    if (capture.start.mirrored) {
-        conjugate(capture.samples);
-    }
-    normalize(capture.samples);
-    frame.mended_samples = remove_clicks(capture.samples, capture.filter.sps());
     matched_filter signal = capture.filter;
     const auto [clock, carrier] = synchronize(capture, frame.known, signal);
 
@@ -114,7 +110,8 @@ recovered_frame recover_frame(detection& detected)
     const bool has_image = head.has_image || shows_image(capture.samples, frame.known.noise);
     const auto mirror =
         mirror_of(capture, carrier, has_image ? static_cast<double>(2 * length) : 0);
-    const front_end faults(frame.known, filter.read_known(signal, known, clock),
+    frame.seen = filter.read_known(signal, known, clock);
+    const front_end faults(frame.known, frame.seen,
                            has_image ? filter.read_known(mirror, known, clock).values
                                      : std::vector<sample>(),
                            head.tones, carrier, clock);
@@ -123,6 +120,10 @@ recovered_frame recover_frame(detection& detected)
     }
     frame.symbols = filter.read_all(signal, length, faults.clock());
     faults.remove_received(frame.symbols);
+    frame.powers = energies_of(frame.symbols, cell_symbols);
+    for (float& power : frame.powers) {
+        power /= cell_symbols;
+    }
 
     frame.track = faults.track();
     frame.noise = mean_power(errors_of(frame.known, faults.cleaned(), frame.track.held_out),
@@ -139,8 +140,9 @@ recovered_frame recover_frame(detection& detected)
 
     frame.errors = errors_of(frame.known, faults.cleaned(), frame.track.held_out);
     frame.noise = mean_power(frame.errors, frame.known.trust);
-    frame.samples = std::move(capture.samples);
-    frame.sps = signal.sps();
+    frame.seen.values = faults.cleaned();
+    frame.carrier = carrier;
+    frame.clock = faults.clock();
     frame.echo_noise_gain = filter.noise_gain();
 
     detected.frequency +=
@@ -149,6 +151,60 @@ recovered_frame recover_frame(detection& detected)
         (2 * pi);
     detected.drift = faults.clock().drift;
     detected.snr_db = snr_db_of(mean_power(frame.errors, {}));
+}
+
+} // namespace
+
+void recovered_frame::copy_payload(size_t first, size_t count, sample* out) const
+{
+    layout.gather(first, count, symbols.data(), 0, out);
+}
+
+const distortion& recovered_frame::pilot_distortion() const
+{
+    if (!fitted_distortion) {
+        fitted_distortion = distortion_at_pilots(symbols, known);
+    }
+    return *fitted_distortion;
+}
+
+recovered_frame recover_frame(frame_capture samples, detection& detected)
+{
+    recovered_frame frame(std::move(samples));
+    frame_capture& capture = frame.capture;
+    if (capture.start.mirrored) {
+        conjugate(capture.samples);
+    }
+    normalize(capture.samples);
+    if (has_neighbour(capture.samples, capture.filter, capture.start.unmirrored_frequency(),
+                      capture.start.noise)) {
+        shut_neighbour_out(frame);
+    } else {
+        frame.clicks = remove_clicks(capture.samples, capture.filter.sps());
+    }
+    recover_symbols(frame, detected);
+    return frame;
+}
+
+std::optional<recovered_frame> recover_otherwise(const recovered_frame& first, detection& detected)
+{
+    if (!first.has_neighbour && first.clicks.empty()) {
+        return std::nullopt;
+    }
+    recovered_frame frame(first.capture);
+    if (first.has_neighbour) {
+        frame.has_neighbour = true;
+        frame.clicks = remove_clicks(frame.capture.samples, frame.capture.filter.sps());
+        if (frame.clicks.empty()) {
+            return std::nullopt;
+        }
+    } else {
+        for (const auto& [index, value] : first.clicks) {
+            frame.capture.samples[index] += value;
+        }
+        shut_neighbour_out(frame);
+    }
+    recover_symbols(frame, detected);
     return frame;
 }
 

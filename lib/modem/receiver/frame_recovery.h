@@ -2,12 +2,18 @@
 // From a captured frame to its symbols.
 #pragma once
 
+#include "modem/estimators/clicks.h"
 #include "modem/estimators/distortion.h"
 #include "modem/receiver/detection.h"
 
 namespace gr::voronoi::modem {
 
+// The symbols in each of a frame's `powers`.
+constexpr size_t cell_symbols = 32;
+
 struct recovered_frame {
+    explicit recovered_frame(frame_capture samples) : capture(std::move(samples)) {}
+
     frame_layout layout;
     training known;
     std::vector<sample> symbols; // by position, with the pilots at unit power
@@ -15,10 +21,14 @@ struct recovered_frame {
     std::vector<sample> errors; // of the known symbols, each corrected without itself
     double noise = 0;           // where the frame is whole
 
-    // For finding out why it failed.
-    std::vector<sample> samples; // normalized
-    double sps = 0;
-    size_t mended_samples = 0;
+    // For another try, and for finding out why it failed.
+    frame_capture capture; // unmirrored and scaled, and less its clicks
+    std::vector<click> clicks;
+    bool has_neighbour = false;
+    sweep carrier;
+    symbol_clock clock;
+    readings seen;             // the known symbols, with the gain still on
+    std::vector<float> powers; // of all the symbols, likewise
     double echo_noise_gain = 1;
 
     void copy_payload(size_t first, size_t count, sample* out) const;
@@ -27,8 +37,11 @@ struct recovered_frame {
     mutable std::optional<distortion> fitted_distortion;
 };
 
-// Undoes what the channel and the radios did, and refines the detection's figures. It uses the
-// capture up.
-recovered_frame recover_frame(detection& detected);
+// Undoes what the channel and the radios did, and refines the detection's figures.
+recovered_frame recover_frame(frame_capture samples, detection& detected);
+
+// A neighbour must be filtered out and a click must be mended first, and the two can look alike. So
+// this takes what lay outside the band for the other kind. Empty if nothing did.
+std::optional<recovered_frame> recover_otherwise(const recovered_frame& first, detection& detected);
 
 } // namespace gr::voronoi::modem

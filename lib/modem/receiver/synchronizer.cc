@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver/synchronizer.h"
 
+#include "modem/estimators/neighbours.h"
 #include "modem/estimators/preamble_search.h"
 #include "text.h"
 
@@ -17,9 +18,10 @@ constexpr double before = guard_symbols;
 constexpr double after = guard_symbols - 3;
 static_assert(after > matched_filter::full_reach);
 
-// A short pulse halves the search's work for 0.05 dB, but lets in a station on the next channel. So
-// it serves only where the samples have no room for one.
-size_t search_reach(double sps) { return sps < 2.5 ? 2 : matched_filter::full_reach; }
+// A short pulse halves the search's work for 0.05 dB, but lets a neighbour in. So it serves only
+// where the samples have little room for one, and a rough look shows none.
+constexpr size_t short_reach = 2;
+constexpr double most_sps_for_short_reach = 2.5;
 
 // A carrier further than this from the centre belongs to another station. In radians a symbol.
 constexpr double most_offset = 1.5 * pi;
@@ -51,8 +53,7 @@ std::vector<double> bands_around(double centre)
 
 synchronizer::synchronizer(double sps, double shift)
     : d_sps(sps), d_centre(2 * pi * shift), d_bands(bands_around(d_centre)), d_blank(sps),
-      d_signal(d_blank), d_search_signal(sps, search_reach(sps)),
-      d_search_from(-samples_in(head_start))
+      d_signal(d_blank), d_short_signal(sps, short_reach), d_search_from(-samples_in(head_start))
 {
     if (!(std::abs(shift) <= sps / 2)) {
         refuse("the shift must be within half the sample rate, which is ", sps / 2,
@@ -106,13 +107,15 @@ std::optional<detection> synchronizer::search()
     const auto from = static_cast<double>(d_search_from);
     auto [samples, origin] = copy(from, search_symbols + preamble_symbols);
     normalize(samples);
+    const bool is_alone =
+        d_sps < most_sps_for_short_reach && !outer_band_is_stronger(samples, d_centre / d_sps);
+    matched_filter& signal = is_alone ? d_short_signal : d_signal;
     std::optional<candidate> best[2]; // around the centre, and where swapped samples would have it
     double strongest[2] = {};
     for (const double band : d_bands) {
         const size_t side = std::abs(band - d_centre) > most_offset ? 1 : 0;
-        d_search_signal.load(samples, origin, {band, 0});
-        if (const auto match = find_preamble(d_search_signal);
-            match && match->strength > strongest[side]) {
+        signal.load(samples, origin, {band, 0});
+        if (const auto match = find_preamble(signal); match && match->strength > strongest[side]) {
             strongest[side] = match->strength;
             best[side] =
                 candidate{from + match->time * d_sps, band + match->frequency, std::nullopt};

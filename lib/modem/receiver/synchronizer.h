@@ -68,7 +68,7 @@ private:
     std::vector<double> d_bands; // where the search puts its filter
     matched_filter d_blank;
     matched_filter d_signal;
-    matched_filter d_search_signal;
+    matched_filter d_short_signal;
     std::vector<sample> d_buffer;
     int64_t d_first = 0; // of the buffer
     int64_t d_search_from = 0;

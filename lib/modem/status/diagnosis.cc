@@ -106,7 +106,7 @@ fault diagnose(const recovered_frame& frame,
         return worst;
     }
     // Whatever it was fell between the pilots.
-    return {cause::clicks, 1e6 * static_cast<double>(frame.mended_samples) /
+    return {cause::clicks, 1e6 * static_cast<double>(frame.clicks.size()) /
                                static_cast<double>(frame.symbols.size())};
 }
 

@@ -170,13 +170,14 @@ std::vector<window> windows_of(const recovered_frame& frame)
                                                    std::max(count - 1, 1.0)
                                              : 1;
         const auto index = [&](size_t i) {
-            return std::min(static_cast<size_t>(
-                                static_cast<double>(known[i].position + guard_symbols) * frame.sps),
-                            frame.samples.size());
+            return std::min(
+                static_cast<size_t>(static_cast<double>(known[i].position + guard_symbols) *
+                                    frame.capture.filter.sps()),
+                frame.capture.samples.size());
         };
         const size_t from = index(first - 1);
         const size_t to = index(first + size - 1);
-        seen.input = energy_of(frame.samples.data() + from, to - from) /
+        seen.input = energy_of(frame.capture.samples.data() + from, to - from) /
                      static_cast<double>(std::max<size_t>(to - from, 1));
     }
     return windows;
@@ -266,9 +267,10 @@ pilot_symptoms examine_pilots(const recovered_frame& frame)
     const double weakest_input = *std::min_element(inputs.begin(), inputs.end());
 
     const size_t head_samples =
-        std::min(static_cast<size_t>(payload_start * frame.sps), frame.samples.size());
+        std::min(static_cast<size_t>(payload_start * frame.capture.filter.sps()),
+                 frame.capture.samples.size());
     const double head_input =
-        energy_of(frame.samples.data(), head_samples) / static_cast<double>(head_samples);
+        energy_of(frame.capture.samples.data(), head_samples) / static_cast<double>(head_samples);
     const double head_error = energy_of(frame.errors.data(), payload_start) / payload_start;
     const double head_signal = 1 / (std::norm(frame.track.held_out[head_anchors / 2]) + 1e-20);
     const double fade_db =
@@ -292,10 +294,10 @@ double notch_width(const recovered_frame& frame)
     constexpr double first_symbols = 4;
     constexpr size_t least_sums = 24; // with so many, chance halves the power once in 400 times
     std::vector<sample> sums;
-    const auto size = static_cast<size_t>(first_symbols * frame.sps);
-    for (size_t first = 0; first + size <= frame.samples.size(); first += size) {
-        sums.push_back(
-            std::accumulate(&frame.samples[first], &frame.samples[first] + size, sample()));
+    const auto size = static_cast<size_t>(first_symbols * frame.capture.filter.sps());
+    for (size_t first = 0; first + size <= frame.capture.samples.size(); first += size) {
+        sums.push_back(std::accumulate(&frame.capture.samples[first],
+                                       &frame.capture.samples[first] + size, sample()));
     }
     const double wide = energy_of(sums.data(), sums.size());
     double width = 0;

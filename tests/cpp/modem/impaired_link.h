@@ -106,7 +106,8 @@ receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
         while (auto detected = receiver.next()) {
             std::vector<sample> symbols(detected->capture ? detected->header.payload_symbols : 0);
             if (detected->capture) {
-                recover_frame(*detected).copy_payload(0, symbols.size(), symbols.data());
+                recover_frame(*detected->capture, *detected)
+                    .copy_payload(0, symbols.size(), symbols.data());
             }
             detections.push_back({std::move(*detected), std::move(symbols)});
         }

@@ -180,12 +180,12 @@ BOOST_AUTO_TEST_CASE(clicks_are_mended_and_nothing_else_is_touched)
 {
     const auto clean = samples_of(at_snr(25));
     auto samples = clean;
-    BOOST_TEST(remove_clicks(samples, 2) == 0);
+    BOOST_TEST(remove_clicks(samples, 2).empty());
     samples[5000] += 5.6F;
     samples[9000] += sample(0, 1.5F);
     samples[20000] += 4.0F;
     samples[20001] -= sample(1, 3);
-    BOOST_TEST(remove_clicks(samples, 2) == 4);
+    BOOST_TEST(remove_clicks(samples, 2).size() == 4);
     for (size_t i = 0; i < samples.size(); ++i) {
         BOOST_REQUIRE(std::abs(samples[i] - clean[i]) < 0.7F);
     }
