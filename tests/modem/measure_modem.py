@@ -3,9 +3,11 @@
 
 import argparse
 import itertools
+from collections import Counter
 
 import flow
 import numpy as np
+import random_faults
 import wire_format
 from amplifier import Amplified
 from modem_helpers import modulate, noise, random_bytes, run
@@ -241,7 +243,20 @@ def _best_snr_db(received, sent):
     return -10 * np.log10(np.mean(np.abs(received / gain - aligned) ** 2))
 
 
+def measure_diagnosis(seeds=range(5000, 5060)):
+    """These seeds chose no threshold."""
+    totals = Counter()
+    for cause in random_faults.CAUSES:
+        said = Counter(random_faults.verdict(cause, seed) for seed in seeds)
+        print(f"{cause}: {', '.join(f'{count} {name}' for name, count in said.most_common())}")
+        for name, count in said.items():
+            totals["right" if name == cause else name if name == "unknown" else "wrong"] += count
+    for name, count in totals.items():
+        print(f"{name}: {count} of {totals.total()}")
+
+
 TABLES = {
+    "diagnosis": measure_diagnosis,
     "loss": measure_loss,
     "hardware": measure_hardware,
     "limits": measure_limits,

@@ -37,7 +37,7 @@ class Link:
         self.needed_db = needed_snr_db(rung, modem=True)
         self.snr_db = self.needed_db + random.uniform(2, 10)
         self.sps = random.choice([2, 2, 2, 3, 4, 8 if size < 32256 else 2])
-        self.symbols = size * random.choice([1, 1, 2])
+        self.symbols = size * random.choice([1, 1, 2, 4 if self.sps == 2 else 1])
         self.x = self._frames(rung.name, self.symbols)
         self.time = np.arange(len(self.x)) / self.sps
 
@@ -96,13 +96,16 @@ class Link:
 
     def fading(self):
         doppler = self.between(0.3 / self.symbols, 1e-3)
-        kind = self.random.integers(4)
+        kind = self.random.integers(5)
         if kind == 0:
             gain = 1 + turn(self.random.uniform(0.4, 1), doppler * self.time + self.random.random())
         elif kind == 1:
             period = self.symbols * self.random.uniform(0.4, 1.2)
             dips = (1 + np.sin(2 * np.pi * self.time / period)) / 2
             gain = db(-self.random.uniform(6, 25) * dips ** self.random.choice([1, 4]))
+        elif kind == 2:  # an AGC that hunts
+            steps = self.random.uniform(0, self.random.uniform(4, 12), len(self.x))
+            gain = db(-steps[(self.time / self.between(500, self.symbols / 2)).astype(int)])
         else:
             coarse = self.time[::16]
             shifts = doppler * np.cos(self.random.uniform(0, 2 * np.pi, (16, 1)))
@@ -121,7 +124,7 @@ class Link:
         return self.air(y / np.std(y) * np.std(self.x))
 
     def interferer(self):
-        kind, count = self.random.integers(5), len(self.x)
+        kind, count = self.random.integers(7), len(self.x)
         carrier = turn(1, self.random.uniform(-0.4, 0.4) * self.time)
         if kind == 0:
             taps = signal.firwin(257, self.between(0.02, 0.5) / self.sps)
@@ -130,6 +133,15 @@ class Link:
         if kind == 1:
             other = modulated(count, self.between(0.01, 0.3) / self.sps, self.random)
             return self.air(self.x) + self.harmful(0) * carrier * other
+        if kind == 5:
+            return self.air(self.x) + db(self.random.uniform(-3, 6)) * carrier
+        if kind == 6:
+            hits = self.random.random(count) < self.between(3, 100) / self.symbols / self.sps
+            shape = np.hanning(self.random.integers(3, 8 * self.sps))
+            clicks = np.convolve(
+                hits * self.noise(db(self.random.uniform(5, 25)) ** 2), shape, "same"
+            )
+            return self.air(self.x) + clicks
         other = self.noise(self.sps)
         if kind > 2:
             other = carrier * modulated(count, (kind - 3) * 0.05 / self.sps, self.random)
@@ -175,8 +187,8 @@ class Link:
         name = self.random.choice(["ladder-3.08", "ladder-6.10"])
         other = np.resize(self._frames(name, 32256), len(self.x))
         start = self.random.integers(len(other))
-        other = np.roll(other, start)
-        if self.random.random() < 0.4:
+        other = np.roll(other, start // 2)
+        if self.random.random() < 0.5:
             other[: start // 2] = 0
         return self.air(self.x + self.harmful(1) * self.moved(other, 0.03))
 
@@ -197,18 +209,14 @@ CAUSES = {
 }
 
 
-def draw(cause, seed):
-    """Samples and their rate, and the receiver's status. It draws until frames are lost."""
+def verdict(cause, seed):
+    """What the receiver says of the first draw that costs frames."""
     random = np.random.default_rng([list(CAUSES).index(cause), seed])
     while True:
         link = Link(random)
         samples = (LEVEL * CAUSES[cause](link)).astype(np.complex64)
         status = Reception(samples, sps=link.sps).status
         if status.frames_received < 3:
-            return samples, link.sps, status
-
-
-def verdict(status):
-    """A receiver that saw no frame fail has only its last state to give."""
-    said = status.main_cause or status.state
-    return said if said in CAUSES else "unknown"
+            # One that saw no frame fail has only its last state to give.
+            said = status.main_cause or status.state
+            return said if said in CAUSES else "unknown"

@@ -5,8 +5,9 @@ import re
 
 import numpy as np
 import pytest
+import random_faults
 from amplifier import rapp
-from faults import LEVEL, air, clicks, clipped, db, echo, sent, tone, turn
+from faults import LEVEL, air, clicks, clipped, db, delay, echo, sent, tone, turn
 from modem_helpers import Reception, noise
 from scipy import signal
 from transfers import command, file_to_send, sent_samples  # noqa: F401
@@ -37,6 +38,24 @@ def dropped(x, count):
     return np.delete(x, np.arange(30_000, len(x) - count, 66_000)[:, None] + np.arange(count))
 
 
+def blanked(x, count):
+    return x * (np.arange(len(x)) % 66_000 // count != 30_000 // count)
+
+
+def packets(x, level_db, start):
+    """FSK of 24,000 samples in each frame."""
+    other = random_faults.modulated(len(x), 0.024, np.random.default_rng(0))
+    return x + db(level_db) * other * ((np.arange(len(x)) - start) % 66_000 < 24_000)
+
+
+def late_q(x, samples):
+    return x.real + 1j * delay(x.imag, samples).real
+
+
+def second(x, level_db):
+    return x + db(level_db) * turn(np.roll(x, 20_001), 0.003 * np.arange(len(x)))
+
+
 # The state, what spoils the signal, and the range of the first number in the message.
 CAUSES = [
     ("low SNR", lambda x: air(x, 24), (23.5, 24.3)),
@@ -62,6 +81,15 @@ CAUSES = [
     ("notch at DC", lambda x: notched(air(x, 35), 0.003), (0.1, 0.6)),
     ("interrupted", lambda x: dropped(air(x, 35), 1), (35, 50)),
     ("interrupted", lambda x: dropped(air(x, 28), 777), (35, 50)),
+    ("interrupted", lambda x: blanked(air(x, 30), 2000), (35, 50)),
+    ("interrupted", lambda x: air(blanked(x, 2000), 30), (35, 50)),
+    ("interferer", lambda x: packets(air(x, 30), 6, 20_000), (0.5, 3.5)),
+    ("interferer", lambda x: packets(air(x, 30), -12, 44_000), (15, 18)),
+    ("clock error", lambda x: signal.resample(air(x, 30), round(len(x) * 1.0008)), (720, 880)),
+    ("clock error", lambda x: signal.resample(air(x, 30), round(len(x) * 0.9988)), (1050, 1350)),
+    ("I/Q fault", lambda x: late_q(air(x, 35), 0.5), (10, 18)),
+    ("I/Q fault", lambda x: air(x, 35).real * (1 + 1j), None),
+    ("second transmitter", lambda x: air(second(x, -15), 35), (13.5, 16.5)),
 ]
 
 
@@ -77,6 +105,28 @@ def test_the_cause_is_named_with_its_size_and_cure(state, spoil, size):
         assert size[0] <= float(re.search(r"-?\d+\.?\d*", status.main_failure)[0]) <= size[1], (
             status.main_failure
         )
+
+
+def test_random_draws_of_every_cause_are_mostly_right_and_seldom_wrong():
+    """measure_modem.py has the whole table."""
+    said = [(c, random_faults.verdict(c, seed)) for c in random_faults.CAUSES for seed in range(4)]
+    assert sum(cause == name for cause, name in said) >= 0.85 * len(said)
+    assert sum(name not in (cause, "unknown") for cause, name in said) <= 0.05 * len(said)
+
+
+@pytest.mark.parametrize("cutoff", [0.64, 0.7, 0.8])
+def test_noise_behind_a_channel_filter_is_still_noise(cutoff):
+    y = signal.lfilter(signal.firwin(201, cutoff, fs=2), 1, air(sent(NAME)[1], 20, offset=0))
+    assert Reception(LEVEL * y).status.main_cause == "low SNR"
+
+
+def test_a_fault_that_leaves_no_trace_is_unknown():
+    x = air(sent(NAME)[1], 35)
+    # Only symbols between two pilots are turned, so their power stays as it was.
+    place = (np.arange(len(x)) - 3000 - 2 * (24 + 480)) % 256
+    x[(place > 60) & (place < 190) & (np.arange(len(x)) // 10_000 == 3)] *= np.exp(0.3j)
+    status = Reception(LEVEL * x).status
+    assert (status.frames_failed, status.main_cause) == (1, "unknown")
 
 
 def test_receive_names_the_main_cause_and_not_the_last(capsys):

@@ -13,7 +13,8 @@ struct modem_status {
     bool locked = false;
     // "searching", "locked", "no signal", "unknown scheme", "unknown version", or why the frame
     // failed: "low SNR", "compression", "clipping", "phase noise", "fading", "echoes",
-    // "interferer", "notch at DC" or "interrupted".
+    // "interferer", "second transmitter", "notch at DC", "interrupted", "clock error", "I/Q fault",
+    // or "unknown" where the evidence is weak.
     std::string state = "searching";
     // The state and its cause, for people.
     std::string text = "searching";
@@ -36,7 +37,8 @@ struct modem_status {
     double frequency_offset = 0;
     // Positive if the receiver's clock is the faster.
     double clock_offset_ppm = 0;
-    // The input's power, with 0 dB at magnitude 1.
+    // The input's power, with 0 dB at magnitude 1. With no signal, that of its loudest part since
+    // the last report.
     double level_db = std::numeric_limits<double>::quiet_NaN();
     // The share of real and imaginary parts that sit on a rail.
     double clipped = 0;
@@ -44,7 +46,7 @@ struct modem_status {
     uint64_t frames_received = 0;
     // Found but not decoded.
     uint64_t frames_failed = 0;
-    // Never found, going by the gaps in the frame numbers.
+    // Never found, going by the gaps in each sender's frame numbers.
     uint64_t frames_missed = 0;
 };
 

@@ -17,6 +17,8 @@ constexpr float below_rail = 0.85F;
 // An unclipped signal has its peak once, or by chance twice.
 constexpr int chance_peaks = 2;
 
+constexpr double least_parts = 200;
+
 } // namespace
 
 input_level measure_level(const sample* samples, size_t count)
@@ -25,10 +27,16 @@ input_level measure_level(const sample* samples, size_t count)
     std::vector<float> parts;
     parts.reserve(2 * (count / stride + 1));
     double energy = 0;
+    std::complex<double> sum;
+    std::complex<double> squares;
     for (size_t i = 0; i < count; i += stride) {
         parts.push_back(std::abs(samples[i].real()));
         parts.push_back(std::abs(samples[i].imag()));
-        energy += std::norm(std::complex<double>(samples[i]));
+        const double real = samples[i].real();
+        const double imag = samples[i].imag();
+        energy += real * real + imag * imag;
+        sum += std::complex(real, imag);
+        squares += std::complex(real * real - imag * imag, 2 * real * imag);
     }
     if (parts.empty()) {
         return {};
@@ -43,7 +51,11 @@ input_level measure_level(const sample* samples, size_t count)
     // A signal of a few converter steps also piles up at its peak, but has nothing just below.
     const bool clipped = on_rail > chance_peaks && above(below_rail) > on_rail;
     const auto size = static_cast<double>(parts.size());
-    return {2 * energy / size, clipped ? static_cast<double>(on_rail) / size : 0};
+    // Samples on one line keep their power when they are squared, and others cancel.
+    const double varying = energy - 2 * std::norm(sum) / size;
+    const bool is_one_channel = size > least_parts && varying > 1e-6 * energy &&
+                                std::abs(squares - 2.0 * sum * sum / size) > 0.99 * varying;
+    return {2 * energy / size, clipped ? static_cast<double>(on_rail) / size : 0, is_one_channel};
 }
 
 } // namespace gr::voronoi::modem

@@ -11,6 +11,8 @@ struct input_level {
     double power = 0;
     // The share of real and imaginary parts that sit on a rail, wherever the rail is.
     double clipped = 0;
+    // Q is a copy of I, or one of them is missing.
+    bool is_one_channel = false;
 };
 
 input_level measure_level(const sample* samples, size_t count);

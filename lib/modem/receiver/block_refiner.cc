@@ -142,8 +142,8 @@ void block_refiner::retrack_phase(int planes)
     for (size_t i = 0; i < phases.size(); ++i) {
         phases[i].value = d_phase[i] + phases[i].value / phases[i].weight;
     }
-    // Anchors as faint as the bare grid's cannot choose an agility, so the pilots' choice stands. They
-    // must not move their own symbols either, which would make wrong points look sure.
+    // Anchors as faint as the bare grid's cannot choose an agility, so the pilots' choice stands.
+    // They must not move their own symbols either, which would make wrong points look sure.
     const auto better = planes == 0 ? smooth(phases, d_frame.track.phase_agility, d_breaks).held_out
                                     : smooth_best(phases, error_in::value, d_breaks).all;
     for (size_t i = 0; i < phases.size(); ++i) {

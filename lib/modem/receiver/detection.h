@@ -22,14 +22,15 @@ struct detection {
     enum class kind { nothing, unreadable_header, other_version, frame };
 
     kind what = kind::nothing;
-    input_level level;
+    input_level level;   // for nothing, that of the loudest stretch
+    double position = 0; // in symbols since the start
     // From the head at first. A frame's recovery and decoding refine them.
     double snr_db = 0;
     double frequency = 0; // cycles a symbol
     double drift = 0;
     bool mirrored = false; // I and Q were swapped
     frame_header header;
-    std::optional<frame_capture> capture;
+    std::optional<frame_capture> capture; // for a frame, and for an unreadable header
 };
 
 // The filters' own error is 52 to 55 dB down, so a better SNR than this cannot be told from it.

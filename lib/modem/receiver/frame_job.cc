@@ -13,13 +13,15 @@ constexpr double clearly_less = 0.8;
 
 void frame_job::run(payload_decoder& decoder, bool wants_symbols)
 {
-    if (detected.what == detection::kind::unreadable_header) {
-        why = diagnose_header(detected);
+    auto capture = std::exchange(detected.capture, std::nullopt);
+    if (detected.what == detection::kind::nothing) {
+        why = diagnose_input(detected.level);
+    } else if (detected.what == detection::kind::unreadable_header) {
+        why = diagnose_header(std::move(capture.value()), detected);
     }
     if (detected.what != detection::kind::frame) {
         return;
     }
-    auto capture = std::exchange(detected.capture, std::nullopt);
     detection anew = detected;
     recovered_frame frame = recover_frame(std::move(capture.value()), detected);
     symbols.resize(wants_symbols ? detected.header.payload_symbols : 0);

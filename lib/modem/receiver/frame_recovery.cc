@@ -11,23 +11,6 @@
 namespace gr::voronoi::modem {
 namespace {
 
-std::vector<sample> first_samples(const frame_capture& capture, double symbols)
-{
-    const auto count = static_cast<size_t>(capture.origin + symbols * capture.filter.sps());
-    return {capture.samples.data(),
-            capture.samples.data() + std::min(count, capture.samples.size())};
-}
-
-// The conjugates of the first `symbols`, through the same filter.
-matched_filter mirror_of(const frame_capture& capture, sweep carrier, double symbols)
-{
-    auto samples = first_samples(capture, symbols);
-    conjugate(samples);
-    matched_filter mirror = capture.filter;
-    mirror.load(samples, capture.origin, carrier);
-    return mirror;
-}
-
 // Finds the clock and the carrier, and leaves `signal` without the latter.
 clock_fit synchronize(const frame_capture& capture, training& known, matched_filter& signal)
 {
@@ -154,6 +137,22 @@ void recover_symbols(recovered_frame& frame, detection& detected)
 }
 
 } // namespace
+
+std::vector<sample> first_samples(const frame_capture& capture, double symbols)
+{
+    const auto count = static_cast<size_t>(capture.origin + symbols * capture.filter.sps());
+    return {capture.samples.data(),
+            capture.samples.data() + std::min(count, capture.samples.size())};
+}
+
+matched_filter mirror_of(const frame_capture& capture, sweep carrier, double symbols)
+{
+    auto samples = first_samples(capture, symbols);
+    conjugate(samples);
+    matched_filter mirror = capture.filter;
+    mirror.load(samples, capture.origin, carrier);
+    return mirror;
+}
 
 void recovered_frame::copy_payload(size_t first, size_t count, sample* out) const
 {

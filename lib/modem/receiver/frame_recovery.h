@@ -37,6 +37,11 @@ struct recovered_frame {
     mutable std::optional<distortion> fitted_distortion;
 };
 
+std::vector<sample> first_samples(const frame_capture& capture, double symbols);
+
+// The conjugates of the first `symbols`, through the same filter.
+matched_filter mirror_of(const frame_capture& capture, sweep carrier, double symbols);
+
 // Undoes what the channel and the radios did, and refines the detection's figures.
 recovered_frame recover_frame(frame_capture samples, detection& detected);
 

@@ -3,6 +3,7 @@
 
 #include "modem/estimators/neighbours.h"
 #include "modem/estimators/preamble_search.h"
+#include "modem/filters/spectrum.h"
 #include "text.h"
 
 #include <algorithm>
@@ -106,6 +107,10 @@ std::optional<detection> synchronizer::search()
 {
     const auto from = static_cast<double>(d_search_from);
     auto [samples, origin] = copy(from, search_symbols + preamble_symbols);
+    if (const double power = power_of(samples.data(), samples.size());
+        d_search_from >= d_quiet_from && power > 1.25 * d_loudest.power) {
+        d_loudest = measure_level(samples.data(), samples.size());
+    }
     normalize(samples);
     const bool is_alone =
         d_sps < most_sps_for_short_reach && !outer_band_is_stronger(samples, d_centre / d_sps);
@@ -134,13 +139,12 @@ std::optional<detection> synchronizer::search()
     if (d_doubt && d_search_from > d_doubt->latest) {
         go_back();
     }
-    const bool ends_unreported = d_finished && d_search_from >= end() && d_quiet_from == 0;
+    const bool ends_unreported = d_finished && d_search_from >= end() && !d_has_found;
     if (d_search_from - d_quiet_from < samples_in(patience) && !ends_unreported) {
         return std::nullopt;
     }
     detection detected;
-    const auto [first, count] = stretch(index_at(from, -before), index_at(from, search_symbols));
-    detected.level = measure_level(first, count);
+    detected.level = std::exchange(d_loudest, {});
     d_quiet_from = d_search_from;
     return detected;
 }
@@ -162,6 +166,7 @@ std::optional<detection> synchronizer::read_header()
         return std::nullopt;
     }
     d_doubt.reset();
+    d_has_found = true;
 
     const auto& header = found.start->header;
     if (header && is_readable(header->version)) {
@@ -170,6 +175,7 @@ std::optional<detection> synchronizer::read_header()
     }
     auto detected =
         describe(header ? detection::kind::other_version : detection::kind::unreadable_header);
+    detected.capture = {d_blank, std::move(samples), origin, *found.start};
     d_quiet_from = index_at(found.origin, payload_start);
     resume_search(preamble_symbols / 2.0);
     return detected;
@@ -222,11 +228,13 @@ void synchronizer::go_back()
     d_doubt.reset();
 }
 
-detection synchronizer::describe(detection::kind what) const
+detection synchronizer::describe(detection::kind what)
 {
+    d_loudest = {};
     const auto& found = *d_candidate;
     detection detected;
     detected.what = what;
+    detected.position = found.origin / d_sps;
     const auto [samples, count] =
         stretch(index_at(found.origin, 0), index_at(found.origin, found.length));
     detected.level = measure_level(samples, count);

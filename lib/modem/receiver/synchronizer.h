@@ -51,7 +51,7 @@ private:
     std::optional<detection> read_header();
     std::optional<detection> capture();
     bool falls_silent(double origin, double time) const;
-    detection describe(detection::kind what) const;
+    detection describe(detection::kind what);
     void resume_search(double time);
     void go_back();
 
@@ -73,6 +73,8 @@ private:
     int64_t d_first = 0; // of the buffer
     int64_t d_search_from = 0;
     int64_t d_quiet_from = 0; // the end of what has been reported
+    input_level d_loudest;    // since then
+    bool d_has_found = false; // a preamble, ever
     std::optional<candidate> d_candidate;
     std::optional<candidate> d_alternative; // if that has no header
     std::optional<doubt> d_doubt;

@@ -7,6 +7,7 @@
 namespace gr::voronoi::modem {
 
 enum class cause {
+    unknown,
     noise,
     compression,
     clipping,
@@ -14,29 +15,37 @@ enum class cause {
     fading,
     echoes,
     interferer,
+    bursts,
     clicks,
+    second_transmitter,
     notch,
-    dropped_samples
+    dropped_samples,
+    clock,
+    late_q,
+    one_channel
 };
 
 struct fault {
-    cause what = cause::noise;
-    // For noise the SNR, for fading its depth and for echoes their cost, in dB. For compression and
-    // an interferer, dB below the signal. For phase noise, radians rms. For clipping a share of the
-    // input, and for dropped samples of the frame. For a notch its width in symbol rates. For
-    // clicks, how many were seen in a million symbols.
+    cause what = cause::unknown;
+    // For noise or no known cause the SNR, for fading its depth and for echoes their cost, in dB.
+    // For compression, a late Q and other signals, dB below ours. For phase noise, radians rms. For
+    // clipping a share of the input, and for dropped samples of the frame. For a notch its width in
+    // symbol rates. For clicks, how many were seen in a million symbols. For the clock, ppm.
     double size = 0;
 };
 
 // Shares the frame's error out among the causes, and names the greatest. Noise is named only if it
-// would be about enough on its own. Compression that only the failed frame's pilots show lowers the
-// detection's SNR.
+// would be about enough on its own, and nothing is named that is too small to have done the harm.
+// Compression that only the failed frame's pilots show lowers the detection's SNR.
 fault diagnose(const recovered_frame& frame,
                const decoded_payload& payload,
                const scheme::sptr& scheme,
                detection& detected);
 
 // The same where no header could be read.
-fault diagnose_header(const detection& detected);
+fault diagnose_header(frame_capture capture, const detection& detected);
+
+// What is plainly wrong with samples, whether or not they hold a frame.
+std::optional<fault> diagnose_input(const input_level& level);
 
 } // namespace gr::voronoi::modem

@@ -5,10 +5,34 @@
 #include <gnuradio/voronoi/modem_status.h>
 
 #include "modem/receiver/frame_job.h"
+#include "modem/status/missed_frames.h"
 
 #include <map>
 
 namespace gr::voronoi::modem {
+
+// Which cause most failures had.
+class failure_tally
+{
+public:
+    // `status` describes this failure.
+    void add(const frame_job& done, const modem_status& status);
+
+    // The state, and the text with the mean size.
+    std::pair<std::string, std::string> main() const;
+
+private:
+    struct record {
+        uint64_t count = 0;
+        double weight = 0;
+        double size_sum = 0;
+        std::string text;
+    };
+
+    // By state. Some causes share one, but not a measure of size.
+    std::map<std::string, std::map<cause, record>> d_records;
+    uint64_t d_count = 0;
+};
 
 class link_monitor
 {
@@ -18,22 +42,15 @@ public:
     const modem_status& status() const { return d_status; }
 
 private:
-    void count(uint32_t number, bool decoded);
-    void describe(const detection& detected, outcome result, std::optional<fault> why);
-    void tally(std::optional<fault> why, const std::string& subject);
-
-    // The failures of one cause.
-    struct record {
-        uint64_t count = 0;
-        double size_sum = 0;
-        std::string state;
-        std::string text; // with the mean size
-    };
+    void describe(const frame_job& done);
+    void tally(const frame_job& done);
 
     modem_status d_status;
-    std::optional<uint32_t> d_last_number;
-    std::map<std::string, record> d_failures;
-    uint64_t d_failure_count = 0;
+    missed_frames d_missed;
+    failure_tally d_recent;
+    failure_tally d_overall;
+    int d_good_in_a_row = 0;
+    double d_loudest_db = -INFINITY; // since the last preamble
 };
 
 } // namespace gr::voronoi::modem

@@ -105,7 +105,7 @@ receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
     const auto collect = [&] {
         while (auto detected = receiver.next()) {
             std::vector<sample> symbols(detected->capture ? detected->header.payload_symbols : 0);
-            if (detected->capture) {
+            if (detected->what == detection::kind::frame) {
                 recover_frame(*detected->capture, *detected)
                     .copy_payload(0, symbols.size(), symbols.data());
             }
