@@ -6,30 +6,14 @@ from __future__ import annotations
 import functools
 import math
 
-from ._native import Rung, checked_snr_db, ladder_rungs
+from ._native import Rung, checked_snr_db, ladder_rungs, rung_snr_db
+from ._native import modem_snr_db as modem_snr_db
 from .catalog import RELIABLE_SCHEMES, scheme
 from .design import Scheme
 
 # The schemes CONSTELLATION-reliable share their codes, so they all fail at the same noise on the
 # integer grid. A tenth of the frames fail at 0.344; this is 0.2 dB less.
 _TOLERATED_NOISE = 0.328
-
-# Synchronization adds a share to the noise. The error of following a phase that walks by 0.001 rad
-# a symbol goes with the noise's root, so it shows at high SNRs.
-_MODEM_NOISE_FACTOR = 1.025
-_MODEM_PHASE_ERROR = 0.004
-# Where the grid shows through the noise it serves as pilots, at this share of its worth in theory.
-_GRID_EFFICIENCY = 0.2
-_PILOT_PERIOD = 128
-# The filters and the converters.
-_MODEM_NOISE_FLOOR = 8e-6
-# Over the root of its samples: what a short frame loses by having few pilots.
-_SHORT_FRAME_DB = 5
-# Below this the modem misses too many preambles and headers, whatever the scheme.
-_MODEM_LEAST_DB = 1.5
-
-# The most that peak shaping adds to a rung's SNR, through its greater mean power.
-_PEAK_SHAPING_DB = 0.32
 
 
 @functools.cache
@@ -72,37 +56,9 @@ def working_snr_db(reliable: Scheme) -> float:
     return 10 * math.log10(2 * points.energy / points.dimension / noise - 1)
 
 
-def modem_snr_db(snr_db: float, grid_pilots: float = 0) -> float:
-    """What the modem needs for a scheme that needs `snr_db` on an ideal link.
-
-    `grid_pilots` is how many pilots its grid is worth for each real one.
-    """
-    if (noise := 10 ** (-snr_db / 10) - _MODEM_NOISE_FLOOR) <= 0:
-        return math.inf
-    half = _MODEM_PHASE_ERROR / math.sqrt(1 + grid_pilots) / _MODEM_NOISE_FACTOR / 2
-    root = math.sqrt(half**2 + noise / _MODEM_NOISE_FACTOR) - half
-    return max(-20 * math.log10(root), _MODEM_LEAST_DB)
-
-
-def _grid_pilots(rung: Rung) -> float:
-    family, size = rung.points.split("-")
-    if family != "trellis":
-        return 0
-    # A trellis has three quarters of the energy of a square with as many points.
-    x = 2 * math.pi**2 * ((1 << int(size)) / 8) / (1 + 10 ** (rung.snr_db / 10))
-    return _GRID_EFFICIENCY * _PILOT_PERIOD * 2 * x * math.exp(-x)
-
-
 def needed_snr_db(rung: Rung, modem: bool = False, shaping: str = "power") -> float:
     """Without building the rung."""
-    snr_db = rung.snr_db + _PEAK_SHAPING_DB * (
-        shaping == "peak" and rung.points.startswith("trellis")
-    )
-    if not modem:
-        return snr_db
-    if rung.frame_samples == frame_sizes()[0]:
-        return modem_snr_db(snr_db, _grid_pilots(rung))
-    return modem_snr_db(snr_db + _SHORT_FRAME_DB / math.sqrt(rung.frame_samples))
+    return rung_snr_db(rung, bool(modem), shaping == "peak")
 
 
 def fastest_reliable_scheme(

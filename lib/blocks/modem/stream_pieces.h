@@ -4,6 +4,7 @@
 
 #include "modem/wire/packets.h"
 #include "modem/wire/payload_blocks.h"
+#include <gnuradio/voronoi/modem_air_time.h>
 
 namespace gr::voronoi::modem {
 
@@ -15,7 +16,7 @@ constexpr size_t max_stock_packet_bytes = 32768;
 inline size_t default_piece_bytes(const scheme& scheme, const frame_header& header)
 {
     const size_t blocks =
-        (version_1_frame_symbols + scheme.frame_samples() - 1) / scheme.frame_samples();
+        (short_frame_symbols + scheme.frame_samples() - 1) / scheme.frame_samples();
     return header.version == 1 ? 0
                                : std::min(blocks * scheme.payload_bytes(), max_stock_packet_bytes);
 }

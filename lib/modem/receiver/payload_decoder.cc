@@ -4,7 +4,7 @@
 #include "link/snr_estimator.h"
 #include "modem/filters/spectrum.h"
 #include "modem/receiver/block_refiner.h"
-#include "modem/wire/needed_snr.h"
+#include "modem/wire/snr_allowances.h"
 
 namespace gr::voronoi::modem {
 namespace {

@@ -4,16 +4,11 @@
 #include "modem/filters/spectrum.h"
 #include "modem/status/course.h"
 #include "modem/status/sample_symptoms.h"
-#include "modem/wire/needed_snr.h"
+#include "modem/wire/snr_allowances.h"
 
 namespace gr::voronoi::modem {
 namespace {
 
-// Synchronization takes this much, so noise that near to the scheme's need is enough to lose
-// frames.
-constexpr double noise_margin_db = 0.8;
-// Over the root of a block's symbols: a short one is sometimes lost further above.
-constexpr double short_block_margin_db = 35;
 // Any other cause must fill this share of the room that the noise leaves.
 constexpr double least_share = 0.25;
 // Distortion and clipping come as rare large errors, which do more harm than their power.
@@ -214,9 +209,7 @@ fault diagnose(const recovered_frame& frame,
 
     const double needed_db = needed_snr(*scheme).most_db;
     const double snr_db = below_db(seen.noise);
-    const bool noise_is_enough =
-        snr_db <
-        needed_db + noise_margin_db + short_block_margin_db / std::sqrt(scheme->frame_samples());
+    const bool noise_is_enough = snr_db < safe_snr_db(*scheme);
     const bool noise_leads =
         seen.noise > power || (worst.what == cause::fading && snr_db < needed_db);
     if (noise_is_enough && noise_leads && !(payload.lost_to_bursts && snr_db > needed_db)) {

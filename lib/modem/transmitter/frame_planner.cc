@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/transmitter/frame_planner.h"
 
-#include "modem/wire/needed_snr.h"
 #include "modem/wire/packets.h"
 #include "modem/wire/scheme_id.h"
+#include "modem/wire/snr_allowances.h"
 #include "text.h"
-#include <gnuradio/voronoi/ladder.h>
+#include <gnuradio/voronoi/modem_air_time.h>
 
 namespace gr::voronoi::modem {
 namespace {
-
-// With this the head and the guards take 0.4% of a stream. In version 1 they take 1.6%.
-constexpr size_t default_frame_symbols = 128000;
 
 const modem_options& checked(const modem_options& options)
 {
@@ -57,21 +54,18 @@ size_t full_blocks(const block_format& format, const modem_options& options)
         refuse("with this scheme an item has from 1 to ", most * format.data_bytes(),
                " bytes, not ", options.item_size);
     }
-    const size_t wanted = options.frame_symbols.value_or(
-        options.wire_format == 1 ? version_1_frame_symbols : default_frame_symbols);
+    const size_t wanted = full_frame_symbols(options);
     return std::clamp((wanted + format.symbols - 1) / format.symbols,
                       format.blocks_for(options.item_size), most);
 }
 
-// A short rung's SNR is where it loses 1 block in 100, and a packet may need several blocks.
-double margin_db(const rung& step)
-{
-    return step.frame_samples == ladder_rungs().front().frame_samples
-               ? 0
-               : 9 / std::sqrt(step.frame_samples);
-}
-
 } // namespace
+
+size_t full_frame_symbols(const modem_options& options)
+{
+    return options.frame_symbols.value_or(options.wire_format == 1 ? short_frame_symbols
+                                                                   : long_frame_symbols);
+}
 
 frame_planner::frame_planner(const scheme::sptr& scheme,
                              uint32_t scheme_id,
@@ -140,7 +134,7 @@ frame_plan frame_planner::for_packets(size_t bytes_with_lengths) const
         const size_t data = bytes - burst_parity_bytes(step.frame_samples, bytes);
         const size_t symbols = blocks_for_packets(bytes_with_lengths, data) * step.frame_samples;
         const std::pair cost(frame_layout{symbols, pilot_period(step.rate, symbols)}.length(),
-                             step.snr_db + margin_db(step));
+                             snr_db_for_packets(step));
         if (cost.second <= d_needed_snr_db && cost < least) {
             least = cost;
             best = &step;

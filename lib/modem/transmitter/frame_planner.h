@@ -13,6 +13,9 @@ struct frame_plan {
     frame_header header; // less its number and its bytes
 };
 
+// A full frame has the fewest blocks that hold this many.
+size_t full_frame_symbols(const modem_options& options);
+
 // Immutable.
 class frame_planner
 {

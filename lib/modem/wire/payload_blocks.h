@@ -30,9 +30,6 @@ struct block_format {
     const reed_solomon* burst_code = nullptr;
 };
 
-// A full frame of release 0.1.0 had the fewest blocks that hold this many symbols.
-constexpr size_t version_1_frame_symbols = 32000;
-
 // Whether the header's fields agree under this scheme.
 bool fits(const scheme& scheme, const frame_header& header);
 

@@ -3,6 +3,7 @@
 
 #include <gnuradio/voronoi/modem_air_time.h>
 #include <gnuradio/voronoi/modem_receiver.h>
+#include <gnuradio/voronoi/modem_snr.h>
 #include <gnuradio/voronoi/modem_transmitter.h>
 
 #include <gnuradio/hier_block2.h>
@@ -40,6 +41,28 @@ void bind_modem(py::module& module)
         .def("__repr__", [](const modem_status& status) { return concat('<', status.text, '>'); });
 
     module.def("modem_scheme_id", &modem_scheme_id, without_gil());
+    module.def("modem_snr_db", &modem_snr_db, "snr_db"_a, "grid_pilots"_a = 0);
+    module.def("rung_snr_db", [](const rung& step, bool on_modem, bool is_peak_shaped) {
+        return rung_snr_db(step, on_modem,
+                           is_peak_shaped ? shaping_goal::peak : shaping_goal::power);
+    });
+    module.attr("reported_snr_margin_db") = reported_snr_margin_db;
+
+    py::class_<frame_size>(module, "FrameSize")
+        .def_readonly("frame_symbols", &frame_size::frame_symbols)
+        .def_readonly("bytes", &frame_size::bytes)
+        .def_readonly("samples", &frame_size::samples);
+    const auto frame_sizes = [](const scheme::sptr& scheme, double sps, int wire_format,
+                                std::optional<int64_t> pilot_period) {
+        modem_options options;
+        options.wire_format = wire_format;
+        options.pilot_period = optional_size(pilot_period, "pilot_period");
+        return stream_frame_sizes(scheme, sps, options);
+    };
+    module.def("stream_frame_sizes", frame_sizes);
+    module.attr("short_frame_symbols") = short_frame_symbols;
+    module.attr("long_frame_symbols") = long_frame_symbols;
+    module.attr("longest_frame_symbols") = longest_frame_symbols();
     module.def("pdu_symbols", &pdu_symbols, without_gil());
     module.def("pdu_bytes_in", &pdu_bytes_in, without_gil());
     // PMT's own bindings go through a list of integers.
