@@ -16,7 +16,7 @@ from ._native import Code
 from .codes import Rate, rate_name
 from .design import Scheme, checked_offset, checked_planes, checked_states
 from .pas import Pas
-from .recipes import remembered
+from .pickling import remembered
 
 AnyScheme = Scheme | Pas
 

@@ -15,7 +15,7 @@ from gnuradio import dtv, fec, gr
 from . import _native
 from ._native import Code
 from .alist import ParityChecks, read_alist
-from .recipes import remembered
+from .pickling import remembered
 
 Rate = str | float | Fraction
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._native import Code, Constellation, Labeling
 from .arrays import ArrayCoding
-from .recipes import Recipe, follow, remember, remembered
+from .pickling import Recipe, follow, remember, remembered
 
 _MAX_ENTRY = 2**31
 

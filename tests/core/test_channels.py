@@ -8,7 +8,7 @@ from flow import through
 from gnuradio import voronoi
 from gnuradio.voronoi.channels import Awgn, Channel, Radio
 from gnuradio.voronoi.lab.batch import Job, count_errors
-from gnuradio.voronoi.lab.links import Link
+from gnuradio.voronoi.lab.simulated_links import SimulatedLink
 
 TONE = (0.25 * np.exp(0.2j * np.pi * np.arange(200_000))).astype(np.complex64)
 CLEAN = {"carrier_offset": 0, "clock_ppm": 0, "phase_walk": 0, "dc": 0, "bits": 24}
@@ -36,9 +36,9 @@ def test_the_laboratory_runs_on_a_links_channel():
             return -samples
 
     scheme, job = voronoi.scheme("qam-16-gray-uncoded"), Job(60, 0, 0, 3)
-    assert count_errors(Link(scheme), job).level_errors == (0,)
+    assert count_errors(SimulatedLink(scheme), job).level_errors == (0,)
     # Negating a point flips the sign's bit of each coordinate, which is one bit of two.
-    wrong = count_errors(Link(scheme, channel=Inverter()), job).level_errors
+    wrong = count_errors(SimulatedLink(scheme, channel=Inverter()), job).level_errors
     assert wrong == (3 * 8 * scheme.payload_bytes // 2,)
 
 

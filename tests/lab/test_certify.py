@@ -5,8 +5,8 @@ import pytest
 
 from gnuradio import voronoi
 from gnuradio.voronoi.lab.certify import Trial, choose, confirm
-from gnuradio.voronoi.lab.links import Link
 from gnuradio.voronoi.lab.session import Session
+from gnuradio.voronoi.lab.simulated_links import SimulatedLink
 
 
 @pytest.mark.parametrize(("frames", "allowed"), [(100, 0), (3700, 0), (5600, 1), (10_000, 3)])
@@ -16,7 +16,7 @@ def test_the_errors_allowed_are_the_poisson_tables(frames, allowed):
 
 
 def test_a_lucky_choice_is_not_confirmed():
-    link = Link(voronoi.ladder(512)[0])
+    link = SimulatedLink(voronoi.ladder(512)[0])
     trial = Trial(loss=0.02, step_db=0.3, choosing_frames=1, margin_db=0, frames=400)
     with Session([link], seed=1, workers=1) as session:
         (chosen,) = session.search([choose(link, trial, -4)])

@@ -10,7 +10,7 @@ from gnuradio.voronoi import lab
 from gnuradio.voronoi.cli.main import main
 from gnuradio.voronoi.lab import pools, reproduction
 from gnuradio.voronoi.lab.counts import Counts
-from gnuradio.voronoi.lab.links import payload_bits
+from gnuradio.voronoi.lab.simulated_links import payload_bits
 
 
 def gap_db(link):

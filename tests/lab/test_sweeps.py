@@ -14,7 +14,7 @@ from gnuradio import voronoi
 from gnuradio.voronoi import lab
 from gnuradio.voronoi.lab import batch, pools
 from gnuradio.voronoi.lab.counts import Counts
-from gnuradio.voronoi.lab.links import Link
+from gnuradio.voronoi.lab.simulated_links import SimulatedLink
 from gnuradio.voronoi.lab.worker import WorkerProcess
 
 
@@ -30,12 +30,12 @@ def test_counts_do_not_depend_on_the_workers():
 
 
 def test_a_worker_process_counts_the_same_and_its_death_is_reported():
-    link = Link(voronoi.scheme("e8-24-hybrid", frame="short", code_rates=[Fraction(1, 2)]))
+    link = SimulatedLink(voronoi.scheme("e8-24-hybrid", frame="short", code_rates=[Fraction(1, 2)]))
     job = batch.Job(snr_db=16, seed=3, first=1, end=3)
     with contextlib.closing(WorkerProcess()) as process:
         process.wait_until_ready()
         assert process.count_errors(link, job) == batch.count_errors(link, job)
-        mine = Link(custom("qam-16-hybrid"), channel=voronoi.channels.Rayleigh())
+        mine = SimulatedLink(custom("qam-16-hybrid"), channel=voronoi.channels.Rayleigh())
         assert process.count_errors(mine, job) == batch.count_errors(mine, job)
         mine.description["fingerprint"] = "of another release"
         with pytest.raises(ValueError, match="builds another qam-16-hybrid"):

@@ -26,10 +26,10 @@ from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
 
 import pmt
 from gnuradio import blocks, gr
-from gnuradio.voronoi.modem import wav
-from gnuradio.voronoi.modem.byte_streams import ByteOutput, ByteSource
-from gnuradio.voronoi.modem.endpoints import Endpoint
-from gnuradio.voronoi.modem.recordings import RecordingWriter
+from gnuradio.voronoi.endpoints import Endpoint
+from gnuradio.voronoi.endpoints.byte_streams import ByteOutput, ByteSource
+from gnuradio.voronoi.endpoints.recordings import wav
+from gnuradio.voronoi.endpoints.recordings.writing import RecordingWriter
 
 SAMPLES = noise(50_000, 0.02)
 PARTS = SAMPLES.view(np.float32)

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from modem_helpers import random_bytes
 
-from gnuradio.voronoi.modem.chunks import OVERHEAD, Manifest, NotAChunk, pack_chunk, unpack_chunk
-from gnuradio.voronoi.modem.files import Assembler, IncompleteTransfer, describe_file, read_chunks
+from gnuradio.voronoi.transfer.assembler import Assembler, IncompleteTransfer
+from gnuradio.voronoi.transfer.chunks import OVERHEAD, Manifest, NotAChunk, pack_chunk, unpack_chunk
+from gnuradio.voronoi.transfer.files import describe_file, read_chunks
 
 
 def chunks_of(folder, data):

@@ -18,10 +18,10 @@ from rich.console import Console
 from transfers import DATA, TAIL_SAMPLES, arrives, command, file_to_send, sent_samples  # noqa: F401
 
 from gnuradio.voronoi.cli import transfer_options
-from gnuradio.voronoi.modem import erasure
-from gnuradio.voronoi.modem.chunks import OVERHEAD_WITH_PARITY, Manifest, pack_chunk
-from gnuradio.voronoi.modem.files import Assembler, IncompleteTransfer, describe_file, read_chunks
-from gnuradio.voronoi.modem.transfer import Report
+from gnuradio.voronoi.transfer import Report, erasure
+from gnuradio.voronoi.transfer.assembler import Assembler, IncompleteTransfer
+from gnuradio.voronoi.transfer.chunks import OVERHEAD_WITH_PARITY, Manifest, pack_chunk
+from gnuradio.voronoi.transfer.files import describe_file, read_chunks
 
 
 def transmission(percent=0, repeat=1, size=10, path=Path("sent")):

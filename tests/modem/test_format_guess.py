@@ -9,9 +9,9 @@ import pytest
 from modem_helpers import noise, with_noise
 from transfers import arrives, file_to_send, sent_samples  # noqa: F401
 
-from gnuradio.voronoi.modem.format_guess import FormatCheck, guess_format, telling_blocks
-from gnuradio.voronoi.modem.recordings import read_recording
-from gnuradio.voronoi.modem.sample_formats import CF32, FORMATS
+from gnuradio.voronoi.endpoints.format_guess import FormatCheck, guess_format, telling_blocks
+from gnuradio.voronoi.endpoints.recordings.reading import read_recording
+from gnuradio.voronoi.endpoints.sample_formats import CF32, FORMATS
 
 # The name, the NumPy type, the converter's bits, and what one of its steps is stored as.
 RECORDERS = [

@@ -13,9 +13,9 @@ from modem_helpers import Inlet, messages, pdu, random_bytes, running
 import pmt
 from gnuradio import blocks, gr, voronoi, zeromq
 from gnuradio.voronoi.cli.link import status_line
-from gnuradio.voronoi.iplink import LinkStatus
-from gnuradio.voronoi.iplink.radio_end import run_link
-from gnuradio.voronoi.modem.endpoints import Endpoint
+from gnuradio.voronoi.endpoints import Endpoint
+from gnuradio.voronoi.packet_link import LinkStatus
+from gnuradio.voronoi.packet_link.radio_end import run_link
 
 # Slow enough for a busy machine to keep up.
 SAMPLE_RATE = 400e3

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from gnuradio import voronoi
 from gnuradio.voronoi import _native
 from gnuradio.voronoi.advice import needed_snr_db, rungs
-from gnuradio.voronoi.iplink import frames
-from gnuradio.voronoi.iplink.station import Station
-from gnuradio.voronoi.iplink.streams import WINDOW_BYTES
+from gnuradio.voronoi.packet_link import frames
+from gnuradio.voronoi.packet_link.station import Station
+from gnuradio.voronoi.packet_link.streams import WINDOW_BYTES
 
 RATE = 1e6
 NEEDS = {rung.name: needed_snr_db(rung, modem=True) for rung in rungs()}

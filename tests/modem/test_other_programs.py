@@ -17,7 +17,8 @@ from scipy.signal import resample_poly
 from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
 
 from gnuradio.voronoi.cli.transfer_options import frequency
-from gnuradio.voronoi.modem.recordings import rate_in_name, read_recording
+from gnuradio.voronoi.endpoints.recordings.names import rate_in_name
+from gnuradio.voronoi.endpoints.recordings.reading import read_recording
 
 ENCODINGS = {
     "cf32": lambda parts: parts.astype("<f4"),

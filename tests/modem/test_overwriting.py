@@ -11,8 +11,9 @@ from flow import wait_until
 from modem_helpers import noise
 from transfers import DATA, command, file_to_send, finished, outcome, process, sent_samples  # noqa: F401
 
+from gnuradio.voronoi.endpoints.recordings.reading import read_recording
+from gnuradio.voronoi.endpoints.recordings.writing import RecordingWriter
 from gnuradio.voronoi.lab import plots
-from gnuradio.voronoi.modem.recordings import RecordingWriter, read_recording
 from gnuradio.voronoi.replacement import replacing
 
 SAMPLES = noise(1000, 0.01)

@@ -12,9 +12,9 @@ from virtual_time import VirtualRadio
 
 from gnuradio.voronoi import optional
 from gnuradio.voronoi.cli import link, send, transfer_options
-from gnuradio.voronoi.iplink.radio_end import run_link
-from gnuradio.voronoi.modem.radio import driver_cure, import_soapy
-from gnuradio.voronoi.modem.transfer import send_file
+from gnuradio.voronoi.endpoints.soapy.drivers import driver_cure, import_soapy
+from gnuradio.voronoi.packet_link.radio_end import run_link
+from gnuradio.voronoi.transfer import send_file
 
 pytestmark = pytest.mark.usefixtures("soapy_driver")
 

@@ -6,7 +6,7 @@ import pytest
 from virtual_time import VirtualRadio, frame_of, idle_traffic, loaded_traffic, paced
 
 from gnuradio import blocks, gr, voronoi
-from gnuradio.voronoi.modem.bridges import BurstSink
+from gnuradio.voronoi.endpoints.bridges import BurstSink
 from gnuradio.voronoi.modem.resampling import Resampling
 
 pytestmark = pytest.mark.usefixtures("soapy_driver")

@@ -19,7 +19,7 @@ from transfers import (
 )
 from virtual_time import VirtualRadio
 
-from gnuradio.voronoi.modem.clock import HOST_CLOCK
+from gnuradio.voronoi.endpoints.clock import HOST_CLOCK
 
 HACKRF = "soapy:driver=hackrf --rate 2M --frequency 915M"
 RTLSDR = "soapy:driver=rtlsdr --rate 2M --frequency 915M"

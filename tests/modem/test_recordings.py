@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from modem_helpers import noise
 
-from gnuradio.voronoi.modem.recordings import RecordingWriter, read_recording
-from gnuradio.voronoi.modem.sample_formats import CS16
-from gnuradio.voronoi.modem.wav import pack_header
+from gnuradio.voronoi.endpoints.recordings.reading import read_recording
+from gnuradio.voronoi.endpoints.recordings.wav import pack_header
+from gnuradio.voronoi.endpoints.recordings.writing import RecordingWriter
+from gnuradio.voronoi.endpoints.sample_formats import CS16
 
 SAMPLES = noise(70_000, 0.02)
 

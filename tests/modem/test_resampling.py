@@ -12,10 +12,10 @@ from modem_helpers import Reception, modulate, noise, random_bytes, run, with_no
 from transfers import command, file_to_send  # noqa: F401
 
 from gnuradio import blocks, voronoi
-from gnuradio.voronoi.modem.endpoints import Endpoint
+from gnuradio.voronoi.endpoints import Endpoint
+from gnuradio.voronoi.endpoints.sample_io import SampleReader
 from gnuradio.voronoi.modem.resampling import Resampling
-from gnuradio.voronoi.modem.sample_io import SampleReader
-from gnuradio.voronoi.modem.transfer import receive_file
+from gnuradio.voronoi.transfer import receive_file
 
 DATA = random_bytes(600)
 # One short block of 11.56 bits a symbol, which needs 37 dB.

@@ -14,9 +14,9 @@ import pmt
 from gnuradio import blocks, voronoi
 from gnuradio.voronoi import _native
 from gnuradio.voronoi.advice import fastest_scheme_for_wire_format_1, rungs
-from gnuradio.voronoi.modem.endpoints import Endpoint
-from gnuradio.voronoi.modem.sample_io import SampleWriter
-from gnuradio.voronoi.modem.transfer import send_file
+from gnuradio.voronoi.endpoints import Endpoint
+from gnuradio.voronoi.endpoints.sample_io import SampleWriter
+from gnuradio.voronoi.transfer import send_file
 
 FIRST_RELEASE = json.loads((Path(__file__).parents[1] / "promises/0.1.0/surface.json").read_text())
 RADIO = Endpoint("soapy:none", 2e6, 1e9)

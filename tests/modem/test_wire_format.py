@@ -14,9 +14,9 @@ from modem_helpers import QUICK, Reception, byte_source, modulate, random_bytes,
 
 from gnuradio import blocks, voronoi
 from gnuradio.voronoi._native import possible_scheme_names
-from gnuradio.voronoi.modem.chunks import Manifest, pack_chunk
-from gnuradio.voronoi.modem.erasure import parity_of
 from gnuradio.voronoi.modem.scheme_ids import legacy_scheme_id, names_by_id, scheme_id
+from gnuradio.voronoi.transfer.chunks import Manifest, pack_chunk
+from gnuradio.voronoi.transfer.erasure import parity_of
 
 PAGE = Path(__file__).parents[2] / "docs" / "modem-format.md"
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gnuradio.voronoi.iplink.pacer import pacer_for
-from gnuradio.voronoi.modem.clock import Clock
-from gnuradio.voronoi.modem.endpoints import Endpoint
-from gnuradio.voronoi.modem.radio import import_soapy
+from gnuradio.voronoi.endpoints import Endpoint
+from gnuradio.voronoi.endpoints.clock import Clock
+from gnuradio.voronoi.endpoints.soapy.drivers import import_soapy
+from gnuradio.voronoi.packet_link.pacer import pacer_for
 
 _numbers = itertools.count()
 

@@ -14,9 +14,9 @@ from flow import through
 from gnuradio import voronoi
 from gnuradio.voronoi import lab, zipper
 from gnuradio.voronoi.cli.main import main
-from gnuradio.voronoi.iplink import frames
-from gnuradio.voronoi.iplink.streams import IncomingStream
-from gnuradio.voronoi.modem.files import Assembler
+from gnuradio.voronoi.packet_link import frames
+from gnuradio.voronoi.packet_link.streams import IncomingStream
+from gnuradio.voronoi.transfer.assembler import Assembler
 
 FIRST, SECOND = RELEASES = [Path(__file__).parent / name for name in ("0.1.0", "0.2.0")]
 DATA = bytes(range(256))

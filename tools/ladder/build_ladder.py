@@ -20,8 +20,8 @@ from rungs import SIZES, Rung, Size, plan_rungs, snr_db_at
 from gnuradio import voronoi
 from gnuradio.voronoi.lab.certify import certify
 from gnuradio.voronoi.lab.counts import Point
-from gnuradio.voronoi.lab.links import Link
 from gnuradio.voronoi.lab.session import Session
+from gnuradio.voronoi.lab.simulated_links import SimulatedLink
 
 ROOT = Path(__file__).resolve().parents[2]
 TABLES = ROOT / "lib/catalog/tables"
@@ -76,12 +76,12 @@ def stand_in(rung: Rung, rungs: list[Rung]) -> Rung:
 def measure(size: Size, rungs: list[Rung]) -> dict[str, Point]:
     """Its results files lie in the build tree, and a stopped run carries on from them."""
 
-    def session(seed: int, links: list[Link]) -> Session:
+    def session(seed: int, links: list[SimulatedLink]) -> Session:
         return Session(links, seed, path=ROOT / f"build/ladder-{size.samples}-{seed}.jsonl")
 
     trial = size.trial
     plans = {
-        Link(voronoi.scheme(rung.name)): (trial, rung.planned_snr_db - 6 * trial.step_db)
+        SimulatedLink(voronoi.scheme(rung.name)): (trial, rung.planned_snr_db - 6 * trial.step_db)
         for rung in rungs
     }
     found = certify(plans, partial(session, CHOOSING_SEED), partial(session, CONFIRMING_SEED))

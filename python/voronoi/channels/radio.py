@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from gnuradio import gr
 
 from .. import _native
-from ..link import _Link
+from ..hier_block import HierBlock
 from .channel import Channel, Samples, as_samples, whole_seed
 
 
@@ -66,7 +66,7 @@ class Radio(Channel):
         return settings
 
 
-class radio_channel(_Link):
+class radio_channel(HierBlock):
     """`channels.Radio` as a block. It takes the same settings, and all but `sps` can change."""
 
     def __init__(self, snr_db: float, seed: int | None = None, **settings: Any) -> None:

@@ -16,7 +16,7 @@ from .._native import constellation_names
 from ..catalog import SHAPINGS, AnyScheme, scheme
 from ..channels import Channel, as_channel
 from ..channels.names import KINDS
-from ..lab.links import MODES
+from ..lab.simulated_links import MODES
 from ..lab.snr import parse_snrs
 from .parsing import allow_negative_values
 

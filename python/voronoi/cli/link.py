@@ -18,11 +18,10 @@ from rich.text import Text
 from gnuradio import gr
 
 from ..catalog import SHAPINGS
-from ..iplink import LinkStatus, link_controller, tun
-from ..iplink.radio_end import run_link
-from ..modem.endpoints import Endpoint
-from ..modem.radio import PREFIX
+from ..endpoints import KINDS, Endpoint, kind_of
 from ..modem.symbol_rate import DEFAULT_SPS
+from ..packet_link import LinkStatus, link_controller, tun
+from ..packet_link.radio_end import run_link
 from .parsing import allow_negative_values
 from .transfer_options import add_radio_arguments, add_timing_arguments, frequency, radio_arguments
 
@@ -76,10 +75,11 @@ def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:
     if rate is None:
         rate = args.symbol_rate * (args.sps or DEFAULT_SPS) if args.symbol_rate else _DEFAULT_RATE
     settings = radio_arguments(args, f"{end}-")
-    if address.startswith(PREFIX) and settings["frequency"] is None:
+    kind = kind_of(address)
+    if kind.is_tuned and settings["frequency"] is None:
         raise ValueError(f"a radio needs --{end}-frequency")
-    if not address.startswith((PREFIX, "tcp://", "ipc://")):
-        raise ValueError(f"'{address}' is not soapy:ARGS, or a tcp:// or ipc:// address")
+    if kind.is_stored:
+        raise ValueError(f"'{address}' is not {', or '.join(live.description for live in KINDS)}")
     return Endpoint(address, rate, timeout=args.timeout, **settings)
 
 
@@ -129,10 +129,8 @@ def run(args: argparse.Namespace) -> int:
         troubles = text and f"\nradio: {text}"
 
     def attach(flowgraph: gr.top_block, controller: link_controller) -> object:
-        device = resources.enter_context(contextlib.closing(tun.open_tun(args.tun, args.address)))
-        flowgraph.msg_connect(device, "pdus", controller, "packets")
-        flowgraph.msg_connect(controller, "packets", device, "pdus")
-        return device
+        port = resources.enter_context(contextlib.closing(tun.open_tun(args.tun, args.address)))
+        return port.attach(flowgraph, controller)
 
     with contextlib.ExitStack() as resources:
         show = resources.enter_context(_display())

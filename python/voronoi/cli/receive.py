@@ -4,7 +4,7 @@
 import argparse
 from pathlib import Path
 
-from ..modem.transfer import receive_file
+from ..transfer import receive_file
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,

@@ -7,7 +7,8 @@ from pathlib import Path
 from ..advice import fastest_reliable_scheme, fastest_scheme_for_wire_format_1
 from ..catalog import SHAPINGS
 from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike
-from ..modem.transfer import RADIO_REDUNDANCY, default_shaping, send_file
+from ..transfer import send_file
+from ..transfer.send_receive import RADIO_REDUNDANCY, default_shaping
 from .lab_options import one_snr
 from .transfer_options import (
     ADDRESSES,

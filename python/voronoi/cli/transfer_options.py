@@ -19,14 +19,13 @@ from rich.progress import (
     TransferSpeedColumn,
 )
 
-from ..modem import transfer
-from ..modem.byte_streams import STANDARD, stdout_reserved
-from ..modem.endpoints import Endpoint
-from ..modem.radio import PREFIX
-from ..modem.radio_settings import Gain
+from ..endpoints import Endpoint, kind_of
+from ..endpoints.byte_streams import STANDARD, stdout_reserved
+from ..endpoints.sample_formats import MAIN_NAMES
+from ..endpoints.soapy.settings import Gain
 from ..modem.resampling import LEAST_SPS, MOST_SPS
-from ..modem.sample_formats import MAIN_NAMES
 from ..modem.symbol_rate import DEFAULT_SPS
+from ..transfer.send_receive import Report, Reporter
 from .parsing import allow_negative_values
 
 DEFAULT_SCHEME = "trellis-7-reliable"
@@ -144,7 +143,11 @@ def add_link_arguments(parser: argparse.ArgumentParser, timeout_help: str) -> No
 def endpoint_of(address: str, args: argparse.Namespace, sets_rate: bool = False) -> Endpoint:
     """`sets_rate` is for an end whose sample rate may follow from the symbol rate."""
     rate = args.rate
-    if rate is None and args.symbol_rate is not None and (sets_rate or address.startswith(PREFIX)):
+    if (
+        rate is None
+        and args.symbol_rate is not None
+        and (sets_rate or kind_of(address).is_real_time)
+    ):
         rate = args.symbol_rate * (args.sps or DEFAULT_SPS)
     return Endpoint(
         address, rate, timeout=args.timeout, format=args.format, **radio_arguments(args)
@@ -156,7 +159,7 @@ def keep_stdout_for(target: object) -> contextlib.AbstractContextManager[None]:
 
 
 @contextlib.contextmanager
-def show_progress() -> Iterator[transfer.Reporter]:
+def show_progress() -> Iterator[Reporter]:
     """One line within 80 columns on standard error, if that is a terminal."""
     console = Console(stderr=True)
     if not console.is_terminal:
@@ -172,7 +175,7 @@ def show_progress() -> Iterator[transfer.Reporter]:
     with Progress(*columns, console=console, transient=True, speed_estimate_period=10) as bar:
         task = bar.add_task("", total=None)
 
-        def show(report: transfer.Report) -> None:
+        def show(report: Report) -> None:
             snr = "" if math.isnan(report.snr_db) else f"{report.snr_db:.1f} dB "
             # What an earlier run left must not count as speed.
             if bar.tasks[0].total is None and report.total is not None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The laboratory: error rates, thresholds, information rates and plots. See docs/laboratory.md."""
 
+from .. import old_names
 from .batch import Frame
 from .captures import load_capture
 from .counts import Point, write_csv
@@ -46,3 +47,5 @@ __all__ = [
     "waveform_peak_db",
     "write_csv",
 ]
+
+old_names.offer_in(__name__)

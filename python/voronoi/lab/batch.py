@@ -18,8 +18,8 @@ from ..catalog import as_scheme
 from ..channels import Radio
 from ..channels.names import name_of
 from .counts import KEPT_FAILURES, Counts
-from .links import Link
 from .on_air import deliver
+from .simulated_links import SimulatedLink
 from .snr import DECIMALS
 
 # Batches start small, for points that need few frames, and double up to sixteen times this.
@@ -54,7 +54,7 @@ class Frame:
     tagged_good: bool | None  # None for a scheme without a check
 
 
-def batch_of(link: Link, frame: int) -> range:
+def batch_of(link: SimulatedLink, frame: int) -> range:
     """The frames of the batch that holds `frame`."""
     least = max(1, _FIRST_BATCH_SAMPLES // link.frame_samples)
     size = least * min(1 << max((frame // least).bit_length() - 1, 0), _MOST_FIRST_BATCHES)
@@ -74,7 +74,12 @@ class _Outcome:
 
 
 def _on_arrays(
-    link: Link, snr_db: float, seed: int, sent: Bytes, wanted: slice, abandon: threading.Event
+    link: SimulatedLink,
+    snr_db: float,
+    seed: int,
+    sent: Bytes,
+    wanted: slice,
+    abandon: threading.Event,
 ) -> _Outcome:
     clean = link.scheme.encode(sent.ravel())
     received, told_db = link.channel.observe(clean, snr_db, seed)
@@ -102,7 +107,9 @@ def _on_arrays(
     )
 
 
-def _run(link: Link, job: Job, abandon: threading.Event, keeps_samples: bool = False) -> _Outcome:
+def _run(
+    link: SimulatedLink, job: Job, abandon: threading.Event, keeps_samples: bool = False
+) -> _Outcome:
     """The whole batch crosses the channel, which may have memory, even if the job is a part."""
     batch = batch_of(link, job.first)
     snr_key = round(job.snr_db * 10**DECIMALS) % 2**32
@@ -119,7 +126,7 @@ def _run(link: Link, job: Job, abandon: threading.Event, keeps_samples: bool = F
     return _Outcome(sent[wanted], received[wanted], samples, 0, arrived[wanted])
 
 
-def _level_errors(link: Link, outcome: _Outcome) -> NDArray[np.int64]:
+def _level_errors(link: SimulatedLink, outcome: _Outcome) -> NDArray[np.int64]:
     """The bit errors of each frame and level."""
     wrong = outcome.sent ^ outcome.received
     below = np.zeros((len(wrong), len(link.level_bits) + 1), np.int64)
@@ -134,7 +141,7 @@ def _level_errors(link: Link, outcome: _Outcome) -> NDArray[np.int64]:
     return np.diff(below)
 
 
-def count_errors(link: Link, job: Job, abandon: threading.Event | None = None) -> Counts:
+def count_errors(link: SimulatedLink, job: Job, abandon: threading.Event | None = None) -> Counts:
     abandon = abandon or threading.Event()
     try:
         outcome = _run(link, job, abandon)
@@ -156,7 +163,7 @@ def count_errors(link: Link, job: Job, abandon: threading.Event | None = None) -
     )
 
 
-def run_frame(link: Link, snr_db: float, seed: int, frame: int) -> Frame:
+def run_frame(link: SimulatedLink, snr_db: float, seed: int, frame: int) -> Frame:
     outcome = _run(link, Job(snr_db, seed, frame, frame + 1), threading.Event(), True)
     return Frame(
         outcome.sent[0],

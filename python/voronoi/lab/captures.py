@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..catalog import AnyScheme, as_any_scheme
-from ..modem.sample_io import note
+from ..notes import note
 from .measured import LEAST_SAMPLES
 from .sample_files import Array, load_samples
 

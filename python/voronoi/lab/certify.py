@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 from .counts import Point
 from .intervals import binomial_interval
-from .links import Link
 from .session import Request, Session, Task
+from .simulated_links import SimulatedLink
 from .snr import canonical, shannon_snr_db
 
 _HOPELESS_GAP_DB = 10
@@ -36,7 +36,7 @@ class Trial:
 
 
 def _climb(
-    link: Link, from_db: float, step_db: float, frames: int, allowed: int
+    link: SimulatedLink, from_db: float, step_db: float, frames: int, allowed: int
 ) -> Task[list[Point]]:
     points: list[Point] = []
     for step in itertools.count():
@@ -47,24 +47,24 @@ def _climb(
     return points
 
 
-def choose(link: Link, trial: Trial, below_db: float) -> Task[list[Point]]:
+def choose(link: SimulatedLink, trial: Trial, below_db: float) -> Task[list[Point]]:
     """Raises the SNR until a short run loses well under the wanted share."""
     from_db = math.floor(below_db / trial.step_db) * trial.step_db
     allowed = int(trial.loss * trial.choosing_frames / 3)
     return _climb(link, from_db, trial.step_db, trial.choosing_frames, allowed)
 
 
-def confirm(link: Link, trial: Trial, chosen: list[Point]) -> Task[list[Point]]:
+def confirm(link: SimulatedLink, trial: Trial, chosen: list[Point]) -> Task[list[Point]]:
     """For a session with another seed. The last point has the bound; any before it missed it."""
     from_db = chosen[-1].snr_db + trial.margin_db
     return _climb(link, from_db, trial.step_db, trial.frames, trial.allowed_errors())
 
 
 def certify(
-    plans: Mapping[Link, tuple[Trial, float]],
-    choosing: Callable[[list[Link]], Session],
-    confirming: Callable[[list[Link]], Session],
-) -> dict[Link, tuple[list[Point], list[Point]]]:
+    plans: Mapping[SimulatedLink, tuple[Trial, float]],
+    choosing: Callable[[list[SimulatedLink]], Session],
+    confirming: Callable[[list[SimulatedLink]], Session],
+) -> dict[SimulatedLink, tuple[list[Point], list[Point]]]:
     """Each link's points from choose() and from confirm(), given its trial and an SNR below.
 
     The two sessions must have different seeds.

@@ -15,8 +15,8 @@ from .._native import ModemStatus
 from ..arrays import Bytes, Samples, as_bytes
 from ..channels import Channel, Radio
 from ..design import Scheme
+from ..endpoints.bridges import FrameSink, IteratorSource
 from ..modem.blocks import SchemeLike, modem_rx, modem_tx
-from ..modem.bridges import FrameSink, IteratorSource
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from .. import _native, zipper
 from ..arrays import Bytes
 from ..catalog import as_scheme
 from ..design import Scheme
-from ..link import receiver, transmitter
-from ..modem.bridges import IteratorSource, run_flowgraph
+from ..endpoints.bridges import IteratorSource, run_flowgraph
+from ..transceiver import receiver, transmitter
 from .intervals import binomial_interval
 from .session import whole_number
 from .snr import canonical, shannon_snr_db

@@ -16,8 +16,8 @@ from ..catalog import AnyScheme
 from ..channels import ChannelLike, Radio
 from .batch import batch_of
 from .counts import Point
-from .links import Link, Schemes, links_of
 from .session import MAX_FRAMES, Progress, Request, Session, Task, whole_number
+from .simulated_links import Schemes, SimulatedLink, links_of
 from .snr import canonical, ebn0_db, net_rate, shannon_snr_db
 from .store import PathLike
 
@@ -73,7 +73,12 @@ class Search:
     """One link's search. Points are known by their index on the grid."""
 
     def __init__(
-        self, link: Link, metric: str, target: float, step_db: float, most_frames: int | None = None
+        self,
+        link: SimulatedLink,
+        metric: str,
+        target: float,
+        step_db: float,
+        most_frames: int | None = None,
     ) -> None:
         self._link, self._metric, self._target, self._step_db = link, metric, target, step_db
         self._first_frames = len(batch_of(link, 0))

@@ -19,8 +19,8 @@ from typing import Any, TypeVar
 
 from .batch import Job, batch_of
 from .counts import Counts, Point
-from .links import Link
 from .pools import MAX_WORKERS, ClusterPool, LocalPool
+from .simulated_links import SimulatedLink
 from .store import PathLike, Store
 
 MAX_FRAMES = 10**12
@@ -39,7 +39,7 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
 class Request:
     """Asks for a point. It stops at the first limit, and only `frames` can cut a batch short."""
 
-    link: Link
+    link: SimulatedLink
     snr_db: float
     frames: float = math.inf
     frame_errors: float = math.inf
@@ -79,7 +79,7 @@ class Session:
 
     def __init__(
         self,
-        links: Sequence[Link],
+        links: Sequence[SimulatedLink],
         seed: int = 0,
         workers: int | None = None,
         scheduler: str | None = None,
@@ -92,7 +92,7 @@ class Session:
             if scheduler is not None:
                 raise ValueError("give workers or a scheduler; a cluster has its own workers")
         self._progress = progress
-        self._totals: dict[tuple[Link, float], Counts] = {}
+        self._totals: dict[tuple[SimulatedLink, float], Counts] = {}
         self._running: set[Future[Counts]] = set()
         with contextlib.ExitStack() as stack:
             self._pool = (

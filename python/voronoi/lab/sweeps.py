@@ -9,8 +9,8 @@ from ..catalog import AnyScheme
 from ..channels import ChannelLike
 from .batch import Frame, run_frame
 from .counts import Point
-from .links import Schemes, links_of
 from .session import MAX_FRAMES, Progress, Request, Session, whole_number
+from .simulated_links import Schemes, links_of
 from .snr import Snrs, canonical, parse_snrs
 from .store import PathLike
 

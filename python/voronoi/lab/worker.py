@@ -13,7 +13,7 @@ from typing import Any
 from .._native import version
 from .batch import Job, count_errors
 from .counts import Counts
-from .links import Link, unpack
+from .simulated_links import SimulatedLink, unpack
 
 
 def count_packed(client_version: str, link: bytes, job: Job) -> Counts:
@@ -62,7 +62,7 @@ class WorkerProcess:
     def wait_until_ready(self) -> None:
         self._receive()
 
-    def count_errors(self, link: Link, job: Job) -> Counts:
+    def count_errors(self, link: SimulatedLink, job: Job) -> Counts:
         with contextlib.suppress(OSError):
             self._connection.send((version, link.packed(), job))
         answer: Counts | Exception = self._receive()

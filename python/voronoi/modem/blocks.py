@@ -9,8 +9,8 @@ from gnuradio import blocks, gr
 from .. import _native
 from ..catalog import as_scheme
 from ..design import Scheme
-from ..link import _Link
-from .sample_io import note
+from ..hier_block import HierBlock
+from ..notes import note
 from .scheme_ids import schemes_by_id, sent_scheme_id
 
 SchemeLike = Scheme | str
@@ -43,7 +43,7 @@ def warn_of_errors(scheme: Scheme) -> bool:
 _OUTPUT_SAMPLES = 1 << 18
 
 
-class modem_tx(_Link):
+class modem_tx(HierBlock):
     """Bytes, as a stream or as PDUs on the port "pdus", to samples for a radio.
 
     The mean power is `backoff_db` below 1, and no real or imaginary part leaves [-1, 1]. A stream
@@ -136,7 +136,7 @@ class modem_tx(_Link):
         return self._sender.backoff_db()
 
 
-class modem_rx(_Link):
+class modem_rx(HierBlock):
     """Samples from a radio to every frame and packet that decodes, as a stream and as PDUs.
 
     It learns any named scheme from the signal. List custom ones in `schemes`, and any that should

@@ -3,7 +3,7 @@
 
 import math
 
-from .radio import hertz
+from ..notes import hertz
 from .resampling import LEAST_SPS, MOST_SPS
 
 DEFAULT_SPS = 2

@@ -6,8 +6,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from ...replacement import replacing
-from ..links import Link
 from ..session import Progress, Session
+from ..simulated_links import SimulatedLink
 from ..store import PathLike
 from .figures import draw_all
 from .measurements import FULL, QUICK, Results, measure
@@ -28,7 +28,7 @@ def reproduce(
     (folder / "figures").mkdir(parents=True, exist_ok=True)
     effort = QUICK if quick else FULL
 
-    def session(links: list[Link], own_seed: int, stage: str) -> Session:
+    def session(links: list[SimulatedLink], own_seed: int, stage: str) -> Session:
         path = folder / f"{effort.name}{stage}.jsonl"
         return Session(links, own_seed, workers, scheduler, path, progress)
 

@@ -16,9 +16,9 @@ from ..batch import batch_of
 from ..certify import Trial, certify
 from ..counts import Point
 from ..information import Rates, rates
-from ..links import MODES, Link
 from ..search import PAPER_BER, Search, Threshold
 from ..session import Request, Session, Task
+from ..simulated_links import MODES, SimulatedLink
 from ..snr import canonical, shannon_snr_db
 from .rival import Match, measure_rival
 
@@ -80,7 +80,9 @@ class Results:
     rival: list[Match]
 
 
-def _threshold_and_waterfall(link: Link, effort: Effort) -> Task[tuple[Threshold, list[Point]]]:
+def _threshold_and_waterfall(
+    link: SimulatedLink, effort: Effort
+) -> Task[tuple[Threshold, list[Point]]]:
     found = yield from Search(link, "ber", PAPER_BER, effort.precision_db).run()
     if link.mode != "paper" or found.snr_db is None:
         return found, []
@@ -93,18 +95,23 @@ def _threshold_and_waterfall(link: Link, effort: Effort) -> Task[tuple[Threshold
     return found, list({point.snr_db: point for point in near + grid}.values())
 
 
-def _uncoded_curve(link: Link, effort: Effort) -> Task[list[Point]]:
+def _uncoded_curve(link: SimulatedLink, effort: Effort) -> Task[list[Point]]:
     first = math.floor(shannon_snr_db(link.scheme.rate)) - 1
     limits = effort.uncoded_frames, effort.uncoded_frames / 10
     return (yield [Request(link, float(snr), *limits) for snr in range(first, first + 11)])
 
 
-OpenSession = Callable[[list[Link], int, str], Session]  # links, seed, the end of its file's name
+OpenSession = Callable[
+    [list[SimulatedLink], int, str], Session
+]  # links, seed, the end of its file's name
 
 
 def _climbs(
-    open_session: OpenSession, seed: int, stage: str, plans: dict[Link, tuple[Trial, float]]
-) -> dict[Link, list[Point]]:
+    open_session: OpenSession,
+    seed: int,
+    stage: str,
+    plans: dict[SimulatedLink, tuple[Trial, float]],
+) -> dict[SimulatedLink, list[Point]]:
     """Each link's steps with `seed`, which choose an SNR, and then those with the next seed."""
     found = certify(
         plans,
@@ -118,7 +125,7 @@ def measure_reliable(
     effort: Effort, open_session: OpenSession, seed: int
 ) -> dict[str, list[Point]]:
     plans = {
-        Link(scheme): (effort.trial(scheme.name), shannon_snr_db(scheme.rate) + 0.5)
+        SimulatedLink(scheme): (effort.trial(scheme.name), shannon_snr_db(scheme.rate) + 0.5)
         for scheme in map(catalog.scheme, (*HEADLINE_RELIABLE, *OTHER_RELIABLE))
     }
     climbs = _climbs(open_session, seed, "", plans)
@@ -127,14 +134,17 @@ def measure_reliable(
 
 def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
     searched = [
-        Link(scheme, mode) for scheme in map(catalog.scheme, PAPER_SCHEMES) for mode in MODES
+        SimulatedLink(scheme, mode)
+        for scheme in map(catalog.scheme, PAPER_SCHEMES)
+        for mode in MODES
     ]
-    searched += [Link(catalog.scheme(name)) for name in TRELLIS_SCHEMES]
+    searched += [SimulatedLink(catalog.scheme(name)) for name in TRELLIS_SCHEMES]
     uncoded = [
-        Link(catalog.scheme(name), "paper") for name in itertools.chain(*UNCODED_8D, UNCODED_16D)
+        SimulatedLink(catalog.scheme(name), "paper")
+        for name in itertools.chain(*UNCODED_8D, UNCODED_16D)
     ]
 
-    tasks: dict[Link, Task[Any]] = {
+    tasks: dict[SimulatedLink, Task[Any]] = {
         **{link: _threshold_and_waterfall(link, effort) for link in searched},
         **{link: _uncoded_curve(link, effort) for link in uncoded},
     }

@@ -13,7 +13,7 @@ from ...pas import Pas
 from ..certify import Trial
 from ..counts import Point
 from ..geometry import waveform_peak_db
-from ..links import Link
+from ..simulated_links import SimulatedLink
 from ..snr import shannon_snr_db
 
 _LONG_RATES = (1.2, 2, 3, 4, 5, 6, 7.3, 8, 9, 10, 11)
@@ -22,7 +22,7 @@ _SHORT_RATES = (3, 5, 7, 9)
 _SHORT_SAMPLES = 2048
 
 # Each link's points, from its trial and an SNR below the one that it needs.
-Climber = Callable[[dict[Link, tuple[Trial, float]]], dict[Link, list[Point]]]
+Climber = Callable[[dict[SimulatedLink, tuple[Trial, float]]], dict[SimulatedLink, list[Point]]]
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def measure_rival(long: Trial, short: Trial, climb: Climber) -> list[Match]:
     opponents += [(_nearest(rate, _SHORT_SAMPLES), "short", short) for rate in _SHORT_RATES]
     rivals = [catalog.scheme(f"pas-{rung.rate:.2f}", frame=frame) for rung, frame, _ in opponents]
     plans = {
-        Link(pas): (trial, shannon_snr_db(pas.rate) + 0.5)
+        SimulatedLink(pas): (trial, shannon_snr_db(pas.rate) + 0.5)
         for pas, (_, _, trial) in zip(rivals, opponents, strict=True)
     }
     matches = []

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples in files and pipes, each read as its first bytes or its name say."""
+
+import contextlib
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...notes import note
+from ..byte_streams import ByteInput, ByteSource, is_pipe
+from ..sample_formats import FORMATS
+from ..sample_io import SampleReader, Samples
+from . import compression, meta_files, sdriq, sigmf_files, wav
+from .names import WAV, can_be_read, checked_format, rate_in_name, suffix_of, unpacked_name
+from .raw_samples import Contents, RawReader
+
+# Enough to tell every kind of file.
+_START_BYTES = 272
+
+_UNPACK, _CONVERT = "unpack it first", "convert it to an ordinary WAV file"
+_NOT_READ = {
+    rb"PK\x03\x04.\0": f"a compressed zip archive: {_UNPACK}, or pipe it in from unzip -p",
+    rb".{257}ustar[\0 ]": f"a tar archive: {_UNPACK}",
+    rb"7z\xbc\xaf\x27\x1c": f"a compressed 7-Zip archive: {_UNPACK}",
+    rb"Rar!\x1a\x07": f"a compressed RAR archive: {_UNPACK}",
+    rb"\x04\x22\x4d\x18[\x40-\x7f]": f"compressed with lz4: {_UNPACK}",
+    rb"fLaC[\0\x80]\0\0": f"compressed with FLAC: {_CONVERT}",
+    rb"riff\x2e\x91\xcf\x11": f"a Wave64 file: {_CONVERT}",
+    rb"RIFX....WAVE": f"a big-endian WAV file: {_CONVERT}",
+}
+
+
+def _unreadable_kind(start: bytes) -> str | None:
+    return next((kind for magic, kind in _NOT_READ.items() if re.match(magic, start, re.S)), None)
+
+
+def is_recording(path: Path) -> bool:
+    """Whether its name or its header tells what it is, with no format given."""
+    if can_be_read(path) or meta_files.files_of(path):
+        return True
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    tests = wav.is_wav, sdriq.is_sdriq, meta_files.has_inline_header, compression.is_compressed
+    return any(test(start) for test in (*tests, _unreadable_kind))
+
+
+def files_of(path: Path) -> list[Path]:
+    """Every file that belongs to a recording."""
+    if sigmf_files.is_sigmf(path):
+        return sigmf_files.files_of(path)
+    return list(meta_files.files_of(path) or [path])
+
+
+def _contents(
+    stream: ByteSource, path: Path, format_name: str | None, detached: Path | None
+) -> Contents:
+    start, name = stream.peek(_START_BYTES), format_name or suffix_of(path)
+    if not start and (stream.damage or name == WAV):
+        raise ValueError(stream.damage or f"{stream.name} is empty")
+    if kind := _unreadable_kind(start):
+        raise ValueError(f"{stream.name} is {kind}")
+    if name == WAV or wav.is_wav(start):
+        return wav.read(stream)
+    if sdriq.is_sdriq(start):
+        return sdriq.read(stream)
+    if meta_files.has_inline_header(start):
+        return meta_files.read_inline(stream, format_name is not None)
+    if detached:
+        return meta_files.read_detached(stream, detached, format_name is not None)
+    if name == sdriq.SUFFIX and start:
+        note(f"the header of {stream.name} is damaged or of an early SDRangel, so it is not used")
+    return Contents(stream.pieces(), FORMATS.get(name))
+
+
+def open_recording(
+    path: Path, format_name: str | None = None, timeout: float = math.inf
+) -> SampleReader:
+    """`format_name` overrides what the suffix, a header or SigMF's metadata says."""
+    override = FORMATS.get(format_name or "")
+    if sigmf_files.is_sigmf(path):
+        return sigmf_files.SigmfReader(path, override)
+    path, detached = (not is_pipe(path) and meta_files.files_of(path)) or (path, None)
+    with contextlib.ExitStack() as on_failure:
+        file = on_failure.enter_context(contextlib.closing(ByteInput(path, timeout)))
+        if file.is_terminal:
+            raise ValueError("samples cannot come from a terminal: pipe them in, or give --from")
+        stream, path = compression.unpacked(file), unpacked_name(path)
+        found = _contents(stream, path, format_name, detached)
+        on_failure.pop_all()
+    rate = found.rate or rate_in_name(path)
+    return RawReader(stream, Contents(found.data, override or found.format, rate))
+
+
+def read_recording(path: Path, format_name: str | None = None) -> Iterator[Samples]:
+    """Checks the recording at once, and yields its samples piece by piece."""
+    reader = open_recording(path, checked_format(format_name))
+
+    def pieces() -> Iterator[Samples]:
+        with contextlib.closing(reader):
+            yield from reader.pieces()
+
+    return pieces()

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The network device of a link's end.
+
+GNU Radio's own block aborts the process when its device is deleted, so it is not used.
+"""
+
+import contextlib
+import errno
+import ipaddress
+import os
+import platform
+import re
+import select
+import shutil
+import struct
+import subprocess
+import sys
+
+from ..endpoints.sample_io import POLL_SECONDS
+from ..optional import Package, cure
+from .packet_port import PacketPort
+from .streams import MAX_PACKET_BYTES
+
+MTU = 1500  # of a device that is made here
+
+Address = ipaddress.IPv4Interface | ipaddress.IPv6Interface
+
+# From Linux's if_tun.h. A few processors mark a request that writes with another bit.
+_TUNSETIFF = 0x800454CA if platform.machine().startswith(("ppc", "mips", "sparc")) else 0x400454CA
+_IFF_TUN, _IFF_NO_PI = 0x0001, 0x1000
+
+
+def checked_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,14}", name):
+        raise ValueError(
+            f"a device's name has 1 to 15 letters, digits, '_', '.' or '-', not {name!r}"
+        )
+    return name
+
+
+class TunDevice(PacketPort):
+    def __init__(self, name: str) -> None:
+        self._file = open(_attach(checked_name(name)), "r+b", buffering=0)  # noqa: SIM115
+        super().__init__("tun_device")
+        self._device_name = name
+
+    def read_packet(self) -> bytes | None:
+        try:
+            if not (packet := self._file.read(MAX_PACKET_BYTES)):
+                select.select([self._file], [], [], POLL_SECONDS)
+        except OSError as error:
+            fate = "was deleted" if error.errno == errno.EBADFD else f"failed: {error.strerror}"
+            raise OSError(f"the TUN device {self._device_name} {fate}") from None
+        return packet
+
+    def write_packet(self, packet: bytes) -> None:
+        # The kernel refuses what is not IP, and everything while the device is down.
+        with contextlib.suppress(OSError):
+            self._file.write(packet)
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def _attach(name: str) -> int:
+    if sys.platform != "linux":
+        raise OSError("a TUN device needs Linux")
+    import fcntl
+
+    with contextlib.ExitStack() as undo:
+        try:
+            descriptor = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
+            undo.callback(os.close, descriptor)
+            request = struct.pack("16sH22x", name.encode(), _IFF_TUN | _IFF_NO_PI)
+            fcntl.ioctl(descriptor, _TUNSETIFF, request)
+        except OSError as error:
+            raise OSError(
+                f"cannot open the TUN device {name}: run as root, or let root make it with "
+                f"'ip tuntap add {name} mode tun user USER'; and no other program may have it "
+                f"({error.strerror})"
+            ) from None
+        undo.pop_all()
+    return descriptor
+
+
+def open_tun(name: str, address: Address | None) -> TunDevice:
+    """The device is made if it is not there, and then goes when it is closed."""
+    device = TunDevice(name)
+    try:
+        if address:
+            _ip("address", "replace", str(address), "dev", name)
+            _ip("link", "set", "dev", name, "up")
+    except BaseException:
+        device.close()
+        raise
+    return device
+
+
+def _ip(*words: str) -> None:
+    program = shutil.which("ip") or shutil.which("ip", path="/usr/sbin:/sbin")
+    if not program:
+        raise OSError(f"--address needs the program ip: {cure(Package('iproute2'))}")
+    result = subprocess.run([program, *words], capture_output=True, text=True, check=False)
+    if result.returncode:
+        raise OSError(f"'ip {' '.join(words)}' failed: {result.stderr.strip()}")

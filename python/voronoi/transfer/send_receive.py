@@ -1,0 +1,316 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sending and receiving one file through the modem."""
+
+import contextlib
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gnuradio import gr
+
+from .._native import ModemStatus, default_modem_tail
+from ..catalog import as_scheme, with_shaping
+from ..design import Scheme
+from ..endpoints import Endpoint
+from ..endpoints.bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
+from ..endpoints.sample_io import ReceiverLeft, SampleReader
+from ..modem.blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
+from ..modem.resampling import Resampling
+from ..modem.symbol_rate import choose_sps, shift_in_symbol_rates
+from ..notes import note
+from . import erasure
+from .assembler import Assembler
+from .chunks import OVERHEAD_WITH_PARITY, Manifest
+from .files import describe_file, file_length, read_chunks, spooled
+
+
+@dataclass(frozen=True)
+class Report:
+    """Given a few times a second. `done` and `total` are bytes, which count parity too."""
+
+    done: int
+    total: int | None
+    snr_db: float = math.nan
+    state: str = ""
+    frames: int = 0
+    total_frames: int | None = None
+    text: str = ""  # a line of status
+
+
+Reporter = Callable[[Report], None]
+# Called with a report's last three fields.
+Progress = Callable[[int, int | None, str], None]
+
+RADIO_REDUNDANCY = 10.0  # percent
+
+# A frame is lost as a whole, so a file goes in long ones only if it fills this many.
+_LEAST_LONG_FRAMES = 16
+_LEAST_LONG_FRAMES_WITH_PARITY = 100
+_SHORT_FRAME_SYMBOLS = 32_000
+_MOST_SHORT_FRAMES_IN_ONE = 4
+_LONGEST_FRAME_SYMBOLS = 150_000  # with its head and the densest pilots
+
+# A radio gets empty frames for this long before the file, while its gain and oscillator settle.
+_FILLER_SECONDS = 0.25
+
+
+def _both(report: Reporter, progress: Progress) -> Reporter:
+    def tell(now: Report) -> None:
+        progress(now.frames, now.total_frames, now.text)
+        report(now)
+
+    return tell
+
+
+def _run_chain(chain: Sequence[Any], keep_going: Callable[[], bool]) -> None:
+    flowgraph = gr.top_block()
+    flowgraph.connect(*chain)
+    run_flowgraph(flowgraph, (chain[0], chain[-1]), keep_going)
+
+
+def send_file(
+    path: Path,
+    target: Endpoint,
+    scheme: SchemeLike,
+    *,
+    sps: float | None = None,
+    symbol_rate: float | None = None,
+    backoff_db: float | None = None,
+    repeat: int = 1,
+    progress: Progress = lambda *_: None,
+    redundancy: float | None = None,
+    shaping: str | None = None,
+    wire_format: int = 2,
+    pilot_period: int | None = None,
+    report: Reporter = lambda _: None,
+) -> Manifest:
+    """Returns when the whole file has gone. With no `sps` or `symbol_rate`, sps is 2.
+
+    `redundancy` is the percentage of frames that may be lost. Towards a radio it is 10 by default,
+    and `shaping` is "peak", though neither in wire format 1. The back-off is by default what the
+    shaping needs.
+    """
+    if repeat < 1:
+        raise ValueError(f"the file must be sent at least once, not {repeat} times")
+    if redundancy is None:
+        redundancy = RADIO_REDUNDANCY if target.kind.is_real_time and wire_format > 1 else 0
+    if erasure.checked_redundancy(redundancy) and wire_format == 1:
+        raise ValueError("wire format 1 has no redundancy; use --repeat")
+    target.refuse_overlap(path)
+    shaped, needed_backoff_db = _shaped(
+        as_scheme(scheme), shaping, default_shaping(target, wire_format)
+    )
+    if backoff_db is None:
+        backoff_db = needed_backoff_db
+    passes_with_parity = repeat if wire_format > 1 else 1
+
+    def band_for(radio_rate: float | None) -> Resampling:
+        return Resampling(choose_sps(sps, symbol_rate, target.rate, radio_rate))
+
+    def modem_for(frame_symbols: int, radio_rate: float | None = None) -> modem_tx:
+        return modem_tx(
+            shaped,
+            band_for(radio_rate).modem_sps,
+            backoff_db,
+            wire_format=wire_format,
+            pilot_period=pilot_period,
+            frame_symbols=frame_symbols,
+            radio_block=0,
+            pause_seconds=math.inf,
+            allow_errors=True,
+        )
+
+    # So that a mistake is refused before the target is touched.
+    modem = modem_for(frame_symbols := _SHORT_FRAME_SYMBOLS)
+    with spooled(path, target.timeout) as file:
+        if wire_format > 1:
+            least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
+            frame_symbols = _frame_symbols_for(file_length(file), least, modem_for)
+            modem = modem_for(frame_symbols)
+        manifest = describe_file(file, modem.frame_bytes, redundancy, passes_with_parity)
+        indices, count = _schedule(manifest, redundancy, repeat)
+        try:
+            with target.sink() as sink:
+                warn_of_errors(shaped)
+                if wire_format == 1 and _is_rung(shaped):
+                    note(f"a receiver of release 0.1.0 does not know {shaped.name}")
+                modem, band = modem_for(frame_symbols, sink.writer.rate), band_for(sink.writer.rate)
+                chunks = read_chunks(file, manifest, indices)
+                _send_chunks(chunks, count, modem, band, sink, _both(report, progress))
+        except ReceiverLeft:
+            # A receiver leaves when it has the file, for which it does not need the last guard.
+            frames = sink.writer.samples_written() / band.factor / modem.frame_samples
+            if frames < manifest.chunks - 0.001:
+                raise
+    return manifest
+
+
+def default_shaping(target: Endpoint, wire_format: int = 2) -> str:
+    return "peak" if target.kind.limits_peaks and wire_format > 1 else "power"
+
+
+def _is_rung(scheme: Scheme) -> bool:
+    return scheme.name.startswith("ladder-")
+
+
+def _shaped(scheme: Scheme, shaping: str | None, default: str) -> tuple[Scheme, float]:
+    """With its back-off. All rungs share one, so that a slower rung is never quieter."""
+    was_peak = "peak" in (scheme.shaping, scheme.options.get("shaping"))
+    goal = shaping or ("peak" if was_peak else default)
+    shaped = with_shaping(scheme, goal)
+    if shaping not in (None, shaped.shaping) and not _is_rung(scheme):
+        raise ValueError(f"peak shaping is for trellis schemes and rungs, not for {scheme.name}")
+    return shaped, backoff_db_for(goal if _is_rung(scheme) else shaped.shaping)
+
+
+def _frame_symbols_for(length: int, least_frames: int, modem_for: Callable[[int], modem_tx]) -> int:
+    """Long frames have less framing, but the last one has more padding."""
+    air_time = {}
+    for multiple in range(1, _MOST_SHORT_FRAMES_IN_ONE + 1):
+        modem = modem_for(symbols := multiple * _SHORT_FRAME_SYMBOLS)
+        frames = math.ceil(length / max(modem.frame_bytes - OVERHEAD_WITH_PARITY, 1))
+        if multiple == 1 or frames >= least_frames:
+            air_time[symbols] = frames * modem.frame_samples
+    return min(air_time, key=air_time.__getitem__)
+
+
+def _schedule(manifest: Manifest, redundancy: float, repeat: int) -> tuple[Iterator[int], int]:
+    """The chunks' indices in the order of sending, and their number."""
+    if not manifest.groups:
+        count = repeat * manifest.chunks
+        return (number % manifest.chunks for number in range(count)), count
+    rows = repeat * erasure.rows_in_pass(manifest, redundancy)
+    return erasure.sent_indices(manifest, rows), erasure.count_sent(manifest, rows)
+
+
+def _send_chunks(
+    chunks: Iterator[bytes],
+    count: int,
+    modem: modem_tx,
+    band: Resampling,
+    sink: WriterSink,
+    report: Reporter,
+) -> None:
+    frame_samples = modem.frame_samples * band.factor
+    fillers = math.ceil(_FILLER_SECONDS * (sink.writer.rate or 0) / frame_samples)
+    total = fillers + count
+    sink.writer.expect(total * frame_samples + math.ceil(default_modem_tail * band.sps))
+    frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
+    source = IteratorSource((np.frombuffer(frame, np.uint8) for frame in frames), np.uint8)
+
+    def show() -> bool:
+        done, size = min(sink.writer.samples_written() / frame_samples, total), modem.frame_bytes
+        report(Report(int(done * size), total * size, frames=int(done), total_frames=total))
+        return True
+
+    _run_chain([source, modem, *band.up(), sink], show)
+
+
+def receive_file(
+    source: Endpoint,
+    path: Path,
+    *,
+    sps: float | None = None,
+    symbol_rate: float | None = None,
+    shift: float = 0,
+    schemes: Sequence[SchemeLike] = (),
+    progress: Progress = lambda *_: None,
+    skip: int = 0,
+    report: Reporter = lambda _: None,
+) -> Manifest:
+    """Raises IncompleteTransfer unless the file arrives whole, also when interrupted.
+
+    `shift` is how many hertz above the centre the signal lies. The first `skip` files are passed
+    over.
+    """
+    source.refuse_overlap(path)
+    prepared = [as_scheme(scheme) for scheme in schemes]
+    samples = source.source()
+    with contextlib.closing(samples.reader) as reader:
+        rate = source.rate or reader.rate
+        clock_rate = reader.rate if source.kind.is_real_time else None
+        sps = choose_sps(sps, symbol_rate, rate, clock_rate)
+        rate = clock_rate or rate
+        symbol_rate = rate / sps if rate and sps else symbol_rate
+        band = Resampling(sps, shift_in_symbol_rates(shift, symbol_rate, sps))
+        modem = modem_rx(band.modem_sps, prepared, shift=band.modem_shift, piece_bytes=0)
+        assembler = Assembler(path, source.timeout, skip)
+        timeout = _allowing_for_frames(source.timeout, symbol_rate) if reader.is_live else math.inf
+        cause = _listen(samples, band, modem, assembler, timeout, _both(report, progress))
+    if other := assembler.other_file:
+        note(
+            f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
+            "gets it"
+        )
+    manifest = assembler.finish("; ".join(filter(None, [reader.losses(), cause])))
+    if losses := reader.losses():
+        note(losses)
+    if modem.status().iq_swapped:
+        note("I and Q were swapped in these samples")
+    return manifest
+
+
+def _allowing_for_frames(timeout: float, symbol_rate: float | None) -> float:
+    """A slow signal needs time for the rest of one frame and all of the next."""
+    return max(timeout, 2 * _LONGEST_FRAME_SYMBOLS // (symbol_rate or math.inf))
+
+
+def _listen(
+    samples: ReaderSource,
+    band: Resampling,
+    modem: modem_rx,
+    assembler: Assembler,
+    timeout: float,
+    report: Reporter,
+) -> str:
+    """Runs until the file is whole or nothing more comes, and returns what may have gone wrong.
+
+    A recording is read on until another file shows.
+    """
+    last_frame = time.monotonic()
+    timed_out = False
+
+    def take(frame: bytes) -> None:
+        nonlocal last_frame
+        last_frame = time.monotonic()
+        assembler.add(frame)
+
+    def keep_going() -> bool:
+        nonlocal timed_out
+        report(_report_of(assembler, modem.status()))
+        timed_out = timed_out or time.monotonic() - last_frame > timeout
+        is_done = assembler.complete and (samples.reader.is_live or bool(assembler.other_file))
+        return not (is_done or timed_out)
+
+    try:
+        _run_chain([samples, *band.down(), modem, FrameSink(take)], keep_going)
+    except KeyboardInterrupt:
+        return "interrupted by the user"
+    except (OSError, ValueError) as error:
+        return str(error)
+    ending = f"no frame came for {timeout:g} s" if timed_out else "the recording ended"
+    return _explain(modem.status(), samples.reader, ending)
+
+
+def _report_of(assembler: Assembler, status: ModemStatus) -> Report:
+    done, total, chunks = 0, None, None
+    if manifest := assembler.manifest:
+        total, chunks = manifest.length, manifest.chunks
+        done = min(assembler.useful_chunks * manifest.data_bytes, total)
+    arrived = len(assembler.arrived)
+    return Report(done, total, status.snr_db, status.state, arrived, chunks, status.text)
+
+
+def _explain(status: ModemStatus, reader: SampleReader, ending: str) -> str:
+    # Once a frame has decoded, the samples were in the right format whatever they look like.
+    if status.frames_received == 0 and (fault := reader.format_fault()):
+        return fault
+    if reasons := "; ".join(filter(None, [status.overall_failure, reader.stall()])):
+        return reasons
+    return ending if status.locked or status.state == "searching" else f"{ending}; {status.text}"
