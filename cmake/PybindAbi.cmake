@@ -37,9 +37,17 @@ function(bind_like_gnuradio target)
     if(CMAKE_CROSSCOMPILING)
         return()
     endif()
+    set(python ${PYTHON_EXECUTABLE} -B)
+    if(SKBUILD)
+        # pip's PYTHONPATH hides all installed packages, and replaces that of a private prefix.
+        set(package python3*/*-packages/gnuradio/gr)
+        file(GLOB found "${Gnuradio_DIR}/../../${package}" "${Gnuradio_DIR}/../../../${package}")
+        list(POP_FRONT found folder)
+        string(REGEX REPLACE "/gnuradio/gr$" "" folder "${folder}")
+        list(PREPEND python ${CMAKE_COMMAND} -E env "PYTHONPATH=${folder}")
+    endif()
     execute_process(
-        COMMAND ${PYTHON_EXECUTABLE} -Bc
-            "from gnuradio.gr import gr_python; print(gr_python.__file__, end='')"
+        COMMAND ${python} -c "from gnuradio.gr import gr_python; print(gr_python.__file__, end='')"
         OUTPUT_VARIABLE module ERROR_VARIABLE error RESULT_VARIABLE status
     )
     if(NOT status EQUAL 0)
@@ -50,8 +58,7 @@ function(bind_like_gnuradio target)
     target_compile_definitions(${target} PRIVATE ${definitions})
     if(VORONOI_CHECK_IMPORT)
         add_custom_command(TARGET ${target} POST_BUILD
-            COMMAND ${PYTHON_EXECUTABLE} -B ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/check_import.py
-                $<TARGET_FILE:${target}>
+            COMMAND ${python} ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/check_import.py $<TARGET_FILE:${target}>
             VERBATIM
         )
     endif()
