@@ -8,6 +8,8 @@ dependencies:
   - gnuradio-core>=3.10,<3.11
   - gnuradio-grc
   - gnuradio-qtgui
+  - gnuradio-soapy
+  - gnuradio-uhd
   - numpy
   - scipy
   - matplotlib-base

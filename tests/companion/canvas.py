@@ -2,6 +2,7 @@
 """Companion without its window."""
 
 import functools
+import inspect
 import os
 import re
 import runpy
@@ -20,8 +21,11 @@ SETTINGS = {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "QT_QPA_PLATFORM": "offscreen"
 
 @functools.cache
 def platform():
+    arguments = {"version": gr.version(), "version_parts": ("3", "10", "0"), "prefs": gr.prefs()}
+    if "install_prefix" in inspect.signature(Platform.Config).parameters:  # as in 3.10.12
+        arguments["install_prefix"] = gr.prefix()
     with mock.patch.dict(os.environ, SETTINGS):
-        loaded = Platform(version=gr.version(), version_parts=("3", "10", "0"), prefs=gr.prefs())
+        loaded = Platform(**arguments)
         loaded.build_library()
     return loaded
 

@@ -3,6 +3,7 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -127,11 +128,14 @@ def test_a_missing_driver_is_given_its_package():
     soapy = pytest.importorskip("SoapySDR")
     if soapy.listModules():
         pytest.skip("this machine has drivers installed")
-    one_message(finished(f"send sent --to {HACKRF}"), 1, "install soapysdr0.8-module-hackrf")
+    one, every = "install soapysdr0.8-module-hackrf", "install soapysdr0.8-module-all"
+    if Path(sys.base_prefix, "conda-meta").is_dir():
+        one, every = "-c conda-forge soapysdr-module-hackrf", "soapysdr-module-rtlsdr"
+    one_message(finished(f"send sent --to {HACKRF}"), 1, one)
     result = finished("receive --from soapy: --rate 1M --frequency 1G --out got")
-    one_message(result, 1, "install soapysdr0.8-module-all")
+    one_message(result, 1, every)
     report = subprocess.run([*PROGRAM, "doctor"], capture_output=True, text=True).stdout
-    assert "install soapysdr0.8-module-all" in report
+    assert every in report
 
 
 @pytest.mark.usefixtures("soapy_driver")
