@@ -37,7 +37,7 @@ def parse_arguments():
     add(
         "--python",
         type=Path,
-        default=HERE.parents[1] / "build/fibre/bin/python3",
+        default=Path(voronoi._native.__file__).parents[3] / "fibre/bin/python3",
         help="one that has OptiCommPy",
     )
     add("--powers", type=float, nargs="+", default=[-5, -3, -1, 1, 3], metavar="DBM")

@@ -80,7 +80,7 @@ matrix hermite_normal_form(const matrix& rows)
         determinant *= basis[i][i];
     }
     if (mpz_popcount(determinant.get_mpz_t()) != 1) {
-        refuse("the determinant must be a power of two, not ", determinant);
+        refuse("the determinant must be a power of two, not ", determinant.get_str());
     }
     matrix result(n);
     for (size_t i = 0; i < n; ++i) {

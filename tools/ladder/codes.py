@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 from level_channels import Level, doubt_curve, gaussian_mean_curve, unsent_curve
 
-PROGRAM = Path(__file__).resolve().parents[2] / "build/tools/ladder/design_code"
+from gnuradio.voronoi import _native
+
+PROGRAM = Path(_native.__file__).parents[3] / "tools/ladder/design_code"  # in the build tree
 
 BCH_BITS = 16  # for each error that it corrects
 
