@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from flow import random_bits
-from scipy.special import logsumexp
+from scipy.special import expit, logsumexp, softmax
 
 from gnuradio import voronoi
 
@@ -33,7 +33,9 @@ def brute_force(scheme, level, earlier, samples, snrs, mode):
     bits = labels.demap(u)
     fits = exists & np.all(bits[:, : len(earlier)] == earlier, axis=1)
     logs = -np.sum((x + points.offset - y) ** 2 / (gain * noise / points.scale**2), axis=1)
-    total = logsumexp if mode == "best" else np.max
+    # The paper defines no LLRs for a lattice's top level above coset levels.
+    is_summed = mode == "best" or (level > 0 and labels.is_top(level) and points.wraps)
+    total = logsumexp if is_summed else np.max
     own = bits[:, len(earlier) :][:, : labels.level_bits[level]].T
     return [
         total(np.r_[logs[fits & (b == 1)], -1e9]) - total(np.r_[logs[fits & (b == 0)], -1e9])
@@ -59,8 +61,6 @@ def test_each_sample_counts_by_its_own_noise(name, planes, snr_db, mode, on_each
     )
     bits, samples, snrs = received(scheme, 21, snr_db)
     for level in range(len(scheme.codes)):
-        if level > 0 and scheme.labeling.is_top(level) and scheme.constellation.wraps:
-            continue  # always summed, and as for Gray labels
         earlier = bits[:, : sum(scheme.labeling.level_bits[:level])]
         rows = zip(earlier, samples.reshape(21, -1), snrs.reshape(21, -1), strict=True)
         expected = np.clip([brute_force(scheme, level, *row, mode) for row in rows], -12, 12)
@@ -69,22 +69,32 @@ def test_each_sample_counts_by_its_own_noise(name, planes, snr_db, mode, on_each
             np.testing.assert_allclose(llrs.clip(-12, 12), expected, atol=0.05)
 
 
-def test_a_trellis_takes_a_noise_for_each_sample():
-    scheme = voronoi.scheme("trellis-8-gray-uncoded")
-    _, samples, _ = received(scheme, 200, 24)
-    mixed = scheme.llr(samples, np.repeat([21, 27], 100))
-    for snr_db, inner in ((21, slice(10, 100)), (27, slice(110, 200))):
-        np.testing.assert_allclose(mixed[inner], scheme.llr(samples, snr_db)[inner], atol=1e-3)
+def test_a_trellis_s_llrs_give_the_chances_of_points_drawn_around_each_sample():
+    scheme, draws = voronoi.scheme("trellis-8-gray-uncoded"), 3000
+    points, labels = scheme.constellation, scheme.labeling
+    _, samples, snrs = received(scheme, 200, 21)
+    noise = np.repeat(10 ** (-snrs / 10), 2)[:, None]
+    y = samples.view(np.float32)[:, None] / (1 + noise) / points.scale + 0.5
+    nearby = np.rint(y) + np.arange(-5, 6)
+    chances = softmax(-((nearby - y) ** 2) * (1 + noise) * points.scale**2 / noise, axis=1)
+    random = np.random.default_rng(2)
+    grids = np.transpose(
+        [random.choice(x, draws, p=p) for x, p in zip(nearby, chances, strict=True)]
+    )
+    ones = np.mean([labels.demap(points.decode(x.reshape(-1, 2) - 0.5, 0)) for x in grids], axis=0)
+    assert np.mean((ones > 0.1) & (ones < 0.9)) > 0.1
+    np.testing.assert_allclose(expit(scheme.llr(samples, snrs)), ones, atol=0.04)
 
 
 def test_a_fade_of_any_depth_erases_only_its_own_sample():
     scheme = voronoi.scheme("qam-64-gray")
     _, samples, snrs = received(scheme, 50, 15)
-    before = scheme.llr(samples, snrs)
+    rows = zip(samples[:, None], snrs[:, None], strict=True)
+    before = np.clip([brute_force(scheme, 0, [], *row, "best") for row in rows], -12, 12)
     snrs[7], snrs[9] = -np.inf, -80
-    after = scheme.llr(samples, snrs)
+    after = scheme.llr(samples, snrs).clip(-12, 12)
     assert np.abs(after[[7, 9]]).max() < 1e-3
-    np.testing.assert_allclose(np.delete(after, [7, 9], 0), np.delete(before, [7, 9], 0), atol=1e-3)
+    np.testing.assert_allclose(np.delete(after, [7, 9], 0), np.delete(before, [7, 9], 0), atol=0.05)
 
 
 @pytest.mark.parametrize(("snrs", "cause"), [([1, 2], "each of the 3"), ([1, np.nan, 2], "-50 to")])

@@ -51,6 +51,12 @@ class End:
         self._stopped.set()
         self._thread.join()
 
+    def status_when_up(self):
+        """A busy machine can take the link down for a moment, and then its rate reads 0."""
+        seen = []
+        wait_until(lambda: seen.append(self.controller.status()) or seen[-1].is_up)
+        return seen[-1]
+
     def delivers_to(self, other, seed):
         wait_until(lambda: self.controller.status().is_up and other.controller.status().is_up)
         packets = [random_bytes(size, seed + size) for size in (1, 84, 1500, 1500, 9000, 52)]
@@ -89,7 +95,9 @@ def test_two_ends_over_zeromq_follow_the_snr_and_survive_an_outage_and_a_restart
             a.inlet.send(pdu(b"meanwhile"))
             set_snr_db(7)
             assert a.delivers_to(b, 2) and packets_in(b.store).count(b"meanwhile") == 1
-            assert a.controller.status().bit_rate < 2.4 * SAMPLE_RATE / 2
+            # The capacity at 7 dB is 2.6 bits a symbol.
+            assert 0 < a.status_when_up().bit_rate < 2.4 * SAMPLE_RATE / 2
+            wait_until(lambda: a.controller.status().bit_rate > 1.5 * SAMPLE_RATE / 2)
         with over_zeromq("b") as b:
             assert b.delivers_to(a, 3) and a.delivers_to(b, 4)
 

@@ -1,25 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two ends of the link in simulated time, over an air that loses what its SNR cannot carry."""
+"""Two ends of the link in simulated time, over an air that loses what the real modem loses."""
 
 import dataclasses
 import heapq
 import itertools
+import json
 import math
 import random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from measured_rungs import HEADER_ALONE, TABLE
 
 from gnuradio import voronoi
 from gnuradio.voronoi import _native
-from gnuradio.voronoi.advice import needed_snr_db, rungs
 from gnuradio.voronoi.packet_link import frames
 from gnuradio.voronoi.packet_link.station import Station
 from gnuradio.voronoi.packet_link.streams import WINDOW_BYTES
 
 RATE = 1e6
-NEEDS = {rung.name: needed_snr_db(rung, modem=True) for rung in rungs()}
+NEEDS = json.loads(TABLE.read_text())
 
 
 class Pair:
@@ -58,9 +59,9 @@ class Pair:
 
     def _arrive(self, sender, scheme, pdu):
         snr_db = self.snr_db(self.now, sender) + self.random.gauss(0, 0.1)
-        if snr_db > 1:
+        if snr_db > NEEDS[HEADER_ALONE] - 0.5:
             self.ends[1 - sender].note_snr(snr_db)
-        needed_db = 1.5 if len(pdu) < 50 else NEEDS[scheme] + self.hidden_db
+        needed_db = NEEDS[HEADER_ALONE] if len(pdu) < 50 else NEEDS[scheme] + self.hidden_db
         if snr_db > needed_db and self.random.random() >= self.loss:
             self.got[1 - sender] += self.ends[1 - sender].receive(pdu, self.now)
 
@@ -81,6 +82,15 @@ def test_it_comes_up_by_itself_and_fills_the_channel(snr_db):
     pair.run(0.2)
     assert all(end.status(pair.now).is_up for end in pair.ends)
     assert pair.bit_rate(4) > 0.88 * stream_rate(snr_db)
+
+
+@pytest.mark.parametrize("snr_db", range(3, 36, 4))
+def test_its_rung_is_one_that_works_and_is_near_the_best_that_does(snr_db):
+    pair = Pair(lambda *_: snr_db)
+    pair.run(1.5, flooding=[0])
+    status = pair.ends[0].status(pair.now)
+    assert status.frames_sent > 30 and status.frames_lost <= 1
+    assert snr_db - 2 < NEEDS[status.scheme] < snr_db
 
 
 def test_a_lone_packet_goes_at_once():

@@ -47,6 +47,23 @@ def send_in_virtual_time(monkeypatch):
     return send
 
 
+def send_by_hackrf(options):
+    """Time stands still while the host is late: the silence that the driver sent then is cut."""
+    status, errors = finished(f"send sent --to {HACKRF} {options}")
+    transfers = np.fromfile("air.cs8", np.int8).reshape(-1, 1 << 18)
+    is_signal = transfers.any(axis=1)
+    was_late = not np.trim_zeros(is_signal).all()
+    assert status == 0
+    np.concatenate([transfers[is_signal], 0 * transfers[:1]]).tofile("air.cs8")
+    return [line for line in errors.splitlines() if not (was_late and "underflow" in line)]
+
+
+def receive_until(awaited, options):
+    program = [sys.executable, Path(__file__).with_name("receive_until.py"), awaited]
+    result = subprocess.run([*program, *options.split()], capture_output=True, text=True)
+    return result.returncode, result.stderr
+
+
 def one_message(result, status, cause):
     """Some drivers print lines of their own, in square brackets."""
     (message,) = [line for line in result[1].splitlines() if not line.startswith("[")]
@@ -57,13 +74,12 @@ def one_message(result, status, cause):
 @pytest.mark.usefixtures("real_drivers")
 class TestRealDrivers:
     def test_a_file_goes_from_the_hackrf_to_the_rtlsdr(self):
-        assert finished(f"send sent --to {HACKRF} --gain 10 --antenna TX/RX") == (0, "")
+        assert send_by_hackrf("--gain 10 --antenna TX/RX") == []
         assert finished(f"receive --from {RTLSDR} --gain 30 --out got") == (0, "")
         assert Path("got").read_bytes() == DATA
 
     def test_both_take_2_4_megahertz_with_stages_and_a_correction(self):
-        sending = f"send sent --to {HACKRF} --rate 2.4M --gain VGA=20,AMP=0 --ppm 3"
-        assert finished(sending) == (0, "")
+        assert send_by_hackrf("--rate 2.4M --gain VGA=20,AMP=0 --ppm 3") == []
         listening = f"receive --from {RTLSDR} --rate 2.4M --gain TUNER=20 --ppm -31 --out got"
         assert finished(listening) == (0, "")
         assert Path("got").read_bytes() == DATA
@@ -76,7 +92,7 @@ class TestRealDrivers:
 
     def test_a_file_longer_than_the_queue_leaves_whole_at_another_rate_than_it_is_heard(self):
         Path("sent").write_bytes(DATA * 8)
-        assert finished(f"send sent --to {HACKRF} --rate 3M --symbol-rate 1.25M")[0] == 0
+        send_by_hackrf("--rate 3M --symbol-rate 1.25M")
         assert finished("receive --from air.cs8 --sps 2.4 --out got") == (0, "")
         assert Path("got").read_bytes() == DATA * 8
 
@@ -91,12 +107,12 @@ class TestRealDrivers:
     @pytest.mark.parametrize("radio", [HACKRF, RTLSDR])
     def test_an_unplugged_receiver_is_named(self, radio, monkeypatch):
         monkeypatch.setenv("STAND_IN_UNPLUG_AFTER", "4")
-        result = finished(f"receive --from {radio} --out got --timeout 2")
+        result = receive_until("stopped giving", f"--from {radio} --out got")
         one_message(result, 1, "stopped giving samples")
 
     def test_an_overflow_is_called_one(self, monkeypatch):
         monkeypatch.setenv("STAND_IN_BURST_AT", "3")
-        one_message(finished(f"receive --from {RTLSDR} --out got --timeout 1"), 1, "overflow")
+        one_message(receive_until("overflow", f"--from {RTLSDR} --out got"), 1, "overflow")
 
     @pytest.mark.parametrize(
         ("line", "cause"),
@@ -146,7 +162,7 @@ class TestSimulatedDriver:
             assert finished(f"send sent --to {simulated()} --gain 10 --antenna BAND2")[0] == 0
             assert outcome(receiver)[0] == 0
         assert Path("got").read_bytes() == DATA
-        result = finished(f"receive --from {simulated()} --gain 45 --out no --timeout 2")
+        result = receive_until("clipping", f"--from {simulated()} --gain 45 --out no")
         one_message(result, 1, "clipping")
 
     @pytest.mark.parametrize("queue", [1 << 18, 1 << 22])
@@ -189,11 +205,12 @@ class TestSimulatedDriver:
         self, send_in_virtual_time
     ):
         send_in_virtual_time("--gain 10 --repeat 2")
-        receive = "receive --gain 20 --out got --timeout 2 --from "
+        receive = "--gain 20 --out got --from "
         overflow = ",overflow_at=370000"
-        status, errors = finished(receive + simulated(f"{overflow},stall_after=620000"))
+        stalling = simulated(f"{overflow},stall_after=620000")
+        status, errors = receive_until("lacks 1.", receive + stalling)
         assert status == 1
         assert "missing: 1" in errors and "overflow once" in errors
         Path("got.partial.log").unlink()
-        one_message(finished(receive + simulated(overflow)), 0, "overflow once")
+        one_message(finished(f"receive {receive}{simulated(overflow)}"), 0, "overflow once")
         assert Path("got").read_bytes() == DATA

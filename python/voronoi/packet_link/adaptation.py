@@ -4,7 +4,7 @@
 import bisect
 import math
 
-from .._native import Rung
+from .._native import Rung, reported_snr_margin_db
 from ..advice import needed_snr_db, rungs
 
 # Each report moves the estimate by this share. A short frame's SNR is good to 0.2 dB.
@@ -12,7 +12,6 @@ _SMOOTHING = 0.3
 # A fall of more than this is no chance, and counts at once.
 _SUDDEN_DB = 1.0
 
-_LEAST_MARGIN_DB = 0.2
 # Losses show what the SNR does not, such as clicks or fading. The margin grows with each
 # one and shrinks with each delivery, so that it settles where a few frames in 100 are lost.
 _LOSS_STEP_DB = 0.5
@@ -44,7 +43,9 @@ class RungChooser:
 
     def rung_for(self, snr_db: float) -> Rung:
         """The most robust one if the SNR is NaN."""
-        usable_db = -math.inf if math.isnan(snr_db) else snr_db - _LEAST_MARGIN_DB - self._extra_db
+        usable_db = (
+            -math.inf if math.isnan(snr_db) else snr_db - reported_snr_margin_db - self._extra_db
+        )
         return self.ladder[max(bisect.bisect(self._needs, usable_db) - 1, 0)]
 
     def note(self, delivered: int, lost: int) -> None:

@@ -6,17 +6,14 @@ import secrets
 from collections import deque
 from dataclasses import dataclass
 
-from .._native import pdu_bytes_in, pdu_symbols
+from .._native import long_frame_symbols, pdu_bytes_in, pdu_symbols, short_frame_symbols
 from . import frames
 from .access import Access, Backlog, FullDuplexAccess
 from .adaptation import RungChooser, SnrMeter
 from .frames import HEADER_BYTES, Frame
 from .streams import MAX_PACKET_BYTES, BrokenStream, IncomingStream, OutgoingStream
 
-_FRAME_SECONDS = 0.03  # what a full frame should take, if it can within the next two
-_LEAST_FRAME_SYMBOLS, _MOST_FRAME_SYMBOLS = 32_000, 128_000
-_SHORTEST_FRAME_SYMBOLS = 1100
-
+_FRAME_SECONDS = 0.03  # what a full frame should take, if the modem has such a frame
 _HELLO_SECONDS = 0.1
 
 _LEAST_QUEUE_BYTES = 1 << 14
@@ -66,15 +63,14 @@ class Station:
             raise ValueError(f"tail and delay cannot be negative, as in {tail} and {delay}")
         self._symbol_rate, self._tail = symbol_rate, tail
         self._frame_symbols = round(
-            min(max(_FRAME_SECONDS * symbol_rate, _LEAST_FRAME_SYMBOLS), _MOST_FRAME_SYMBOLS)
+            min(max(_FRAME_SECONDS * symbol_rate, short_frame_symbols), long_frame_symbols)
         )
         frame_seconds = self._frame_symbols / symbol_rate
         self._queue_seconds = max(queue_seconds, 2 * frame_seconds)
-        self._hello_seconds = max(
-            _HELLO_SECONDS, 4 * (_SHORTEST_FRAME_SYMBOLS + tail) / symbol_rate
-        )
-        self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay
         self._chooser, self._meter = RungChooser(shaping), SnrMeter()
+        hello_symbols = pdu_symbols(self._chooser.ladder[0].name, HEADER_BYTES) + tail
+        self._hello_seconds = max(_HELLO_SECONDS, 4 * hello_symbols / symbol_rate)
+        self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay
         self._access = access or FullDuplexAccess()
         self._full_frames: dict[str, tuple[int, float]] = {}
 

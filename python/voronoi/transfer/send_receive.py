@@ -4,7 +4,6 @@
 import contextlib
 import itertools
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,11 +13,12 @@ import numpy as np
 
 from gnuradio import gr
 
-from .._native import ModemStatus, default_modem_tail
+from .. import _native
 from ..catalog import as_scheme, with_shaping
 from ..design import Scheme
 from ..endpoints import Endpoint
 from ..endpoints.bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
+from ..endpoints.clock import Clock
 from ..endpoints.sample_io import ReceiverLeft, SampleReader
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
 from ..modem.resampling import Resampling
@@ -52,9 +52,6 @@ RADIO_REDUNDANCY = 10.0  # percent
 # A frame is lost as a whole, so a file goes in long ones only if it fills this many.
 _LEAST_LONG_FRAMES = 16
 _LEAST_LONG_FRAMES_WITH_PARITY = 100
-_SHORT_FRAME_SYMBOLS = 32_000
-_MOST_SHORT_FRAMES_IN_ONE = 4
-_LONGEST_FRAME_SYMBOLS = 150_000  # with its head and the densest pilots
 
 # A radio gets empty frames for this long before the file, while its gain and oscillator settle.
 _FILLER_SECONDS = 0.25
@@ -113,10 +110,13 @@ def send_file(
     def band_for(radio_rate: float | None) -> Resampling:
         return Resampling(choose_sps(sps, symbol_rate, target.rate, radio_rate))
 
-    def modem_for(frame_symbols: int, radio_rate: float | None = None) -> modem_tx:
+    band = band_for(None)
+    sizes = _native.stream_frame_sizes(shaped, band.modem_sps, wire_format, pilot_period)
+
+    def modem_for(band: Resampling, frame_symbols: int) -> modem_tx:
         return modem_tx(
             shaped,
-            band_for(radio_rate).modem_sps,
+            band.modem_sps,
             backoff_db,
             wire_format=wire_format,
             pilot_period=pilot_period,
@@ -126,21 +126,20 @@ def send_file(
             allow_errors=True,
         )
 
-    # So that a mistake is refused before the target is touched.
-    modem = modem_for(frame_symbols := _SHORT_FRAME_SYMBOLS)
     with spooled(path, target.timeout) as file:
-        if wire_format > 1:
-            least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
-            frame_symbols = _frame_symbols_for(file_length(file), least, modem_for)
-            modem = modem_for(frame_symbols)
-        manifest = describe_file(file, modem.frame_bytes, redundancy, passes_with_parity)
+        least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
+        size = _quickest(sizes, file_length(file), least)
+        # Before the target is touched, so that a mistake is refused first.
+        modem = modem_for(band, size.frame_symbols)
+        manifest = describe_file(file, size.bytes, redundancy, passes_with_parity)
         indices, count = _schedule(manifest, redundancy, repeat)
         try:
             with target.sink() as sink:
                 warn_of_errors(shaped)
                 if wire_format == 1 and _is_rung(shaped):
                     note(f"a receiver of release 0.1.0 does not know {shaped.name}")
-                modem, band = modem_for(frame_symbols, sink.writer.rate), band_for(sink.writer.rate)
+                if (chosen := band_for(sink.writer.rate)).sps != band.sps:
+                    band, modem = chosen, modem_for(chosen, size.frame_symbols)
                 chunks = read_chunks(file, manifest, indices)
                 _send_chunks(chunks, count, modem, band, sink, _both(report, progress))
         except ReceiverLeft:
@@ -169,15 +168,14 @@ def _shaped(scheme: Scheme, shaping: str | None, default: str) -> tuple[Scheme, 
     return shaped, backoff_db_for(goal if _is_rung(scheme) else shaped.shaping)
 
 
-def _frame_symbols_for(length: int, least_frames: int, modem_for: Callable[[int], modem_tx]) -> int:
+def _quickest(sizes: list[_native.FrameSize], length: int, least_frames: int) -> _native.FrameSize:
     """Long frames have less framing, but the last one has more padding."""
-    air_time = {}
-    for multiple in range(1, _MOST_SHORT_FRAMES_IN_ONE + 1):
-        modem = modem_for(symbols := multiple * _SHORT_FRAME_SYMBOLS)
-        frames = math.ceil(length / max(modem.frame_bytes - OVERHEAD_WITH_PARITY, 1))
-        if multiple == 1 or frames >= least_frames:
-            air_time[symbols] = frames * modem.frame_samples
-    return min(air_time, key=air_time.__getitem__)
+
+    def frames(size: _native.FrameSize) -> int:
+        return math.ceil(length / max(size.bytes - OVERHEAD_WITH_PARITY, 1))
+
+    usable = [sizes[0], *(size for size in sizes[1:] if frames(size) >= least_frames)]
+    return min(usable, key=lambda size: frames(size) * size.samples)
 
 
 def _schedule(manifest: Manifest, redundancy: float, repeat: int) -> tuple[Iterator[int], int]:
@@ -200,7 +198,7 @@ def _send_chunks(
     frame_samples = modem.frame_samples * band.factor
     fillers = math.ceil(_FILLER_SECONDS * (sink.writer.rate or 0) / frame_samples)
     total = fillers + count
-    sink.writer.expect(total * frame_samples + math.ceil(default_modem_tail * band.sps))
+    sink.writer.expect(total * frame_samples + math.ceil(_native.default_modem_tail * band.sps))
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
     source = IteratorSource((np.frombuffer(frame, np.uint8) for frame in frames), np.uint8)
 
@@ -242,7 +240,9 @@ def receive_file(
         modem = modem_rx(band.modem_sps, prepared, shift=band.modem_shift, piece_bytes=0)
         assembler = Assembler(path, source.timeout, skip)
         timeout = _allowing_for_frames(source.timeout, symbol_rate) if reader.is_live else math.inf
-        cause = _listen(samples, band, modem, assembler, timeout, _both(report, progress))
+        cause = _listen(
+            samples, band, modem, assembler, timeout, source.clock, _both(report, progress)
+        )
     if other := assembler.other_file:
         note(
             f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
@@ -258,7 +258,7 @@ def receive_file(
 
 def _allowing_for_frames(timeout: float, symbol_rate: float | None) -> float:
     """A slow signal needs time for the rest of one frame and all of the next."""
-    return max(timeout, 2 * _LONGEST_FRAME_SYMBOLS // (symbol_rate or math.inf))
+    return max(timeout, 2 * _native.longest_frame_symbols // (symbol_rate or math.inf))
 
 
 def _listen(
@@ -267,24 +267,25 @@ def _listen(
     modem: modem_rx,
     assembler: Assembler,
     timeout: float,
+    clock: Clock,
     report: Reporter,
 ) -> str:
     """Runs until the file is whole or nothing more comes, and returns what may have gone wrong.
 
     A recording is read on until another file shows.
     """
-    last_frame = time.monotonic()
+    last_frame = clock.now()
     timed_out = False
 
     def take(frame: bytes) -> None:
         nonlocal last_frame
-        last_frame = time.monotonic()
+        last_frame = clock.now()
         assembler.add(frame)
 
     def keep_going() -> bool:
         nonlocal timed_out
         report(_report_of(assembler, modem.status()))
-        timed_out = timed_out or time.monotonic() - last_frame > timeout
+        timed_out = timed_out or clock.now() - last_frame > timeout
         is_done = assembler.complete and (samples.reader.is_live or bool(assembler.other_file))
         return not (is_done or timed_out)
 
@@ -298,7 +299,7 @@ def _listen(
     return _explain(modem.status(), samples.reader, ending)
 
 
-def _report_of(assembler: Assembler, status: ModemStatus) -> Report:
+def _report_of(assembler: Assembler, status: _native.ModemStatus) -> Report:
     done, total, chunks = 0, None, None
     if manifest := assembler.manifest:
         total, chunks = manifest.length, manifest.chunks
@@ -307,7 +308,7 @@ def _report_of(assembler: Assembler, status: ModemStatus) -> Report:
     return Report(done, total, status.snr_db, status.state, arrived, chunks, status.text)
 
 
-def _explain(status: ModemStatus, reader: SampleReader, ending: str) -> str:
+def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> str:
     # Once a frame has decoded, the samples were in the right format whatever they look like.
     if status.frames_received == 0 and (fault := reader.format_fault()):
         return fault

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The SNR from which each rung's packets arrive through the real modem and the default Radio.
+
+It is the truth of the simulated air, and owes nothing to the advice. Running this file measures it
+again: PYTHONPATH=tests ./gr-voronoi python tests/modem/measured_rungs.py
+"""
+
+import bisect
+import json
+from pathlib import Path
+
+import numpy as np
+from modem_helpers import Reception, byte_source, random_bytes, run
+
+import pmt
+from gnuradio import blocks, gr, voronoi
+from gnuradio.voronoi import _native
+from gnuradio.voronoi.advice import rungs
+from gnuradio.voronoi.packet_link.frames import HEADER_BYTES
+
+TABLE = Path(__file__).with_suffix(".json")
+HEADER_ALONE = "a link's header alone"
+
+
+def least_snr_db(scheme, size):
+    """At which three packets of three arrive, to 0.1 dB."""
+    packet = random_bytes(size)
+    length = {"offset": 0, "key": pmt.intern("n"), "value": pmt.from_long(size)}
+    source, sink = byte_source(packet, tags=[gr.python_to_tag(length)]), blocks.vector_sink_c()
+    run(source, voronoi.modem_tx(scheme, length_tag="n"), sink)
+    samples = np.array(sink.data(), np.complex64)
+
+    def arrives(tenths):
+        heard = (voronoi.channels.Radio().apply(samples, tenths / 10, seed) for seed in range(3))
+        return all(Reception(one).data == packet for one in heard)
+
+    tenths = range(-50, 450)
+    return tenths[bisect.bisect_left(tenths, True, key=arrives)] / 10
+
+
+if __name__ == "__main__":
+    names = [rung.name for rung in rungs()]
+    sizes = {name: _native.pdu_bytes_in(name, _native.short_frame_symbols) for name in names}
+    table = {name: least_snr_db(name, size) for name, size in sizes.items()}
+    table[HEADER_ALONE] = least_snr_db(names[-1], HEADER_BYTES)
+    TABLE.write_text(json.dumps(table, indent=1) + "\n")
