@@ -50,6 +50,7 @@ def brute_force(scheme, level, earlier, samples, snrs, mode):
         ("qam-512-gray", None, 24),
         ("qam-256-sp", 1, 20),
         ("d4-17-hybrid", (1, 3), 23),
+        ("d4-17-hybrid", 1, 21),
         ("d4-17-sp", 1, 23),
         ("d4-17-gray", None, 27),
     ],

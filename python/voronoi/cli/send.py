@@ -6,9 +6,10 @@ from pathlib import Path
 
 from ..advice import fastest_reliable_scheme, fastest_scheme_for_wire_format_1
 from ..catalog import SHAPINGS
+from ..endpoints.endpoint import default_shaping
 from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike
 from ..transfer import send_file
-from ..transfer.send_receive import RADIO_REDUNDANCY, default_shaping
+from ..transfer.send_receive import RADIO_REDUNDANCY
 from .lab_options import one_snr
 from .transfer_options import (
     ADDRESSES,

@@ -111,3 +111,7 @@ class Endpoint:
 
     def open_writer(self) -> SampleWriter:
         return self.kind.open_writer(self)
+
+
+def default_shaping(target: Endpoint, wire_format: int = 2) -> str:
+    return "peak" if target.kind.limits_peaks and wire_format > 1 else "power"

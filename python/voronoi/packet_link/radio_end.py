@@ -11,12 +11,12 @@ from gnuradio import gr
 from ..catalog import scheme
 from ..endpoints import KINDS, Endpoint
 from ..endpoints.bridges import BurstSink, IteratorSource, run_flowgraph
+from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import SampleReader, Samples, SampleWriter
 from ..modem.blocks import backoff_db_for, modem_rx, modem_tx
 from ..modem.resampling import Resampling
 from ..modem.symbol_rate import choose_sps, shift_in_symbol_rates
 from ..notes import note
-from ..transfer.send_receive import default_shaping
 from .block import link_controller
 from .pacer import pacer_for
 

@@ -19,6 +19,7 @@ from ..design import Scheme
 from ..endpoints import Endpoint
 from ..endpoints.bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
 from ..endpoints.clock import Clock
+from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import ReceiverLeft, SampleReader
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
 from ..modem.resampling import Resampling
@@ -148,10 +149,6 @@ def send_file(
             if frames < manifest.chunks - 0.001:
                 raise
     return manifest
-
-
-def default_shaping(target: Endpoint, wire_format: int = 2) -> str:
-    return "peak" if target.kind.limits_peaks and wire_format > 1 else "power"
 
 
 def _is_rung(scheme: Scheme) -> bool:
