@@ -2,7 +2,7 @@
 // What the modem's kernels must give on any instruction set.
 #include "simd/known_answers.h"
 
-#include "modem/estimators/preamble_search.h"
+#include "modem/single_carrier/estimators/preamble_search.h"
 
 #include <cmath>
 
@@ -47,7 +47,7 @@ double found_preamble()
     for (size_t i = 0; i < preamble_symbols; ++i) {
         samples[602 + 2 * i] += 8.0F * preamble()[i];
     }
-    matched_filter signal(2, 2);
+    matched_filter signal(2, {0.25, 2});
     signal.load(samples, 0, {});
     const auto match = find_preamble(signal);
     return match ? match->time + std::sqrt(match->strength) : NAN;

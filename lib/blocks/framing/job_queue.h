@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/framing/frame_layout.h"
-#include "blocks/worker_pool.h"
+#include "worker_pool.h"
 
 #include <algorithm>
 #include <functional>

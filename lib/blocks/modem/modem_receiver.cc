@@ -3,26 +3,12 @@
 
 #include "blocks/modem/pending_frame.h"
 #include "blocks/modem/stream_pieces.h"
-#include "blocks/worker_pool.h"
-#include "modem/receiver/frame_job.h"
-#include "modem/receiver/synchronizer.h"
-#include "modem/status/link_monitor.h"
+#include "modem/receiver_pipeline.h"
+#include "modem/single_carrier/single_carrier.h"
 #include "text.h"
-
-#include <deque>
-#include <map>
-#include <mutex>
 
 namespace gr::voronoi::modem {
 namespace {
-
-constexpr int max_threads = 64;
-constexpr size_t max_remembered_ids = 256;
-constexpr size_t samples_per_push = 16384;
-
-struct job : frame_job {
-    std::future<void> running;
-};
 
 using fields = std::vector<std::pair<const char*, pmt::pmt_t>>;
 
@@ -65,34 +51,20 @@ public:
         : gr::block("modem_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::makev(1, 2, {1, sizeof(gr_complex)})),
-          d_find_scheme(std::move(find_scheme)), d_sps(sps), d_shift(shift),
-          d_piece_bytes(piece_bytes), d_synchronizer(sps, shift)
+          d_piece_bytes(piece_bytes),
+          d_pipeline(
+              single_carrier(sps), shift, with_errors_logged(std::move(find_scheme)), mode, threads)
     {
-        required(d_find_scheme, "the function that finds schemes");
-        if (threads < 1 || threads > max_threads) {
-            refuse("threads must be from 1 to ", max_threads, ", not ", threads);
-        }
-        for (int i = 0; i < threads; ++i) {
-            d_decoders.emplace_back(mode);
-        }
-        d_pool.emplace(threads);
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_pdu_port);
         message_port_register_out(d_status_port);
     }
 
-    modem_status status() const override
-    {
-        const std::lock_guard lock(d_monitor_mutex);
-        return d_monitor.status();
-    }
+    modem_status status() const override { return d_pipeline.status(); }
 
     bool start() override
     {
-        // Otherwise a restart is just a gap in the signal.
-        if (std::exchange(d_flushed, false)) {
-            d_synchronizer = synchronizer(d_sps, d_shift);
-        }
+        d_pipeline.restart();
         d_output.drop_if_begun();
         d_symbols.set({}, {});
         return true;
@@ -100,8 +72,8 @@ public:
 
     void forecast(int /*room*/, gr_vector_int& required_items) override
     {
-        const bool busy = !d_output.empty() || !d_symbols.empty() || !d_jobs.empty() || d_waiting;
-        required_items[0] = busy || (!d_flushed && input_is_over(*this)) ? 0 : 1;
+        const bool busy = !d_output.empty() || !d_symbols.empty() || d_pipeline.is_busy();
+        required_items[0] = busy || end_is_news() ? 0 : 1;
     }
 
     int general_work(int room,
@@ -109,9 +81,14 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (d_output.empty() && d_symbols.empty() && !collect_job(false)) {
-            const auto count = std::min(static_cast<size_t>(available[0]), samples_per_push);
-            consume_each(advance(static_cast<const sample*>(inputs[0]), count));
+        if (d_output.empty() && d_symbols.empty() && !collect()) {
+            if (available[0] == 0 && end_is_news()) {
+                d_pipeline.finish();
+            }
+            d_pipeline.keep_symbols(outputs.size() > 1);
+            consume_each(static_cast<int>(
+                d_pipeline.advance(static_cast<const sample*>(inputs[0]), available[0])));
+            collect();
         }
         produce(0, d_output.write(*this, 0, static_cast<uint8_t*>(outputs[0]), room));
         if (outputs.size() > 1) {
@@ -121,86 +98,33 @@ public:
     }
 
 private:
-    // Does the next piece of work, and returns how many of the samples it took.
-    int advance(const sample* samples, size_t count)
+    resolver with_errors_logged(resolver find_scheme)
     {
-        if (!d_waiting) {
-            d_waiting = d_synchronizer.next();
-        }
-        if (d_waiting) {
-            if (d_jobs.size() < 2 * d_decoders.size()) {
-                start_job();
-            } else {
-                collect_job(true);
+        required(find_scheme, "the function that finds schemes");
+        return [find = std::move(find_scheme), logger = d_logger](uint32_t id) {
+            try {
+                return find(id);
+            } catch (const std::exception& error) {
+                logger->error("cannot build scheme {:#x}: {:s}", id, error.what());
+                return named_scheme();
             }
-            return 0;
-        }
-        if (count > 0) {
-            d_synchronizer.push(samples, count);
-        } else if (!d_flushed && input_is_over(*this)) {
-            d_synchronizer.finish();
-            d_flushed = true;
-        } else {
-            collect_job(true);
-        }
-        // Whatever is ready must show in `forecast`, or it would wait for further input.
-        d_waiting = d_synchronizer.next();
-        return static_cast<int>(count);
+        };
     }
 
-    void start_job()
+    bool end_is_news() { return !d_pipeline.has_finished() && input_is_over(*this); }
+
+    bool collect()
     {
-        job& next = d_jobs.emplace_back();
-        next.detected = std::move(*d_waiting);
-        if (next.detected.what == detection::kind::frame) {
-            std::tie(next.coding, next.scheme_name) = scheme_of(next.detected.header.scheme_id);
+        auto done = d_pipeline.take();
+        if (done) {
+            message_port_pub(d_status_port, message_of(d_pipeline.status()));
+            deliver(*done);
+            d_symbols.set(std::move(done->symbols), {});
         }
-        const bool wants_symbols = detail()->noutputs() > 1;
-        next.running =
-            d_pool->submit(worker_pool::task([this, &next, wants_symbols](size_t thread) {
-                next.run(d_decoders[thread], wants_symbols);
-            }));
-        d_waiting = d_synchronizer.next();
+        return done.has_value();
     }
 
-    named_scheme scheme_of(uint32_t id)
-    {
-        if (const auto known = d_schemes.find(id); known != d_schemes.end()) {
-            return known->second;
-        }
-        if (d_schemes.size() == max_remembered_ids) {
-            d_schemes.clear();
-        }
-        try {
-            return d_schemes[id] = d_find_scheme(id);
-        } catch (const std::exception& error) {
-            d_logger->error("cannot build scheme {:#x}: {:s}", id, error.what());
-            return d_schemes[id] = {};
-        }
-    }
-
-    // New input cannot end the wait, so it is short.
-    bool collect_job(bool wait)
-    {
-        const std::chrono::microseconds patience(wait ? 1000 : 0);
-        if (d_jobs.empty() ||
-            d_jobs.front().running.wait_for(patience) != std::future_status::ready) {
-            return false;
-        }
-        job done = std::move(d_jobs.front());
-        d_jobs.pop_front();
-        done.running.get();
-        {
-            const std::lock_guard lock(d_monitor_mutex);
-            d_monitor.note(done);
-        }
-        message_port_pub(d_status_port, message_of(d_monitor.status()));
-        deliver(done);
-        d_symbols.set(std::move(done.symbols), {});
-        return true;
-    }
-
-    void deliver(job& done)
+    void deliver(frame_job& done)
     {
         const frame_header& header = done.detected.header;
         if (!header.has_packets && !done.packets.empty()) {
@@ -232,21 +156,10 @@ private:
     const pmt::pmt_t d_length_key = pmt::mp("packet_len");
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
     const pmt::pmt_t d_status_port = pmt::mp("status");
-    resolver d_find_scheme;
-    std::map<uint32_t, named_scheme> d_schemes;
-    double d_sps;
-    double d_shift;
     std::optional<size_t> d_piece_bytes;
-    synchronizer d_synchronizer;
-    bool d_flushed = false;
-    std::optional<detection> d_waiting;
-    std::deque<payload_decoder> d_decoders;
-    std::deque<job> d_jobs;
-    std::optional<worker_pool> d_pool; // after what its threads use, so that they end first
+    receiver_pipeline d_pipeline;
     pending_frame<uint8_t> d_output;
     pending_frame<sample> d_symbols;
-    mutable std::mutex d_monitor_mutex;
-    link_monitor d_monitor;
 };
 
 } // namespace

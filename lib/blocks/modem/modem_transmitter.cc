@@ -5,8 +5,9 @@
 
 #include "blocks/modem/radio_flusher.h"
 #include "blocks/modem/tagged_reader.h"
-#include "modem/transmitter/frame_builder.h"
-#include "modem/wire/scheme_id.h"
+#include "modem/payload/frame_builder.h"
+#include "modem/payload/scheme_id.h"
+#include "modem/single_carrier/single_carrier.h"
 #include "text.h"
 
 #include <cmath>
@@ -92,9 +93,9 @@ public:
         : gr::block("modem_transmitter",
                     io_signature::make(0, 1, 1),
                     io_signature::make(1, 1, sizeof(sample))),
-          d_options(checked_timing(options)),
-          d_chosen(std::make_shared<frame_planner>(scheme, scheme_id, options)),
-          d_planner(d_chosen), d_shaping(d_planner->shaping()), d_sps(sps), d_builder(sps),
+          d_options(checked_timing(options)), d_form(single_carrier(sps)),
+          d_chosen(std::make_shared<frame_planner>(d_form, scheme, scheme_id, options)),
+          d_planner(d_chosen), d_shaping(d_planner->shaping()), d_sps(sps),
           d_tail(checked_tail(tail)), d_backoff_db(checked_backoff_db(backoff_db)),
           d_drops(d_logger),
           d_flusher(tail > 0 && options.wire_format > 1 ? options.radio_block : 0)
@@ -111,8 +112,8 @@ public:
 
     void set_scheme(const scheme::sptr& scheme, uint32_t scheme_id) override
     {
-        std::atomic_store(
-            &d_chosen, planner_ptr(std::make_shared<frame_planner>(scheme, scheme_id, d_options)));
+        std::atomic_store(&d_chosen, planner_ptr(std::make_shared<frame_planner>(
+                                         d_form, scheme, scheme_id, d_options)));
     }
 
     void set_backoff_db(double backoff_db) override
@@ -123,10 +124,7 @@ public:
     double backoff_db() const override { return d_backoff_db; }
 
     size_t frame_bytes() const override { return chosen()->frame_bytes(); }
-    size_t frame_samples() const override
-    {
-        return d_builder.samples_in(chosen()->frame_symbols());
-    }
+    size_t frame_samples() const override { return chosen()->frame_samples(); }
     size_t max_pdu_bytes() const override { return chosen()->max_pdu_bytes(); }
     uint64_t pdus_dropped() const override { return d_drops.count(); }
 
@@ -313,7 +311,7 @@ private:
     {
         // After a pause, only samples that still wait show that the tail may not be enough.
         const bool may_be_held = !samples.empty() || unread_output() > 0;
-        samples.resize(samples.size() + (is_last ? d_builder.samples_in(d_tail) : 0));
+        samples.resize(samples.size() + (is_last ? d_form->samples_in(d_tail) : 0));
         d_owes_tail = !is_last && d_tail > 0;
         d_flusher.note_frame(samples.size(), (is_last && may_be_held) || d_options.flush_seconds ||
                                                  d_options.length_tag);
@@ -334,6 +332,7 @@ private:
     const pmt::pmt_t d_scheme_port = pmt::mp("scheme");
     const pmt::pmt_t d_burst_key = pmt::mp("burst_len");
     const modem_options d_options;
+    const waveform::sptr d_form;
     planner_ptr d_chosen;  // any thread may replace it
     planner_ptr d_planner; // the same, held still for one call
     shaping_goal d_shaping;

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "blocks/modem/pending_frame.h"
-#include "modem/transmitter/frame_planner.h"
-#include "modem/wire/packets.h"
+#include "modem/payload/frame_planner.h"
+#include "modem/payload/packets.h"
 #include "text.h"
 
 #include <atomic>

@@ -2,8 +2,8 @@
 // A stream's frame is longer than the packets that GNU Radio's blocks take, so it leaves in pieces.
 #pragma once
 
-#include "modem/wire/packets.h"
-#include "modem/wire/payload_blocks.h"
+#include "modem/payload/packets.h"
+#include "modem/payload/payload_blocks.h"
 #include <gnuradio/voronoi/modem_air_time.h>
 
 namespace gr::voronoi::modem {

@@ -2,9 +2,9 @@
 #include "modem/simulation/radio_model.h"
 
 #include "channel/gaussian_noise.h"
-#include "modem/filters/filter_bank.h"
-#include "modem/filters/sweep.h"
-#include "modem/wire/pulse.h"
+#include "modem/dsp/filter_bank.h"
+#include "modem/dsp/pulse.h"
+#include "modem/dsp/sweep.h"
 
 #include <array>
 #include <numeric>

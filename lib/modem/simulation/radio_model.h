@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/wire/frame_format.h"
+#include "modem/dsp/sample.h"
 #include "split_mix.h"
 #include <gnuradio/voronoi/radio_settings.h>
 

@@ -4,7 +4,7 @@
 
 #include <gnuradio/voronoi/modem_status.h>
 
-#include "modem/receiver/frame_job.h"
+#include "modem/frame_job.h"
 #include "modem/status/missed_frames.h"
 
 #include <map>

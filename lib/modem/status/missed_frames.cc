@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/status/missed_frames.h"
 
-#include "modem/wire/frame_format.h"
-
+#include <algorithm>
 #include <utility>
 
 namespace gr::voronoi::modem {
 namespace {
 
 constexpr size_t most_senders = 8;
+constexpr double least_frame_symbols = 480;
 // Besides those that the time in between could hold, since dropped samples take time away too.
 constexpr double most_dropped_frames = 64;
 
@@ -34,8 +34,8 @@ void missed_frames::note(uint32_t number, double position)
                          [&](const sender& a, const sender& b) { return skipped(a) < skipped(b); });
     sender heard{number, position};
     if (nearest != d_senders.end() &&
-        skipped(*nearest) <=
-            most_dropped_frames + std::max(position - nearest->position, 0.0) / payload_start) {
+        skipped(*nearest) <= most_dropped_frames + std::max(position - nearest->position, 0.0) /
+                                                       least_frame_symbols) {
         const uint32_t gap = skipped(*nearest);
         heard.gap_start = gap > 0 ? number - gap : nearest->gap_start;
         heard.gap = gap > 0 ? gap : nearest->gap;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/status/wording.h"
 
+#include "modem/status/detection.h"
 #include "text.h"
 
 #include <iomanip>

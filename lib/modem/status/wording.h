@@ -2,7 +2,7 @@
 // The status in words.
 #pragma once
 
-#include "modem/status/diagnosis.h"
+#include "modem/status/fault.h"
 
 #include <string>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/receiver/frame_recovery.h"
-#include "modem/receiver/synchronizer.h"
-#include "modem/transmitter/modulator.h"
+#include "modem/single_carrier/frame_recovery.h"
+#include "modem/single_carrier/modulator.h"
+#include "modem/single_carrier/synchronizer.h"
 
 #include <algorithm>
 #include <random>
@@ -28,6 +28,7 @@ struct transmission {
     std::vector<sample> samples;
 };
 
+constexpr size_t guard_symbols = carrier_format().guard_symbols;
 constexpr float amplitude = 0.125F;
 
 inline transmission transmit(size_t frames, uint32_t symbols, int sps, std::mt19937& random)
@@ -104,12 +105,12 @@ receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
     std::vector<reception> detections;
     const auto collect = [&] {
         while (auto detected = receiver.next()) {
-            std::vector<sample> symbols(detected->capture ? detected->header.payload_symbols : 0);
             if (detected->what == detection::kind::frame) {
-                recover_frame(*detected->capture, *detected)
-                    .copy_payload(0, symbols.size(), symbols.data());
+                const auto frame = detected->capture->recover(*detected);
+                detections.push_back({frame->figures, frame->payload()});
+            } else {
+                detections.push_back({*detected, {}});
             }
-            detections.push_back({std::move(*detected), std::move(symbols)});
         }
     };
     for (size_t start = 0; start < samples.size(); start += run) {

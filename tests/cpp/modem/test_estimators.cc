@@ -3,12 +3,12 @@
 #include <boost/test/unit_test.hpp>
 
 #include "impaired_link.h"
-#include "modem/estimators/clicks.h"
-#include "modem/estimators/distortion.h"
-#include "modem/estimators/equalizer.h"
-#include "modem/estimators/front_end.h"
-#include "modem/estimators/gain_steps.h"
-#include "modem/estimators/preamble_search.h"
+#include "modem/dsp/clicks.h"
+#include "modem/single_carrier/estimators/distortion.h"
+#include "modem/single_carrier/estimators/equalizer.h"
+#include "modem/single_carrier/estimators/front_end.h"
+#include "modem/single_carrier/estimators/gain_steps.h"
+#include "modem/single_carrier/estimators/preamble_search.h"
 
 #include <numeric>
 
@@ -225,7 +225,7 @@ BOOST_AUTO_TEST_CASE(noise_is_not_taken_for_distortion)
     for (size_t i = 0; i < sent.size(); ++i) {
         received[i] = 0.9F * sent[i] + 0.1F * frame.known[i].value;
     }
-    const distortion fit = fit_distortion(received, sent, all, 3);
+    const distortion fit = fit_distortion(received, sent, all, 3, {});
     BOOST_TEST(fit.power == 0);
     BOOST_CHECK_SMALL(std::abs(fit.gain - 0.9F), 0.02F);
 }

@@ -3,7 +3,7 @@
 #include <boost/test/unit_test.hpp>
 
 #include "fec/reed_solomon.h"
-#include "modem/wire/packets.h"
+#include "modem/payload/packets.h"
 
 #include <algorithm>
 #include <random>

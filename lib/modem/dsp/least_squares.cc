@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/dsp/least_squares.h"
+
+#include "modem/dsp/spectrum.h"
+
+namespace gr::voronoi::modem {
+namespace {
+
+// Less than this share of a regressor's energy is the rounding of single precision.
+constexpr double least_new_share = 1e-7;
+
+std::complex<double> remove_part(const least_squares::column& unit, least_squares::column& values)
+{
+    const auto part = inner_product(unit.data(), values.data(), values.size());
+    const sample factor(part);
+    for (size_t i = 0; i < values.size(); ++i) {
+        values[i] -= product(unit[i], factor);
+    }
+    return part;
+}
+
+} // namespace
+
+double least_squares::residual_power() const
+{
+    return energy_of(d_residual.data(), d_residual.size()) / static_cast<double>(d_residual.size());
+}
+
+std::vector<least_squares::wide> least_squares::orthogonalize(column& regressor) const
+{
+    const double whole = energy_of(regressor.data(), regressor.size());
+    std::vector<wide> parts;
+    for (const column& unit : d_basis) {
+        parts.push_back(remove_part(unit, regressor));
+    }
+    const double rest = energy_of(regressor.data(), regressor.size());
+    const double length = rest > least_new_share * whole + 1e-30 ? std::sqrt(rest) : 0;
+    for (sample& value : regressor) {
+        value *= length > 0 ? static_cast<float>(1 / length) : 0;
+    }
+    parts.emplace_back(length);
+    return parts;
+}
+
+double least_squares::gain_from(column regressor) const
+{
+    orthogonalize(regressor);
+    return std::norm(inner_product(regressor.data(), d_residual.data(), regressor.size()));
+}
+
+size_t least_squares::add(column regressor)
+{
+    d_parts.push_back(orthogonalize(regressor));
+    d_explained.push_back(remove_part(regressor, d_residual));
+    d_basis.push_back(std::move(regressor));
+    return d_basis.size() - 1;
+}
+
+std::vector<sample> least_squares::coefficients() const
+{
+    std::vector<wide> solved = d_explained;
+    for (size_t i = solved.size(); i-- > 0;) {
+        solved[i] = d_parts[i][i] == 0.0 ? 0 : solved[i] / d_parts[i][i];
+        for (size_t j = 0; j < i; ++j) {
+            solved[j] -= d_parts[i][j] * solved[i];
+        }
+    }
+    return {solved.begin(), solved.end()};
+}
+
+} // namespace gr::voronoi::modem

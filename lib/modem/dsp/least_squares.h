@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/dsp/sample.h"
+
+namespace gr::voronoi::modem {
+
+// Explains a target by regressors that are chosen one at a time, through Gram-Schmidt.
+class least_squares
+{
+public:
+    using column = std::vector<sample>;
+
+    explicit least_squares(column target) : d_residual(std::move(target)) {}
+
+    const column& residual() const { return d_residual; }
+    double residual_power() const;
+
+    // The energy that this regressor would take off the residual.
+    double gain_from(column regressor) const;
+
+    // Returns its index among the coefficients. One that adds nothing new gets the coefficient 0.
+    size_t add(column regressor);
+
+    std::vector<sample> coefficients() const;
+
+private:
+    using wide = std::complex<double>;
+
+    // Leaves what is new in `regressor`, at unit length. Returns its parts along each basis vector
+    // and, last, along the new one.
+    std::vector<wide> orthogonalize(column& regressor) const;
+
+    column d_residual;
+    std::vector<column> d_basis;
+    std::vector<std::vector<wide>> d_parts;
+    std::vector<wide> d_explained;
+};
+
+} // namespace gr::voronoi::modem

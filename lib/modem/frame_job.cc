@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/frame_job.h"
+
+#include <utility>
+
+namespace gr::voronoi::modem {
+namespace {
+
+// Of two tries that both fail, the second is diagnosed if it leaves this share of the noise.
+constexpr double clearly_less = 0.8;
+
+// Leaves that reading in `frame`.
+decoded_payload decode_better_reading(payload_decoder& decoder,
+                                      const scheme::sptr& coding,
+                                      std::unique_ptr<received_frame>& frame)
+{
+    decoded_payload payload = decoder.decode(coding, *frame);
+    if (auto other = payload.is_whole ? nullptr : frame->second_reading()) {
+        decoded_payload again = decoder.decode(coding, *other);
+        if (std::pair(again.packets.size(), -other->noise()) >
+            std::pair(payload.packets.size(), -clearly_less * frame->noise())) {
+            frame = std::move(other);
+            return again;
+        }
+    }
+    return payload;
+}
+
+} // namespace
+
+void frame_job::run(payload_decoder& decoder, bool wants_symbols)
+{
+    const auto capture = std::move(detected.capture);
+    if (detected.what == detection::kind::nothing) {
+        why = diagnose_input(detected.level);
+    } else if (detected.what == detection::kind::unreadable_header) {
+        why = capture->diagnose_header(detected);
+    }
+    if (detected.what != detection::kind::frame) {
+        return;
+    }
+    auto frame = capture->recover(detected);
+    if (coding && fits(*coding, detected.header)) {
+        decoded_payload payload = decode_better_reading(decoder, coding, frame);
+        result = payload.is_whole ? outcome::succeeded : outcome::failed;
+        why = payload.is_whole ? std::nullopt : std::optional(frame->diagnose(coding));
+        packets = std::move(payload.packets);
+    } else {
+        result = outcome::unknown_scheme;
+    }
+    detected = {frame->figures, nullptr};
+    if (wants_symbols) {
+        symbols = frame->payload();
+    }
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/payload/frame_builder.h"
+
+#include "modem/payload/scrambler.h"
+
+#include <atomic>
+#include <cmath>
+#include <future>
+
+namespace gr::voronoi::modem {
+namespace {
+
+// Starting a thread costs as much as a thousand symbols.
+constexpr size_t least_shared_symbols = 32768;
+
+// Beside the pilots the grid always has the size that power shaping gives it, so a receiver need
+// not know how the trellis was searched.
+float grid_gain(const constellation& points)
+{
+    const auto usual = points.shaped_for(shaping_goal::power);
+    return usual ? static_cast<float>(std::sqrt(points.energy() / usual->energy())) : 1;
+}
+
+} // namespace
+
+std::vector<sample> frame_builder::build(const frame_planner& planner,
+                                         const std::vector<uint8_t>& bytes,
+                                         float amplitude)
+{
+    return build(planner.form(), planner.for_stream(bytes.size()), bytes, amplitude);
+}
+
+std::vector<sample> frame_builder::build(const frame_planner& planner,
+                                         const std::vector<packet>& packets,
+                                         float amplitude)
+{
+    if (planner.packet_room() == 0) {
+        return build(planner, packets.at(0), amplitude);
+    }
+    size_t bytes = 0;
+    for (const packet& one : packets) {
+        bytes += packet_field_bytes + one.size();
+    }
+    const frame_plan plan = planner.for_packets(bytes);
+    return build(planner.form(), plan, join_packets(packets, plan.format.data_bytes()), amplitude);
+}
+
+std::vector<sample> frame_builder::build(const waveform& form,
+                                         frame_plan plan,
+                                         const std::vector<uint8_t>& bytes,
+                                         float amplitude)
+{
+    const auto& format = plan.format;
+    frame_header& header = plan.header;
+    header.number = d_number++;
+    header.payload_bytes = static_cast<uint32_t>(bytes.size());
+    const constellation& points = *plan.coding->points();
+    const float gain = grid_gain(points);
+    const size_t blocks = format.blocks_for(bytes.size());
+    const auto mask = scrambler(header.number, blocks * format.bytes);
+    std::vector<sample> symbols(header.payload_symbols);
+
+    std::atomic<size_t> next_block = 0;
+    const auto encode_blocks = [&](size_t thread) {
+        frame_encoder& encoder = d_encoders[thread].get(
+            {header.scheme_id, points.shaping(), format.symbols, format.bytes}, plan.coding);
+        for (size_t block = next_block++; block < blocks; block = next_block++) {
+            const size_t first = block * format.data_bytes();
+            std::vector<uint8_t> content(format.bytes);
+            std::copy_n(&bytes[first], std::min(format.data_bytes(), bytes.size() - first),
+                        content.begin());
+            if (format.burst_code != nullptr) {
+                format.burst_code->encode(content.data(), content.size());
+            }
+            scramble(&mask[block * format.bytes], content.data(), content.size());
+            sample* own = &symbols[block * format.symbols];
+            encoder.encode(content.data(), own);
+            std::for_each(own, own + format.symbols, [gain](sample& symbol) { symbol *= gain; });
+        }
+    };
+    const bool is_shared = blocks > 1 && symbols.size() >= least_shared_symbols;
+    auto helper =
+        is_shared ? std::async(std::launch::async, encode_blocks, 1) : std::future<void>();
+    encode_blocks(0);
+    if (is_shared) {
+        helper.get();
+    }
+    return form.modulate(header, symbols.data(), amplitude / gain);
+}
+
+} // namespace gr::voronoi::modem

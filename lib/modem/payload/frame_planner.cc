@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/payload/frame_planner.h"
+
+#include "modem/payload/packets.h"
+#include "modem/payload/scheme_id.h"
+#include "modem/payload/snr_allowances.h"
+#include "text.h"
+#include <gnuradio/voronoi/modem_air_time.h>
+
+namespace gr::voronoi::modem {
+namespace {
+
+const modem_options& checked(const modem_options& options)
+{
+    if (!is_readable(options.wire_format)) {
+        refuse("the wire format must be from 1 to ", int{format_version}, ", not ",
+               options.wire_format);
+    }
+    const size_t period = options.pilot_period.value_or(version_1_pilot_period);
+    if (period < min_pilot_period || period > max_pilot_period || (period & (period - 1)) != 0) {
+        refuse("the pilot period must be a power of two from ", min_pilot_period, " to ",
+               max_pilot_period, ", not ", period);
+    }
+    if (options.wire_format == 1 && period != version_1_pilot_period) {
+        refuse("wire format 1 has a pilot period of ", version_1_pilot_period, ", not ", period);
+    }
+    const size_t symbols = options.frame_symbols.value_or(1);
+    if (symbols < 1 || symbols > max_pdu_symbols) {
+        refuse("a frame has from 1 to ", max_pdu_symbols, " symbols, not ", symbols);
+    }
+    return options;
+}
+
+const scheme::sptr& checked(const scheme::sptr& scheme)
+{
+    if (required(scheme, "the scheme")->frame_samples() > max_pdu_symbols ||
+        scheme->payload_bytes() < min_packet_block_bytes) {
+        refuse("the modem takes schemes with frames of up to ", max_pdu_symbols,
+               " samples and at least ", min_packet_block_bytes, " bytes, not ",
+               scheme->frame_samples(), " and ", scheme->payload_bytes());
+    }
+    return scheme;
+}
+
+block_format format_of(const scheme& scheme, const modem_options& options)
+{
+    return {scheme, options.wire_format > 1 && needs_burst_code(scheme)};
+}
+
+size_t full_blocks(const block_format& format, const modem_options& options)
+{
+    const size_t most = max_pdu_symbols / format.symbols;
+    if (options.item_size < 1 || options.item_size > most * format.data_bytes()) {
+        refuse("with this scheme an item has from 1 to ", most * format.data_bytes(),
+               " bytes, not ", options.item_size);
+    }
+    const size_t wanted = full_frame_symbols(options);
+    return std::clamp((wanted + format.symbols - 1) / format.symbols,
+                      format.blocks_for(options.item_size), most);
+}
+
+} // namespace
+
+size_t full_frame_symbols(const modem_options& options)
+{
+    return options.frame_symbols.value_or(options.wire_format == 1 ? short_frame_symbols
+                                                                   : long_frame_symbols);
+}
+
+frame_planner::frame_planner(waveform::sptr form,
+                             const scheme::sptr& scheme,
+                             uint32_t scheme_id,
+                             const modem_options& options)
+    : d_form(std::move(form)), d_scheme(checked(scheme)), d_scheme_id(scheme_id),
+      d_options(checked(options)), d_format(format_of(*scheme, options)),
+      d_full_blocks(full_blocks(d_format, options)), d_shaping(scheme->points()->shaping()),
+      d_needed_snr_db(needed_snr(*with_shaping(scheme, shaping_goal::power)).least_db)
+{
+}
+
+size_t frame_planner::frame_symbols() const
+{
+    return d_form->air_symbols(for_stream(frame_bytes()).header);
+}
+
+size_t frame_planner::packet_room() const
+{
+    return d_options.wire_format == 1 ? 0
+                                      : modem::packet_room(d_full_blocks, d_format.data_bytes());
+}
+
+frame_header frame_planner::header_for(double rate, size_t payload_symbols) const
+{
+    const size_t suited = d_options.wire_format == 1 ? version_1_pilot_period
+                                                     : d_form->pilot_period(rate, payload_symbols);
+    frame_header header;
+    header.version = static_cast<uint8_t>(d_options.wire_format);
+    header.payload_symbols = static_cast<uint32_t>(payload_symbols);
+    header.pilot_period = static_cast<uint32_t>(d_options.pilot_period.value_or(suited));
+    return header;
+}
+
+frame_plan
+frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool has_packets) const
+{
+    frame_plan result{scheme, format_of(*scheme, d_options), {}};
+    const size_t blocks = has_packets ? blocks_for_packets(bytes, result.format.data_bytes())
+                                      : result.format.blocks_for(bytes);
+    frame_header& header = result.header;
+    header = header_for(scheme->rate(), blocks * result.format.symbols);
+    header.scheme_id = id;
+    header.has_burst_code = result.format.burst_code != nullptr;
+    header.has_packets = has_packets;
+    return result;
+}
+
+frame_plan frame_planner::for_stream(size_t bytes) const
+{
+    return plan(d_scheme, d_scheme_id, bytes, false);
+}
+
+frame_plan frame_planner::for_packets(size_t bytes_with_lengths) const
+{
+    frame_plan own = plan(d_scheme, d_scheme_id, bytes_with_lengths, true);
+    std::pair least(d_form->air_symbols(own.header), d_needed_snr_db);
+    const rung* best = nullptr;
+    for (const rung& step : ladder_rungs()) {
+        // Without building it, a rung counts as one that needs the burst code.
+        const size_t bytes = std::lround(step.rate * static_cast<double>(step.frame_samples) / 8);
+        const size_t data = bytes - burst_parity_bytes(step.frame_samples, bytes);
+        const size_t symbols = blocks_for_packets(bytes_with_lengths, data) * step.frame_samples;
+        const std::pair cost(d_form->air_symbols(header_for(step.rate, symbols)),
+                             snr_db_for_packets(step));
+        if (cost.second <= d_needed_snr_db && cost < least) {
+            least = cost;
+            best = &step;
+        }
+    }
+    if (best == nullptr) {
+        return own;
+    }
+    return plan(with_shaping(shared_scheme(best->name), d_shaping), id_of_name(best->name),
+                bytes_with_lengths, true);
+}
+
+double frame_planner::packet_symbols(size_t bytes, bool is_alone) const
+{
+    const size_t with_length = bytes + packet_field_bytes;
+    if (!is_alone && with_length <= packet_room()) {
+        return static_cast<double>(with_length * frame_symbols()) /
+               static_cast<double>(frame_bytes());
+    }
+    const frame_plan own = packet_room() == 0 ? for_stream(bytes) : for_packets(with_length);
+    return static_cast<double>(d_form->air_symbols(own.header));
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receiver_pipeline.h"
+
+#include "text.h"
+
+#include <utility>
+
+namespace gr::voronoi::modem {
+namespace {
+
+constexpr int max_threads = 64;
+constexpr size_t max_remembered_ids = 256;
+constexpr size_t samples_per_push = 16384;
+// New input cannot end a wait, so it is short.
+constexpr std::chrono::microseconds moment(1000);
+
+size_t checked_threads(int threads)
+{
+    if (threads < 1 || threads > max_threads) {
+        refuse("threads must be from 1 to ", max_threads, ", not ", threads);
+    }
+    return threads;
+}
+
+} // namespace
+
+receiver_pipeline::receiver_pipeline(
+    waveform::sptr form, double shift, resolver find_scheme, receiver_mode mode, int threads)
+    : d_form(std::move(form)), d_shift(shift), d_find_scheme(std::move(find_scheme)),
+      d_detector(d_form->detector(shift)), d_pool(checked_threads(threads))
+{
+    for (int i = 0; i < threads; ++i) {
+        d_decoders.emplace_back(mode);
+    }
+}
+
+// Whatever is ready must show in `is_busy`, or it would wait for further input.
+size_t receiver_pipeline::advance(const sample* samples, size_t count)
+{
+    if (d_waiting && d_jobs.size() < 2 * d_decoders.size()) {
+        start_job(std::move(*d_waiting));
+        d_waiting = d_detector->next();
+        return 0;
+    }
+    if (d_waiting || count == 0) {
+        oldest_is_done(moment);
+        return 0;
+    }
+    count = std::min(count, samples_per_push);
+    d_detector->push(samples, count);
+    d_waiting = d_detector->next();
+    return count;
+}
+
+void receiver_pipeline::finish()
+{
+    d_detector->finish();
+    d_has_finished = true;
+    if (!d_waiting) {
+        d_waiting = d_detector->next();
+    }
+}
+
+// Unless the input had ended, a restart is just a gap in the signal.
+void receiver_pipeline::restart()
+{
+    if (std::exchange(d_has_finished, false)) {
+        d_detector = d_form->detector(d_shift);
+    }
+}
+
+std::optional<frame_job> receiver_pipeline::take()
+{
+    if (!oldest_is_done({})) {
+        return std::nullopt;
+    }
+    std::future<void> running = std::move(d_jobs.front().running);
+    frame_job done = std::move(static_cast<frame_job&>(d_jobs.front()));
+    d_jobs.pop_front();
+    running.get();
+    const std::lock_guard lock(d_monitor_mutex);
+    d_monitor.note(done);
+    return done;
+}
+
+modem_status receiver_pipeline::status() const
+{
+    const std::lock_guard lock(d_monitor_mutex);
+    return d_monitor.status();
+}
+
+void receiver_pipeline::start_job(finding found)
+{
+    job& next = d_jobs.emplace_back();
+    next.detected = std::move(found);
+    if (next.detected.what == detection::kind::frame) {
+        std::tie(next.coding, next.scheme_name) = scheme_of(next.detected.header.scheme_id);
+    }
+    next.running = d_pool.submit(
+        worker_pool::task([this, &next, keeps_symbols = d_keeps_symbols](size_t thread) {
+            next.run(d_decoders[thread], keeps_symbols);
+        }));
+}
+
+bool receiver_pipeline::oldest_is_done(std::chrono::microseconds patience) const
+{
+    return !d_jobs.empty() &&
+           d_jobs.front().running.wait_for(patience) == std::future_status::ready;
+}
+
+named_scheme receiver_pipeline::scheme_of(uint32_t id)
+{
+    if (const auto known = d_schemes.find(id); known != d_schemes.end()) {
+        return known->second;
+    }
+    if (d_schemes.size() == max_remembered_ids) {
+        d_schemes.clear();
+    }
+    return d_schemes[id] = d_find_scheme(id);
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The whole receiver outside any flowgraph: the caller's thread searches, and others decode.
+#pragma once
+
+#include "modem/status/link_monitor.h"
+#include "worker_pool.h"
+#include <gnuradio/voronoi/modem_scheme_id.h>
+
+#include <functional>
+
+namespace gr::voronoi::modem {
+
+class receiver_pipeline
+{
+public:
+    using resolver = std::function<named_scheme(uint32_t)>;
+
+    receiver_pipeline(
+        waveform::sptr form, double shift, resolver find_scheme, receiver_mode mode, int threads);
+
+    // For the frames found from now on.
+    void keep_symbols(bool keeps) { d_keeps_symbols = keeps; }
+
+    // Does the next piece of work, and returns how many of the samples it took. With nothing else
+    // to do, it waits a moment for a decoder.
+    size_t advance(const sample* samples, size_t count);
+
+    // No more samples will come, until `restart`.
+    void finish();
+    bool has_finished() const { return d_has_finished; }
+    void restart();
+
+    // The oldest job, if it is done. The status includes it.
+    std::optional<frame_job> take();
+
+    // Whether it has work that needs no more samples.
+    bool is_busy() const { return !d_jobs.empty() || d_waiting; }
+
+    // Any thread may call it.
+    modem_status status() const;
+
+private:
+    struct job : frame_job {
+        std::future<void> running;
+    };
+
+    void start_job(finding found);
+    bool oldest_is_done(std::chrono::microseconds patience) const;
+    named_scheme scheme_of(uint32_t id);
+
+    waveform::sptr d_form;
+    double d_shift;
+    resolver d_find_scheme;
+    std::map<uint32_t, named_scheme> d_schemes;
+    std::unique_ptr<frame_detector> d_detector;
+    bool d_has_finished = false;
+    bool d_keeps_symbols = false;
+    std::optional<finding> d_waiting;
+    std::deque<payload_decoder> d_decoders;
+    std::deque<job> d_jobs;
+    worker_pool d_pool; // after what its threads use, so that they end first
+    mutable std::mutex d_monitor_mutex;
+    link_monitor d_monitor;
+};
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/single_carrier/estimators/head_model.h"
+
+#include "modem/dsp/least_squares.h"
+#include "modem/dsp/recent.h"
+#include "modem/dsp/spectrum.h"
+
+namespace gr::voronoi::modem {
+namespace {
+
+using column = least_squares::column;
+
+// The fit is on half symbols, from inside the guard to where no echo of the payload reaches.
+constexpr double reach = 10;
+constexpr double first_time = -reach;
+constexpr size_t points = 2 * (payload_start - 6);
+constexpr size_t spectrum_size = 2048;
+constexpr int most_findings = 12;
+
+// What a finding must explain, in symbols' worth of noise. Noise passes each about once in 300
+// frames, given how many places there are to look.
+constexpr double path_threshold = 9.5;
+constexpr double tone_threshold = 13;
+constexpr double image_threshold = 6;
+
+// This keeps the filters' own error, 52 dB down, from counting as a finding.
+constexpr double least_noise = 3e-5;
+
+// The head as the matched filter gives it.
+class head_waveform
+{
+public:
+    head_waveform(const std::vector<known_symbol>& known, pulse_shape pulse)
+        : d_half_span(static_cast<double>(pulse.reach)), d_padding(pulse.reach + 28),
+          d_pulses(pulses_of(pulse)), d_symbols(payload_start + 2 * d_padding)
+    {
+        for (size_t i = 0; i < payload_start; ++i) {
+            d_symbols[d_padding + i] = known[i].value;
+        }
+    }
+
+    static double on_grid(double delay) { return std::round(delay * phases) / phases; }
+
+    column delayed(double delay, size_t count = points) const
+    {
+        column values(count);
+        d_pulses.run(d_symbols,
+                     static_cast<double>(d_padding) - d_half_span + 1 + first_time - delay +
+                         0.5 / phases,
+                     0.5, count, values.data());
+        return values;
+    }
+
+    column slope(double delay) const
+    {
+        constexpr double step = 1.0 / 32;
+        column later = delayed(delay - step);
+        const column earlier = delayed(delay + step);
+        for (size_t i = 0; i < points; ++i) {
+            later[i] = (later[i] - earlier[i]) * static_cast<float>(0.5 / step);
+        }
+        return later;
+    }
+
+private:
+    static constexpr size_t phases = 64;
+
+    static const filter_bank& pulses_of(pulse_shape pulse)
+    {
+        thread_local recent<pulse_shape, filter_bank> made;
+        return made.get(pulse, phases, 2 * pulse.reach, [=](size_t phase, size_t tap) {
+            return pulse.filtered(static_cast<double>(phase) / phases +
+                                  static_cast<double>(pulse.reach) - 1 - static_cast<double>(tap));
+        });
+    }
+
+    double d_half_span;
+    size_t d_padding; // also for the longest delay and the earliest time
+    const filter_bank& d_pulses;
+    std::vector<sample> d_symbols;
+};
+
+// Where the parabola through the largest magnitude and its two neighbours peaks.
+double peak_of(const std::vector<sample>& values)
+{
+    const size_t size = values.size();
+    const size_t top =
+        std::max_element(values.begin(), values.end(),
+                         [](sample a, sample b) { return std::norm(a) < std::norm(b); }) -
+        values.begin();
+    const double left = std::abs(values[(top + size - 1) % size]);
+    const double right = std::abs(values[(top + 1) % size]);
+    const double shift = (right - left) / (2 * (2 * std::abs(values[top]) - left - right));
+    return static_cast<double>(top) + (std::abs(shift) <= 0.5 ? shift : 0);
+}
+
+// `latest` is the waveform at the longest delay, with the points that every shorter one needs.
+double likeliest_delay(const column& latest, const column& residual)
+{
+    std::vector<sample> matches(4 * static_cast<size_t>(reach) + 1);
+    for (size_t i = 0; i < matches.size(); ++i) {
+        matches[i] = sample(inner_product(&latest[i], residual.data(), points));
+    }
+    return head_waveform::on_grid(reach - peak_of(matches) / 2);
+}
+
+double likeliest_tone(const column& residual)
+{
+    return std::remainder(peak_of(spectrum_of(residual, spectrum_size)) / spectrum_size, 1.0) * 4 *
+           pi;
+}
+
+column tone_at(double frequency)
+{
+    column values(points, 1);
+    mix(values.data(), points, {frequency, 0}, first_time, 0.5, values.data());
+    return values;
+}
+
+// This makes up for an error in the frequency.
+column ramped(column values)
+{
+    for (size_t i = 0; i < points; ++i) {
+        values[i] *= static_cast<float>(i) / points - 0.5F;
+    }
+    return values;
+}
+
+} // namespace
+
+head_model model_head(const matched_filter& signal,
+                      const matched_filter& mirror,
+                      const std::vector<known_symbol>& known,
+                      symbol_clock clock)
+{
+    const auto read = [&](const matched_filter& filter) {
+        return filter.along(clock.time_of(first_time), (1 + clock.drift) / 2, points);
+    };
+    const head_waveform head(known, signal.pulse());
+    const column longest = head.delayed(reach, points + 4 * static_cast<size_t>(reach));
+    const column direct = head.delayed(0);
+    column images[2] = {direct, read(mirror)};
+    conjugate(images[0]);
+
+    least_squares fit(read(signal));
+    std::vector<std::pair<double, size_t>> paths{{0, fit.add(direct)}};
+    fit.add(head.slope(0));
+    fit.add(ramped(direct));
+    head_model model;
+    model.pulse = signal.pulse();
+    // Each symbol gives two points, whose noise is nearly the same.
+    const auto score = [&](const column& regressor) {
+        return fit.gain_from(regressor) / (2 * std::max(fit.residual_power(), least_noise));
+    };
+    for (int finding = 0; finding < most_findings; ++finding) {
+        const double delay = likeliest_delay(longest, fit.residual());
+        const double frequency = likeliest_tone(fit.residual());
+        const column echo = head.delayed(delay);
+        const column steady = tone_at(frequency);
+        const double as_path = score(echo) / path_threshold;
+        const double as_tone = score(steady) / tone_threshold;
+        const double as_image =
+            model.has_image ? 0 : std::max(score(images[0]), score(images[1])) / image_threshold;
+        const double best = std::max({as_path, as_tone, as_image});
+        if (!(best > 1)) {
+            break;
+        }
+        if (best == as_image) {
+            fit.add(images[0]);
+            fit.add(images[1]);
+            model.has_image = true;
+        } else if (best == as_tone) {
+            fit.add(steady);
+            fit.add(ramped(steady));
+            model.tones.push_back(frequency);
+        } else {
+            paths.emplace_back(delay, fit.add(echo));
+            fit.add(head.slope(delay));
+        }
+    }
+
+    model.noise = std::max(fit.residual_power(), least_noise);
+    const auto gains = fit.coefficients();
+    // A slope in phase with the pulse is only an error of timing, which the clock takes up.
+    const double tilt = product(gains[1], std::conj(direction(gains[0]))).imag();
+    constexpr double slope_energy = 3.3 * points / 2;
+    if (paths.size() > 1 || tilt * tilt * slope_energy > image_threshold * model.noise) {
+        for (const auto& [delay, index] : paths) {
+            model.paths.push_back({delay, gains[index], gains[index + 1]});
+        }
+    }
+    return model;
+}
+
+} // namespace gr::voronoi::modem

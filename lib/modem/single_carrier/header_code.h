@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/single_carrier/frame_format.h"
+
+// The header's protection: a rate-1/2 convolutional code, repeated and whitened, on QPSK.
+namespace gr::voronoi::modem {
+
+using header_points = std::array<sample, header_symbols>;
+
+header_points encode_header(const header_bytes& bytes);
+
+// The most likely bytes, by the Viterbi algorithm. The points may have any positive gain.
+//
+// gr-fec's cc_decoder takes 5 us against 55, but with its 8-bit metrics it lost 93 headers of 3000
+// at 0 dB, where this loses 28.
+header_bytes decode_header(const header_points& points);
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/single_carrier/modulator.h"
+
+#include "modem/single_carrier/header_code.h"
+
+#include <algorithm>
+
+namespace gr::voronoi::modem {
+namespace {
+
+void lay_out(const frame_header& header, const sample* payload, sample* frame)
+{
+    for (const auto& known : known_symbols(layout_of(header))) {
+        frame[known.position] = known.value;
+    }
+    const auto points = encode_header(pack_header(header));
+    for (size_t i = 0; i < header_symbols; ++i) {
+        frame[header_position(i)] = points[i];
+    }
+    layout_of(header).for_each_run(0, header.payload_symbols,
+                                   [&](size_t index, size_t position, size_t count) {
+                                       std::copy_n(payload + index, count, frame + position);
+                                   });
+}
+
+// A whole number of samples a symbol needs only as many phases. Otherwise, rounding an instant to
+// this grid leaves an error 65 dB below the signal.
+double phases_for(double sps) { return sps == std::floor(sps) ? sps : 1024; }
+
+} // namespace
+
+modulator::modulator(double sps, carrier_format format)
+    : d_sps(checked_sps(sps)), d_guard(format.guard_symbols), d_half_span(format.pulse.reach + 4),
+      d_phases(phases_for(sps)),
+      d_pulses(static_cast<size_t>(d_phases), 2 * d_half_span, [&](size_t phase, size_t tap) {
+          return format.pulse.at(static_cast<double>(phase) / d_phases +
+                                 static_cast<double>(d_half_span) - 1 - static_cast<double>(tap));
+      })
+{
+}
+
+size_t modulator::air_symbols(const frame_header& header) const
+{
+    return layout_of(header).length() + 2 * d_guard;
+}
+
+size_t modulator::samples_in(size_t symbols) const
+{
+    return static_cast<size_t>(std::ceil(static_cast<double>(symbols) * d_sps));
+}
+
+std::vector<sample>
+modulator::modulate(const frame_header& header, const sample* payload, float amplitude) const
+{
+    const size_t length = air_symbols(header);
+    std::vector<sample> symbols(length + 2 * d_half_span);
+    lay_out(header, payload, &symbols[d_guard + d_half_span - 1]);
+
+    std::vector<sample> samples(samples_in(length));
+    d_pulses.run(symbols, 0.5 / d_phases, 1 / d_sps, samples.size(), samples.data());
+
+    float* parts = parts_of(samples.data());
+    for (size_t i = 0; i < 2 * samples.size(); ++i) {
+        parts[i] = std::min(std::max(parts[i] * amplitude, -1.0F), 1.0F);
+    }
+    return samples;
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The signal of wire formats 1 and 2, and its kin with other pulses.
+#pragma once
+
+#include "modem/single_carrier/frame_format.h"
+#include "modem/waveform.h"
+
+namespace gr::voronoi::modem {
+
+waveform::sptr single_carrier(double sps, carrier_format format = {});
+
+} // namespace gr::voronoi::modem

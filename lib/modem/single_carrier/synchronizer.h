@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/single_carrier/frame_recovery.h"
+#include "modem/waveform.h"
+
+namespace gr::voronoi::modem {
+
+// Nothing carries over from one frame to the next, so the first frame is as good as any other and
+// a disturbance costs only the frames that it touches.
+class synchronizer final : public frame_detector
+{
+public:
+    // How long a search runs, in symbols, before it reports that it found nothing.
+    static constexpr size_t patience = size_t{1} << 17;
+
+    // A recording with I and Q swapped may have the signal `shift` below the centre. The carrier
+    // may be half a symbol rate from either.
+    explicit synchronizer(double sps, double shift = 0, carrier_format format = {});
+
+    void push(const sample* samples, size_t count) override;
+    void finish() override { d_finished = true; }
+    std::optional<finding> next() override;
+
+private:
+    // Positions are indices into the whole stream.
+    struct candidate {
+        double origin;    // of time zero
+        double frequency; // radians a symbol
+        std::optional<acquisition> start;
+        double length = payload_start; // the symbols to wait for
+        bool is_late = false;          // it did not fall silent at its nominal end
+    };
+
+    // If samples were dropped, the next preamble lies inside what was taken for a frame. So unless
+    // one comes where that frame should end, the search goes back.
+    struct doubt {
+        int64_t back_to;
+        int64_t latest; // that the next preamble may come
+    };
+
+    std::optional<finding> search();
+    std::optional<finding> read_header();
+    std::optional<finding> capture();
+    bool falls_silent(double origin, double time) const;
+    finding describe(detection::kind what);
+    void resume_search(double time);
+    void go_back();
+
+    int64_t samples_in(double symbols) const;
+    int64_t end() const { return d_first + static_cast<int64_t>(d_buffer.size()); }
+    int64_t index_at(double origin, double time) const;
+    bool has(double origin, double symbols) const;
+    std::pair<const sample*, size_t> stretch(int64_t from, int64_t to) const;
+    // The samples for so many symbols, and the index among them of time zero.
+    std::pair<std::vector<sample>, double> copy(double origin, double symbols) const;
+
+    double d_sps;
+    // The symbols that are taken on each side. Those after a frame are fewer than its guard, so
+    // that it is delivered even if nothing follows it.
+    double d_before;
+    double d_after;
+    double d_centre;
+    std::vector<double> d_bands; // where the search puts its filter
+    matched_filter d_blank;
+    matched_filter d_signal;
+    matched_filter d_short_signal;
+    std::vector<sample> d_buffer;
+    int64_t d_first = 0; // of the buffer
+    int64_t d_search_from = 0;
+    int64_t d_quiet_from = 0; // the end of what has been reported
+    input_level d_loudest;    // since then
+    bool d_has_found = false; // a preamble, ever
+    std::optional<candidate> d_candidate;
+    std::optional<candidate> d_alternative; // if that has no header
+    std::optional<doubt> d_doubt;
+    bool d_finished = false;
+};
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The payload and the pipeline on waveforms that the blocks do not use.
+#include <boost/test/unit_test.hpp>
+
+#include "impaired_link.h"
+#include "modem/payload/frame_builder.h"
+#include "modem/payload/scheme_id.h"
+#include "modem/receiver_pipeline.h"
+#include "modem/single_carrier/single_carrier.h"
+
+namespace gr::voronoi::modem::testing {
+namespace {
+
+// The least that a waveform can be: the header's bytes and the payload, as they are. A sample of
+// zero has been erased.
+class bare_waveform final : public waveform
+{
+public:
+    size_t pilot_period(double /*rate*/, size_t /*payload_symbols*/) const override { return 32; }
+    size_t air_symbols(const frame_header& header) const override
+    {
+        return head + header.payload_symbols;
+    }
+    size_t samples_in(size_t symbols) const override { return symbols; }
+
+    std::vector<sample>
+    modulate(const frame_header& header, const sample* payload, float /*amplitude*/) const override
+    {
+        const header_bytes bytes = pack_header(header);
+        std::vector<sample> samples(bytes.begin(), bytes.end());
+        samples.insert(samples.end(), payload, payload + header.payload_symbols);
+        return samples;
+    }
+
+    std::unique_ptr<frame_detector> detector(double /*shift*/) const override
+    {
+        return std::make_unique<cutter>();
+    }
+
+private:
+    static constexpr ptrdiff_t head = sizeof(header_bytes);
+
+    struct plain_block final : received_block {
+        bool refine(const frame_report& /*last*/) override { return false; }
+    };
+
+    struct plain_frame final : received_frame, captured_frame {
+        std::unique_ptr<received_frame> recover(const detection& found) override
+        {
+            figures = found;
+            return std::make_unique<plain_frame>(*this);
+        }
+
+        std::unique_ptr<received_block>
+        block(size_t first, const scheme& coding, frame_decoder& /*decoder*/) override
+        {
+            auto result = std::make_unique<plain_block>();
+            result->symbols.assign(&symbols[first], &symbols[first] + coding.frame_samples());
+            result->snr_db = result->most_snr_db = 30;
+            for (const sample value : result->symbols) {
+                result->relative_noise.push_back(value == sample() ? 1e9F : 1);
+            }
+            return result;
+        }
+
+        std::vector<sample> payload() const override { return symbols; }
+        double noise() const override { return 1e-3; }
+        fault diagnose(const scheme::sptr& /*coding*/) override { return {cause::fading, 40}; }
+        fault diagnose_header(const detection& /*found*/) override { return {}; }
+
+        std::vector<sample> symbols;
+    };
+
+    struct cutter final : frame_detector {
+        void push(const sample* samples, size_t count) override
+        {
+            held.insert(held.end(), samples, samples + count);
+        }
+        void finish() override {}
+
+        std::optional<finding> next() override
+        {
+            header_bytes bytes{};
+            for (size_t i = 0; i < std::min(bytes.size(), held.size()); ++i) {
+                bytes[i] = static_cast<uint8_t>(held[i].real());
+            }
+            const auto header = unpack_header(bytes);
+            if (!header || held.size() < bytes.size() + header->payload_symbols) {
+                return std::nullopt;
+            }
+            const auto end = held.begin() + head + header->payload_symbols;
+            auto frame = std::make_unique<plain_frame>();
+            frame->symbols.assign(held.begin() + head, end);
+            held.erase(held.begin(), end);
+            finding found{{}, std::move(frame)};
+            found.what = detection::kind::frame;
+            found.header = *header;
+            return found;
+        }
+
+        std::vector<sample> held;
+    };
+};
+
+// One frame of random bytes.
+struct crossing {
+    crossing(const waveform::sptr& form, const std::string& name) : d_form(form)
+    {
+        modem_options options;
+        options.frame_symbols = 8000;
+        const frame_planner planner(form, shared_scheme(name), id_of_name(name), options);
+        bytes.resize(planner.frame_bytes());
+        std::generate(bytes.begin(), bytes.end(), std::mt19937(1));
+        samples = frame_builder().build(planner, bytes, amplitude);
+        BOOST_TEST(samples.size() == planner.frame_samples());
+    }
+
+    // The status, whose `locked` is only true if the bytes came.
+    modem_status heard() const
+    {
+        receiver_pipeline pipeline(d_form, 0, modem_scheme_finder({}), receiver_mode::best, 1);
+        std::vector<packet> packets;
+        for (size_t done = 0; !pipeline.has_finished() || pipeline.is_busy();) {
+            done += pipeline.advance(samples.data() + done, samples.size() - done);
+            if (done == samples.size() && !pipeline.has_finished()) {
+                pipeline.finish();
+            }
+            if (auto job = pipeline.take(); job && job->result == outcome::succeeded) {
+                packets = std::move(job->packets);
+            }
+        }
+        BOOST_TEST(pipeline.status().locked == (packets.size() == 1 && packets[0] == bytes));
+        return pipeline.status();
+    }
+
+    packet bytes;
+    std::vector<sample> samples;
+
+private:
+    waveform::sptr d_form;
+};
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(waveforms)
+
+BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_diagnosis)
+{
+    crossing link(std::make_shared<bare_waveform>(), "qam-16-reliable");
+    for (size_t i = 100; i < link.samples.size(); i += 4) {
+        link.samples[i] = 0;
+    }
+    BOOST_TEST(link.heard().locked);
+    std::fill(link.samples.begin() + 100, link.samples.end(), 0);
+    BOOST_TEST(link.heard().main_cause == "fading");
+}
+
+BOOST_AUTO_TEST_CASE(the_single_carrier_works_with_other_pulses_and_layouts)
+{
+    for (const carrier_format format :
+         {carrier_format{{0.05, 64}, 96}, carrier_format{{0.5, 8}, 16}}) {
+        crossing link(single_carrier(4, format), "trellis-7-reliable");
+        // The spectrum is a quarter of its height two thirds of the way down its edge.
+        const auto density = [&](double frequency) {
+            double sum = 0;
+            for (int step = -100; step <= 100; ++step) {
+                std::vector<sample> turned(link.samples.size());
+                turn(link.samples.data(), turned.size(), 0, -2 * pi * (frequency + step * 3e-5) / 4,
+                     turned.data());
+                sum += std::norm(std::accumulate(turned.begin(), turned.end(), sample()));
+            }
+            return sum;
+        };
+        BOOST_CHECK_CLOSE(density(0.5 + format.pulse.rolloff / 6) / density(0.1), 0.25, 30);
+
+        impairments channel;
+        channel.sps = 4;
+        channel.snr_db = 22;
+        channel.frequency = 0.02;
+        channel.drift = 50e-6;
+        channel.echo_delay = 2.3;
+        std::mt19937 random(2);
+        link.samples = impair(link.samples, channel, random);
+        const modem_status status = link.heard();
+        BOOST_TEST(status.locked);
+        BOOST_CHECK_CLOSE(status.snr_db, 22, 2);
+    }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+} // namespace gr::voronoi::modem::testing
