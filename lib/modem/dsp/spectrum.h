@@ -11,6 +11,15 @@ namespace gr::voronoi::modem {
 // written.
 std::vector<sample> spectrum_of(std::vector<sample> values, size_t size);
 
+inline size_t power_of_two_from(size_t least)
+{
+    size_t size = 1;
+    while (size < least) {
+        size *= 2;
+    }
+    return size;
+}
+
 // The sum of conj(a[i]) * b[i].
 std::complex<double> inner_product(const sample* a, const sample* b, size_t count);
 

@@ -35,8 +35,8 @@ read_header(const header_points& points, const anchors& pilots, double agility)
 {
     header_points turned = points;
     const auto phases = smooth(pilots, agility).all;
-    const size_t first = pilots.size() - header_groups - 1;
-    for (size_t i = 0; i < header_symbols; ++i) {
+    const size_t first = preamble_symbols - 1;
+    for (size_t i = 0; i < points.size(); ++i) {
         const size_t group = first + i / (header_pilot_period - 1);
         turned[i] = product(points[i], std::conj(direction(phases[group] + phases[group + 1])));
     }
@@ -49,9 +49,9 @@ struct reading {
 };
 
 // The preamble is real, so it looks the same with I and Q swapped. The pilots and the CRC tell.
-reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored)
+reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored, head_layout head)
 {
-    auto known = known_symbols({});
+    auto known = known_symbols(head);
     for (known_symbol& symbol : known) {
         symbol.value = mirrored ? std::conj(symbol.value) : symbol.value;
     }
@@ -59,7 +59,7 @@ reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored)
     reading result{std::nullopt, strongest_tone(pilots, 0, fine_limit, fine_steps)};
     rotate(pilots, {-result.carrier.frequency, 0});
 
-    auto symbols = signal.along(clock.offset, 1 + clock.drift, payload_start);
+    auto symbols = signal.along(clock.offset, 1 + clock.drift, head.symbols);
     mix(symbols.data(), symbols.size(), {-result.carrier.frequency, 0}, 0, 1, symbols.data());
     if (mirrored) {
         conjugate(symbols);
@@ -67,8 +67,8 @@ reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored)
             pilot.value = std::conj(pilot.value);
         }
     }
-    header_points points;
-    for (size_t i = 0; i < header_symbols; ++i) {
+    header_points points(head.header_symbols());
+    for (size_t i = 0; i < points.size(); ++i) {
         points[i] = symbols[header_position(i)];
     }
     // First for a steady phase, and then for a noisy oscillator.
@@ -80,10 +80,13 @@ reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored)
 
 } // namespace
 
-std::optional<acquisition>
-acquire(matched_filter& filter, const std::vector<sample>& samples, double origin, double frequency)
+std::optional<acquisition> acquire(matched_filter& filter,
+                                   const std::vector<sample>& samples,
+                                   double origin,
+                                   double frequency,
+                                   head_layout head)
 {
-    training preamble{known_symbols({}), header_pilot_period, 0, {}};
+    training preamble{known_symbols(head), head, header_pilot_period, 0, {}};
     preamble.known.resize(preamble_symbols);
     filter.load(samples, origin, {frequency, 0});
     const anchors gains = gains_at(filter, preamble.known, {});
@@ -101,9 +104,9 @@ acquire(matched_filter& filter, const std::vector<sample>& samples, double origi
     acquisition result;
     result.clock.offset = fit_clock(filter, preamble, preamble_symbols, {}).clock.offset;
     result.noise = preamble.noise;
-    reading found = read_as(filter, result.clock, false);
+    reading found = read_as(filter, result.clock, false, head);
     if (!found.header) {
-        const reading other = read_as(filter, result.clock, true);
+        const reading other = read_as(filter, result.clock, true, head);
         result.mirrored = other.header.has_value();
         found = result.mirrored ? other : found;
     }
@@ -112,17 +115,17 @@ acquire(matched_filter& filter, const std::vector<sample>& samples, double origi
     return result;
 }
 
-std::vector<known_symbol> training_symbols(const frame_header& header)
+training training_of(const frame_header& header, head_layout head)
 {
-    auto known = known_symbols(layout_of(header));
+    auto known = known_symbols(layout_of(header, head));
     const auto without_header = static_cast<ptrdiff_t>(known.size());
-    const auto points = encode_header(pack_header(header));
-    for (size_t i = 0; i < header_symbols; ++i) {
+    const auto points = encode_header(pack_header(header), head.header_symbols());
+    for (size_t i = 0; i < points.size(); ++i) {
         known.push_back({header_position(i), points[i]});
     }
     std::inplace_merge(known.begin(), known.begin() + without_header, known.end(),
                        [](const auto& a, const auto& b) { return a.position < b.position; });
-    return known;
+    return {std::move(known), head, header.pilot_period, 0, {}};
 }
 
 } // namespace gr::voronoi::modem

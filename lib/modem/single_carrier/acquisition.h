@@ -21,9 +21,10 @@ struct acquisition {
 std::optional<acquisition> acquire(matched_filter& filter,
                                    const std::vector<sample>& samples,
                                    double origin,
-                                   double frequency);
+                                   double frequency,
+                                   head_layout head);
 
 // The preamble, the header and the pilots: all that is known once the header has been read.
-std::vector<known_symbol> training_symbols(const frame_header& header);
+training training_of(const frame_header& header, head_layout head);
 
 } // namespace gr::voronoi::modem

@@ -9,11 +9,29 @@ namespace gr::voronoi::modem {
 
 constexpr size_t preamble_symbols = 128;
 constexpr size_t header_pilot_period = version_1_pilot_period;
-constexpr size_t header_groups = 11;
-constexpr size_t header_symbols = header_groups * (header_pilot_period - 1);
 
-// The preamble, the header and its pilots together are the head.
-constexpr size_t payload_start = preamble_symbols + header_groups * header_pilot_period;
+// The head's symbols are taken together in groups, and each later pilot alone.
+constexpr size_t head_group = 16;
+
+// The preamble, the header and its pilots. A longer one repeats the header more often.
+struct head_layout {
+    // The preamble and at least six whole pilot periods.
+    size_t symbols = preamble_symbols + 11 * header_pilot_period;
+
+    constexpr double length() const { return static_cast<double>(symbols); }
+    constexpr size_t header_groups() const
+    {
+        return (symbols - preamble_symbols) / header_pilot_period;
+    }
+    constexpr size_t header_symbols() const { return header_groups() * (header_pilot_period - 1); }
+
+    // Each group and each pilot is an anchor for the estimators.
+    constexpr size_t anchors() const { return symbols / head_group; }
+    constexpr size_t anchor_of(size_t known_index) const
+    {
+        return known_index < symbols ? known_index / head_group : known_index - symbols + anchors();
+    }
+};
 
 // A symbol whose value the receiver knows. Positions count from the start of the preamble.
 struct known_symbol {
@@ -30,21 +48,23 @@ constexpr size_t header_position(size_t index)
 struct carrier_format {
     pulse_shape pulse;
     size_t guard_symbols = 24; // silence on each side, which holds the pulses' tails
+    head_layout head;
 };
 
 struct frame_layout {
     size_t payload_symbols = 0;
     size_t pilot_period = header_pilot_period;
+    head_layout head;
 
     constexpr size_t position_of(size_t payload_index) const
     {
-        return payload_start + payload_index + payload_index / (pilot_period - 1);
+        return head.symbols + payload_index + payload_index / (pilot_period - 1);
     }
 
     // From the first symbol of the preamble to the pilot that closes the payload.
     constexpr size_t length() const
     {
-        return payload_symbols == 0 ? payload_start : position_of(payload_symbols - 1) + 2;
+        return payload_symbols == 0 ? head.symbols : position_of(payload_symbols - 1) + 2;
     }
 
     // Calls visit(index, position, count) for each run between pilots of these payload symbols.
@@ -68,9 +88,9 @@ struct frame_layout {
     }
 };
 
-inline frame_layout layout_of(const frame_header& header)
+inline frame_layout layout_of(const frame_header& header, head_layout head)
 {
-    return {header.payload_symbols, header.pilot_period};
+    return {header.payload_symbols, header.pilot_period, head};
 }
 
 // The unit-power point of two bits: the higher is the real part's sign, and 1 is negative.
@@ -81,5 +101,11 @@ const std::vector<float>& preamble();
 
 // The preamble and the pilots, in order.
 std::vector<known_symbol> known_symbols(frame_layout layout);
+
+// Those of the head alone.
+inline std::vector<known_symbol> known_symbols(head_layout head)
+{
+    return known_symbols({0, header_pilot_period, head});
+}
 
 } // namespace gr::voronoi::modem

@@ -18,8 +18,8 @@ clock_fit synchronize(const frame_capture& capture, training& known, matched_fil
     sweep carrier{start.unmirrored_frequency(), 0};
     // The whole head gives the frequency to a fifth of what its pilots alone did.
     signal.load(first_samples(capture, head_with_tail(capture)), capture.origin, carrier);
-    const anchors head_gains =
-        observed_gains(known, read_known(signal, known.known, payload_start, start.clock).values);
+    const anchors head_gains = observed_gains(
+        known, read_known(signal, known.known, capture.head.symbols, start.clock).values);
     carrier.frequency += strongest_tone(head_gains, 0, 0.006, 100).frequency;
 
     signal.load(capture.samples, capture.origin, carrier);
@@ -47,13 +47,14 @@ bool shows_image(const std::vector<sample>& samples, double noise)
     return std::norm(sum / count) / 4 > std::max(0.05 * noise, 6 / count);
 }
 
-double mean_power(const std::vector<sample>& errors, const std::vector<float>& trust)
+double
+mean_power(const std::vector<sample>& errors, const std::vector<float>& trust, head_layout head)
 {
     double sum = 0;
     double weight = 0;
     for (size_t i = 0; i < errors.size(); ++i) {
         constexpr float worst = 1e3F;
-        const double share = trust.empty() ? 1 : trust[anchor_of(i)];
+        const double share = trust.empty() ? 1 : trust[head.anchor_of(i)];
         sum += share * std::min(worst, std::norm(errors[i]));
         weight += share;
     }
@@ -69,7 +70,8 @@ void shut_neighbour_out(recovered_frame& frame)
     matched_filter head = capture.filter;
     head.load(first_samples(capture, head_with_tail(capture)), capture.origin,
               {capture.start.unmirrored_frequency(), 0});
-    const double power = power_of(head.along(0, 0.5, 2 * payload_start).data(), 2 * payload_start);
+    const double power =
+        power_of(head.along(0, 0.5, 2 * capture.head.symbols).data(), 2 * capture.head.symbols);
     const auto scale = static_cast<float>(1 / std::sqrt(power + 1e-12));
     for (sample& value : capture.samples) {
         value *= scale;
@@ -79,16 +81,16 @@ void shut_neighbour_out(recovered_frame& frame)
 void recover_symbols(recovered_frame& frame, detection& detected)
 {
     const frame_capture& capture = frame.capture;
-    frame.layout = layout_of(detected.header);
-    frame.known = {training_symbols(detected.header), frame.layout.pilot_period, 0, {}};
+    frame.layout = layout_of(detected.header, capture.head);
+    frame.known = training_of(detected.header, capture.head);
     const auto& known = frame.known.known;
     const size_t length = frame.layout.length();
 
     matched_filter signal = capture.filter;
     const auto [clock, carrier] = synchronize(capture, frame.known, signal);
 
-    const head_model head =
-        model_head(signal, mirror_of(capture, carrier, head_with_tail(capture)), known, clock);
+    const head_model head = model_head(signal, mirror_of(capture, carrier, head_with_tail(capture)),
+                                       frame.known, clock);
     const equalizer filter(head);
     const bool has_image = head.has_image || shows_image(capture.samples, frame.known.noise);
     const auto mirror =
@@ -110,7 +112,7 @@ void recover_symbols(recovered_frame& frame, detection& detected)
 
     frame.track = faults.track();
     frame.noise = mean_power(errors_of(frame.known, faults.cleaned(), frame.track.held_out),
-                             frame.known.trust);
+                             frame.known.trust, capture.head);
     if (auto steps = find_gain_steps(frame.known, faults.cleaned(), frame.symbols, frame.noise);
         !steps.empty()) {
         auto stepped = track_gain(frame.known, faults.cleaned(), std::move(steps));
@@ -122,7 +124,7 @@ void recover_symbols(recovered_frame& frame, detection& detected)
     faults.remove_transmitted(frame.symbols);
 
     frame.errors = errors_of(frame.known, faults.cleaned(), frame.track.held_out);
-    frame.noise = mean_power(frame.errors, frame.known.trust);
+    frame.noise = mean_power(frame.errors, frame.known.trust, capture.head);
     frame.seen.values = faults.cleaned();
     frame.carrier = carrier;
     frame.clock = faults.clock();
@@ -133,7 +135,7 @@ void recover_symbols(recovered_frame& frame, detection& detected)
          capture.start.unmirrored_frequency()) /
         (2 * pi);
     detected.drift = faults.clock().drift;
-    detected.snr_db = snr_db_of(mean_power(frame.errors, {}));
+    detected.snr_db = snr_db_of(mean_power(frame.errors, {}, capture.head));
 }
 
 } // namespace

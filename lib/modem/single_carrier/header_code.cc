@@ -25,7 +25,7 @@ unsigned coded_pair(unsigned shift_register)
 
 } // namespace
 
-header_points encode_header(const header_bytes& bytes)
+header_points encode_header(const header_bytes& bytes, size_t count)
 {
     std::array<unsigned, steps> pairs{};
     unsigned shift_register = 0;
@@ -35,9 +35,9 @@ header_points encode_header(const header_bytes& bytes)
         pairs[i] = coded_pair(shift_register);
     }
 
-    header_points points;
+    header_points points(count);
     xorshift whitening(whitening_seed);
-    for (size_t i = 0; i < header_symbols; ++i) {
+    for (size_t i = 0; i < points.size(); ++i) {
         points[i] = qpsk(pairs[i % steps] ^ (whitening.next() >> 6U));
     }
     return points;
@@ -47,7 +47,7 @@ header_bytes decode_header(const header_points& points)
 {
     std::array<std::array<float, 4>, steps> match{};
     xorshift whitening(whitening_seed);
-    for (size_t i = 0; i < header_symbols; ++i) {
+    for (size_t i = 0; i < points.size(); ++i) {
         const unsigned mask = whitening.next() >> 6U;
         for (unsigned pair = 0; pair < 4; ++pair) {
             match[i % steps][pair] += (points[i] * std::conj(qpsk(pair ^ mask))).real();

@@ -6,9 +6,9 @@
 // The header's protection: a rate-1/2 convolutional code, repeated and whitened, on QPSK.
 namespace gr::voronoi::modem {
 
-using header_points = std::array<sample, header_symbols>;
+using header_points = std::vector<sample>;
 
-header_points encode_header(const header_bytes& bytes);
+header_points encode_header(const header_bytes& bytes, size_t count);
 
 // The most likely bytes, by the Viterbi algorithm. The points may have any positive gain.
 //

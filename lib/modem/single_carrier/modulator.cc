@@ -8,19 +8,19 @@
 namespace gr::voronoi::modem {
 namespace {
 
-void lay_out(const frame_header& header, const sample* payload, sample* frame)
+void lay_out(const frame_header& header, head_layout head, const sample* payload, sample* frame)
 {
-    for (const auto& known : known_symbols(layout_of(header))) {
+    for (const auto& known : known_symbols(layout_of(header, head))) {
         frame[known.position] = known.value;
     }
-    const auto points = encode_header(pack_header(header));
-    for (size_t i = 0; i < header_symbols; ++i) {
+    const auto points = encode_header(pack_header(header), head.header_symbols());
+    for (size_t i = 0; i < points.size(); ++i) {
         frame[header_position(i)] = points[i];
     }
-    layout_of(header).for_each_run(0, header.payload_symbols,
-                                   [&](size_t index, size_t position, size_t count) {
-                                       std::copy_n(payload + index, count, frame + position);
-                                   });
+    layout_of(header, head)
+        .for_each_run(0, header.payload_symbols, [&](size_t index, size_t position, size_t count) {
+            std::copy_n(payload + index, count, frame + position);
+        });
 }
 
 // A whole number of samples a symbol needs only as many phases. Otherwise, rounding an instant to
@@ -30,8 +30,8 @@ double phases_for(double sps) { return sps == std::floor(sps) ? sps : 1024; }
 } // namespace
 
 modulator::modulator(double sps, carrier_format format)
-    : d_sps(checked_sps(sps)), d_guard(format.guard_symbols), d_half_span(format.pulse.reach + 4),
-      d_phases(phases_for(sps)),
+    : d_sps(checked_sps(sps)), d_guard(format.guard_symbols), d_head(format.head),
+      d_half_span(format.pulse.reach + 4), d_phases(phases_for(sps)),
       d_pulses(static_cast<size_t>(d_phases), 2 * d_half_span, [&](size_t phase, size_t tap) {
           return format.pulse.at(static_cast<double>(phase) / d_phases +
                                  static_cast<double>(d_half_span) - 1 - static_cast<double>(tap));
@@ -41,7 +41,7 @@ modulator::modulator(double sps, carrier_format format)
 
 size_t modulator::air_symbols(const frame_header& header) const
 {
-    return layout_of(header).length() + 2 * d_guard;
+    return layout_of(header, d_head).length() + 2 * d_guard;
 }
 
 size_t modulator::samples_in(size_t symbols) const
@@ -54,7 +54,7 @@ modulator::modulate(const frame_header& header, const sample* payload, float amp
 {
     const size_t length = air_symbols(header);
     std::vector<sample> symbols(length + 2 * d_half_span);
-    lay_out(header, payload, &symbols[d_guard + d_half_span - 1]);
+    lay_out(header, d_head, payload, &symbols[d_guard + d_half_span - 1]);
 
     std::vector<sample> samples(samples_in(length));
     d_pulses.run(symbols, 0.5 / d_phases, 1 / d_sps, samples.size(), samples.data());

@@ -26,6 +26,7 @@ public:
 private:
     double d_sps;
     size_t d_guard;
+    head_layout d_head;
     size_t d_half_span;
     double d_phases;
     filter_bank d_pulses;

@@ -48,9 +48,10 @@ std::vector<double> bands_around(double centre)
 } // namespace
 
 synchronizer::synchronizer(double sps, double shift, carrier_format format)
-    : d_sps(sps), d_before(static_cast<double>(format.guard_symbols)), d_after(d_before - 3),
-      d_centre(2 * pi * shift), d_bands(bands_around(d_centre)), d_blank(sps, format.pulse),
-      d_signal(d_blank), d_short_signal(sps, {format.pulse.rolloff, short_reach}),
+    : d_sps(sps), d_head(format.head), d_before(static_cast<double>(format.guard_symbols)),
+      d_after(d_before - 3), d_centre(2 * pi * shift), d_bands(bands_around(d_centre)),
+      d_blank(sps, format.pulse), d_signal(d_blank),
+      d_short_signal(sps, {format.pulse.rolloff, short_reach}),
       d_search_from(-samples_in(head_start))
 {
     if (d_after <= static_cast<double>(format.pulse.reach)) {
@@ -122,8 +123,8 @@ std::optional<finding> synchronizer::search()
         signal.load(samples, origin, {band, 0});
         if (const auto match = find_preamble(signal); match && match->strength > strongest[side]) {
             strongest[side] = match->strength;
-            best[side] =
-                candidate{from + match->time * d_sps, band + match->frequency, std::nullopt};
+            best[side] = candidate{from + match->time * d_sps, band + match->frequency,
+                                   std::nullopt, d_head.length()};
         }
     }
     d_candidate = best[0] ? best[0] : best[1];
@@ -152,9 +153,9 @@ std::optional<finding> synchronizer::search()
 std::optional<finding> synchronizer::read_header()
 {
     candidate& found = *d_candidate;
-    auto [samples, origin] = copy(found.origin, payload_start);
+    auto [samples, origin] = copy(found.origin, d_head.length());
     normalize(samples);
-    found.start = acquire(d_signal, samples, origin, found.frequency);
+    found.start = acquire(d_signal, samples, origin, found.frequency, d_head);
     if (const auto other = std::exchange(d_alternative, std::nullopt);
         other && !(found.start && found.start->header)) {
         d_candidate = other;
@@ -170,13 +171,13 @@ std::optional<finding> synchronizer::read_header()
 
     const auto& header = found.start->header;
     if (header && is_readable(header->version)) {
-        found.length = static_cast<double>(layout_of(*header).length());
+        found.length = static_cast<double>(layout_of(*header, d_head).length());
         return std::nullopt;
     }
     auto detected =
         describe(header ? detection::kind::other_version : detection::kind::unreadable_header);
-    detected.capture = captured({d_blank, std::move(samples), origin, *found.start});
-    d_quiet_from = index_at(found.origin, payload_start);
+    detected.capture = captured({d_blank, std::move(samples), origin, *found.start, d_head});
+    d_quiet_from = index_at(found.origin, d_head.length());
     resume_search(preamble_symbols / 2.0);
     return detected;
 }
@@ -184,7 +185,7 @@ std::optional<finding> synchronizer::read_header()
 std::optional<finding> synchronizer::capture()
 {
     candidate& found = *d_candidate;
-    const auto nominal = static_cast<double>(layout_of(*found.start->header).length());
+    const auto nominal = static_cast<double>(layout_of(*found.start->header, d_head).length());
     if (!found.is_late && !falls_silent(found.origin, nominal)) {
         found.is_late = true;
         found.length += slack_of(nominal);
@@ -193,7 +194,7 @@ std::optional<finding> synchronizer::capture()
 
     auto detected = describe(detection::kind::frame);
     auto [samples, origin] = copy(found.origin, found.length);
-    detected.capture = captured({d_blank, std::move(samples), origin, *found.start});
+    detected.capture = captured({d_blank, std::move(samples), origin, *found.start, d_head});
     d_quiet_from = index_at(found.origin, nominal);
     if (found.is_late) {
         d_doubt = {index_at(found.origin, preamble_symbols),

@@ -28,8 +28,8 @@ private:
         double origin;    // of time zero
         double frequency; // radians a symbol
         std::optional<acquisition> start;
-        double length = payload_start; // the symbols to wait for
-        bool is_late = false;          // it did not fall silent at its nominal end
+        double length;        // the symbols to wait for
+        bool is_late = false; // it did not fall silent at its nominal end
     };
 
     // If samples were dropped, the next preamble lies inside what was taken for a frame. So unless
@@ -56,6 +56,7 @@ private:
     std::pair<std::vector<sample>, double> copy(double origin, double symbols) const;
 
     double d_sps;
+    head_layout d_head;
     // The symbols that are taken on each side. Those after a frame are fewer than its guard, so
     // that it is delivered even if nothing follows it.
     double d_before;

@@ -35,11 +35,9 @@ matched_filter heard(const impairments& channel, double lead = 0, unsigned seed 
 
 training whole_frame(double noise = 0)
 {
-    training frame{training_symbols({format_version, 77, 0, 1, payload_symbols, 32, false, false}),
-                   32,
-                   noise,
-                   {}};
-    frame.trust.resize(anchor_of(frame.known.size()), 1);
+    training frame = training_of({format_version, 77, 0, 1, payload_symbols, 32, false, false}, {});
+    frame.noise = noise;
+    frame.trust.resize(frame.head.anchor_of(frame.known.size()), 1);
     return frame;
 }
 
@@ -94,7 +92,7 @@ BOOST_AUTO_TEST_CASE(the_carrier_and_its_drift_are_found_from_the_pilots)
     anchors gains = observed_gains(frame, received_as(frame.known, 0.3F, [&](double t) {
                                        return std::polar(1.0, 1 + sent.phase_at(t));
                                    }));
-    const sweep coarse = coarse_sweep(gains, 32);
+    const sweep coarse = coarse_sweep(gains, {}, 32);
     BOOST_CHECK_SMALL(coarse.frequency_at(16000) - sent.frequency_at(16000), 0.1 / 32);
     rotate(gains, -coarse);
     const sweep fine = coarse + fine_sweep(gains, 32, 0.3);
@@ -165,7 +163,7 @@ BOOST_AUTO_TEST_CASE(the_equalizer_undoes_an_echo_and_a_clean_channel_needs_none
         auto channel = at_snr(30);
         channel.echo_delay = echo_delay;
         const auto signal = heard(channel);
-        const head_model head = model_head(signal, matched_filter(2), frame.known, {});
+        const head_model head = model_head(signal, matched_filter(2), frame, {});
         BOOST_TEST(head.paths.empty() == (echo_delay == 0));
         const equalizer filter(head);
         const auto values = filter.read_known(signal, frame.known, {}).values;

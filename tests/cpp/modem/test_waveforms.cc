@@ -11,8 +11,8 @@
 namespace gr::voronoi::modem::testing {
 namespace {
 
-// The least that a waveform can be: the header's bytes and the payload, as they are. A sample of
-// zero has been erased.
+// The least that a waveform can be: the header's bytes and the payload, as they are. A loud
+// sample has been hit by a click.
 class bare_waveform final : public waveform
 {
 public:
@@ -58,7 +58,7 @@ private:
             result->symbols.assign(&symbols[first], &symbols[first] + coding.frame_samples());
             result->snr_db = result->most_snr_db = 30;
             for (const sample value : result->symbols) {
-                result->relative_noise.push_back(value == sample() ? 1e9F : 1);
+                result->relative_noise.push_back(std::abs(value) > 5 ? 1e9F : 1);
             }
             return result;
         }
@@ -146,19 +146,19 @@ BOOST_AUTO_TEST_SUITE(waveforms)
 
 BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_diagnosis)
 {
-    crossing link(std::make_shared<bare_waveform>(), "qam-16-reliable");
-    for (size_t i = 100; i < link.samples.size(); i += 4) {
-        link.samples[i] = 0;
+    crossing link(std::make_shared<bare_waveform>(), "ladder-1.20");
+    for (size_t i = 100; i < link.samples.size(); i += 7) {
+        link.samples[i] *= -10;
     }
     BOOST_TEST(link.heard().locked);
-    std::fill(link.samples.begin() + 100, link.samples.end(), 0);
+    std::fill(link.samples.begin() + 100, link.samples.end(), 10);
     BOOST_TEST(link.heard().main_cause == "fading");
 }
 
 BOOST_AUTO_TEST_CASE(the_single_carrier_works_with_other_pulses_and_layouts)
 {
     for (const carrier_format format :
-         {carrier_format{{0.05, 64}, 96}, carrier_format{{0.5, 8}, 16}}) {
+         {carrier_format{{0.05, 64}, 96, {832}}, carrier_format{{0.5, 8}, 16, {320}}}) {
         crossing link(single_carrier(4, format), "trellis-7-reliable");
         // The spectrum is a quarter of its height two thirds of the way down its edge.
         const auto density = [&](double frequency) {

@@ -31,9 +31,10 @@ struct pilot_track {
                    sample(std::polar(1.0, -phase));
         };
         const size_t reach = std::max<size_t>(frame.layout.pilot_period / cell_symbols / 2, 1);
-        sample before = gain_at(payload_start - 1);
-        sample now = known.size() > payload_start ? gain_at(payload_start) : 0;
-        for (size_t i = payload_start; i + 1 < known.size(); ++i) {
+        sample before = gain_at(frame.layout.head.symbols - 1);
+        sample now =
+            known.size() > frame.layout.head.symbols ? gain_at(frame.layout.head.symbols) : 0;
+        for (size_t i = frame.layout.head.symbols; i + 1 < known.size(); ++i) {
             const sample after = gain_at(i + 1);
             const size_t cell = (known[i].position + 1) / cell_symbols;
             position.push_back(known[i].position);
@@ -63,10 +64,11 @@ std::vector<double> window_means(const std::vector<double>& values)
 }
 
 // The share of the frame after which a steady signal is gone within a few dozen symbols.
-std::optional<double> sudden_silence(const std::vector<float>& powers, double signal, double noise)
+std::optional<double> sudden_silence(const recovered_frame& frame, double signal, double noise)
 {
+    const auto& powers = frame.powers;
     const double usual = signal + noise;
-    for (size_t cell = payload_start / cell_symbols; cell < powers.size(); ++cell) {
+    for (size_t cell = frame.layout.head.symbols / cell_symbols; cell < powers.size(); ++cell) {
         if (powers[cell] > 0.35 * usual &&
             (cell + 4 > powers.size() || mean_of(powers, cell, cell + 4) > 0.6 * usual)) {
             continue;
@@ -130,12 +132,14 @@ double timing_share(const recovered_frame& frame)
 {
     double explained = 0;
     double total = 1e-20;
-    for (size_t first = payload_start; first + window <= frame.errors.size(); first += window) {
+    for (size_t first = frame.layout.head.symbols; first + window <= frame.errors.size();
+         first += window) {
         double match = 0;
         double steepness = 1e-20;
         double error = 1e-20;
         for (size_t i = first; i < first + window; ++i) {
-            const sample slope = product(frame.seen.slopes[i], frame.track.held_out[anchor_of(i)]);
+            const sample slope =
+                product(frame.seen.slopes[i], frame.track.held_out[frame.layout.head.anchor_of(i)]);
             match += product(frame.errors[i], std::conj(slope)).real();
             steepness += std::norm(slope);
             error += std::norm(frame.errors[i]);
@@ -182,7 +186,8 @@ void examine_stretches(const recovered_frame& frame,
     const bool has_good = levels[0].size() >= window;
     const double rise =
         (mean_of(levels[1]) -
-         (has_good ? mean_of(levels[0]) : mean_of(frame.powers, 0, payload_start / cell_symbols))) /
+         (has_good ? mean_of(levels[0])
+                   : mean_of(frame.powers, 0, frame.layout.head.symbols / cell_symbols))) /
         signal;
     const auto variance_of = [&](const std::vector<double>& list) {
         return 1 / static_cast<double>(list.size() * frame.layout.pilot_period);
@@ -213,9 +218,9 @@ course follow_course(const recovered_frame& frame, const head_symptoms& head)
     if (pilots.size() < window) {
         return seen;
     }
-    for (size_t i = payload_start; i < frame.errors.size(); ++i) {
+    for (size_t i = frame.layout.head.symbols; i < frame.errors.size(); ++i) {
         seen.error += std::min(std::norm(frame.errors[i]), worst_error) /
-                      static_cast<double>(frame.errors.size() - payload_start);
+                      static_cast<double>(frame.errors.size() - frame.layout.head.symbols);
     }
     const auto errors = window_means(pilots.error);
     const auto magnitude_errors = window_means(pilots.magnitude_error);
@@ -242,7 +247,7 @@ course follow_course(const recovered_frame& frame, const head_symptoms& head)
     }
     seen.head_level = head.signal / signal;
     seen.quiet_noise = quiet / signal;
-    seen.breaks_off = sudden_silence(frame.powers, head.signal, head_error);
+    seen.breaks_off = sudden_silence(frame, head.signal, head_error);
     if (seen.fade_db > 0) {
         return seen;
     }

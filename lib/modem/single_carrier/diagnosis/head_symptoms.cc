@@ -10,36 +10,35 @@ namespace {
 
 using column = least_squares::column;
 
-column with_gain_undone(column values, const gain_track& track)
+column with_gain_undone(column values, head_layout head, const gain_track& track)
 {
-    values.resize(payload_start);
-    for (size_t i = 0; i < payload_start; ++i) {
-        values[i] = product(values[i], track.held_out[anchor_of(i)]);
+    values.resize(head.symbols);
+    for (size_t i = 0; i < head.symbols; ++i) {
+        values[i] = product(values[i], track.held_out[head.anchor_of(i)]);
     }
     return values;
 }
 
 // Whatever befell the pilots may have pulled the frame's clock aside.
-void remove_timing_error(column& errors, const column& slopes, const gain_track& track)
+void remove_timing_error(column& errors, const column& steepness)
 {
-    const column steepness = with_gain_undone(slopes, track);
     const auto timing =
-        static_cast<float>(inner_product(steepness.data(), errors.data(), payload_start).real() /
-                           (energy_of(steepness.data(), payload_start) + 1e-20));
-    add_scaled(steepness.data(), payload_start, -timing, errors.data());
+        static_cast<float>(inner_product(steepness.data(), errors.data(), errors.size()).real() /
+                           (energy_of(steepness.data(), errors.size()) + 1e-20));
+    add_scaled(steepness.data(), errors.size(), -timing, errors.data());
 }
 
 double narrowband_power(const std::vector<sample>& errors)
 {
-    constexpr size_t size = 512;
+    const size_t size = power_of_two_from(errors.size());
     constexpr size_t bands = 16;
     // A band of noise, the mean of 30 bins, passes this multiple of the median once in 10^5 times.
     constexpr double chance_ratio = 2.2;
     const auto bins = spectrum_of(errors, size);
     std::vector<double> powers;
     for (size_t band = 0; band < bands; ++band) {
-        powers.push_back(energy_of(&bins[band * size / bands], size / bands) * bands / size /
-                         payload_start);
+        powers.push_back(energy_of(&bins[band * size / bands], size / bands) * bands /
+                         static_cast<double>(size * errors.size()));
     }
     std::sort(powers.begin(), powers.end());
     // The lower quartile, raised to the mean of noise, holds for an interferer over most of the
@@ -50,15 +49,15 @@ double narrowband_power(const std::vector<sample>& errors)
 
 double far_echo_power(const std::vector<sample>& errors, const std::vector<known_symbol>& known)
 {
-    constexpr size_t reach = 300;
+    const size_t reach = errors.size() * 5 / 8;
     constexpr double threshold = 12; // symbols' worth of noise
-    std::vector<sample> head(payload_start);
-    std::transform(known.begin(), known.begin() + payload_start, head.begin(),
+    std::vector<sample> head(errors.size());
+    std::transform(known.data(), known.data() + errors.size(), head.begin(),
                    [](const known_symbol& symbol) { return symbol.value; });
-    const double power = energy_of(errors.data(), payload_start) / payload_start;
+    const double power = power_of(errors.data(), errors.size());
     double sum = 0;
     for (size_t lag = 1; lag <= reach; ++lag) {
-        const size_t count = payload_start - lag;
+        const size_t count = errors.size() - lag;
         for (const auto match : {inner_product(head.data(), &errors[lag], count),
                                  inner_product(&head[lag], errors.data(), count)}) {
             const double echo = std::norm(match / static_cast<double>(count));
@@ -76,11 +75,12 @@ double late_q_power(const column& errors, const recovered_frame& frame, const ga
         mirror_of(frame.capture, frame.carrier, head_with_tail(frame.capture));
     // The preamble is real, so there an image looks like an echo.
     const auto header_of = [](const column& values) {
-        return column(values.data() + preamble_symbols, values.data() + payload_start);
+        return column(values.begin() + preamble_symbols, values.end());
     };
     const auto image_at = [&](double lag) {
         return header_of(with_gain_undone(
-            mirror.along(frame.clock.time_of(lag), 1 + frame.clock.drift, payload_start), track));
+            mirror.along(frame.clock.time_of(lag), 1 + frame.clock.drift, errors.size()),
+            frame.layout.head, track));
     };
     least_squares fit(header_of(errors));
     fit.add(image_at(0));
@@ -89,14 +89,15 @@ double late_q_power(const column& errors, const recovered_frame& frame, const ga
         for (const double lag : {0.5, 1.0, 1.5, 2.0}) {
             fit.add(image_at(side * lag));
         }
-        column sent(payload_start); // for the same fault in the transmitter
-        for (size_t i = 1; i + 1 < payload_start; ++i) {
+        column sent(errors.size()); // for the same fault in the transmitter
+        for (size_t i = 1; i + 1 < errors.size(); ++i) {
             sent[i] = std::conj(frame.known.known[side < 0 ? i - 1 : i + 1].value);
         }
         fit.add(header_of(sent));
     }
     const double explained = before - fit.residual_power();
-    return explained * (payload_start - preamble_symbols) > threshold * fit.residual_power()
+    return explained * static_cast<double>(errors.size() - preamble_symbols) >
+                   threshold * fit.residual_power()
                ? explained
                : 0;
 }
@@ -131,10 +132,10 @@ head_symptoms examine_head(const recovered_frame& frame)
     const auto& known = frame.known.known;
     // With a gain of its own, since whatever befell the pilots has pulled the frame's aside.
     const std::vector<sample> received(frame.seen.values.data(),
-                                       frame.seen.values.data() + payload_start);
+                                       frame.seen.values.data() + frame.layout.head.symbols);
     const gain_track track = track_gain(frame.known, received);
     auto errors = errors_of(frame.known, received, track.held_out);
-    remove_timing_error(errors, frame.seen.slopes, track);
+    remove_timing_error(errors, with_gain_undone(frame.seen.slopes, frame.layout.head, track));
     std::vector<double> powers;
     for (const anchor& point : track.correction) {
         powers.push_back(1 / (std::norm(point.value) + 1e-20));
@@ -144,12 +145,12 @@ head_symptoms examine_head(const recovered_frame& frame)
     double along = 0;
     double across = 0;
     // The header's symbols point four ways, so errors that favour one axis do not count as phase.
-    for (size_t i = preamble_symbols; i < payload_start; ++i) {
+    for (size_t i = preamble_symbols; i < errors.size(); ++i) {
         const sample error = product(errors[i], std::conj(known[i].value));
         along += 2 * std::min(error.real() * error.real(), worst_error) /
-                 (payload_start - preamble_symbols);
+                 static_cast<double>(errors.size() - preamble_symbols);
         across += 2 * std::min(error.imag() * error.imag(), worst_error) /
-                  (payload_start - preamble_symbols);
+                  static_cast<double>(errors.size() - preamble_symbols);
     }
     // The two differ by a tenth through chance.
     const double phase_noise = across > 1.4 * along ? (across - along) / 2 : 0;

@@ -65,7 +65,7 @@ double distortion_from_peaks(const recovered_frame& frame, const scheme::sptr& s
     constexpr double whole_per_own = 2;
 
     const double noise = frame.noise;
-    const auto seen = moments_of(frame.symbols, payload_start);
+    const auto seen = moments_of(frame.symbols, frame.layout.head.symbols);
     const double power = seen[0] - noise;
     if (frame.layout.payload_symbols < least_symbols ||
         !(noise < most_noise && power < most_power && power > 0.5)) {
@@ -92,9 +92,9 @@ double distortion_from_peaks(const recovered_frame& frame, const scheme::sptr& s
 std::vector<double> head_spectrum(const frame_capture& capture)
 {
     const double sps = capture.filter.sps();
-    const auto size = size_t{1} << static_cast<int>(std::ceil(std::log2(64 * sps)));
-    const size_t end =
-        std::min(static_cast<size_t>(capture.origin + payload_start * sps), capture.samples.size());
+    const auto size = power_of_two_from(static_cast<size_t>(std::ceil(64 * sps)));
+    const size_t end = std::min(static_cast<size_t>(capture.origin + capture.head.length() * sps),
+                                capture.samples.size());
     std::vector<sample> taper(size);
     for (size_t i = 0; i < size; ++i) {
         taper[i] = static_cast<float>(

@@ -10,7 +10,6 @@ namespace {
 // 150 Hz/s at 24 ksymbol/s.
 constexpr double likely_frequency = 4e-4;
 constexpr double likely_chirp = 3e-6;
-constexpr double head_centre = payload_start / 2.0;
 
 // Pilots to one reading of the frequency.
 constexpr size_t full_window = 32;
@@ -50,15 +49,16 @@ tone strongest_tone(const anchors& points, double centre, double limit, int step
     return best;
 }
 
-sweep coarse_sweep(const anchors& gains, size_t pilot_period)
+sweep coarse_sweep(const anchors& gains, head_layout head, size_t pilot_period)
 {
+    const double head_centre = head.length() / 2;
     const auto period = static_cast<double>(pilot_period);
     Eigen::Matrix2d precision =
         Eigen::Vector2d(std::pow(likely_frequency, -2), std::pow(likely_chirp, -2)).asDiagonal();
     Eigen::Vector2d evidence = Eigen::Vector2d::Zero();
     Eigen::Vector2d fit = Eigen::Vector2d::Zero();
     // The last pilot may come early, and is left out.
-    for (size_t first = head_anchors; first + least_window + 1 < gains.size();
+    for (size_t first = head.anchors(); first + least_window + 1 < gains.size();
          first += full_window) {
         const size_t count = std::min(full_window, gains.size() - 2 - first);
         std::complex<double> sum;

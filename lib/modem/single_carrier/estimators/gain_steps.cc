@@ -22,7 +22,10 @@ constexpr size_t most_steps = 128;
 class level_sums
 {
 public:
-    level_sums(const anchors& gains, const std::vector<sample>& symbols, double noise)
+    level_sums(const anchors& gains,
+               const std::vector<sample>& symbols,
+               double noise,
+               size_t head_anchors)
     {
         for (size_t i = 0; i < gains.size(); ++i) {
             const double amplitude = std::sqrt(std::norm(gains[i].value) + 1e-12);
@@ -134,7 +137,7 @@ std::vector<double> find_gain_steps(const training& frame,
                                     double noise)
 {
     const anchors gains = observed_gains(frame, received);
-    const level_sums levels(gains, symbols, noise);
+    const level_sums levels(gains, symbols, noise, frame.head.anchors());
 
     std::set<double> steps;
     std::vector<std::pair<size_t, size_t>> stretches{{0, gains.size()}};

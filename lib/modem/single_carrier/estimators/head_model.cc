@@ -13,8 +13,7 @@ using column = least_squares::column;
 // The fit is on half symbols, from inside the guard to where no echo of the payload reaches.
 constexpr double reach = 10;
 constexpr double first_time = -reach;
-constexpr size_t points = 2 * (payload_start - 6);
-constexpr size_t spectrum_size = 2048;
+constexpr size_t points_in(head_layout head) { return 2 * (head.symbols - 6); }
 constexpr int most_findings = 12;
 
 // What a finding must explain, in symbols' worth of noise. Noise passes each about once in 300
@@ -30,19 +29,21 @@ constexpr double least_noise = 3e-5;
 class head_waveform
 {
 public:
-    head_waveform(const std::vector<known_symbol>& known, pulse_shape pulse)
-        : d_half_span(static_cast<double>(pulse.reach)), d_padding(pulse.reach + 28),
-          d_pulses(pulses_of(pulse)), d_symbols(payload_start + 2 * d_padding)
+    head_waveform(const training& frame, pulse_shape pulse)
+        : d_points(points_in(frame.head)), d_half_span(static_cast<double>(pulse.reach)),
+          d_padding(pulse.reach + 28), d_pulses(pulses_of(pulse)),
+          d_symbols(frame.head.symbols + 2 * d_padding)
     {
-        for (size_t i = 0; i < payload_start; ++i) {
-            d_symbols[d_padding + i] = known[i].value;
+        for (size_t i = 0; i < frame.head.symbols; ++i) {
+            d_symbols[d_padding + i] = frame.known[i].value;
         }
     }
 
     static double on_grid(double delay) { return std::round(delay * phases) / phases; }
 
-    column delayed(double delay, size_t count = points) const
+    column delayed(double delay, size_t more_points = 0) const
     {
+        const size_t count = d_points + more_points;
         column values(count);
         d_pulses.run(d_symbols,
                      static_cast<double>(d_padding) - d_half_span + 1 + first_time - delay +
@@ -56,7 +57,7 @@ public:
         constexpr double step = 1.0 / 32;
         column later = delayed(delay - step);
         const column earlier = delayed(delay + step);
-        for (size_t i = 0; i < points; ++i) {
+        for (size_t i = 0; i < d_points; ++i) {
             later[i] = (later[i] - earlier[i]) * static_cast<float>(0.5 / step);
         }
         return later;
@@ -74,6 +75,7 @@ private:
         });
     }
 
+    size_t d_points;
     double d_half_span;
     size_t d_padding; // also for the longest delay and the earliest time
     const filter_bank& d_pulses;
@@ -99,18 +101,19 @@ double likeliest_delay(const column& latest, const column& residual)
 {
     std::vector<sample> matches(4 * static_cast<size_t>(reach) + 1);
     for (size_t i = 0; i < matches.size(); ++i) {
-        matches[i] = sample(inner_product(&latest[i], residual.data(), points));
+        matches[i] = sample(inner_product(&latest[i], residual.data(), residual.size()));
     }
     return head_waveform::on_grid(reach - peak_of(matches) / 2);
 }
 
 double likeliest_tone(const column& residual)
 {
-    return std::remainder(peak_of(spectrum_of(residual, spectrum_size)) / spectrum_size, 1.0) * 4 *
-           pi;
+    const size_t size = power_of_two_from(2 * residual.size());
+    return std::remainder(peak_of(spectrum_of(residual, size)) / static_cast<double>(size), 1.0) *
+           4 * pi;
 }
 
-column tone_at(double frequency)
+column tone_at(double frequency, size_t points)
 {
     column values(points, 1);
     mix(values.data(), points, {frequency, 0}, first_time, 0.5, values.data());
@@ -120,8 +123,8 @@ column tone_at(double frequency)
 // This makes up for an error in the frequency.
 column ramped(column values)
 {
-    for (size_t i = 0; i < points; ++i) {
-        values[i] *= static_cast<float>(i) / points - 0.5F;
+    for (size_t i = 0; i < values.size(); ++i) {
+        values[i] *= static_cast<float>(i) / static_cast<float>(values.size()) - 0.5F;
     }
     return values;
 }
@@ -130,14 +133,15 @@ column ramped(column values)
 
 head_model model_head(const matched_filter& signal,
                       const matched_filter& mirror,
-                      const std::vector<known_symbol>& known,
+                      const training& frame,
                       symbol_clock clock)
 {
+    const size_t points = points_in(frame.head);
     const auto read = [&](const matched_filter& filter) {
         return filter.along(clock.time_of(first_time), (1 + clock.drift) / 2, points);
     };
-    const head_waveform head(known, signal.pulse());
-    const column longest = head.delayed(reach, points + 4 * static_cast<size_t>(reach));
+    const head_waveform head(frame, signal.pulse());
+    const column longest = head.delayed(reach, 4 * static_cast<size_t>(reach));
     const column direct = head.delayed(0);
     column images[2] = {direct, read(mirror)};
     conjugate(images[0]);
@@ -156,7 +160,7 @@ head_model model_head(const matched_filter& signal,
         const double delay = likeliest_delay(longest, fit.residual());
         const double frequency = likeliest_tone(fit.residual());
         const column echo = head.delayed(delay);
-        const column steady = tone_at(frequency);
+        const column steady = tone_at(frequency, points);
         const double as_path = score(echo) / path_threshold;
         const double as_tone = score(steady) / tone_threshold;
         const double as_image =
@@ -183,7 +187,7 @@ head_model model_head(const matched_filter& signal,
     const auto gains = fit.coefficients();
     // A slope in phase with the pulse is only an error of timing, which the clock takes up.
     const double tilt = product(gains[1], std::conj(direction(gains[0]))).imag();
-    constexpr double slope_energy = 3.3 * points / 2;
+    const double slope_energy = 3.3 * static_cast<double>(points) / 2;
     if (paths.size() > 1 || tilt * tilt * slope_energy > image_threshold * model.noise) {
         for (const auto& [delay, index] : paths) {
             model.paths.push_back({delay, gains[index], gains[index + 1]});

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What the head's 480 known symbols show of the channel: its paths, tones and mirror images.
+// What the head's known symbols show of the channel: its paths, tones and mirror images.
 //
 // Each is found greedily, and only if it explains more than noise would. A clean channel thus costs
 // nothing, and an echo two numbers. It finds paths up to 10 symbols before or after the strongest,
@@ -28,7 +28,7 @@ struct head_model {
 // `mirror` has the conjugates of the samples of `signal`. Both have the carrier taken off.
 head_model model_head(const matched_filter& signal,
                       const matched_filter& mirror,
-                      const std::vector<known_symbol>& known,
+                      const training& frame,
                       symbol_clock clock);
 
 } // namespace gr::voronoi::modem

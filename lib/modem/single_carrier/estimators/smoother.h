@@ -15,19 +15,10 @@ struct anchor {
 
 using anchors = std::vector<anchor>;
 
-// The head's symbols are taken together in groups, and each later pilot alone.
-constexpr size_t head_group = 16;
-constexpr size_t head_anchors = payload_start / head_group;
-
-constexpr size_t anchor_of(size_t known_index)
-{
-    return known_index < payload_start ? known_index / head_group
-                                       : known_index - payload_start + head_anchors;
-}
-
 // `values[i]` is observed at `known[i]`, which are all the head's symbols and then pilots. `trust`
 // weighs each anchor, and counts as 1 past its end.
 anchors anchors_of(const std::vector<known_symbol>& known,
+                   head_layout head,
                    const std::vector<sample>& values,
                    const std::vector<float>& trust = {});
 
