@@ -44,10 +44,10 @@ from .codes import (
     quasi_cyclic_code,
 )
 from .design import Scheme, constellation, labeling
-from .iplink import link_controller
-from .link import receiver, transmitter
 from .modem import modem_rx, modem_tx
+from .packet_link import link_controller
 from .pas import Pas
+from .transceiver import receiver, transmitter
 
 __all__ = [
     "Code",

@@ -17,7 +17,7 @@ from .. import zipper
 from .._native import Code, awgn_channel, zipper_decoder, zipper_encoder
 from ..design import Scheme
 from ..lab import PAPER_BER, threshold
-from ..link import receiver, transmitter
+from ..transceiver import receiver, transmitter
 from .meter import Load
 
 _SOURCES = {

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from ..codes import dvbs2_code
-from ..link import receiver, transmitter
+from ..transceiver import receiver, transmitter
 
 
 def _resident_bytes() -> int:

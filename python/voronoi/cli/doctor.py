@@ -67,11 +67,11 @@ print(voronoi.instruction_set())
 
 _FIND_RADIOS = """
 import json
-from gnuradio.voronoi.modem import radio
-found = [dict(device) for device in radio.import_soapy().Device.enumerate()]
+from gnuradio.voronoi.endpoints.soapy import drivers
+found = [dict(device) for device in drivers.import_soapy().Device.enumerate()]
 devices = [f"soapy:driver={d.get('driver')} ({d.get('label', 'no label')})" for d in found]
-cures = [radio.driver_cure(driver) for driver in ("all", "hackrf")]
-print("\\n" + json.dumps([radio.installed_drivers(), devices, cures]))
+cures = [drivers.driver_cure(driver) for driver in ("all", "hackrf")]
+print("\\n" + json.dumps([drivers.installed_drivers(), devices, cures]))
 """
 
 # Companion's own answer, since its rules differ from release to release.

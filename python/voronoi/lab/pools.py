@@ -19,7 +19,7 @@ from .. import optional
 from .._native import version
 from .batch import Job, count_errors
 from .counts import Counts
-from .links import Link
+from .simulated_links import SimulatedLink
 from .worker import WorkerProcess, count_packed
 
 MAX_WORKERS = 1024
@@ -27,7 +27,7 @@ _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60
 _SHORT_SWEEP_SECONDS = 0.3
 
-Worker = Callable[[Link, Job], Counts]
+Worker = Callable[[SimulatedLink, Job], Counts]
 
 
 def _allowed_cores() -> list[int]:
@@ -47,7 +47,7 @@ class LocalPool:
     Python's global lock, once the sweep proves long enough. A user's channel cannot leave this one.
     """
 
-    def __init__(self, workers: int | None, links: Sequence[Link]) -> None:
+    def __init__(self, workers: int | None, links: Sequence[SimulatedLink]) -> None:
         self._cores = _allowed_cores()[:workers]
         self._abandon = threading.Event()
         self._threads = ThreadPoolExecutor(len(self._cores), "voronoi-lab", self._confine)
@@ -78,10 +78,10 @@ class LocalPool:
         else:
             self._add(process.count_errors)
 
-    def _count_here(self, link: Link, job: Job) -> Counts:
+    def _count_here(self, link: SimulatedLink, job: Job) -> Counts:
         return count_errors(link, job, self._abandon)
 
-    def _count(self, link: Link, job: Job) -> Counts:
+    def _count(self, link: SimulatedLink, job: Job) -> Counts:
         worker = self._idle.get()
         try:
             return worker(link, job)
@@ -95,7 +95,7 @@ class LocalPool:
                 self._threads.submit(self._add_process)
         return len(self._workers)
 
-    def submit(self, link: Link, job: Job) -> Future[Counts]:
+    def submit(self, link: SimulatedLink, job: Job) -> Future[Counts]:
         return self._threads.submit(self._count, link, job)
 
     def close(self) -> None:
@@ -110,7 +110,7 @@ class LocalPool:
 class ClusterPool:
     """Dask gives the batches of a lost worker to another."""
 
-    def __init__(self, address: str, links: Sequence[Link]) -> None:
+    def __init__(self, address: str, links: Sequence[SimulatedLink]) -> None:
         try:
             distributed = optional.require("distributed", "a cluster")
             cloudpickle = optional.require("cloudpickle", "a cluster")
@@ -153,7 +153,7 @@ class ClusterPool:
             raise OSError("lost the connection to the Dask scheduler") from error
         return 2 * max(self._threads, 1)
 
-    def submit(self, link: Link, job: Job) -> Future[Counts]:
+    def submit(self, link: SimulatedLink, job: Job) -> Future[Counts]:
         future: Future[Counts] = self._executor.submit(
             count_packed, version, self._packed[link], job
         )
