@@ -8,6 +8,7 @@ dependencies:
   - gnuradio-core>=3.10,<3.11
   - gnuradio-grc
   - gnuradio-qtgui
+  - qwt=6.3.0=*_0  # later builds use Qt 6, which crashes GNU Radio's Qt 5 windows
   - gnuradio-soapy
   - gnuradio-uhd
   - numpy
