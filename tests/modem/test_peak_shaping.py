@@ -36,8 +36,8 @@ def test_on_the_modem_too_which_undoes_much_of_the_compression():
         radio = Radio(sps=4, saturation_db=backoff_db)
         return cross(scheme, radio, saturation_db - backoff_db, 12, seed=1, frame_symbols=1).lost
 
-    assert lost(voronoi.scheme("trellis-10-reliable", shaping="peak"), 5, 33.05) <= 3
-    assert all(lost("qam-1024-reliable", db, 33.05 + 0.6) > 3 for db in (4, 5, 6))
+    assert lost(voronoi.scheme("trellis-10-reliable", shaping="peak"), 5, 32.65) <= 3
+    assert all(lost("qam-1024-reliable", db, 32.65 + 0.6) > 3 for db in (4, 5, 6))
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -70,10 +70,13 @@ def test_a_default_that_is_spelled_out_is_learned_from_the_header():
 def test_the_snr_is_right_or_a_stated_bound(true_db):
     reports = Reception(with_noise(modulate(random_bytes(40_000)), true_db)).reports
     said = np.array([report["snr_db"] for report in reports])
+    assert len(said) >= (2 if true_db >= 0 else 1)
     if true_db >= 0:
         np.testing.assert_allclose(said, min(true_db, 45), atol=0.7)
+    elif true_db < -8:
+        assert np.isnan(said).all()
     else:
-        assert not np.any(np.abs(said - true_db) > 1.5)
+        assert np.all(np.isnan(said) | (np.abs(said - true_db) <= 1.5))
 
 
 DROP_RUNNING_FLOWGRAPHS = f"""

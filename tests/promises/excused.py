@@ -70,7 +70,12 @@ EXCUSES = {
         ],
         "it replaces a private function": ["test_a_wrong_frame_tagged_good_counts_as_undetected"],
     },
-    "0.2.0": {**_PIECES},
+    "0.2.0": {
+        **_PIECES,
+        "it wants QAM to lose frames behind an amplifier, and the receiver now saves them": [
+            "test_on_the_modem_too_which_undoes_much_of_the_compression",
+        ],
+    },
 }
 
 

@@ -163,7 +163,7 @@ public:
             inputs.empty() ? 0 : take_input(static_cast<const uint8_t*>(inputs[0]), available[0]);
         consume_each(static_cast<int>(taken));
         // More packets of a tagged stream may be there by now, to share the frame.
-        if (d_output.empty() && !(d_options.length_tag && taken > 0)) {
+        if (d_output.empty() && !(d_tagged && taken > 0)) {
             send_next();
         }
         const bool is_timing = d_flusher.is_waiting() ||
@@ -290,8 +290,8 @@ private:
         const auto amplitude = static_cast<float>(std::pow(10, -d_backoff_db / 20));
         if (!d_packets.empty()) {
             auto [packets, tags, planner] = d_packets.pop(d_planner);
-            const bool more = !d_packets.empty() || stream_frame_is_ready() ||
-                              (d_options.length_tag && input_waits());
+            const bool more =
+                !d_packets.empty() || stream_frame_is_ready() || (d_tagged && input_waits());
             send(d_builder.build(*planner, packets, amplitude), std::move(tags), !more);
         } else if (const size_t ready = ready_stream_bytes(); ready > 0) {
             auto [bytes, tags] = d_stream.take(ready);
@@ -313,8 +313,8 @@ private:
         const bool may_be_held = !samples.empty() || unread_output() > 0;
         samples.resize(samples.size() + (is_last ? d_form->samples_in(d_tail) : 0));
         d_owes_tail = !is_last && d_tail > 0;
-        d_flusher.note_frame(samples.size(), (is_last && may_be_held) || d_options.flush_seconds ||
-                                                 d_options.length_tag);
+        d_flusher.note_frame(samples.size(),
+                             (is_last && may_be_held) || d_options.flush_seconds || d_tagged);
         put_out(std::move(samples), std::move(tags));
     }
 

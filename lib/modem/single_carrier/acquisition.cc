@@ -102,7 +102,7 @@ std::optional<acquisition> acquire(matched_filter& filter,
     frequency += peak.frequency;
     filter.load(samples, origin, {frequency, 0});
     acquisition result;
-    result.clock.offset = fit_clock(filter, preamble, preamble_symbols, {}).clock.offset;
+    result.clock.offset = fit_timing(filter, preamble);
     result.noise = preamble.noise;
     reading found = read_as(filter, result.clock, false, head);
     if (!found.header) {

@@ -150,9 +150,7 @@ void block_refiner::retrack_phase(int planes)
         phases[i].value = std::polar(1.0F, d_phase[i] - better[i].real());
         d_phase[i] = better[i].real();
     }
-    gain_track change;
-    change.correction = std::move(phases);
-    undo_gain(change, d_symbols);
+    undo_gain(phases, {}, d_symbols);
 }
 
 void block_refiner::move_steps(int planes)

@@ -23,7 +23,7 @@ clock_fit synchronize(const frame_capture& capture, training& known, matched_fil
     carrier.frequency += strongest_tone(head_gains, 0, 0.006, 100).frequency;
 
     signal.load(capture.samples, capture.origin, carrier);
-    const auto [clock, coarse] = fit_clock(signal, known, known.known.size(), start.clock);
+    const auto [clock, coarse] = fit_clock(signal, known, start.clock);
     anchors gains =
         observed_gains(known, read_known(signal, known.known, known.known.size(), clock).values);
     rotate(gains, -coarse);
@@ -111,20 +111,22 @@ void recover_symbols(recovered_frame& frame, detection& detected)
     }
 
     frame.track = faults.track();
-    frame.noise = mean_power(errors_of(frame.known, faults.cleaned(), frame.track.held_out),
-                             frame.known.trust, capture.head);
+    const auto measure_errors = [&] {
+        frame.errors = errors_of(frame.known, faults.cleaned(), frame.track.held_out);
+        frame.noise = mean_power(frame.errors, frame.known.trust, capture.head);
+    };
+    measure_errors();
     if (auto steps = find_gain_steps(frame.known, faults.cleaned(), frame.symbols, frame.noise);
         !steps.empty()) {
         auto stepped = track_gain(frame.known, faults.cleaned(), std::move(steps));
         if (stepped.error < frame.track.error) {
             frame.track = std::move(stepped);
+            measure_errors();
         }
     }
-    undo_gain(frame.track, frame.symbols);
+    undo_gain(frame.track.correction, frame.track.breaks, frame.symbols);
     faults.remove_transmitted(frame.symbols);
 
-    frame.errors = errors_of(frame.known, faults.cleaned(), frame.track.held_out);
-    frame.noise = mean_power(frame.errors, frame.known.trust, capture.head);
     frame.seen.values = faults.cleaned();
     frame.carrier = carrier;
     frame.clock = faults.clock();

@@ -113,8 +113,7 @@ BOOST_AUTO_TEST_CASE(the_clock_is_fitted_from_a_third_of_a_symbol_away)
         auto channel = at_snr(sign < 0 ? 2 : 15);
         channel.drift = sign * 300e-6;
         training frame = whole_frame();
-        const auto clock =
-            fit_clock(heard(channel, sign * 0.3), frame, frame.known.size(), {}).clock;
+        const auto clock = fit_clock(heard(channel, sign * 0.3), frame, {}).clock;
         BOOST_CHECK_SMALL(clock.offset - sign * 0.3, 0.06);
         BOOST_CHECK_SMALL(clock.drift - channel.drift, 8e-6);
     }
@@ -132,7 +131,7 @@ BOOST_AUTO_TEST_CASE(the_tracker_follows_a_moving_gain_and_leaves_the_noise)
     for (size_t i = 0; i < ones.size(); ++i) {
         ones[i] = sample(gain(static_cast<double>(i)));
     }
-    undo_gain(track, ones);
+    undo_gain(track.correction, track.breaks, ones);
     std::for_each(ones.begin(), ones.end(), [](sample& value) { value -= 1; });
     BOOST_TEST(power_of(ones) < 0.002);
     BOOST_CHECK_CLOSE(power_of(errors_of(frame, values, track.held_out)), 0.011, 20);

@@ -60,9 +60,11 @@ std::vector<sample> errors_of(const training& frame,
     return errors;
 }
 
-void undo_gain(const gain_track& track, std::vector<sample>& symbols)
+void undo_gain(const anchors& correction,
+               const std::vector<double>& breaks,
+               std::vector<sample>& symbols)
 {
-    interpolate(track.correction, track.breaks, symbols.size(),
+    interpolate(correction, breaks, symbols.size(),
                 [&](size_t position, size_t count, sample first, sample slope) {
                     sample* run = symbols.data() + position;
                     for (int i = 0; i < static_cast<int>(count); ++i) {

@@ -47,6 +47,8 @@ std::vector<sample> errors_of(const training& frame,
                               const std::vector<sample>& held_out);
 
 // Corrects all the symbols of a frame.
-void undo_gain(const gain_track& track, std::vector<sample>& symbols);
+void undo_gain(const anchors& correction,
+               const std::vector<double>& breaks,
+               std::vector<sample>& symbols);
 
 } // namespace gr::voronoi::modem

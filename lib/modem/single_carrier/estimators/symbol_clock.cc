@@ -178,9 +178,20 @@ symbol_clock step_clock(const training& frame,
             std::clamp(clock.drift + drift_step, -max_drift, max_drift)};
 }
 
-clock_fit fit_clock(const matched_filter& signal, training& frame, size_t count, symbol_clock clock)
+double fit_timing(const matched_filter& signal, training& preamble)
 {
-    size_t reached = std::min(count, frame.head.symbols);
+    constexpr int steps = 3;
+    symbol_clock clock;
+    for (int step = 0; step < steps; ++step) {
+        clock = refine(signal, preamble, preamble.known.size(), clock).clock;
+    }
+    return clock.offset;
+}
+
+clock_fit fit_clock(const matched_filter& signal, training& frame, symbol_clock clock)
+{
+    const size_t count = frame.known.size();
+    size_t reached = frame.head.symbols;
     clock = refine(signal, frame, reached, clock).clock;
     size_t span = 2 * frame.head.symbols;
     const size_t searched =
@@ -198,9 +209,6 @@ clock_fit fit_clock(const matched_filter& signal, training& frame, size_t count,
             ++reached;
         }
         clock = refine(signal, frame, reached, clock).clock;
-    }
-    if (count <= frame.head.symbols) {
-        clock = refine(signal, frame, count, clock).clock;
     }
     return refine(signal, frame, count, clock);
 }

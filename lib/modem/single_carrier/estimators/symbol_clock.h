@@ -46,9 +46,11 @@ struct clock_fit {
     sweep carrier; // what the signal still has on it
 };
 
-// Fits the first `count` known symbols from a clock that is right at the start, doubling the span
+// The offset of a clock that is within half a symbol, from a preamble alone. Sets its noise.
+double fit_timing(const matched_filter& signal, training& preamble);
+
+// Fits all the known symbols from a clock that is right at the start, doubling the span
 // at each step so that the drift never carries a new pilot out of reach. Sets the frame's trust.
-clock_fit
-fit_clock(const matched_filter& signal, training& frame, size_t count, symbol_clock clock);
+clock_fit fit_clock(const matched_filter& signal, training& frame, symbol_clock clock);
 
 } // namespace gr::voronoi::modem
