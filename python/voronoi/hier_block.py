@@ -3,8 +3,6 @@
 
 from gnuradio import gr
 
-from . import old_names  # noqa: F401
-
 
 class HierBlock(gr.hier_block2):
     def __init__(

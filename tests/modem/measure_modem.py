@@ -11,6 +11,7 @@ import random_faults
 import wire_format
 from amplifier import Amplified
 from modem_helpers import modulate, noise, random_bytes, run
+from test_neighbours import beside_a_neighbour
 
 from gnuradio import digital, voronoi
 from gnuradio.filter import firdes
@@ -255,7 +256,18 @@ def measure_diagnosis(seeds=range(5000, 5060)):
         print(f"{name}: {count} of {totals.total()}")
 
 
+def measure_neighbours(seeds=range(1000, 1200)):
+    plain = filtered = only_filtered = 0
+    for seed in seeds:
+        ours, theirs = (set(heard.numbers) for heard in beside_a_neighbour(seed))
+        plain, filtered = plain + len(ours), filtered + len(theirs)
+        only_filtered += len(theirs - ours)
+    print(f"of {3 * len(seeds)} frames, {plain} arrive; {filtered} behind the filter, ", end="")
+    print(f"and {only_filtered} only there")
+
+
 TABLES = {
+    "neighbours": measure_neighbours,
     "diagnosis": measure_diagnosis,
     "loss": measure_loss,
     "hardware": measure_hardware,

@@ -11,8 +11,8 @@ from modem_helpers import random_bytes
 
 from gnuradio import blocks
 from gnuradio.voronoi.channels import Radio
-from gnuradio.voronoi.modem.endpoints import Endpoint
-from gnuradio.voronoi.modem.transfer import receive_file, send_file
+from gnuradio.voronoi.endpoints import Endpoint
+from gnuradio.voronoi.transfer import receive_file, send_file
 
 
 def test_ten_megabytes_arrive_through_every_impairment_at_once(tmp_path):

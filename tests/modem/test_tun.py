@@ -13,7 +13,7 @@ ECHO = """
 import socket
 from gnuradio import gr
 from gnuradio.voronoi import _native
-from gnuradio.voronoi.iplink import tun
+from gnuradio.voronoi.packet_link import tun
 import pmt
 
 class Mirror(gr.basic_block):

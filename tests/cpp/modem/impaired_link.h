@@ -109,7 +109,8 @@ receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
                 const auto frame = detected->capture->recover(*detected);
                 detections.push_back({frame->figures, frame->payload()});
             } else {
-                detections.push_back({*detected, {}});
+                const detection& found = *detected;
+                detections.push_back({found, {}});
             }
         }
     };
