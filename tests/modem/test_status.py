@@ -69,3 +69,7 @@ def test_a_signal_that_is_not_found_is_not_called_an_empty_input(before, after):
     samples = np.concatenate([noise(before, 1e-7), noise(30_000, 0.01), noise(after, 1e-7)])
     text = Reception(samples).status.text
     assert float(re.search(r"(-[\d.]+) dBFS", text)[1]) == pytest.approx(-20, abs=1.5)
+
+
+def test_a_very_short_input_has_its_level_too():
+    assert Reception(noise(900, 0.01)).status.level_db == pytest.approx(-20, abs=1)

@@ -109,7 +109,7 @@ std::optional<finding> synchronizer::search()
     const auto from = static_cast<double>(d_search_from);
     auto [samples, origin] = copy(from, search_symbols + preamble_symbols);
     if (const double power = power_of(samples.data(), samples.size());
-        d_search_from >= d_quiet_from && power > 1.25 * d_loudest.power) {
+        d_search_from + samples_in(head_start) >= d_quiet_from && power > 1.25 * d_loudest.power) {
         d_loudest = measure_level(samples.data(), samples.size());
     }
     normalize(samples);
