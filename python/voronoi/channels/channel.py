@@ -2,6 +2,7 @@
 """The interface of every channel."""
 
 import logging
+import math
 import numbers
 import secrets
 from collections.abc import Callable
@@ -49,6 +50,26 @@ class Channel:
         self._require_own("apply", "observe")
         _native.checked_snr_db(snr_db)
         return _WholeStream(lambda samples: self.apply(samples, snr_db, seed))
+
+    def capacity(self, snr_db: float) -> float:
+        """Bits a symbol at this mean SNR: the Gaussian channel's, unless overridden.
+
+        In fading it is the mean over the gains, for a receiver that knows them.
+        """
+        return math.log2(1 + 10 ** (snr_db / 10))
+
+    def shannon_snr_db(self, rate: float) -> float:
+        """The least mean SNR at which the capacity is `rate` bits a symbol."""
+        if not 0 < rate < math.inf:
+            raise ValueError(f"the rate must be a positive number, not {rate}")
+        gaussian_db = 10 * math.log10(2**rate - 1)
+        if self.capacity(gaussian_db) == Channel.capacity(self, gaussian_db):
+            return gaussian_db
+        low, high = gaussian_db - 200, gaussian_db + 200
+        while high - low > 1e-9:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.capacity(middle) < rate else (low, middle)
+        return high
 
     def _has_own(self, method: str) -> bool:
         return getattr(type(self), method) is not getattr(Channel, method)

@@ -52,6 +52,8 @@ def run(args: argparse.Namespace) -> int:
     headings = ["scheme", "rate", f"dB at {target}", "95% interval", "to Shannon", "frames"]
     print_table(headings, map(_row, found))
     print("The gap to Shannon counts the rate that an ideal outer code needs for those errors.")
+    if found[0].shannon_db != lab.shannon_snr_db(found[0].net_rate):
+        print("It is to this channel's own capacity, for a receiver that knows the gains.")
     for result in found:
         if result.snr_db is None:
             tried = f"{result.points[0].snr_db:g} to {result.points[-1].snr_db:g} dB"

@@ -13,7 +13,7 @@ from .plots import plot_constellation, plot_errors, plot_ladder, plot_level_rate
 from .reproduction import reproduce
 from .sample_files import load_samples
 from .search import PAPER_BER, Threshold, threshold, thresholds
-from .snr import parse_snrs, shannon_snr_db
+from .snr import capacity, parse_snrs, shannon_snr_db
 from .store import load
 from .sweeps import replay, sweep
 
@@ -23,6 +23,7 @@ __all__ = [
     "Point",
     "Rates",
     "Threshold",
+    "capacity",
     "gray_penalty",
     "load",
     "load_capture",

@@ -117,8 +117,8 @@ class Point(Counts):
 
     @property
     def gap_db(self) -> float:
-        """From the Gaussian channel's Shannon limit for the net rate."""
-        return self.snr_db - shannon_snr_db(self.net_rate)
+        """From its channel's Shannon limit for the net rate."""
+        return self.snr_db - shannon_snr_db(self.net_rate, self.channel)
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _EXPORTED}

@@ -103,6 +103,27 @@ def _curves(points: Iterable[Point]) -> dict[str, list[Point]]:
     return curves
 
 
+def _limit_name(channel: str) -> str:
+    """Channels with the same capacity share their limits."""
+    for plain, name in (("awgn", "Gaussian channel"), ("rayleigh", "Rayleigh fading")):
+        if capacity(10, channel) == capacity(10, plain):
+            return name
+    return _plain(channel)
+
+
+def _draw_limits(axes: Axes, points: Iterable[Point], ebn0: bool) -> None:
+    limits: dict[str, dict[float, Point]] = defaultdict(dict)
+    for point in points:
+        limits[_limit_name(point.channel)][round(point.rate, 2)] = point
+    place = {"transform": axes.get_xaxis_transform(), "rotation": 90, "va": "top"}
+    for (name, by_rate), style in zip(limits.items(), itertools.cycle(("-", "--", ":", "-."))):
+        for index, point in enumerate(by_rate.values()):
+            limit = _along(shannon_snr_db(point.rate, point.channel), point.rate, ebn0)
+            label = None if index else f"Shannon limit, {name}"
+            axes.axvline(limit, color="black", linewidth=1, linestyle=style, label=label)
+            axes.text(limit, 0.98, f"\n{point.rate:.2f} bits", fontsize="small", **place)
+
+
 def plot_errors(
     points: Iterable[Point],
     *,
@@ -111,7 +132,7 @@ def plot_errors(
     ebn0: bool = False,
     axes: Axes = None,
 ) -> Figure:
-    """Waterfalls of the "ber" or the "fer", with 95% intervals and each rate's Shannon limit.
+    """Waterfalls of the "ber" or the "fer", with 95% intervals and each curve's Shannon limit.
 
     A point without errors is a hollow triangle at the rate that one error would have given. With
     `ebn0` the axis is Eb/N0. If all curves have one rate, the other axis is along the top.
@@ -142,12 +163,8 @@ def plot_errors(
             [], [], "v", color="grey", fillstyle="none", label="no errors: where one would be"
         )
     rates = sorted({round(point.rate, 2): point.rate for point in shown}.values())
-    for rate in rates if shannon else ():
-        limit = _along(shannon_snr_db(rate), rate, ebn0)
-        label = "Shannon limit, Gaussian channel" if rate == rates[0] else None
-        axes.axvline(limit, color="black", linewidth=1, label=label)
-        place = {"transform": axes.get_xaxis_transform(), "rotation": 90, "va": "top"}
-        axes.text(limit, 0.98, f"\n{rate:.2f} bits", fontsize="small", **place)
+    if shannon:
+        _draw_limits(axes, [curve[0] for curve in curves.values()], ebn0)
     if len(rates) == 1:
         shift = ebn0_db(0, rates[0]) * (-1 if ebn0 else 1)
         other = axes.secondary_xaxis("top", functions=(lambda x: x + shift, lambda x: x - shift))

@@ -51,8 +51,8 @@ class Threshold:
 
     @property
     def shannon_db(self) -> float:
-        """The Gaussian channel's limit for the net rate."""
-        return shannon_snr_db(self.net_rate)
+        """Its channel's limit for the net rate."""
+        return shannon_snr_db(self.net_rate, self.channel)
 
     @property
     def ebn0_db(self) -> float | None:
@@ -88,10 +88,11 @@ class Search:
         self._points: dict[int, Point] = {}
 
     def run(self) -> Task[Threshold]:
-        shannon = shannon_snr_db(self._link.rate)
+        shannon = shannon_snr_db(self._link.rate, self._link.channel)
         bottom, top = self._index(_LOWEST_DB), self._index(shannon + _HIGHEST_GAP_DB)
         stride = max(self._index(0.5), 1)
-        wanted = [self._index(shannon + 1.5)]
+        # The start is the same on every channel, so a stored search meets its points again.
+        wanted = [min(self._index(shannon_snr_db(self._link.rate) + 1.5), top)]
         while True:
             if not all(bottom <= index <= top for index in wanted):
                 return self._result(None, None, False)

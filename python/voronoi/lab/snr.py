@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable
 
 from .._native import checked_snr_db
+from ..channels import Awgn, Channel, as_channel
 
 MAX_POINTS = 1000
 DECIMALS = 6
@@ -19,9 +20,15 @@ Snrs = str | float | Iterable[float]
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?:db)?")
 
 
-def shannon_snr_db(rate: float) -> float:
-    """The least SNR at which the Gaussian channel carries `rate` bits a symbol."""
-    return 10 * math.log10(2**rate - 1)
+def _limiting(channel: Channel | str) -> Channel:
+    """Results keep only the name of a user's channel, so they compare it with the Gaussian one."""
+    is_custom = isinstance(channel, str) and channel.startswith("custom:")
+    return Awgn() if is_custom else as_channel(channel)
+
+
+def shannon_snr_db(rate: float, channel: Channel | str = "awgn") -> float:
+    """The least mean SNR at which a channel, such as "rayleigh", carries `rate` bits a symbol."""
+    return _limiting(channel).shannon_snr_db(rate)
 
 
 def ebn0_db(snr_db: float, rate: float) -> float:
@@ -38,9 +45,9 @@ def net_rate(rate: float, ber: float = 0.5, fer: float = 1) -> float:
     return rate * max(1 - min(entropy, fer), _LEAST_SHARE)
 
 
-def capacity(snr_db: float) -> float:
-    """Bits a symbol."""
-    return math.log2(1 + 10 ** (snr_db / 10))
+def capacity(snr_db: float, channel: Channel | str = "awgn") -> float:
+    """Bits a symbol, at a mean SNR."""
+    return _limiting(channel).capacity(snr_db)
 
 
 def canonical(snr_db: float) -> float:
