@@ -98,6 +98,66 @@ parameters:
     default: '8000'
     category: Air
     hide: part
+-   id: multipath
+    label: Multipath
+    dtype: raw
+    default: None
+    options: [None, "'flat'", "'epa'", "'eva'", "'etu'", "'hf-good'", "'hf-moderate'", "'hf-poor'",
+        "'paths'", "'taps'"]
+    option_labels: [None, Flat Fading, EPA (on foot), EVA (in a vehicle), ETU (in a city), HF Good,
+        HF Moderate, HF Poor, Own Fading Paths, Own Fixed Taps]
+    category: Multipath
+    hide: ${ 'none' if multipath else 'part' }
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: raw
+    default: None
+    category: Multipath
+    hide: ${ 'part' if multipath else 'all' }
+-   id: delays_s
+    label: Delays (s)
+    dtype: raw
+    default: '[0, 1e-6]'
+    category: Multipath
+    hide: ${ 'part' if multipath in ('paths', 'taps') else 'all' }
+-   id: powers_db
+    label: Powers (dB)
+    dtype: raw
+    default: '[0, -6]'
+    category: Multipath
+    hide: ${ 'part' if multipath == 'paths' else 'all' }
+-   id: taps
+    label: Taps
+    dtype: raw
+    default: '[1, 0.3j]'
+    category: Multipath
+    hide: ${ 'part' if multipath == 'taps' else 'all' }
+-   id: delay_scale
+    label: Delay Scale
+    dtype: real
+    default: '1'
+    category: Multipath
+    hide: ${ 'all' if multipath in (None, 'flat') else 'part' }
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: raw
+    default: None
+    category: Multipath
+    hide: ${ 'all' if multipath in (None, 'taps') else 'part' if doppler_hz is None else 'none' }
+-   id: spectrum
+    label: Doppler Spectrum
+    dtype: enum
+    default: None
+    options: [None, "'jakes'", "'gaussian'"]
+    option_labels: [As the Profile Has It, Jakes, Gaussian]
+    category: Multipath
+    hide: ${ 'all' if multipath in (None, 'taps') else 'part' }
+-   id: k_db
+    label: Direct Path, K (dB)
+    dtype: raw
+    default: None
+    category: Multipath
+    hide: ${ 'all' if multipath in (None, 'taps') else 'part' if k_db is None else 'none' }
 -   id: agc_step_db
     label: AGC Steps (dB)
     dtype: real
@@ -146,6 +206,7 @@ outputs:
 asserts:
 - ${ -50 <= snr_db <= 200 }
 - ${ seed is None or seed >= 0 }
+- ${ sample_rate is not None or multipath in (None, 'taps') }
 - |-
     ${ bool(voronoi.channels.Radio(sps=sps, backoff_db=backoff_db, carrier_offset=carrier_offset,
         clock_ppm=clock_ppm, saturation_db=saturation_db, tx_image_db=tx_image_db,
@@ -154,6 +215,9 @@ asserts:
         tone_offset=tone_offset, click_db=click_db, click_symbols=click_symbols,
         agc_step_db=agc_step_db, agc_symbols=agc_symbols, rx_image_db=rx_image_db,
         adc_gain_db=adc_gain_db, dc=dc, bits=bits)) }
+- |-
+    ${ bool(voronoi.channels.Radio(**voronoi.companion.multipath(multipath, sample_rate, delays_s,
+        powers_db, taps, delay_scale, doppler_hz, None, k_db))) }
 
 templates:
     imports: from gnuradio import voronoi
@@ -165,7 +229,9 @@ templates:
             echo_db=${echo_db}, echo_symbols=${echo_symbols}, tone_db=${tone_db},
             tone_offset=${tone_offset}, click_db=${click_db}, click_symbols=${click_symbols},
             agc_step_db=${agc_step_db}, agc_symbols=${agc_symbols}, rx_image_db=${rx_image_db},
-            adc_gain_db=${adc_gain_db}, dc=${dc}, bits=${bits})
+            adc_gain_db=${adc_gain_db}, dc=${dc}, bits=${bits},
+            **voronoi.companion.multipath(${multipath}, ${sample_rate}, ${delays_s}, ${powers_db},
+                ${taps}, ${delay_scale}, ${doppler_hz}, ${spectrum}, ${k_db}))
     callbacks:
     - set_snr_db(${snr_db})
     - "set(**{'backoff_db': ${backoff_db}})"
@@ -188,6 +254,9 @@ templates:
     - "set(**{'adc_gain_db': ${adc_gain_db}})"
     - "set(**{'dc': ${dc}})"
     - "set(**{'bits': ${bits}})"
+    - >-
+        set(**voronoi.companion.multipath(${multipath}, ${sample_rate}, ${delays_s}, ${powers_db},
+        ${taps}, ${delay_scale}, ${doppler_hz}, ${spectrum}, ${k_db}))
 
 documentation: >-
     Two radios and the air between them, for the signal of a Voronoi Modem Transmitter. The defaults
@@ -201,6 +270,12 @@ documentation: >-
     Levels in dB are relative to the signal's mean power, and None leaves a fault out. The amplifier
     is Rapp's, with p = 2. An echo with a negative delay comes early. Clicks and the AGC's steps come
     at random.
+
+
+    Multipath: echoes that fade, at the same mean power. They need the Sample Rate. A Doppler of None
+    is the profile's own, which is 0 except on HF. K is the power of a direct path over that of all
+    the others. Delay Scale multiplies every delay. Own Fixed Taps with Delays of None are one sample
+    apart.
 
 
     Output: noise, then the signal, and more noise when the input ends. Tags are not passed on.

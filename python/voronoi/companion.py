@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The values of Companion's variable blocks while they are edited, from their fields.
+"""The values of Companion's blocks while they are edited, from their fields.
 
 Companion prints a block's whole expression before the reason that it failed, so those are one call.
 """
@@ -94,3 +94,29 @@ def code(block: SimpleNamespace) -> Any:
 @_from_fields
 def decoder(block: SimpleNamespace) -> Any:
     return codes.dvbs2_decoder(_rate(block), block.frame, block.iterations, block.scale)
+
+
+def multipath(
+    choice: str | None,
+    sample_rate: Any,
+    delays_s: Any,
+    powers_db: Any,
+    taps: Any,
+    delay_scale: Any,
+    doppler_hz: Any,
+    spectrum: Any,
+    k_db: Any,
+) -> dict[str, Any]:
+    """The Radio Channel's keywords. Fields that its menu hides are left at their defaults."""
+    fades = choice not in (None, "taps")
+    return {
+        "multipath": None if choice in ("paths", "taps") else choice,
+        "sample_rate": sample_rate,
+        "delays_s": delays_s if choice in ("paths", "taps") else (),
+        "powers_db": powers_db if choice == "paths" else (),
+        "taps": taps if choice == "taps" else (),
+        "delay_scale": 1 if choice == "flat" else delay_scale,
+        "doppler_hz": doppler_hz if fades else None,
+        "spectrum": spectrum if fades else None,
+        "k_db": k_db if fades else None,
+    }

@@ -15,6 +15,7 @@ from gnuradio import voronoi
 TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 BLOCKS = (ROOT / "docs/blocks.md").read_text()
 LADDER = (ROOT / "docs/ladder.md").read_text()
+CHANNELS = (ROOT / "docs/channels.md").read_text()
 RADIO_CHANNEL = (ROOT / "docs/radio-channel.md").read_text()
 RESEARCH = (ROOT / "docs/arrays.md").read_text()
 OUTER_CODE = (ROOT / "docs/outer-code.md").read_text()
@@ -40,6 +41,13 @@ def table(page, heading):
 )
 def test_the_code_runs(page):
     output_of(sys.executable, "-c", fenced(page, "python"))
+
+
+def test_the_page_on_channels_runs_and_has_every_profile_and_setting():
+    exec(fenced(CHANNELS, "python"), {})
+    assert [row[0].strip("`") for row in table(CHANNELS, "profile")] == [*voronoi.channels.PROFILES]
+    listed = re.findall(r"\w+", " ".join(row[0] for row in table(CHANNELS, "setting")))
+    assert set(listed) == set(inspect.signature(voronoi.channels.Multipath).parameters)
 
 
 def test_a_researcher_gets_from_an_array_to_a_curve(in_scratch_folder):

@@ -23,6 +23,9 @@ public:
 
     //! Any thread may call it. `sps` cannot change.
     virtual void set(const radio_settings& settings) = 0;
+
+    //! The multipath's true gains at these frequencies, now.
+    virtual std::vector<gr_complex> response(const std::vector<double>& frequencies_hz) = 0;
 };
 
 //! What the block gives for these samples.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/voronoi/multipath_settings.h>
+
 #include <complex>
 #include <limits>
 
@@ -39,6 +41,8 @@ struct radio_settings {
     double adc_gain_db = 0;
     std::complex<double> dc; //!< of full scale
     double gain_db = 0;
+
+    multipath_settings multipath; //!< acts after the echo; it is last for lists of initializers
 };
 
 } // namespace gr::voronoi

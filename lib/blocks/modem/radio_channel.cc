@@ -33,6 +33,12 @@ public:
         d_model.set(settings);
     }
 
+    std::vector<gr_complex> response(const std::vector<double>& frequencies_hz) override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_model.response(frequencies_hz);
+    }
+
     void forecast(int /*room*/, gr_vector_int& needed) override
     {
         needed[0] = !d_output.empty() || end_is_due() ? 0 : 1;

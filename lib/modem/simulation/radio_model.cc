@@ -81,6 +81,7 @@ void radio_model::check(const radio_settings& s)
     within("adc_gain_db", s.adc_gain_db, -200, 200);
     within("the size of dc", std::abs(s.dc), 0, 2);
     within("gain_db", s.gain_db, -200, 200);
+    multipath_model::check(s.multipath);
 }
 
 radio_model::radio_model(const radio_settings& settings, uint64_t seed)
@@ -94,6 +95,7 @@ radio_model::radio_model(const radio_settings& settings, uint64_t seed)
     d_reach = static_cast<size_t>(max_echo_symbols * settings.sps) + 2 * half_span;
     d_place = static_cast<double>(d_reach) + uniform();
     d_sent.resize(d_reach + least_lead + d_random.below(2 * least_lead));
+    set_multipath();
 }
 
 void radio_model::set(const radio_settings& settings)
@@ -103,6 +105,24 @@ void radio_model::set(const radio_settings& settings)
         refuse("a radio channel's sps cannot change");
     }
     d_settings = settings;
+    set_multipath();
+}
+
+void radio_model::set_multipath()
+{
+    if (d_multipath) {
+        d_multipath->set(d_settings.multipath);
+    } else if (!d_settings.multipath.paths.empty()) {
+        // After this silence, each input gives an output.
+        const std::array<sample, multipath_model::lookahead> silence{};
+        d_multipath.emplace(d_settings.multipath, d_seed).push(silence.data(), silence.size());
+    }
+}
+
+std::vector<sample> radio_model::response(const std::vector<double>& frequencies_hz) const
+{
+    return d_multipath ? d_multipath->response(frequencies_hz)
+                       : std::vector<sample>(frequencies_hz.size(), 1);
 }
 
 float radio_model::level(double db) const { return amplitude_of(db - d_settings.backoff_db); }
@@ -175,6 +195,10 @@ void radio_model::propagate(sample* out)
         }
     }
     d_place += piece * step;
+    if (d_multipath) {
+        d_multipath->push(out, piece);
+        d_multipath->pull(out, piece);
+    }
 }
 
 void radio_model::turn(sample* out)

@@ -2,8 +2,11 @@
 #pragma once
 
 #include "modem/dsp/sample.h"
+#include "modem/simulation/multipath_model.h"
 #include "split_mix.h"
 #include <gnuradio/voronoi/radio_settings.h>
+
+#include <optional>
 
 namespace gr::voronoi::modem {
 
@@ -27,7 +30,11 @@ public:
     // Appends a piece, unless that needs more input.
     bool pull(std::vector<sample>& out);
 
+    // Of the multipath.
+    std::vector<sample> response(const std::vector<double>& frequencies_hz) const;
+
 private:
+    void set_multipath();
     void propagate(sample* out);
     void turn(sample* out);
     void disturb(sample* out);
@@ -58,8 +65,9 @@ private:
 
     std::vector<sample> d_sent; // as it leaves the amplifier
     bool d_has_finished = false;
-    double d_place;          // in that, of the next output
-    uint64_t d_position = 0; // outputs so far
+    double d_place;                             // in that, of the next output
+    uint64_t d_position = 0;                    // outputs so far
+    std::optional<multipath_model> d_multipath; // from when it is first asked for
     double d_carrier_phase;
     double d_drifted = 0;
     double d_drift_sign = 1;

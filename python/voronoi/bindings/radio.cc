@@ -1,12 +1,55 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/voronoi/multipath_channel.h>
 #include <gnuradio/voronoi/radio_channel.h>
 
 namespace gr::voronoi::bindings {
+namespace {
+
+void bind_multipath(py::module& module)
+{
+    using path = std::tuple<double, std::complex<double>, double>;
+    py::class_<multipath_settings>(module, "MultipathSettings")
+        .def(py::init(
+            [](const std::vector<path>& paths, double rate, double doppler_hz, bool is_gaussian) {
+                multipath_settings settings{{}, rate, doppler_hz, is_gaussian};
+                for (const auto& [delay_s, steady, fading_power] : paths) {
+                    settings.paths.push_back({delay_s, steady, fading_power});
+                }
+                return settings;
+            }))
+        .def("check", &check_multipath_settings);
+
+    block_class<multipath_channel>(module, "multipath_channel")
+        .def(py::init(&multipath_channel::make))
+        .def("set", &multipath_channel::set, without_gil())
+        .def("response", &multipath_channel::response, without_gil());
+    module.def("through_multipath", [](const array<gr_complex>& samples,
+                                       const multipath_settings& settings, uint64_t seed) {
+        array<gr_complex> out(samples.size());
+        {
+            const py::gil_scoped_release released;
+            through_multipath(samples.data(), samples.size(), settings, seed, out.mutable_data());
+        }
+        return out;
+    });
+    module.def("multipath_gains", [](const array<double>& positions,
+                                     const multipath_settings& settings, uint64_t seed) {
+        array<gr_complex> out({positions.size(), static_cast<py::ssize_t>(settings.paths.size())});
+        {
+            const py::gil_scoped_release released;
+            multipath_gains(positions.data(), positions.size(), settings, seed, out.mutable_data());
+        }
+        return out;
+    });
+}
+
+} // namespace
 
 void bind_radio(py::module& module)
 {
+    bind_multipath(module);
     py::class_<radio_settings>(module, "RadioSettings")
         .def(py::init())
         .def_readwrite("snr_db", &radio_settings::snr_db)
@@ -32,11 +75,13 @@ void bind_radio(py::module& module)
         .def_readwrite("adc_gain_db", &radio_settings::adc_gain_db)
         .def_readwrite("dc", &radio_settings::dc)
         .def_readwrite("gain_db", &radio_settings::gain_db)
+        .def_readwrite("multipath", &radio_settings::multipath)
         .def("check", &check_radio_settings);
 
     block_class<radio_channel>(module, "radio_channel")
         .def(py::init(&radio_channel::make))
-        .def("set", &radio_channel::set, without_gil());
+        .def("set", &radio_channel::set, without_gil())
+        .def("response", &radio_channel::response, without_gil());
     module.def("through_radio", [](const array<gr_complex>& samples, const radio_settings& settings,
                                    uint64_t seed) {
         std::vector<gr_complex> received;

@@ -4,13 +4,12 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 _STEP = 0.25
 
 
-def fading_capacity(snr_db: float, steady_powers: ArrayLike, scattered_power: float) -> float:
-    """Bits a symbol, if the gain is a steady part, of any of these powers, plus a Gaussian one.
+def fading_capacity(snr_db: float, direct: float) -> float:
+    """Bits a symbol, if a direct path has this share of the power and the rest is Gaussian.
 
     ln(1 + x) is the integral of (1 - exp(-x t)) exp(-t) / t, and the mean of exp(-x t) has a closed
     form. Over ln t, a plain sum is good to ten digits. For Rayleigh fading the integral is
@@ -18,8 +17,8 @@ def fading_capacity(snr_db: float, steady_powers: ArrayLike, scattered_power: fl
     """
     snr = 10 ** (snr_db / 10)
     t = np.exp(np.arange(4, -28 - math.log1p(snr), -_STEP))
-    scattered, steady = snr * t * scattered_power, np.outer(steady_powers, snr * t)
-    lost = -np.expm1(-steady / (1 + scattered) - np.log1p(scattered)).mean(axis=0)
+    scattered, steady = snr * (1 - direct) * t, snr * direct * t
+    lost = -np.expm1(-steady / (1 + scattered) - np.log1p(scattered))
     return float(lost @ np.exp(-t)) * _STEP / math.log(2)
 
 

@@ -42,11 +42,14 @@ class Channel:
         return np.array(sink.data(), np.complex64)
 
     def observe(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Observed:
-        """The same, with what the receiver knows of their SNR: the arguments of decode()."""
+        """The same, with what the receiver knows of their SNR: the arguments of decode().
+
+        Where a waveform would need an equalizer, as in Multipath, this includes an ideal one.
+        """
         return self.apply(samples, snr_db, seed), snr_db
 
     def block(self, snr_db: float, seed: int | None = None) -> gr.basic_block:
-        """The same for a flowgraph. Unless overridden, it waits for the end of its input."""
+        """apply() for a flowgraph. Unless overridden, it waits for the end of its input."""
         self._require_own("apply", "observe")
         _native.checked_snr_db(snr_db)
         return _WholeStream(lambda samples: self.apply(samples, snr_db, seed))

@@ -61,7 +61,7 @@ class Rayleigh(Channel):
         return _faded(samples, snr_db, seed, 0, self.block_samples)
 
     def capacity(self, snr_db: float) -> float:
-        return fading_capacity(snr_db, 0, 1)
+        return fading_capacity(snr_db, 0)
 
 
 @dataclass(frozen=True)
@@ -79,5 +79,4 @@ class Rician(Channel):
         return _faded(samples, snr_db, seed, direct_share(self.k_db), self.block_samples)
 
     def capacity(self, snr_db: float) -> float:
-        direct = direct_share(self.k_db)
-        return fading_capacity(snr_db, direct, 1 - direct)
+        return fading_capacity(snr_db, direct_share(self.k_db))

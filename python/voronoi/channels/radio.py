@@ -2,8 +2,10 @@
 """Everything that lies between two radios, for the modem's samples."""
 
 import dataclasses
+import functools
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gnuradio import gr
@@ -11,6 +13,11 @@ from gnuradio import gr
 from .. import _native
 from ..hier_block import HierBlock
 from .channel import Channel, Samples, as_samples, whole_seed
+from .multipath import Multipath
+
+# Radio has these of Multipath's settings, and calls its profile `multipath`.
+_LISTS = "delays_s", "powers_db", "taps"
+_OF_MULTIPATH = "sample_rate", "doppler_hz", "k_db", "delay_scale", "spectrum", *_LISTS
 
 
 @dataclasses.dataclass(frozen=True)
@@ -20,6 +27,8 @@ class Radio(Channel):
     The SNR is that of a symbol, as `modem_rx` reports it, for a `modem_tx` with this `sps` and
     `backoff_db`. Other levels in dB are relative to the signal's mean power, and None leaves a
     fault out. Noise also comes before and after the signal, so the result is longer.
+
+    `multipath` names a profile of Multipath, and the settings after it are that channel's.
     """
 
     sps: float = 2
@@ -44,9 +53,35 @@ class Radio(Channel):
     carrier_drift: float = 0  # Hz/s over the square of the symbol rate
     agc_step_db: float = 0
     agc_symbols: float = 20_000  # between two steps, on average
+    multipath: str | None = None
+    sample_rate: float | None = None
+    doppler_hz: float | None = None
+    k_db: float | None = None
+    delay_scale: float = 1
+    delays_s: tuple[float, ...] = ()
+    powers_db: tuple[float, ...] = ()
+    taps: tuple[complex, ...] = ()
+    spectrum: str | None = None
 
     def __post_init__(self) -> None:
+        for name in _LISTS:
+            object.__setattr__(self, name, getattr(self.air, name, ()))
         self._settings(0).check()
+
+    @functools.cached_property
+    def air(self) -> Multipath | None:
+        """Its multipath, whose gains() for the same seed are those at the output's samples."""
+        settings = {name: getattr(self, name) for name in _OF_MULTIPATH}
+        has_paths = any(settings[name] is not None and np.size(settings[name]) for name in _LISTS)
+        if self.multipath is None and not (has_paths or self.doppler_hz or self.k_db is not None):
+            return None
+        return Multipath(self.multipath, **settings)
+
+    def capacity(self, snr_db: float) -> float:
+        if self.air is None:
+            return super().capacity(snr_db)
+        paths = self.air.paths
+        return paths.capacity(snr_db, paths.carriers_hz(self.air.carriers, 1 / self.sps))
 
     def apply(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Samples:
         return _native.through_radio(as_samples(samples), self._settings(snr_db), whole_seed(seed))
@@ -57,7 +92,11 @@ class Radio(Channel):
     def _settings(self, snr_db: float) -> _native.RadioSettings:
         settings = _native.RadioSettings()
         settings.snr_db = _native.checked_snr_db(snr_db)
+        if self.air is not None:
+            settings.multipath = self.air.paths.settings()
         for name, value in dataclasses.asdict(self).items():
+            if name == "multipath" or name in _OF_MULTIPATH:
+                continue
             try:
                 if value is not None or getattr(Radio, name) is not None:
                     setattr(settings, name, value)
@@ -79,6 +118,10 @@ class radio_channel(HierBlock):
         radio = dataclasses.replace(self.radio, **settings)
         self._model.set(radio._settings(self._snr_db))
         self.radio = radio
+
+    def response(self, frequencies_hz: ArrayLike) -> Samples:
+        """The multipath's true gains at these frequencies, now."""
+        return as_samples(self._model.response(np.ravel(frequencies_hz).tolist()))
 
     def set_snr_db(self, snr_db: float) -> None:
         self._model.set(self.radio._settings(snr_db))

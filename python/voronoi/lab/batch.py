@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Bytes, Samples, complex_columns, part_of, snr_columns
 from ..catalog import as_scheme
-from ..channels import Radio
+from ..channels import Multipath, Radio
 from ..channels.names import name_of
 from .counts import KEPT_FAILURES, Counts
 from .on_air import deliver
@@ -56,6 +56,9 @@ class Frame:
 
 def batch_of(link: SimulatedLink, frame: int) -> range:
     """The frames of the batch that holds `frame`."""
+    if isinstance(link.channel, Radio) and link.channel.air is not None:
+        # Frames that shared their fades would make the intervals too narrow.
+        return range(frame, frame + 1)
     least = max(1, _FIRST_BATCH_SAMPLES // link.frame_samples)
     size = least * min(1 << max((frame // least).bit_length() - 1, 0), _MOST_FIRST_BATCHES)
     start = frame - frame % size
@@ -82,7 +85,10 @@ def _on_arrays(
     abandon: threading.Event,
 ) -> _Outcome:
     clean = link.scheme.encode(sent.ravel())
-    received, told_db = link.channel.observe(clean, snr_db, seed)
+    if isinstance(link.channel, Multipath):
+        received, told_db = link.channel.observe(clean, snr_db, seed, link.frame_samples)
+    else:
+        received, told_db = link.channel.observe(clean, snr_db, seed)
     source = f"the output of the channel {name_of(link.channel)}"
     if np.shape(received) != clean.shape:
         raise ValueError(f"{source} has the shape {np.shape(received)}, not {clean.shape}")
