@@ -32,6 +32,7 @@ MARKERS = "osD^vP*X<>"
 _AXIS_NAMES = {False: "SNR (dB)", True: "Eb/N0 (dB)"}
 _MOST_POINTS = 8192
 _MOST_LABELED = 256
+_LONGEST_LABEL = 100
 
 
 def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.4)) -> list[Axes]:
@@ -79,6 +80,8 @@ def _along(snr_db: ArrayLike, rate: ArrayLike, ebn0: bool) -> Any:
 
 def _plain(text: str) -> str:
     """Matplotlib would read $...$ as mathematics, and hide a label that starts with _."""
+    if len(text) > _LONGEST_LABEL:  # as with a channel of many taps
+        text = text[: _LONGEST_LABEL - 1] + "…"
     return text.replace("$", r"\$").replace("_", " ")
 
 
