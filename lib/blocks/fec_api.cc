@@ -213,6 +213,11 @@ public:
         return std::make_unique<foreign_codec>(d_pair);
     }
 
+    std::vector<uint32_t> information_places() const override
+    {
+        return encoder_probe(length(), information_bits(), d_pair.encode).information_places();
+    }
+
 private:
     foreign_pair d_pair;
 };

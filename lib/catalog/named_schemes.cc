@@ -4,6 +4,7 @@
 
 #include "catalog/ladder.h"
 #include "catalog/reliable.h"
+#include "link/shaping_code.h"
 #include "text.h"
 
 #include <algorithm>
@@ -26,7 +27,8 @@ name_parts split_name(const std::string& name)
     for (std::string word; std::getline(text, word, '-');) {
         words.push_back(word);
     }
-    const bool is_uncoded = words.size() == 4 && words[3] == "uncoded" && words[2] != "reliable";
+    const bool is_uncoded = words.size() == 4 && words[3] == "uncoded" && words[2] != "reliable" &&
+                            words[2] != "fading";
     const auto kinds = scheme_kinds();
     const auto known = constellation_names();
     const auto in_family = [&](const auto& other) { return other.rfind(words[0] + "-", 0) == 0; };
@@ -119,6 +121,61 @@ component_code::sptr third_level_code(const labeling::sptr& labels, const code_l
     return bch_code(bits / words, labels->is_top(2) ? 32 : 4);
 }
 
+constellation::sptr fading_points(const std::string& name, const scheme_choices& choices)
+{
+    const bool is_unshaped = name.rfind("qam", 0) == 0 || name.rfind("tdhq", 0) == 0;
+    if (is_unshaped && !choices.planes) {
+        return make_constellation(name, choices.points);
+    }
+    const auto planes = choices.planes.value_or(std::vector{1});
+    if (planes.size() != 1 || planes[0] < 1 || planes[0] > 9) {
+        refuse("the kind 'fading' takes one small number of planes, not (", join(planes), ")");
+    }
+    return make_constellation(concat(name, "+", planes[0]), choices.points);
+}
+
+// The strongest of DVB-S2's codes whose parity fits the low planes, and at most half of the bits.
+component_code::sptr fading_code(const constellation& points, const scheme_choices& choices)
+{
+    if (choices.codes ? choices.codes->size() != 1
+                      : choices.code_rates && choices.code_rates->size() != 1) {
+        refuse("the kind 'fading' has one code over all bits, so give one");
+    }
+    if (choices.codes) {
+        return choices.codes->front();
+    }
+    const auto with_rate = [&](const std::string& rate) {
+        return dvbs2_code(rate, choices.frame, choices.iterations.value_or(reliable_iterations),
+                          choices.numbers);
+    };
+    if (choices.code_rates) {
+        return with_rate(choices.code_rates->front());
+    }
+    const size_t width = points.bits() / points.dimension();
+    const size_t planes = choices.planes ? choices.planes->front() : 1;
+    component_code::sptr code;
+    for (const std::string& rate : dvbs2_rates(choices.frame)) {
+        code = with_rate(rate);
+        const size_t parity = code->length() - code->information_bits();
+        if (parity * width <= planes * code->length() && 2 * parity <= code->length()) {
+            break;
+        }
+    }
+    return code;
+}
+
+scheme::sptr fading_scheme(const std::string& name, const scheme_choices& choices)
+{
+    const auto points = fading_points(name, choices);
+    if (choices.shaping != shaping_goal::power) {
+        refuse("peak shaping is for the other kinds of trellis schemes, not for the kind 'fading'");
+    }
+    const scheme_options options{true, choices.ball_radius2, choices.ball_default};
+    const auto code =
+        shaping_code(points, fading_code(*points, choices), options.min_frame_samples);
+    return std::make_shared<scheme>(labeling::gray(points), code_list{code}, options);
+}
+
 } // namespace
 
 scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices)
@@ -130,6 +187,9 @@ scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices)
     if (int{choices.code_rates.has_value()} + int{choices.codes.has_value()} + int{is_uncoded} >
         1) {
         refuse("give only one of code_rates, codes and a name that ends in -uncoded");
+    }
+    if (kind == "fading") {
+        return fading_scheme(points_name, choices);
     }
     const bool is_reliable = kind == "reliable";
     const auto points = make_constellation(points_name, choices.points);

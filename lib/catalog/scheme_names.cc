@@ -11,7 +11,7 @@ constexpr int paper_bits_per_sample[] = {6, 8, 10, 12};
 
 } // namespace
 
-std::vector<std::string> scheme_kinds() { return {"hybrid", "gray", "sp", "reliable"}; }
+std::vector<std::string> scheme_kinds() { return {"hybrid", "gray", "sp", "reliable", "fading"}; }
 
 std::vector<std::string> paper_scheme_names()
 {
@@ -59,13 +59,15 @@ std::vector<std::string> possible_scheme_names()
     for (const std::string& points : constellation_names()) {
         for (const std::string& kind : scheme_kinds()) {
             names.push_back(concat(points, "-", kind));
-            if (kind != "reliable") {
+            if (kind != "reliable" && kind != "fading") {
                 names.push_back(names.back() + "-uncoded");
             }
         }
     }
-    for (const rung& step : ladder_rungs()) {
-        names.push_back(step.name);
+    for (const auto* ladder : {&ladder_rungs(), &fading_rungs()}) {
+        for (const rung& step : *ladder) {
+            names.push_back(step.name);
+        }
     }
     return names;
 }

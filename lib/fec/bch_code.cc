@@ -3,10 +3,12 @@
 #include <gnuradio/voronoi/code.h>
 
 #include "fec/bch.h"
+#include "fec/galois_field.h"
 #include "text.h"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::voronoi {
 namespace {
@@ -72,60 +74,96 @@ private:
     shared_bch d_code;
 };
 
+// The words of an outer code, end to end.
+using outer_words = std::vector<bch>;
+
 class concatenated_codec : public codec
 {
 public:
-    concatenated_codec(shared_bch outer, std::unique_ptr<codec> inner)
-        : d_outer(std::move(outer)), d_inner(std::move(inner)), d_between(d_outer->length())
+    concatenated_codec(outer_words outer, const component_code& inner, schedule order)
+        : d_outer(std::move(outer)), d_inner(inner.make_codec(order)),
+          d_between(inner.information_bits())
     {
     }
 
     void encode(const uint8_t* information, uint8_t* word) override
     {
-        d_outer->encode(information, d_between.data());
+        uint8_t* between = d_between.data();
+        for (const bch& part : d_outer) {
+            part.encode(information, between);
+            information += part.information_bits();
+            between += part.length();
+        }
         d_inner->encode(d_between.data(), word);
     }
 
     decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
     {
         decoding result = d_inner->decode(llr, word, d_between.data());
-        const auto changed = d_outer->correct(d_between.data());
-        if (changed && (*changed > 0 || !result.converged)) {
+        bool is_mended = true;
+        size_t changes = 0;
+        uint8_t* between = d_between.data();
+        for (const bch& part : d_outer) {
+            const auto changed = part.correct(between);
+            is_mended = is_mended && changed;
+            changes += changed.value_or(0);
+            information = std::copy_n(between, part.information_bits(), information);
+            between += part.length();
+        }
+        if (is_mended && (changes > 0 || !result.converged)) {
             d_inner->encode(d_between.data(), word);
         }
         // Undecided bits read as zeros, which the outer code would also accept.
         const auto is_zero = [&] {
             return std::find(d_between.begin(), d_between.end(), 1) == d_between.end();
         };
-        result.converged = changed && (result.converged || !is_zero());
-        std::copy_n(d_between.data(), d_outer->information_bits(), information);
+        result.converged = is_mended && (result.converged || !is_zero());
         return result;
     }
 
 private:
-    shared_bch d_outer;
+    outer_words d_outer;
     std::unique_ptr<codec> d_inner;
     std::vector<uint8_t> d_between;
 };
 
+size_t count_information(const outer_words& outer)
+{
+    return std::accumulate(outer.begin(), outer.end(), size_t{0}, [](size_t sum, const bch& part) {
+        return sum + part.information_bits();
+    });
+}
+
 class concatenated : public component_code
 {
 public:
-    concatenated(const shared_bch& outer, const component_code::sptr& inner)
-        : component_code(concat(inner->name(), " with BCH t = ", outer->correctable()),
+    concatenated(const outer_words& outer, const component_code::sptr& inner)
+        : component_code(concat(inner->name(), " with BCH t = ", outer[0].correctable()),
                          inner->length(),
-                         outer->information_bits()),
+                         count_information(outer)),
           d_outer(outer), d_inner(inner)
     {
     }
 
     std::unique_ptr<codec> make_codec(schedule order) const override
     {
-        return std::make_unique<concatenated_codec>(d_outer, d_inner->make_codec(order));
+        return std::make_unique<concatenated_codec>(d_outer, *d_inner, order);
+    }
+
+    std::vector<uint32_t> information_places() const override
+    {
+        const auto inner = d_inner->information_places();
+        std::vector<uint32_t> places;
+        const uint32_t* between = inner.data();
+        for (auto part = d_outer.begin(); part != d_outer.end() && !inner.empty(); ++part) {
+            places.insert(places.end(), between, between + part->information_bits());
+            between += part->length();
+        }
+        return places;
     }
 
 private:
-    shared_bch d_outer;
+    outer_words d_outer;
     component_code::sptr d_inner;
 };
 
@@ -139,7 +177,12 @@ component_code::sptr bch_code(size_t length, int correctable)
 component_code::sptr with_outer_bch(const component_code::sptr& inner, int correctable)
 {
     const size_t length = required(inner, "the inner code")->information_bits();
-    return std::make_shared<concatenated>(std::make_shared<bch>(length, correctable), inner);
+    const size_t count = std::max<size_t>((length + field_order - 1) / field_order, 1);
+    outer_words outer;
+    for (size_t word = 0; word < count; ++word) {
+        outer.emplace_back((length + word) / count, correctable);
+    }
+    return std::make_shared<concatenated>(outer, inner);
 }
 
 } // namespace gr::voronoi

@@ -2,10 +2,8 @@
 #include "fec/ldpc_code.h"
 
 #include "fec/sparse_encoder.h"
-#include "split_mix.h"
 #include "text.h"
 
-#include <unordered_map>
 #include <utility>
 
 namespace gr::voronoi {
@@ -25,50 +23,6 @@ component_code::sptr sparse_code(const parity_checks& checks,
                            [=, most = checked_iterations(iterations)](schedule order) {
                                return make_sparse_decoder(checks, length, most, order);
                            });
-}
-
-// Encodes 64 random words. An information bit stands where the codewords repeat its 64 values.
-std::vector<uint32_t> find_information(const parity_checks& checks,
-                                       size_t length,
-                                       size_t information_bits,
-                                       const encode_function& encode)
-{
-    split_mix random(1);
-    std::vector<uint64_t> sent(information_bits);
-    std::generate(sent.begin(), sent.end(), [&] { return random.next(); });
-    std::vector<uint64_t> seen(length);
-    std::vector<uint8_t> information(information_bits);
-    std::vector<uint8_t> word(length);
-    for (int trial = 0; trial < 64; ++trial) {
-        for (size_t i = 0; i < information_bits; ++i) {
-            information[i] = sent[i] >> trial & 1;
-        }
-        encode(information.data(), word.data());
-        for (size_t i = 0; i < length; ++i) {
-            seen[i] |= uint64_t{word[i] & 1U} << trial;
-        }
-    }
-    for (const auto& check : checks) {
-        uint64_t sum = 0;
-        for (const uint32_t bit : check) {
-            sum ^= seen[bit];
-        }
-        if (sum != 0) {
-            refuse("the encoder's words fail the parity checks: it belongs to another code");
-        }
-    }
-    std::unordered_map<uint64_t, uint32_t> position_of;
-    for (uint32_t i = 0; i < length; ++i) {
-        position_of[seen[i]] = i;
-    }
-    std::vector<uint32_t> positions;
-    for (const uint64_t values : sent) {
-        if (position_of.count(values) == 0) {
-            refuse("the encoder is not systematic");
-        }
-        positions.push_back(position_of[values]);
-    }
-    return positions;
 }
 
 } // namespace
@@ -117,8 +71,21 @@ component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
                                             const encode_function& encode)
 {
     validate_checks(checks, length);
-    return sparse_code(checks, length, iterations,
-                       find_information(checks, length, information_bits, encode), encode);
+    const encoder_probe probe(length, information_bits, encode);
+    for (const auto& check : checks) {
+        uint64_t sum = 0;
+        for (const uint32_t bit : check) {
+            sum ^= probe.words[bit];
+        }
+        if (sum != 0) {
+            refuse("the encoder's words fail the parity checks: it belongs to another code");
+        }
+    }
+    const auto places = probe.information_places();
+    if (places.empty()) {
+        refuse("the encoder is not systematic");
+    }
+    return sparse_code(checks, length, iterations, places, encode);
 }
 
 } // namespace gr::voronoi

@@ -63,6 +63,20 @@ public:
         return std::make_unique<punctured_codec>(*d_whole, order, d_kept);
     }
 
+    std::vector<uint32_t> information_places() const override
+    {
+        std::vector<uint32_t> kept_at(d_whole->length(), not_sent);
+        uint32_t next = 0;
+        for (const uint32_t position : positions_in(d_kept)) {
+            kept_at[position] = next++;
+        }
+        auto places = d_whole->information_places();
+        for (uint32_t& place : places) {
+            place = place == not_sent ? not_sent : kept_at[place];
+        }
+        return places;
+    }
+
 private:
     component_code::sptr d_whole;
     std::vector<bit_run> d_kept;

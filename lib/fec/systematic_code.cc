@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/systematic_code.h"
 
+#include "split_mix.h"
 #include "text.h"
+
+#include <numeric>
+#include <unordered_map>
 
 namespace gr::voronoi {
 namespace {
@@ -59,6 +63,11 @@ public:
         return std::make_unique<systematic_codec>(d_encode, d_make_decoder(order), d_information);
     }
 
+    std::vector<uint32_t> information_places() const override
+    {
+        return positions_in(d_information);
+    }
+
 private:
     std::vector<bit_run> d_information;
     encode_function d_encode;
@@ -79,6 +88,17 @@ std::vector<bit_run> runs_of(const std::vector<uint32_t>& positions)
     return runs;
 }
 
+std::vector<uint32_t> positions_in(const std::vector<bit_run>& runs)
+{
+    std::vector<uint32_t> positions(count_bits(runs));
+    uint32_t* next = positions.data();
+    for (const bit_run& run : runs) {
+        std::iota(next, next + run.count, run.first);
+        next += run.count;
+    }
+    return positions;
+}
+
 size_t count_bits(const std::vector<bit_run>& runs)
 {
     size_t count = 0;
@@ -86,6 +106,40 @@ size_t count_bits(const std::vector<bit_run>& runs)
         count += run.count;
     }
     return count;
+}
+
+encoder_probe::encoder_probe(size_t length, size_t information_bits, const encode_function& encode)
+    : information(information_bits), words(length)
+{
+    split_mix random(1);
+    std::generate(information.begin(), information.end(), [&] { return random.next(); });
+    std::vector<uint8_t> bits(information_bits);
+    std::vector<uint8_t> word(length);
+    for (int trial = 0; trial < 64; ++trial) {
+        for (size_t i = 0; i < information_bits; ++i) {
+            bits[i] = information[i] >> trial & 1;
+        }
+        encode(bits.data(), word.data());
+        for (size_t i = 0; i < length; ++i) {
+            words[i] |= uint64_t{word[i] & 1U} << trial;
+        }
+    }
+}
+
+std::vector<uint32_t> encoder_probe::information_places() const
+{
+    std::unordered_map<uint64_t, uint32_t> place_of;
+    for (uint32_t i = 0; i < words.size(); ++i) {
+        place_of[words[i]] = i;
+    }
+    std::vector<uint32_t> places;
+    for (const uint64_t values : information) {
+        if (place_of.count(values) == 0) {
+            return {};
+        }
+        places.push_back(place_of[values]);
+    }
+    return places;
 }
 
 int checked_iterations(int iterations)

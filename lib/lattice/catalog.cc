@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The constellations that have names.
 #include "lattice/lattice_constellation.h"
-#include "lattice/qam.h"
+#include "lattice/refined_constellation.h"
 #include "lattice/trellis_constellation.h"
 #include "text.h"
 
@@ -64,7 +64,8 @@ maker trellis_maker(int bits)
     };
 }
 
-std::vector<entry> catalog()
+// The smallest trellises serve only with planes below them.
+std::vector<entry> catalog(bool is_refined = false)
 {
     std::vector<entry> entries;
     for (const auto& [family, dimension, log2_determinant] : families) {
@@ -75,7 +76,7 @@ std::vector<entry> catalog()
                                lattice_maker(*family, turns), true});
         }
     }
-    for (int bits = 5; bits <= 13; ++bits) {
+    for (int bits = is_refined ? 3 : 5; bits <= 13; ++bits) {
         entries.push_back({"trellis", bits, trellis_maker(bits)});
     }
     for (const int bits : {2, 4, 6, 8, 9, 10, 11, 12}) {
@@ -114,13 +115,17 @@ std::vector<std::string> constellation_names()
 constellation::sptr make_constellation(const std::string& name,
                                        const constellation_options& options)
 {
-    const std::string wanted = lower_case(name);
+    const bool is_refined =
+        name.size() > 2 && name[name.size() - 2] == '+' && name.back() >= '0' && name.back() <= '9';
+    const std::string wanted = lower_case(is_refined ? name.substr(0, name.size() - 2) : name);
     const std::string family = wanted.substr(0, wanted.find('-'));
     std::vector<std::string> family_names;
     std::vector<int> sizes;
-    for (const entry& current : catalog()) {
+    for (const entry& current : catalog(is_refined)) {
         if (current.name() == wanted) {
-            return build(current, options);
+            const auto points = build(current, options);
+            return is_refined ? std::make_shared<refined_constellation>(points, name.back() - '0')
+                              : points;
         }
         if (current.family == family) {
             sizes.push_back(current.size);

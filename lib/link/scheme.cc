@@ -68,6 +68,10 @@ scheme::scheme(labeling::sptr labels,
     if (active_levels().empty()) {
         refuse("every level is frozen, so the scheme carries nothing");
     }
+    if (!points()->prior().empty() && !(d_labels->planes() == 0 && d_codes[0]->lays_out_labels())) {
+        refuse(points()->name(),
+               " has its power only with the labels and the code of a scheme of the kind 'fading'");
+    }
     const int radius2 = options.ball_radius2.value_or(1);
     if (radius2 < 1 || radius2 > max_ball_radius2) {
         refuse("ball_radius2 must be from 1 to ", max_ball_radius2, ", not ", radius2);
@@ -119,7 +123,8 @@ std::vector<size_t> scheme::active_levels() const
 
 bool scheme::is_interleaved(size_t level) const
 {
-    return d_labels->planes() == 0 && !d_codes.at(level)->is_uncoded();
+    const component_code& code = *d_codes.at(level);
+    return d_labels->planes() == 0 && !code.is_uncoded() && !code.lays_out_labels();
 }
 
 size_t scheme::block_symbols() const

@@ -24,7 +24,7 @@ struct snr_estimate {
 // If a frame can decode at all, an estimate below what its scheme needs is too low.
 inline double at_least_needed(const scheme& scheme, double snr_db)
 {
-    return std::max(snr_db, scheme.options().needed_snr_db.value_or(snr_db));
+    return std::max(snr_db, scheme.options().least_snr_db().value_or(snr_db));
 }
 
 // `y` holds the `values` coordinates of the samples on the grid, and `coset` their low `planes`.

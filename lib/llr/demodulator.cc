@@ -3,7 +3,7 @@
 #include "llr/demodulator.h"
 
 #include "lattice/lattice_constellation.h"
-#include "lattice/qam.h"
+#include "lattice/refined_constellation.h"
 #include "lattice/trellis_constellation.h"
 #include "text.h"
 
@@ -39,7 +39,14 @@ qam_constellation::make_top_demodulator(const labeling& labels,
                        : make_cross_demodulator(*this, labels.planes(), settings.mode);
 }
 
-// The paper defines no LLRs for a trellis, or for a top level above coset levels.
+// The paper defines no LLRs under a prior, for a trellis, or for a top level above coset levels.
+
+std::unique_ptr<demodulator>
+refined_constellation::make_top_demodulator(const labeling& labels,
+                                            const demodulator_settings& /*settings*/) const
+{
+    return make_prior_demodulator(labels);
+}
 
 std::unique_ptr<demodulator>
 trellis_constellation::make_top_demodulator(const labeling& labels,

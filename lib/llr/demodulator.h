@@ -66,6 +66,9 @@ std::unique_ptr<demodulator> make_coordinate_demodulator(const labeling& labels,
 // The same for the commonest case: a coset level of one plane, in best mode.
 std::unique_ptr<demodulator> make_parity_demodulator(const labeling& labels, size_t level);
 
+// The Gray labels of a constellation that has a prior.
+std::unique_ptr<demodulator> make_prior_demodulator(const labeling& labels);
+
 // A set partition's coset level.
 std::unique_ptr<demodulator>
 make_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode);

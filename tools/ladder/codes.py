@@ -1,27 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Designs one code for a level, with the program design_code."""
+"""Designs one code for a level or for a fading rung's planes, with the program design_code."""
 
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from level_channels import Level, doubt_curve, gaussian_mean_curve, unsent_curve
+from level_channels import Level, Reals, doubt_curve, gaussian_mean_curve, unsent_curve
+from plane_channels import Planes
 
 from gnuradio.voronoi import _native
 
 PROGRAM = Path(_native.__file__).parents[3] / "tools/ladder/design_code"  # in the build tree
 
 BCH_BITS = 16  # for each error that it corrects
-
-_CHANNELS = 80
+_LONGEST_BCH = 2**BCH_BITS - 1
 
 
 @dataclass(frozen=True)
 class Plan:
     """Sizes are in groups of `lift` bits."""
 
-    level: Level
+    channel: Level | Planes
     lift: int
     sent: int
     information: int
@@ -39,29 +38,30 @@ class Plan:
 
     @property
     def information_bits(self) -> int:
-        return self.information * self.lift - BCH_BITS * self.correctable
+        bits = self.information * self.lift
+        return bits - BCH_BITS * self.correctable * -(-bits // _LONGEST_BCH)
 
     @property
     def name(self) -> str:
-        channel = f"pam{self.level.points}" if self.level.points else "grid"
-        return (
-            f"{channel}.{self.level.plane}/{self.sent * self.lift}/{self.information * self.lift}"
-        )
+        return f"{self.channel.name}/{self.sent * self.lift}/{self.information * self.lift}"
+
+
+def _listed(curves: Reals) -> str:
+    """Rounded, so that the last bits of one machine's libraries do not steer the search."""
+    if curves.ndim == 1:
+        return " ".join(f"{value:.5g}" for value in curves.tolist())
+    return " ".join([str(len(curves)), *map(_listed, curves)])
 
 
 def design(plan: Plan) -> list[str]:
     """For each layer its edges as GROUP:SHIFT, without its own parity group."""
-    # From an easy channel to the one at capacity, ever more finely.
-    limit = plan.level.sigma_at(plan.information / plan.sent)
-    sigmas = limit * np.exp(-0.8 * (np.geomspace(1.02, 0.02, _CHANNELS) - 0.02))
-    curves = [doubt_curve(plan.level.density(sigma)) for sigma in sigmas]
+    curves = doubt_curve(plan.channel.hardships(plan.information / plan.sent))
+    planes = plan.channel.planes_of_groups(plan.sent, plan.information - plan.punctured)
     sizes = plan.seed, plan.information, plan.punctured, plan.accumulated, plan.rows
     numbers = [
         *(*sizes, plan.work, plan.max_degree, plan.trials),
-        # Rounded, so that the last bits of one machine's libraries do not steer the search.
-        *(f"{value:.5g}" for value in (*gaussian_mean_curve(), *unsent_curve())),
-        *(plan.lift, len(curves)),
-        *(f"{value:.5g}" for value in np.ravel(curves)),
+        *(_listed(gaussian_mean_curve()), _listed(unsent_curve())),
+        *(plan.lift, len(planes), *planes, _listed(curves)),
     ]
     text = " ".join(map(str, numbers))
     return subprocess.check_output([PROGRAM], input=text, text=True).splitlines()

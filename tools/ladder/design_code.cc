@@ -17,11 +17,25 @@ T next()
     return value;
 }
 
+// A count, and then as many.
+template <class Read>
+auto next_list(Read read)
+{
+    std::vector<decltype(read())> items;
+    std::generate_n(std::back_inserter(items), next<size_t>(), read);
+    return items;
+}
+
 design::curve next_curve()
 {
     std::vector<float> values(design::curve::points);
     std::generate(values.begin(), values.end(), next<double>);
     return design::curve(values);
+}
+
+design::hardship next_hardship()
+{
+    return next_list([] { return next_list(next_curve); });
 }
 
 void run()
@@ -30,11 +44,10 @@ void run()
     const design::protograph shape{next<int>(), next<int>(), next<int>(),
                                    std::vector<std::vector<int>>(next<size_t>())};
     const design::search_limits limits{next<double>(), next<int>(), next<int>()};
-    const design::decoder_model model{next_curve(), next_curve(), next<int>()};
-    std::vector<design::curve> channels;
-    std::generate_n(std::back_inserter(channels), next<size_t>(), next_curve);
+    const design::decoder_model model{next_curve(), next_curve(), next<int>(),
+                                      next_list(next<int>)};
 
-    auto graph = design::search(shape, model, channels, limits, random);
+    auto graph = design::search(shape, model, next_list(next_hardship), limits, random);
     for (auto& edges : graph.layers) {
         std::sort(edges.begin(), edges.end());
     }
@@ -51,6 +64,7 @@ void run()
 
 int main()
 {
+    std::ios::sync_with_stdio(false);
     try {
         run();
     } catch (const std::exception& error) {

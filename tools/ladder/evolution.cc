@@ -16,7 +16,7 @@ constexpr double enough = 0.005;
 
 double iterations_needed(const protograph& graph,
                          const decoder_model& model,
-                         const curve& channel,
+                         const channel& sent_through,
                          double limit)
 {
     std::vector<int> groups;
@@ -26,9 +26,11 @@ double iterations_needed(const protograph& graph,
         groups.insert(groups.end(), edges.begin(), edges.end());
         first_edge.push_back(groups.size());
     }
-    const auto doubt_of = [&](int group, float mean) {
-        return group < graph.punctured ? model.unsent(mean) : channel(mean);
-    };
+    std::vector<const curve*> curves(graph.punctured, &model.unsent);
+    for (const int plane : model.planes) {
+        curves.push_back(&sent_through[plane]);
+    }
+    const auto doubt_of = [&](int group, float mean) { return (*curves[group])(mean); };
 
     std::vector<float> beliefs(graph.groups());
     std::vector<float> messages(groups.size());

@@ -38,12 +38,16 @@ struct decoder_model {
     curve gaussian_mean; // of an LLR, from its -ln D
     curve unsent;        // -ln D of a punctured bit, from the mean of its checks' messages
     int lift;
+    std::vector<int> planes; // of each group that is sent
 };
 
-// With a fraction, and infinite past `limit`. `channel` is the curve of a bit that is sent.
+// For each plane, the curve of a bit that is sent in it.
+using channel = std::vector<curve>;
+
+// With a fraction, and infinite past `limit`.
 double iterations_needed(const protograph& graph,
                          const decoder_model& model,
-                         const curve& channel,
+                         const channel& sent_through,
                          double limit);
 
 } // namespace design

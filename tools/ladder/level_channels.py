@@ -20,6 +20,23 @@ LLRS: Reals = np.arange(-500, 501) * _STEP
 MEANS: Reals = np.append(np.outer(2.0 ** np.arange(-40, 8), 1 + np.arange(16) / 16), 256)
 
 
+def binned(llrs: Reals, weights: Reals) -> Reals:
+    """The probability of each of LLRS."""
+    place = (llrs.clip(LLRS[0], LLRS[-2]) - LLRS[0]) / _STEP
+    low, share = place.astype(int), place % 1
+    counts = np.bincount(
+        np.r_[low, low + 1], np.r_[weights * (1 - share), weights * share], len(LLRS)
+    )
+    density: Reals = counts / counts.sum()
+    return density
+
+
+def entropy(density: Reals) -> Reals:
+    """What stays unknown of a bit, in bits."""
+    unknown: Reals = density @ np.logaddexp(0, -LLRS) / math.log(2)
+    return unknown
+
+
 @dataclass(frozen=True)
 class Level:
     """Bit `plane` of a row of `points` integers, or of all, once the lower bits are known."""
@@ -37,22 +54,27 @@ class Level:
             y = np.linspace(-7 * sigma, places[-1] + 7 * sigma, 8000)
         logs = -((y[:, None] - places) ** 2) / (2 * sigma**2)
         even, odd = logsumexp(logs[:, ::2], axis=1), logsumexp(logs[:, 1::2], axis=1)
-        place = (np.r_[even - odd, odd - even].clip(LLRS[0], LLRS[-2]) - LLRS[0]) / _STEP
-        weights = np.exp(np.r_[even, odd])
-        low, share = place.astype(int), place % 1
-        counts = np.bincount(
-            np.r_[low, low + 1], np.r_[weights * (1 - share), weights * share], len(LLRS)
-        )
-        density: Reals = counts / counts.sum()
-        return density
+        return binned(np.r_[even - odd, odd - even], np.exp(np.r_[even, odd]))
 
     def capacity(self, sigma: float) -> float:
-        return float(1 - self.density(sigma) @ np.logaddexp(0, -LLRS) / math.log(2))
+        return float(1 - entropy(self.density(sigma)))
 
     def dispersion(self, sigma: float) -> float:
         """The variance of what one bit tells, in bits squared."""
         told = 1 - np.logaddexp(0, -LLRS) / math.log(2)
         return float(self.density(sigma) @ (told - self.capacity(sigma)) ** 2)
+
+    @property
+    def name(self) -> str:
+        return f"pam{self.points}.{self.plane}" if self.points else f"grid.{self.plane}"
+
+    def hardships(self, code_rate: float) -> Reals:
+        """Densities by step, channel and plane: from an easy one to capacity, ever more finely."""
+        sigmas = self.sigma_at(code_rate) * np.exp(-0.8 * (np.geomspace(1.02, 0.02, 80) - 0.02))
+        return np.array([[[self.density(sigma)]] for sigma in sigmas])
+
+    def planes_of_groups(self, sent: int, sent_information: int) -> list[int]:
+        return [0] * sent
 
     def sigma_at(self, capacity: float) -> float:
         scale = 2**self.plane
@@ -78,8 +100,8 @@ def _moments() -> tuple[Reals, Reals]:
 
 
 def doubt_curve(density: Reals) -> Reals:
-    """-ln D of a bit's message, by the mean of what its other checks say."""
-    agree, doubt = (moment @ density for moment in _moments())
+    """-ln D of a bit's message, by the mean of what its other checks say. It takes arrays of them."""
+    agree, doubt = (density @ moment.T for moment in _moments())
     curve: Reals = np.where(doubt < 0.5, -np.log1p(-np.minimum(doubt, 0.5)), -np.log(agree))
     return curve
 

@@ -7,9 +7,8 @@ namespace design {
 namespace {
 
 constexpr int unplaced = -1;
-constexpr int passes = 2;
-// The other bits on the longest cycle that counts.
-constexpr int most_bits = 5;
+// Past this lift the search is slow, and short cycles are so rare that a shallow one serves.
+constexpr int large_lift = 384;
 
 struct edge {
     int layer;
@@ -47,7 +46,7 @@ public:
             return std::pair(d_degrees[a->group], a->group) <
                    std::pair(d_degrees[b->group], b->group);
         });
-        for (int pass = 0; pass < passes; ++pass) {
+        for (int pass = 0; pass < (d_lift > large_lift ? 1 : 2); ++pass) {
             for (edge* current : order) {
                 current->shift = unplaced;
                 auto costs = cycles_closed(*current);
@@ -93,6 +92,8 @@ private:
         std::vector<float> at_bits(d_graph.groups() * lift);
         std::vector<float> costs(lift);
         at_bits[added.group * lift] = 1;
+        // The other bits on the longest cycle that counts.
+        const int most_bits = d_lift > large_lift ? 3 : 5;
         for (int bits = 0; bits <= most_bits; ++bits) {
             std::fill(at_checks.begin(), at_checks.end(), 0);
             for_each_placed(walks, [&](const edge& current, float* walk) {

@@ -158,27 +158,33 @@ private:
 
 protograph search(const protograph& shape,
                   const decoder_model& model,
-                  const std::vector<curve>& channels,
+                  const std::vector<hardship>& hardships,
                   const search_limits& limits,
                   gr::voronoi::split_mix& random)
 {
     annealer state(shape, limits.max_degree, random);
-    const auto work_on = [&](size_t channel, double most) {
+    const auto work_on = [&](size_t step, double most) {
         const double density = state.density();
-        return density * iterations_needed(state.graph(), model, channels[channel], most / density);
+        double work = 0;
+        for (auto each = hardships[step].begin(); each != hardships[step].end() && work <= most;
+             ++each) {
+            work = std::max(
+                work, density * iterations_needed(state.graph(), model, *each, most / density));
+        }
+        return work;
     };
-    size_t channel = 0;
-    double work = work_on(channel, 4 * limits.work);
+    size_t step = 0;
+    double work = work_on(step, 4 * limits.work);
     if (std::isinf(work)) {
         throw std::runtime_error("the first graph does not decode even the best channel");
     }
     for (int trial = 0; trial < limits.trials; ++trial) {
-        while (trial % 50 == 0 && channel + 1 < channels.size()) {
-            const double harder = work_on(channel + 1, limits.work);
+        while (trial % 50 == 0 && step + 1 < hardships.size()) {
+            const double harder = work_on(step + 1, limits.work);
             if (harder > limits.work) {
                 break;
             }
-            ++channel;
+            ++step;
             work = harder;
         }
         while (!state.change()) {
@@ -187,12 +193,14 @@ protograph search(const protograph& shape,
         const double temperature =
             first_temperature * (1 - static_cast<double>(trial) / limits.trials);
         const double allowed = work * (1 + 2 * temperature * random.fraction());
-        if (const double changed = work_on(channel, allowed); changed <= allowed) {
+        if (const double changed = work_on(step, allowed); changed <= allowed) {
             work = changed;
         } else {
             state.undo();
         }
     }
+    if (getenv("DBG"))
+        fprintf(stderr, "step %zu work %f density %f\n", step, work, state.density());
     return state.graph();
 }
 

@@ -13,10 +13,13 @@ struct search_limits {
     int trials;
 };
 
-// `channels` go from the best to the worst. `shape` gives the sizes, and its edges are ignored.
+// Channels that a code must decode alike, such as one with fading and one without.
+using hardship = std::vector<channel>;
+
+// `hardships` go from the mildest to the worst. `shape` gives the sizes, and its edges are ignored.
 protograph search(const protograph& shape,
                   const decoder_model& model,
-                  const std::vector<curve>& channels,
+                  const std::vector<hardship>& hardships,
                   const search_limits& limits,
                   gr::voronoi::split_mix& random);
 

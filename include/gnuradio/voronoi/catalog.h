@@ -26,11 +26,11 @@ struct scheme_choices {
     shaping_goal shaping = shaping_goal::power;
 };
 
-//! CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" appended for no codes; or a rung
-//! of the ladder.
+//! CONSTELLATION-gray, -hybrid, -sp, -reliable or -fading, with "-uncoded" appended for no codes;
+//! or a rung of either ladder.
 VORONOI_API scheme::sptr make_scheme(const std::string& name, const scheme_choices& choices = {});
 
-//! "hybrid", "gray", "sp" and "reliable".
+//! "hybrid", "gray", "sp", "reliable" and "fading".
 VORONOI_API std::vector<std::string> scheme_kinds();
 
 //! The schemes that menus offer, in three groups.

@@ -59,6 +59,13 @@ public:
     virtual bool wants_soft_input() const { return true; }
     virtual std::unique_ptr<codec> make_codec(schedule order) const = 0;
 
+    //! Where each information bit stands in a word, or `not_sent`. Empty if that is not known.
+    virtual std::vector<uint32_t> information_places() const { return {}; }
+    static constexpr uint32_t not_sent = UINT32_MAX;
+
+    //! True where a word is already in the order of its points' labels, and needs no interleaver.
+    virtual bool lays_out_labels() const { return false; }
+
 protected:
     component_code(std::string name, size_t length, size_t information_bits)
         : d_name(std::move(name)), d_length(length), d_information_bits(information_bits)
@@ -100,7 +107,7 @@ ldpc_code(const parity_checks& checks, size_t length, int iterations = 50);
 VORONOI_API component_code::sptr bch_code(size_t length, int correctable);
 
 //! Such a code on the information bits of `inner`, for the few errors that an LDPC decoder can
-//! leave.
+//! leave. More than 65535 of them are shared evenly among several words.
 VORONOI_API component_code::sptr with_outer_bch(const component_code::sptr& inner, int correctable);
 
 } // namespace gr::voronoi

@@ -68,6 +68,9 @@ public:
     //! The same labels, with points chosen for this goal. Null for all but a trellis.
     virtual sptr shaped_for(shaping_goal /*goal*/) const { return nullptr; }
 
+    //! For each coordinate, the probability of each u. Empty where all labels are equally likely.
+    virtual std::vector<std::vector<double>> prior() const { return {}; }
+
     //! The shaping lattice's basis, in lower-triangular Hermite normal form.
     virtual matrix generator() const = 0;
 
@@ -94,11 +97,12 @@ public:
     virtual std::unique_ptr<demodulator>
     make_top_demodulator(const labeling& labels, const demodulator_settings& settings) const;
 
+    //! Every label in order, or past 2^`exact_bits` of them a fixed pseudo-random choice.
+    std::vector<int32_t> sample_labels(int exact_bits) const;
+
 protected:
     constellation(std::string name, std::vector<int32_t> box, std::vector<double> offset);
 
-    //! Every label in order, or past 2^`exact_bits` of them a fixed pseudo-random choice.
-    std::vector<int32_t> sample_labels(int exact_bits) const;
     void measure_energy();
 
     std::string d_name;
@@ -116,10 +120,11 @@ struct constellation_options {
 };
 
 //! "d4-M", "e8-M", "bw16-M", "leech-M" (M bits a symbol), "trellis-B", "qam-POINTS" or "tdhq-M".
+//! "+P" after a lattice or a trellis puts P planes below it, as the kind "fading" has them.
 VORONOI_API constellation::sptr make_constellation(const std::string& name,
                                                    const constellation_options& options = {});
 
-//! Every name that make_constellation() takes.
+//! Every name that make_constellation() takes, but for those with "+P".
 VORONOI_API std::vector<std::string> constellation_names();
 
 //! Z^n over any lattice of up to 24 dimensions whose determinant is a power of two.

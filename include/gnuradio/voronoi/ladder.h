@@ -25,9 +25,18 @@ struct rung {
     size_t frame_errors = 0;
 
     std::string points; //!< the constellation's name
+
+    //! A fading rung's figures above are those on Rayleigh's channel, and these on the Gaussian
+    //! one. For any other rung they are the same.
+    double gaussian_snr_db = 0;
+    size_t gaussian_frames = 0;
+    size_t gaussian_frame_errors = 0;
 };
 
 //! Those of every frame size, the longest frames first and within a size the slowest rung first.
 VORONOI_API const std::vector<rung>& ladder_rungs();
+
+//! The same for the second ladder, whose one code covers every bit and so survives fading.
+VORONOI_API const std::vector<rung>& fading_rungs();
 
 } // namespace gr::voronoi

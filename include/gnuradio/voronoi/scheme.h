@@ -21,9 +21,17 @@ struct scheme_options {
     //! The default is enough to estimate the noise from one frame.
     size_t min_frame_samples = 1024;
 
-    //! The SNR that the scheme needs, if known. A receiver that has to estimate the noise assumes
-    //! this, unless the frame shows a better one.
+    //! The SNR that the scheme needs on the channel that it is made for, if known.
     std::optional<double> needed_snr_db = std::nullopt;
+
+    //! For a scheme that is made for fading, the lower SNR that it needs on the Gaussian channel.
+    std::optional<double> gaussian_snr_db = std::nullopt;
+
+    //! A receiver that has to estimate the noise assumes this, unless the frame shows a better one.
+    std::optional<double> least_snr_db() const
+    {
+        return gaussian_snr_db ? gaussian_snr_db : needed_snr_db;
+    }
 };
 
 /*!
@@ -54,7 +62,7 @@ public:
     //! The levels that are not frozen. Blocks have one port for each.
     std::vector<size_t> active_levels() const;
 
-    //! True for the coded level of Gray labels: BICM.
+    //! True for the coded level of Gray labels, BICM, unless its code lays out the labels itself.
     bool is_interleaved(size_t level) const;
 
     size_t frame_symbols() const { return d_frame_symbols; }

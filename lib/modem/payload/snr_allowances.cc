@@ -67,7 +67,7 @@ double shannon_snr_db(double rate) { return 10 * std::log10(std::exp2(rate) - 1)
 // Shannon's limit, plus what the constellation's shape loses, plus what codes like ours lose.
 snr_range needed_snr(const scheme& scheme)
 {
-    if (const auto measured = scheme.options().needed_snr_db) {
+    if (const auto measured = scheme.options().least_snr_db()) {
         return {*measured, *measured};
     }
     const constellation& points = *scheme.points();

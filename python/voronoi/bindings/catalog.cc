@@ -41,7 +41,11 @@ void bind_catalog(py::module& module)
         .def_readonly("loss", &rung::loss)
         .def_readonly("measured_on", &rung::measured_on)
         .def_readonly("frames", &rung::frames)
-        .def_readonly("frame_errors", &rung::frame_errors);
+        .def_readonly("frame_errors", &rung::frame_errors)
+        .def_readonly("gaussian_snr_db", &rung::gaussian_snr_db)
+        .def_readonly("gaussian_frames", &rung::gaussian_frames)
+        .def_readonly("gaussian_frame_errors", &rung::gaussian_frame_errors);
+    module.def("fading_rungs", &fading_rungs);
     module.def("ladder_rungs", &ladder_rungs);
     module.def("scheme_kinds", &scheme_kinds);
     module.def("paper_scheme_names", &paper_scheme_names);

@@ -249,6 +249,13 @@ void bind_constellation(py::module& module)
                                "False for QAM, whose labels do not repeat.")
         .def_property_readonly("shapes_whole_frames", &constellation::shapes_whole_frames,
                                "True for a trellis, which takes the rows of one call as a frame.")
+        .def_property_readonly(
+            "prior",
+            [](const constellation& c) -> std::optional<array<double>> {
+                const auto rows = c.prior();
+                return rows.empty() ? std::nullopt : std::optional(array<double>(py::cast(rows)));
+            },
+            "A row for each coordinate, with each u's probability. None if all are alike.")
         .def("quantize", &quantize, "x"_a,
              "Q: the closest points of the shaping lattice to rows x.")
         .def("encode", &encode, "u"_a, "planes"_a = 0,
@@ -329,7 +336,11 @@ void bind_schemes(py::module& module)
         .def(py::init<const scheme&>())
         .def_property_readonly(
             "needed_snr_db", [](const scheme& s) { return s.options().needed_snr_db; },
-            "For a rung of the ladder, as measured. Otherwise None.")
+            "For a rung, as measured: for a fading one the mean on Rayleigh's channel. Otherwise "
+            "None.")
+        .def_property_readonly(
+            "gaussian_snr_db", [](const scheme& s) { return s.options().least_snr_db(); },
+            "For a rung, the SNR that it needs on the Gaussian channel. Otherwise None.")
         .def_property_readonly("shaping",
                                [](const scheme& s) {
                                    return s.points()->shaping() == shaping_goal::peak ? "peak"
