@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Designs the ladder's codes, or measures its rungs, and writes the tables in lib/catalog/tables.
+"""Designs a ladder's codes, or measures its rungs, and writes the tables in lib/catalog/tables.
 
-    ./gr-voronoi python tools/ladder/build_ladder.py design
-    ./gr-voronoi python tools/ladder/build_ladder.py measure
+    ./gr-voronoi python tools/ladder/build_ladder.py design [--fading]
+    ./gr-voronoi python tools/ladder/build_ladder.py measure [--fading]
 
 Released tables are a wire format. A new design must go into new rungs with new names.
 """
@@ -14,11 +14,13 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import fading_rungs
 from codes import Plan, design
 from rungs import SIZES, Rung, Size, plan_rungs, snr_db_at
 
 from gnuradio import voronoi
-from gnuradio.voronoi.lab.certify import certify
+from gnuradio.voronoi.channels import Awgn, Rayleigh
+from gnuradio.voronoi.lab.certify import Trial, certify
 from gnuradio.voronoi.lab.counts import Point
 from gnuradio.voronoi.lab.session import Session
 from gnuradio.voronoi.lab.simulated_links import SimulatedLink
@@ -56,12 +58,16 @@ def row_of(rung: Rung, snr_db: float, evidence: tuple[str, int, int]) -> str:
     return " ".join(map(str, (*facts, *evidence, *parts))) + "\n"
 
 
+def write_codes(name: str, plans: list[Plan]) -> None:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        write_table(name, "".join(pool.map(code_table, plans)))
+
+
 def design_all() -> None:
     rows = []
     for size in SIZES:
         rungs = plan_rungs(size, DESIGN_SEED)
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            write_table(f"codes-{size.samples}", "".join(pool.map(code_table, plans_of(rungs))))
+        write_codes(f"codes-{size.samples}", plans_of(rungs))
         rows += [row_of(rung, rung.planned_snr_db, ("unmeasured", 0, 0)) for rung in rungs]
     write_table("rungs", "".join(rows))
 
@@ -73,26 +79,29 @@ def stand_in(rung: Rung, rungs: list[Rung]) -> Rung:
     return next(other for other in rungs if (other.points, other.plans) == (_STAND_IN, rung.plans))
 
 
-def measure(size: Size, rungs: list[Rung]) -> dict[str, Point]:
+def certified(name: str, plans: dict[SimulatedLink, tuple[Trial, float]]) -> list[Point]:
     """Its results files lie in the build tree, and a stopped run carries on from them."""
 
     def session(seed: int, links: list[SimulatedLink]) -> Session:
-        return Session(links, seed, path=ROOT / f"build/ladder-{size.samples}-{seed}.jsonl")
+        return Session(links, seed, path=ROOT / f"build/{name}-{seed}.jsonl")
 
+    found = certify(plans, partial(session, CHOOSING_SEED), partial(session, CONFIRMING_SEED))
+    for _, (*missed, point) in found.values():
+        print(
+            f"{point.scheme} on {point.channel}: {point.frame_errors} of {point.frames} lost at "
+            f"{point.snr_db:.2f} dB, {point.gap_db:.2f} from capacity, after {len(missed)} misses",
+            flush=True,
+        )
+    return [confirmed[-1] for _, confirmed in found.values()]
+
+
+def measure(size: Size, rungs: list[Rung]) -> dict[str, Point]:
     trial = size.trial
     plans = {
         SimulatedLink(voronoi.scheme(rung.name)): (trial, rung.planned_snr_db - 6 * trial.step_db)
         for rung in rungs
     }
-    found = certify(plans, partial(session, CHOOSING_SEED), partial(session, CONFIRMING_SEED))
-    confirmed = [points for _, points in found.values()]
-    for rung, (*missed, point) in zip(rungs, confirmed, strict=True):
-        print(
-            f"{rung.name} on {rung.points}: {point.frame_errors} of {point.frames} lost at "
-            f"{point.snr_db:.2f} dB, {point.gap_db:.2f} from Shannon, after {len(missed)} misses",
-            flush=True,
-        )
-    return {points[-1].scheme: points[-1] for points in confirmed}
+    return {point.scheme: point for point in certified(f"ladder-{size.samples}", plans)}
 
 
 def measure_all() -> None:
@@ -110,9 +119,55 @@ def measure_all() -> None:
     write_table("rungs", "".join(rows))
 
 
+def fading_row(
+    rung: fading_rungs.Rung, faded: Point | None = None, steady: Point | None = None
+) -> str:
+    def evidence(point: Point | None, fades: bool) -> tuple[str, int, int]:
+        if point is None:
+            return f"{rung.planned_snr_db(fades):.2f}", 0, 0
+        return f"{point.snr_db:.2f}", point.frames, point.frame_errors
+
+    snr_db, *counts = evidence(faded, True)
+    facts = rung.name, rung.size.samples, repr(rung.rate), snr_db, rung.size.trial.loss, rung.name
+    parts = rung.planes.name, *evidence(steady, False), rung.plan.name
+    return " ".join(map(str, (*facts, *counts, *parts))) + "\n"
+
+
+def design_fading() -> None:
+    rows: list[str] = []
+    for size in fading_rungs.SIZES:
+        rungs = fading_rungs.plan_rungs(size, DESIGN_SEED)
+        write_codes(f"fading-codes-{size.samples}", [rung.plan for rung in rungs])
+        rows += map(fading_row, rungs)
+    write_table("fading-rungs", "".join(rows))
+
+
+def measure_fading_rung(rung: fading_rungs.Rung) -> str:
+    scheme, size = voronoi.scheme(rung.name), rung.size
+    plans = {
+        SimulatedLink(scheme, channel=channel): (
+            size.trial,
+            rung.planned_snr_db(fades) - size.loss_db / 2.5,
+        )
+        for fades, channel in ((True, Rayleigh()), (False, Awgn()))
+    }
+    return fading_row(rung, *certified(f"ladder-{rung.name}", plans))
+
+
+def measure_fading() -> None:
+    sizes = fading_rungs.SIZES
+    rungs = [rung for size in sizes for rung in fading_rungs.plan_rungs(size, DESIGN_SEED)]
+    write_table("fading-rungs", "".join(map(measure_fading_rung, rungs)))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("step", choices=["design", "measure"])
-    design_all() if parser.parse_args().step == "design" else measure_all()
+    parser.add_argument("--fading", action="store_true", help="the second ladder")
+    args = parser.parse_args()
+    if args.step == "design":
+        design_fading() if args.fading else design_all()
+    else:
+        measure_fading() if args.fading else measure_all()

@@ -100,7 +100,7 @@ def _moments() -> tuple[Reals, Reals]:
 
 
 def doubt_curve(density: Reals) -> Reals:
-    """-ln D of a bit's message, by the mean of what its other checks say. It takes arrays of them."""
+    """-ln D of a bit's message, by the mean of what its other checks say."""
     agree, doubt = (density @ moment.T for moment in _moments())
     curve: Reals = np.where(doubt < 0.5, -np.log1p(-np.minimum(doubt, 0.5)), -np.log(agree))
     return curve

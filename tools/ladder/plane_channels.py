@@ -19,6 +19,14 @@ _LEAST_SIGMA = 0.08
 _SLACK_DB = 0.1
 
 
+def _shares(snr_db: float, fades: bool) -> Reals:
+    """How many of the symbols have each of _SNRS_DB, at this mean."""
+    edges = 10 ** ((_SNRS_DB[1:] - _STEP_DB / 2 - snr_db) / 10)
+    steady = np.maximum(1 - abs(_SNRS_DB - snr_db) / _STEP_DB, 0)
+    shares: Reals = -np.diff(np.r_[1, np.exp(-edges), 0]) if fades else steady
+    return shares
+
+
 class Planes:
     """The Gray bits of one coordinate of `points`, from the lowest."""
 
@@ -51,25 +59,24 @@ class Planes:
 
     def densities(self, snr_db: float, fades: bool) -> Reals:
         """A row for each plane, on Rayleigh's channel or on the Gaussian one."""
-        if fades:
-            edges = 10 ** ((_SNRS_DB[1:] - _STEP_DB / 2 - snr_db) / 10)
-            shares = -np.diff(np.r_[1, np.exp(-edges), 0])
-        else:
-            shares = np.maximum(1 - abs(_SNRS_DB - snr_db) / _STEP_DB, 0)
-        return np.tensordot(shares, self._table, 1)
+        return np.tensordot(_shares(snr_db, fades), self._table, 1)
 
-    def information_rate(self, snr_db: float, fades: bool) -> float:
+    @functools.cached_property
+    def _information_rates(self) -> Reals:
         """The most that one binary code over these planes can carry, in bits a symbol."""
-        return self.bits - 2 * float(entropy(self.densities(snr_db, fades)).sum())
+        rates: Reals = self.bits - 2 * entropy(self._table).sum(axis=1)
+        return rates
 
     def limit_db(self, rate: float, fades: bool) -> float:
-        """The SNR at which that is `rate`, or infinity."""
-        if self.information_rate(48, fades) <= rate:
-            return math.inf
-        return float(brentq(lambda db: self.information_rate(db, fades) - rate, -20, 48, xtol=1e-3))
+        """The SNR at which the planes carry `rate`, or infinity."""
+
+        def spare(snr_db: float) -> float:
+            return float(_shares(snr_db, fades) @ self._information_rates - rate)
+
+        return float(brentq(spare, -29, 48, xtol=1e-3)) if spare(-29) < 0 < spare(48) else math.inf
 
     def hardships(self, code_rate: float) -> Reals:
-        """Densities by step, channel and plane: from easy ones to their limits, ever more finely."""
+        """Densities by step, channel and plane: from easy ones to the limits."""
         rate = self.bits - 2 * self.width * (1 - code_rate)
         fading_db, steady_db = self.limit_db(rate, True), self.limit_db(rate, False)
         return np.array(

@@ -13,8 +13,8 @@ from scipy import stats
 from gnuradio import voronoi
 from gnuradio.voronoi.lab.certify import Trial
 
-_CHECK_BITS = 32
-_LONGEST = 32256
+CHECK_BITS = 32
+LONGEST = 32256
 _LEAST_GROUPS = 6
 
 
@@ -30,6 +30,10 @@ class Size:
     trial: Trial
 
 
+def rung_name(family: str, rate: float, samples: int) -> str:
+    return f"{family}-{rate:.2f}" + f"-{samples}" * (samples != LONGEST)
+
+
 def _steps(first: float, last: float, count: int) -> tuple[float, ...]:
     return tuple(np.linspace(first, last, count))
 
@@ -37,7 +41,7 @@ def _steps(first: float, last: float, count: int) -> tuple[float, ...]:
 def _short(samples: int, lift: int, step_db: float) -> Size:
     """Three pairs to an octave of the noise."""
     trial = Trial(1e-2, step_db, 1000, 0, 3000)
-    work = 170 * (samples / _LONGEST) ** 0.2
+    work = 170 * (samples / LONGEST) ** 0.2
     qam_snrs_db = _steps(-0.2, 8.5, 10)
     return Size(samples, lift, (0.441, 0.393, 0.350), qam_snrs_db, 0, work, 8000, trial)
 
@@ -45,7 +49,7 @@ def _short(samples: int, lift: int, step_db: float) -> Size:
 SIZES = [
     # Seven pairs span the 3 dB between two constellations. The smallest has an eighth.
     Size(
-        _LONGEST,
+        LONGEST,
         384,
         tuple(0.503 * 2 ** (-step / 14) for step in range(8)),
         _steps(-0.3, 7.9, 21),
@@ -73,23 +77,23 @@ class Rung:
         samples = self.size.samples
         uncoded = (voronoi.constellation(self.points).bits - 2 * len(self.plans)) * samples
         bits = uncoded + sum(plan.information_bits for plan in self.plans)
-        return (bits - BCH_BITS * self.correctable - _CHECK_BITS) / samples
+        return (bits - BCH_BITS * self.correctable - CHECK_BITS) / samples
 
     @property
     def name(self) -> str:
-        return f"ladder-{self.rate:.2f}" + f"-{self.size.samples}" * (self.size.samples != _LONGEST)
+        return rung_name("ladder", self.rate, self.size.samples)
 
 
 def _is_hurried(size: Size, level: Level) -> bool:
     """Under 16-QAM both levels converge slowly, so the speed target leaves each less work."""
-    return size.samples == _LONGEST and level.points == 4
+    return size.samples == LONGEST and level.points == 4
 
 
 def _reachable_rate(size: Size, level: Level, sigma: float) -> float:
     """Fitted to first designs: capacity, less the search's shortfall and the cost of the length."""
     capacity, bits = level.capacity(sigma), 2 * size.samples
     shortfall = 0.011 * (4 * capacity * (1 - capacity)) ** 0.55
-    shortfall += 0.004 * ((_LONGEST / size.samples) ** 0.4 - 1)
+    shortfall += 0.004 * ((LONGEST / size.samples) ** 0.4 - 1)
     shortfall += 0.003 * _is_hurried(size, level)
     deviations = stats.norm.isf(size.trial.loss / 4)
     return float(capacity - shortfall - deviations * math.sqrt(level.dispersion(sigma) / bits))
@@ -133,7 +137,7 @@ def _trellis_rung(size: Size, bits: int, sigma: float, seed: int) -> Rung:
     plans = tuple(_plan(size, Level(plane), sigma, plane == 0, seed) for plane in (0, 1))
     mean_errors = 2 * size.samples * 2 * stats.norm.sf(2 / sigma)
     errors = int(
-        stats.poisson.isf(size.trial.loss / (25 if size.samples == _LONGEST else 5), mean_errors)
+        stats.poisson.isf(size.trial.loss / (25 if size.samples == LONGEST else 5), mean_errors)
     )
     # With no third plane, an error passes through the syndrome former and flips several bits.
     correctable = errors * {5: 7, 6: 8}.get(bits, 1)
@@ -159,7 +163,7 @@ def plan_rungs(size: Size, seed: int) -> list[Rung]:
     rungs = [_qam_rung(size, snr_db, seed) for snr_db in size.qam_snrs_db]
     for bits in range(5, 14):
         sigmas = size.sigmas
-        if size.samples == _LONGEST:
+        if size.samples == LONGEST:
             # The first and the last pair meet. The first needs a third plane to be the better.
             sigmas = {5: sigmas, 6: sigmas[1:-1]}.get(bits, sigmas[:-1])
         rungs += [_trellis_rung(size, bits, sigma, seed) for sigma in sigmas]

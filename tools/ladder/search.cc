@@ -199,8 +199,7 @@ protograph search(const protograph& shape,
             state.undo();
         }
     }
-    if (getenv("DBG"))
-        fprintf(stderr, "step %zu work %f density %f\n", step, work, state.density());
+
     return state.graph();
 }
 

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Which fading rungs there are, and the size and shape of their codes."""
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from codes import Plan
+from plane_channels import Planes, planes_of
+from rungs import CHECK_BITS, LONGEST, rung_name
+
+from gnuradio.voronoi.lab.certify import Trial
+
+_POINTS = (
+    *("qam-4", "qam-16", "qam-64"),
+    *(f"trellis-{bits}+{planes}" for bits in range(3, 10) for planes in (1, 2)),
+)
+_TOP_DB = 35.2
+_LEAST_GROUPS = 8
+
+
+@dataclass(frozen=True)
+class Size:
+    samples: int
+    lifts: tuple[int, ...]  # for 1, 2, 3 and more planes
+    least_db: float
+    step_db: float  # at most, as planned
+    loss_db: float  # about what such a code needs above its planes' limit
+    outer_correctable: int
+    trials: int
+    trial: Trial
+
+
+SIZES = [
+    Size(
+        LONGEST, (384, 768, 1024, 1536), -5, 0.63, 0.6, 8, 12_000, Trial(1e-3, 0.04, 48, 0.1, 3000)
+    ),
+    Size(8192, (128, 256, 256, 512), -4, 1.3, 0.8, 0, 5000, Trial(1e-2, 0.06, 200, 0.06, 1000)),
+    Size(2048, (64, 64, 64, 128), -2, 1.3, 1.2, 0, 5000, Trial(1e-2, 0.1, 1000, 0, 3000)),
+    Size(512, (16, 32, 64, 64), 0, 1.4, 2.0, 0, 5000, Trial(1e-2, 0.1, 1000, 0, 3000)),
+]
+
+
+@dataclass(frozen=True)
+class Rung:
+    size: Size
+    planes: Planes
+    plan: Plan
+
+    @property
+    def rate(self) -> float:
+        parity = self.plan.sent * self.plan.lift - self.plan.information_bits
+        return self.planes.bits - (parity + CHECK_BITS) / self.size.samples
+
+    @property
+    def name(self) -> str:
+        return rung_name("fading", self.rate, self.size.samples)
+
+    def planned_snr_db(self, fades: bool = True) -> float:
+        return self.planes.limit_db(self.rate, fades) + self.size.loss_db * (1 if fades else 0.8)
+
+
+@functools.cache
+def _best_planes(rate: float) -> Planes:
+    """A real code needs a little room, and a still channel counts for a third."""
+
+    def cost(planes: Planes) -> float:
+        if rate < planes.bits - 2 * planes.low + 0.2 * (planes.low < planes.width):
+            return math.inf
+        limits = [planes.limit_db(rate + min(0.12, rate / 8), fades) for fades in (True, False)]
+        return limits[0] + limits[1] / 3
+
+    return min(map(planes_of, _POINTS), key=cost)
+
+
+def _plans(size: Size, planes: Planes, seed: int) -> Iterator[Plan]:
+    """One for each code rate. The shapes were fitted to first designs."""
+    lift = size.lifts[min(planes.width, len(size.lifts)) - 1]
+    sent = 2 * size.samples * planes.width // lift
+    room = sent // planes.width * planes.low - 1
+    work = 145 * planes.width**-0.3 * (size.samples / LONGEST) ** 0.1
+    for checks in range(_LEAST_GROUPS, min(room, sent - _LEAST_GROUPS)):
+        carried = sent - checks
+        punctured = min(round(0.05 * math.sqrt(carried * checks)), checks // 7, room - checks)
+        accumulated = round(((0.55 * carried + 2) ** -3 + (0.62 * checks) ** -3) ** (-1 / 3))
+        max_degree = min(round(1.7 * math.sqrt(sent)), checks + punctured)
+        shape = carried, punctured, accumulated, round(work), max_degree
+        yield Plan(planes, lift, sent, *shape, size.trials, size.outer_correctable, seed)
+
+
+def plan_rungs(size: Size, seed: int) -> list[Rung]:
+    """From the top, each is the slowest that is within a step of the one above."""
+    candidates = (
+        Rung(size, planes, plan)
+        for planes in map(planes_of, _POINTS)
+        for plan in _plans(size, planes, seed)
+    )
+    needs = {
+        rung: rung.planned_snr_db()
+        for rung in candidates
+        if rung.rate > 0 and _best_planes(round(rung.rate, 2)) is rung.planes
+    }
+    rungs = [min((rung for rung in needs if needs[rung] >= _TOP_DB), key=needs.__getitem__)]
+    while (above := needs[rungs[0]]) > size.least_db:
+        step_db = size.step_db if above > 0 else max(size.step_db, 1)
+        near = [rung for rung in needs if above - step_db <= needs[rung] < above]
+        if not near:
+            break
+        rungs.insert(0, min(near, key=needs.__getitem__))
+    return rungs
