@@ -17,6 +17,13 @@ parameters:
     dtype: real
     default: '18'
     hide: ${ 'none' if by == 'snr' else 'all' }
+-   id: fading
+    label: Channel
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Steady, Fading]
+    hide: ${ 'none' if by == 'snr' else 'all' }
 -   id: modem
     label: Link
     dtype: enum
@@ -88,7 +95,7 @@ parameters:
     default: power
     options: [power, peak]
     option_labels: [Least power, Lowest peaks]
-    hide: ${ 'all' if by != 'snr' and not (other if choice == 'other' else choice).startswith(('trellis', 'ladder')) else 'none' if shaping == 'peak' else 'part' }
+    hide: ${ 'all' if (by == 'snr' and fading == 'True') or by != 'snr' and not (other if choice == 'other' else choice).startswith(('trellis', 'ladder')) else 'none' if shaping == 'peak' else 'part' }
 -   id: coding
     label: Codes
     dtype: enum
@@ -173,7 +180,7 @@ templates:
                               if code not in ('', 'None', repr(default)))
         %>\
         % if by == 'snr':
-        self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples}, shaping='${shaping}')
+        self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples}, shaping='${shaping}'${ ', fading=True' if fading == 'True' else '' })
         % else:
         self.${id} = ${id} = voronoi.scheme(${ other if choice == 'other' else repr(str(choice)) }${changed})
         % endif
@@ -186,12 +193,14 @@ documentation: >-
 
     By SNR: the fastest rung of the ladder that works at the receiver's SNR, from 0 to 35 dB. Link
     is Modem for the Modem blocks, which need a little more. Shorter frames wait less and carry less.
+    With the Channel Fading, it is a rung that survives fades, from a mean SNR of -5 dB. Give the
+    Receiver's second input each sample's SNR.
 
 
     Scheme: the menu gives the payload bits a symbol, and the SNR that they need. Reliable schemes
     then lose under 1 frame in 1000. The others leave about 2 bits in 1000 wrong, for the Voronoi
-    Zipper Encoder and Decoder. Choose other to type any name, such as e8-28-hybrid or
-    qam-64-gray-uncoded.
+    Zipper Encoder and Decoder. Choose other to type any name, such as e8-28-hybrid,
+    e8-20-fading or qam-64-gray-uncoded.
 
 
     Shaping: for a trellis or a rung. Lowest peaks needs 0.3 dB more mean power, but lets the modem
@@ -204,7 +213,8 @@ documentation: >-
 
 
     Planes: p1 < ... < pq for hybrid labels, such as (1, 2), or p for set partitioning. Other planes
-    than 1 need Code Rates, or a list of codes. Ball R^2 and r: the paper's, used in Paper mode.
+    than 1 need Code Rates, or a list of codes. For the kind fading, they hold the code's parity.
+    Ball R^2 and r: the paper's, used in Paper mode.
     None takes the default in these fields, Code Rates, Max Iterations and Lattice Offset.
 
 

@@ -10,7 +10,8 @@
 namespace gr::voronoi {
 namespace {
 
-constexpr std::string_view code_tables[] = {
+// They are too long for a compiler to count their characters.
+constexpr const char* code_tables[] = {
 #include "catalog/tables/codes-32256.inc"
     ,
 #include "catalog/tables/codes-8192.inc"

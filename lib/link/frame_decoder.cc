@@ -5,6 +5,8 @@
 #include "link/symbol_buffer.h"
 #include "text.h"
 
+#include <numeric>
+
 namespace gr::voronoi {
 namespace {
 
@@ -115,6 +117,11 @@ public:
         }
         report.planes =
             report.converged ? d_decoded_planes : std::min(report.planes, d_decoded_planes);
+        if (report.converged && seen.varying_noise == nullptr &&
+            d_scheme->codes()[0]->lays_out_labels()) {
+            report.snr_db = snr_at_decoded_points(samples);
+            return report;
+        }
         const bool trusts_planes = report.converged || d_guards.gives_up;
         report.snr_db =
             d_symbols.measure_snr(samples, trusts_planes ? report.planes : 0).measured_db;
@@ -145,6 +152,18 @@ private:
         std::unique_ptr<codec> coder;      // none for a frozen level
         std::unique_ptr<demodulator> soft; // none where hard decisions serve
     };
+
+    // A fading scheme's grid is hidden in the noise, but its code vouches for the whole points.
+    double snr_at_decoded_points(const sample* samples)
+    {
+        std::vector<sample> points(d_scheme->frame_samples());
+        remodulate(points.data());
+        const double energy =
+            std::transform_reduce(points.begin(), points.end(), samples, 0.0, std::plus<>(),
+                                  [](sample sent, sample got) { return std::norm(got - sent); });
+        const double snr_db = -10 * std::log10(energy / static_cast<double>(points.size()));
+        return std::isinf(energy) ? NAN : std::min(snr_db, max_measured_snr_db);
+    }
 
     void demodulate(size_t level, const observation& seen)
     {

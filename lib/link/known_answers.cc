@@ -5,6 +5,7 @@
 #include "bits.h"
 #include "channel/gaussian_noise.h"
 #include "fec/ldpc_decoder.h"
+#include "lattice/qam.h"
 #include "lattice/quantizer.h"
 #include "lattice/trellis_constellation.h"
 #include "link/symbol_buffer.h"
@@ -104,6 +105,27 @@ double demodulators()
            whole_frame(make_labeling(qam, "sp"), 24);
 }
 
+// A real prior would take too long to measure.
+struct shaped_qam : qam_constellation {
+    shaped_qam() : qam_constellation("", {6}) {}
+
+    std::vector<std::vector<double>> prior() const override
+    {
+        return {2, {0.02, 0.08, 0.15, 0.25, 0.25, 0.15, 0.08, 0.02}};
+    }
+};
+
+double llrs_under_a_prior()
+{
+    constexpr size_t count = 50;
+    const auto y = probe_values<float>(2 * count, 5);
+    const std::vector<int32_t> coset(y.size());
+    std::vector<float> llr(6 * count);
+    make_prior_demodulator(*labeling::gray(std::make_shared<shaped_qam>()))
+        ->llr({y.data(), coset.data(), count, 3}, llr.data());
+    return digest(llr);
+}
+
 // Of a code whose layers have few edges and many. Each decoder is asked by itself, or one would
 // cover for another.
 double corrected_words()
@@ -139,6 +161,7 @@ double corrected_words()
     {"the lattices", closest_points, 1837.3791},
     {"the trellis", trellis_searches, -103.6199},
     {"the LLRs", demodulators, 166.147, 0.2},
+    {"the LLRs under a prior", llrs_under_a_prior, 83.027, 0.02},
     {"the LDPC decoders", corrected_words, 3},
 });
 

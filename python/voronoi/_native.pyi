@@ -20,6 +20,7 @@ class Code:
     length: int
     information_bits: int
     is_frozen: bool
+    lays_out_labels: bool
     is_uncoded: bool
     wants_soft_input: bool
     def encode(self, information: ArrayLike) -> NDArray[np.uint8]: ...
@@ -62,6 +63,7 @@ class Constellation:
     offset: NDArray[np.float64]
     energy: float
     energy_spread: list[float]
+    prior: NDArray[np.float64] | None
     scale: float
     max_planes: int
     wraps: bool
@@ -108,6 +110,7 @@ class Scheme:
     frame_symbols: int
     block_symbols: int
     needed_snr_db: float | None
+    gaussian_snr_db: float | None
     shaping: str
     @overload
     def __init__(self, other: Scheme, /) -> None: ...
@@ -202,8 +205,12 @@ class Rung:
     points: str
     frames: int
     frame_errors: int
+    gaussian_snr_db: float
+    gaussian_frames: int
+    gaussian_frame_errors: int
 
 def ladder_rungs() -> list[Rung]: ...
+def fading_rungs() -> list[Rung]: ...
 def scheme_kinds() -> list[str]: ...
 def paper_scheme_names() -> list[str]: ...
 def trellis_scheme_names() -> list[str]: ...

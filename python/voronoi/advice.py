@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ladder, and which of its rungs to use at an SNR."""
+"""The two ladders, and which of their rungs to use at an SNR."""
 
 from __future__ import annotations
 
 import functools
 import math
 
-from ._native import Rung, checked_snr_db, ladder_rungs, rung_snr_db
+from ._native import Rung, checked_snr_db, fading_rungs, ladder_rungs, rung_snr_db
 from ._native import modem_snr_db as modem_snr_db
 from .catalog import RELIABLE_SCHEMES, scheme
 from .design import Scheme
@@ -26,28 +26,31 @@ def frame_sizes() -> list[int]:
     return list(_frame_sizes())
 
 
-def rungs(frame_samples: int | None = None) -> list[Rung]:
+def rungs(frame_samples: int | None = None, fading: bool = False) -> list[Rung]:
     """What is known of each rung, slowest first, without building it. None is the longest frame."""
     sizes = frame_sizes()
     if frame_samples not in (None, *sizes):
         listed = ", ".join(map(str, sizes))
         raise ValueError(f"the ladder has frames of {listed} samples, not {frame_samples!r}")
-    return [rung for rung in ladder_rungs() if rung.frame_samples == (frame_samples or sizes[0])]
+    every = fading_rungs() if fading else ladder_rungs()
+    return [rung for rung in every if rung.frame_samples == (frame_samples or sizes[0])]
 
 
-def ladder(frame_samples: int | None = None) -> list[Scheme]:
+def ladder(frame_samples: int | None = None, fading: bool = False) -> list[Scheme]:
     """The rungs, slowest first. Each has its `needed_snr_db`.
 
-    `frame_samples` of 512, 2048 or 8192 gives the coarser ladders for packets.
+    `frame_samples` of 512, 2048 or 8192 gives the coarser ladders for packets. With `fading` they
+    are the rungs "fading-RATE": their `needed_snr_db` is the mean on Rayleigh's channel, and their
+    `gaussian_snr_db` the lower one that they need without fading.
     """
-    return [scheme(rung.name) for rung in rungs(frame_samples)]
+    return [scheme(rung.name) for rung in rungs(frame_samples, fading)]
 
 
 def working_snr_db(reliable: Scheme) -> float:
     """From where a reliable scheme loses under 1 frame in 1000, or a short rung 1 in 100."""
     if reliable.needed_snr_db is not None:
         return reliable.needed_snr_db
-    if reliable.name.startswith("ladder-"):
+    if reliable.name.startswith(("ladder-", "fading-")) or reliable.name.endswith("-fading"):
         raise ValueError(f"{reliable.name} has not been measured with these options")
     points = reliable.constellation
     noise = _TOLERATED_NOISE
@@ -62,14 +65,18 @@ def needed_snr_db(rung: Rung, modem: bool = False, shaping: str = "power") -> fl
 
 
 def fastest_reliable_scheme(
-    snr_db: float, modem: bool = False, frame_samples: int | None = None, shaping: str = "power"
+    snr_db: float,
+    modem: bool = False,
+    frame_samples: int | None = None,
+    shaping: str = "power",
+    fading: bool = False,
 ) -> Scheme:
     """The fastest rung that works at this SNR. With long frames no other reliable scheme beats it.
 
     `modem` allows for synchronization, `frame_samples` is as for ladder(), and `shaping` as for
-    scheme().
+    scheme(). With `fading` it is a fading rung, and `snr_db` is the mean on Rayleigh's channel.
     """
-    needs = {r.name: needed_snr_db(r, modem, shaping) for r in rungs(frame_samples)}
+    needs = {r.name: needed_snr_db(r, modem, shaping) for r in rungs(frame_samples, fading)}
     return _fastest(needs, snr_db, modem, shaping)
 
 

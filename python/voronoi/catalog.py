@@ -36,8 +36,9 @@ def scheme_names() -> list[str]:
 
 def _nearest(name: str) -> str:
     close = difflib.get_close_matches(name, scheme_names(), n=3, cutoff=0.4)
-    if match := re.fullmatch(r"ladder-(\d+\.?\d*)(-\d+)?", name):
-        rungs = [r for r in _native.ladder_rungs() if r.name.split("-")[2:] == name.split("-")[2:]]
+    if match := re.fullmatch(r"(?:ladder|fading)-(\d+\.?\d*)(-\d+)?", name):
+        every = _native.fading_rungs() if name.startswith("fading") else _native.ladder_rungs()
+        rungs = [r for r in every if r.name.split("-")[2:] == name.split("-")[2:]]
         close = [r.name for r in sorted(rungs, key=lambda r: abs(r.rate - float(match[1])))[:2]]
     return f"; did you mean {', '.join(close)}?" if close else ""
 
@@ -69,7 +70,10 @@ def scheme(
 ) -> Scheme | Any:
     """The scheme CONSTELLATION-gray, -hybrid, -sp or -reliable, with "-uncoded" for no codes.
 
-    A rung of the ladder is "ladder-RATE", or with short frames "ladder-RATE-SYMBOLS".
+    CONSTELLATION-fading shapes first and puts one code over all bits, whose parity fills `planes`
+    more planes below the constellation's points.
+
+    A rung is "ladder-RATE" or "fading-RATE", with "-SYMBOLS" appended for short frames.
     "pas-RATE" is a Pas, the probabilistic-shaping baseline, which has no blocks.
 
     `code_rates` has a DVB-S2 rate, 0 (frozen) or 1 (uncoded) for each level from the first; `codes`

@@ -58,7 +58,9 @@ def _coding(block: SimpleNamespace) -> dict[str, Any]:
 def scheme(block: SimpleNamespace) -> Any:
     if block.by == "snr":
         size = int(block.frame_samples)
-        return fastest_reliable_scheme(block.snr_db, block.modem == "True", size, block.shaping)
+        fading = getattr(block, "fading", "False") == "True"
+        modem = block.modem == "True"
+        return fastest_reliable_scheme(block.snr_db, modem, size, block.shaping, fading)
     _check_numbers(block, ball_radius2="Ball R^2", ball_default="Ball Default r")
     name = block.other if block.choice == "other" else block.choice
     keywords = _coding(block) | {"planes": block.planes, "offset": block.offset}

@@ -77,7 +77,7 @@ class Pas(ArrayCoding):
     """
 
     has_check = False
-    needed_snr_db = None
+    needed_snr_db = gaussian_snr_db = None
 
     def __init__(
         self,

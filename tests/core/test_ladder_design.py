@@ -7,11 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gnuradio.voronoi import advice
+from gnuradio import voronoi
+from gnuradio.voronoi import advice, lab
+from gnuradio.voronoi.channels import Awgn, Rayleigh
 
 sys.path.append(str(Path(__file__).parents[2] / "tools/ladder"))
+import fading_rungs
 from build_ladder import DESIGN_SEED, TABLES, code_table
 from level_channels import Level
+from plane_channels import planes_of
 from rungs import SIZES, plan_rungs
 
 
@@ -38,3 +42,19 @@ def test_it_makes_the_stored_tables_again(size):
     planned = plan_rungs(size, DESIGN_SEED)
     assert [rung.name for rung in planned] == [rung.name for rung in advice.rungs(size.samples)]
     assert code_table(planned[0].plans[0]) in (TABLES / f"codes-{size.samples}.inc").read_text()
+
+
+@pytest.mark.parametrize("channel", [Rayleigh(), Awgn()])
+def test_the_planes_carry_what_the_receivers_llrs_do(channel):
+    scheme = voronoi.scheme("trellis-4-fading", planes=2)
+    sent = scheme.encode(np.random.default_rng(0).bytes(20 * scheme.payload_bytes))
+    rate = lab.measured_rates(scheme, sent, *channel.observe(sent, 17, 0)).bicm_rate
+    limit_db = planes_of("trellis-4+2").limit_db(rate, channel == Rayleigh())
+    assert limit_db == pytest.approx(17, abs=0.07)
+
+
+def test_it_makes_a_stored_fading_code_again():
+    stored = advice.rungs(512, fading=True)[16]
+    candidates = fading_rungs.rungs_on(planes_of(stored.points), fading_rungs.SIZES[3], DESIGN_SEED)
+    (rung,) = (rung for rung in candidates if rung.name == stored.name)
+    assert code_table(rung.plan) in (TABLES / "fading-codes-512.inc").read_text()

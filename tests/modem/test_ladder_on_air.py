@@ -30,6 +30,17 @@ def test_the_advised_rung_crosses_a_radio(snr_db, size):
     assert Reception(Radio().apply(modulate(data, scheme), snr_db, seed=0)).data == data
 
 
+@pytest.mark.parametrize("size", [None, 2048])
+@pytest.mark.parametrize("snr_db", [4, 15, 25, 34])
+def test_a_fading_rung_crosses_a_radio_and_is_learnt_from_the_header(snr_db, size):
+    scheme = voronoi.fastest_reliable_scheme(snr_db, modem=True, frame_samples=size, fading=True)
+    data = random_bytes(4 * scheme.payload_bytes)
+    got = Reception(Radio().apply(modulate(data, scheme), snr_db, seed=0))
+    assert got.data == data and {value for _, key, value in got.tags if key == "scheme"} == {
+        scheme.name
+    }
+
+
 def test_send_chooses_by_snr(tmp_path, capsys):
     sent, signal, copy = (str(tmp_path / name) for name in ("sent", "signal.cs16", "copy"))
     (tmp_path / "sent").write_bytes(random_bytes(50_000))

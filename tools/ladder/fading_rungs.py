@@ -74,7 +74,7 @@ def _best_planes(rate: float) -> Planes:
     return min(map(planes_of, _POINTS), key=cost)
 
 
-def _plans(size: Size, planes: Planes, seed: int) -> Iterator[Plan]:
+def rungs_on(planes: Planes, size: Size, seed: int) -> Iterator[Rung]:
     """One for each code rate. The shapes were fitted to first designs."""
     lift = size.lifts[min(planes.width, len(size.lifts)) - 1]
     sent = 2 * size.samples * planes.width // lift
@@ -86,16 +86,13 @@ def _plans(size: Size, planes: Planes, seed: int) -> Iterator[Plan]:
         accumulated = round(((0.55 * carried + 2) ** -3 + (0.62 * checks) ** -3) ** (-1 / 3))
         max_degree = min(round(1.7 * math.sqrt(sent)), checks + punctured)
         shape = carried, punctured, accumulated, round(work), max_degree
-        yield Plan(planes, lift, sent, *shape, size.trials, size.outer_correctable, seed)
+        plan = Plan(planes, lift, sent, *shape, size.trials, size.outer_correctable, seed)
+        yield Rung(size, planes, plan)
 
 
 def plan_rungs(size: Size, seed: int) -> list[Rung]:
     """From the top, each is the slowest that is within a step of the one above."""
-    candidates = (
-        Rung(size, planes, plan)
-        for planes in map(planes_of, _POINTS)
-        for plan in _plans(size, planes, seed)
-    )
+    candidates = (rung for name in _POINTS for rung in rungs_on(planes_of(name), size, seed))
     needs = {
         rung: rung.planned_snr_db()
         for rung in candidates

@@ -9,6 +9,7 @@ from level_channels import Reals, binned, entropy
 from scipy.optimize import brentq
 
 from gnuradio import voronoi
+from gnuradio.voronoi.lab.geometry import carried_bits
 
 # The SNRs of single symbols. Between them, densities are mixed.
 _STEP_DB = 0.25
@@ -33,10 +34,8 @@ class Planes:
     def __init__(self, points: str) -> None:
         found = voronoi.constellation(points)
         self.name, self.width = points, found.bits // 2
-        coarse, _, planes = points.partition("+")
-        # The planes that may hold parity, and a symbol's bits with none.
-        self.low = int(planes or self.width)
-        self.bits = 2 * self.low + (int(coarse.split("-")[1]) if planes else 0)
+        self.low = int(points.partition("+")[2] or self.width)  # the planes that may hold parity
+        self.bits = carried_bits(found)
         self._energy = found.energy
         self._prior = np.ones(2**self.width) if found.prior is None else found.prior.mean(axis=0)
 

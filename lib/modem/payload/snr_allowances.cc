@@ -3,6 +3,7 @@
 
 #include <gnuradio/voronoi/modem_snr.h>
 
+#include "catalog/ladder.h"
 #include "modem/dsp/sample.h"
 
 #include <cmath>
@@ -42,11 +43,13 @@ struct short_block_db {
     double tenfold_rarer = 0;
 };
 
-// The bits of a rung's trellis, or 0 for a QAM.
+// The bits of a rung's trellis, or 0 for a QAM. A fading rung's grid and peaks are a QAM's.
 int trellis_bits(const rung& step)
 {
     const std::string family = "trellis-";
-    return step.points.rfind(family, 0) == 0 ? std::stoi(step.points.substr(family.size())) : 0;
+    return step.points.rfind(family, 0) == 0 && !is_fading_rung(step.name)
+               ? std::stoi(step.points.substr(family.size()))
+               : 0;
 }
 
 double grid_pilots(const rung& step)

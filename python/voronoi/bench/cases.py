@@ -15,11 +15,12 @@ from gnuradio import fec, gr
 
 from .. import catalog
 from .._native import Code, awgn_channel
-from ..advice import rungs
+from ..advice import rungs, working_snr_db
 from ..catalog import PAPER_SCHEMES
-from ..channels import Awgn
+from ..channels import Awgn, Rayleigh
 from ..codes import alist_code, dvbs2_code, gr_fec_ldpc_code
 from ..lab import PAPER_BER
+from ..transceiver import receiver
 from . import loads, modem
 from .meter import Case, Load
 
@@ -102,6 +103,14 @@ def _receiving_reliably(name: str, needed_snr_db: float) -> Load:
     return loads.receiving(catalog.scheme(name), needed_snr_db + 0.3)
 
 
+def _receiving_faded(name: str) -> Load:
+    scheme = catalog.scheme(name)
+    sent = scheme.encode(loads.payload(scheme))
+    samples, snr_db = Rayleigh().observe(sent, working_snr_db(scheme) + 1, 0)
+    make, size = partial(receiver, scheme), scheme.frame_samples
+    return loads.streamed(samples, make, size, size, np.asarray(snr_db, np.float32))
+
+
 def _transmitting(name: str, states: int | None = None, shaping: str = "power") -> Load:
     return loads.transmitting(catalog.scheme(name, states=states, shaping=shaping))
 
@@ -133,6 +142,14 @@ def ladder() -> Iterator[Case]:
         yield Case(f"tx {rung.name}", "samples", partial(_transmitting, rung.name), YARDSTICK)
         prepare = partial(_receiving_reliably, rung.name, rung.snr_db)
         yield Case(f"rx {rung.name}", "samples", prepare, YARDSTICK)
+
+
+def fading() -> Iterator[Case]:
+    """Receivers are 1 dB above their rung's SNR in Rayleigh fading, and are told each SNR."""
+    for bits in (1, 3, 5, 5.3, 8, 10):
+        name = min(rungs(fading=True), key=lambda rung: abs(rung.rate - bits)).name
+        yield Case(f"tx {name}", "samples", partial(_transmitting, name), YARDSTICK)
+        yield Case(f"rx {name}", "samples", partial(_receiving_faded, name), YARDSTICK)
 
 
 def peak_shaping() -> Iterator[Case]:
@@ -170,5 +187,5 @@ def outer_code() -> Iterator[Case]:
 
 
 def all_cases() -> list[Case]:
-    groups = modem.cases(YARDSTICK), kernels(), links(), ladder(), peak_shaping(), arrays()
-    return [YARDSTICK, *itertools.chain(*groups), *outer_code()]
+    groups = modem.cases(YARDSTICK), kernels(), links(), ladder(), fading(), peak_shaping()
+    return [YARDSTICK, *itertools.chain(*groups), *arrays(), *outer_code()]

@@ -34,21 +34,26 @@ def random_bits(*shape: int) -> NDArray[np.uint8]:
 
 
 def streamed(
-    data: NDArray[Any], make_block: Callable[[], gr.basic_block], frame_in: int, frame_items: int
+    data: NDArray[Any],
+    make_block: Callable[[], gr.basic_block],
+    frame_in: int,
+    frame_items: int,
+    *other_inputs: NDArray[Any],
 ) -> Load:
     """Source, head, block, null sink. A frame is `frame_in` inputs and counts `frame_items`."""
-    values = data.ravel().tolist()
+    inputs = [(array.dtype, array.ravel().tolist()) for array in (data, *other_inputs)]
 
     def load(items: int) -> tuple[int, Callable[[], object]]:
         frames = math.ceil(items / frame_items)
         graph, block = gr.top_block(), make_block()
-        source = _SOURCES[data.dtype](values, True)
-        head = blocks.head(data.itemsize, frames * frame_in)
-        # With the default buffers, these two spend more on switching threads than on their work.
-        for feeder in (source, head):
-            feeder.set_min_output_buffer(0, _FEED_BYTES // data.itemsize)
-        sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
-        graph.connect(source, head, block, sink)
+        for port, (dtype, values) in enumerate(inputs):
+            source = _SOURCES[dtype](values, True)
+            head = blocks.head(dtype.itemsize, frames * frame_in)
+            # With the default buffers, these two spend more on switching threads than on work.
+            for feeder in (source, head):
+                feeder.set_min_output_buffer(0, _FEED_BYTES // dtype.itemsize)
+            graph.connect(source, head, (block, port))
+        graph.connect(block, blocks.null_sink(block.output_signature().sizeof_stream_item(0)))
         return frames * frame_items, graph.run
 
     return load

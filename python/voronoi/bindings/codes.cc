@@ -97,6 +97,9 @@ void bind_codes(py::module& module)
         .def_property_readonly("name", &component_code::name)
         .def_property_readonly("length", &component_code::length)
         .def_property_readonly("information_bits", &component_code::information_bits)
+        .def_property_readonly(
+            "lays_out_labels", &component_code::lays_out_labels,
+            "True for the code of a fading scheme, whose word is the points' labels.")
         .def_property_readonly("is_frozen", &component_code::is_frozen)
         .def_property_readonly("is_uncoded", &component_code::is_uncoded)
         .def_property_readonly("wants_soft_input", &component_code::wants_soft_input)

@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import lab
 from ..catalog import AnyScheme
+from ..lab.geometry import carried_bits
 from ..lab.paper import THRESHOLDS_DB
 from ..pas import Pas
 from . import lab_options
@@ -52,6 +53,7 @@ def _points(scheme: AnyScheme) -> dict[str, Any]:
         "constellation": points.name,
         "dimension": points.dimension,
         "bits": points.bits,
+        "carried_bits": carried_bits(points),
         "energy": points.energy,
         "shaping_gain_db": lab.shaping_gain_db(points),
         "peak_to_average_db": lab.peak_to_average_db(points),
@@ -70,6 +72,7 @@ def _facts(scheme: AnyScheme) -> dict[str, Any]:
         "shannon_db": lab.shannon_snr_db(scheme.rate),
         "paper_threshold_db": None if scheme.options else THRESHOLDS_DB.get(scheme.name),
         "needed_snr_db": scheme.needed_snr_db,
+        "gaussian_snr_db": scheme.gaussian_snr_db,
         "payload_bytes": scheme.payload_bytes,
         "frame_samples": scheme.frame_samples,
         "has_check": scheme.has_check,
@@ -82,7 +85,9 @@ def _facts(scheme: AnyScheme) -> dict[str, Any]:
 
 def _text(facts: dict[str, Any]) -> str:
     lines = {
-        "constellation": "{constellation}: 2^{bits} points in {dimension} dimensions",
+        "constellation": "{constellation}: 2^{bits} points in {dimension} dimensions"
+        + ", which carry {carried_bits} bits"
+        * (facts.get("carried_bits", math.inf) < facts["bits"]),
         **(
             {"entropy": "{entropy:.3f} bits a symbol"}
             if "entropy" in facts
@@ -98,6 +103,8 @@ def _text(facts: dict[str, Any]) -> str:
     }
     if facts["needed_snr_db"] is not None:
         lines["works from"] = "{needed_snr_db:.2f} dB"
+    if facts["needed_snr_db"] != facts["gaussian_snr_db"]:
+        lines["works from"] += " in Rayleigh fading, and {gaussian_snr_db:.2f} dB without fading"
     if facts["paper_threshold_db"] is not None:
         lines["in the paper"] = f"BER {lab.PAPER_BER} at {{paper_threshold_db:.2f}} dB"
     rows = (f"  {name:<17}{line.format(**facts)}\n" for name, line in lines.items())

@@ -34,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     rates.add_estimation(add_kind("levels", "the rate of each level of one scheme", False))
     kind = add_kind("ladder", "the rate that the ladder delivers at each SNR")
     kind.add_argument("--gaps", action="store_true", help="draw its distance from Shannon instead")
+    kind.add_argument("--fading", action="store_true", help="the fading rungs, in Rayleigh fading")
     kind = add_kind("constellation", "points with their labels, on two coordinates", False)
     lab_options.add_schemes(kind, 1)
     kind.add_argument(
@@ -51,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
         (scheme,) = lab_options.schemes_of(args, allow_constellations=True)
         figure = lab.plot_constellation(as_scheme(scheme).labeling, coordinates=args.coordinates)
     elif args.kind == "ladder":
-        figure = lab.plot_ladder(gaps=args.gaps, ebn0=args.ebn0)
+        figure = lab.plot_ladder(gaps=args.gaps, ebn0=args.ebn0, fading=args.fading)
     elif args.kind == "rates":
         figure = lab.plot_rates(rates.estimate(args), ebn0=args.ebn0)
     elif args.kind == "levels":

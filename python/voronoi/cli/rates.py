@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
     print_table([*headings, "level rates", "code rates"], [_row(entry, frame) for entry in found])
     if any(entry.is_lower_bound for entry in found):
         print(
-            "For a trellis, PAS and measured samples these are lower bounds: what a receiver gets."
+            "For a trellis, a prior or measurements these are lower bounds: what a receiver gets."
         )
     return 0
 

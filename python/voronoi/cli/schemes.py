@@ -7,6 +7,7 @@ import argparse
 from typing import Any
 
 from .. import catalog
+from .._native import Rung
 from ..advice import fastest_reliable_scheme, frame_sizes, needed_snr_db, rungs, working_snr_db
 from ..catalog import KINDS, scheme_names
 from ..design import Scheme
@@ -21,6 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     allow_negative_values(parser)
     parser.add_argument("--snr", metavar="DB", help="name the fastest rung that works at this SNR")
     parser.add_argument("--modem", action="store_true", help="with --snr, allow for the modem")
+    parser.add_argument(
+        "--fading",
+        action="store_true",
+        help="the fading rungs; an SNR is the mean in Rayleigh fading",
+    )
     sizes = frame_sizes()
     parser.add_argument(
         "--ladder",
@@ -46,34 +52,45 @@ def _describe(scheme: Scheme) -> dict[str, Any]:
 
 
 def _recommend(args: argparse.Namespace) -> None:
-    best = fastest_reliable_scheme(one_snr(args.snr), args.modem, args.ladder)
+    best = fastest_reliable_scheme(one_snr(args.snr), args.modem, args.ladder, fading=args.fading)
     needed_db = working_snr_db(best)
-    (rung,) = (rung for rung in rungs(args.ladder) if rung.name == best.name)
+    (rung,) = (rung for rung in rungs(args.ladder, args.fading) if rung.name == best.name)
     modem_db = needed_snr_db(rung, modem=True)
     if args.json:
-        print_json(_describe(best) | {"modem_snr_db": modem_db})
-    else:
-        print(
-            f"{best.name}: {best.rate:.2f} bits a symbol, from {needed_db:.2f} dB, "
-            f"or {modem_db:.2f} dB on the modem"
-        )
+        fading = {"shannon_db": shannon_snr_db(best.rate, "rayleigh")} | _without_fading(rung)
+        print_json(_describe(best) | {"modem_snr_db": modem_db} | (fading if args.fading else {}))
+        return
+    otherwise = f"{modem_db:.2f} dB on the modem"
+    if args.fading and not args.modem:
+        otherwise = f"{rung.gaussian_snr_db:.2f} dB without fading"
+    print(f"{best.name}: {best.rate:.2f} bits a symbol, from {needed_db:.2f} dB, or {otherwise}")
 
 
-def _list_rungs(frame_samples: int, as_json: bool) -> None:
+def _without_fading(rung: Rung) -> dict[str, Any]:
+    return {
+        "gaussian_snr_db": rung.gaussian_snr_db,
+        "gaussian_gap_db": rung.gaussian_snr_db - shannon_snr_db(rung.rate),
+        "gaussian_frames": rung.gaussian_frames,
+        "gaussian_frame_errors": rung.gaussian_frame_errors,
+    }
+
+
+def _list_rungs(frame_samples: int | None, fading: bool, as_json: bool) -> None:
     rows: list[dict[str, Any]] = [
         {
             "scheme": rung.name,
             "rate": rung.rate,
             "frame_samples": rung.frame_samples,
             "working_snr_db": rung.snr_db,
-            "gap_db": rung.snr_db - shannon_snr_db(rung.rate),
+            "gap_db": rung.snr_db - shannon_snr_db(rung.rate, "rayleigh" if fading else "awgn"),
             "modem_snr_db": needed_snr_db(rung, modem=True),
             "measured_on": rung.measured_on,
             "frames": rung.frames,
             "frame_errors": rung.frame_errors,
             "fer_bound": binomial_interval(rung.frame_errors, rung.frames)[1],
         }
-        for rung in rungs(frame_samples)
+        | (_without_fading(rung) if fading else {})
+        for rung in rungs(frame_samples, fading)
     ]
     if as_json:
         print_json(rows)
@@ -87,6 +104,12 @@ def _list_rungs(frame_samples: int, as_json: bool) -> None:
         "below (95%)": "{fer_bound:.1e}",
         "measured on": "{measured_on}",
     }
+    if fading:
+        cells = {name: cells[name] for name in ("rung", "from dB", "gap", "lost")} | {
+            "without fading dB": "{gaussian_snr_db:.2f}",
+            "its gap": "{gaussian_gap_db:.2f}",
+            "lost there": "{gaussian_frame_errors}/{gaussian_frames}",
+        }
     print_table(list(cells), ([cell.format(**row) for cell in cells.values()] for row in rows))
 
 
@@ -96,8 +119,8 @@ def run(args: argparse.Namespace) -> int:
         return 0
     if args.modem:
         raise ValueError("--modem goes with --snr")
-    if args.ladder is not None:
-        _list_rungs(args.ladder, args.json)
+    if args.ladder is not None or args.fading:
+        _list_rungs(args.ladder, args.fading, args.json)
         return 0
     rows = [_describe(catalog.scheme(name)) for name in scheme_names()]
     if args.json:
@@ -119,7 +142,7 @@ def run(args: argparse.Namespace) -> int:
     )
     print(
         f"\nOther constellations run too, as CONSTELLATION-{'|'.join(KINDS)}: bw16-76-hybrid,"
-        "\nd4-17-sp, qam-512-gray. Only reliable schemes deliver without errors."
-        "\nThe best of those are the rungs of the ladder: see --snr and --ladder."
+        "\nd4-17-sp, qam-512-gray. Only reliable and fading schemes deliver without errors."
+        "\nThe best of those are the rungs of the ladders: see --snr, --ladder and --fading."
     )
     return 0

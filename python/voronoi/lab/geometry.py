@@ -4,10 +4,12 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import catalog
 from .._native import Constellation, Labeling
 from ..catalog import AnyScheme
 from ..channels.amplifier import waveform_of
@@ -18,14 +20,27 @@ _SAMPLED_VALUES = 1 << 18
 _TRELLIS_SPACING = 16  # beyond the memory of any trellis, so that errors do not meet
 
 
+def carried_bits(points: Constellation) -> int:
+    """Of a point, before coding. With planes below a coarse constellation, its label has more."""
+    match = re.fullmatch(r".*-(\d+)\+(\d)", points.name)
+    return int(match[1]) + int(match[2]) * points.dimension if match else points.bits
+
+
 def shaping_gain_db(points: Constellation) -> float:
     """The power saved against a cube of as many points on the same grid, such as square QAM."""
-    cube = points.dimension * (4 ** (points.bits / points.dimension) - 1) / 12
+    cube = points.dimension * (4 ** (carried_bits(points) / points.dimension) - 1) / 12
     return 10 * math.log10(cube / points.energy)
 
 
 def label_vectors(points: Constellation, most: int) -> NDArray[np.int64]:
     """Every u if there are at most `most`, or else that many at random, always the same."""
+    if points.prior is not None:
+        coarse, planes = points.name.split("+")
+        sender = catalog.scheme(f"{coarse}-fading", planes=int(planes))
+        code = sender.codes[0]
+        rows = -(-most * points.bits // code.length)
+        words = code.encode(np.random.default_rng(0).integers(0, 2, (rows, code.information_bits)))
+        return sender.labeling.map(words.reshape(-1, points.bits)[:most])
     if 2**points.bits <= most and not points.shapes_whole_frames:
         return np.indices(tuple(points.box), np.int64).reshape(points.dimension, -1).T
     return np.random.default_rng(0).integers(0, points.box, (most, points.dimension))

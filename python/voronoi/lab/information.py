@@ -19,6 +19,7 @@ from ..catalog import AnyScheme, as_any_scheme
 from ..channels import Awgn
 from ..design import Scheme, labeling
 from ..pas import Pas
+from .geometry import carried_bits
 from .posterior import Draws, Reals, draw
 from .search import PAPER_BER
 from .session import whole_number
@@ -48,7 +49,7 @@ class Rates:
     multilevel_rate: float  # with these labels, a level at a time
     bit_rates: list[list[float]]  # I(bit; Y | earlier levels), from 0 to 1, for each level
     standard_errors: list[float]  # of the three sums above
-    is_lower_bound: bool  # what a receiver achieves: for a trellis, PAS and measured samples
+    is_lower_bound: bool  # what a receiver achieves: for a trellis, a prior or measured samples
 
     @property
     def capacity(self) -> float:
@@ -195,23 +196,29 @@ def _rates_at(scheme: Scheme, snr_db: float, samples: int, seed: int) -> Rates:
     )
 
 
-def pas_rates(pas: Pas, snr_db: float, entropies: Reals, error: float) -> Rates:
+def shaped_rates(scheme: AnyScheme, snr_db: float, entropies: Reals, error: float) -> Rates:
     """The rate of bit-metric decoding, from what is left to know of each bit of a label."""
-    rate = max(pas.entropy - 2 * float(entropies.sum()), 0)
+    if isinstance(scheme, Pas):
+        carried, labels = scheme.entropy, 2.0
+    else:
+        labels = 2 / scheme.constellation.dimension
+        carried = labels * carried_bits(scheme.constellation)
+    rate = max(carried - labels * float(entropies.sum()), 0)
     bit_rates = [np.clip(1 - entropies, 0, 1).tolist()]
-    return Rates(pas.name, snr_db, rate, rate, rate, bit_rates, [2 * error] * 3, True)
+    return Rates(scheme.name, snr_db, rate, rate, rate, bit_rates, [labels * error] * 3, True)
 
 
-def _pas_rates_at(pas: Pas, snr_db: float, samples: int, seed: int) -> Rates:
-    rng, frames = np.random.default_rng(seed), math.ceil(samples / pas.frame_samples)
-    means, variance = np.zeros(pas.label_bits), 0.0
+def _shaped_rates_at(scheme: AnyScheme, snr_db: float, samples: int, seed: int) -> Rates:
+    """Where the labels have a prior, which only the scheme's own frames follow."""
+    rng, frames = np.random.default_rng(seed), math.ceil(samples / scheme.frame_samples)
+    means, variance = np.zeros(1), 0.0
     for _ in range(frames):
-        sent = pas.encode(rng.bytes(pas.payload_bytes))
-        llr = pas.llr(Awgn().apply(sent, snr_db, int(rng.integers(2**63))), snr_db)
-        each = np.logaddexp(0, np.where(pas.llr(sent, 100) > 0, -llr, llr)) / math.log(2)
-        means += each.mean(axis=0, dtype=float) / frames
+        sent = scheme.encode(rng.bytes(scheme.payload_bytes))
+        llr = scheme.llr(Awgn().apply(sent, snr_db, int(rng.integers(2**63))), snr_db)
+        each = np.logaddexp(0, np.where(scheme.llr(sent, 100) > 0, -llr, llr)) / math.log(2)
+        means = means + each.mean(axis=0, dtype=float) / frames
         variance += float(each.sum(axis=1).var()) / len(each) / frames**2
-    return pas_rates(pas, snr_db, means, math.sqrt(variance))
+    return shaped_rates(scheme, snr_db, means, math.sqrt(variance))
 
 
 def rates(
@@ -221,6 +228,6 @@ def rates(
     samples = whole_number("samples", samples, 1, MAX_SAMPLES)
     seed = whole_number("seed", seed, 0, 2**64 - 1)
     snrs, scheme = parse_snrs(snrs), as_any_scheme(scheme)
-    if isinstance(scheme, Pas):
-        return [_pas_rates_at(scheme, snr_db, samples, seed) for snr_db in snrs]
+    if isinstance(scheme, Pas) or scheme.constellation.prior is not None:
+        return [_shaped_rates_at(scheme, snr_db, samples, seed) for snr_db in snrs]
     return [_rates_at(scheme, snr_db, samples, seed) for snr_db in snrs]

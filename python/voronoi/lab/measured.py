@@ -21,7 +21,7 @@ from ..arrays import Samples, complex_columns, part_of, snr_columns
 from ..catalog import AnyScheme, as_any_scheme
 from ..design import Scheme, labeling
 from ..pas import Pas
-from .information import MAX_SAMPLES, Bits, Rates, pas_rates
+from .information import MAX_SAMPLES, Bits, Rates, shaped_rates
 from .posterior import Reals
 
 LEAST_SAMPLES = 100
@@ -198,8 +198,8 @@ def measured_rates(
         noise += 10 ** (-measured_db / 10) / len(x)
         chunks += _chunks(scheme, own, got, measured_db if told_db is None else told_db)
     mean_db = -10 * math.log10(noise)
-    if isinstance(scheme, Pas):
-        return pas_rates(scheme, mean_db, *_entropies(scheme, None, chunks))
+    if isinstance(scheme, Pas) or scheme.constellation.prior is not None:
+        return shaped_rates(scheme, mean_db, *_entropies(scheme, None, chunks))
 
     labels, points = scheme.labeling, scheme.constellation
     own_bits = _entropies(scheme, labels, chunks)

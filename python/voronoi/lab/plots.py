@@ -215,25 +215,30 @@ def plot_level_rates(rates: Sequence[Rates], *, axes: Axes = None) -> Figure:
     return finish(axes, "rate of one bit, given the earlier levels")
 
 
-def plot_ladder(*, gaps: bool = False, ebn0: bool = False, axes: Axes = None) -> Figure:
-    """The rate of the advised rung at each SNR, or with `gaps` its distance from Shannon."""
+def plot_ladder(
+    *, gaps: bool = False, ebn0: bool = False, axes: Axes = None, fading: bool = False
+) -> Figure:
+    """The rate of the advised rung at each SNR, or with `gaps` its distance from Shannon.
+
+    With `fading` those are the fading rungs, on Rayleigh's channel.
+    """
     axes = axes or panels()[0]
-    snrs = np.linspace(-1, 37, 77)
-    limits = np.array([capacity(snr) for snr in snrs])
+    channel, least_db = ("rayleigh", -6) if fading else ("awgn", -1)
+    snrs = np.linspace(least_db, 37, 77)
+    limits = np.array([capacity(snr, channel) for snr in snrs])
     axes.plot(_along(snrs, limits, ebn0), limits * (not gaps), "k", lw=1, label="Shannon limit")
     for index, size in enumerate(frame_sizes()):
-        steps = rungs(size)
+        steps = rungs(size, fading)
         ends = np.array([rung.snr_db for rung in steps] + [steps[-1].snr_db + 0.5])
         x, rates = ends.repeat(2)[1:-1], np.repeat([rung.rate for rung in steps], 2)
-        y = x - [shannon_snr_db(rate) for rate in rates] if gaps else rates
+        y = x - [shannon_snr_db(rate, channel) for rate in rates] if gaps else rates
         label = f"{size} symbols, 1 frame in {1 / steps[0].loss:.0f} lost"
         style = {"linewidth": 0.6 if index else 1.3, "label": label, "zorder": 9 - index}
         axes.plot(_along(x, rates, ebn0), y, f"C{index}", **style)
-    axes.set(
-        xlim=(-1, 27 if ebn0 else 37), title="The advised rung's gap" if gaps else "The ladder"
-    )
+    title = ("The advised rung's gap" if gaps else "The ladder") + " in Rayleigh fading" * fading
+    axes.set(xlim=(-1, 27) if ebn0 else (least_db, 37), title=title)
     if gaps:
-        axes.set(ylim=(-0.1, 4.4))
+        axes.set(ylim=(-0.1, 6.4 if fading else 4.4))
     quantity = "SNR above the Shannon limit (dB)" if gaps else "bits a symbol"
     return finish(axes, quantity, ebn0, loc="upper right" if gaps else "upper left")
 

@@ -111,7 +111,7 @@ class llr(_SoftBlock):
         labels = self.scheme.labeling
         snr_db = self.snr_db()
         if snr_db is None:
-            snr_db = estimate_snr_db(labels, samples, self.scheme.needed_snr_db)
+            snr_db = estimate_snr_db(labels, samples, self.scheme.gaussian_snr_db)
         y, noise = observe(labels, samples, snr_db, self.mode)
         coset = _sum_of_levels(self.scheme, self.level, earlier, len(y))
         return [level_llrs(self.scheme, self.level, y, coset, noise, self.mode)]

@@ -48,6 +48,8 @@ def level_llrs(
         return coordinate_llrs(
             labels, level, y, coset, noise, combine, radius2, scheme.ball_default
         )
+    if (prior := points.prior) is not None:
+        return _in_chunks(lambda y, _: prior_llrs(prior, y, noise), 1024, y, coset)
     if not points.wraps and len(set(points.box)) == 1:
         return coordinate_llrs(labels, level, y, coset, noise, combine)
     if not points.wraps:
@@ -133,6 +135,18 @@ def coordinate_llrs(
     missing = -(r * spacing**2 - (own.sum(axis=1, keepdims=True) - own)) / noise
     zero, one = (np.where(np.isinf(metric), missing, metric) for metric in (zero, one))
     return (one - zero).reshape(len(y), -1)
+
+
+def prior_llrs(prior: Reals, y: Reals, noise: Reals | float) -> Reals:
+    """The kind "fading": a square QAM's Gray bits, summed over a coordinate's whole row of points.
+
+    `prior` has a row of probabilities for each coordinate. `noise` may have a value for each of y.
+    """
+    row = np.arange(prior.shape[1])
+    metrics = (np.log(prior[:, z]) - (y - z) ** 2 / noise for z in row)
+    bits = gray(row, len(row).bit_length() - 1)
+    zero, one = _by_bit(zip((m[..., None] for m in metrics), bits, strict=True), np.logaddexp)
+    return np.clip(one - zero, -HORIZON, HORIZON).reshape(len(y), -1)
 
 
 def partition_llrs(

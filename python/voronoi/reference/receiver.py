@@ -106,7 +106,8 @@ class Frame:
 def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: str) -> Frame:
     """Decodes the levels in turn, each in the coset that the earlier ones chose."""
     labels = scheme.labeling
-    assumed = estimate_snr_db(labels, samples, scheme.needed_snr_db) if snr_db is None else snr_db
+    least_db = scheme.gaussian_snr_db
+    assumed = estimate_snr_db(labels, samples, least_db) if snr_db is None else snr_db
     y, noise = observe(labels, samples, assumed, mode)
     coset = f(labels, [], len(y))
     frame = Frame([])
@@ -128,6 +129,10 @@ def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: s
         frame.information += [f_inverse(labels, level, coset).ravel() for level in plain]
     planes = _decoded_planes(scheme) if frame.converged else 0
     frame.snr_db = measure_snr_db(labels, samples, coset, planes)
+    if frame.converged and scheme.codes[0].lays_out_labels:
+        # Its code vouches for the whole points, and its grid is hidden in the noise.
+        noise = np.mean(np.abs(samples - labels.modulate(words.reshape(len(y), -1))) ** 2)
+        frame.snr_db = -10 * math.log10(max(noise, _LEAST_MEASURED_NOISE))
     return frame
 
 

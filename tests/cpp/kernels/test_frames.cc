@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/permutation.h"
 #include "harness.h"
+#include "link/frame_encoder.h"
+#include <gnuradio/voronoi/catalog.h>
 #include <gnuradio/voronoi/frame_decoder.h>
+#include <gnuradio/voronoi/ladder.h>
 
 namespace gr::voronoi {
 BOOST_AUTO_TEST_SUITE(frames)
@@ -54,6 +57,42 @@ BOOST_AUTO_TEST_CASE(a_noisy_frame_decodes_even_after_one_of_nonsense)
             });
         }
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_fading_rung_is_the_same_on_every_instruction_set)
+{
+    const auto scheme = make_scheme(fading_rungs().back().name);
+    const auto payload = random_below(256, scheme->payload_bytes());
+    std::vector<sample> plain_samples;
+    std::vector<float> plain_llrs;
+    on_each_instruction_set("a fading rung", [&] {
+        std::vector<sample> samples(scheme->frame_samples());
+        frame_encoder(scheme).encode(payload.data(), samples.data());
+        plain_samples = plain_samples.empty() ? samples : plain_samples;
+        BOOST_TEST((samples == plain_samples));
+
+        samples = with_noise(samples, 38);
+        std::vector<float> snrs(samples.size(), 38);
+        const float hazards[] = {NAN, INFINITY, -3e38F, 0};
+        for (size_t i = 0; i < 20; ++i) {
+            samples[25 * i] = {hazards[i % 4], hazards[i % 3]};
+            snrs[25 * i] = i % 2 == 0 ? NAN : -60;
+        }
+        symbol_buffer buffer(*scheme);
+        buffer.begin(scheme->frame_symbols());
+        std::vector<float> llrs(scheme->coded_bits(0));
+        make_demodulator(*scheme, 0, receiver_mode::best)
+            ->llr(buffer.observe(samples.data(), snrs.data(), receiver_mode::best), llrs.data());
+        plain_llrs = plain_llrs.empty() ? llrs : plain_llrs;
+        BOOST_TEST(std::equal(llrs.begin(), llrs.end(), plain_llrs.begin(),
+                              [](float a, float b) { return std::abs(a - b) < 0.02F; }));
+
+        std::vector<uint8_t> bits(scheme->information_bits());
+        std::vector<uint8_t> found(payload.size());
+        frame_decoder(scheme, receiver_mode::best)
+            .decode_with_snrs(samples.data(), snrs.data(), {bits.data()});
+        BOOST_TEST((scheme->pack_payload(bits.data(), found.data()) && found == payload));
+    });
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -7,7 +7,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ... import catalog
@@ -21,6 +21,7 @@ from ..session import Request, Session, Task
 from ..simulated_links import MODES, SimulatedLink
 from ..snr import canonical, shannon_snr_db
 from .rival import Match, measure_rival
+from .shaping_first import measure_shaping_first
 
 RELIABLE_FER = 1e-3
 SHORT_FER = 1e-2
@@ -78,6 +79,7 @@ class Results:
     climbs: dict[str, list[Point]]  # of the reliable schemes; the last point has the bound
     level_rates: dict[str, list[Rates]]
     rival: list[Match]
+    shaping_first: dict[int, list[Threshold]] = field(default_factory=dict)
 
 
 def _threshold_and_waterfall(
@@ -163,6 +165,9 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
                 SHORT_FER, effort.other_step_db, effort.other_frames // 4, 0, effort.other_frames
             ),
             functools.partial(_climbs, open_session, seed, "-pas"),
+        ),
+        shaping_first=measure_shaping_first(
+            effort.precision_db, lambda links: open_session(links, seed, "-shaping-first")
         ),
         level_rates={
             name: rates(name, snrs, samples=effort.rate_samples, seed=seed)

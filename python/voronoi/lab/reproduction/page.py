@@ -57,6 +57,16 @@ The gap to Shannon is for the rate that an ideal outer code leaves, which is 1.9
 
 {thresholds}
 
+## Shaping first, beside the paper's BICM
+
+The paper's `gray` schemes code first and shape second, so a step across the region's boundary flips
+many bits, and E8 gains little or nothing over QAM. The [kind `fading`](fading.md#your-own-codes)
+also has one code over all bits, but it shapes first. Here it has one plane below the points, and
+the codes, iterations and BER of the table above. The rates differ a little, so each lead is the gap
+to Shannon of the paper's `gray` scheme with the nearest rate, in best mode, less this one's.
+
+{shaping_first}
+
 ## Where we differ from the paper
 
 In paper mode, these thresholds are more than {notable} dB from the paper's. A negative figure means
@@ -111,8 +121,8 @@ Peak shaping needs 0.3 dB more mean power, and the lowest rungs are plain QAM.
 
 {peaks}
 
-PAS has the lower peaks {lower_peaks}. It is far the better in
-[fast fading](channels.md#what-to-use-in-fading).
+PAS has the lower peaks {lower_peaks}. In fast fading it is set against
+[the fading rungs](fading.md#beside-qam-and-pas).
 
 ## The paper's figures
 
@@ -200,6 +210,7 @@ def page(results: Results) -> str:
         gains=tables.markdown(tables.gains(results)),
         widths=" to ".join(dict.fromkeys((widths[0], widths[-1]))),
         thresholds=tables.markdown(tables.thresholds(results)),
+        shaping_first=tables.markdown(tables.shaping_first(results)),
         code_rates=tables.markdown(tables.code_rates(results)),
         floors=_FLOORS * any(found.limited_by_floor for found in results.thresholds.values()),
         notable=_NOTABLE_DB,

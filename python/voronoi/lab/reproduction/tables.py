@@ -64,6 +64,18 @@ def gains(results: Results) -> Table:
     return table
 
 
+def shaping_first(results: Results) -> Table:
+    table = [["scheme", "code", "bits a symbol", "SNR", "to Shannon", "lead over E8", "over QAM"]]
+    for bits, row in results.shaping_first.items():
+        names = f"e8-{4 * bits}-gray", f"qam-{2**bits}-gray"
+        papers = [results.thresholds[name, "best"] for name in names]
+        for found in row:
+            figures = found.snr_db, found.gap_db, *(_less(p.gap_db, found.gap_db) for p in papers)
+            code = found.points[0].options["code_rates"]
+            table.append([found.scheme, code, f"{found.rate:.2f}", *map(_db, figures)])
+    return table
+
+
 def reliable(results: Results) -> Table:
     headings = ["scheme", "net rate", "SNR", "to Shannon", "frames", "frame errors"]
     table = [[*headings, "rate below (95%)", "undetected"]]
