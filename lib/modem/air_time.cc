@@ -4,16 +4,18 @@
 #include "modem/payload/frame_planner.h"
 #include "modem/payload/packets.h"
 #include "modem/payload/scheme_id.h"
-#include "modem/single_carrier/single_carrier.h"
+#include "modem/waveforms.h"
 
 namespace gr::voronoi {
 namespace {
 
 // Times in symbols are the same at any sample rate.
-const modem::waveform::sptr& usual_waveform()
+constexpr double any_sps = 2;
+
+const modem_signal& usual_signal()
 {
-    static const auto form = modem::single_carrier(modem::min_sps);
-    return form;
+    static const modem_signal signal;
+    return signal;
 }
 
 } // namespace
@@ -21,11 +23,12 @@ const modem::waveform::sptr& usual_waveform()
 std::vector<frame_size>
 stream_frame_sizes(const scheme::sptr& scheme, double sps, modem_options options)
 {
-    const auto form = modem::single_carrier(sps);
-    const size_t longest = modem::full_frame_symbols(options);
+    const auto form = modem::make_waveform(options.profile, sps);
+    const size_t longest = modem::full_frame_symbols(options, form->traits());
+    const size_t step = form->traits().short_frame_symbols;
     std::vector<frame_size> sizes;
-    for (size_t symbols = short_frame_symbols;
-         sizes.empty() || sizes.back().frame_symbols < longest; symbols += short_frame_symbols) {
+    for (size_t symbols = step; sizes.empty() || sizes.back().frame_symbols < longest;
+         symbols += step) {
         options.frame_symbols = std::min(symbols, longest);
         const modem::frame_planner planner(form, scheme, 0, options);
         sizes.push_back({*options.frame_symbols, planner.frame_bytes(), planner.frame_samples()});
@@ -33,26 +36,63 @@ stream_frame_sizes(const scheme::sptr& scheme, double sps, modem_options options
     return sizes;
 }
 
-size_t longest_frame_symbols()
+modem_signal::modem_signal(const std::optional<profile>& path)
+    : d_form(modem::make_waveform(path, any_sps))
 {
-    modem::frame_header header;
-    header.payload_symbols = long_frame_symbols + long_frame_symbols / 40; // as whole blocks
-    header.pilot_period = modem::min_pilot_period;
-    return usual_waveform()->air_symbols(header);
+    d_options.profile = path;
 }
+
+modem_traits modem_signal::traits() const { return d_form->traits(); }
+
+std::vector<rung> modem_signal::rungs() const
+{
+    const modem_traits suited = traits();
+    const auto& all = suited.uses_fading_rungs ? fading_rungs() : ladder_rungs();
+    std::vector<rung> result;
+    std::copy_if(all.begin(), all.end(), std::back_inserter(result),
+                 [&](const rung& step) { return step.frame_samples == suited.block_symbols; });
+    return result;
+}
+
+double modem_signal::rung_snr_db(const rung& step, shaping_goal shaping) const
+{
+    return d_form->rung_snr_db(step, shaping);
+}
+
+size_t modem_signal::longest_frame_symbols() const
+{
+    const size_t payload = traits().long_frame_symbols;
+    modem::frame_header header;
+    header.payload_symbols = static_cast<uint32_t>(payload + payload / 40); // as whole blocks
+    header.pilot_period = modem::min_pilot_period;
+    return d_form->air_symbols(header);
+}
+
+size_t modem_signal::pdu_symbols(const std::string& scheme, size_t bytes) const
+{
+    const modem::frame_planner planner(d_form, shared_scheme(scheme), id_of_name(scheme),
+                                       d_options);
+    return static_cast<size_t>(planner.packet_symbols(bytes, true));
+}
+
+size_t modem_signal::pdu_bytes_in(const std::string& scheme, size_t frame_symbols) const
+{
+    modem_options options = d_options;
+    options.frame_symbols = frame_symbols;
+    return modem::frame_planner(d_form, shared_scheme(scheme), 0, options).packet_room() -
+           modem::packet_field_bytes;
+}
+
+size_t longest_frame_symbols() { return usual_signal().longest_frame_symbols(); }
 
 size_t pdu_symbols(const std::string& scheme, size_t bytes)
 {
-    const modem::frame_planner planner(usual_waveform(), shared_scheme(scheme), 0, {});
-    return static_cast<size_t>(planner.packet_symbols(bytes, true));
+    return usual_signal().pdu_symbols(scheme, bytes);
 }
 
 size_t pdu_bytes_in(const std::string& scheme, size_t frame_symbols)
 {
-    modem_options options;
-    options.frame_symbols = frame_symbols;
-    return modem::frame_planner(usual_waveform(), shared_scheme(scheme), 0, options).packet_room() -
-           modem::packet_field_bytes;
+    return usual_signal().pdu_bytes_in(scheme, frame_symbols);
 }
 
 } // namespace gr::voronoi

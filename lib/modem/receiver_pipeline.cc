@@ -27,7 +27,8 @@ size_t checked_threads(int threads)
 receiver_pipeline::receiver_pipeline(
     waveform::sptr form, double shift, resolver find_scheme, receiver_mode mode, int threads)
     : d_form(std::move(form)), d_shift(shift), d_find_scheme(std::move(find_scheme)),
-      d_detector(d_form->detector(shift)), d_pool(checked_threads(threads))
+      d_detector(d_form->detector(shift)), d_pool(checked_threads(threads)),
+      d_monitor(d_form->traits().least_air_symbols)
 {
     for (int i = 0; i < threads; ++i) {
         d_decoders.emplace_back(mode);
@@ -78,6 +79,7 @@ std::optional<frame_job> receiver_pipeline::take()
     frame_job done = std::move(static_cast<frame_job&>(d_jobs.front()));
     d_jobs.pop_front();
     running.get();
+    d_form->restate(done.detected, done.why);
     const std::lock_guard lock(d_monitor_mutex);
     d_monitor.note(done);
     return done;

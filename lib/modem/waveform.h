@@ -5,6 +5,8 @@
 #include "modem/status/detection.h"
 #include "modem/status/fault.h"
 #include <gnuradio/voronoi/frame_decoder.h>
+#include <gnuradio/voronoi/ladder.h>
+#include <gnuradio/voronoi/modem_traits.h>
 
 #include <memory>
 
@@ -91,13 +93,19 @@ public:
     virtual std::optional<finding> next() = 0;
 };
 
-// Immutable. Times are in symbols.
+// Immutable. Times are in symbols. With a profile that stands for 1 / bandwidth, whatever the
+// waveform sends in that time, and SNRs are those in the bandwidth.
 class waveform
 {
 public:
     using sptr = std::shared_ptr<const waveform>;
 
     virtual ~waveform() = default;
+
+    virtual modem_traits traits() const = 0;
+
+    // From where it delivers the frames of this rung, synchronization included.
+    virtual double rung_snr_db(const rung& step, shaping_goal shaping) const = 0;
 
     // What suits so long a payload, at `rate` bits a symbol.
     virtual size_t pilot_period(double rate, size_t payload_symbols) const = 0;
@@ -112,6 +120,10 @@ public:
 
     // `shift` is how far above the centre the signal lies, in symbol rates.
     virtual std::unique_ptr<frame_detector> detector(double shift) const = 0;
+
+    // For a waveform whose receiver counts in other units. It turns them into those above, once
+    // all work on a finding is done.
+    virtual void restate(detection& /*figures*/, std::optional<fault>& /*why*/) const {}
 };
 
 } // namespace gr::voronoi::modem

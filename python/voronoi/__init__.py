@@ -44,7 +44,7 @@ from .codes import (
     quasi_cyclic_code,
 )
 from .design import Scheme, constellation, labeling
-from .modem import modem_rx, modem_tx
+from .modem import Profile, modem_rx, modem_tx, profile
 from .packet_link import link_controller
 from .pas import Pas
 from .transceiver import receiver, transmitter
@@ -55,6 +55,7 @@ __all__ = [
     "Decoded",
     "Labeling",
     "Pas",
+    "Profile",
     "Scheme",
     "__version__",
     "alist_code",
@@ -90,6 +91,7 @@ __all__ = [
     "modem_tx",
     "multistage_decoder",
     "optimize_offset",
+    "profile",
     "quasi_cyclic_code",
     "radio_channel",
     "receiver",

@@ -296,8 +296,37 @@ def rung_snr_db(rung: Rung, on_modem: bool, is_peak_shaped: bool, /) -> float: .
 
 reported_snr_margin_db: float
 short_frame_symbols: int
-long_frame_symbols: int
-longest_frame_symbols: int
+
+class ModemProfile:
+    name: str
+    bandwidth_hz: float
+    delay_s: float
+    doppler_hz: float
+    is_ofdm: bool
+    has_own_band: bool
+
+def named_profiles() -> list[ModemProfile]: ...
+def named_profile(name: str, bandwidth_hz: float | None, /) -> ModemProfile: ...
+def own_profile(delay_s: float, doppler_hz: float, bandwidth_hz: float, /) -> ModemProfile: ...
+
+class ModemTraits:
+    least_sps: float
+    uses_fading_rungs: bool
+    block_symbols: int
+    long_frame_symbols: int
+    short_frame_symbols: int
+    backoff_db: float
+    peak_backoff_db: float | None
+
+class ModemSignal:
+    def __init__(self, profile: ModemProfile | None, /) -> None: ...
+    @property
+    def traits(self) -> ModemTraits: ...
+    def rungs(self) -> list[Rung]: ...
+    def rung_snr_db(self, rung: Rung, is_peak_shaped: bool, /) -> float: ...
+    def longest_frame_symbols(self) -> int: ...
+    def pdu_symbols(self, scheme: str, size: int, /) -> int: ...
+    def pdu_bytes_in(self, scheme: str, frame_symbols: int, /) -> int: ...
 
 class FrameSize:
     @property
@@ -308,7 +337,12 @@ class FrameSize:
     def samples(self) -> int: ...
 
 def stream_frame_sizes(
-    scheme: Scheme, sps: float, wire_format: int, pilot_period: int | None, /
+    scheme: Scheme,
+    sps: float,
+    wire_format: int,
+    pilot_period: int | None,
+    profile: ModemProfile | None,
+    /,
 ) -> list[FrameSize]: ...
 def pdu_symbols(scheme: str, size: int, /) -> int: ...
 def pdu_bytes_in(scheme: str, frame_symbols: int, /) -> int: ...
@@ -338,6 +372,8 @@ class modem_transmitter(gr.basic_block):
         item_size: int,
         pause_seconds: float,
         allow_errors: bool,
+        profile: ModemProfile | None,
+        frame_bytes: int | None,
         /,
     ) -> None: ...
     def set_scheme(self, scheme: Scheme, scheme_id: int, /) -> None: ...
@@ -357,6 +393,7 @@ class modem_receiver(gr.basic_block):
         threads: int,
         shift: float,
         piece_bytes: int | None = None,
+        profile: ModemProfile | None = None,
     ) -> None: ...
     def status(self) -> ModemStatus: ...
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/voronoi/modem_profile.h>
+
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -16,8 +18,8 @@ struct modem_options {
     //! scheme and the frame's length.
     std::optional<size_t> pilot_period;
 
-    //! A full frame has the fewest blocks that hold this many symbols. By default 128000, or 32000
-    //! in version 1.
+    //! A full frame has the fewest blocks that hold this many symbols. By default what suits the
+    //! profile. With none it is 128000, or 32000 in version 1.
     std::optional<size_t> frame_symbols;
 
     //! If given, the input is a tagged stream whose packets go out as PDUs do.
@@ -43,6 +45,12 @@ struct modem_options {
 
     //! False logs a warning when the port "scheme" first names one that leaves bit errors.
     bool allow_errors = false;
+
+    //! With one, a piece of a stream that does not fill a frame may go in shorter blocks.
+    std::optional<voronoi::profile> profile;
+
+    //! A stream's frames hold no more than this, for a sender whose pieces all have one length.
+    std::optional<size_t> frame_bytes;
 };
 
 } // namespace gr::voronoi

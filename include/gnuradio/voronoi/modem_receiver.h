@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/voronoi/modem_profile.h>
 #include <gnuradio/voronoi/modem_scheme_id.h>
 #include <gnuradio/voronoi/modem_status.h>
 
@@ -30,13 +31,15 @@ public:
      * `threads` frames are equalized and decoded at once, while the block's own thread searches.
      * `shift` is how far above the centre the signal lies, in symbol rates. `piece_bytes` is the
      * length of a stream's pieces, or 0 for whole frames. By default GNU Radio's blocks take them.
+     * `path` must be the transmitter's profile.
      */
     static sptr make(resolver find_scheme,
                      double sps,
                      receiver_mode mode,
                      int threads,
                      double shift = 0,
-                     std::optional<size_t> piece_bytes = {});
+                     std::optional<size_t> piece_bytes = {},
+                     const std::optional<profile>& path = {});
 
     //! Any thread may call it.
     virtual modem_status status() const = 0;

@@ -33,7 +33,8 @@ struct modem_status {
     double snr_db = std::numeric_limits<double>::quiet_NaN();
     // Whether the last frame came with I and Q swapped, which the receiver undoes.
     bool iq_swapped = false;
-    // From where the signal should be, as a fraction of the symbol rate.
+    // From where the signal should be, as a fraction of the symbol rate or of a profile's
+    // bandwidth.
     double frequency_offset = 0;
     // Positive if the receiver's clock is the faster.
     double clock_offset_ppm = 0;

@@ -4,7 +4,7 @@
 #include "blocks/modem/pending_frame.h"
 #include "blocks/modem/stream_pieces.h"
 #include "modem/receiver_pipeline.h"
-#include "modem/single_carrier/single_carrier.h"
+#include "modem/waveforms.h"
 #include "text.h"
 
 namespace gr::voronoi::modem {
@@ -43,7 +43,7 @@ class receiver_block : public modem_receiver
 {
 public:
     receiver_block(resolver find_scheme,
-                   double sps,
+                   waveform::sptr form,
                    receiver_mode mode,
                    int threads,
                    double shift,
@@ -53,7 +53,7 @@ public:
                     io_signature::makev(1, 2, {1, sizeof(gr_complex)})),
           d_piece_bytes(piece_bytes),
           d_pipeline(
-              single_carrier(sps), shift, with_errors_logged(std::move(find_scheme)), mode, threads)
+              std::move(form), shift, with_errors_logged(std::move(find_scheme)), mode, threads)
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_pdu_port);
@@ -172,10 +172,11 @@ modem_receiver::sptr modem_receiver::make(resolver find_scheme,
                                           receiver_mode mode,
                                           int threads,
                                           double shift,
-                                          std::optional<size_t> piece_bytes)
+                                          std::optional<size_t> piece_bytes,
+                                          const std::optional<profile>& path)
 {
-    return gnuradio::make_block_sptr<modem::receiver_block>(std::move(find_scheme), sps, mode,
-                                                            threads, shift, piece_bytes);
+    return gnuradio::make_block_sptr<modem::receiver_block>(
+        std::move(find_scheme), modem::make_waveform(path, sps), mode, threads, shift, piece_bytes);
 }
 
 } // namespace gr::voronoi

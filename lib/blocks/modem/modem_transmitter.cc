@@ -7,7 +7,7 @@
 #include "blocks/modem/tagged_reader.h"
 #include "modem/payload/frame_builder.h"
 #include "modem/payload/scheme_id.h"
-#include "modem/single_carrier/single_carrier.h"
+#include "modem/waveforms.h"
 #include "text.h"
 
 #include <cmath>
@@ -93,7 +93,7 @@ public:
         : gr::block("modem_transmitter",
                     io_signature::make(0, 1, 1),
                     io_signature::make(1, 1, sizeof(sample))),
-          d_options(checked_timing(options)), d_form(single_carrier(sps)),
+          d_options(checked_timing(options)), d_form(make_waveform(options.profile, sps)),
           d_chosen(std::make_shared<frame_planner>(d_form, scheme, scheme_id, options)),
           d_planner(d_chosen), d_shaping(d_planner->shaping()), d_sps(sps),
           d_tail(checked_tail(tail)), d_backoff_db(checked_backoff_db(backoff_db)),

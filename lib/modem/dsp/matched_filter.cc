@@ -40,8 +40,7 @@ struct sharp_pulses {
 } // namespace
 
 matched_filter::matched_filter(double sps, pulse_shape pulse)
-    : matched_filter(
-          sps, pulse, std::make_shared<filter_bank>(shifted_pulses(checked_sps(sps), pulse)))
+    : matched_filter(sps, pulse, std::make_shared<filter_bank>(shifted_pulses(sps, pulse)))
 {
 }
 

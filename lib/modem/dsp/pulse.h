@@ -11,10 +11,10 @@ namespace gr::voronoi::modem {
 constexpr int min_sps = 2;
 constexpr int max_sps = 32;
 
-inline double checked_sps(double sps)
+inline double checked_sps(double sps, double least = min_sps, const char* unit = "symbol")
 {
-    if (!(sps >= min_sps && sps <= max_sps)) {
-        refuse("samples per symbol must be from ", min_sps, " to ", max_sps, ", not ", sps);
+    if (!(sps >= least && sps <= max_sps)) {
+        refuse("samples per ", unit, " must be from ", least, " to ", max_sps, ", not ", sps);
     }
     return sps;
 }

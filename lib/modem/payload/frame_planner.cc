@@ -5,16 +5,26 @@
 #include "modem/payload/scheme_id.h"
 #include "modem/payload/snr_allowances.h"
 #include "text.h"
-#include <gnuradio/voronoi/modem_air_time.h>
 
 namespace gr::voronoi::modem {
 namespace {
+
+// A short rung's SNR is where it loses 1 block in 100. Packets should lose as few as on a long
+// rung. A stream's last piece may have many blocks, and nobody may ask for it again.
+constexpr int packet_tenfolds = 1;
+constexpr int stream_tenfolds = 3;
 
 const modem_options& checked(const modem_options& options)
 {
     if (!is_readable(options.wire_format)) {
         refuse("the wire format must be from 1 to ", int{format_version}, ", not ",
                options.wire_format);
+    }
+    if (options.profile && options.wire_format == 1) {
+        refuse("wire format 1 has no profiles");
+    }
+    if (options.frame_bytes.value_or(options.item_size) < options.item_size) {
+        refuse("frame_bytes must be at least ", options.item_size, ", not ", *options.frame_bytes);
     }
     const size_t period = options.pilot_period.value_or(version_1_pilot_period);
     if (period < min_pilot_period || period > max_pilot_period || (period & (period - 1)) != 0) {
@@ -47,35 +57,52 @@ block_format format_of(const scheme& scheme, const modem_options& options)
     return {scheme, options.wire_format > 1 && needs_burst_code(scheme)};
 }
 
-size_t full_blocks(const block_format& format, const modem_options& options)
+size_t
+full_blocks(const block_format& format, const modem_options& options, const modem_traits& traits)
 {
     const size_t most = max_pdu_symbols / format.symbols;
     if (options.item_size < 1 || options.item_size > most * format.data_bytes()) {
         refuse("with this scheme an item has from 1 to ", most * format.data_bytes(),
                " bytes, not ", options.item_size);
     }
-    const size_t wanted = full_frame_symbols(options);
+    const size_t wanted = full_frame_symbols(options, traits);
     return std::clamp((wanted + format.symbols - 1) / format.symbols,
                       format.blocks_for(options.item_size), most);
 }
 
+const std::vector<rung>& short_rungs_for(const modem_traits& traits, uint32_t scheme_id)
+{
+    const auto is_it = [=](const rung& step) { return id_of_name(step.name) == scheme_id; };
+    const auto& fading = fading_rungs();
+    return traits.uses_fading_rungs || std::any_of(fading.begin(), fading.end(), is_it)
+               ? fading
+               : ladder_rungs();
+}
+
 } // namespace
 
-size_t full_frame_symbols(const modem_options& options)
+size_t full_frame_symbols(const modem_options& options, const modem_traits& traits)
 {
-    return options.frame_symbols.value_or(options.wire_format == 1 ? short_frame_symbols
-                                                                   : long_frame_symbols);
+    return options.frame_symbols.value_or(options.wire_format == 1 ? traits.short_frame_symbols
+                                                                   : traits.long_frame_symbols);
 }
 
 frame_planner::frame_planner(waveform::sptr form,
                              const scheme::sptr& scheme,
                              uint32_t scheme_id,
                              const modem_options& options)
-    : d_form(std::move(form)), d_scheme(checked(scheme)), d_scheme_id(scheme_id),
-      d_options(checked(options)), d_format(format_of(*scheme, options)),
-      d_full_blocks(full_blocks(d_format, options)), d_shaping(scheme->points()->shaping()),
-      d_needed_snr_db(needed_snr(*with_shaping(scheme, shaping_goal::power)).least_db)
+    : d_form(std::move(form)), d_traits(d_form->traits()), d_scheme(checked(scheme)),
+      d_scheme_id(scheme_id), d_options(checked(options)), d_format(format_of(*scheme, options)),
+      d_full_blocks(full_blocks(d_format, options, d_traits)),
+      d_shaping(scheme->points()->shaping()),
+      d_needed_snr_db(needed_snr(*with_shaping(scheme, shaping_goal::power)).least_db),
+      d_short_rungs(&short_rungs_for(d_traits, scheme_id))
 {
+}
+
+size_t frame_planner::frame_bytes() const
+{
+    return std::min(room_for_items(), whole_items(d_options.frame_bytes.value_or(SIZE_MAX)));
 }
 
 size_t frame_planner::frame_symbols() const
@@ -116,21 +143,34 @@ frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool 
 
 frame_plan frame_planner::for_stream(size_t bytes) const
 {
-    return plan(d_scheme, d_scheme_id, bytes, false);
+    return d_options.profile && bytes < room_for_items()
+               ? shortest_plan(bytes, false)
+               : plan(d_scheme, d_scheme_id, bytes, false);
 }
 
 frame_plan frame_planner::for_packets(size_t bytes_with_lengths) const
 {
-    frame_plan own = plan(d_scheme, d_scheme_id, bytes_with_lengths, true);
+    return shortest_plan(bytes_with_lengths, true);
+}
+
+frame_plan frame_planner::shortest_plan(size_t bytes, bool has_packets) const
+{
+    frame_plan own = plan(d_scheme, d_scheme_id, bytes, has_packets);
     std::pair least(d_form->air_symbols(own.header), d_needed_snr_db);
     const rung* best = nullptr;
-    for (const rung& step : ladder_rungs()) {
+    for (const rung& step : *d_short_rungs) {
+        if (step.frame_samples < d_traits.least_block_symbols ||
+            (!has_packets && step.frame_samples >= d_format.symbols)) {
+            continue;
+        }
         // Without building it, a rung counts as one that needs the burst code.
-        const size_t bytes = std::lround(step.rate * static_cast<double>(step.frame_samples) / 8);
-        const size_t data = bytes - burst_parity_bytes(step.frame_samples, bytes);
-        const size_t symbols = blocks_for_packets(bytes_with_lengths, data) * step.frame_samples;
-        const std::pair cost(d_form->air_symbols(header_for(step.rate, symbols)),
-                             snr_db_for_packets(step));
+        const size_t room = std::lround(step.rate * static_cast<double>(step.frame_samples) / 8);
+        const size_t data = room - burst_parity_bytes(step.frame_samples, room);
+        const size_t blocks =
+            has_packets ? blocks_for_packets(bytes, data) : (bytes + data - 1) / data;
+        const std::pair cost(
+            d_form->air_symbols(header_for(step.rate, blocks * step.frame_samples)),
+            snr_db_for_rarer_loss(step, has_packets ? packet_tenfolds : stream_tenfolds));
         if (cost.second <= d_needed_snr_db && cost < least) {
             least = cost;
             best = &step;
@@ -139,8 +179,8 @@ frame_plan frame_planner::for_packets(size_t bytes_with_lengths) const
     if (best == nullptr) {
         return own;
     }
-    return plan(with_shaping(shared_scheme(best->name), d_shaping), id_of_name(best->name),
-                bytes_with_lengths, true);
+    return plan(with_shaping(shared_scheme(best->name), d_shaping), id_of_name(best->name), bytes,
+                has_packets);
 }
 
 double frame_planner::packet_symbols(size_t bytes, bool is_alone) const

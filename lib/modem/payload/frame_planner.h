@@ -15,7 +15,7 @@ struct frame_plan {
 };
 
 // A full frame has the fewest blocks that hold this many.
-size_t full_frame_symbols(const modem_options& options);
+size_t full_frame_symbols(const modem_options& options, const modem_traits& traits);
 
 // Immutable.
 class frame_planner
@@ -30,7 +30,7 @@ public:
     shaping_goal shaping() const { return d_shaping; }
 
     // A stream's full frame, which holds whole items.
-    size_t frame_bytes() const { return whole_items(d_full_blocks * d_format.data_bytes()); }
+    size_t frame_bytes() const;
     size_t frame_samples() const { return d_form->samples_in(frame_symbols()); }
 
     // How many of a stream's bytes make whole items.
@@ -41,6 +41,7 @@ public:
     // How many bytes of packets and their lengths may share a frame. 0 in version 1.
     size_t packet_room() const;
 
+    // With a profile, less than a full frame is planned as packets are.
     frame_plan for_stream(size_t bytes) const;
 
     // The least air time that works at the SNR that the scheme needs, and of equals the most
@@ -55,8 +56,11 @@ private:
     // With only the fields that its air time depends on.
     frame_header header_for(double rate, size_t payload_symbols) const;
     frame_plan plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool has_packets) const;
+    frame_plan shortest_plan(size_t bytes, bool has_packets) const;
+    size_t room_for_items() const { return whole_items(d_full_blocks * d_format.data_bytes()); }
 
     waveform::sptr d_form;
+    modem_traits d_traits;
     scheme::sptr d_scheme;
     uint32_t d_scheme_id;
     modem_options d_options;
@@ -64,6 +68,7 @@ private:
     size_t d_full_blocks;
     shaping_goal d_shaping;
     double d_needed_snr_db; // with power shaping, as the ladder gives it
+    const std::vector<rung>* d_short_rungs;
 };
 
 } // namespace gr::voronoi::modem

@@ -83,9 +83,9 @@ snr_range needed_snr(const scheme& scheme)
                               : snr_range{limit_db, limit_db + 3};
 }
 
-double snr_db_for_packets(const rung& step)
+double snr_db_for_rarer_loss(const rung& step, int tenfolds)
 {
-    return step.snr_db + short_block_db(step.frame_samples).tenfold_rarer;
+    return step.snr_db + tenfolds * short_block_db(step.frame_samples).tenfold_rarer;
 }
 
 double safe_snr_db(const scheme& scheme)

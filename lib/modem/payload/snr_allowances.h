@@ -17,8 +17,8 @@ struct snr_range {
 // On an ideal link, also where that has not been measured.
 snr_range needed_snr(const scheme& scheme);
 
-// From where a rung serves packets of several blocks as well as a long one does.
-double snr_db_for_packets(const rung& step);
+// From where a short rung loses so many powers of ten fewer blocks than at its own SNR.
+double snr_db_for_rarer_loss(const rung& step, int tenfolds);
 
 // Above this, noise alone loses next to none of a scheme's frames on the modem.
 double safe_snr_db(const scheme& scheme);

@@ -58,7 +58,7 @@ void radio_model::check(const radio_settings& s)
         }
     };
     constexpr double none = radio_settings::none;
-    checked_sps(s.sps);
+    checked_sps(s.sps, 1.2); // as few as any profile takes
     within("snr_db", s.snr_db, -50, 200);
     within("backoff_db", s.backoff_db, 0, 100);
     within("bits", s.bits, 2, 24);

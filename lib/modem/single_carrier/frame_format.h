@@ -49,6 +49,8 @@ struct carrier_format {
     pulse_shape pulse;
     size_t guard_symbols = 24; // silence on each side, which holds the pulses' tails
     head_layout head;
+    // At the usual sample rates, so many symbols take a whole number of samples.
+    size_t cycle_symbols = 1;
 };
 
 struct frame_layout {

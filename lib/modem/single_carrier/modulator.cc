@@ -23,15 +23,21 @@ void lay_out(const frame_header& header, head_layout head, const sample* payload
         });
 }
 
-// A whole number of samples a symbol needs only as many phases. Otherwise, rounding an instant to
-// this grid leaves an error 65 dB below the signal.
-double phases_for(double sps) { return sps == std::floor(sps) ? sps : 1024; }
+// If so many symbols take a whole number of samples, those are all the phases. Otherwise, rounding
+// an instant to this grid leaves an error 65 dB below the signal.
+double phases_for(double sps, size_t symbols)
+{
+    constexpr double grid = 1024;
+    const double samples = sps * static_cast<double>(symbols);
+    const bool is_whole = std::abs(samples - std::round(samples)) <= 1e-15 * (samples - sps);
+    return is_whole ? std::round(samples) : grid;
+}
 
 } // namespace
 
 modulator::modulator(double sps, carrier_format format)
-    : d_sps(checked_sps(sps)), d_guard(format.guard_symbols), d_head(format.head),
-      d_half_span(format.pulse.reach + 4), d_phases(phases_for(sps)),
+    : d_sps(sps), d_guard(format.guard_symbols), d_head(format.head),
+      d_half_span(format.pulse.reach + 4), d_phases(phases_for(sps, format.cycle_symbols)),
       d_pulses(static_cast<size_t>(d_phases), 2 * d_half_span, [&](size_t phase, size_t tap) {
           return format.pulse.at(static_cast<double>(phase) / d_phases +
                                  static_cast<double>(d_half_span) - 1 - static_cast<double>(tap));

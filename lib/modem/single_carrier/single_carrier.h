@@ -9,4 +9,7 @@ namespace gr::voronoi::modem {
 
 waveform::sptr single_carrier(double sps, carrier_format format = {});
 
+// That of the profile "direct", with `sps` samples for each hertz of its band.
+waveform::sptr direct_carrier(double sps);
+
 } // namespace gr::voronoi::modem

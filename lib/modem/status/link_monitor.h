@@ -37,6 +37,8 @@ private:
 class link_monitor
 {
 public:
+    explicit link_monitor(size_t least_air_symbols) : d_missed(least_air_symbols) {}
+
     void note(const frame_job& done);
 
     const modem_status& status() const { return d_status; }

@@ -8,7 +8,6 @@ namespace gr::voronoi::modem {
 namespace {
 
 constexpr size_t most_senders = 8;
-constexpr double least_frame_symbols = 480;
 // Besides those that the time in between could hold, since dropped samples take time away too.
 constexpr double most_dropped_frames = 64;
 
@@ -35,7 +34,7 @@ void missed_frames::note(uint32_t number, double position)
     sender heard{number, position};
     if (nearest != d_senders.end() &&
         skipped(*nearest) <= most_dropped_frames + std::max(position - nearest->position, 0.0) /
-                                                       least_frame_symbols) {
+                                                       d_least_air_symbols) {
         const uint32_t gap = skipped(*nearest);
         heard.gap_start = gap > 0 ? number - gap : nearest->gap_start;
         heard.gap = gap > 0 ? gap : nearest->gap;

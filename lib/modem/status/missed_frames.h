@@ -2,6 +2,7 @@
 // Frames that were never found, going by the gaps in each sender's numbers.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -11,6 +12,11 @@ namespace gr::voronoi::modem {
 class missed_frames
 {
 public:
+    explicit missed_frames(size_t least_air_symbols)
+        : d_least_air_symbols(static_cast<double>(least_air_symbols))
+    {
+    }
+
     // `position` is in symbols.
     void note(uint32_t number, double position);
 
@@ -25,6 +31,7 @@ private:
         uint32_t gap = 0;
     };
 
+    double d_least_air_symbols;    // of a frame
     std::vector<sender> d_senders; // the one heard last comes first
     uint64_t d_count = 0;
 };

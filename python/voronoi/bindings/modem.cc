@@ -16,10 +16,50 @@ std::optional<size_t> optional_size(std::optional<int64_t> value, const char* na
     return value ? std::optional(natural(*value, name)) : std::nullopt;
 }
 
+shaping_goal goal_of(bool is_peak_shaped)
+{
+    return is_peak_shaped ? shaping_goal::peak : shaping_goal::power;
+}
+
+void bind_profiles(py::module& module)
+{
+    py::class_<profile>(module, "ModemProfile")
+        .def_readonly("name", &profile::name)
+        .def_readonly("bandwidth_hz", &profile::bandwidth_hz)
+        .def_readonly("delay_s", &profile::delay_s)
+        .def_readonly("doppler_hz", &profile::doppler_hz)
+        .def_readonly("is_ofdm", &profile::is_ofdm)
+        .def_readonly("has_own_band", &profile::has_own_band);
+    module.def("named_profiles", &named_profiles);
+    module.def("named_profile", &named_profile);
+    module.def("own_profile", &own_profile);
+
+    py::class_<modem_traits>(module, "ModemTraits")
+        .def_readonly("least_sps", &modem_traits::least_sps)
+        .def_readonly("uses_fading_rungs", &modem_traits::uses_fading_rungs)
+        .def_readonly("block_symbols", &modem_traits::block_symbols)
+        .def_readonly("long_frame_symbols", &modem_traits::long_frame_symbols)
+        .def_readonly("short_frame_symbols", &modem_traits::short_frame_symbols)
+        .def_readonly("backoff_db", &modem_traits::backoff_db)
+        .def_readonly("peak_backoff_db", &modem_traits::peak_backoff_db);
+    py::class_<modem_signal>(module, "ModemSignal")
+        .def(py::init<const std::optional<profile>&>())
+        .def_property_readonly("traits", &modem_signal::traits)
+        .def("rungs", &modem_signal::rungs)
+        .def("rung_snr_db",
+             [](const modem_signal& signal, const rung& step, bool is_peak_shaped) {
+                 return signal.rung_snr_db(step, goal_of(is_peak_shaped));
+             })
+        .def("longest_frame_symbols", &modem_signal::longest_frame_symbols)
+        .def("pdu_symbols", &modem_signal::pdu_symbols, without_gil())
+        .def("pdu_bytes_in", &modem_signal::pdu_bytes_in, without_gil());
+}
+
 } // namespace
 
 void bind_modem(py::module& module)
 {
+    bind_profiles(module);
     py::class_<modem_status>(module, "ModemStatus", "What modem_rx last saw.")
         .def_readonly("locked", &modem_status::locked)
         .def_readonly("state", &modem_status::state)
@@ -43,8 +83,7 @@ void bind_modem(py::module& module)
     module.def("modem_scheme_id", &modem_scheme_id, without_gil());
     module.def("modem_snr_db", &modem_snr_db, "snr_db"_a, "grid_pilots"_a = 0);
     module.def("rung_snr_db", [](const rung& step, bool on_modem, bool is_peak_shaped) {
-        return rung_snr_db(step, on_modem,
-                           is_peak_shaped ? shaping_goal::peak : shaping_goal::power);
+        return rung_snr_db(step, on_modem, goal_of(is_peak_shaped));
     });
     module.attr("reported_snr_margin_db") = reported_snr_margin_db;
 
@@ -53,16 +92,16 @@ void bind_modem(py::module& module)
         .def_readonly("bytes", &frame_size::bytes)
         .def_readonly("samples", &frame_size::samples);
     const auto frame_sizes = [](const scheme::sptr& scheme, double sps, int wire_format,
-                                std::optional<int64_t> pilot_period) {
+                                std::optional<int64_t> pilot_period,
+                                const std::optional<profile>& path) {
         modem_options options;
+        options.profile = path;
         options.wire_format = wire_format;
         options.pilot_period = optional_size(pilot_period, "pilot_period");
         return stream_frame_sizes(scheme, sps, options);
     };
     module.def("stream_frame_sizes", frame_sizes);
     module.attr("short_frame_symbols") = short_frame_symbols;
-    module.attr("long_frame_symbols") = long_frame_symbols;
-    module.attr("longest_frame_symbols") = longest_frame_symbols();
     module.def("pdu_symbols", &pdu_symbols, without_gil());
     module.def("pdu_bytes_in", &pdu_bytes_in, without_gil());
     // PMT's own bindings go through a list of integers.
@@ -88,13 +127,15 @@ void bind_modem(py::module& module)
            std::optional<int64_t> frame_symbols, std::optional<std::string> length_tag,
            std::optional<double> flush_seconds, std::optional<double> queue_seconds,
            std::optional<double> sample_rate, int64_t radio_block, int64_t item_size,
-           double pause_seconds, bool allow_errors) {
+           double pause_seconds, bool allow_errors, std::optional<profile> path,
+           std::optional<int64_t> frame_bytes) {
             return modem_transmitter::make(
                 scheme, id, sps, backoff_db, natural(tail, "tail"),
                 {wire_format, optional_size(pilot_period, "pilot_period"),
                  optional_size(frame_symbols, "frame_symbols"), std::move(length_tag),
                  flush_seconds, queue_seconds, sample_rate, natural(radio_block, "radio_block"),
-                 natural(item_size, "item_size"), pause_seconds, allow_errors});
+                 natural(item_size, "item_size"), pause_seconds, allow_errors, std::move(path),
+                 optional_size(frame_bytes, "frame_bytes")});
         };
     block_class<modem_transmitter>(module, "modem_transmitter")
         .def(py::init(create_sender))
@@ -117,13 +158,14 @@ void bind_modem(py::module& module)
     // lock while it waits for the block's thread.
     const auto create = [](std::map<uint32_t, named_scheme> given, double sps,
                            const std::string& mode, int threads, double shift,
-                           std::optional<int64_t> piece_bytes) {
+                           std::optional<int64_t> piece_bytes, const std::optional<profile>& path) {
         return modem_receiver::make(modem_scheme_finder(std::move(given)), sps, mode_named(mode),
-                                    threads, shift, optional_size(piece_bytes, "piece_bytes"));
+                                    threads, shift, optional_size(piece_bytes, "piece_bytes"),
+                                    path);
     };
     block_class<modem_receiver>(module, "modem_receiver")
         .def(py::init(create), "schemes"_a, "sps"_a, "mode"_a, "threads"_a, "shift"_a,
-             "piece_bytes"_a = py::none())
+             "piece_bytes"_a = py::none(), "profile"_a = py::none())
         .def("status", &modem_receiver::status);
 }
 

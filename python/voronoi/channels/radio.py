@@ -28,6 +28,9 @@ class Radio(Channel):
     `backoff_db`. Other levels in dB are relative to the signal's mean power, and None leaves a
     fault out. Noise also comes before and after the signal, so the result is longer.
 
+    For a modem with a profile, read "bandwidth" for "symbol rate": `sps` is then from 1.2, and the
+    SNR is that in the band.
+
     `multipath` names a profile of Multipath, and the settings after it are that channel's.
     """
 

@@ -19,11 +19,17 @@ from gnuradio import gr
 
 from ..catalog import SHAPINGS
 from ..endpoints import KINDS, Endpoint, kind_of
-from ..modem.symbol_rate import DEFAULT_SPS
+from ..modem.symbol_rate import implied_rate
 from ..packet_link import LinkStatus, link_controller, tun
 from ..packet_link.radio_end import run_link
 from .parsing import allow_negative_values
-from .transfer_options import add_radio_arguments, add_timing_arguments, frequency, radio_arguments
+from .transfer_options import (
+    add_radio_arguments,
+    add_timing_arguments,
+    frequency,
+    profile_of,
+    radio_arguments,
+)
 
 _DEFAULT_RATE = 2e6
 _LINE_SECONDS = 1.0
@@ -45,7 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give it this address, such as 10.7.0.1/24, and bring it up",
     )
     add_timing_arguments(
-        parser, "sample rate (default 2M)", "give up when a radio has stalled for this long"
+        parser,
+        "sample rate (default 2M, or twice the bandwidth)",
+        "give up when a radio has stalled for this long",
     )
     add(
         "--shift",
@@ -73,7 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:
     rate = args.rate
     if rate is None:
-        rate = args.symbol_rate * (args.sps or DEFAULT_SPS) if args.symbol_rate else _DEFAULT_RATE
+        rate = implied_rate(profile_of(args), args.sps, args.symbol_rate) or _DEFAULT_RATE
     settings = radio_arguments(args, f"{end}-")
     kind = kind_of(address)
     if kind.is_tuned and settings["frequency"] is None:
@@ -157,5 +165,6 @@ def run(args: argparse.Namespace) -> int:
             backoff_db=args.backoff,
             shift=args.shift,
             report_troubles=keep_troubles,
+            profile=profile_of(args),
         )
     return 0

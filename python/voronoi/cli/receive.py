@@ -12,6 +12,7 @@ from .transfer_options import (
     endpoint_of,
     frequency,
     keep_stdout_for,
+    profile_of,
     show_progress,
 )
 
@@ -63,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
                 schemes=[args.scheme],
                 skip=args.skip,
                 report=report,
+                profile=profile_of(args),
             )
         print(f"received {manifest}")
     return 0

@@ -8,6 +8,8 @@ from ..advice import fastest_reliable_scheme, fastest_scheme_for_wire_format_1
 from ..catalog import SHAPINGS
 from ..endpoints.endpoint import default_shaping
 from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike
+from ..modem.profiles import default_scheme
+from ..modem.symbol_rate import choose_timing
 from ..transfer import send_file
 from ..transfer.send_receive import RADIO_REDUNDANCY
 from .lab_options import one_snr
@@ -17,6 +19,7 @@ from .transfer_options import (
     add_link_arguments,
     endpoint_of,
     keep_stdout_for,
+    profile_of,
     show_progress,
 )
 
@@ -34,7 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--to", required=True, metavar="TARGET", help=ADDRESSES)
     choice = parser.add_mutually_exclusive_group()
-    choice.add_argument("--scheme", help=f"default {DEFAULT_SCHEME}")
+    choice.add_argument(
+        "--scheme", help=f"default {DEFAULT_SCHEME}, or a fading rung of 3 bits where paths fade"
+    )
     choice.add_argument(
         "--snr", metavar="DB", help="use the fastest rung that works at the receiver's SNR"
     )
@@ -43,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         metavar="DB",
         help=f"mean power below full scale (default {DEFAULT_BACKOFF_DB:g}, or {PEAK_BACKOFF_DB:g} "
-        "with peak shaping)",
+        "with peak shaping; a profile has its own)",
     )
     parser.add_argument(
         "--shaping",
@@ -86,14 +91,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scheme: SchemeLike = DEFAULT_SCHEME if args.scheme is None else args.scheme
     target = endpoint_of(args.to, args, sets_rate=True)
+    profile, _ = choose_timing(profile_of(args), args.sps, args.symbol_rate, target.rate)
+    scheme: SchemeLike = default_scheme(profile) if args.scheme is None else args.scheme
     if args.snr is not None:
         snr_db, shaping = (
             one_snr(args.snr),
-            args.shaping or default_shaping(target, args.wire_format),
+            args.shaping or default_shaping(target, args.wire_format, profile),
         )
-        if args.wire_format == 1:
+        if profile:
+            scheme = profile.fastest_scheme(snr_db, shaping)
+        elif args.wire_format == 1:
             scheme = fastest_scheme_for_wire_format_1(snr_db, shaping)
         else:
             scheme = fastest_reliable_scheme(snr_db, modem=True, shaping=shaping)
@@ -112,6 +120,7 @@ def run(args: argparse.Namespace) -> int:
                 wire_format=args.wire_format,
                 pilot_period=args.pilot_period,
                 report=report,
+                profile=profile,
             )
         print(f"sent {manifest}" + f" with {scheme}" * (args.snr is not None))
     return 0

@@ -23,12 +23,13 @@ from ..endpoints import Endpoint, kind_of
 from ..endpoints.byte_streams import STANDARD, stdout_reserved
 from ..endpoints.sample_formats import MAIN_NAMES
 from ..endpoints.soapy.settings import Gain
+from ..modem import profiles
+from ..modem.profiles import DEFAULT_SCHEME as DEFAULT_SCHEME
 from ..modem.resampling import LEAST_SPS, MOST_SPS
-from ..modem.symbol_rate import DEFAULT_SPS
+from ..modem.symbol_rate import DEFAULT_SPS, implied_rate
 from ..transfer.send_receive import Report, Reporter
 from .parsing import allow_negative_values
 
-DEFAULT_SCHEME = "trellis-7-reliable"
 ADDRESSES = (
     "a recording (.cf32, .cs16, .cs8, .cu8, .wav, .sigmf-meta and others), - for a pipe, a ZeroMQ "
     "address such as tcp://localhost:5555, or soapy:ARGS such as soapy:driver=hackrf"
@@ -107,12 +108,25 @@ def radio_arguments(args: argparse.Namespace, prefix: str = "") -> dict[str, Any
 def add_timing_arguments(
     parser: argparse.ArgumentParser, rate_help: str, timeout_help: str
 ) -> None:
+    parser.add_argument(
+        "--profile",
+        metavar="NAME",
+        help=f"the kind of path, the same at both ends: {', '.join(profiles.NAMES)}, or your own "
+        f"in seconds and hertz, such as {profiles.OWN_EXAMPLE}",
+    )
+    parser.add_argument(
+        "--bandwidth",
+        type=frequency,
+        metavar="HZ",
+        help="that a profile's signal fills, and in which its SNR counts (default: half the "
+        "sample rate, or the profile's usual one)",
+    )
     parser.add_argument("--rate", type=frequency, metavar="HZ", help=rate_help)
     parser.add_argument(
         "--sps",
         type=float,
         help=f"samples a symbol, from {LEAST_SPS} to {MOST_SPS}, whole or not "
-        f"(default {DEFAULT_SPS})",
+        f"(default {DEFAULT_SPS}); with a profile, the sample rate over the bandwidth",
     )
     parser.add_argument(
         "--symbol-rate",
@@ -140,15 +154,15 @@ def add_link_arguments(parser: argparse.ArgumentParser, timeout_help: str) -> No
     add_radio_arguments(parser, "radio")
 
 
+def profile_of(args: argparse.Namespace) -> profiles.Profile | None:
+    return profiles.as_profile(args.profile, args.bandwidth)
+
+
 def endpoint_of(address: str, args: argparse.Namespace, sets_rate: bool = False) -> Endpoint:
-    """`sets_rate` is for an end whose sample rate may follow from the symbol rate."""
+    """`sets_rate` is for an end whose sample rate may follow from the symbol rate or bandwidth."""
     rate = args.rate
-    if (
-        rate is None
-        and args.symbol_rate is not None
-        and (sets_rate or kind_of(address).is_real_time)
-    ):
-        rate = args.symbol_rate * (args.sps or DEFAULT_SPS)
+    if rate is None and (sets_rate or kind_of(address).is_real_time):
+        rate = implied_rate(profile_of(args), args.sps, args.symbol_rate)
     return Endpoint(
         address, rate, timeout=args.timeout, format=args.format, **radio_arguments(args)
     )

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..modem.profiles import Profile, signal_of
 from . import recordings
 from .bridges import ReaderSource, WriterSink
 from .byte_streams import STANDARD
 from .clock import HOST_CLOCK, Clock
 from .kinds import EndpointKind, RecordingKind, SoapyKind, ZeroMqKind
 from .sample_formats import MAIN_NAMES
-from .sample_io import SampleReader, SampleWriter
+from .sample_io import ProfileNote, SampleReader, SampleWriter
 from .soapy.settings import Gain
 
 KINDS: list[EndpointKind] = [
@@ -43,6 +44,7 @@ class Endpoint:
     ppm: float | None = None
     dc_removal: bool | None = None
     clock: Clock = HOST_CLOCK
+    profile_note: ProfileNote | None = None  # for a target that keeps metadata
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "format", recordings.checked_format(self.format))
@@ -113,5 +115,6 @@ class Endpoint:
         return self.kind.open_writer(self)
 
 
-def default_shaping(target: Endpoint, wire_format: int = 2) -> str:
-    return "peak" if target.kind.limits_peaks and wire_format > 1 else "power"
+def default_shaping(target: Endpoint, wire_format: int = 2, profile: Profile | None = None) -> str:
+    pays = wire_format > 1 and signal_of(profile).traits.peak_backoff_db is not None
+    return "peak" if target.kind.limits_peaks and pays else "power"

@@ -107,4 +107,5 @@ class RecordingKind(EndpointKind):
             endpoint.frequency,
             endpoint.format,
             endpoint.timeout,
+            endpoint.profile_note,
         )

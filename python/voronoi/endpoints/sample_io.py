@@ -3,6 +3,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,15 @@ class ReceiverLeft(OSError):
     """Whoever took the samples has gone."""
 
 
+class ProfileNote(NamedTuple):
+    """What a recording's metadata says of the signal in it."""
+
+    profile: str
+    bandwidth_hz: float | None
+
+
 class SampleReader:
+    profile_note: ProfileNote | None = None
     rate: float | None = None  # in hertz, where the source knows it
     is_live = True  # False for one that never keeps its reader waiting
     half_duplex_id = ""  # names its device, if that cannot send while it listens

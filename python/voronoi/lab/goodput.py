@@ -3,12 +3,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..advice import fastest_reliable_scheme
 from ..channels import Radio
 from ..channels.names import name_of
+from ..modem.profiles import ProfileLike, as_profile
 from .on_air import cross
 from .plots import Axes, Figure, finish, panels
 from .snr import capacity, shannon_snr_db
@@ -32,19 +34,30 @@ class Goodput:
 
 
 def goodput(
-    snrs_db: Iterable[float], *, frames: int = 20, radio: Radio | None = None, seed: int = 0
+    snrs_db: Iterable[float],
+    *,
+    frames: int = 20,
+    radio: Radio | None = None,
+    seed: int = 0,
+    profile: ProfileLike = None,
 ) -> Iterator[Goodput]:
-    """Sends a stream's frames through the radio at each SNR, on the rung advised for it."""
+    """Sends a stream's frames through the radio at each SNR, on the rung advised for it.
+
+    With a `profile`, the SNRs are those in its band, and the bits are for each second and hertz.
+    """
     if not 1 <= frames <= MAX_FRAMES:
         raise ValueError(f"frames must be from 1 to {MAX_FRAMES}, not {frames}")
     if seed < 0:
         raise ValueError(f"the seed cannot be negative, as {seed} is")
-    # All first, so that an SNR with no rung is refused at once.
-    chosen = [(snr_db, fastest_reliable_scheme(snr_db, modem=True).name) for snr_db in snrs_db]
     radio = radio or Radio()
+    path = as_profile(profile)
+    path = path and path.at(radio.sample_rate, radio.sps)
+    advised = path.fastest_scheme if path else partial(fastest_reliable_scheme, modem=True)
+    # All first, so that an SNR with no rung is refused at once.
+    chosen = [(snr_db, advised(snr_db).name) for snr_db in snrs_db]
     for index, (snr_db, name) in enumerate(chosen):
         own_seed = int(np.random.SeedSequence([seed, index]).generate_state(1)[0])
-        result = cross(name, radio, snr_db, frames, own_seed)
+        result = cross(name, radio, snr_db, frames, own_seed, path)
         yield Goodput(snr_db, name, frames, result.lost, result.goodput, name_of(radio))
 
 

@@ -17,11 +17,15 @@ from ..channels import Channel, Radio
 from ..design import Scheme
 from ..endpoints.bridges import FrameSink, IteratorSource
 from ..modem.blocks import SchemeLike, modem_rx, modem_tx
+from ..modem.profiles import ProfileLike
 
 
 @dataclass(frozen=True)
 class Crossing:
-    """What became of a stream's frames. Symbols are all those on the air, guards included."""
+    """What became of a stream's frames. Symbols are all those on the air, guards included.
+
+    With a profile a symbol is 1 / bandwidth, so the goodput is in bits a second for each hertz.
+    """
 
     frames: int
     intact: int
@@ -57,14 +61,24 @@ def _run(
 
 
 def cross(
-    scheme: SchemeLike, channel: Channel, snr_db: float, frames: int, seed: int, **settings: Any
+    scheme: SchemeLike,
+    channel: Channel,
+    snr_db: float,
+    frames: int,
+    seed: int,
+    profile: ProfileLike = None,
+    **settings: Any,
 ) -> Crossing:
-    """Sends full frames. `settings` go to modem_tx, with the channel's `sps` and `backoff_db`."""
+    """Sends full frames. `settings` go to modem_tx, with the channel's `sps` and `backoff_db`.
+
+    A `profile` with no bandwidth takes the channel's `sample_rate` over its `sps`.
+    """
     sps = getattr(channel, "sps", 2)
-    sender = modem_tx(
-        scheme, sps, getattr(channel, "backoff_db", 12), allow_errors=True, **settings
-    )
-    receiver = modem_rx(sps, sender.scheme, piece_bytes=0)
+    if profile is not None:
+        settings.setdefault("sample_rate", getattr(channel, "sample_rate", None))
+    backoff_db = getattr(channel, "backoff_db", None)
+    sender = modem_tx(scheme, sps, backoff_db, allow_errors=True, profile=profile, **settings)
+    receiver = modem_rx(sps, sender.scheme, piece_bytes=0, profile=sender.profile)
     # Each frame is scrambled differently, so one payload serves for all.
     payload = np.random.default_rng(seed).bytes(sender.frame_bytes)
     payloads = itertools.repeat(as_bytes(payload), frames)

@@ -3,7 +3,8 @@
 
 from .. import old_names
 from .blocks import modem_rx, modem_tx
+from .profiles import Profile, profile
 
-__all__ = ["modem_rx", "modem_tx"]
+__all__ = ["Profile", "modem_rx", "modem_tx", "profile"]
 
 old_names.offer_in(__name__)

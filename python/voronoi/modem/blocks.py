@@ -11,22 +11,31 @@ from ..catalog import as_scheme
 from ..design import Scheme
 from ..hier_block import HierBlock
 from ..notes import note
+from .profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
 from .scheme_ids import schemes_by_id, sent_scheme_id
+from .symbol_rate import choose_timing, implied_rate
 
 SchemeLike = Scheme | str
-
-# The signal is nearly Gaussian. At 12 dB, one sample in about 10^7 reaches full scale.
-DEFAULT_BACKOFF_DB = 12.0
-# Peak shaping keeps the waveform within about 7.5 dB of its mean. So does the small QAM of the
-# slowest rungs.
-PEAK_BACKOFF_DB = 8.0
 
 # A radio must be read without pause, also while the receiver builds a scheme that it has just met.
 _RESERVE_SAMPLES = 1 << 21
 
 
-def backoff_db_for(shaping: str) -> float:
-    return PEAK_BACKOFF_DB if shaping == "peak" else DEFAULT_BACKOFF_DB
+def backoff_db_for(shaping: str, profile: Profile | None = None) -> float:
+    traits = signal_of(profile).traits
+    return (shaping == "peak" and traits.peak_backoff_db) or traits.backoff_db
+
+
+# With no profile. Peak shaping keeps the waveform within about 7.5 dB of its mean. So does the
+# small QAM of the slowest rungs.
+DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB = backoff_db_for("power"), backoff_db_for("peak")
+
+
+def _timing(
+    profile: ProfileLike, bandwidth: float | None, sps: float | None, sample_rate: float | None
+) -> tuple[Profile | None, float]:
+    path = as_profile(profile, bandwidth)
+    return choose_timing(path, sps, None, sample_rate if path else None)
 
 
 def warn_of_errors(scheme: Scheme) -> bool:
@@ -58,14 +67,18 @@ class modem_tx(HierBlock):
     which the stream stalls for `pause_seconds`, to push them through filters downstream, and
     `radio_block` samples more if nothing else comes. `pilot_period` and `frame_symbols` replace the
     defaults, and `wire_format` 1 is for receivers of release 0.1.0. A scheme that leaves bit errors
-    gets a warning, unless `allow_errors`.
+    gets a warning, unless `allow_errors`. `frame_bytes` limits a stream's frames to so many.
+
+    `profile` is the kind of path: a `Profile` or its name. `sps` is then the `sample_rate` over the
+    `bandwidth`, and follows from the two if both are given. Otherwise it is 2 by default, and the
+    back-off is 12 dB or what suits the profile.
     """
 
     def __init__(
         self,
         scheme: SchemeLike,
-        sps: float = 2,
-        backoff_db: float = DEFAULT_BACKOFF_DB,
+        sps: float | None = None,
+        backoff_db: float | None = None,
         tail: int = _native.default_modem_tail,
         length_tag: str | None = None,
         wire_format: int = 2,
@@ -79,15 +92,19 @@ class modem_tx(HierBlock):
         item_size: int = 1,
         pause_seconds: float = _native.default_pause_seconds,
         allow_errors: bool = False,
+        profile: ProfileLike = None,
+        bandwidth: float | None = None,
+        frame_bytes: int | None = None,
     ) -> None:
+        self.profile, self.sps = _timing(profile, bandwidth, sps, sample_rate)
         self.scheme = as_scheme(scheme)
         self._wire_format = wire_format
         self._is_quiet = allow_errors or warn_of_errors(self.scheme)
         self._sender = _native.modem_transmitter(
             self.scheme,
             sent_scheme_id(self.scheme, wire_format),
-            sps,
-            backoff_db,
+            self.sps,
+            backoff_db_for("power", self.profile) if backoff_db is None else backoff_db,
             tail,
             wire_format,
             pilot_period,
@@ -95,11 +112,13 @@ class modem_tx(HierBlock):
             length_tag,
             flush_seconds,
             queue_seconds,
-            sample_rate,
+            implied_rate(self.profile, self.sps) if sample_rate is None else sample_rate,
             radio_block,
             item_size,
             pause_seconds,
             self._is_quiet,
+            native_profile(self.profile),
+            frame_bytes,
         )
         super().__init__("modem_tx", gr.sizeof_char, gr.sizeof_gr_complex, self._sender)
         self.connect(self, self._sender)
@@ -147,21 +166,31 @@ class modem_rx(HierBlock):
     A packet comes whole, and a stream's frame in pieces that GNU Radio's blocks take. `piece_bytes`
     sets their length, and 0 gives whole frames. The first byte of each is tagged "packet_len",
     and that of a frame or packet also "frame_number", "snr_db" and "scheme", which every PDU has.
+
+    `profile`, `bandwidth`, `sample_rate` and `sps` are as for modem_tx. With a profile, `shift` is
+    in bandwidths, and the SNR is that in the bandwidth.
     """
 
     def __init__(
         self,
-        sps: float = 2,
+        sps: float | None = None,
         schemes: SchemeLike | Sequence[SchemeLike] = (),
         mode: str = "best",
         threads: int = 2,
         shift: float = 0,
         symbols: bool = False,
         piece_bytes: int | None = None,
+        *,
+        profile: ProfileLike = None,
+        bandwidth: float | None = None,
+        sample_rate: float | None = None,
     ) -> None:
+        self.profile, self.sps = _timing(profile, bandwidth, sps, sample_rate)
         listed = [schemes] if isinstance(schemes, Scheme | str) else schemes
         known = schemes_by_id([as_scheme(scheme) for scheme in listed])
-        self._receiver = _native.modem_receiver(known, sps, mode, threads, shift, piece_bytes)
+        self._receiver = _native.modem_receiver(
+            known, self.sps, mode, threads, shift, piece_bytes, native_profile(self.profile)
+        )
         super().__init__(
             "modem_rx",
             gr.sizeof_gr_complex,

@@ -9,6 +9,8 @@ from gnuradio import analog, blocks, gr
 from gnuradio import filter as filters
 from gnuradio.fft import window
 
+from .profiles import Profile, signal_of
+
 LEAST_SPS, MOST_MODEM_SPS, MOST_SPS = 2, 32, 4096
 
 # All frequencies here are in symbol rates.
@@ -28,22 +30,29 @@ _MOST_STAGE_FACTOR = 8
 _BUFFER_SAMPLES = 1 << 16
 
 
+def least_sps(profile: Profile | None) -> float:
+    return signal_of(profile).traits.least_sps
+
+
 @dataclass(frozen=True)
 class Resampling:
     """For `sps` samples a symbol, with the signal `shift` symbol rates above the centre.
 
     Give the modem's blocks `modem_sps` and `modem_shift`, and connect the blocks of `up()` behind
     modem_tx or those of `down()` before modem_rx. Up to 32 samples a symbol there are none. The
-    filters hold back less than a frame's guard, so the end of a stream loses nothing.
+    filters hold back less than a frame's guard, so the end of a stream loses nothing. With a
+    `profile`, its bandwidth stands for the symbol rate.
     """
 
     sps: float
     shift: float = 0
+    profile: Profile | None = None
 
     def __post_init__(self) -> None:
-        if not LEAST_SPS <= self.sps <= MOST_SPS:
+        least, unit = least_sps(self.profile), "hertz" if self.profile else "symbol"
+        if not least <= self.sps <= MOST_SPS:
             raise ValueError(
-                f"samples per symbol must be from {LEAST_SPS} to {MOST_SPS}, not {self.sps:g}"
+                f"samples per {unit} must be from {least:g} to {MOST_SPS}, not {self.sps:g}"
             )
 
     @property

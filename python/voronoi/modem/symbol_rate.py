@@ -4,7 +4,8 @@
 import math
 
 from ..notes import hertz
-from .resampling import LEAST_SPS, MOST_SPS
+from .profiles import Profile
+from .resampling import LEAST_SPS, MOST_SPS, least_sps
 
 DEFAULT_SPS = 2
 # The receiver follows a clock that is off by three times this.
@@ -27,10 +28,52 @@ def choose_sps(
             "--symbol-rate needs the sample rate, which is not known here: give --rate"
         )
     chosen = DEFAULT_SPS if sps is None else sps
+    return _at_radio(chosen, rate, radio_rate, LEAST_SPS)
+
+
+def choose_timing(
+    profile: Profile | None,
+    sps: float | None,
+    symbol_rate: float | None,
+    rate: float | None,
+    radio_rate: float | None = None,
+) -> tuple[Profile | None, float]:
+    """The same with or without a profile, which comes back with its bandwidth if that is known."""
+    if profile is None:
+        return None, choose_sps(sps, symbol_rate, rate, radio_rate)
+    if symbol_rate is not None:
+        raise ValueError("a profile chooses the symbol rate: give its bandwidth instead")
+    for name, value in ("sample rate", rate), ("samples per hertz", sps):
+        if value is not None and not 0 < value < math.inf:
+            raise ValueError(f"the {name} must be positive, not {value:g}")
+    profile = profile.at(rate, sps)
+    least = least_sps(profile)
+    if rate and profile.bandwidth_hz:
+        ratio = rate / profile.bandwidth_hz
+        allowed = sps or min(max(ratio, least), MOST_SPS)
+        if not math.isclose(ratio, allowed, rel_tol=_TOLERANCE):
+            raise ValueError(
+                f"a sample rate of {hertz(rate)} and a bandwidth of {hertz(profile.bandwidth_hz)} "
+                f"make {ratio:.6g} samples per hertz, not "
+                + (f"the sps of {sps:g}" if sps else f"from {least:g} to {MOST_SPS}")
+            )
+        sps = allowed
+    return profile, _at_radio(sps or DEFAULT_SPS, rate, radio_rate, least)
+
+
+def implied_rate(
+    profile: Profile | None, sps: float | None, symbol_rate: float | None = None
+) -> float | None:
+    """The sample rate where nobody has given one."""
+    width = profile.at(None).bandwidth_hz if profile else symbol_rate
+    return None if width is None else width * (sps or DEFAULT_SPS)
+
+
+def _at_radio(sps: float, rate: float | None, radio_rate: float | None, least: float) -> float:
     if rate and radio_rate and abs(radio_rate / rate - 1) > _TOLERANCE:
-        adjusted = chosen * radio_rate / rate
-        return adjusted if LEAST_SPS <= adjusted <= MOST_SPS else chosen
-    return chosen
+        adjusted = sps * radio_rate / rate
+        return adjusted if least <= adjusted <= MOST_SPS else sps
+    return sps
 
 
 def shift_in_symbol_rates(shift: float, symbol_rate: float | None, sps: float) -> float:

@@ -5,7 +5,7 @@ import bisect
 import math
 
 from .._native import Rung, reported_snr_margin_db
-from ..advice import needed_snr_db, rungs
+from ..modem.profiles import Profile, signal_of
 
 # Each report moves the estimate by this share. A short frame's SNR is good to 0.2 dB.
 _SMOOTHING = 0.3
@@ -31,9 +31,10 @@ class SnrMeter:
 
 
 class RungChooser:
-    def __init__(self, shaping: str = "power") -> None:
-        ladder = rungs()
-        needs = [needed_snr_db(rung, modem=True, shaping=shaping) for rung in ladder]
+    def __init__(self, shaping: str = "power", profile: Profile | None = None) -> None:
+        signal = signal_of(profile)
+        ladder = signal.rungs()
+        needs = [signal.rung_snr_db(rung, shaping == "peak") for rung in ladder]
         # Of the rungs that need only what the header does, the fastest serves.
         lowest = bisect.bisect(needs, needs[0]) - 1
         self.ladder = ladder[lowest:]

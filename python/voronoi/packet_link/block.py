@@ -10,6 +10,7 @@ import pmt
 from gnuradio import gr
 
 from .. import _native
+from ..modem.profiles import ProfileLike
 from .station import LinkStatus, Station
 
 _PORTS = {name: pmt.intern(name) for name in ("packets", "pdus", "status", "scheme")}
@@ -25,7 +26,8 @@ class link_controller(gr.basic_block):
     In: "packets" (PDUs or strings), and "pdus" and "status" from modem_rx. Out: "packets", and
     "pdus" and "scheme" to modem_tx. It paces itself by `symbol_rate`, and needs modem_tx's `tail`
     and its scheme's `shaping`. Packets are dropped when `queue_seconds` of them wait. `delay` is
-    how many seconds the radio holds samples back.
+    how many seconds the radio holds samples back. With the modem's `profile`, `symbol_rate` is
+    the bandwidth.
     """
 
     def __init__(
@@ -35,9 +37,15 @@ class link_controller(gr.basic_block):
         shaping: str = "power",
         queue_seconds: float = 0.25,
         delay: float = 0,
+        profile: ProfileLike = None,
     ) -> None:
         station = Station(
-            symbol_rate, tail=tail, shaping=shaping, queue_seconds=queue_seconds, delay=delay
+            symbol_rate,
+            tail=tail,
+            shaping=shaping,
+            queue_seconds=queue_seconds,
+            delay=delay,
+            profile=profile,
         )
         super().__init__("link_controller", None, None)
         self._station = station

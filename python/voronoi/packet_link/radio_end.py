@@ -14,8 +14,9 @@ from ..endpoints.bridges import BurstSink, IteratorSource, run_flowgraph
 from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import SampleReader, Samples, SampleWriter
 from ..modem.blocks import backoff_db_for, modem_rx, modem_tx
+from ..modem.profiles import ProfileLike, as_profile
 from ..modem.resampling import Resampling
-from ..modem.symbol_rate import choose_sps, shift_in_symbol_rates
+from ..modem.symbol_rate import choose_timing, shift_in_symbol_rates
 from ..notes import note
 from .block import link_controller
 from .pacer import pacer_for
@@ -56,6 +57,7 @@ def run_link(
     backoff_db: float | None = None,
     shift: float = 0,
     report_troubles: Callable[[str], None] = lambda _: None,
+    profile: ProfileLike = None,
 ) -> None:
     """Runs one end until `keep_going` says no, or a part of it fails.
 
@@ -70,20 +72,22 @@ def run_link(
     is_tuned = source.kind.is_tuned and target.kind.is_tuned
     if is_tuned and target.frequency == (source.frequency or 0) + shift:
         raise ValueError("a link sends and listens at once, so it needs two frequencies")
-    shaping = shaping or default_shaping(target)
+    path, _ = choose_timing(as_profile(profile), sps, symbol_rate, target.rate)
+    shaping = shaping or default_shaping(target, profile=path)
     if backoff_db is None:
-        backoff_db = backoff_db_for(shaping)
+        backoff_db = backoff_db_for(shaping, path)
     # Only its shaping lasts: the controller names a rung before its first frame.
     first = scheme("ladder-3.08", shaping=shaping)
 
     def sending(radio_rate: float | None) -> tuple[Resampling, modem_tx]:
-        band = Resampling(choose_sps(sps, symbol_rate, target.rate, radio_rate))
-        return band, modem_tx(first, band.modem_sps, backoff_db, tail=0)
+        _, sent = choose_timing(path, sps, symbol_rate, target.rate, radio_rate)
+        band = Resampling(sent, 0, path)
+        return band, modem_tx(first, band.modem_sps, backoff_db, tail=0, profile=path)
 
     def listening(radio_rate: float | None) -> Resampling:
-        heard = choose_sps(sps, symbol_rate, source.rate, radio_rate)
+        _, heard = choose_timing(path, sps, symbol_rate, source.rate, radio_rate)
         rate = radio_rate or source.rate
-        return Resampling(heard, shift_in_symbol_rates(shift, rate and rate / heard, heard))
+        return Resampling(heard, shift_in_symbol_rates(shift, rate and rate / heard, heard), path)
 
     sending(None), listening(None)  # so that a mistake is refused before a radio is touched
 
@@ -99,8 +103,10 @@ def run_link(
         rate = writer.rate or target.rate
         pacer = pacer_for(writer, rate, target.clock)
         (sent, sender), heard = sending(writer.rate), listening(reader.rate)
-        receiver = modem_rx(heard.modem_sps, shift=heard.modem_shift)
-        controller = link_controller(rate / sent.sps, 0, shaping, delay=2 * pacer.delay)
+        receiver = modem_rx(heard.modem_sps, shift=heard.modem_shift, profile=path)
+        controller = link_controller(
+            rate / sent.sps, 0, shaping, delay=2 * pacer.delay, profile=path
+        )
         controller.prepare()
 
         samples = IteratorSource(_tolerant(reader), np.complex64)

@@ -6,7 +6,7 @@ import secrets
 from collections import deque
 from dataclasses import dataclass
 
-from .._native import long_frame_symbols, pdu_bytes_in, pdu_symbols, short_frame_symbols
+from ..modem.profiles import ProfileLike, as_profile, signal_of
 from . import frames
 from .access import Access, Backlog, FullDuplexAccess
 from .adaptation import RungChooser, SnrMeter
@@ -43,7 +43,7 @@ class Transmission:
 class Station:
     """Times are in seconds. `tail` is modem_tx's, and `delay` is that of the radio's queue.
 
-    It decides what to send, and `access` when.
+    It decides what to send, and `access` when. With a `profile`, `symbol_rate` is its bandwidth.
     """
 
     def __init__(
@@ -55,6 +55,7 @@ class Station:
         queue_seconds: float = 0.25,
         delay: float = 0,
         access: Access | None = None,
+        profile: ProfileLike = None,
     ) -> None:
         for name, value in ("symbol_rate", symbol_rate), ("queue_seconds", queue_seconds):
             if not 0 < value < math.inf:
@@ -62,17 +63,23 @@ class Station:
         if not (tail >= 0 and 0 <= delay < math.inf):
             raise ValueError(f"tail and delay cannot be negative, as in {tail} and {delay}")
         self._symbol_rate, self._tail = symbol_rate, tail
-        self._frame_symbols = round(
-            min(max(_FRAME_SECONDS * symbol_rate, short_frame_symbols), long_frame_symbols)
+        profile = as_profile(profile)
+        profile = profile and profile.at(symbol_rate, sps=1)
+        self._signal = signal_of(profile)
+        self._chooser, self._meter = RungChooser(shaping, profile), SnrMeter()
+        self._full_frames: dict[str, tuple[int, float]] = {}
+        slowest, traits = self._chooser.ladder[0].name, self._signal.traits
+        wanted = max(_FRAME_SECONDS * symbol_rate, traits.short_frame_symbols)
+        self._frame_symbols = round(min(wanted, traits.long_frame_symbols))
+        # A profile's prefixes and pilots can make a frame far longer than its payload.
+        frame_seconds = (
+            self._full_frame(slowest)[1] if profile else self._frame_symbols / symbol_rate
         )
-        frame_seconds = self._frame_symbols / symbol_rate
         self._queue_seconds = max(queue_seconds, 2 * frame_seconds)
-        self._chooser, self._meter = RungChooser(shaping), SnrMeter()
-        hello_symbols = pdu_symbols(self._chooser.ladder[0].name, HEADER_BYTES) + tail
+        hello_symbols = self._signal.pdu_symbols(slowest, HEADER_BYTES) + tail
         self._hello_seconds = max(_HELLO_SECONDS, 4 * hello_symbols / symbol_rate)
         self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay
         self._access = access or FullDuplexAccess()
-        self._full_frames: dict[str, tuple[int, float]] = {}
 
         self._queue: deque[bytes] = deque()
         self._queued_bytes = 0
@@ -98,13 +105,13 @@ class Station:
     def _full_frame(self, scheme: str) -> tuple[int, float]:
         """Its bytes and its seconds."""
         if scheme not in self._full_frames:
-            size = pdu_bytes_in(scheme, self._frame_symbols)
+            size = self._signal.pdu_bytes_in(scheme, self._frame_symbols)
             self._full_frames[scheme] = size, self._air_time(scheme, size)
         return self._full_frames[scheme]
 
     def _air_time(self, scheme: str, size: int) -> float:
         # A little long, so that a transmitter with a slow clock gathers no backlog.
-        return 1.002 * (pdu_symbols(scheme, size) + self._tail) / self._symbol_rate
+        return 1.002 * (self._signal.pdu_symbols(scheme, size) + self._tail) / self._symbol_rate
 
     def _hears(self, now: float) -> bool:
         return now - self._heard_at < self._patience

@@ -2,7 +2,8 @@
 """The file transfer format: a file as chunks that each fill one modem frame.
 
 Every chunk describes the whole file, so the receiver can start anywhere and a repeated
-transmission fills the gaps of the one before. Version 2 adds chunks of parity.
+transmission fills the gaps of the one before. Version 2 adds chunks of parity, and version 3 a last
+chunk without its padding.
 """
 
 import hashlib
@@ -12,9 +13,10 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 MAGIC = b"VRNF"
-VERSION = 2
+VERSION = 3
 MAX_FILE_BYTES = 1 << 36
 MAX_ROWS = 256  # chunks of a group, parity included: the size of the erasure code's field
+_MAX_DATA_BYTES = 1 << 22  # more than any frame of the modem holds
 
 PIECE_BYTES = 1 << 20  # in which files are read
 
@@ -40,6 +42,10 @@ class Manifest:
     @property
     def chunks(self) -> int:
         return max(1, -(-self.length // self.data_bytes))
+
+    @property
+    def chunk_bytes(self) -> int:
+        return self.data_bytes + (OVERHEAD_WITH_PARITY if self.groups else OVERHEAD)
 
     @property
     def data_rows(self) -> int:
@@ -71,12 +77,23 @@ def sha256_of(file: BinaryIO) -> bytes:
     return digest.digest()
 
 
-def pack_chunk(manifest: Manifest, index: int, data: bytes) -> bytes:
-    version = 2 if manifest.groups else 1
-    body = _HEADER.pack(MAGIC, version, manifest.length, manifest.sha256, index)
-    body += _WORD.pack(manifest.groups) if manifest.groups else b""
-    body += data.ljust(manifest.data_bytes, b"\0")
+def _packed(manifest: Manifest, index: int, words: list[int], data: bytes) -> bytes:
+    """Each version has one word more than the one before."""
+    body = _HEADER.pack(MAGIC, 1 + len(words), manifest.length, manifest.sha256, index)
+    body += b"".join(map(_WORD.pack, words)) + data
     return body + _WORD.pack(zlib.crc32(body))
+
+
+def pack_chunk(manifest: Manifest, index: int, data: bytes) -> bytes:
+    words = [manifest.groups] if manifest.groups else []
+    return _packed(manifest, index, words, data.ljust(manifest.data_bytes, b"\0"))
+
+
+def without_padding(chunk: bytes) -> bytes:
+    """The same chunk in version 3, if that is shorter."""
+    manifest, index, data = unpack_chunk(chunk)
+    short = _packed(manifest, index, [manifest.groups, manifest.data_bytes], data)
+    return min(chunk, short, key=len)
 
 
 def unpack_chunk(chunk: bytes) -> tuple[Manifest, int, bytes]:
@@ -92,9 +109,13 @@ def unpack_chunk(chunk: bytes) -> tuple[Manifest, int, bytes]:
     data, groups = body[_HEADER.size :], 0
     if version > 1:
         data, groups = data[_WORD.size :], int.from_bytes(data[: _WORD.size], "big")
-    manifest = Manifest(length, sha256, len(data), groups)
+    size = len(data)
+    if version > 2:
+        data, size = data[_WORD.size :], int.from_bytes(data[: _WORD.size], "big")
+    manifest, rest = Manifest(length, sha256, size, groups), length - index * size
+    is_sized = 0 < len(data) == rest < size <= _MAX_DATA_BYTES if version > 2 else bool(data)
     if not (
-        data and (groups or version == 1) and manifest.is_valid() and manifest.has_index(index)
+        is_sized and (groups or version != 2) and manifest.is_valid() and manifest.has_index(index)
     ):
         raise NotAChunk("out of range in length or index")
-    return manifest, index, data[: length - index * len(data)] if index < manifest.chunks else data
+    return manifest, index, data[:rest] if index < manifest.chunks else data

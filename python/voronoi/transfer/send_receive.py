@@ -2,6 +2,7 @@
 """Sending and receiving one file through the modem."""
 
 import contextlib
+import dataclasses
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -20,14 +21,15 @@ from ..endpoints import Endpoint
 from ..endpoints.bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
 from ..endpoints.clock import Clock
 from ..endpoints.endpoint import default_shaping
-from ..endpoints.sample_io import ReceiverLeft, SampleReader
+from ..endpoints.sample_io import ProfileNote, ReceiverLeft, SampleReader
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
+from ..modem.profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
 from ..modem.resampling import Resampling
-from ..modem.symbol_rate import choose_sps, shift_in_symbol_rates
+from ..modem.symbol_rate import choose_timing, implied_rate, shift_in_symbol_rates
 from ..notes import note
 from . import erasure
 from .assembler import Assembler
-from .chunks import OVERHEAD_WITH_PARITY, Manifest
+from .chunks import OVERHEAD_WITH_PARITY, Manifest, without_padding
 from .files import describe_file, file_length, read_chunks, spooled
 
 
@@ -87,12 +89,13 @@ def send_file(
     wire_format: int = 2,
     pilot_period: int | None = None,
     report: Reporter = lambda _: None,
+    profile: ProfileLike = None,
 ) -> Manifest:
     """Returns when the whole file has gone. With no `sps` or `symbol_rate`, sps is 2.
 
     `redundancy` is the percentage of frames that may be lost. Towards a radio it is 10 by default,
     and `shaping` is "peak", though neither in wire format 1. The back-off is by default what the
-    shaping needs.
+    shaping needs. With a `profile`, a small file and a last chunk take only the air they need.
     """
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
@@ -101,20 +104,30 @@ def send_file(
     if erasure.checked_redundancy(redundancy) and wire_format == 1:
         raise ValueError("wire format 1 has no redundancy; use --repeat")
     target.refuse_overlap(path)
+    profile, _ = choose_timing(as_profile(profile), sps, symbol_rate, target.rate)
+    if profile:
+        target = dataclasses.replace(
+            target,
+            rate=target.rate or implied_rate(profile, sps),
+            profile_note=ProfileNote(profile.text, profile.bandwidth_hz),
+        )
     shaped, needed_backoff_db = _shaped(
-        as_scheme(scheme), shaping, default_shaping(target, wire_format)
+        as_scheme(scheme), shaping, default_shaping(target, wire_format, profile), profile
     )
     if backoff_db is None:
         backoff_db = needed_backoff_db
     passes_with_parity = repeat if wire_format > 1 else 1
 
     def band_for(radio_rate: float | None) -> Resampling:
-        return Resampling(choose_sps(sps, symbol_rate, target.rate, radio_rate))
+        _, chosen = choose_timing(profile, sps, symbol_rate, target.rate, radio_rate)
+        return Resampling(chosen, 0, profile)
 
     band = band_for(None)
-    sizes = _native.stream_frame_sizes(shaped, band.modem_sps, wire_format, pilot_period)
+    sizes = _native.stream_frame_sizes(
+        shaped, band.modem_sps, wire_format, pilot_period, native_profile(profile)
+    )
 
-    def modem_for(band: Resampling, frame_symbols: int) -> modem_tx:
+    def modem_for(band: Resampling, frame_symbols: int, frame_bytes: int) -> modem_tx:
         return modem_tx(
             shaped,
             band.modem_sps,
@@ -125,54 +138,74 @@ def send_file(
             radio_block=0,
             pause_seconds=math.inf,
             allow_errors=True,
+            profile=profile,
+            frame_bytes=frame_bytes,
         )
 
     with spooled(path, target.timeout) as file:
         least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
-        size = _quickest(sizes, file_length(file), least)
+        size = _quickest(sizes, file_length(file), least, is_padded=not profile)
+        manifest = describe_file(file, size.bytes, redundancy, passes_with_parity, bool(profile))
         # Before the target is touched, so that a mistake is refused first.
-        modem = modem_for(band, size.frame_symbols)
-        manifest = describe_file(file, size.bytes, redundancy, passes_with_parity)
+        modem = modem_for(band, size.frame_symbols, manifest.chunk_bytes)
+        last = b""
         indices, count = _schedule(manifest, redundancy, repeat)
+        if profile and manifest.chunks > 1:
+            # Only the end of the stream can cut a frame short, so that chunk goes there.
+            last = without_padding(*read_chunks(file, manifest, [manifest.chunks - 1]))
+            indices = _all_but_one(indices, manifest.chunks - 1)
         try:
             with target.sink() as sink:
                 warn_of_errors(shaped)
                 if wire_format == 1 and _is_rung(shaped):
                     note(f"a receiver of release 0.1.0 does not know {shaped.name}")
                 if (chosen := band_for(sink.writer.rate)).sps != band.sps:
-                    band, modem = chosen, modem_for(chosen, size.frame_symbols)
-                chunks = read_chunks(file, manifest, indices)
+                    band, modem = (
+                        chosen,
+                        modem_for(chosen, size.frame_symbols, manifest.chunk_bytes),
+                    )
+                chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
                 _send_chunks(chunks, count, modem, band, sink, _both(report, progress))
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             frames = sink.writer.samples_written() / band.factor / modem.frame_samples
-            if frames < manifest.chunks - 0.001:
+            final = modem_for(band, size.frame_symbols, len(last)) if last else modem
+            if frames < manifest.chunks - 1.001 + final.frame_samples / modem.frame_samples:
                 raise
     return manifest
 
 
 def _is_rung(scheme: Scheme) -> bool:
-    return scheme.name.startswith("ladder-")
+    return scheme.name.startswith(("ladder-", "fading-"))
 
 
-def _shaped(scheme: Scheme, shaping: str | None, default: str) -> tuple[Scheme, float]:
+def _shaped(
+    scheme: Scheme, shaping: str | None, default: str, profile: Profile | None
+) -> tuple[Scheme, float]:
     """With its back-off. All rungs share one, so that a slower rung is never quieter."""
     was_peak = "peak" in (scheme.shaping, scheme.options.get("shaping"))
     goal = shaping or ("peak" if was_peak else default)
     shaped = with_shaping(scheme, goal)
     if shaping not in (None, shaped.shaping) and not _is_rung(scheme):
         raise ValueError(f"peak shaping is for trellis schemes and rungs, not for {scheme.name}")
-    return shaped, backoff_db_for(goal if _is_rung(scheme) else shaped.shaping)
+    return shaped, backoff_db_for(goal if _is_rung(scheme) else shaped.shaping, profile)
 
 
-def _quickest(sizes: list[_native.FrameSize], length: int, least_frames: int) -> _native.FrameSize:
-    """Long frames have less framing, but the last one has more padding."""
+def _quickest(
+    sizes: list[_native.FrameSize], length: int, least_frames: int, is_padded: bool
+) -> _native.FrameSize:
+    """Long frames have less framing, but the last one may have more padding."""
 
     def frames(size: _native.FrameSize) -> int:
         return math.ceil(length / max(size.bytes - OVERHEAD_WITH_PARITY, 1))
 
     usable = [sizes[0], *(size for size in sizes[1:] if frames(size) >= least_frames)]
-    return min(usable, key=lambda size: frames(size) * size.samples)
+    return min(usable, key=lambda size: frames(size) * size.samples) if is_padded else usable[-1]
+
+
+def _all_but_one(indices: Iterator[int], left_out: int) -> Iterator[int]:
+    yield from itertools.takewhile(lambda index: index != left_out, indices)
+    yield from indices
 
 
 def _schedule(manifest: Manifest, redundancy: float, repeat: int) -> tuple[Iterator[int], int]:
@@ -218,25 +251,34 @@ def receive_file(
     progress: Progress = lambda *_: None,
     skip: int = 0,
     report: Reporter = lambda _: None,
+    profile: ProfileLike = None,
 ) -> Manifest:
     """Raises IncompleteTransfer unless the file arrives whole, also when interrupted.
 
     `shift` is how many hertz above the centre the signal lies. The first `skip` files are passed
-    over.
+    over. The `profile` is by default the one that a recording's metadata names.
     """
     source.refuse_overlap(path)
     prepared = [as_scheme(scheme) for scheme in schemes]
+    profile = as_profile(profile)
     samples = source.source()
     with contextlib.closing(samples.reader) as reader:
         rate = source.rate or reader.rate
         clock_rate = reader.rate if source.kind.is_real_time else None
-        sps = choose_sps(sps, symbol_rate, rate, clock_rate)
-        rate = clock_rate or rate
+        profile = _as_recorded(profile, reader.profile_note)
+        profile, sps = choose_timing(profile, sps, symbol_rate, rate, clock_rate)
+        rate = clock_rate or rate or implied_rate(profile, sps)
         symbol_rate = rate / sps if rate and sps else symbol_rate
-        band = Resampling(sps, shift_in_symbol_rates(shift, symbol_rate, sps))
-        modem = modem_rx(band.modem_sps, prepared, shift=band.modem_shift, piece_bytes=0)
+        band = Resampling(sps, shift_in_symbol_rates(shift, symbol_rate, sps), profile)
+        modem = modem_rx(
+            band.modem_sps, prepared, shift=band.modem_shift, piece_bytes=0, profile=profile
+        )
         assembler = Assembler(path, source.timeout, skip)
-        timeout = _allowing_for_frames(source.timeout, symbol_rate) if reader.is_live else math.inf
+        timeout = (
+            _allowing_for_frames(source.timeout, symbol_rate, profile)
+            if reader.is_live
+            else math.inf
+        )
         cause = _listen(
             samples, band, modem, assembler, timeout, source.clock, _both(report, progress)
         )
@@ -253,9 +295,28 @@ def receive_file(
     return manifest
 
 
-def _allowing_for_frames(timeout: float, symbol_rate: float | None) -> float:
+def _as_recorded(told: Profile | None, noted: ProfileNote | None) -> Profile | None:
+    """What the user has told wins, and the metadata fills in the rest."""
+    if noted is None:
+        return told
+    try:
+        recorded = as_profile(*noted)
+    except ValueError as error:
+        if told is None:
+            raise ValueError(f"in the recording's metadata, {error}") from None
+        return told
+    if told and told.bandwidth_hz is None:
+        told = dataclasses.replace(told, bandwidth_hz=noted.bandwidth_hz)
+    if told and as_profile(noted.profile, noted.bandwidth_hz or told.bandwidth_hz) != told:
+        note(f"the recording says that its profile is {recorded}, not {told}")
+    return told or recorded
+
+
+def _allowing_for_frames(
+    timeout: float, symbol_rate: float | None, profile: Profile | None
+) -> float:
     """A slow signal needs time for the rest of one frame and all of the next."""
-    return max(timeout, 2 * _native.longest_frame_symbols // (symbol_rate or math.inf))
+    return max(timeout, 2 * signal_of(profile).longest_frame_symbols() // (symbol_rate or math.inf))
 
 
 def _listen(

@@ -16,6 +16,11 @@ namespace {
 class bare_waveform final : public waveform
 {
 public:
+    modem_traits traits() const override { return {}; }
+    double rung_snr_db(const rung& step, shaping_goal /*shaping*/) const override
+    {
+        return step.snr_db;
+    }
     size_t pilot_period(double /*rate*/, size_t /*payload_symbols*/) const override { return 32; }
     size_t air_symbols(const frame_header& header) const override
     {

@@ -27,10 +27,13 @@ from ...notes import note
 from ..byte_streams import READ_BYTES
 from ..format_guess import FormatCheck
 from ..sample_formats import SampleFormat
-from ..sample_io import SampleReader, Samples
+from ..sample_io import ProfileNote, SampleReader, Samples
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.bz2", ".sigmf.zip")
+
+_EXTENSION = {"name": "voronoi", "version": "1.0.0", "optional": True}
+_PROFILE, _BANDWIDTH = "voronoi:profile", "voronoi:bandwidth"
 
 _MAX_METADATA_BYTES = 1 << 24
 _MAX_MEMBERS = 10_000
@@ -76,6 +79,7 @@ class _Metadata:
     dataset: str  # empty for the usual name
     headers: list[tuple[int, int]]  # the sample before which each stands, and its bytes
     trailing_bytes: int
+    profile_note: ProfileNote | None
 
 
 def _count(fields: dict[str, Any], key: str) -> int:
@@ -98,6 +102,13 @@ def _format_of(fields: dict[str, Any]) -> SampleFormat:
     return SampleFormat(datatype, part, full_scale, full_scale if kind == "u" else 0)
 
 
+def _hertz(fields: dict[str, Any], key: str) -> float | None:
+    value = fields.get(key)
+    if value is not None and not 0 < float(value) < math.inf:
+        raise ValueError(f"{key} must be positive, not {value!r:.40}")
+    return None if value is None else float(value)
+
+
 def _read_metadata(file: IO[bytes]) -> _Metadata:
     text = file.read(_MAX_METADATA_BYTES + 1)
     if not text:
@@ -111,9 +122,8 @@ def _read_metadata(file: IO[bytes]) -> _Metadata:
     dataset = fields.get("core:dataset") or ""
     if PurePosixPath(dataset).name != dataset:
         raise ValueError(f"core:dataset must be a file's name alone, not {dataset!r:.60}")
-    rate = fields.get("core:sample_rate")
-    if rate is not None and not 0 < float(rate) < math.inf:
-        raise ValueError(f"core:sample_rate must be positive, not {rate!r:.40}")
+    rate, profile = _hertz(fields, "core:sample_rate"), fields.get(_PROFILE)
+    profile_note = ProfileNote(str(profile), _hertz(fields, _BANDWIDTH)) if profile else None
     starts = [_count(capture, "core:sample_start") for capture in captures]
     # Indices count from core:offset, though some writers count from the file's start.
     first = offset if (offset := _count(fields, "core:offset")) <= min(starts, default=0) else 0
@@ -123,7 +133,7 @@ def _read_metadata(file: IO[bytes]) -> _Metadata:
     ]
     trailing_bytes = _count(fields, "core:trailing_bytes")
     return _Metadata(
-        _format_of(fields), rate and float(rate), dataset, sorted(headers), trailing_bytes
+        _format_of(fields), rate, dataset, sorted(headers), trailing_bytes, profile_note
     )
 
 
@@ -136,7 +146,7 @@ class SigmfReader(SampleReader):
             opener = self._open_archive if is_archive(path) else self._open_pair
             self._metadata, self._data, self._size = opener(files)
             self._files = files.pop_all()
-        self.rate = self._metadata.rate
+        self.rate, self.profile_note = self._metadata.rate, self._metadata.profile_note
         self._check = FormatCheck(override or self._metadata.format)
 
     @contextlib.contextmanager
@@ -221,7 +231,12 @@ def _members_of(file: IO[bytes]) -> _Members:
     return {str(PurePosixPath(name.lower())): (opener, size) for name, opener, size in listed}
 
 
-def metadata_text(kind: SampleFormat, rate: float | None, frequency: float | None) -> str:
+def metadata_text(
+    kind: SampleFormat,
+    rate: float | None,
+    frequency: float | None,
+    profile_note: ProfileNote | None = None,
+) -> str:
     if kind.is_packed:
         raise ValueError(f"SigMF cannot hold {kind.name}; choose cs16, cs32 or cf32")
     try:
@@ -234,6 +249,10 @@ def metadata_text(kind: SampleFormat, rate: float | None, frequency: float | Non
     fields: dict[str, object] = {"core:datatype": datatype, "core:recorder": "gr-voronoi"}
     if rate is not None:
         fields["core:sample_rate"] = rate
+    if profile_note:
+        fields |= {"core:extensions": [_EXTENSION], _PROFILE: profile_note.profile}
+        if profile_note.bandwidth_hz:
+            fields[_BANDWIDTH] = profile_note.bandwidth_hz
     metadata = sigmf.SigMFFile(global_info=fields)
     metadata.add_capture(0, metadata={} if frequency is None else {"core:frequency": frequency})
     return f"{metadata.dumps()}\n"

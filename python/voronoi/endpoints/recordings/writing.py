@@ -9,7 +9,7 @@ from ...notes import note
 from ...replacement import replacing
 from ..byte_streams import STANDARD, ByteOutput
 from ..sample_formats import CF32, CS16, FORMATS, SampleFormat
-from ..sample_io import Samples, SampleWriter
+from ..sample_io import ProfileNote, Samples, SampleWriter
 from . import sigmf_files, wav
 from .names import WAV, can_be_read, can_be_written, suffix_of
 
@@ -33,6 +33,7 @@ class RecordingWriter(SampleWriter):
         frequency: float | None,
         format_name: str | None = None,
         timeout: float = math.inf,
+        profile_note: ProfileNote | None = None,
     ) -> None:
         is_wav = WAV in (suffix_of(path), format_name)
         default = CS16 if is_wav else FORMATS.get(suffix_of(path), CF32)
@@ -49,7 +50,7 @@ class RecordingWriter(SampleWriter):
             )
         with contextlib.ExitStack() as files:
             if sigmf_files.is_sigmf(path):
-                metadata = sigmf_files.metadata_text(self._format, rate, frequency)
+                metadata = sigmf_files.metadata_text(self._format, rate, frequency, profile_note)
                 draft = files.enter_context(replacing(sigmf_files.sibling(path, sigmf_files.META)))
                 draft.write_text(metadata, encoding="utf-8")
                 path = sigmf_files.sibling(path, sigmf_files.DATA)
