@@ -23,15 +23,27 @@ constexpr double most_drifted = 0.35;
 constexpr size_t half_span = 12;
 constexpr size_t phases = 4096;
 
-const filter_bank& interpolator()
+filter_bank windowed_sincs(size_t reach)
 {
-    static const filter_bank bank(phases, 2 * half_span, [](size_t phase, size_t tap) {
-        const double t =
-            (static_cast<double>(phase) + 0.5) / phases + half_span - 1 - static_cast<double>(tap);
-        const double x = pi * t / half_span;
-        return std::sin(pi * t) / (pi * t) * (0.42 + 0.5 * std::cos(x) + 0.08 * std::cos(2 * x));
-    });
-    return bank;
+    const auto half = static_cast<double>(reach);
+    return {phases, 2 * reach, [=](size_t phase, size_t tap) {
+                const double t = (static_cast<double>(phase) + 0.5) / phases + half - 1 -
+                                 static_cast<double>(tap);
+                const double x = pi * t / half;
+                return std::sin(pi * t) / (pi * t) *
+                       (0.42 + 0.5 * std::cos(x) + 0.08 * std::cos(2 * x));
+            }};
+}
+
+// A profile's signal can fill five sixths of the sample rate, which takes twice the span.
+const filter_bank& interpolator(double sps)
+{
+    if (sps < min_sps) {
+        static const filter_bank wide = windowed_sincs(2 * half_span);
+        return wide;
+    }
+    static const filter_bank usual = windowed_sincs(half_span);
+    return usual;
 }
 
 float amplitude_of(double db) { return static_cast<float>(std::pow(10, db / 20)); }
@@ -183,12 +195,13 @@ void radio_model::propagate(sample* out)
     };
     const double step = on_grid(1 / (1 + 1e-6 * d_settings.clock_ppm));
     d_place = on_grid(d_place);
-    const double start = d_place - (half_span - 1);
-    interpolator().run(d_sent, start, step, piece, out);
+    const filter_bank& sincs = interpolator(d_settings.sps);
+    const double start = d_place - (static_cast<double>(sincs.length()) / 2 - 1);
+    sincs.run(d_sent, start, step, piece, out);
     if (std::isfinite(d_settings.echo_db)) {
         std::array<sample, piece> echo;
-        interpolator().run(d_sent, start - on_grid(d_settings.echo_symbols * d_settings.sps), step,
-                           piece, echo.data());
+        sincs.run(d_sent, start - on_grid(d_settings.echo_symbols * d_settings.sps), step, piece,
+                  echo.data());
         const sample gain = d_echo_phase * amplitude_of(d_settings.echo_db);
         for (size_t i = 0; i < piece; ++i) {
             out[i] += product(gain, echo[i]);

@@ -16,7 +16,7 @@ MAGIC = b"VRNF"
 VERSION = 3
 MAX_FILE_BYTES = 1 << 36
 MAX_ROWS = 256  # chunks of a group, parity included: the size of the erasure code's field
-_MAX_DATA_BYTES = 1 << 22  # more than any frame of the modem holds
+MAX_DATA_BYTES = 1 << 23  # more than any frame of the modem holds
 
 PIECE_BYTES = 1 << 20  # in which files are read
 
@@ -113,7 +113,7 @@ def unpack_chunk(chunk: bytes) -> tuple[Manifest, int, bytes]:
     if version > 2:
         data, size = data[_WORD.size :], int.from_bytes(data[: _WORD.size], "big")
     manifest, rest = Manifest(length, sha256, size, groups), length - index * size
-    is_sized = 0 < len(data) == rest < size <= _MAX_DATA_BYTES if version > 2 else bool(data)
+    is_sized = 0 < len(data) == rest < size <= MAX_DATA_BYTES if version > 2 else bool(data)
     if not (
         is_sized and (groups or version != 2) and manifest.is_valid() and manifest.has_index(index)
     ):

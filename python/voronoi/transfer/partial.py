@@ -19,13 +19,12 @@ from typing import BinaryIO
 from .. import replacement
 from ..file_lock import try_lock
 from . import erasure
-from .chunks import Manifest
+from .chunks import MAX_DATA_BYTES, Manifest
 
 _LOG_SUFFIX = ".log"
 _LOG_MAGIC = b"VRNP\x01"  # with its version
 _LOG_HEADER = struct.Struct(">5sQ32sII")
 _ENTRY = struct.Struct(">II")
-_MAX_CHUNK_BYTES = 1 << 23
 
 
 class IndexSet:
@@ -73,7 +72,7 @@ def _manifest_in(log: BinaryIO) -> Manifest | None:
     if len(header) < _LOG_HEADER.size or not header.startswith(_LOG_MAGIC):
         return None
     manifest = Manifest(*_LOG_HEADER.unpack(header)[1:])
-    is_sane = 0 < manifest.data_bytes <= _MAX_CHUNK_BYTES
+    is_sane = 0 < manifest.data_bytes <= MAX_DATA_BYTES
     return manifest if is_sane and manifest.is_valid() else None
 
 
