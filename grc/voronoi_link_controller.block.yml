@@ -9,6 +9,23 @@ parameters:
     label: Symbol Rate
     dtype: real
     default: 500e3
+-   id: profile
+    label: Profile
+    dtype: enum
+    default: None
+    options: [None, direct, multipath, hf, own]
+    option_labels: [None, Direct, Multipath, HF, Your own]
+    hide: ${ 'part' if profile == 'None' else 'none' }
+-   id: delay_s
+    label: Echo Delay (s)
+    dtype: real
+    default: 20e-6
+    hide: ${ 'none' if profile == 'own' else 'all' }
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '10'
+    hide: ${ 'none' if profile == 'own' else 'all' }
 -   id: tail
     label: Tail (symbols)
     dtype: int
@@ -58,7 +75,9 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.link_controller(${symbol_rate}, ${tail}, '${shaping}', ${queue_seconds}, ${delay})
+    make: |-
+        voronoi.link_controller(${symbol_rate}, ${tail}, '${shaping}', ${queue_seconds}, ${delay},
+            profile=voronoi.companion.modem_profile('${profile}', ${symbol_rate}, ${delay_s}, ${doppler_hz}))
 
 documentation: >-
     One end of a two-way link. It tells the other end what it hears, sends on the fastest rung that
@@ -77,6 +96,9 @@ documentation: >-
     Symbol Rate: it paces the frames by this, so the flowgraph needs no Throttle. Tail and Shaping:
     those of the transmitter and its scheme. Queue Limit: packets are dropped when so much air time
     waits. Radio Delay: how long the radios hold samples back, so that it waits for answers.
+
+
+    Profile: that of the modem's blocks. Symbol Rate is then their bandwidth.
 
 
     A Function Probe can call status_text, or megabits for the present rate.

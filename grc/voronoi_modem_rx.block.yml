@@ -5,6 +5,28 @@ category: '[Voronoi]'
 flags: [python]
 
 parameters:
+-   id: profile
+    label: Profile
+    dtype: enum
+    default: None
+    options: [None, direct, multipath, hf, own]
+    option_labels: [None, Direct, Multipath, HF, Your own]
+    hide: ${ 'part' if profile == 'None' else 'none' }
+-   id: bandwidth
+    label: Bandwidth (Hz)
+    dtype: raw
+    default: None
+    hide: ${ 'all' if profile in ('None', 'direct') else 'none' }
+-   id: delay_s
+    label: Echo Delay (s)
+    dtype: real
+    default: 20e-6
+    hide: ${ 'none' if profile == 'own' else 'all' }
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '10'
+    hide: ${ 'none' if profile == 'own' else 'all' }
 -   id: sps
     label: Samples/Symbol
     dtype: real
@@ -64,7 +86,9 @@ outputs:
     optional: true
 
 asserts:
-- ${ 2 <= sps <= 32 }
+- ${ 2 <= sps <= 32 or profile != 'None' }
+- ${ profile != 'own' or bandwidth is not None }
+- ${ profile == 'None' or voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
 - ${ abs(shift) <= sps / 2 }
 - ${ isinstance(schemes, (list, tuple)) and {voronoi.Scheme} >= set(map(type, schemes)) }
 - ${ piece_bytes is None or hasattr(piece_bytes, '__index__') and piece_bytes >= 0 }
@@ -72,7 +96,9 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols}, ${piece_bytes})
+    make: |-
+        voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols}, ${piece_bytes},
+            profile=voronoi.companion.modem_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
 
 documentation: >-
     Finds the frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
@@ -83,10 +109,17 @@ documentation: >-
     Input: samples at any level. A fixed gain is safer than the radio's AGC.
 
 
+    Profile: the kind of path, the same at both ends. Direct is for a cable or a clear path, Multipath
+    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol is the
+    sample rate over the bandwidth, and SNRs count in that band. A Bandwidth of None is 1.25 MHz for
+    Multipath and 2400 Hz for HF. Direct needs none, and Your own needs one.
+
+
     Samples/Symbol: the sample rate over the transmitter's symbol rate, whole or not.
 
 
-    Shift: how far above the centre the signal lies, as its offset in hertz over the symbol rate.
+    Shift: how far above the centre the signal lies, as its offset in hertz over the symbol rate, or
+    over a profile's bandwidth.
 
 
     Output: the bytes of each frame or packet that decodes. A packet comes whole, and a stream's

@@ -9,6 +9,28 @@ parameters:
     label: Scheme
     dtype: raw
     default: scheme
+-   id: profile
+    label: Profile
+    dtype: enum
+    default: None
+    options: [None, direct, multipath, hf, own]
+    option_labels: [None, Direct, Multipath, HF, Your own]
+    hide: ${ 'part' if profile == 'None' else 'none' }
+-   id: bandwidth
+    label: Bandwidth (Hz)
+    dtype: raw
+    default: None
+    hide: ${ 'all' if profile in ('None', 'direct') else 'none' }
+-   id: delay_s
+    label: Echo Delay (s)
+    dtype: real
+    default: 20e-6
+    hide: ${ 'none' if profile == 'own' else 'all' }
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '10'
+    hide: ${ 'none' if profile == 'own' else 'all' }
 -   id: sps
     label: Samples/Symbol
     dtype: real
@@ -104,7 +126,10 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
-- ${ 2 <= sps <= 32 }
+- ${ 2 <= sps <= 32 or profile != 'None' }
+- ${ profile != 'own' or bandwidth is not None }
+- ${ profile == 'None' or voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
+- ${ wire_format == '2' or profile == 'None' }
 - ${ 0 <= backoff_db <= 100 }
 - ${ 0 <= tail <= 2**20 }
 - ${ flush_seconds is None or flush_seconds > 0 }
@@ -120,7 +145,8 @@ templates:
         voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail}, ${length_tag} or None, ${wire_format},
             pilot_period=${pilot_period}, frame_symbols=${frame_symbols}, flush_seconds=${flush_seconds},
             queue_seconds=${queue_seconds}, sample_rate=${sample_rate}, radio_block=${radio_block},
-            item_size=${item_size}, allow_errors=${allow_errors})
+            item_size=${item_size}, allow_errors=${allow_errors},
+            profile=voronoi.companion.modem_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
     callbacks:
     - set_scheme(${scheme})
     - set_backoff_db(${backoff_db})
@@ -143,8 +169,8 @@ documentation: >-
     stream, the PDUs or both.
 
 
-    Output: a signal 1.25 symbol rates wide. To add noise to it, use the Radio Channel. Each frame's
-    first sample gets the tags of its bytes, the metadata of its PDUs, and burst_len. A UHD sink can
+    Output: a signal 1.25 symbol rates wide, or as wide as a profile's band. To add noise to it, use
+    the Radio Channel. Each frame's first sample gets the tags of its bytes, the metadata of its PDUs, and burst_len. A UHD sink can
     take that as its length tag. Leave a Soapy sink's length tag empty, or it loses the first burst.
 
 
@@ -153,8 +179,14 @@ documentation: >-
     Bit Errors. It may change while the flowgraph runs, also by a name on the port scheme.
 
 
+    Profile: the kind of path, the same at both ends. Direct is for a cable or a clear path, Multipath
+    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol is the
+    sample rate over the bandwidth, and SNRs count in that band. A Bandwidth of None is 1.25 MHz for
+    Multipath and 2400 Hz for HF. Direct needs none, and Your own needs one.
+
+
     Back-off: how far the mean power is below full scale. Peaks begin to clip under 12 dB, or under
-    8 dB with peak shaping. It may change while the flowgraph runs.
+    8 dB with peak shaping (9 dB for Direct). It may change while the flowgraph runs.
 
 
     Tail: silence after the end of the stream, after a frame at which it pauses, and after the last

@@ -13,6 +13,7 @@ from typing import Any
 
 from . import _native, catalog, codes
 from .advice import fastest_reliable_scheme
+from .modem import profiles, resampling
 
 
 class FieldError(TypeError):
@@ -96,6 +97,22 @@ def code(block: SimpleNamespace) -> Any:
 @_from_fields
 def decoder(block: SimpleNamespace) -> Any:
     return codes.dvbs2_decoder(_rate(block), block.frame, block.iterations, block.scale)
+
+
+def modem_profile(
+    choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any
+) -> profiles.Profile | None:
+    """Fields that the menu hides do not count."""
+    if choice == profiles.OWN:
+        return profiles.profile(choice, bandwidth, delay=delay_s, doppler=doppler_hz)
+    if choice == "None":
+        return None
+    # With its usual band now, since the transmitter alone may know a sample rate.
+    return profiles.profile(choice, None if choice == "direct" else bandwidth).at(None)
+
+
+def least_sps(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) -> float:
+    return resampling.least_sps(modem_profile(choice, bandwidth, delay_s, doppler_hz))
 
 
 def multipath(

@@ -10,6 +10,7 @@ import numpy as np
 import random_faults
 import wire_format
 from amplifier import Amplified
+from direct_figures import measure_direct
 from modem_helpers import modulate, noise, random_bytes, run
 from test_neighbours import beside_a_neighbour
 
@@ -269,6 +270,7 @@ def measure_neighbours(seeds=range(1000, 1200)):
 TABLES = {
     "neighbours": measure_neighbours,
     "diagnosis": measure_diagnosis,
+    "direct": measure_direct,
     "loss": measure_loss,
     "hardware": measure_hardware,
     "limits": measure_limits,

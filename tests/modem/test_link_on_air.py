@@ -103,6 +103,17 @@ def test_two_ends_over_zeromq_follow_the_snr_and_survive_an_outage_and_a_restart
 
 
 @pytest.mark.usefixtures("in_scratch_folder")
+def test_two_ends_share_a_profile():
+    there, back = (Endpoint(f"ipc://{name}", SAMPLE_RATE) for name in ("there", "back"))
+    path = voronoi.profile("direct", 0.8 * SAMPLE_RATE)
+    with End(back, there, profile=path) as a, End(there, back, profile=path) as b:
+        assert a.delivers_to(b, 0) and b.delivers_to(a, 1)
+        status = a.status_when_up()
+        share = status.bit_rate / (voronoi.scheme(status.scheme).rate * path.bandwidth_hz)
+        assert 0.88 < share < 28 / 29
+
+
+@pytest.mark.usefixtures("in_scratch_folder")
 def test_a_message_that_is_not_samples_does_not_end_a_link(caplog):
     with zmq.Context() as context, context.socket(zmq.PUSH) as push, over_zeromq("a") as end:
         push.linger, push.sndtimeo = 0, 60_000

@@ -15,13 +15,15 @@ from modem_helpers import QUICK, Reception, byte_source, modulate, random_bytes,
 from gnuradio import blocks, voronoi
 from gnuradio.voronoi._native import possible_scheme_names
 from gnuradio.voronoi.modem.scheme_ids import legacy_scheme_id, names_by_id, scheme_id
-from gnuradio.voronoi.transfer.chunks import Manifest, pack_chunk
+from gnuradio.voronoi.transfer.chunks import Manifest, pack_chunk, without_padding
 from gnuradio.voronoi.transfer.erasure import parity_of
 
 PAGE = Path(__file__).parents[2] / "docs" / "modem-format.md"
 
 
-def reference_frame(name, number, data, sps=2, version=1, period=32, correctable=0, packets=False):
+def reference_symbols(
+    name, number, data, version=1, period=32, correctable=0, packets=False, guard=24
+):
     scheme = voronoi.scheme(name)
     size = scheme.payload_bytes - 4 * correctable
     data = wire_format.joined(data, size) if packets else data
@@ -36,7 +38,11 @@ def reference_frame(name, number, data, sps=2, version=1, period=32, correctable
     )
     flags = wire_format.flags(period, correctable > 0, packets) if version > 1 else 0
     header = wire_format.header(name, number, len(data), len(sink.data()), version, flags)
-    return wire_format.shape(wire_format.frame_symbols(header, sink.data(), period), sps)
+    return wire_format.frame_symbols(header, sink.data(), period, guard)
+
+
+def reference_frame(name, number, data, sps=2, *args, **keywords):
+    return wire_format.shape(reference_symbols(name, number, data, *args, **keywords), sps)
 
 
 def test_the_page_lists_these_vectors():
@@ -56,7 +62,19 @@ def test_the_page_lists_these_vectors():
         wire_format.joined([b"0123456789abcdef", b"x"], 16).hex(),
         chunk.hex(),
         pack_chunk(Manifest(7, bytes(range(32)), 4, 1), 2, parity_of([b"abcd", b"efg\0"], 2)).hex(),
+        without_padding(pack_chunk(Manifest(23, bytes(range(32)), 20), 1, b"abc")).hex(),
     ]
+
+
+def test_direct_follows_the_page():
+    name = "ladder-4.36"
+    data = random_bytes(voronoi.modem_tx(name, frame_symbols=1).frame_bytes)
+    expected = wire_format.shape_direct(reference_symbols(name, 0, data, 2, 128, 29, guard=72))
+    samples = 10 * modulate(data, name, backoff_db=20, tail=0, frame_symbols=1, profile="direct")
+    np.testing.assert_allclose(samples, expected, atol=0.01)
+    row = re.search(r"samples 200 to 207 .*\| (.*) \|", PAGE.read_text())[1]
+    pinned = [float(text) for text in row.replace("\N{MINUS SIGN}", "-").split(",")]
+    np.testing.assert_allclose(samples[200:208], pinned, atol=0.002)
 
 
 @pytest.mark.parametrize(

@@ -93,11 +93,22 @@ def header_pairs(header_bytes):
     return np.resize(2 * first + second, 341) ^ (random_bytes(0x48454144, 341) >> 6)
 
 
-def frame_symbols(header_bytes, payload, pilot_period=32):
+def frame_symbols(header_bytes, payload, pilot_period=32, guard=24):
     body = np.concatenate([qpsk(header_pairs(header_bytes)), payload])
     ends = [*range(31, 341, 31), *range(341, len(body), pilot_period - 1), len(body)]
     body = np.insert(body, ends, qpsk(pilot_pairs(len(ends))))
-    return np.concatenate([np.zeros(24), preamble(), body, np.zeros(24)])
+    return np.concatenate([np.zeros(guard), preamble(), body, np.zeros(guard)])
+
+
+def shape_direct(symbols):
+    """At two samples a hertz, which is 29 samples for 14 symbols."""
+    from scipy.signal import upfirdn
+
+    from gnuradio.filter import firdes
+
+    taps = firdes.root_raised_cosine(29, 29, 1, 0.05, 140 * 29 + 1)
+    count = 2 * -(-len(symbols) * 29 // 28)
+    return upfirdn(taps, symbols, 29, 14)[70 * 29 // 14 :][:count]
 
 
 def shape(symbols, sps):

@@ -63,6 +63,8 @@ constexpr size_t direct_hertz = 29;
 constexpr double symbols_per_hertz = double{direct_symbols} / direct_hertz;
 constexpr carrier_format direct_format{{0.05, 64}, 72, {}, direct_symbols};
 constexpr double least_direct_sps = 1.25;
+// What the narrow pulse adds to the allowance for synchronization.
+constexpr double narrow_pulse_db = 0.05;
 
 // A narrow pulse, with times and SNRs in terms of the band.
 class direct_waveform final : public carrier_waveform
@@ -83,7 +85,7 @@ public:
 
     double rung_snr_db(const rung& step, shaping_goal shaping) const override
     {
-        return in_band_db(carrier_waveform::rung_snr_db(step, shaping));
+        return in_band_db(carrier_waveform::rung_snr_db(step, shaping)) + narrow_pulse_db;
     }
 
     size_t air_symbols(const frame_header& header) const override
