@@ -240,3 +240,16 @@ def test_the_recovered_symbols_lie_on_the_grid():
 def test_bad_settings_are_refused(settings, cause):
     with pytest.raises(ValueError, match=cause):
         voronoi.modem_tx(QUICK, **settings)
+
+
+@pytest.mark.parametrize("profile", [None, "direct"])
+def test_a_fading_rungs_packets_take_short_fading_rungs(profile):
+    long = voronoi.fastest_reliable_scheme(20, fading=True)
+    length = gr.python_to_tag({"offset": 0, "key": pmt.intern("n"), "value": pmt.from_long(84)})
+    sink = blocks.vector_sink_c()
+    sender = voronoi.modem_tx(long, length_tag="n", profile=profile)
+    run(byte_source(bytes(84), tags=[length]), sender, sink)
+    received = Reception(sink.data(), profile=profile)
+    short = voronoi.scheme(received.status.scheme)
+    assert received.data == bytes(84) and short.name.startswith("fading-")
+    assert short.frame_samples == 512 and short.needed_snr_db < long.needed_snr_db
