@@ -24,6 +24,7 @@ dependencies:
   - libboost-devel
   - libhwy
   - eigen
+  - fftw
   - gmp
   - zlib
   - pip

@@ -36,12 +36,16 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 if(Eigen3_VERSION VERSION_LESS 3.3)
     message(FATAL_ERROR "Eigen 3.3 or later is needed, and ${Eigen3_DIR} has ${Eigen3_VERSION}")
 endif()
+# GNU Radio's own FFT library, so it is there wherever GNU Radio is.
+find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+find_library(FFTW_LIBRARY NAMES fftw3f libfftw3f-3 REQUIRED)
 file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
 add_library(voronoi-modem OBJECT ${modem_sources})
 target_link_libraries(voronoi-modem
-    PUBLIC voronoi-kernels Volk::volk
+    PUBLIC voronoi-kernels Volk::volk gnuradio::gnuradio-fft ${FFTW_LIBRARY}
     PRIVATE Eigen3::Eigen
 )
+target_include_directories(voronoi-modem SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
 
 file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-voronoi SHARED ${block_sources})

@@ -119,6 +119,14 @@ void conjugate(std::vector<sample>& samples)
     }
 }
 
+void scale_within_full(std::vector<sample>& samples, float amplitude)
+{
+    float* parts = parts_of(samples.data());
+    for (size_t i = 0; i < 2 * samples.size(); ++i) {
+        parts[i] = std::min(std::max(parts[i] * amplitude, -1.0F), 1.0F);
+    }
+}
+
 void turn(const sample* in, size_t count, double phase, double step, sample* out)
 {
     HWY_DYNAMIC_DISPATCH(turn_parts)(parts_of(in), 2 * count, phase, step, parts_of(out));

@@ -11,6 +11,9 @@ void normalize(std::vector<sample>& samples);
 
 void conjugate(std::vector<sample>& samples);
 
+// Multiplies by `amplitude`, and limits each part to [-1, 1].
+void scale_within_full(std::vector<sample>& samples, float amplitude);
+
 // out[i] = in[i] * e^(j (phase + i * step)). It may work in place.
 void turn(const sample* in, size_t count, double phase, double step, sample* out);
 

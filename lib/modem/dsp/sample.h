@@ -25,4 +25,14 @@ inline sample product(sample a, sample b)
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
+// The same for std::norm.
+inline float norm_of(sample a) { return a.real() * a.real() + a.imag() * a.imag(); }
+
+// The unit-power point of two bits: the higher is the real part's sign, and 1 is negative.
+inline sample qpsk(unsigned bits)
+{
+    constexpr float level = 0.70710678F;
+    return {(bits & 2U) != 0 ? -level : level, (bits & 1U) != 0 ? -level : level};
+}
+
 } // namespace gr::voronoi::modem

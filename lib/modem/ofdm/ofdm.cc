@@ -1,13 +1,124 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/ofdm.h"
 
-#include "text.h"
+#include "modem/dsp/passes.h"
+#include "modem/dsp/pulse.h"
+#include "modem/ofdm/detector.h"
+#include "modem/ofdm/modulator.h"
+
+#include <cmath>
 
 namespace gr::voronoi::modem {
+namespace {
 
-waveform::sptr ofdm_waveform(const profile& path, double /*sps*/)
+using namespace ofdm;
+
+constexpr double least_sps = 1.2;
+
+// A full frame lasts so many periods of the profile's Doppler shift, to span several fades.
+constexpr double frame_periods = 10.5;
+constexpr size_t long_block = 32256;
+constexpr size_t short_block = 8192;
+
+// Beyond a rung's SNR in Rayleigh fading. A frame meets few fades, so its mean scatters, and the
+// channel's estimate has errors.
+constexpr double fade_margin_db = 4.3;
+// What the profile's Doppler shift, the filter and the cut peaks leave at best.
+constexpr double noise_floor = 1.6e-4;
+// Under this, too many heads are lost.
+constexpr double least_snr_db = 3;
+
+class many_carriers final : public waveform
 {
-    refuse("the profile '", path.name, "' needs OFDM, which is not built yet");
+public:
+    many_carriers(const profile& path, double sps)
+        : d_sizes(path), d_sps(checked_sps(sps, least_sps, "hertz")),
+          d_to_radio(0.5 / own_sps, 1 - 0.5 / own_sps)
+    {
+    }
+
+    modem_traits traits() const override
+    {
+        const double spanned = frame_periods / own_sps / std::max(d_sizes.doppler, 1e-9);
+        modem_traits own;
+        own.least_sps = least_sps;
+        own.uses_fading_rungs = true;
+        own.block_symbols = spanned < long_block ? short_block : long_block;
+        const size_t blocks =
+            std::clamp<size_t>(static_cast<size_t>(spanned) / own.block_symbols, 1, 4);
+        own.long_frame_symbols = blocks * own.block_symbols;
+        own.short_frame_symbols = (blocks + 1) / 2 * own.block_symbols;
+        own.least_air_symbols = air_symbols(header_of(own.least_block_symbols, INFINITY));
+        own.backoff_db = 10;
+        own.peak_backoff_db = std::nullopt;
+        return own;
+    }
+
+    double rung_snr_db(const rung& step, shaping_goal /*shaping*/) const override
+    {
+        const double noise = std::pow(10, -(step.snr_db + fade_margin_db) / 10) - noise_floor;
+        return noise > 0 ? std::max(-10 * std::log10(noise), least_snr_db) : INFINITY;
+    }
+
+    // A short frame has its pilots in every symbol, and a long one in every fourth.
+    size_t pilot_period(double /*rate*/, size_t payload_symbols) const override
+    {
+        const size_t symbols = payload_symbols / d_sizes.carriers;
+        const size_t step = symbols < 16 ? 1 : symbols < 64 ? 2 : 4;
+        return std::max(d_sizes.most_pilot_carriers * step, min_pilot_period);
+    }
+
+    size_t air_symbols(const frame_header& header) const override
+    {
+        return static_cast<size_t>(static_cast<double>(own_samples(header)) / own_sps);
+    }
+
+    size_t samples_in(size_t symbols) const override
+    {
+        return static_cast<size_t>(std::ceil(static_cast<double>(symbols) * d_sps));
+    }
+
+    std::vector<sample>
+    modulate(const frame_header& header, const sample* payload, float amplitude) const override
+    {
+        auto samples = d_to_radio.run(ofdm::modulate(d_sizes, header, payload), 0, own_sps / d_sps,
+                                      samples_in(air_symbols(header)));
+        scale_within_full(samples, amplitude);
+        return samples;
+    }
+
+    std::unique_ptr<frame_detector> detector(double shift) const override
+    {
+        const size_t longest = own_samples(header_of(traits().long_frame_symbols, 0));
+        return make_detector(std::make_shared<receiver_setup>(d_sizes, d_sps), shift,
+                             longest + longest / 4);
+    }
+
+private:
+    frame_header header_of(size_t payload_symbols, double rate) const
+    {
+        frame_header header;
+        header.payload_symbols = static_cast<uint32_t>(payload_symbols);
+        header.pilot_period = static_cast<uint32_t>(pilot_period(rate, payload_symbols));
+        header.rate = rate;
+        return header;
+    }
+
+    size_t own_samples(const frame_header& header) const
+    {
+        return layout(d_sizes, header, head_length_for(header.rate)).length() + 2 * d_sizes.guard;
+    }
+
+    numerology d_sizes;
+    double d_sps;
+    resampler d_to_radio;
+};
+
+} // namespace
+
+waveform::sptr ofdm_waveform(const profile& path, double sps)
+{
+    return std::make_shared<many_carriers>(path, sps);
 }
 
 } // namespace gr::voronoi::modem

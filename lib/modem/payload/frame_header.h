@@ -32,6 +32,9 @@ struct frame_header {
     uint32_t pilot_period = version_1_pilot_period;
     bool has_burst_code = false;
     bool has_packets = false;
+
+    // Not sent: the scheme's bits a symbol, for a waveform that suits its head and its peaks to it.
+    double rate = 0;
 };
 
 using header_bytes = std::array<uint8_t, 20>;

@@ -70,6 +70,12 @@ full_blocks(const block_format& format, const modem_options& options, const mode
                       format.blocks_for(options.item_size), most);
 }
 
+// What compares with a rung's: for a fading one, that in fading.
+double ladder_snr_db(const scheme& scheme)
+{
+    return scheme.options().needed_snr_db.value_or(needed_snr(scheme).least_db);
+}
+
 const std::vector<rung>& short_rungs_for(const modem_traits& traits, uint32_t scheme_id)
 {
     const auto is_it = [=](const rung& step) { return id_of_name(step.name) == scheme_id; };
@@ -95,7 +101,7 @@ frame_planner::frame_planner(waveform::sptr form,
       d_scheme_id(scheme_id), d_options(checked(options)), d_format(format_of(*scheme, options)),
       d_full_blocks(full_blocks(d_format, options, d_traits)),
       d_shaping(scheme->points()->shaping()),
-      d_needed_snr_db(needed_snr(*with_shaping(scheme, shaping_goal::power)).least_db),
+      d_needed_snr_db(ladder_snr_db(*with_shaping(scheme, shaping_goal::power))),
       d_short_rungs(&short_rungs_for(d_traits, scheme_id))
 {
 }
@@ -123,6 +129,7 @@ frame_header frame_planner::header_for(double rate, size_t payload_symbols) cons
     frame_header header;
     header.version = static_cast<uint8_t>(d_options.wire_format);
     header.payload_symbols = static_cast<uint32_t>(payload_symbols);
+    header.rate = rate;
     header.pilot_period = static_cast<uint32_t>(d_options.pilot_period.value_or(suited));
     return header;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/single_carrier/acquisition.h"
 
-#include "modem/single_carrier/header_code.h"
+#include "modem/payload/header_code.h"
 
 namespace gr::voronoi::modem {
 namespace {

@@ -5,12 +5,6 @@
 
 namespace gr::voronoi::modem {
 
-sample qpsk(unsigned bits)
-{
-    constexpr float level = 0.70710678F;
-    return {(bits & 2U) != 0 ? -level : level, (bits & 1U) != 0 ? -level : level};
-}
-
 const std::vector<float>& preamble()
 {
     static const std::vector<float> signs = [] {

@@ -95,9 +95,6 @@ inline frame_layout layout_of(const frame_header& header, head_layout head)
     return {header.payload_symbols, header.pilot_period, head};
 }
 
-// The unit-power point of two bits: the higher is the real part's sign, and 1 is negative.
-sample qpsk(unsigned bits);
-
 // Signs whose products with their neighbours form a maximal-length sequence.
 const std::vector<float>& preamble();
 

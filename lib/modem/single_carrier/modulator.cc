@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/single_carrier/modulator.h"
 
-#include "modem/single_carrier/header_code.h"
+#include "modem/dsp/passes.h"
+#include "modem/payload/header_code.h"
 
 #include <algorithm>
 
@@ -65,10 +66,7 @@ modulator::modulate(const frame_header& header, const sample* payload, float amp
     std::vector<sample> samples(samples_in(length));
     d_pulses.run(symbols, 0.5 / d_phases, 1 / d_sps, samples.size(), samples.data());
 
-    float* parts = parts_of(samples.data());
-    for (size_t i = 0; i < 2 * samples.size(); ++i) {
-        parts[i] = std::min(std::max(parts[i] * amplitude, -1.0F), 1.0F);
-    }
+    scale_within_full(samples, amplitude);
     return samples;
 }
 

@@ -24,7 +24,11 @@ enum class cause {
     dropped_samples,
     clock,
     late_q,
-    one_channel
+    one_channel,
+    // Of many carriers: paths or motion beyond the profile, and a fade that outlasts a frame.
+    long_echoes,
+    fast_fading,
+    deep_fade
 };
 
 struct fault {
@@ -33,6 +37,7 @@ struct fault {
     // For compression, a late Q and other signals, dB below ours. For phase noise, radians rms. For
     // clipping a share of the input, and for dropped samples of the frame. For a notch its width in
     // symbol rates. For clicks, how many were seen in a million symbols. For the clock, ppm.
+    // For long echoes seconds, for fast fading hertz, and for a deep fade its cost in dB.
     double size = 0;
 };
 

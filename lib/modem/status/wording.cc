@@ -36,13 +36,30 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
                                       " degrees rms; send pilots more often, or use a higher "
                                       "symbol rate or a slower scheme")};
     case cause::fading:
-        return {"fading", concat("the level moves by ", size,
-                                 " dB within a frame; hold the antennas still, turn off any AGC, "
-                                 "or use a slower scheme")};
+        return {"fading",
+                concat("the level moves by ", size,
+                       " dB within a frame; hold the antennas still, turn off any AGC, or give "
+                       "both ends --profile multipath (or hf, through the ionosphere)")};
     case cause::echoes:
         return {"echoes",
                 concat("other paths cost ", size,
-                       " dB; move an antenna, or use a lower symbol rate or a slower scheme")};
+                       " dB; move an antenna, use a lower symbol rate or a slower scheme, or give "
+                       "both ends --profile multipath (or hf, through the ionosphere)")};
+    case cause::long_echoes:
+        return {
+            "echoes",
+            concat("paths lie ", std::setprecision(2), why.size,
+                   " s apart, more than this profile allows for; give both ends --profile delay=",
+                   1.2 * why.size, ",doppler=HZ")};
+    case cause::fast_fading:
+        return {"fading", concat("the Doppler spread is at least ", std::setprecision(3), why.size,
+                                 " Hz, more than this profile allows for; give both ends --profile "
+                                 "delay=SECONDS,doppler=",
+                                 std::setprecision(2), 1.5 * why.size)};
+    case cause::deep_fade:
+        return {"fading",
+                concat("fades over much of a frame cost ", size,
+                       " dB; use a wider band or a slower scheme, or send with more redundancy")};
     case cause::interferer:
         return {"interferer", concat("another signal is ", beside_ours,
                                      "; change the frequency, or use a slower scheme")};

@@ -3,7 +3,7 @@
 #include <boost/test/unit_test.hpp>
 
 #include "impaired_link.h"
-#include "modem/single_carrier/header_code.h"
+#include "modem/payload/header_code.h"
 
 #include <cstring>
 

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/single_carrier/frame_format.h"
+#include "modem/dsp/sample.h"
+#include "modem/payload/frame_header.h"
 
 // The header's protection: a rate-1/2 convolutional code, repeated and whitened, on QPSK.
 namespace gr::voronoi::modem {
 
 using header_points = std::vector<sample>;
+
+// Those of the code, with the six that end it. Any more repeat them.
+constexpr size_t header_code_points = 8 * std::tuple_size_v<header_bytes> + 6;
 
 header_points encode_header(const header_bytes& bytes, size_t count);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/single_carrier/header_code.h"
+#include "modem/payload/header_code.h"
 
 #include "modem/payload/scrambler.h"
 
@@ -11,7 +11,7 @@ namespace {
 constexpr unsigned memory = 6;
 constexpr unsigned states = 1U << memory;
 constexpr size_t header_bits = 8 * std::tuple_size_v<header_bytes>;
-constexpr size_t steps = header_bits + memory;
+constexpr size_t steps = header_code_points;
 constexpr uint32_t whitening_seed = 0x48454144;
 
 // The two coded bits of a register that holds the newest bit highest.

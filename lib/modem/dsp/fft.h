@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/dsp/sample.h"
+
+#include <hwy/aligned_allocator.h>
+
+struct fftwf_plan_s;
+
+namespace gr::voronoi::modem {
+
+// FFTW's transforms of one size, without scaling, between two buffers of its own. One for each
+// thread.
+//
+// gr-fft wraps the same library, but it measures its plans for 0.2 s, and it throws where the home
+// folder cannot be written.
+class fft
+{
+public:
+    explicit fft(size_t size);
+
+    size_t size() const { return d_size; }
+    sample* values() { return d_values.get(); }
+    sample* bins() { return d_bins.get(); }
+
+    // The bin of a frequency that may be negative.
+    sample& bin(ptrdiff_t index) { return d_bins[index < 0 ? index + d_size : index]; }
+
+    // Each leaves its input as it was.
+    void to_bins();
+    void to_values();
+
+private:
+    size_t d_size;
+    hwy::AlignedFreeUniquePtr<sample[]> d_values;
+    hwy::AlignedFreeUniquePtr<sample[]> d_bins;
+    fftwf_plan_s* d_forward; // shared by all of this size, and never freed
+    fftwf_plan_s* d_backward;
+};
+
+// Of a bin, in cycles a sample from -0.5 to 0.5.
+inline double frequency_of_bin(size_t bin, size_t size)
+{
+    return static_cast<double>(bin) / static_cast<double>(size) - (2 * bin >= size ? 1 : 0);
+}
+
+// The mean power of each bin over overlapping pieces of this size. White noise has its own power.
+std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size);
+
+// Multiplies each bin of overlapping pieces by its gain. The filter must be short beside a piece.
+void filter_by_bins(std::vector<sample>& samples, const std::vector<float>& gains);
+
+} // namespace gr::voronoi::modem

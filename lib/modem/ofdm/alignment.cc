@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/ofdm/alignment.h"
+
+#include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
+#include "modem/ofdm/wiener.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem::ofdm {
+namespace {
+
+using wide = std::complex<double>;
+
+// The place from -reach to reach with the greatest score, by ever finer grids.
+template <class Score>
+double best_within(double reach, int steps, Score score)
+{
+    double best = 0;
+    double most = score(best);
+    for (int pass = 0; pass < 3; ++pass, reach /= steps, steps = 8) {
+        const double centre = best;
+        for (int i = -steps; i <= steps; ++i) {
+            const double place = centre + reach * i / steps;
+            if (const double own = score(place); own > most) {
+                most = own;
+                best = place;
+            }
+        }
+    }
+    return best;
+}
+
+// The sum of values[i] * e^(-j 2 pi i cycles).
+wide sum_along(const std::vector<wide>& values, double cycles)
+{
+    const wide turn = std::polar(1.0, -2 * pi * cycles);
+    wide sum;
+    for (size_t i = values.size(); i-- > 0;) {
+        sum = sum * turn + values[i];
+    }
+    return sum;
+}
+
+// So that a burst has no more say than the signal.
+void limit_sizes(cells& pilots)
+{
+    std::vector<double> powers(pilots.values.size());
+    std::transform(pilots.values.begin(), pilots.values.end(), powers.begin(), norm_of);
+    const auto most = static_cast<float>(6 * quantile_of(powers, 0.75));
+    for (sample& value : pilots.values) {
+        value *= norm_of(value) > most ? std::sqrt(most / norm_of(value)) : 1;
+    }
+}
+
+class aligner
+{
+public:
+    aligner(const numerology& sizes, const section& run, cells pilots, double start)
+        : d_sizes(sizes), d_run(run), d_pilots(std::move(pilots)), d_start(start)
+    {
+        limit_sizes(d_pilots);
+    }
+
+    // From one round to the next, the carrier turns all teeth alike, and the clock each by its
+    // place.
+    alignment from_turns() const
+    {
+        std::vector<wide> turns(d_run.teeth);
+        for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
+            for (size_t round = 1; round < d_run.rounds; ++round) {
+                turns[tooth] +=
+                    product(d_pilots(round, tooth), std::conj(d_pilots(round - 1, tooth)));
+            }
+        }
+        const auto round = static_cast<double>(d_run.symbol_step * d_sizes.symbol());
+        const auto sum_at = [&](double clock) {
+            return sum_along(turns, -clock * round * tooth_spacing()) *
+                   std::polar(1.0, 2 * pi * clock * round * frequency_of(0));
+        };
+        const int steps = 8 + static_cast<int>(4 * most_clock_error * round);
+        const double clock = best_within(most_clock_error, steps,
+                                         [&](double own) { return std::norm(sum_at(own)); });
+        return {std::arg(sum_at(clock)) / (2 * pi * round), clock, 0};
+    }
+
+    // Fading turns the teeth too, and so feigns a clock error. But only the true clock keeps each
+    // echo at one delay, which makes their profile sharpest.
+    double further_clock(const cells& rounds) const
+    {
+        constexpr size_t parts = 16;
+        if (d_run.rounds < 2 * parts) {
+            return 0;
+        }
+        const size_t lags = std::min<size_t>(d_run.teeth, 24);
+        std::vector<std::vector<wide>> sums(lags, std::vector<wide>(parts));
+        for (size_t round = 0; round < d_run.rounds; ++round) {
+            for (size_t lag = 1; lag < lags; ++lag) {
+                sums[lag][round * parts / d_run.rounds] +=
+                    inner_product(&rounds(0, round), &rounds(lag, round), d_run.teeth - lag);
+            }
+        }
+        const double part = static_cast<double>(d_run.symbols() * d_sizes.symbol()) / parts;
+        const auto sharpness = [&](double clock) {
+            double sum = 0;
+            for (size_t lag = 1; lag < lags; ++lag) {
+                sum += std::norm(sum_along(sums[lag], -clock * part * tooth_spacing() *
+                                                          static_cast<double>(lag)));
+            }
+            return sum;
+        };
+        const double best =
+            best_within(0.6 * d_sizes.doppler / frequency_of(d_run.teeth - 1), 16, sharpness);
+        return sharpness(best) > 1.02 * sharpness(0) ? best : 0;
+    }
+
+    // The pilots as they would be after these corrections, with a column for each round.
+    cells corrected(alignment by) const
+    {
+        cells rounds(d_run.teeth, d_run.rounds);
+        const auto symbol = static_cast<double>(d_sizes.symbol());
+        for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
+            const double speed = 2 * pi * (by.clock * frequency_of(tooth) - by.frequency);
+            const double first =
+                d_start + symbol * (static_cast<double>(d_run.symbol_of(tooth, 0)) + 0.5);
+            const wide turn =
+                std::polar(1.0, speed * symbol * static_cast<double>(d_run.symbol_step));
+            wide phasor = std::polar(1.0, speed * first);
+            for (size_t round = 0; round < d_run.rounds; ++round, phasor *= turn) {
+                rounds(tooth, round) = product(d_pilots(round, tooth), sample(phasor));
+            }
+        }
+        return rounds;
+    }
+
+    // Where the least of the echoes falls outside the prefix, and else in their middle.
+    double best_delay(const cells& rounds) const
+    {
+        const spectrum_model echoes = fit_spectrum(rounds, d_run.carrier_step,
+                                                   0.44 / static_cast<double>(d_run.carrier_step));
+        const auto half = static_cast<double>(d_sizes.prefix) / 2;
+        return best_within(1.5 * half, 16, [&](double middle) {
+            double cost = 0;
+            for (size_t line = 0; line < echoes.powers.size(); ++line) {
+                const double distance = std::abs(middle + echoes.frequency_of(line) *
+                                                              static_cast<double>(d_sizes.size));
+                cost += echoes.powers[line] *
+                        (std::max(distance - half, 0.0) + 0.02 * std::pow(distance / half, 4));
+            }
+            return -cost;
+        });
+    }
+
+private:
+    // Both in cycles a sample.
+    double frequency_of(size_t tooth) const
+    {
+        return static_cast<double>(d_sizes.bin_of(d_run.tooth_at(tooth))) /
+               static_cast<double>(d_sizes.size);
+    }
+    double tooth_spacing() const { return frequency_of(1) - frequency_of(0); }
+
+    const numerology& d_sizes;
+    const section& d_run;
+    cells d_pilots;
+    double d_start;
+};
+
+} // namespace
+
+alignment align(const numerology& sizes, const section& run, cells pilots, double start)
+{
+    const aligner frame(sizes, run, std::move(pilots), start);
+    alignment found = frame.from_turns();
+    found.clock += frame.further_clock(frame.corrected(found));
+    found.delay = frame.best_delay(frame.corrected(found));
+    return found;
+}
+
+} // namespace gr::voronoi::modem::ofdm

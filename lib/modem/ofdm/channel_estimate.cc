@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// First along each tooth of the comb, and then across the teeth. A pilot that something has hit
+// stands out from the first step, and counts for less when that is done again.
+#include "modem/ofdm/channel_estimate.h"
+
+#include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
+#include "modem/ofdm/wiener.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem::ofdm {
+namespace {
+
+constexpr size_t least_rounds_for_fit = 8;
+constexpr int most_passes = 3;
+// A burst that is weaker than this many times the noise does little harm to the gains.
+constexpr float harmful_level = 4;
+const double median_of_power = std::log(2.0);
+
+// The mean of so many powers of Gaussian noise passes this multiple once in a few thousand times.
+double chance_level(double count) { return 1 + 3.4 / std::sqrt(count) + 3.5 / count; }
+
+class tooth_tracker
+{
+public:
+    tooth_tracker(const numerology& sizes,
+                  const section& run,
+                  const cells& pilots,
+                  double noise_share)
+        : symbol_levels(run.symbols(), 1), tooth_levels(run.teeth, 1),
+          gains(run.teeth, run.symbols()), d_run(run), d_pilots(pilots)
+    {
+        if (run.rounds < least_rounds_for_fit) {
+            const double power = power_of(pilots.values.data(), pilots.values.size());
+            const double reach = 1.5 * sizes.doppler * static_cast<double>(sizes.symbol()) + 0.004;
+            follow(flat_spectrum(reach, power, power * noise_share / (1 + noise_share)));
+            return;
+        }
+        for (int pass = 0; pass < most_passes; ++pass) {
+            std::vector<float> levels(run.rounds);
+            for (size_t round = 0; round < run.rounds; ++round) {
+                levels[round] = static_cast<float>(
+                    mean_of(symbol_levels, round * run.symbol_step, (round + 1) * run.symbol_step));
+            }
+            const auto model = fit_spectrum(pilots, run.symbol_step,
+                                            0.36 / static_cast<double>(run.symbol_step), levels);
+            deviation = model.deviation() / static_cast<double>(sizes.symbol());
+            follow(model);
+            find_hits();
+            if (*std::max_element(symbol_levels.begin(), symbol_levels.end()) < harmful_level) {
+                break;
+            }
+        }
+    }
+
+    // Multiples of the usual noise.
+    std::vector<float> symbol_levels;
+    std::vector<float> tooth_levels;
+    cells gains; // a row for each tooth
+    double deviation = 0;
+
+private:
+    void follow(const spectrum_model& model)
+    {
+        const size_t step = d_run.symbol_step;
+        for (size_t turn = 0; turn < step; ++turn) {
+            cells own(d_run.rounds, (d_run.teeth + step - 1 - turn) / step);
+            for (size_t i = 0; i < own.columns; ++i) {
+                std::copy_n(&d_pilots(0, turn + i * step), own.rows, &own(0, i));
+            }
+            std::vector<float> levels(own.rows);
+            for (size_t round = 0; round < own.rows; ++round) {
+                levels[round] = symbol_levels[round * step + turn];
+            }
+            const cells followed =
+                interpolate(own, turn, step, d_run.symbols(), model, levels).values;
+            for (size_t i = 0; i < own.columns; ++i) {
+                for (size_t symbol = 0; symbol < followed.rows; ++symbol) {
+                    gains(turn + i * step, symbol) = followed(symbol, i);
+                }
+            }
+        }
+    }
+
+    // Medians tell the usual noise and each tooth's, whatever has hit fewer than half of the
+    // pilots.
+    void find_hits()
+    {
+        std::vector<std::vector<double>> misses(d_run.teeth, std::vector<double>(d_run.rounds));
+        std::vector<double> noises(d_run.teeth);
+        for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
+            for (size_t round = 0; round < d_run.rounds; ++round) {
+                misses[tooth][round] =
+                    norm_of(d_pilots(round, tooth) - gains(tooth, d_run.symbol_of(tooth, round)));
+            }
+            noises[tooth] = quantile_of(misses[tooth], 0.5) / median_of_power + 1e-30;
+        }
+        const double usual = quantile_of(noises, 0.5);
+        std::vector<double> sums(d_run.symbols());
+        for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
+            const double level = noises[tooth] / usual;
+            tooth_levels[tooth] = static_cast<float>(
+                level > 0.3 + chance_level(static_cast<double>(d_run.rounds) / 2) ? level : 1);
+            for (size_t round = 0; round < d_run.rounds; ++round) {
+                sums[d_run.symbol_of(tooth, round)] +=
+                    misses[tooth][round] / (usual * tooth_levels[tooth]);
+            }
+        }
+        // A weak burst shows only over several symbols.
+        const double each =
+            static_cast<double>(d_run.teeth) / static_cast<double>(d_run.symbol_step);
+        for (size_t symbol = 0; symbol < sums.size(); ++symbol) {
+            const double own = sums[symbol] / each;
+            const double around =
+                std::min(mean_of(sums, symbol - std::min<size_t>(symbol, 3), symbol + 1),
+                         mean_of(sums, symbol, symbol + 4)) /
+                each;
+            symbol_levels[symbol] = static_cast<float>(std::max(
+                own > chance_level(each) ? own : 1, around > chance_level(4 * each) ? around : 1));
+        }
+    }
+
+    const section& d_run;
+    const cells& d_pilots;
+};
+
+// The mean of the values, if noise alone would not explain it. Each is the power that a cell has
+// beyond what is expected.
+struct excess_power {
+    void add(float seen, float expected)
+    {
+        sum += seen - expected;
+        squares += expected * expected;
+    }
+    float significant(size_t count) const
+    {
+        return sum > 4.5F * std::sqrt(squares) ? sum / static_cast<float>(count) : 0;
+    }
+
+    float sum = 0;
+    float squares = 0;
+};
+
+// Pilots miss a tone or a narrow burst that lies between them.
+void add_excess_powers(const cells& received, channel_estimate& channel)
+{
+    std::vector<excess_power> carriers(received.rows);
+    for (size_t symbol = 0; symbol < received.columns; ++symbol) {
+        excess_power own;
+        for (size_t carrier = 0; carrier < received.rows; ++carrier) {
+            own.add(norm_of(received(carrier, symbol)),
+                    norm_of(channel.gains(carrier, symbol)) + channel.noise);
+        }
+        channel.bursts[symbol] = std::max(channel.bursts[symbol], own.significant(received.rows));
+        for (size_t carrier = 0; carrier < received.rows && channel.bursts[symbol] == 0;
+             ++carrier) {
+            carriers[carrier].add(norm_of(received(carrier, symbol)),
+                                  norm_of(channel.gains(carrier, symbol)) + channel.noise);
+        }
+    }
+    // A tone between two carriers leaks into the next ones with the square of the distance.
+    for (size_t source = 0; source < received.rows && received.columns >= 32; ++source) {
+        const float tone = carriers[source].significant(received.columns);
+        for (size_t carrier = 0; carrier < received.rows && tone > 0; ++carrier) {
+            const auto distance = static_cast<float>(static_cast<ptrdiff_t>(carrier - source));
+            channel.tones[carrier] =
+                std::max(channel.tones[carrier], tone / (1 + 6 * distance * distance));
+        }
+    }
+}
+
+// From what the final gains miss at the clean pilots, in their weaker and their stronger half.
+void measure_noise(const section& run,
+                   const cells& pilots,
+                   const tooth_tracker& teeth,
+                   channel_estimate& channel)
+{
+    struct half {
+        double count = 1e-30;
+        double power = 0;
+        double noise = 0;
+    } halves[2];
+    for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
+        for (size_t round = 0; round < run.rounds && teeth.tooth_levels[tooth] == 1; ++round) {
+            const size_t symbol = run.symbol_of(tooth, round);
+            const sample gain = channel.gains(run.tooth_at(tooth), symbol);
+            if (teeth.symbol_levels[symbol] == 1) {
+                half& own = halves[norm_of(gain) > channel.power ? 1 : 0];
+                own = {own.count + 1, own.power + norm_of(gain),
+                       own.noise + norm_of(pilots(round, tooth) - gain)};
+            }
+        }
+    }
+    const auto [weak, strong] = halves;
+    const double noise = (weak.noise + strong.noise) / (weak.count + strong.count);
+    const double power = (weak.power + strong.power) / (weak.count + strong.count);
+    const double span = strong.power / strong.count - weak.power / weak.count;
+    const bool shows_slope = span > power / 2 && std::min(weak.count, strong.count) > 50;
+    const double slope =
+        shows_slope ? std::clamp((strong.noise / strong.count - weak.noise / weak.count) / span,
+                                 0.0, 0.9 * noise / power)
+                    : 0;
+    channel.distortion = static_cast<float>(slope);
+    channel.noise = static_cast<float>(std::max(noise - slope * power, 1e-6 * channel.power));
+}
+
+} // namespace
+
+channel_estimate::channel_estimate(const numerology& sizes,
+                                   const section& run,
+                                   const cells& received,
+                                   double noise_share)
+    : bursts(received.columns), tones(received.rows)
+{
+    const cells pilots = gains_at_pilots(run, received);
+    const tooth_tracker teeth(sizes, run, pilots, noise_share);
+    const double reach =
+        std::min(0.42 / static_cast<double>(run.carrier_step),
+                 (static_cast<double>(sizes.prefix) + 1) / static_cast<double>(sizes.size));
+    const auto model = fit_spectrum(teeth.gains, run.carrier_step, reach, teeth.tooth_levels);
+    auto across = interpolate(teeth.gains, run.first_tooth, run.carrier_step, sizes.carriers, model,
+                              teeth.tooth_levels);
+    gains = std::move(across.values);
+    power = std::max(power_of(gains.values.data(), gains.values.size()), 1e-20);
+    doppler_deviation = teeth.deviation;
+
+    // The gains have followed a share of the pilots' own noise, which their misses then lack.
+    measure_noise(run, pilots, teeth, *this);
+    const double error = mean_of(across.errors);
+    error_share =
+        static_cast<float>(std::min(error / (error + usual_noise(static_cast<float>(power))), 0.5));
+    noise /= 1 - error_share;
+    distortion /= 1 - error_share;
+
+    const float usual = usual_noise(static_cast<float>(power));
+    std::transform(teeth.symbol_levels.begin(), teeth.symbol_levels.end(), bursts.begin(),
+                   [=](float level) { return (level - 1) * usual; });
+    for (size_t carrier = 0; carrier < tones.size(); ++carrier) {
+        const size_t nearest =
+            (carrier + run.carrier_step / 2 - run.first_tooth) / run.carrier_step;
+        tones[carrier] = (teeth.tooth_levels[std::min(nearest, run.teeth - 1)] - 1) * usual;
+    }
+    add_excess_powers(received, *this);
+}
+
+} // namespace gr::voronoi::modem::ofdm

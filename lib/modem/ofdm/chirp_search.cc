@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/ofdm/chirp_search.h"
+
+#include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem::ofdm {
+namespace {
+
+// In standard deviations of noise: for a second look, for the other chirp, and for a report.
+constexpr double first_deviations = 4.2;
+constexpr double second_deviations = 3.7;
+constexpr double certain_deviations = 7;
+
+// The carrier may be off by a fifth of the band, which moves the chirps by twice that.
+size_t most_lag(const numerology& sizes) { return 2 * sizes.chirp / 5; }
+
+} // namespace
+
+chirp_search::chirp_search(const numerology& sizes)
+    : d_sizes(sizes), d_reach(std::min(sizes.prefix / 2 + 1, sizes.chirp / 8)),
+      d_fft(power_of_two_from(7 * sizes.chirp))
+{
+    auto chirp = rising_chirp(sizes);
+    for (auto* reference : {&d_rising, &d_falling}) {
+        std::fill(std::copy(chirp.begin(), chirp.end(), d_fft.values()), d_fft.values() + length(),
+                  0);
+        d_fft.to_bins();
+        for (size_t bin = 0; bin < length(); ++bin) {
+            const bool is_inside = 2 * std::abs(frequency_of_bin(bin, length())) < sizes.width();
+            reference->push_back(is_inside ? std::conj(d_fft.bins()[bin]) : 0);
+        }
+        std::transform(chirp.begin(), chirp.end(), chirp.begin(),
+                       [](sample x) { return std::conj(x); });
+    }
+}
+
+// A tone, or DC, is cut down to the level of the rest of the band.
+void chirp_search::load(const std::vector<sample>& samples)
+{
+    const double power = power_of(samples.data(), length());
+    const auto scale = static_cast<float>(power > 1e-30 && std::isfinite(power)
+                                              ? 1 / std::sqrt(power) / static_cast<double>(length())
+                                              : 0);
+    std::transform(samples.begin(), samples.end(), d_fft.values(),
+                   [=](sample x) { return scale * x; });
+    d_fft.to_bins();
+    d_spectrum.assign(d_fft.bins(), d_fft.bins() + length());
+    const auto side = static_cast<size_t>(d_sizes.width() * static_cast<double>(length()) / 2);
+    std::fill(&d_spectrum[side + 1], &d_spectrum[length() - side], 0);
+    for (bool has_cut = true; has_cut;) {
+        const double energy = energy_of(d_spectrum.data(), length());
+        const auto mean = static_cast<float>(energy / static_cast<double>(2 * side));
+        for (sample& bin : d_spectrum) {
+            bin = norm_of(bin) > 15 * mean ? sample() : bin;
+        }
+        has_cut = energy_of(d_spectrum.data(), length()) < 0.8 * energy;
+    }
+}
+
+chirp_search::response chirp_search::match(const std::vector<sample>& reference)
+{
+    std::transform(d_spectrum.begin(), d_spectrum.end(), reference.begin(), d_fft.bins(),
+                   [](sample a, sample b) { return product(a, b); });
+    d_fft.to_values();
+    response output{std::vector<float>(length()), std::vector<double>(length() + 1)};
+    std::transform(d_fft.values(), d_fft.values() + length(), output.powers.begin(), norm_of);
+    std::inclusive_scan(output.powers.begin(), output.powers.end(), output.sums.begin() + 1,
+                        std::plus<>(), 0.0);
+    return output;
+}
+
+// In silence, the transform's rounding would be the noise.
+double chirp_search::noise_around(const response& output, size_t centre) const
+{
+    const size_t around = d_sizes.chirp / 2;
+    return (output.sum(centre, around) - output.sum(centre, d_reach)) /
+               static_cast<double>(2 * (around - d_reach)) +
+           1e-7 * output.sums.back() / static_cast<double>(length());
+}
+
+double chirp_search::contrast(const response& output, size_t centre) const
+{
+    return output.sum(centre, d_reach) / static_cast<double>(2 * d_reach + 1) /
+           (noise_around(output, centre) + 1e-30);
+}
+
+// A sum of powers has a longer tail than a Gaussian, and the noise around it is an estimate too.
+double chirp_search::threshold(double deviations) const
+{
+    const double count = static_cast<double>(2 * d_reach + 1) * d_sizes.width();
+    const double others = static_cast<double>(d_sizes.chirp) * d_sizes.width();
+    return 1 + deviations * std::sqrt(1 / count + 3 / others) +
+           (deviations * deviations - 1) / (3 * count);
+}
+
+size_t chirp_search::strongest(const response& output, size_t from, size_t to) const
+{
+    size_t best = from;
+    for (size_t centre = from; centre <= to; ++centre) {
+        best = output.sum(centre, d_reach) > output.sum(best, d_reach) ? centre : best;
+    }
+    return best;
+}
+
+std::optional<size_t> chirp_search::find_rising(const std::vector<sample>& samples)
+{
+    load(samples);
+    const response output = match(d_rising);
+    const double least = threshold(first_deviations);
+    // The window is far wider than this step.
+    for (size_t centre = lead(); centre < lead() + stride(); centre += 1 + d_reach / 4) {
+        if (contrast(output, centre) > least) {
+            return centre;
+        }
+    }
+    return std::nullopt;
+}
+
+// Both chirps show the same paths, so their profiles match best at the true lag.
+double chirp_search::lag_between(const response& first,
+                                 size_t centre,
+                                 const response& second,
+                                 size_t guess) const
+{
+    const auto match_at = [&](size_t other) {
+        const float* own = &first.powers[centre - d_reach];
+        return std::inner_product(own, own + 2 * d_reach + 1, &second.powers[other - d_reach], 0.0);
+    };
+    size_t best = guess;
+    for (size_t other = guess - 2 * d_reach; other <= guess + 2 * d_reach; ++other) {
+        best = match_at(other) > match_at(best) ? other : best;
+    }
+    const double before = match_at(best - 1);
+    const double after = match_at(best + 1);
+    const double bend = 2 * match_at(best) - before - after;
+    return static_cast<double>(best) - static_cast<double>(centre) +
+           (bend > 0 ? std::clamp((after - before) / (2 * bend), -0.5, 0.5) : 0);
+}
+
+// It sets the time to the middle of the rising chirp's paths.
+void chirp_search::describe_echoes(const response& output, size_t centre, chirp_pair& pair) const
+{
+    const size_t around = d_sizes.chirp / 2;
+    const float* first = &output.powers[centre - around];
+    const double noise = quantile_of({first, first + 2 * around}, 0.5) / std::log(2.0);
+    // A path's own sidelobes are below the second.
+    const double least = std::max(10 * noise, 0.012 * *std::max_element(first, first + 2 * around));
+    double weight = 0;
+    double moment = 0;
+    for (size_t i = centre - d_reach; i <= centre + d_reach; ++i) {
+        weight += std::max(output.powers[i] - noise, 1e-30);
+        moment += std::max(output.powers[i] - noise, 1e-30) * static_cast<double>(i);
+    }
+    pair.time = moment / weight;
+
+    double earliest = pair.time;
+    double latest = pair.time;
+    double outside = 0;
+    for (size_t i = centre - around; i < centre + around; ++i) {
+        if (output.powers[i] > least) {
+            earliest = std::min(earliest, static_cast<double>(i));
+            latest = std::max(latest, static_cast<double>(i));
+            const double past = std::abs(static_cast<double>(i) - pair.time) -
+                                0.6 * static_cast<double>(d_sizes.prefix);
+            outside += output.powers[i] * std::max(past, 0.0);
+        }
+    }
+    pair.echo_span = latest - earliest;
+    pair.echo_noise = 2 * outside / weight / static_cast<double>(d_sizes.size);
+}
+
+std::optional<chirp_pair> chirp_search::confirm(const std::vector<sample>& samples)
+{
+    load(samples);
+    const response rising = match(d_rising);
+    const response falling = match(d_falling);
+    const size_t chirp = d_sizes.chirp;
+    const size_t centre = strongest(rising, lead() - 1, lead() + chirp);
+    const size_t after =
+        strongest(falling, centre + chirp - most_lag(d_sizes), centre + chirp + most_lag(d_sizes));
+    const size_t before =
+        strongest(falling, centre - chirp - most_lag(d_sizes), centre - chirp + most_lag(d_sizes));
+    chirp_pair pair{};
+    pair.is_mirrored = contrast(falling, before) > contrast(falling, after);
+    const size_t other = pair.is_mirrored ? before : after;
+    const double weaker = std::min(contrast(rising, centre), contrast(falling, other));
+    if (!(weaker > threshold(second_deviations))) {
+        return std::nullopt;
+    }
+    pair.is_certain = weaker > threshold(certain_deviations);
+    const double share = static_cast<double>(2 * d_reach + 1) / static_cast<double>(chirp);
+    pair.snr_db = 10 * std::log10((weaker - 1) * share);
+    describe_echoes(rising, centre, pair);
+    const double lag = lag_between(rising, centre, falling, other);
+    pair.time += (lag - static_cast<double>(chirp)) / 2;
+    pair.frequency = d_sizes.width() * (std::abs(lag) / static_cast<double>(chirp) - 1) / 2;
+    return pair;
+}
+
+} // namespace gr::voronoi::modem::ofdm

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/ofdm/diagnosis.h"
+
+#include "modem/dsp/statistics.h"
+#include "modem/payload/snr_allowances.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem::ofdm {
+namespace {
+
+// A header fails under this, and Rayleigh fading costs a payload this much.
+constexpr double header_snr_db = 5;
+constexpr double fading_db = 3;
+// A fault is named if it explains this share of the noise.
+constexpr double telling_share = 0.4;
+
+double in_db(double ratio) { return 10 * std::log10(std::max(ratio, 1e-12)); }
+
+fault echoes_of(const numerology& sizes, const head& read)
+{
+    return {cause::long_echoes, read.chirps.echo_span / sizes.sample_rate};
+}
+
+// After samples were dropped, or the sender stopped, each pilot is a stranger to the one before it.
+// It gives the share of the frame before that.
+std::optional<double> break_in(const cells& pilots, bool is_backwards)
+{
+    constexpr size_t parts = 16;
+    if (pilots.rows <= parts) {
+        return std::nullopt;
+    }
+    std::vector<double> likeness(parts);
+    for (size_t part = 0; part < parts; ++part) {
+        std::complex<double> sum;
+        double energy = 1e-30;
+        for (size_t round = 1 + (pilots.rows - 1) * part / parts;
+             round < 1 + (pilots.rows - 1) * (part + 1) / parts; ++round) {
+            for (size_t tooth = 0; tooth < pilots.columns; ++tooth) {
+                sum += product(pilots(round, tooth), std::conj(pilots(round - 1, tooth)));
+                energy += (norm_of(pilots(round, tooth)) + norm_of(pilots(round - 1, tooth))) / 2;
+            }
+        }
+        likeness[is_backwards ? parts - 1 - part : part] = std::abs(sum) / energy;
+    }
+    size_t whole = parts;
+    while (whole > 0 && likeness[whole - 1] < 0.35) {
+        --whole;
+    }
+    const bool is_sudden = whole > 0 && whole < parts && likeness[whole > 1 ? whole - 2 : 0] > 0.7;
+    return is_sudden
+               ? std::optional(static_cast<double>(is_backwards ? parts - whole : whole) / parts)
+               : std::nullopt;
+}
+
+// What the frame's SNR would be worth without bursts and tones.
+double undisturbed_snr_db(const channel_estimate& channel)
+{
+    std::vector<float> noises;
+    const auto& gains = channel.gains.values;
+    for (size_t i = 0; i < gains.size(); i += 17) {
+        const float power = norm_of(gains[i]) + 1e-20F;
+        noises.push_back((1 + channel.error_share) * channel.usual_noise(power) / power);
+    }
+    return effective_snr_db(noises.data(), noises.size());
+}
+
+} // namespace
+
+fault diagnose_head(const numerology& sizes, const head& read, const detection& figures)
+{
+    if (const auto plain = diagnose_input(figures.level)) {
+        return *plain;
+    }
+    if (read.chirps.echo_noise > telling_share * std::min(read.noise, 0.3)) {
+        return echoes_of(sizes, read);
+    }
+    if (read.tone_power > 1) {
+        return {cause::interferer, -in_db(read.tone_power)};
+    }
+    // A clear pair of chirps with a header that is noise comes from another numerology too.
+    return {figures.snr_db < header_snr_db && read.chirps.snr_db < header_snr_db + 3
+                ? cause::noise
+                : cause::unknown,
+            read.chirps.snr_db};
+}
+
+fault diagnose_payload(const numerology& sizes,
+                       const head& read,
+                       const recovery& frame,
+                       const detection& figures,
+                       const scheme& coding)
+{
+    const channel_estimate& channel = *frame.channel;
+    if (const auto plain = diagnose_input(figures.level)) {
+        return *plain;
+    }
+    if (const auto share = break_in(frame.pilots, read.kind.is_closing)) {
+        return {cause::dropped_samples, *share};
+    }
+    if (std::abs(frame.corrections.clock) > 0.95 * most_clock_error && frame.pilots.rows > 16) {
+        return {cause::clock, 1e6 * frame.corrections.clock};
+    }
+    const double needed_db = needed_snr(coding).most_db;
+    const double undisturbed_db = undisturbed_snr_db(channel);
+    const double disturbed_db = effective_snr_db(frame.noises.data(), frame.noises.size());
+    if (undisturbed_db > needed_db && disturbed_db < undisturbed_db - 1) {
+        const double bursts = mean_of(channel.bursts) / channel.power;
+        const double tones = mean_of(channel.tones) / channel.power + frame.tone_power;
+        return {bursts > tones ? cause::bursts : cause::interferer,
+                -in_db(std::max(bursts, tones))};
+    }
+
+    const double noise = frame.usual_noise();
+    const double spread = channel.doppler_deviation * static_cast<double>(sizes.size);
+    if (figures.level.clipped > telling_share * 4 * noise) {
+        return {cause::clipping, figures.level.clipped};
+    }
+    const bool is_thermal = frame.outer_noise / channel.power > telling_share * noise;
+    if (!is_thermal && read.chirps.echo_noise > telling_share / 4 * noise) {
+        return echoes_of(sizes, read);
+    }
+    if (!is_thermal && std::pow(2 * pi * spread, 2) / 3 > telling_share / 4 * noise &&
+        channel.doppler_deviation > sizes.doppler) {
+        return {cause::fast_fading, std::sqrt(2) * channel.doppler_deviation * sizes.sample_rate};
+    }
+    if (channel.distortion > 0.6 * noise) {
+        return {cause::compression, -in_db(channel.distortion)};
+    }
+    if (figures.snr_db > needed_db + fading_db && undisturbed_db < needed_db + 0.5) {
+        return {cause::deep_fade, figures.snr_db - undisturbed_db};
+    }
+    return {is_thermal && undisturbed_db < needed_db + 1 ? cause::noise : cause::unknown,
+            figures.snr_db};
+}
+
+} // namespace gr::voronoi::modem::ofdm

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/ofdm/front_end.h"
+
+#include "modem/dsp/fft.h"
+#include "modem/dsp/passes.h"
+#include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
+#include "modem/ofdm/modulator.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem::ofdm {
+namespace {
+
+// The filters pass this much of the bandwidth on each side.
+constexpr double pass_edge = 0.54;
+
+// A Gaussian signal passes this multiple of its power once in a million samples.
+constexpr float click_level = 14;
+
+// The power around a sample is that of its piece or of a neighbour, so an onset is no click.
+void blank_clicks(std::vector<sample>& samples, size_t piece)
+{
+    const auto energies = energies_of(samples, piece);
+    for (size_t i = 0; i < energies.size(); ++i) {
+        const float* around = &energies[i > 0 ? i - 1 : 0];
+        const float most =
+            click_level / static_cast<float>(piece) *
+            *std::max_element(around, energies.data() + std::min(i + 2, energies.size()));
+        std::transform(&samples[i * piece], &samples[i * piece] + piece, &samples[i * piece],
+                       [=](sample value) { return norm_of(value) > most ? sample() : value; });
+    }
+}
+
+// A signal's square has no mean, unless its own conjugate has been added to it.
+void remove_mirror_image(std::vector<sample>& samples, double independent)
+{
+    std::complex<double> squares;
+    for (size_t first = 0; first < samples.size(); first += 1024) {
+        sample part;
+        for (size_t i = first; i < std::min(first + 1024, samples.size()); ++i) {
+            part += product(samples[i], samples[i]);
+        }
+        squares += part;
+    }
+    const auto image = sample(squares / (2 * energy_of(samples.data(), samples.size()) + 1e-30));
+    if (norm_of(image) * independent > 3) {
+        for (sample& value : samples) {
+            value -= product(image, std::conj(value));
+        }
+    }
+}
+
+// What the spectrum would be without its narrow lines: the median of five groups of bins around
+// each.
+std::vector<double> smooth_levels(const std::vector<float>& powers, size_t group)
+{
+    const size_t count = powers.size() / group;
+    std::vector<double> means(count);
+    for (size_t i = 0; i < count; ++i) {
+        means[i] = mean_of(powers, i * group, (i + 1) * group);
+    }
+    std::vector<double> levels(count);
+    for (size_t i = 0; i < count; ++i) {
+        std::vector<double> around;
+        for (size_t other = i + count - 2; other <= i + count + 2; ++other) {
+            around.push_back(means[other % count]);
+        }
+        levels[i] = quantile_of(around, 0.5);
+    }
+    return levels;
+}
+
+// A transform of one symbol spreads a tone or a neighbour over all carriers, and a long one does
+// not.
+class exciser
+{
+public:
+    exciser(const numerology& sizes, const std::vector<sample>& samples)
+        : d_sizes(sizes), d_powers(power_spectrum(
+                              samples, std::max<size_t>(filter_bins(sizes, samples.size()), 256))),
+          d_band(band_gains(sizes, d_powers.size())), d_gains(d_powers.size(), 1),
+          d_pieces(std::max(
+              static_cast<double>(samples.size()) / static_cast<double>(d_powers.size()), 1.0))
+    {
+        std::vector<double> inside;
+        std::vector<double> outside;
+        double beyond = 0;
+        for (size_t bin = 0; bin < d_powers.size(); ++bin) {
+            const bool is_passed =
+                std::abs(frequency_of_bin(bin, d_powers.size())) * own_sps < pass_edge + 0.03;
+            if (d_band[bin] == 1) {
+                inside.push_back(d_powers[bin]);
+            } else if (d_band[bin] == 0 && is_passed) {
+                outside.push_back(d_powers[bin]);
+            }
+            beyond += d_band[bin] == 0 ? d_powers[bin] : 0;
+        }
+        d_usual = quantile_of(inside, 0.5);
+        outer_noise = outside.empty() ? 0 : quantile_of(outside, 0.5) / (1 - 0.3 / d_pieces);
+        has_neighbour = beyond > 0.02 * d_usual * static_cast<double>(inside.size());
+    }
+
+    // Returns the power of the tones.
+    double find_tones()
+    {
+        constexpr size_t group = 16;
+        const size_t size = d_powers.size();
+        const auto levels = smooth_levels(d_powers, group);
+        const double chance = 1.3 + 5 / std::sqrt(d_pieces) + 10 / d_pieces;
+        double power = 0;
+        for (size_t bin = 0; bin < size; ++bin) {
+            // No channel raises a whole stretch of the band by as much as the second.
+            const double level =
+                std::min(levels[bin / group], 30 * d_usual / std::min(chance, 3.0));
+            if (d_band[bin] > 0 && d_powers[bin] > chance * std::max(level, d_usual / 100)) {
+                power += (d_powers[bin] - level) / static_cast<double>(size);
+                // A strong tone's skirts must go too.
+                const size_t skirt = d_powers[bin] > 20 * level ? 1 : 0;
+                for (size_t other = bin + size - skirt; other <= bin + size + skirt; ++other) {
+                    d_gains[other % size] = 0;
+                }
+            }
+        }
+        return power;
+    }
+
+    std::vector<float> cut() const
+    {
+        std::vector<float> shares(d_sizes.carriers);
+        const double each = static_cast<double>(d_sizes.size) / static_cast<double>(d_gains.size());
+        for (size_t bin = 0; bin < d_gains.size(); ++bin) {
+            const double place =
+                frequency_of_bin(bin, d_gains.size()) * static_cast<double>(d_sizes.size);
+            for (size_t carrier = 0; carrier < shares.size() && d_gains[bin] == 0; ++carrier) {
+                const double angle = pi * (place - static_cast<double>(d_sizes.bin_of(carrier)));
+                shares[carrier] += static_cast<float>(each / (1 + angle * angle));
+            }
+        }
+        return shares;
+    }
+
+    void apply(std::vector<sample>& samples)
+    {
+        if (has_neighbour) {
+            std::transform(d_gains.begin(), d_gains.end(), d_band.begin(), d_gains.begin(),
+                           std::multiplies<>());
+        }
+        filter_by_bins(samples, d_gains);
+    }
+
+    double outer_noise;
+    bool has_neighbour;
+
+private:
+    const numerology& d_sizes;
+    std::vector<float> d_powers;
+    std::vector<float> d_band;
+    std::vector<float> d_gains;
+    double d_pieces;
+    double d_usual;
+};
+
+} // namespace
+
+receiver_setup::receiver_setup(const numerology& given, double sps)
+    : sizes(given), step(sps / own_sps),
+      from_radio(std::min(pass_edge, sps / 2 - 0.09) / sps, (std::min(sps, own_sps) - 0.5) / sps),
+      retimer(0.5 / own_sps, 1 - 0.5 / own_sps)
+{
+}
+
+baseband::baseband(const receiver_setup& setup, stretch input, double first, size_t count)
+{
+    normalize(input.samples);
+    blank_clicks(input.samples, static_cast<size_t>(256 * setup.step));
+    remove_mirror_image(input.samples, static_cast<double>(count) / own_sps);
+    samples = setup.from_radio.run(input.samples, input.origin + first * setup.step, setup.step,
+                                   count, input.frequency);
+
+    exciser spectrum(setup.sizes, samples);
+    const double tones = spectrum.find_tones();
+    cut = spectrum.cut();
+    if (tones > 0 || spectrum.has_neighbour) {
+        spectrum.apply(samples);
+    }
+    const double power = std::max(power_of(samples.data(), samples.size()), 1e-12);
+    tone_power = tones / power;
+    outer_noise = spectrum.outer_noise / power;
+    std::transform(
+        samples.begin(), samples.end(), samples.begin(),
+        [scale = static_cast<float>(1 / std::sqrt(power))](sample value) { return scale * value; });
+}
+
+} // namespace gr::voronoi::modem::ofdm

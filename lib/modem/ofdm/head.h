@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/ofdm/chirp_search.h"
+#include "modem/ofdm/front_end.h"
+
+namespace gr::voronoi::modem::ofdm {
+
+// What the symbols behind a pair of chirps tell.
+struct head {
+    // Time zero is the start of the chirps.
+    head(const receiver_setup& setup, const stretch& input, const chirp_pair& found);
+
+    // The time from there that it reads.
+    static size_t most_length(const numerology& sizes);
+
+    chirp_pair chirps;
+    double frequency; // as that of `input`, and better
+    double noise = 1; // over the signal, on a carrier
+    double tone_power = 0;
+    std::optional<frame_header> header;
+    head_kind kind{};
+};
+
+// In the band, from the noise over the signal on a carrier.
+double snr_db_in_band(const numerology& sizes, double noise);
+
+} // namespace gr::voronoi::modem::ofdm

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/ofdm/modulator.h"
+
+#include "modem/dsp/fft.h"
+#include "modem/dsp/spectrum.h"
+#include "modem/payload/header_code.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem::ofdm {
+namespace {
+
+// `next_cell` gives the data. It returns the end of what it wrote.
+template <class Next>
+sample* write_section(const numerology& sizes, const section& run, Next next_cell, sample* out)
+{
+    fft transform(sizes.size);
+    const auto pilots = known_values(run.pilots());
+    const float scale = 1 / std::sqrt(static_cast<float>(sizes.carriers));
+    for (size_t symbol = 0; symbol < run.symbols(); ++symbol) {
+        run.for_each_run(symbol, [&](size_t first, size_t count) {
+            for (size_t carrier = first; carrier < first + count; ++carrier) {
+                transform.bin(sizes.bin_of(carrier)) = scale * next_cell();
+            }
+        });
+        for (size_t tooth = symbol % run.symbol_step; tooth < run.teeth; tooth += run.symbol_step) {
+            transform.bin(sizes.bin_of(run.tooth_at(tooth))) =
+                scale * pilots[symbol / run.symbol_step * run.teeth + tooth];
+        }
+        transform.to_values();
+        out = std::copy_n(transform.values() + sizes.size - sizes.prefix, sizes.prefix, out);
+        out = std::copy_n(transform.values(), sizes.size, out);
+    }
+    return out;
+}
+
+sample* write_head(const numerology& sizes, const frame_header& header, head_kind kind, sample* out)
+{
+    const auto chirp = rising_chirp(sizes);
+    out = std::copy(chirp.begin(), chirp.end(), out);
+    out = std::transform(chirp.begin(), chirp.end(), out, [](sample x) { return std::conj(x); });
+    const section run = header_section(sizes, kind.length);
+    const auto points = encode_header(pack_header(header), run.data_cells());
+    size_t next = turn_of(kind, points.size());
+    return write_section(
+        sizes, run, [&] { return points[next++ % points.size()]; }, out);
+}
+
+sample* write_payload(
+    const numerology& sizes, const section& run, const sample* payload, size_t count, sample* out)
+{
+    const size_t cells = run.data_cells();
+    const size_t step = interleaver_step(cells);
+    const auto known = known_values(run.pilots() + cells - count);
+    size_t next = 0;
+    const auto next_cell = [&] {
+        const sample value = next < count ? payload[next] : known[run.pilots() + next - count];
+        next += next + step < cells ? step : step - cells;
+        return value;
+    };
+    return write_section(sizes, run, next_cell, out);
+}
+
+// To a power over the mean at which what is cut off stays about 14 dB below the noise that a rung
+// of this rate meets. The mean power is kept.
+void cut_peaks(std::vector<sample>& samples, double rate)
+{
+    const auto most = static_cast<float>(std::clamp(1.9 + 0.6 * rate, 2.5, 8.5));
+    const float gain = 1 / std::sqrt(1 - std::exp(-most));
+    for (sample& value : samples) {
+        value *= gain * std::sqrt(most / std::max(norm_of(value), most));
+    }
+}
+
+} // namespace
+
+std::vector<sample>
+modulate(const numerology& sizes, const frame_header& header, const sample* payload)
+{
+    const size_t head_length = head_length_for(header.rate);
+    const layout frame(sizes, header, head_length);
+    std::vector<sample> samples(frame.length() + 2 * sizes.guard);
+    sample* out = write_head(sizes, header, {head_length, false}, &samples[sizes.guard]);
+    out = write_payload(sizes, frame.payload, payload, header.payload_symbols, out);
+    if (frame.has_closing_head) {
+        write_head(sizes, header, {head_length, true}, out);
+    }
+    cut_peaks(samples, header.rate);
+    filter_by_bins(samples, band_gains(sizes, filter_bins(sizes, samples.size())));
+    return samples;
+}
+
+// They fall over two spacings, from half a spacing past the outer carriers.
+std::vector<float> band_gains(const numerology& sizes, size_t bins)
+{
+    std::vector<float> gains(bins);
+    for (size_t bin = 0; bin < bins; ++bin) {
+        const double past = (std::abs(frequency_of_bin(bin, bins)) - sizes.width() / 2) *
+                            static_cast<double>(sizes.size);
+        gains[bin] = past <= 0   ? 1
+                     : past >= 2 ? 0
+                                 : static_cast<float>(1 + std::cos(pi * past / 2)) / 2;
+    }
+    return gains;
+}
+
+size_t filter_bins(const numerology& sizes, size_t samples)
+{
+    return power_of_two_from(std::min(std::max<size_t>(12 * sizes.size, 2048), samples / 2));
+}
+
+} // namespace gr::voronoi::modem::ofdm

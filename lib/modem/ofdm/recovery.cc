@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/ofdm/recovery.h"
+
+#include "modem/status/detection.h"
+
+#include <cmath>
+
+namespace gr::voronoi::modem::ofdm {
+namespace {
+
+// A wrong clock has not yet moved the prefixes of so many symbols beside the head.
+constexpr size_t symbols_near_head = 48;
+// The decoder takes this for an erasure.
+constexpr float most_noise = 2e5F;
+
+// The payload's cells at unit gain, and the noise of each.
+struct equalized {
+    equalized(cells received, const channel_estimate& channel, const std::vector<float>& cut)
+        : values(std::move(received)), noises(values.values.size())
+    {
+        const float more = 1 + channel.error_share;
+        for (size_t symbol = 0; symbol < values.columns; ++symbol) {
+            sample* own = &values(0, symbol);
+            float* noise = &noises[symbol * values.rows];
+            const sample* gains = &channel.gains(0, symbol);
+            const float usual = more * channel.noise + channel.bursts[symbol];
+            const float distortion = more * channel.distortion;
+            for (size_t carrier = 0; carrier < values.rows; ++carrier) {
+                const float inverse = 1 / (norm_of(gains[carrier]) + 1e-20F);
+                own[carrier] = product(own[carrier], std::conj(gains[carrier])) * inverse;
+                noise[carrier] =
+                    std::min((usual + channel.tones[carrier]) * inverse + distortion + cut[carrier],
+                             most_noise);
+            }
+        }
+    }
+
+    // The transmitter's I/Q imbalance adds to each carrier the conjugate of the opposite one, which
+    // correlates the two.
+    void remove_mirror_image()
+    {
+        const auto for_each_pair = [&](auto visit) {
+            for (size_t first = 0; first < noises.size(); first += values.rows) {
+                for (size_t low = first, high = first + values.rows - 1; low < high;
+                     ++low, --high) {
+                    visit(values.values[low], 1 / (1 + noises[low]), values.values[high],
+                          1 / (1 + noises[high]));
+                }
+            }
+        };
+        std::complex<double> sum;
+        double weight = 1e-30;
+        for_each_pair([&](sample low, float low_share, sample high, float high_share) {
+            sum += product(low, high) * (low_share * high_share);
+            weight += low_share * high_share;
+        });
+        const auto image = sample(sum / (2 * weight));
+        if (norm_of(image) * weight > 2) {
+            for_each_pair([&](sample& low, float low_share, sample& high, float high_share) {
+                const sample in_high = product(image, std::conj(low)) * low_share;
+                low -= product(image, std::conj(high)) * high_share;
+                high -= in_high;
+            });
+        }
+    }
+
+    cells values;
+    std::vector<float> noises;
+};
+
+} // namespace
+
+double payload_slack(const numerology& sizes, const layout& frame)
+{
+    return std::ceil(most_clock_error * static_cast<double>(frame.length())) +
+           static_cast<double>(sizes.prefix) + 8;
+}
+
+recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
+{
+    const numerology& sizes = setup.sizes;
+    const layout frame(sizes, *read.header, read.kind.length);
+    const section& run = frame.payload;
+    const size_t length = frame.payload_end() - frame.head;
+    const double start =
+        read.kind.is_closing ? -static_cast<double>(length) : static_cast<double>(frame.head);
+    const double slack = payload_slack(sizes, frame);
+    const baseband signal(setup, std::move(input), start - slack,
+                          length + 2 * static_cast<size_t>(slack));
+    tone_power = signal.tone_power;
+    outer_noise = signal.outer_noise;
+
+    const size_t near = std::min(symbols_near_head, run.symbols());
+    const size_t skipped = read.kind.is_closing ? length - near * frame.symbol : 0;
+    const double rough = frequency_from_prefixes(
+        sizes, signal.samples, static_cast<ptrdiff_t>(slack + static_cast<double>(skipped)), near);
+    const auto look = [&](alignment by) {
+        const auto samples = setup.retimer.run(signal.samples, slack + start * by.clock + by.delay,
+                                               1 + by.clock, length, rough + by.frequency);
+        return demodulate(sizes, run, samples, 0);
+    };
+    corrections = align(sizes, run, gains_at_pilots(run, look({})), start);
+    cells received = look(corrections);
+    corrections.frequency += rough;
+    channel.emplace(sizes, run, received, read.noise);
+    pilots = gains_at_pilots(run, received);
+
+    equalized payload(std::move(received), *channel, signal.cut);
+    payload.remove_mirror_image();
+    const size_t count = run.data_cells();
+    const size_t step = interleaver_step(count);
+    symbols.resize(count);
+    noises.resize(count);
+    size_t next = 0;
+    for (size_t symbol = 0; symbol < run.symbols(); ++symbol) {
+        run.for_each_run(symbol, [&](size_t first, size_t size) {
+            first += symbol * sizes.carriers;
+            for (size_t cell = first; cell < first + size; ++cell) {
+                symbols[next] = payload.values.values[cell];
+                noises[next] = payload.noises[cell];
+                next += next + step < count ? step : step - count;
+            }
+        });
+    }
+    symbols.resize(read.header->payload_symbols);
+    noises.resize(symbols.size());
+}
+
+double effective_snr_db(const float* noises, size_t count)
+{
+    const size_t step = count / 2048 + 1;
+    double sum = 0;
+    double taken = 0;
+    for (size_t i = 0; i < count; i += step, ++taken) {
+        sum += std::log1p(1 / noises[i]);
+    }
+    return snr_db_of(1 / std::expm1(sum / taken));
+}
+
+} // namespace gr::voronoi::modem::ofdm

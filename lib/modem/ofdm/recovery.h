@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/ofdm/alignment.h"
+#include "modem/ofdm/channel_estimate.h"
+#include "modem/ofdm/head.h"
+
+#include <optional>
+
+namespace gr::voronoi::modem::ofdm {
+
+// How far a payload may lie from where its head puts it.
+double payload_slack(const numerology& sizes, const layout& frame);
+
+// A payload with the channel undone. The first look at it finds the carrier, the clock and the
+// echoes' place, and the second is taken with those right.
+struct recovery {
+    // Time zero is the start of the head that was read.
+    recovery(const receiver_setup& setup, const head& read, stretch input);
+
+    // Over the signal, on a carrier and without bursts and tones.
+    double usual_noise() const
+    {
+        return channel->usual_noise(static_cast<float>(channel->power)) / channel->power;
+    }
+
+    // In the payload's order.
+    std::vector<sample> symbols;
+    std::vector<float> noises;
+
+    alignment corrections;
+    std::optional<channel_estimate> channel;
+    cells pilots;
+    double tone_power;
+    double outer_noise;
+};
+
+// The one SNR at which a channel would carry as much as at these noises, from a sample of them.
+double effective_snr_db(const float* noises, size_t count);
+
+} // namespace gr::voronoi::modem::ofdm
