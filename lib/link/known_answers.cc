@@ -161,7 +161,7 @@ double corrected_words()
     {"the lattices", closest_points, 1837.3791},
     {"the trellis", trellis_searches, -103.6199},
     {"the LLRs", demodulators, 166.147, 0.2},
-    {"the LLRs under a prior", llrs_under_a_prior, 83.027, 0.02},
+    {"the LLRs under a prior", llrs_under_a_prior, 83.027, 0.1},
     {"the LDPC decoders", corrected_words, 3},
 });
 

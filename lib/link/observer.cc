@@ -30,6 +30,17 @@ void scale_symbols(const float* y, size_t n, size_t count, float at_zero, float 
     n % 4 == 0 ? scale(hn::CappedTag<float, 4>()) : scale(hn::CappedTag<float, 1>());
 }
 
+// What noise_of_streamed() gives, to within 1e-5.
+void noises_of(const float* snr_db, size_t count, float* noise)
+{
+    for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+        const auto given = hn::LoadU(d, snr_db + i);
+        const auto least = hn::Set(d, -50);
+        const auto known = hn::IfThenElse(given > least, hn::Min(given, hn::Set(d, 200)), least);
+        hn::StoreU(quick_exp(d, known * hn::Set(d, -0.23025851F)), d, noise + i);
+    });
+}
+
 } // namespace gr::voronoi::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -37,6 +48,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::voronoi {
 
 HWY_EXPORT(scale_symbols);
+HWY_EXPORT(noises_of);
 
 namespace {
 
@@ -117,11 +129,21 @@ observation observe(const grid& mapping,
     float greatest = least_grid_noise;
     const front_end front(mapping.points(), mode);
     const size_t size = count * mapping.points().dimension() / 2;
-    for (size_t i = 0; i < size; ++i) {
-        const double own = noise_of_streamed(snr_db[i]);
-        shrunk[i] = erases(own) ? sample() : samples[i] * static_cast<float>(front.gain(own));
-        noise[2 * i] = noise[2 * i + 1] = front.grid_noise(own);
-        greatest = std::max(greatest, noise[2 * i]);
+    const auto on_grid = static_cast<float>(1 / front.step_power);
+
+    constexpr size_t piece = 256;
+    float own[piece];
+    for (size_t first = 0; first < size; first += piece) {
+        const size_t end = std::min(first + piece, size);
+        HWY_DYNAMIC_DISPATCH(noises_of)(snr_db + first, end - first, own);
+        for (size_t i = first; i < end; ++i) {
+            const bool is_erased = erases(own[i - first]);
+            const float gain = !front.shrinks || is_erased ? 1 : 1 / (1 + own[i - first]);
+            const float power = std::max(gain * own[i - first] * on_grid, float{least_grid_noise});
+            shrunk[i] = is_erased ? sample() : samples[i] * gain;
+            noise[2 * i] = noise[2 * i + 1] = power;
+            greatest = std::max(greatest, power);
+        }
     }
     mapping.receive(shrunk, count, 1, y);
     return {y, nullptr, count, greatest, noise};

@@ -75,6 +75,18 @@ plane_layout::plane_layout(const component_code& code, size_t words, int width, 
     });
     word_bits = runs_of(word_bit_at);
     upper_information = runs_of(information_at);
+    constexpr size_t tile_size = 128;
+    for (size_t first = 0; first < coordinates; first += tile_size) {
+        for (size_t plane = 0; plane < static_cast<size_t>(width); ++plane) {
+            const uint32_t* own = &word_bit_at[plane * coordinates + first];
+            size_t next = first;
+            for (const bit_run& run :
+                 runs_of({own, own + std::min(tile_size, coordinates - first)})) {
+                tiles.push_back({next, plane, run});
+                next += run.count;
+            }
+        }
+    }
 
     std::vector<uint32_t> others;
     for (uint32_t information = 0; information < is_upper.size(); ++information) {

@@ -24,6 +24,15 @@ struct plane_layout {
     std::vector<bit_run> word_bits;         // of all planes
     std::vector<bit_run> upper_information; // of the upper planes
     std::vector<bit_run> other_information;
+
+    // `word_bits` again, with all planes of a few coordinates together, which then stay in the
+    // cache.
+    struct tile {
+        size_t first; // in the shuffled order
+        size_t plane;
+        bit_run word_bits;
+    };
+    std::vector<tile> tiles;
 };
 
 // The information bits of a word that are sent. It refuses a code that is not systematic.

@@ -12,8 +12,7 @@
 namespace gr::voronoi {
 namespace {
 
-template <class T>
-void spread(const T* from, const std::vector<bit_run>& runs, T* to)
+void spread(const uint8_t* from, const std::vector<bit_run>& runs, uint8_t* to)
 {
     for (const bit_run& run : runs) {
         std::copy_n(from, run.count, to + run.first);
@@ -195,22 +194,16 @@ private:
 
     void sort_llrs(const float* llr)
     {
-        d_plane_llrs.resize(d_planes.size());
         d_word_llrs.resize(d_planes.size());
         const size_t width = d_format->width;
         const uint32_t* sources = d_layout.shuffle.sources().data();
-        // So many coordinates stay in the first cache from one plane to the next.
-        constexpr size_t run = 256;
-        for (size_t first = 0; first < d_count; first += run) {
-            for (size_t plane = 0; plane < width; ++plane) {
-                std::transform(sources + first, sources + std::min(first + run, d_count),
-                               &d_plane_llrs[plane * d_count + first],
-                               [own = llr + width - 1 - plane, width](size_t source) {
-                                   return own[source * width];
-                               });
-            }
+        for (const auto& [first, plane, word_bits] : d_layout.tiles) {
+            std::transform(sources + first, sources + first + word_bits.count,
+                           &d_word_llrs[word_bits.first],
+                           [own = llr + width - 1 - plane, width](size_t source) {
+                               return own[source * width];
+                           });
         }
-        spread(d_plane_llrs.data(), d_layout.word_bits, d_word_llrs.data());
     }
 
     std::shared_ptr<const shaping_format> d_format;
@@ -227,7 +220,7 @@ private:
     std::vector<uint8_t> d_planes;
     std::vector<uint8_t> d_information;
     std::vector<uint8_t> d_words;
-    std::vector<float> d_plane_llrs;
+
     std::vector<float> d_word_llrs;
 };
 

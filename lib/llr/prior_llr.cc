@@ -29,7 +29,7 @@ public:
         for (size_t first = 0; first < d_period; first += lanes) {
             for (size_t i = 0; i < d_points * lanes; ++i) {
                 const double chance = prior[(first + i % lanes) % prior.size()][i / lanes];
-                d_log_prior.push_back(static_cast<float>(std::log(chance)));
+                d_log_prior.push_back(static_cast<float>(std::log2(chance)));
             }
         }
     }
@@ -55,12 +55,23 @@ private:
     using real = hn::Vec<floats>;
     static constexpr size_t lanes = hn::MaxLanes(floats());
 
+    // Good to 0.2%, which is far finer than the steps of any decoder.
+    static HWY_INLINE real rough_exp2(real x)
+    {
+        const floats d;
+        const hn::RebindToUnsigned<floats> du;
+        const real shifter = hn::Set(d, 0x1.8p23F);
+        const real shifted = x + shifter; // its low bits hold the nearest integer
+        const real rest = polynomial(d, x - (shifted - shifter), 0.2384289F, 0.703448F, 1.000443F);
+        return hn::BitCast(d, hn::BitCast(du, rest) + hn::ShiftLeft<23>(hn::BitCast(du, shifted)));
+    }
+
     // Prior times likelihood, with the nearest point's likelihood as 1.
     HWY_INLINE void weigh_points(size_t i, real* weights) const
     {
         const floats d;
         const real y = hn::LoadU(d, &d_chunk.y[i]);
-        const real precision = hn::Set(d, 1) / hn::LoadU(d, &d_chunk.noise[i]);
+        const real precision = hn::Set(d, 1.44269504F) / hn::LoadU(d, &d_chunk.noise[i]);
         const real last = hn::Set(d, static_cast<float>(d_points - 1));
         real steps = hn::Clamp(round_to_integer(d, y), hn::Zero(d), last); // to the nearest
         const real slope = (y - steps) * (precision + precision);
@@ -68,7 +79,7 @@ private:
         for (size_t point = 0; point < d_points; ++point, steps -= hn::Set(d, 1)) {
             const real exponent = hn::NegMulAdd(steps, hn::MulAdd(steps, precision, slope),
                                                 hn::LoadU(d, log_prior + point * lanes));
-            weights[point] = quick_exp(d, hn::Max(exponent, hn::Set(d, -80)));
+            weights[point] = rough_exp2(hn::Max(exponent, hn::Set(d, -110)));
         }
     }
 
@@ -104,7 +115,7 @@ private:
     size_t d_width;
     size_t d_points;
     size_t d_period;                // of the coordinates' priors along the vectors
-    std::vector<float> d_log_prior; // by vector, point and lane
+    std::vector<float> d_log_prior; // to the base 2, by vector, point and lane
     std::vector<float> d_llr;       // by bit, the highest first
 };
 

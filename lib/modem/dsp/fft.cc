@@ -4,6 +4,7 @@
 #include <gnuradio/fft/fft.h>
 
 #include <fftw3.h>
+#include <volk/volk.h>
 
 #include <map>
 #include <mutex>
@@ -13,22 +14,22 @@ namespace {
 
 fftwf_complex* raw(sample* values) { return reinterpret_cast<fftwf_complex*>(values); }
 
-// Pieces that overlap by half sum to 1 under it.
-std::vector<float> hann_window(size_t size)
+// Flat, with raised-cosine ends. Pieces that overlap by such an end sum to 1 under it.
+std::vector<float> tapered_window(size_t size, size_t end)
 {
-    std::vector<float> window(size);
-    const auto step = std::polar(1.0, 2 * pi / static_cast<double>(size));
+    std::vector<float> window(size, 1);
+    const auto step = std::polar(1.0, pi / static_cast<double>(end));
     std::complex<double> phasor = 1;
-    for (float& weight : window) {
-        weight = static_cast<float>((1 - phasor.real()) / 2);
-        phasor *= step;
+    for (size_t i = 0; i < end; ++i, phasor *= step) {
+        window[i] = static_cast<float>((1 - phasor.real()) / 2);
+        window[size - end + i] = 1 - window[i];
     }
     return window;
 }
 
 void weigh(const sample* in, const float* weights, size_t count, sample* out)
 {
-    std::transform(in, in + count, weights, out, [](sample value, float by) { return value * by; });
+    volk_32fc_32f_multiply_32fc(out, in, weights, static_cast<unsigned>(count));
 }
 
 } // namespace
@@ -60,8 +61,8 @@ void fft::to_values() { fftwf_execute_dft(d_backward, raw(bins()), raw(values())
 std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size)
 {
     fft transform(size);
-    const auto window = hann_window(size);
-    const size_t pieces = std::max<size_t>(samples.size() * 3 / 2 / size, 2) - 1;
+    const auto window = tapered_window(size, size / 2);
+    const size_t pieces = std::max<size_t>(samples.size() / size, 1);
     const size_t count = std::min(size, samples.size());
     const float scale = 8 / (3 * static_cast<float>(size * pieces));
     std::vector<float> powers(size);
@@ -75,33 +76,34 @@ std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t siz
     return powers;
 }
 
-void filter_by_bins(std::vector<sample>& samples, const std::vector<float>& gains)
+void filter_by_bins(std::vector<sample>& samples, const std::vector<float>& gains, size_t overlap)
 {
     const size_t size = gains.size();
-    const size_t half = size / 2;
+    const size_t hop = size - overlap;
     fft transform(size);
-    auto window = hann_window(size);
+    auto window = tapered_window(size, overlap);
     for (float& weight : window) {
         weight /= static_cast<float>(size);
     }
-    // A piece ends with the half that begins at `next`, and completes the half before that.
-    std::vector<sample> piece(size);
-    std::vector<sample> unfinished(half);
-    for (size_t next = 0; next < samples.size() + half; next += half) {
-        const size_t count = next < samples.size() ? std::min(half, samples.size() - next) : 0;
-        std::copy_n(&piece[half], half, piece.begin());
-        std::fill(std::copy_n(samples.data() + std::min(next, samples.size()), count, &piece[half]),
-                  piece.data() + size, 0);
-        weigh(piece.data(), window.data(), size, transform.values());
+    // A piece has new samples from `next` on, and before them the overlap that the last one left.
+    std::vector<sample> earlier(overlap);
+    std::vector<sample> unfinished(overlap);
+    sample* values = transform.values();
+    for (size_t next = 0; next < samples.size() + overlap; next += hop) {
+        const size_t first = std::min(next, samples.size());
+        const size_t count = std::min(hop, samples.size() - first);
+        std::copy(earlier.begin(), earlier.end(), values);
+        std::fill(std::copy_n(samples.data() + first, count, values + overlap), values + size, 0);
+        std::copy_n(values + hop, overlap, earlier.begin());
+        weigh(values, window.data(), size, values);
         transform.to_bins();
         weigh(transform.bins(), gains.data(), size, transform.bins());
         transform.to_values();
-        if (next > 0) {
-            std::transform(transform.values(),
-                           transform.values() + std::min(half, samples.size() + half - next),
-                           unfinished.begin(), &samples[next - half], std::plus<>());
-        }
-        std::copy_n(transform.values() + half, half, unfinished.begin());
+        std::transform(unfinished.begin(), unfinished.end(), values, values, std::plus<>());
+        std::copy_n(values + hop, overlap, unfinished.begin());
+        const size_t skipped = next == 0 ? overlap : 0;
+        std::copy(values + skipped, values + std::min(hop, samples.size() + overlap - next),
+                  samples.data() + next + skipped - overlap);
     }
 }
 

@@ -23,9 +23,6 @@ public:
     sample* values() { return d_values.get(); }
     sample* bins() { return d_bins.get(); }
 
-    // The bin of a frequency that may be negative.
-    sample& bin(ptrdiff_t index) { return d_bins[index < 0 ? index + d_size : index]; }
-
     // Each leaves its input as it was.
     void to_bins();
     void to_values();
@@ -44,10 +41,11 @@ inline double frequency_of_bin(size_t bin, size_t size)
     return static_cast<double>(bin) / static_cast<double>(size) - (2 * bin >= size ? 1 : 0);
 }
 
-// The mean power of each bin over overlapping pieces of this size. White noise has its own power.
+// The mean power of each bin over pieces of this size. White noise has its own power.
 std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size);
 
-// Multiplies each bin of overlapping pieces by its gain. The filter must be short beside a piece.
-void filter_by_bins(std::vector<sample>& samples, const std::vector<float>& gains);
+// Multiplies each bin of tapered pieces by its gain. The filter must be short beside their overlap,
+// which is at most half of a piece.
+void filter_by_bins(std::vector<sample>& samples, const std::vector<float>& gains, size_t overlap);
 
 } // namespace gr::voronoi::modem

@@ -170,6 +170,16 @@ void resample_run(const filter_job job, size_t count, sample* out)
     }
 }
 
+// For outputs that are all inside, and seldom share a phase.
+void resample_each(const filter_job job, size_t count, sample* out)
+{
+    for (size_t k = 0; k < count; ++k) {
+        const auto at = job.instant_of(k);
+        filter_some<1>(job.parts + 2 * at.index, 0, job.taps_of(at), 2 * job.length,
+                       parts_of(out + k));
+    }
+}
+
 void filter_run(const std::vector<sample>& samples,
                 const float* taps,
                 size_t phases,
@@ -187,6 +197,9 @@ void filter_run(const std::vector<sample>& samples,
     if (factor * step == 1 && factor * least_for_each_phase <= static_cast<double>(count) &&
         job.is_inside(0) && job.is_inside(count)) {
         interpolate_run(job, static_cast<size_t>(factor), count, out);
+    } else if (std::abs(step - std::round(step)) * job.phases > 1 && job.is_inside(0) &&
+               job.is_inside(count)) {
+        resample_each(job, count, out);
     } else {
         resample_run(job, count, out);
     }

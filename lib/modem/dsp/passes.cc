@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <volk/volk.h>
+
 #include <cmath>
 
 HWY_BEFORE_NAMESPACE();
@@ -124,6 +126,24 @@ void scale_within_full(std::vector<sample>& samples, float amplitude)
     float* parts = parts_of(samples.data());
     for (size_t i = 0; i < 2 * samples.size(); ++i) {
         parts[i] = std::min(std::max(parts[i] * amplitude, -1.0F), 1.0F);
+    }
+}
+
+void limit_power(sample* samples, size_t count, float most, float instead)
+{
+    constexpr size_t piece = 256;
+    float powers[piece];
+    for (size_t first = 0; first < count; first += piece, samples += piece) {
+        const size_t size = std::min(piece, count - first);
+        volk_32fc_magnitude_squared_32f(powers, samples, static_cast<unsigned>(size));
+        // Counting vectorizes.
+        auto left = std::count_if(powers, powers + size, [=](float power) { return power > most; });
+        for (size_t i = 0; left > 0; ++i) {
+            if (powers[i] > most) {
+                samples[i] *= std::sqrt(instead / powers[i]);
+                --left;
+            }
+        }
     }
 }
 

@@ -14,6 +14,9 @@ void conjugate(std::vector<sample>& samples);
 // Multiplies by `amplitude`, and limits each part to [-1, 1].
 void scale_within_full(std::vector<sample>& samples, float amplitude);
 
+// Each of the few samples with more power than `most` gets the power `instead`.
+void limit_power(sample* samples, size_t count, float most, float instead);
+
 // out[i] = in[i] * e^(j (phase + i * step)). It may work in place.
 void turn(const sample* in, size_t count, double phase, double step, sample* out);
 

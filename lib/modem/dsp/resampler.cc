@@ -45,10 +45,14 @@ std::vector<sample> resampler::run(const std::vector<sample>& samples,
         const size_t own = std::min(piece, count - done);
         const double from = start + static_cast<double>(done) * step;
         const int64_t first = std::llround(std::floor(from)) - margin + 1;
-        const int64_t end = std::llround(from + static_cast<double>(own) * step) + margin + 2;
-        turned.assign(end - first, 0);
+        const int64_t end = std::llround(from + static_cast<double>(own) * step) + margin + 3;
         const int64_t low = std::clamp<int64_t>(first, 0, size);
-        if (const int64_t high = std::min(end, size); low < high) {
+        const int64_t high = std::min(end, size);
+        turned.resize(end - first);
+        if (high - low < end - first) {
+            std::fill(turned.begin(), turned.end(), 0);
+        }
+        if (low < high) {
             turn(&samples[low], high - low, -2 * pi * frequency * static_cast<double>(low),
                  -2 * pi * frequency, &turned[low - first]);
         }

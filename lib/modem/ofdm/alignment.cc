@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/alignment.h"
 
+#include "modem/dsp/passes.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
 #include "modem/ofdm/wiener.h"
@@ -48,9 +49,7 @@ void limit_sizes(cells& pilots)
     std::vector<double> powers(pilots.values.size());
     std::transform(pilots.values.begin(), pilots.values.end(), powers.begin(), norm_of);
     const auto most = static_cast<float>(6 * quantile_of(powers, 0.75));
-    for (sample& value : pilots.values) {
-        value *= norm_of(value) > most ? std::sqrt(most / norm_of(value)) : 1;
-    }
+    limit_power(pilots.values.data(), pilots.values.size(), most, most);
 }
 
 class aligner

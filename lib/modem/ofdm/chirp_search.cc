@@ -17,6 +17,19 @@ constexpr double certain_deviations = 7;
 // The carrier may be off by a fifth of the band, which moves the chirps by twice that.
 size_t most_lag(const numerology& sizes) { return 2 * sizes.chirp / 5; }
 
+// Noise that fills only a part of the band would pass the threshold far more often.
+void flatten(std::vector<sample>& spectrum)
+{
+    const size_t group = spectrum.size() / 32;
+    const auto energies = energies_of(spectrum, group);
+    const auto least = static_cast<float>(0.05 * mean_of(energies) + 1e-30);
+    for (size_t i = 0; i < energies.size(); ++i) {
+        std::transform(
+            &spectrum[i * group], &spectrum[i * group] + group, &spectrum[i * group],
+            [gain = 1 / std::sqrt(energies[i] + least)](sample bin) { return gain * bin; });
+    }
+}
+
 } // namespace
 
 chirp_search::chirp_search(const numerology& sizes)
@@ -108,6 +121,7 @@ size_t chirp_search::strongest(const response& output, size_t from, size_t to) c
 std::optional<size_t> chirp_search::find_rising(const std::vector<sample>& samples)
 {
     load(samples);
+    flatten(d_spectrum);
     const response output = match(d_rising);
     const double least = threshold(first_deviations);
     // The window is far wider than this step.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The search never skips a frame's payload, so a frame that broke off hides no later one.
+// The search skips a payload only if the closing head is in its place, so a frame that broke off
+// hides no later one.
 #include "modem/ofdm/detector.h"
 
 #include "modem/dsp/passes.h"
@@ -37,6 +38,8 @@ public:
         // Dropping old samples only once they outnumber the rest keeps the copying linear.
         double needed = std::min(d_next, std::max(d_next - d_look_back, d_last_end)) -
                         static_cast<double>(d_search.length());
+        needed = d_skip ? std::min(needed, d_skip->back_to - static_cast<double>(d_search.length()))
+                        : needed;
         needed = d_head ? std::min(needed, span_of_frame().first) : needed;
         const int64_t stale = std::min(index_at(needed) - margin(), end()) - d_first;
         if (2 * stale > static_cast<int64_t>(d_buffer.size())) {
@@ -58,7 +61,7 @@ public:
             } else if (!d_head && d_chirps &&
                        has(d_chirps->time + static_cast<double>(head::most_length(d_sizes)))) {
                 found = read_head();
-            } else if (!d_head && !d_chirps && index_at(d_next) < end() &&
+            } else if (!d_head && !d_chirps && (d_skip || index_at(d_next) < end()) &&
                        has(d_next + static_cast<double>(d_search.length() - d_search.lead()))) {
                 found = search();
             } else {
@@ -71,6 +74,12 @@ public:
     }
 
 private:
+    struct skip {
+        double closing; // where the head should be
+        double slack;
+        double back_to; // if it is not
+    };
+
     std::optional<finding> search()
     {
         const double from = d_next - static_cast<double>(d_search.lead());
@@ -78,12 +87,7 @@ private:
             d_setup->from_radio.run(d_buffer, from * d_setup->step - static_cast<double>(d_first),
                                     d_setup->step, d_search.length(), d_shift);
         if (std::exchange(d_is_near, false)) {
-            d_chirps = d_search.confirm(samples);
-            d_next += static_cast<double>(d_sizes.chirp);
-            if (d_chirps) {
-                d_chirps->time += from;
-                d_next = std::max(d_next, d_chirps->time + 2 * static_cast<double>(d_sizes.chirp));
-            }
+            follow_up(d_search.confirm(samples), from);
             return std::nullopt;
         }
         const auto rising = d_search.find_rising(samples);
@@ -91,6 +95,26 @@ private:
         const double until =
             from + static_cast<double>(rising.value_or(d_search.lead() + d_search.stride()));
         return note_quiet(std::exchange(d_next, until));
+    }
+
+    void follow_up(std::optional<chirp_pair> chirps, double from)
+    {
+        const auto chirp = static_cast<double>(d_sizes.chirp);
+        if (chirps) {
+            chirps->time += from;
+        }
+        if (const auto tried = std::exchange(d_skip, std::nullopt)) {
+            const bool is_in_place =
+                chirps && std::abs(chirps->time - tried->closing) < tried->slack;
+            d_next = is_in_place ? chirps->time + 2 * chirp : tried->back_to;
+            return;
+        }
+        d_next += chirp;
+        // Within a frame, its own payload is the likelier cause of a faint pair.
+        if (chirps && (chirps->is_certain || chirps->time > d_last_end - chirp)) {
+            d_chirps = chirps;
+            d_next = std::max(d_next, chirps->time + 2 * chirp);
+        }
     }
 
     std::optional<finding> note_quiet(double from)
@@ -120,7 +144,7 @@ private:
             (chirps.is_mirrored ? -d_shift : d_shift) + chirps.frequency / d_setup->step;
         const head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps);
         // The closing head of the last frame is no news, whether it can be read or not.
-        const bool is_inside = chirps.time < d_last_end;
+        const bool is_inside = chirps.time < d_last_end - static_cast<double>(d_sizes.chirp);
         if (read.header && is_readable(read.header->version)) {
             if (!(read.kind.is_closing && is_inside && read.header->number == d_last_number)) {
                 d_head = read;
@@ -147,6 +171,12 @@ private:
         d_last_number = d_head->header->number;
         d_last_end = start_of_frame(frame) + static_cast<double>(frame.length());
         d_quiet_from = d_last_end;
+        if (frame.has_closing_head && !d_head->kind.is_closing) {
+            d_skip = {d_last_end - static_cast<double>(frame.head), payload_slack(d_sizes, frame),
+                      d_next};
+            d_next = d_skip->closing - static_cast<double>(d_sizes.chirp) / 2;
+            d_is_near = true;
+        }
         d_head.reset();
         return found;
     }
@@ -225,6 +255,7 @@ private:
     bool d_is_near = false; // a rising chirp may start at `d_next`
     std::optional<chirp_pair> d_chirps;
     std::optional<head> d_head;
+    std::optional<skip> d_skip;
 
     double d_last_end = -INFINITY; // of the last frame
     uint32_t d_last_number = 0;

@@ -7,6 +7,8 @@
 #include "modem/dsp/statistics.h"
 #include "modem/ofdm/modulator.h"
 
+#include <volk/volk.h>
+
 #include <cmath>
 
 namespace gr::voronoi::modem::ofdm {
@@ -27,8 +29,7 @@ void blank_clicks(std::vector<sample>& samples, size_t piece)
         const float most =
             click_level / static_cast<float>(piece) *
             *std::max_element(around, energies.data() + std::min(i + 2, energies.size()));
-        std::transform(&samples[i * piece], &samples[i * piece] + piece, &samples[i * piece],
-                       [=](sample value) { return norm_of(value) > most ? sample() : value; });
+        limit_power(&samples[i * piece], piece, most, 0);
     }
 }
 
@@ -38,9 +39,8 @@ void remove_mirror_image(std::vector<sample>& samples, double independent)
     std::complex<double> squares;
     for (size_t first = 0; first < samples.size(); first += 1024) {
         sample part;
-        for (size_t i = first; i < std::min(first + 1024, samples.size()); ++i) {
-            part += product(samples[i], samples[i]);
-        }
+        const auto count = static_cast<unsigned>(std::min<size_t>(1024, samples.size() - first));
+        volk_32fc_x2_dot_prod_32fc(&part, &samples[first], &samples[first], count);
         squares += part;
     }
     const auto image = sample(squares / (2 * energy_of(samples.data(), samples.size()) + 1e-30));
@@ -111,8 +111,9 @@ public:
         double power = 0;
         for (size_t bin = 0; bin < size; ++bin) {
             // No channel raises a whole stretch of the band by as much as the second.
-            const double level =
-                std::min(levels[bin / group], 30 * d_usual / std::min(chance, 3.0));
+            const double near = std::max(levels[(bin + group / 2) % size / group],
+                                         levels[(bin + size - group / 2) % size / group]);
+            const double level = std::min(near, 30 * d_usual / std::min(chance, 3.0));
             if (d_band[bin] > 0 && d_powers[bin] > chance * std::max(level, d_usual / 100)) {
                 power += (d_powers[bin] - level) / static_cast<double>(size);
                 // A strong tone's skirts must go too.
@@ -146,7 +147,7 @@ public:
             std::transform(d_gains.begin(), d_gains.end(), d_band.begin(), d_gains.begin(),
                            std::multiplies<>());
         }
-        filter_by_bins(samples, d_gains);
+        filter_by_bins(samples, d_gains, d_gains.size() / 2);
     }
 
     double outer_noise;
@@ -184,12 +185,8 @@ baseband::baseband(const receiver_setup& setup, stretch input, double first, siz
     if (tones > 0 || spectrum.has_neighbour) {
         spectrum.apply(samples);
     }
-    const double power = std::max(power_of(samples.data(), samples.size()), 1e-12);
-    tone_power = tones / power;
-    outer_noise = spectrum.outer_noise / power;
-    std::transform(
-        samples.begin(), samples.end(), samples.begin(),
-        [scale = static_cast<float>(1 / std::sqrt(power))](sample value) { return scale * value; });
+    tone_power = tones / std::max(power_of(samples.data(), samples.size()), 1e-12);
+    outer_noise = spectrum.outer_noise;
 }
 
 } // namespace gr::voronoi::modem::ofdm

@@ -25,8 +25,8 @@ struct stretch {
 };
 
 struct baseband {
-    // `count` samples from the time `first`, at unit power. It takes off clicks, DC, the receiver's
-    // mirror image, tones and neighbours.
+    // `count` samples from the time `first`, with the whole input at unit power. It takes off
+    // clicks, DC, the receiver's mirror image, tones and neighbours.
     baseband(const receiver_setup& setup, stretch input, double first, size_t count);
 
     std::vector<sample> samples;

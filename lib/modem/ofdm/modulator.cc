@@ -2,6 +2,7 @@
 #include "modem/ofdm/modulator.h"
 
 #include "modem/dsp/fft.h"
+#include "modem/dsp/passes.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/payload/header_code.h"
 
@@ -17,16 +18,18 @@ sample* write_section(const numerology& sizes, const section& run, Next next_cel
     fft transform(sizes.size);
     const auto pilots = known_values(run.pilots());
     const float scale = 1 / std::sqrt(static_cast<float>(sizes.carriers));
+    std::vector<sample> carriers(sizes.carriers);
+    const auto middle = carriers.begin() + static_cast<ptrdiff_t>(sizes.carriers / 2);
     for (size_t symbol = 0; symbol < run.symbols(); ++symbol) {
         run.for_each_run(symbol, [&](size_t first, size_t count) {
-            for (size_t carrier = first; carrier < first + count; ++carrier) {
-                transform.bin(sizes.bin_of(carrier)) = scale * next_cell();
-            }
+            std::generate_n(carriers.data() + first, count, [&] { return scale * next_cell(); });
         });
         for (size_t tooth = symbol % run.symbol_step; tooth < run.teeth; tooth += run.symbol_step) {
-            transform.bin(sizes.bin_of(run.tooth_at(tooth))) =
+            carriers[run.tooth_at(tooth)] =
                 scale * pilots[symbol / run.symbol_step * run.teeth + tooth];
         }
+        std::copy(middle, carriers.end(), transform.bins());
+        std::copy_backward(carriers.begin(), middle, transform.bins() + sizes.size);
         transform.to_values();
         out = std::copy_n(transform.values() + sizes.size - sizes.prefix, sizes.prefix, out);
         out = std::copy_n(transform.values(), sizes.size, out);
@@ -61,15 +64,11 @@ sample* write_payload(
     return write_section(sizes, run, next_cell, out);
 }
 
-// To a power over the mean at which what is cut off stays about 14 dB below the noise that a rung
-// of this rate meets. The mean power is kept.
-void cut_peaks(std::vector<sample>& samples, double rate)
+// A power over the mean at which what is cut off stays about 14 dB below the noise that a rung of
+// this rate meets.
+float highest_power(double rate)
 {
-    const auto most = static_cast<float>(std::clamp(1.9 + 0.6 * rate, 2.5, 8.5));
-    const float gain = 1 / std::sqrt(1 - std::exp(-most));
-    for (sample& value : samples) {
-        value *= gain * std::sqrt(most / std::max(norm_of(value), most));
-    }
+    return static_cast<float>(std::clamp(1.9 + 0.6 * rate, 2.5, 8.5));
 }
 
 } // namespace
@@ -85,8 +84,14 @@ modulate(const numerology& sizes, const frame_header& header, const sample* payl
     if (frame.has_closing_head) {
         write_head(sizes, header, {head_length, true}, out);
     }
-    cut_peaks(samples, header.rate);
-    filter_by_bins(samples, band_gains(sizes, filter_bins(sizes, samples.size())));
+    const float most = highest_power(header.rate);
+    limit_power(samples.data(), samples.size(), most, most);
+    const size_t bins = filter_bins(sizes, samples.size());
+    auto gains = band_gains(sizes, bins);
+    for (float& gain : gains) {
+        gain /= std::sqrt(1 - std::exp(-most)); // what the cut left of the mean power
+    }
+    filter_by_bins(samples, gains, std::min(3 * sizes.size, bins / 2));
     return samples;
 }
 

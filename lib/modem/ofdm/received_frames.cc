@@ -2,8 +2,10 @@
 #include "modem/ofdm/received_frames.h"
 
 #include "modem/ofdm/diagnosis.h"
+#include "modem/payload/snr_allowances.h"
 
 #include <cmath>
+#include <utility>
 
 namespace gr::voronoi::modem::ofdm {
 namespace {
@@ -15,8 +17,10 @@ using shared_setup = std::shared_ptr<const receiver_setup>;
 class block_of_cells final : public received_block
 {
 public:
-    block_of_cells(const recovery& frame, size_t first, size_t count)
+    block_of_cells(const recovery& frame, size_t first, const scheme& coding)
+        : d_cautious_db(needed_snr(coding).most_db + 0.5)
     {
+        const size_t count = coding.frame_samples();
         symbols.assign(&frame.symbols[first], &frame.symbols[first] + count);
         snr_db = effective_snr_db(&frame.noises[first], count);
         most_snr_db = snr_db + 1 + 30 / std::sqrt(count);
@@ -27,7 +31,14 @@ public:
                        });
     }
 
-    bool refine(const frame_report& /*last*/) override { return false; }
+    // Where the noise is not what the pilots show, a decoder does better with less confidence.
+    bool refine(const frame_report& /*last*/) override
+    {
+        return std::exchange(snr_db, d_cautious_db) > d_cautious_db + 1;
+    }
+
+private:
+    double d_cautious_db;
 };
 
 class frame_of_cells final : public received_frame
@@ -45,7 +56,7 @@ public:
     std::unique_ptr<received_block>
     block(size_t first, const scheme& coding, frame_decoder& /*decoder*/) override
     {
-        return std::make_unique<block_of_cells>(d_frame, first, coding.frame_samples());
+        return std::make_unique<block_of_cells>(d_frame, first, coding);
     }
 
     std::vector<sample> payload() const override { return d_frame.symbols; }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/recovery.h"
 
+#include "modem/dsp/passes.h"
 #include "modem/status/detection.h"
 
 #include <cmath>
@@ -39,8 +40,8 @@ struct equalized {
     // correlates the two.
     void remove_mirror_image()
     {
-        const auto for_each_pair = [&](auto visit) {
-            for (size_t first = 0; first < noises.size(); first += values.rows) {
+        const auto for_each_pair = [&](size_t symbol_step, auto visit) {
+            for (size_t first = 0; first < noises.size(); first += symbol_step * values.rows) {
                 for (size_t low = first, high = first + values.rows - 1; low < high;
                      ++low, --high) {
                     visit(values.values[low], 1 / (1 + noises[low]), values.values[high],
@@ -50,13 +51,15 @@ struct equalized {
         };
         std::complex<double> sum;
         double weight = 1e-30;
-        for_each_pair([&](sample low, float low_share, sample high, float high_share) {
-            sum += product(low, high) * (low_share * high_share);
-            weight += low_share * high_share;
-        });
+        // So many cells show it to 47 dB below the signal.
+        for_each_pair(noises.size() / 32768 + 1,
+                      [&](sample low, float low_share, sample high, float high_share) {
+                          sum += product(low, high) * (low_share * high_share);
+                          weight += low_share * high_share;
+                      });
         const auto image = sample(sum / (2 * weight));
         if (norm_of(image) * weight > 2) {
-            for_each_pair([&](sample& low, float low_share, sample& high, float high_share) {
+            for_each_pair(1, [&](sample& low, float low_share, sample& high, float high_share) {
                 const sample in_high = product(image, std::conj(low)) * low_share;
                 low -= product(image, std::conj(high)) * high_share;
                 high -= in_high;
@@ -94,14 +97,15 @@ recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
     const size_t skipped = read.kind.is_closing ? length - near * frame.symbol : 0;
     const double rough = frequency_from_prefixes(
         sizes, signal.samples, static_cast<ptrdiff_t>(slack + static_cast<double>(skipped)), near);
-    const auto look = [&](alignment by) {
-        const auto samples = setup.retimer.run(signal.samples, slack + start * by.clock + by.delay,
-                                               1 + by.clock, length, rough + by.frequency);
-        return demodulate(sizes, run, samples, 0);
-    };
-    corrections = align(sizes, run, gains_at_pilots(run, look({})), start);
-    cells received = look(corrections);
+    std::vector<sample> samples(length);
+    turn(&signal.samples[static_cast<size_t>(slack)], length, 0, -2 * pi * rough, samples.data());
+    corrections =
+        align(sizes, run, gains_at_pilots(run, demodulate(sizes, run, samples, 0)), start);
     corrections.frequency += rough;
+    samples =
+        setup.retimer.run(signal.samples, slack + start * corrections.clock + corrections.delay,
+                          1 + corrections.clock, length, corrections.frequency);
+    cells received = demodulate(sizes, run, samples, 0);
     channel.emplace(sizes, run, received, read.noise);
     pilots = gains_at_pilots(run, received);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/wiener.h"
 
+#include "modem/dsp/matrix_product.h"
 #include "modem/dsp/statistics.h"
 
 #include <Eigen/Cholesky>
@@ -15,17 +16,11 @@ using Eigen::Index;
 // The pilots that one estimate weighs. Twice as many gain under 0.1 dB.
 constexpr size_t most_taps = 16;
 constexpr size_t lines = 49;
-constexpr int fitting_rounds = 14;
+constexpr int fitting_rounds = 10;
 // So many runs of pilots tell a spectrum well enough.
-constexpr size_t most_runs = 1024;
+constexpr size_t most_runs = 512;
 // Beside the signal. It keeps the matrices far from singular.
 constexpr double least_noise = 1e-6;
-
-auto as_matrix(const cells& values)
-{
-    return Eigen::MatrixXcf::Map(values.values.data(), static_cast<Index>(values.rows),
-                                 static_cast<Index>(values.columns));
-}
 
 // E x[n + lag * step] conj(x[n]), for `count` lags from 0.
 std::vector<wide> correlations(const spectrum_model& model, size_t step, size_t count)
@@ -137,7 +132,7 @@ fit_spectrum(const cells& pilots, size_t step, double reach, const std::vector<f
         const auto shown = diagonal_sums(half * inverse);
         const auto predicted = diagonal_sums(inverse);
         const auto ratio = [](double above, double below) {
-            return std::pow(std::clamp(above / below, 1e-2, 1e2), 0.8);
+            return std::pow(std::clamp(above / below, 1e-2, 1e2), 0.9);
         };
         for (size_t line = 0; line < lines; ++line) {
             const wide turn =
@@ -162,11 +157,9 @@ interpolation interpolate(const cells& pilots,
     const size_t run = 4 * step;
     const auto lags = correlations(model, 1, (taps + 2) * step + run);
     interpolation result{{length, pilots.columns}, std::vector<float>(length)};
-    auto values = Eigen::MatrixXcf::Map(result.values.values.data(), static_cast<Index>(length),
-                                        static_cast<Index>(pilots.columns));
 
     std::pair<Index, std::vector<float>> solved_for;
-    Eigen::MatrixXcf weights;
+    small_matrix weights;
     Eigen::VectorXf errors;
     for (size_t place = 0; place < length; place += run) {
         const size_t middle = (place + run / 2 + step - 1 - first) / step;
@@ -186,7 +179,7 @@ interpolation interpolate(const cells& pilots,
             const matrix cross =
                 by_lags(lags, size, static_cast<Index>(run), -wanted.first, stride, 1);
             const matrix solution = own.llt().solve(cross);
-            weights = solution.adjoint().cast<sample>();
+            weights = {Eigen::MatrixXcf(solution.adjoint().cast<sample>()).data(), run, taps};
             errors = (lags[0].real() -
                       solution.conjugate().cwiseProduct(cross).colwise().sum().real().array())
                          .max(0)
@@ -194,9 +187,9 @@ interpolation interpolate(const cells& pilots,
                          .cast<float>();
             solved_for = std::move(wanted);
         }
-        const auto count = static_cast<Index>(std::min(run, length - place));
-        values.middleRows(static_cast<Index>(place), count).noalias() =
-            weights.topRows(count) * as_matrix(pilots).middleRows(static_cast<Index>(window), size);
+        const size_t count = std::min(run, length - place);
+        weights.times({&pilots(window, 0), pilots.rows}, pilots.columns, count,
+                      {&result.values(place, 0), length});
         std::copy_n(errors.data(), count, &result.errors[place]);
     }
     return result;

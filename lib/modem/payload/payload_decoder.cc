@@ -6,6 +6,8 @@
 #include "modem/payload/scrambler.h"
 #include "modem/payload/snr_allowances.h"
 
+#include <volk/volk.h>
+
 namespace gr::voronoi::modem {
 namespace {
 
@@ -62,14 +64,17 @@ private:
     frame_report run_decoder(const received_block& block)
     {
         double snr_db = at_least_needed(d_scheme, block.snr_db);
-        snr_db =
-            d_scheme.has_check() ? std::min(snr_db, d_needed.most_db + most_margin_db) : snr_db;
         if (block.relative_noise.empty()) {
-            return d_decoder.decode(block.symbols.data(), snr_db, d_bits.data());
+            const double most_db =
+                d_scheme.has_check() ? d_needed.most_db + most_margin_db : snr_db;
+            return d_decoder.decode(block.symbols.data(), std::min(snr_db, most_db), d_bits.data());
         }
-        std::vector<float> snrs = block.relative_noise;
+        // A waveform that knows each symbol's noise also knows when to be cautious.
+        std::vector<float> snrs(block.relative_noise.size());
+        volk_32f_log2_32f(snrs.data(), block.relative_noise.data(),
+                          static_cast<unsigned>(snrs.size()));
         for (float& value : snrs) {
-            value = static_cast<float>(snr_db) - 10 * std::log10(value);
+            value = static_cast<float>(snr_db) - 3.0103F * value;
         }
         return d_decoder.decode_with_snrs(block.symbols.data(), snrs.data(),
                                           d_scheme.split_levels(d_bits.data()));

@@ -48,14 +48,14 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
     case cause::long_echoes:
         return {
             "echoes",
-            concat("paths lie ", std::setprecision(2), why.size,
-                   " s apart, more than this profile allows for; give both ends --profile delay=",
-                   1.2 * why.size, ",doppler=HZ")};
+            concat("paths lie ", std::lround(1e6 * why.size),
+                   " us apart, more than this profile allows for; give both ends --profile delay=",
+                   std::ceil(1.2e6 * why.size), "us,doppler=HZ")};
     case cause::fast_fading:
-        return {"fading", concat("the Doppler spread is at least ", std::setprecision(3), why.size,
+        return {"fading", concat("the Doppler spread is at least ", size,
                                  " Hz, more than this profile allows for; give both ends --profile "
                                  "delay=SECONDS,doppler=",
-                                 std::setprecision(2), 1.5 * why.size)};
+                                 std::ceil(1.5 * why.size))};
     case cause::deep_fade:
         return {"fading",
                 concat("fades over much of a frame cost ", size,

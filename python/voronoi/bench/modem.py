@@ -4,18 +4,21 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import time
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from gnuradio import blocks, gr
+from gnuradio import blocks, digital, gr
 
 from ..advice import fastest_reliable_scheme
-from ..channels import Radio
+from ..arrays import Bytes, Samples
+from ..channels import Awgn, Multipath, Radio
 from ..design import Scheme
 from ..modem.blocks import modem_rx, modem_tx
+from ..modem.profiles import Profile, profile
 from . import loads
 from .meter import Case, Load
 
@@ -23,6 +26,9 @@ _SPS = 2
 _FRAMES = 6
 _GUARD = 44  # samples
 _ADVISED_DB = 16.8
+_CARRIERS_DB = 25
+# It is the faster the longer they are, and its transmitter takes no longer ones.
+_STOCK_PACKET_BYTES = 400
 
 # All the faults that the receiver corrects, at moderate levels.
 CHEAP_RADIO = Radio(
@@ -38,27 +44,72 @@ CHEAP_RADIO = Radio(
 )
 
 
-def _payload(size: int) -> np.typing.NDArray[np.uint8]:
+def _payload(size: int) -> Bytes:
     return np.packbits(loads.random_bits(8 * size))
 
 
 def receiving(scheme: Scheme, radio: Radio, snr_db: float) -> Load:
-    sender, sink, graph = modem_tx(scheme, _SPS, tail=0), blocks.vector_sink_c(), gr.top_block()
-    source = blocks.vector_source_b(_payload(_FRAMES * sender.frame_bytes).tolist())
-    graph.connect(source, sender, sink)
-    graph.run()
+    sender = modem_tx(scheme, _SPS, tail=0)
+    sent = _signal_of(sender, _payload(_FRAMES * sender.frame_bytes))
     # Without the noise before and after, so that the repeated frames follow each other closely.
     silent = dataclasses.replace(radio, dc=0, leak_db=None, tone_db=None, click_db=None)
-    heard = np.flatnonzero(np.abs(silent.apply(sink.data(), 100, 0)) > 0.05)
-    samples = radio.apply(sink.data(), snr_db, 0)[heard[0] - _GUARD : heard[-1] + _GUARD]
+    heard = np.flatnonzero(np.abs(silent.apply(sent, 100, 0)) > 0.05)
+    samples = radio.apply(sent, snr_db, 0)[heard[0] - _GUARD : heard[-1] + _GUARD]
     make = partial(modem_rx, _SPS, scheme)
     return loads.streamed(samples, make, len(samples), len(samples) // _SPS)
 
 
-def transmitting(scheme: Scheme) -> Load:
-    make = partial(modem_tx, scheme, _SPS)
+def transmitting(scheme: Scheme, path: Profile | None = None) -> Load:
+    make = partial(modem_tx, scheme, _SPS, profile=path)
     size, symbols = make().frame_bytes, make().frame_samples // _SPS
     return loads.streamed(_payload(size), make, size, symbols)
+
+
+def _signal_of(sender: gr.basic_block, data: Bytes) -> Samples:
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(blocks.vector_source_b(data.tolist()), sender, sink)
+    graph.run()
+    return np.array(sink.data(), np.complex64)
+
+
+def receiving_carriers(path: Profile, channel: Multipath, snr_db: float) -> Load:
+    """It counts periods of 1 / bandwidth, so the speed is the hertz that one core can follow."""
+    sender = modem_tx(path.fastest_scheme(snr_db), _SPS, tail=0, profile=path)
+    sent = _signal_of(sender, _payload(_FRAMES * sender.frame_bytes))
+    faded = channel.apply(sent, 200, 0)
+    samples = Awgn().apply(faded / np.std(faded), snr_db - 10 * math.log10(_SPS), 0)
+    make = partial(modem_rx, _SPS, sender.scheme, profile=path)
+    graph, receiver = gr.top_block(), make()
+    graph.connect(blocks.vector_source_c(samples), receiver)
+    graph.run()
+    if receiver.status().frames_received < _FRAMES:
+        raise ValueError(f"a receiver that loses frames is too quick: {receiver.status().text}")
+    return loads.streamed(samples, make, len(samples), len(samples) // _SPS)
+
+
+def stock_ofdm_receiving() -> Load:
+    """GNU Radio's uncoded ofdm_rx on QPSK, whose carriers span 53 of 64."""
+    settings = {"packet_length_tag_key": "length", "bps_payload": 2}
+    sender = gr.hier_block2("stock_sender", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
+    packets = blocks.stream_to_tagged_stream(1, 1, _STOCK_PACKET_BYTES, "length")
+    sender.connect(sender, packets, digital.ofdm_tx(**settings), sender)
+    sent = _signal_of(sender, _payload(100 * _STOCK_PACKET_BYTES)).reshape(100, -1)
+    # Without a gap of one prefix between the packets, it loses some.
+    samples = Awgn().apply(np.pad(sent / np.std(sent), ((0, 0), (16, 0))).ravel(), 35, 0)
+    make = partial(digital.ofdm_rx, **settings)
+    return loads.streamed(samples, make, len(samples), len(samples) * 53 // 64)
+
+
+def carrier_cases() -> Iterator[Case]:
+    stock = Case("digital.ofdm_rx", "hertz", stock_ofdm_receiving)
+    for channel, bandwidth, doppler_hz in (("eva", 1.25e6, 70), ("etu", 6.25e6, 0)):
+        path = profile("multipath", bandwidth)
+        air = Multipath(channel, _SPS * bandwidth, doppler_hz)
+        prepare = partial(receiving_carriers, path, air, _CARRIERS_DB)
+        yield Case(f"ofdm modem_rx on {channel} at {_CARRIERS_DB} dB", "hertz", prepare, stock)
+    path = profile("multipath", 10e6)
+    sending = partial(transmitting, path.fastest_scheme(_CARRIERS_DB), path)
+    yield Case("ofdm modem_tx for 10 MHz, by the clock", "hertz", sending, clock=time.perf_counter)
 
 
 def cases(yardstick: Case) -> Iterator[Case]:
@@ -76,3 +127,4 @@ def cases(yardstick: Case) -> Iterator[Case]:
         sending = partial(transmitting, fastest_reliable_scheme(_ADVISED_DB, True, None, shaping))
         yield Case(f"modem_tx, {shaping} shaping", "symbols", sending, yardstick)
     yield Case("modem_tx, peak shaping, by the clock", "symbols", sending, clock=time.perf_counter)
+    yield from carrier_cases()
