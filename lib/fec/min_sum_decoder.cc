@@ -104,11 +104,13 @@ double mean_entropy(const float* llr, size_t length)
 }
 
 // No decoder can remove more entropy than 1 - rate. Min-sum soon removes a share of that, which
-// DVB-S2's words reach 0.2 to 1 dB above their waterfalls.
+// DVB-S2's words reach 0.2 to 1 dB above their waterfalls. The far longer words of the shaped
+// fading rungs scatter less, and have few bits of middling strength, so they reach more, at about
+// 0.8 dB.
 double easy_entropy(const base_graph& graph)
 {
     const double rate = static_cast<double>(graph.information_groups()) / graph.groups;
-    return (1 - rate) * (0.86 - 0.15 * rate);
+    return (1 - rate) * ((graph.lift > 1024 ? 0.97 : 0.86) - 0.15 * rate);
 }
 
 class min_sum_decoder : public ldpc_decoder

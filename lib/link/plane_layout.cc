@@ -75,7 +75,7 @@ plane_layout::plane_layout(const component_code& code, size_t words, int width, 
     });
     word_bits = runs_of(word_bit_at);
     upper_information = runs_of(information_at);
-    constexpr size_t tile_size = 128;
+
     for (size_t first = 0; first < coordinates; first += tile_size) {
         for (size_t plane = 0; plane < static_cast<size_t>(width); ++plane) {
             const uint32_t* own = &word_bit_at[plane * coordinates + first];

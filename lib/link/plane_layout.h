@@ -32,6 +32,7 @@ struct plane_layout {
         size_t plane;
         bit_run word_bits;
     };
+    static constexpr size_t tile_size = 128;
     std::vector<tile> tiles;
 };
 

@@ -7,6 +7,8 @@
 #include "link/plane_layout.h"
 #include <gnuradio/voronoi/labeling.h>
 
+#include <hwy/cache_control.h>
+
 #include <mutex>
 
 namespace gr::voronoi {
@@ -198,6 +200,13 @@ private:
         const size_t width = d_format->width;
         const uint32_t* sources = d_layout.shuffle.sources().data();
         for (const auto& [first, plane, word_bits] : d_layout.tiles) {
+            // The shuffle defeats the processor's own guesses at what comes next.
+            const size_t ahead = first + plane_layout::tile_size;
+            const size_t end = std::min(ahead + word_bits.count, d_count);
+            for (size_t i = ahead + plane; i < end; i += width) {
+                hwy::Prefetch(llr + sources[i] * width);
+                hwy::Prefetch(llr + sources[i] * width + width - 1);
+            }
             std::transform(sources + first, sources + first + word_bits.count,
                            &d_word_llrs[word_bits.first],
                            [own = llr + width - 1 - plane, width](size_t source) {

@@ -27,8 +27,8 @@ _FRAMES = 6
 _GUARD = 44  # samples
 _ADVISED_DB = 16.8
 _CARRIERS_DB = 25
-# It is the faster the longer they are, and its transmitter takes no longer ones.
-_STOCK_PACKET_BYTES = 400
+# Those of GNU Radio's own examples, and the fastest: the longest that its transmitter takes.
+_STOCK_PACKET_BYTES = 96, 400
 
 # All the faults that the receiver corrects, at moderate levels.
 CHEAP_RADIO = Radio(
@@ -87,13 +87,13 @@ def receiving_carriers(path: Profile, channel: Multipath, snr_db: float) -> Load
     return loads.streamed(samples, make, len(samples), len(samples) // _SPS)
 
 
-def stock_ofdm_receiving() -> Load:
+def stock_ofdm_receiving(packet_bytes: int) -> Load:
     """GNU Radio's uncoded ofdm_rx on QPSK, whose carriers span 53 of 64."""
     settings = {"packet_length_tag_key": "length", "bps_payload": 2}
     sender = gr.hier_block2("stock_sender", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
-    packets = blocks.stream_to_tagged_stream(1, 1, _STOCK_PACKET_BYTES, "length")
+    packets = blocks.stream_to_tagged_stream(1, 1, packet_bytes, "length")
     sender.connect(sender, packets, digital.ofdm_tx(**settings), sender)
-    sent = _signal_of(sender, _payload(100 * _STOCK_PACKET_BYTES)).reshape(100, -1)
+    sent = _signal_of(sender, _payload(100 * packet_bytes)).reshape(100, -1)
     # Without a gap of one prefix between the packets, it loses some.
     samples = Awgn().apply(np.pad(sent / np.std(sent), ((0, 0), (16, 0))).ravel(), 35, 0)
     make = partial(digital.ofdm_rx, **settings)
@@ -101,12 +101,17 @@ def stock_ofdm_receiving() -> Load:
 
 
 def carrier_cases() -> Iterator[Case]:
-    stock = Case("digital.ofdm_rx", "hertz", stock_ofdm_receiving)
+    stocks = {
+        size: Case(f"ofdm_rx, {size} bytes", "hertz", partial(stock_ofdm_receiving, size))
+        for size in _STOCK_PACKET_BYTES
+    }
     for channel, bandwidth, doppler_hz in (("eva", 1.25e6, 70), ("etu", 6.25e6, 0)):
         path = profile("multipath", bandwidth)
         air = Multipath(channel, _SPS * bandwidth, doppler_hz)
         prepare = partial(receiving_carriers, path, air, _CARRIERS_DB)
-        yield Case(f"ofdm modem_rx on {channel} at {_CARRIERS_DB} dB", "hertz", prepare, stock)
+        for size, stock in stocks.items():
+            name = f"ofdm modem_rx on {channel} at {_CARRIERS_DB} dB, beside {size} bytes"
+            yield Case(name, "hertz", prepare, stock)
     path = profile("multipath", 10e6)
     sending = partial(transmitting, path.fastest_scheme(_CARRIERS_DB), path)
     yield Case("ofdm modem_tx for 10 MHz, by the clock", "hertz", sending, clock=time.perf_counter)
