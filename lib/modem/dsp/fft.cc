@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/dsp/fft.h"
 
+#include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
+
 #include <gnuradio/fft/fft.h>
 
 #include <fftw3.h>
@@ -64,12 +67,20 @@ std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t siz
     const auto window = tapered_window(size, size / 2);
     const size_t pieces = std::max<size_t>(samples.size() / size, 1);
     const size_t count = std::min(size, samples.size());
-    const float scale = 8 / (3 * static_cast<float>(size * pieces));
+    std::vector<double> energies(pieces);
+    const auto first_of = [&](size_t piece) {
+        return &samples[(samples.size() - count) * (2 * piece + 1) / (2 * pieces)];
+    };
+    for (size_t piece = 0; piece < pieces; ++piece) {
+        energies[piece] = energy_of(first_of(piece), count) + 1e-30;
+    }
+    const double most = 3 * quantile_of(energies, 0.5);
     std::vector<float> powers(size);
     for (size_t piece = 0; piece < pieces; ++piece) {
-        const size_t first = (samples.size() - count) * (2 * piece + 1) / (2 * pieces);
-        weigh(&samples[first], window.data(), count, transform.values());
+        weigh(first_of(piece), window.data(), count, transform.values());
         transform.to_bins();
+        const auto scale = static_cast<float>(8 / (3 * static_cast<double>(size * pieces)) *
+                                              std::min(most / energies[piece], 1.0));
         std::transform(powers.begin(), powers.end(), transform.bins(), powers.begin(),
                        [=](float sum, sample bin) { return sum + scale * norm_of(bin); });
     }

@@ -41,7 +41,8 @@ inline double frequency_of_bin(size_t bin, size_t size)
     return static_cast<double>(bin) / static_cast<double>(size) - (2 * bin >= size ? 1 : 0);
 }
 
-// The mean power of each bin over pieces of this size. White noise has its own power.
+// The mean power of each bin over pieces of this size. White noise has its own power. A
+// burst counts for no more than three usual pieces.
 std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size);
 
 // Multiplies each bin of tapered pieces by its gain. The filter must be short beside their overlap,

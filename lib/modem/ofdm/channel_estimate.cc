@@ -16,10 +16,26 @@ constexpr size_t least_rounds_for_fit = 8;
 constexpr int most_passes = 3;
 // A burst that is weaker than this many times the noise does little harm to the gains.
 constexpr float harmful_level = 4;
+// One that shows even before the channel is known.
+constexpr float evident_level = 20;
 const double median_of_power = std::log(2.0);
 
 // The mean of so many powers of Gaussian noise passes this multiple once in a few thousand times.
 double chance_level(double count) { return 1 + 3.4 / std::sqrt(count) + 3.5 / count; }
+
+// Most of its power is within `reach`. The rest lets a strong signal follow more than the
+// profile's.
+spectrum_model usual_spectrum(double reach, double most_reach, double power, double noise_share)
+{
+    spectrum_model model =
+        flat_spectrum(most_reach, power, power * noise_share / (1 + noise_share));
+    const double inner = std::min(reach + model.spacing, most_reach);
+    for (size_t line = 0; line < model.powers.size(); ++line) {
+        model.powers[line] *=
+            std::abs(model.frequency_of(line)) <= inner ? most_reach / inner : 0.01;
+    }
+    return model;
+}
 
 class tooth_tracker
 {
@@ -33,9 +49,20 @@ public:
     {
         if (run.rounds < least_rounds_for_fit) {
             const double power = power_of(pilots.values.data(), pilots.values.size());
-            const double reach = 1.5 * sizes.doppler * static_cast<double>(sizes.symbol()) + 0.004;
-            follow(flat_spectrum(reach, power, power * noise_share / (1 + noise_share)));
+            const double reach = 1.5 * sizes.doppler * static_cast<double>(sizes.symbol());
+            follow(usual_spectrum(reach, 0.3 / static_cast<double>(run.symbol_step), power,
+                                  noise_share));
             return;
+        }
+        // At first, a pilot's miss is its distance from the nearer of its neighbours.
+        find_hits([&](size_t round, size_t tooth) {
+            const sample own = pilots(round, tooth);
+            return std::min(
+                norm_of(own - pilots(round > 0 ? round - 1 : 1, tooth)),
+                norm_of(own - pilots(round + 1 < run.rounds ? round + 1 : round - 1, tooth)));
+        });
+        for (float& level : symbol_levels) {
+            level = level > evident_level ? level : 1;
         }
         for (int pass = 0; pass < most_passes; ++pass) {
             std::vector<float> levels(run.rounds);
@@ -47,7 +74,9 @@ public:
                                             0.36 / static_cast<double>(run.symbol_step), levels);
             deviation = model.deviation() / static_cast<double>(sizes.symbol());
             follow(model);
-            find_hits();
+            find_hits([&](size_t round, size_t tooth) {
+                return norm_of(pilots(round, tooth) - gains(tooth, run.symbol_of(tooth, round)));
+            });
             if (*std::max_element(symbol_levels.begin(), symbol_levels.end()) < harmful_level) {
                 break;
             }
@@ -85,14 +114,14 @@ private:
 
     // Medians tell the usual noise and each tooth's, whatever has hit fewer than half of the
     // pilots.
-    void find_hits()
+    template <class Miss>
+    void find_hits(Miss miss_at)
     {
         std::vector<std::vector<double>> misses(d_run.teeth, std::vector<double>(d_run.rounds));
         std::vector<double> noises(d_run.teeth);
         for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
             for (size_t round = 0; round < d_run.rounds; ++round) {
-                misses[tooth][round] =
-                    norm_of(d_pilots(round, tooth) - gains(tooth, d_run.symbol_of(tooth, round)));
+                misses[tooth][round] = miss_at(round, tooth);
             }
             noises[tooth] = quantile_of(misses[tooth], 0.5) / median_of_power + 1e-30;
         }

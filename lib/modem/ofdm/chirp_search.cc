@@ -205,8 +205,6 @@ std::optional<chirp_pair> chirp_search::confirm(const std::vector<sample>& sampl
         return std::nullopt;
     }
     pair.is_certain = weaker > threshold(certain_deviations);
-    const double share = static_cast<double>(2 * d_reach + 1) / static_cast<double>(chirp);
-    pair.snr_db = 10 * std::log10((weaker - 1) * share);
     describe_echoes(rising, centre, pair);
     const double lag = lag_between(rising, centre, falling, other);
     pair.time += (lag - static_cast<double>(chirp)) / 2;

@@ -14,8 +14,6 @@ struct chirp_pair {
     bool is_mirrored; // I and Q were swapped, so the falling chirp came first
     bool is_certain;  // no noise looks like it
 
-    double snr_db; // in the band, as the paths within a prefix show it
-
     // From the first path to the last, in samples, and the share of the signal that those outside
     // the prefix turn into noise.
     double echo_span;

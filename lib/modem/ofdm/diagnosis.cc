@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/diagnosis.h"
 
+#include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
 #include "modem/payload/snr_allowances.h"
 
@@ -22,13 +23,13 @@ fault echoes_of(const numerology& sizes, const head& read)
     return {cause::long_echoes, read.chirps.echo_span / sizes.sample_rate};
 }
 
-// After samples were dropped, or the sender stopped, each pilot is a stranger to the one before it.
-// It gives the share of the frame before that.
-std::optional<double> break_in(const cells& pilots, bool is_backwards)
+// How like each pilot is to the one before it, from 0 to 1, in each part of a frame from its head.
+// It is empty for a short frame.
+std::vector<double> likeness_by_part(const cells& pilots, bool is_backwards)
 {
     constexpr size_t parts = 16;
     if (pilots.rows <= parts) {
-        return std::nullopt;
+        return {};
     }
     std::vector<double> likeness(parts);
     for (size_t part = 0; part < parts; ++part) {
@@ -43,13 +44,21 @@ std::optional<double> break_in(const cells& pilots, bool is_backwards)
         }
         likeness[is_backwards ? parts - 1 - part : part] = std::abs(sum) / energy;
     }
-    size_t whole = parts;
+    return likeness;
+}
+
+// After samples were dropped, or the sender stopped, the pilots are strangers. It gives the share
+// of the frame from its head to there.
+std::optional<double> break_in(const std::vector<double>& likeness)
+{
+    size_t whole = likeness.size();
     while (whole > 0 && likeness[whole - 1] < 0.35) {
         --whole;
     }
-    const bool is_sudden = whole > 0 && whole < parts && likeness[whole > 1 ? whole - 2 : 0] > 0.7;
+    const bool is_sudden =
+        whole > 0 && whole < likeness.size() && likeness[whole > 1 ? whole - 2 : 0] > 0.7;
     return is_sudden
-               ? std::optional(static_cast<double>(is_backwards ? parts - whole : whole) / parts)
+               ? std::optional(static_cast<double>(whole) / static_cast<double>(likeness.size()))
                : std::nullopt;
 }
 
@@ -78,11 +87,8 @@ fault diagnose_head(const numerology& sizes, const head& read, const detection& 
     if (read.tone_power > 1) {
         return {cause::interferer, -in_db(read.tone_power)};
     }
-    // A clear pair of chirps with a header that is noise comes from another numerology too.
-    return {figures.snr_db < header_snr_db && read.chirps.snr_db < header_snr_db + 3
-                ? cause::noise
-                : cause::unknown,
-            read.chirps.snr_db};
+    const bool is_noisy = figures.snr_db < header_snr_db && read.outer_noise > 0.15;
+    return {is_noisy ? cause::noise : cause::unknown, figures.snr_db};
 }
 
 fault diagnose_payload(const numerology& sizes,
@@ -95,8 +101,16 @@ fault diagnose_payload(const numerology& sizes,
     if (const auto plain = diagnose_input(figures.level)) {
         return *plain;
     }
-    if (const auto share = break_in(frame.pilots, read.kind.is_closing)) {
-        return {cause::dropped_samples, *share};
+    const auto likeness = likeness_by_part(frame.pilots, read.kind.is_closing);
+    if (const auto share = break_in(likeness)) {
+        return {cause::dropped_samples, read.kind.is_closing ? 1 - *share : *share};
+    }
+    // The head was clear, but the channel changes wholly from one pilot to the next.
+    if (!likeness.empty() && quantile_of(likeness, 0.9) < 0.6 && read.noise < 0.2 &&
+        frame.outer_noise <
+            0.1 * power_of(frame.pilots.values.data(), frame.pilots.values.size())) {
+        const size_t round = sizes.symbol() * channel.gains.columns / frame.pilots.rows;
+        return {cause::fast_fading, 0.2 * sizes.sample_rate / static_cast<double>(round)};
     }
     if (std::abs(frame.corrections.clock) > 0.95 * most_clock_error && frame.pilots.rows > 16) {
         return {cause::clock, 1e6 * frame.corrections.clock};
@@ -104,7 +118,7 @@ fault diagnose_payload(const numerology& sizes,
     const double needed_db = needed_snr(coding).most_db;
     const double undisturbed_db = undisturbed_snr_db(channel);
     const double disturbed_db = effective_snr_db(frame.noises.data(), frame.noises.size());
-    if (undisturbed_db > needed_db && disturbed_db < undisturbed_db - 1) {
+    if (disturbed_db < undisturbed_db - std::max(needed_db - undisturbed_db, 0.0) - 1) {
         const double bursts = mean_of(channel.bursts) / channel.power;
         const double tones = mean_of(channel.tones) / channel.power + frame.tone_power;
         return {bursts > tones ? cause::bursts : cause::interferer,

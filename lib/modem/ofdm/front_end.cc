@@ -36,14 +36,15 @@ void blank_clicks(std::vector<sample>& samples, size_t piece)
 // A signal's square has no mean, unless its own conjugate has been added to it.
 void remove_mirror_image(std::vector<sample>& samples, double independent)
 {
-    std::complex<double> squares;
-    for (size_t first = 0; first < samples.size(); first += 1024) {
-        sample part;
-        const auto count = static_cast<unsigned>(std::min<size_t>(1024, samples.size() - first));
-        volk_32fc_x2_dot_prod_32fc(&part, &samples[first], &samples[first], count);
-        squares += part;
+    // Each piece has one vote, however loud it is.
+    constexpr unsigned piece = 1024;
+    const auto energies = energies_of(samples, piece);
+    sample image;
+    for (size_t i = 0; i < energies.size(); ++i) {
+        sample squares;
+        volk_32fc_x2_dot_prod_32fc(&squares, &samples[i * piece], &samples[i * piece], piece);
+        image += squares / (2 * static_cast<float>(energies.size()) * energies[i] + 1e-20F);
     }
-    const auto image = sample(squares / (2 * energy_of(samples.data(), samples.size()) + 1e-30));
     if (norm_of(image) * independent > 3) {
         for (sample& value : samples) {
             value -= product(image, std::conj(value));
@@ -51,20 +52,14 @@ void remove_mirror_image(std::vector<sample>& samples, double independent)
     }
 }
 
-// What the spectrum would be without its narrow lines: the median of five groups of bins around
-// each.
-std::vector<double> smooth_levels(const std::vector<float>& powers, size_t group)
+// What the spectrum would be without its narrow lines: the median of five groups around each.
+std::vector<double> smooth_levels(const std::vector<double>& means)
 {
-    const size_t count = powers.size() / group;
-    std::vector<double> means(count);
-    for (size_t i = 0; i < count; ++i) {
-        means[i] = mean_of(powers, i * group, (i + 1) * group);
-    }
-    std::vector<double> levels(count);
-    for (size_t i = 0; i < count; ++i) {
+    std::vector<double> levels(means.size());
+    for (size_t i = 0; i < means.size(); ++i) {
         std::vector<double> around;
-        for (size_t other = i + count - 2; other <= i + count + 2; ++other) {
-            around.push_back(means[other % count]);
+        for (size_t other = i + means.size() - 2; other <= i + means.size() + 2; ++other) {
+            around.push_back(means[other % means.size()]);
         }
         levels[i] = quantile_of(around, 0.5);
     }
@@ -96,7 +91,7 @@ public:
             }
             beyond += d_band[bin] == 0 ? d_powers[bin] : 0;
         }
-        d_usual = quantile_of(inside, 0.5);
+        d_usual = quantile_of(inside, 0.75);
         outer_noise = outside.empty() ? 0 : quantile_of(outside, 0.5) / (1 - 0.3 / d_pieces);
         has_neighbour = beyond > 0.02 * d_usual * static_cast<double>(inside.size());
     }
@@ -106,15 +101,22 @@ public:
     {
         constexpr size_t group = 16;
         const size_t size = d_powers.size();
-        const auto levels = smooth_levels(d_powers, group);
+        std::vector<double> means(size / group);
+        for (size_t i = 0; i < means.size(); ++i) {
+            means[i] = mean_of(d_powers, i * group, (i + 1) * group);
+        }
+        const auto levels = smooth_levels(means);
         const double chance = 1.3 + 5 / std::sqrt(d_pieces) + 10 / d_pieces;
         double power = 0;
         for (size_t bin = 0; bin < size; ++bin) {
-            // No channel raises a whole stretch of the band by as much as the second.
-            const double near = std::max(levels[(bin + group / 2) % size / group],
-                                         levels[(bin + size - group / 2) % size / group]);
-            const double level = std::min(near, 30 * d_usual / std::min(chance, 3.0));
-            if (d_band[bin] > 0 && d_powers[bin] > chance * std::max(level, d_usual / 100)) {
+            // No channel raises a whole group so far above most of the band.
+            const bool is_wide = means[bin / group] > 6 * d_usual;
+            const double level =
+                is_wide
+                    ? d_usual
+                    : std::max({levels[(bin + group / 2) % size / group],
+                                levels[(bin + size - group / 2) % size / group], d_usual / 100});
+            if (d_band[bin] > 0 && d_powers[bin] > (is_wide ? 3 : chance) * level) {
                 power += (d_powers[bin] - level) / static_cast<double>(size);
                 // A strong tone's skirts must go too.
                 const size_t skirt = d_powers[bin] > 20 * level ? 1 : 0;

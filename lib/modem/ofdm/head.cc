@@ -2,6 +2,7 @@
 #include "modem/ofdm/head.h"
 
 #include "modem/dsp/passes.h"
+#include "modem/dsp/spectrum.h"
 #include "modem/ofdm/channel_estimate.h"
 #include "modem/payload/header_code.h"
 #include "modem/status/detection.h"
@@ -43,6 +44,8 @@ head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& 
     const numerology& sizes = setup.sizes;
     baseband signal(setup, input, 0, most_length(sizes));
     tone_power = signal.tone_power;
+    outer_noise = signal.outer_noise * sizes.width() /
+                  std::max(power_of(signal.samples.data(), signal.samples.size()), 1e-12);
     const auto start = static_cast<ptrdiff_t>(2 * sizes.chirp);
     const double offset = frequency_from_prefixes(
         sizes, signal.samples, start, header_section(sizes, head_kind::lengths - 1).symbols());
@@ -53,7 +56,8 @@ head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& 
     for (size_t length = 0; length < head_kind::lengths; ++length) {
         const section run = header_section(sizes, length);
         const cells received = demodulate(sizes, run, signal.samples, start);
-        const channel_estimate channel(sizes, run, received, 0.1);
+        const channel_estimate channel(sizes, run, received,
+                                       std::clamp(2 * outer_noise, 0.01, 1.0));
         const header_points points = points_of(run, received, channel, signal.cut);
         const double own_noise =
             channel.usual_noise(static_cast<float>(channel.power)) / channel.power;

@@ -64,7 +64,11 @@ public:
 
     fault diagnose(const scheme::sptr& coding) override
     {
-        return diagnose_payload(d_setup->sizes, d_head, d_frame, figures, *coding);
+        const fault why = diagnose_payload(d_setup->sizes, d_head, d_frame, figures, *coding);
+        if (why.what == cause::dropped_samples) {
+            figures.snr_db = snr_db_in_band(d_setup->sizes, d_head.noise);
+        }
+        return why;
     }
 
 private:
