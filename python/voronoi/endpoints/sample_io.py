@@ -58,8 +58,13 @@ class SampleReader:
 
 
 class SampleWriter:
+    """A burst begins with the first write after opening or after `end_burst`.
+
+    A keyed writer keys its radio and sends its lead there. Between bursts nothing is sent.
+    """
+
     rate: float | None = None  # in hertz, where the target chooses it
-    half_duplex_id = ""  # as in SampleReader
+    half_duplex_id = ""  # as in SampleReader; a keyed writer has one
     underflows = 0
     # A target with a clock of its own plays blocks of this size from a queue. Others have 0.
     block_samples = 0
@@ -90,6 +95,10 @@ class SampleWriter:
     def write_or_drop(self, samples: Samples) -> bool:
         """The same, but a target that may have nobody listening does not wait for anybody."""
         return self.write(samples)
+
+    def end_burst(self) -> bool:
+        """No more follows. Call it until it says that all has played and any key is released."""
+        return True
 
     def close(self, flush: bool = True) -> None:
         """With `flush`, it returns only when every sample has gone."""
