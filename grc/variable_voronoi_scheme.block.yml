@@ -17,13 +17,6 @@ parameters:
     dtype: real
     default: '18'
     hide: ${ 'none' if by == 'snr' else 'all' }
--   id: fading
-    label: Channel
-    dtype: enum
-    default: 'False'
-    options: ['False', 'True']
-    option_labels: [Steady, Fading]
-    hide: ${ 'none' if by == 'snr' else 'all' }
 -   id: modem
     label: Link
     dtype: enum
@@ -31,14 +24,45 @@ parameters:
     options: ['True', 'False']
     option_labels: [Modem, Ideal]
     hide: ${ 'none' if by == 'snr' else 'all' }
+-   id: profile
+    label: Profile
+    dtype: enum
+    default: None
+    options: [None, direct, multipath, hf, own]
+    option_labels: [None, Direct, Multipath, HF, Your own]
+    hide: ${ 'all' if by != 'snr' or modem == 'False' else 'part' if profile == 'None' else 'none' }
+-   id: bandwidth
+    label: Bandwidth (Hz)
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [Usual]
+    hide: ${ 'none' if voronoi.companion.scheme_profile(vars()) not in ('None', 'direct') else 'all' }
+-   id: delay_s
+    label: Echo Delay (s)
+    dtype: real
+    default: 20e-6
+    hide: ${ 'none' if voronoi.companion.scheme_profile(vars()) == 'own' else 'all' }
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '10'
+    hide: ${ 'none' if voronoi.companion.scheme_profile(vars()) == 'own' else 'all' }
+-   id: fading
+    label: Channel
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Steady, Fading]
+    hide: ${ 'none' if by == 'snr' and voronoi.companion.scheme_profile(vars()) == 'None' else 'all' }
 -   id: frame_samples
     label: Frame Symbols
     dtype: enum
     default: '32256'
     options: ['32256', '8192', '2048', '512']
-    hide: ${ 'none' if by == 'snr' else 'all' }
+    hide: ${ 'none' if by == 'snr' and voronoi.companion.scheme_profile(vars()) == 'None' else 'all' }
 -   id: choice
-    label: Scheme
+    label: ${ 'Scheme' if voronoi.companion.is_as_in_menu(vars()) or choice == 'other' else 'Based On' }
     dtype: enum
     default: leech-72-hybrid
     options: [leech-72-hybrid, e8-24-hybrid, qam-64-hybrid, e8-24-gray, qam-64-gray,
@@ -83,19 +107,19 @@ parameters:
         'qam-16-reliable: 2.30 bits, 7.4 dB', 'qam-64-reliable: 4.30 bits, 14.3 dB',
         'qam-256-reliable: 6.30 bits, 20.6 dB', 'qam-1024-reliable: 8.30 bits, 26.9 dB',
         'qam-4096-reliable: 10.30 bits, 33.0 dB', other]
-    hide: ${ 'all' if by == 'snr' else 'none' }
+    hide: ${ 'all' if by == 'snr' else 'none' if voronoi.companion.is_as_in_menu(vars()) else 'part' }
 -   id: other
     label: Name
     dtype: string
     default: e8-28-hybrid
-    hide: ${ 'all' if by == 'snr' else 'none' if choice == 'other' else 'all' }
+    hide: ${ 'part' if by == 'name' and choice == 'other' else 'all' }
 -   id: shaping
     label: Shaping
     dtype: enum
     default: power
     options: [power, peak]
     option_labels: [Least power, Lowest peaks]
-    hide: ${ 'all' if (by == 'snr' and fading == 'True') or by != 'snr' and not (other if choice == 'other' else choice).startswith(('trellis', 'ladder')) else 'none' if shaping == 'peak' else 'part' }
+    hide: ${ 'all' if not voronoi.companion.has_shaping(vars()) else 'none' if shaping == 'peak' else 'part' }
 -   id: coding
     label: Codes
     dtype: enum
@@ -125,6 +149,12 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'all' if by == 'snr' else 'part' if coding == 'default' else 'all' }
+# Only a field's label can follow the other fields, so this one is all label.
+-   id: result
+    label: ${ voronoi.companion.scheme_label(vars()) }
+    dtype: enum
+    options: [in use]
+    hide: ${ 'all' if voronoi.companion.is_as_in_menu(vars()) else 'none' }
 -   id: states
     label: Trellis States
     category: Options
@@ -179,7 +209,9 @@ templates:
                               for key, (code, default) in keywords.items()
                               if code not in ('', 'None', repr(default)))
         %>\
-        % if by == 'snr':
+        % if by == 'snr' and modem == 'True' and profile != 'None':
+        self.${id} = ${id} = voronoi.companion.modem_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}).fastest_scheme(${snr_db}, '${shaping}')
+        % elif by == 'snr':
         self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples}, shaping='${shaping}'${ ', fading=True' if fading == 'True' else '' })
         % else:
         self.${id} = ${id} = voronoi.scheme(${ other if choice == 'other' else repr(str(choice)) }${changed})
@@ -191,16 +223,21 @@ documentation: >-
     mistake here removes some with their wires: undo it with Ctrl+Z.
 
 
-    By SNR: the fastest rung of the ladder that works at the receiver's SNR, from 0 to 35 dB. Link
-    is Modem for the Modem blocks, which need a little more. Shorter frames wait less and carry less.
-    With the Channel Fading, it is a rung that survives fades, from a mean SNR of -5 dB. Give the
-    Receiver's second input each sample's SNR.
+    By SNR: the fastest rung of a ladder that works at the receiver's SNR, from 0 to 35 dB. Link is
+    Modem for the Modem blocks, which need a little more. If those have a Profile, give the same one
+    here, and the mean SNR in its band. The profile then chooses the ladder and the frame.
+
+
+    Channel: Fading takes a rung that survives fades, from a mean SNR of -5 dB. On an Ideal link,
+    give each sample's SNR to the Receiver's second input. Frame Symbols: shorter frames wait less and
+    carry less.
 
 
     Scheme: the menu gives the payload bits a symbol, and the SNR that they need. Reliable schemes
     then lose under 1 frame in 1000. The others leave about 2 bits in 1000 wrong, for the Voronoi
     Zipper Encoder and Decoder. Choose other to type any name, such as e8-28-hybrid,
-    e8-20-fading or qam-64-gray-uncoded.
+    e8-20-fading or qam-64-gray-uncoded. The menu's figures hold for a scheme's own settings. Once
+    you change one, or choose by SNR, the line "in use" names the scheme and its true rate.
 
 
     Shaping: for a trellis or a rung. Lowest peaks needs 0.3 dB more mean power, but lets the modem

@@ -16,6 +16,8 @@ parameters:
     label: Bandwidth (Hz)
     dtype: raw
     default: None
+    options: [None]
+    option_labels: [Usual]
     hide: ${ 'all' if profile in ('None', 'direct') else 'none' }
 -   id: delay_s
     label: Echo Delay (s)
@@ -28,11 +30,11 @@ parameters:
     default: '10'
     hide: ${ 'none' if profile == 'own' else 'all' }
 -   id: sps
-    label: Samples/Symbol
+    label: ${ 'Samples/Symbol' if profile == 'None' else 'Rate/Bandwidth' }
     dtype: real
     default: '2'
 -   id: shift
-    label: Shift (symbol rates)
+    label: ${ 'Shift (symbol rates)' if profile == 'None' else 'Shift (bandwidths)' }
     dtype: real
     default: '0'
     hide: ${ 'none' if shift else 'part' }
@@ -88,6 +90,7 @@ outputs:
 asserts:
 - ${ 2 <= sps <= 32 or profile != 'None' }
 - ${ profile != 'own' or bandwidth is not None }
+- ${ voronoi.companion.bandwidth_suits_profile(profile, bandwidth, delay_s, doppler_hz) }
 - ${ profile == 'None' or voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
 - ${ abs(shift) <= sps / 2 }
 - ${ isinstance(schemes, (list, tuple)) and {voronoi.Scheme} >= set(map(type, schemes)) }
@@ -110,8 +113,8 @@ documentation: >-
 
 
     Profile: the kind of path, the same at both ends. Direct is for a cable or a clear path, Multipath
-    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol is the
-    sample rate over the bandwidth, and SNRs count in that band. A Bandwidth of None is 1.25 MHz for
+    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol becomes
+    the sample rate over the bandwidth, and SNRs count in that band. The usual Bandwidth is 1.25 MHz for
     Multipath and 2400 Hz for HF. Direct needs none, and Your own needs one.
 
 

@@ -20,6 +20,8 @@ parameters:
     label: Bandwidth (Hz)
     dtype: raw
     default: None
+    options: [None]
+    option_labels: [Usual]
     hide: ${ 'all' if profile in ('None', 'direct') else 'none' }
 -   id: delay_s
     label: Echo Delay (s)
@@ -32,13 +34,15 @@ parameters:
     default: '10'
     hide: ${ 'none' if profile == 'own' else 'all' }
 -   id: sps
-    label: Samples/Symbol
+    label: ${ 'Samples/Symbol' if profile == 'None' else 'Rate/Bandwidth' }
     dtype: real
     default: '2'
 -   id: backoff_db
     label: Back-off (dB)
-    dtype: real
-    default: '12'
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [Automatic]
 -   id: tail
     label: Tail (symbols)
     dtype: int
@@ -128,9 +132,10 @@ asserts:
 - ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
 - ${ 2 <= sps <= 32 or profile != 'None' }
 - ${ profile != 'own' or bandwidth is not None }
+- ${ voronoi.companion.bandwidth_suits_profile(profile, bandwidth, delay_s, doppler_hz) }
 - ${ profile == 'None' or voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
 - ${ wire_format == '2' or profile == 'None' }
-- ${ 0 <= backoff_db <= 100 }
+- ${ backoff_db is None or 0 <= backoff_db <= 100 }
 - ${ 0 <= tail <= 2**20 }
 - ${ flush_seconds is None or flush_seconds > 0 }
 - ${ item_size == 1 or item_size > 1 and not length_tag }
@@ -180,13 +185,15 @@ documentation: >-
 
 
     Profile: the kind of path, the same at both ends. Direct is for a cable or a clear path, Multipath
-    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol is the
-    sample rate over the bandwidth, and SNRs count in that band. A Bandwidth of None is 1.25 MHz for
+    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol becomes
+    the sample rate over the bandwidth, and SNRs count in that band. The usual Bandwidth is 1.25 MHz for
     Multipath and 2400 Hz for HF. Direct needs none, and Your own needs one.
 
 
-    Back-off: how far the mean power is below full scale. Peaks begin to clip under 12 dB, or under
-    8 dB with peak shaping (9 dB for Direct). It may change while the flowgraph runs.
+    Back-off: how far the mean power is below full scale. Automatic is the profile's own, which is
+    12 dB for None and Direct, and 10 dB for the OFDM of Multipath, HF and Your own. Below that, peaks
+    begin to clip. With peak shaping you can type 8, or 9 for Direct. A number may change while the
+    flowgraph runs.
 
 
     Tail: silence after the end of the stream, after a frame at which it pauses, and after the last

@@ -17,6 +17,8 @@ parameters:
     label: Back-off (dB)
     dtype: real
     default: '12'
+    options: ['12', '10']
+    option_labels: [12 (one carrier), 10 (OFDM)]
 -   id: carrier_offset
     label: Carrier Offset (symbol rates)
     dtype: real
@@ -264,7 +266,8 @@ documentation: >-
 
 
     SNR: that of a symbol, as the modem's receiver reports it. Give the transmitter's Samples/Symbol
-    and Back-off here too.
+    and Back-off here too. Its Automatic back-off is 10 dB for the OFDM of the profiles Multipath, HF
+    and Your own, and 12 dB otherwise. With a profile, read "bandwidth" for "symbol rate".
 
 
     Levels in dB are relative to the signal's mean power, and None leaves a fault out. The amplifier

@@ -55,27 +55,75 @@ def _coding(block: SimpleNamespace) -> dict[str, Any]:
     return {"codes": block.codes}
 
 
+def _name(block: SimpleNamespace) -> str:
+    return str(block.other if block.choice == "other" else block.choice)
+
+
+@_from_fields
+def scheme_profile(block: SimpleNamespace) -> str:
+    """The Scheme block's profile, where it counts."""
+    return str(block.profile) if block.by == "snr" and block.modem == "True" else "None"
+
+
+@_from_fields
+def has_shaping(block: SimpleNamespace) -> bool:
+    if block.by != "snr":
+        return _name(block).startswith(("trellis", "ladder"))
+    choice = scheme_profile(vars(block))
+    if choice == "None":
+        return bool(block.fading != "True")
+    path = None if choice == profiles.OWN else profiles.profile(choice).at(None)
+    return path is not None and not profiles.signal_of(path).traits.uses_fading_rungs
+
+
+def _by_snr(block: SimpleNamespace) -> Any:
+    choice = scheme_profile(vars(block))
+    if path := modem_profile(choice, block.bandwidth, block.delay_s, block.doppler_hz):
+        return path.fastest_scheme(block.snr_db, block.shaping)
+    modem, fading = block.modem == "True", block.fading == "True"
+    size = int(block.frame_samples)
+    return fastest_reliable_scheme(block.snr_db, modem, size, block.shaping, fading)
+
+
 @_from_fields
 def scheme(block: SimpleNamespace) -> Any:
     if block.by == "snr":
-        size = int(block.frame_samples)
-        fading = getattr(block, "fading", "False") == "True"
-        modem = block.modem == "True"
-        return fastest_reliable_scheme(block.snr_db, modem, size, block.shaping, fading)
+        return _by_snr(block)
     _check_numbers(block, ball_radius2="Ball R^2", ball_default="Ball Default r")
-    name = block.other if block.choice == "other" else block.choice
+    name = _name(block)
     keywords = _coding(block) | {"planes": block.planes, "offset": block.offset}
     keywords |= {"ball_radius2": block.ball_radius2}
     if block.ball_default is not None:
         keywords["ball_default"] = block.ball_default
     if "trellis" in name and block.states != "None":
         keywords["states"] = int(block.states)
-    if name.startswith(("trellis", "ladder")):
+    if has_shaping(vars(block)):
         keywords["shaping"] = block.shaping
     try:
         return catalog.as_scheme(catalog.scheme(name, **keywords))
     except ValueError as error:
         raise ValueError(str(error).replace("code_rates", "Code Rates")) from None
+
+
+def _scheme_if_valid(fields: dict[str, Any]) -> Any:
+    """The block's value reports a mistake, so its labels need not."""
+    try:
+        return scheme(fields)
+    except TypeError:
+        return None
+
+
+def is_as_in_menu(fields: dict[str, Any]) -> bool:
+    """Whether the rate and the SNR in the Scheme menu's text hold for the block."""
+    if fields["by"] == "snr" or fields["choice"] == "other":
+        return False
+    made = _scheme_if_valid(fields)
+    return made is not None and not made.options
+
+
+def scheme_label(fields: dict[str, Any]) -> str:
+    made = _scheme_if_valid(fields)
+    return "No scheme" if made is None else f"{made.name}, {made.rate:.2f} bits"
 
 
 def _rate(block: SimpleNamespace) -> str:
@@ -109,6 +157,15 @@ def modem_profile(
         return None
     # With its usual band now, since the transmitter alone may know a sample rate.
     return profiles.profile(choice, None if choice == "direct" else bandwidth).at(None)
+
+
+def bandwidth_suits_profile(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) -> bool:
+    """Companion shows a failed assertion's text but never its exception, so the name must tell."""
+    try:
+        profiles.signal_of(modem_profile(choice, bandwidth, delay_s, doppler_hz))
+    except (ValueError, TypeError):
+        return False
+    return True
 
 
 def least_sps(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) -> float:

@@ -74,6 +74,8 @@ def test_menus_are_the_catalog(canvas):
         ({"choice": "e8-24-reliable", "states": "4", "planes": ""}, "e8-24-reliable", {}),
         ({"by": "snr", "snr_db": "23", "modem": "False", "frame": "short"}, "ladder-7.37", {}),
         ({"by": "snr", "snr_db": "20 + 3"}, "ladder-7.23", {}),
+        ({"by": "snr", "snr_db": "25", "profile": "direct", "fading": "True"}, "ladder-7.95", {}),
+        ({"by": "snr", "snr_db": "23", "profile": "hf", "modem": "False"}, "ladder-7.37", {}),
         ({"by": "snr", "snr_db": "18", "frame_samples": "2048"}, "ladder-5.39-2048", {}),
         ({"by": "snr", "snr_db": "22.8", "shaping": "peak"}, "ladder-7.10", {"shaping": "peak"}),
         (
@@ -110,6 +112,53 @@ def test_editor_and_script_have_the_same_scheme(canvas, fields, name, options):
     block = canvas.set("scheme", **fields)
     for scheme in (built(canvas, block), canvas.graph.namespace["scheme"]):
         assert (scheme.name, scheme.options) == (name, options)
+
+
+@pytest.mark.parametrize("choice", [*voronoi.modem.profiles.NAMES, "own"])
+def test_a_profile_gives_the_rung_that_send_takes(canvas, choice):
+    block = canvas.set("scheme", by="snr", snr_db="20", profile=choice)
+    path = voronoi.profile("delay=20us,doppler=10" if choice == "own" else choice).at(2e6)
+    canvas.set("scheme", bandwidth=repr(path.bandwidth_hz), frame_samples="512", fading="True")
+    for scheme in (built(canvas, block), canvas.graph.namespace["scheme"]):
+        assert scheme.name == path.fastest_scheme(20).name
+    assert block.params["fading"].hide == block.params["frame_samples"].hide == "all"
+
+
+def face_of(block):
+    """What the block shows on the canvas."""
+    shown = (field for field in block.params.values() if field.hide == "none")
+    return "; ".join(
+        f"{field.name}: {field.options.get(field.value, field.value)}" for field in shown
+    )
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"code_rates": "['1/4']"},
+        {"frame": "short"},
+        {"coding": "listed"},
+        {"planes": "1, 2", "code_rates": "['1/4', '9/10']"},
+        {"iterations": "2"},
+        {"choice": "trellis-6-hybrid", "states": "4"},
+        {"choice": "trellis-6-hybrid", "shaping": "peak"},
+        {"choice": "other"},
+        {"by": "snr"},
+        {"by": "snr", "fading": "True"},
+        {"by": "snr", "profile": "hf"},
+    ],
+)
+def test_the_canvas_shows_the_true_rate_and_only_an_snr_that_was_measured(canvas, fields):
+    block = canvas.set("scheme", **fields)
+    scheme, face = built(canvas, block), face_of(block)
+    assert scheme.name in face
+    assert re.findall(r"([\d.]+) bits", face) == [f"{scheme.rate:.2f}"]
+    assert bool(re.search(r"\d dB", face)) == (not fields)
+
+
+def test_the_example_with_its_own_code_shows_its_own_rate():
+    assert "e8-24-gray, 3.04 bits" in face_of(Canvas("bicm_gr_fec.grc").set("scheme"))
 
 
 @pytest.mark.parametrize(

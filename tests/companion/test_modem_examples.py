@@ -13,11 +13,12 @@ from PyQt5 import Qt
 
 application = Qt.QApplication([])
 
-def opened(script, name, **parameters):
+def opened(script, name, prepare=id, **parameters):
     sys.path.insert(0, os.path.dirname(script))
     names = runpy.run_path(script)
     window = names[name](**parameters)
     names.get("snippets_main_after_init", id)(window)
+    prepare(window)
     window.start()
     window.show()
     return window
@@ -67,6 +68,36 @@ wait_until(lambda: shown.text() == "Grüße, 格子")
 close(window)
 """
 
+SHAKE_THE_AIR = """
+import numpy as np
+from gnuradio import blocks
+
+def probe(window):
+    window.probes = [blocks.probe_signal_f(), blocks.probe_signal_f(), blocks.probe_signal_vf(256)]
+    outputs = (window.meter, 0), (window.meter, 1), window.response
+    for output, sink in zip(outputs, window.probes):
+        window.connect(output, sink)
+
+window = opened(sys.argv[1], "echoes_and_motion", probe)
+carrier, ofdm, gains = (sink.level for sink in window.probes)
+receivers = window.carrier_rx, window.ofdm_rx
+assert window.carrier_tx.frame_bytes == window.ofdm_tx.frame_bytes
+
+wait_until(lambda: min(rx.status().frames_received for rx in receivers) >= 4)
+wait_until(lambda: carrier() == ofdm() == 0 and 0 < np.ptp(gains()) < 1)
+
+window.set_echo_db(10), window.set_delay_us(5), window.set_doppler_hz(70)
+assert window.carrier_air.radio == window.ofdm_air.radio
+before = window.ofdm_rx.status().frames_received
+wait_until(lambda: window.ofdm_rx.status().frames_received >= before + 4)
+wait_until(lambda: (carrier(), ofdm()) == (100, 0) and np.ptp(gains()) > 6)
+
+window.set_snr_db(-30)  # no frame is found, so the receiver counts none as lost
+wait_until(lambda: ofdm() == 100)
+assert window.carrier_points.nitems_read(0) and window.ofdm_points.nitems_read(0)
+close(window)
+"""
+
 INTO_THE_AIR = """
 sender = opened(sys.argv[1], "modem_soapy_tx", **radio)
 wait_until(lambda: os.path.exists(air) and os.path.getsize(air) > 3_000_000)
@@ -96,6 +127,13 @@ def test_the_loopback_follows_its_sliders(tmp_path):
 
 def test_the_adaptive_link_carries_a_message_and_follows_its_slider(tmp_path):
     output_of(sys.executable, "-c", PRELUDE + CHAT, script_of("adaptive_link", tmp_path))
+
+
+def test_one_carrier_and_ofdm_part_ways_when_the_echoes_move(tmp_path):
+    canvas = Canvas("echoes_and_motion.grc")
+    canvas.set("meter", frames="4")
+    canvas.set("echo_db", value="-40")
+    output_of(sys.executable, "-c", PRELUDE + SHAKE_THE_AIR, canvas.generate(tmp_path))
 
 
 def hears_the_transmitter(folder, air, sender, receiver):

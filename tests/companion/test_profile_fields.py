@@ -11,7 +11,7 @@ FIELDS = {"bandwidth", "delay_s", "doppler_hz"}
 BLOCKS = {"voronoi_modem_tx": {"scheme": "'ladder-3.08'"}, "voronoi_modem_rx": {}}
 
 
-@pytest.mark.parametrize("key", [*BLOCKS, "voronoi_link_controller"])
+@pytest.mark.parametrize("key", [*BLOCKS, "voronoi_link_controller", "variable_voronoi_scheme"])
 def test_the_menu_has_the_profiles(key):
     assert list(Canvas().add(key, "modem").params["profile"].options) == ["None", *NAMES, "own"]
 
@@ -27,5 +27,21 @@ def test_only_the_fields_that_apply_show_and_count(key):
         canvas.set("modem", profile=choice)
         assert {name for name in FIELDS if block.params[name].hide != "all"} == shown
     assert "bandwidth is not None" in canvas.errors(canvas.set("modem", bandwidth="None"))
+    assert "bandwidth_suits" in canvas.errors(
+        canvas.set("modem", profile="multipath", bandwidth="9")
+    )
     assert not canvas.errors(canvas.set("modem", profile="direct", sps="1.25"))
     assert "sps" in canvas.errors(canvas.set("modem", sps="1.2"))
+
+
+@pytest.mark.parametrize("choice", ["None", "direct", "multipath", "hf", "own"])
+def test_the_back_off_is_the_profiles_own_and_the_radio_channel_offers_it(choice):
+    canvas = Canvas()
+    block = canvas.add("voronoi_modem_tx", "modem", scheme="'fading-3.37'", profile=choice)
+    assert not canvas.errors(canvas.set("modem", bandwidth="24e3" if choice == "hf" else "1e6"))
+    made = eval(block.templates.render("make"), {"voronoi": voronoi})
+    assert made.backoff_db() == (12 if choice in ("None", "direct") else 10)
+    offered = canvas.add("voronoi_radio_channel", "air").params["backoff_db"].options
+    assert ("OFDM" in offered[f"{made.backoff_db():g}"]) == (choice not in ("None", "direct"))
+    canvas.set("modem", backoff_db="7")
+    assert eval(block.templates.render("make"), {"voronoi": voronoi}).backoff_db() == 7
