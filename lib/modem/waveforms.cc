@@ -11,7 +11,7 @@ waveform::sptr make_waveform(const std::optional<profile>& path, double sps)
     if (!path) {
         return single_carrier(sps);
     }
-    return checked_profile(*path).is_ofdm ? ofdm_waveform(*path, sps) : direct_carrier(sps);
+    return checked_profile(*path).is_ofdm ? ofdm_waveform(*path, sps) : direct_carrier(*path, sps);
 }
 
 } // namespace gr::voronoi::modem

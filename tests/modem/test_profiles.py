@@ -42,7 +42,7 @@ def test_text_describes_a_path(text):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: voronoi.profile("city"), "direct, multipath, hf"),
+        (lambda: voronoi.profile("city"), "direct, multipath, ssb, hf, fm"),
         (lambda: voronoi.profile("delay=1e-6"), "both numbers"),
         (lambda: voronoi.profile("delay=1e-6,delay=2e-6"), "once each"),
         (lambda: voronoi.profile("delay=5hz,doppler=1"), "in seconds"),

@@ -70,8 +70,9 @@ constexpr double narrow_pulse_db = 0.05;
 class direct_waveform final : public carrier_waveform
 {
 public:
-    explicit direct_waveform(double sps)
-        : carrier_waveform(sps * direct_hertz / direct_symbols, direct_format), d_sps(sps)
+    direct_waveform(double sps, bool is_for_voice)
+        : carrier_waveform(sps * direct_hertz / direct_symbols, direct_format), d_sps(sps),
+          d_is_for_voice(is_for_voice)
     {
     }
 
@@ -80,6 +81,9 @@ public:
         modem_traits suited;
         suited.least_sps = least_direct_sps;
         suited.peak_backoff_db = 9;
+        if (d_is_for_voice) { // one block already lasts 14 s
+            suited.long_frame_symbols = suited.short_frame_symbols;
+        }
         return suited;
     }
 
@@ -130,6 +134,7 @@ private:
     static double in_band_db(double snr_db) { return snr_db + 10 * std::log10(symbols_per_hertz); }
 
     double d_sps;
+    bool d_is_for_voice;
 };
 
 } // namespace
@@ -139,9 +144,10 @@ waveform::sptr single_carrier(double sps, carrier_format format)
     return std::make_shared<carrier_waveform>(checked_sps(sps), format);
 }
 
-waveform::sptr direct_carrier(double sps)
+waveform::sptr direct_carrier(const profile& path, double sps)
 {
-    return std::make_shared<direct_waveform>(checked_sps(sps, least_direct_sps, "hertz"));
+    return std::make_shared<direct_waveform>(checked_sps(sps, least_direct_sps, "hertz"),
+                                             path.has_own_band);
 }
 
 } // namespace gr::voronoi::modem

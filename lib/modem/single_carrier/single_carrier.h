@@ -4,12 +4,13 @@
 
 #include "modem/single_carrier/frame_format.h"
 #include "modem/waveform.h"
+#include <gnuradio/voronoi/modem_profile.h>
 
 namespace gr::voronoi::modem {
 
 waveform::sptr single_carrier(double sps, carrier_format format = {});
 
 // That of the profile "direct", with `sps` samples for each hertz of its band.
-waveform::sptr direct_carrier(double sps);
+waveform::sptr direct_carrier(const profile& path, double sps);
 
 } // namespace gr::voronoi::modem

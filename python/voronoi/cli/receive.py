@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Receive a file through the modem, from a recording, a ZeroMQ address or a radio."""
+"""Receive a file through the modem, from a recording, ZeroMQ, a radio or a sound card."""
 
 import argparse
+import math
 from pathlib import Path
 
 from ..transfer import receive_file
+from ..transfer.send_receive import Report
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,
@@ -53,8 +55,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    audio_snrs: list[float] = []  # a new one for each frame, nearly
+
+    def report(now: Report) -> None:
+        show(now)
+        if now.level and math.isfinite(now.snr_db) and audio_snrs[-1:] != [now.snr_db]:
+            audio_snrs.append(now.snr_db)
+
     with keep_stdout_for(args.out):
-        with show_progress() as report:
+        with show_progress() as show:
             manifest = receive_file(
                 endpoint_of(args.source, args),
                 args.out,
@@ -67,4 +76,7 @@ def run(args: argparse.Namespace) -> int:
                 profile=profile_of(args),
             )
         print(f"received {manifest}")
+        if audio_snrs:
+            mean = sum(10 ** (snr_db / 10) for snr_db in audio_snrs) / len(audio_snrs)
+            print(f"the SNR in the band was {10 * math.log10(mean):.1f} dB")
     return 0

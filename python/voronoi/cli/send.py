@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a file through the modem, to a recording, a ZeroMQ address or a radio."""
+"""Send a file through the modem, to a recording, ZeroMQ, a radio or a sound card."""
 
 import argparse
+import dataclasses
 from pathlib import Path
 
 from ..advice import fastest_reliable_scheme, fastest_scheme_for_wire_format_1
@@ -16,9 +17,11 @@ from .lab_options import one_snr
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,
+    add_keying_arguments,
     add_link_arguments,
     endpoint_of,
     keep_stdout_for,
+    keying_of,
     profile_of,
     show_progress,
 )
@@ -88,10 +91,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link_arguments(
         parser, "give up when a radio, a pipe or a ZeroMQ peer has stalled for this long"
     )
+    add_keying_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    target = endpoint_of(args.to, args, sets_rate=True)
+    target = dataclasses.replace(endpoint_of(args.to, args, sets_rate=True), keying=keying_of(args))
     profile, _ = choose_timing(profile_of(args), args.sps, args.symbol_rate, target.rate)
     scheme: SchemeLike = default_scheme(profile) if args.scheme is None else args.scheme
     if args.snr is not None:

@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import math
 import re
 from collections.abc import Iterator
@@ -19,10 +20,11 @@ from rich.progress import (
     TransferSpeedColumn,
 )
 
-from ..endpoints import Endpoint, kind_of
+from ..endpoints import Endpoint, Keying, kind_of
 from ..endpoints.byte_streams import STANDARD, stdout_reserved
 from ..endpoints.sample_formats import MAIN_NAMES
 from ..endpoints.soapy.settings import Gain
+from ..endpoints.sound.keying import PTT_SYNTAX
 from ..modem import profiles
 from ..modem.profiles import DEFAULT_SCHEME as DEFAULT_SCHEME
 from ..modem.resampling import LEAST_SPS, MOST_SPS
@@ -32,7 +34,8 @@ from .parsing import allow_negative_values
 
 ADDRESSES = (
     "a recording (.cf32, .cs16, .cs8, .cu8, .wav, .sigmf-meta and others), - for a pipe, a ZeroMQ "
-    "address such as tcp://localhost:5555, or soapy:ARGS such as soapy:driver=hackrf"
+    "address such as tcp://localhost:5555, soapy:ARGS such as soapy:driver=hackrf, or a sound "
+    "card as audio: or audio:DEVICE"
 )
 
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?([kmg]?)(?:hz|sps|s/s|bd)?")
@@ -105,6 +108,23 @@ def radio_arguments(args: argparse.Namespace, prefix: str = "") -> dict[str, Any
     return {name: getattr(args, prefix.replace("-", "_") + name) for name in names}
 
 
+def add_keying_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("voice radio").add_argument
+    add("--ptt", metavar="HOW", help=f"key the radio through {PTT_SYNTAX}")
+    add("--callsign", metavar="CALL", help="identify the station in Morse code")
+    for flag, default, purpose in (
+        ("--lead", Keying.lead, "a tone before each transmission, for a squelch or VOX"),
+        ("--tail", Keying.tail, "silence after it, before the key is released"),
+        ("--ptt-limit", Keying.limit, "the longest transmission"),
+    ):
+        add(flag, type=float, default=default, metavar="SECONDS", help=f"{purpose} ({default:g})")
+
+
+def keying_of(args: argparse.Namespace) -> Keying:
+    """What add_keying_arguments gathered, for the `keying` of the Endpoint that sends."""
+    return Keying(args.ptt, args.callsign, args.lead, args.tail, args.ptt_limit)
+
+
 def add_timing_arguments(
     parser: argparse.ArgumentParser, rate_help: str, timeout_help: str
 ) -> None:
@@ -148,7 +168,8 @@ def add_link_arguments(parser: argparse.ArgumentParser, timeout_help: str) -> No
     parser.add_argument(
         "--format",
         metavar="NAME",
-        help=f"of the samples, whatever the name says: {', '.join(MAIN_NAMES)} or wav",
+        help=f"of the samples, whatever the name says: {', '.join(MAIN_NAMES)} or wav, "
+        "or audio for a voice radio",
     )
     add_timing_arguments(parser, "sample rate, such as 2M", timeout_help)
     add_radio_arguments(parser, "radio")
@@ -160,12 +181,15 @@ def profile_of(args: argparse.Namespace) -> profiles.Profile | None:
 
 def endpoint_of(address: str, args: argparse.Namespace, sets_rate: bool = False) -> Endpoint:
     """`sets_rate` is for an end whose sample rate may follow from the symbol rate or bandwidth."""
-    rate = args.rate
-    if rate is None and (sets_rate or kind_of(address).is_real_time):
-        rate = implied_rate(profile_of(args), args.sps, args.symbol_rate)
-    return Endpoint(
+    profile, kind = profile_of(args), kind_of(address)
+    implied = implied_rate(profile, args.sps, args.symbol_rate)
+    rate = implied if args.rate is None and kind.is_real_time and not kind.is_sound else args.rate
+    endpoint = Endpoint(
         address, rate, timeout=args.timeout, format=args.format, **radio_arguments(args)
-    )
+    ).with_profile(profile)
+    if sets_rate and endpoint.rate is None and not endpoint.takes_sound:
+        return dataclasses.replace(endpoint, rate=implied)
+    return endpoint
 
 
 def keep_stdout_for(target: object) -> contextlib.AbstractContextManager[None]:
@@ -191,9 +215,10 @@ def show_progress() -> Iterator[Reporter]:
 
         def show(report: Report) -> None:
             snr = "" if math.isnan(report.snr_db) else f"{report.snr_db:.1f} dB "
+            level = report.level and f"\n{report.level}"
             # What an earlier run left must not count as speed.
             if bar.tasks[0].total is None and report.total is not None:
                 bar.reset(task, total=report.total, completed=report.done)
-            bar.update(task, completed=report.done, description=snr + report.state)
+            bar.update(task, completed=report.done, description=snr + report.state + level)
 
         yield show

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where samples go and where they come from: a recording, a pipe, ZeroMQ or a SoapySDR radio."""
+"""Where samples go and come from: a recording, a pipe, ZeroMQ, a radio or a sound card."""
 
 from .endpoint import KINDS, Endpoint, kind_of
 from .kinds import EndpointKind
 from .sample_io import SampleReader, SampleWriter
+from .sound.keying import Keying
 
-__all__ = ["KINDS", "Endpoint", "EndpointKind", "SampleReader", "SampleWriter", "kind_of"]
+__all__ = ["KINDS", "Endpoint", "EndpointKind", "Keying", "SampleReader", "SampleWriter", "kind_of"]

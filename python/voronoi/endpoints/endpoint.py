@@ -2,24 +2,29 @@
 """An address with its settings, and the table of the kinds of address."""
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..modem.profiles import Profile, signal_of
+from ..modem.audio import DEFAULT_RATE
+from ..modem.profiles import VOICE_NAMES, Profile, signal_of
 from . import recordings
 from .bridges import ReaderSource, WriterSink
 from .byte_streams import STANDARD
 from .clock import HOST_CLOCK, Clock
-from .kinds import EndpointKind, RecordingKind, SoapyKind, ZeroMqKind
+from .kinds import EndpointKind, RecordingKind, SoapyKind, SoundCardKind, ZeroMqKind
+from .recordings.sigmf_files import is_sigmf
 from .sample_formats import MAIN_NAMES
 from .sample_io import ProfileNote, SampleReader, SampleWriter
 from .soapy.settings import Gain
+from .sound.keying import Keying
 
 KINDS: list[EndpointKind] = [
     SoapyKind(),
     ZeroMqKind(),
+    SoundCardKind(),
 ]
 _RECORDING = RecordingKind()
 
@@ -32,7 +37,10 @@ def kind_of(address: str) -> EndpointKind:
 
 @dataclass(frozen=True)
 class Endpoint:
-    """An address with its settings, which `SoapySettings` describes."""
+    """An address with its settings, which `SoapySettings` and `Keying` describe.
+
+    One that carries audio must know the profile: see `with_profile`.
+    """
 
     address: str
     rate: float | None = None
@@ -44,7 +52,8 @@ class Endpoint:
     ppm: float | None = None
     dc_removal: bool | None = None
     clock: Clock = HOST_CLOCK
-    profile_note: ProfileNote | None = None  # for a target that keeps metadata
+    profile_note: ProfileNote | None = None  # for audio, and for a target that keeps metadata
+    keying: Keying = dataclasses.field(default_factory=Keying)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "format", recordings.checked_format(self.format))
@@ -57,6 +66,12 @@ class Endpoint:
             )
         if self.format and self.format not in kind.formats:
             raise ValueError(f"--format {self.format} is not for {self.address}")
+        if self.format == recordings.AUDIO and self.path and is_sigmf(self.path):
+            raise ValueError("--format audio is not for SigMF")
+        if self.keying.ptt and not kind.is_sound:
+            raise ValueError("--ptt is only for a sound card, as in --to audio:")
+        if kind.is_sound and self.rate is None:
+            object.__setattr__(self, "rate", DEFAULT_RATE)
         if kind.is_tuned and (self.rate is None or self.frequency is None):
             raise ValueError("a radio needs --rate and --frequency")
         if not kind.is_tuned and (self.gain is not None or self.antenna is not None):
@@ -87,6 +102,23 @@ class Endpoint:
         """That of a recording or a pipe, or None."""
         return Path(self.address) if self.kind.is_stored else None
 
+    @property
+    def has_voice_profile(self) -> bool:
+        return self.profile_note is not None and self.profile_note.profile in VOICE_NAMES
+
+    @property
+    def takes_sound(self) -> bool:
+        """Whether it gets audio as a target, as a WAV file does with a voice radio's profile."""
+        if self.format or not self.path:
+            return self.kind.is_sound or self.format == recordings.AUDIO
+        return self.has_voice_profile and recordings.suffix_of(self.path) == recordings.WAV
+
+    def with_profile(self, profile: Profile | None) -> "Endpoint":
+        if profile is None:
+            return self
+        note = ProfileNote(profile.text, profile.at(None).bandwidth_hz)
+        return dataclasses.replace(self, profile_note=note)
+
     def refuse_overlap(self, file: Path) -> None:
         if self.path and STANDARD not in (self.address, str(file)):
             for part in recordings.files_of(self.path):
@@ -112,9 +144,11 @@ class Endpoint:
         return self.kind.open_reader(self)
 
     def open_writer(self) -> SampleWriter:
+        if self.keying != Keying() and not self.takes_sound:
+            raise ValueError("--callsign, --lead, --tail and --ptt-limit are only for audio")
         return self.kind.open_writer(self)
 
 
 def default_shaping(target: Endpoint, wire_format: int = 2, profile: Profile | None = None) -> str:
     pays = wire_format > 1 and signal_of(profile).traits.peak_backoff_db is not None
-    return "peak" if target.kind.limits_peaks and pays else "power"
+    return "peak" if (target.kind.limits_peaks or target.takes_sound) and pays else "power"

@@ -3,18 +3,27 @@
 
 from __future__ import annotations
 
+import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..modem.audio import DEFAULT_RATE, MOST_RATE, AudioBand
 from . import recordings, zeromq
+from .recordings.raw_samples import RawReader
 from .sample_formats import CF32, FORMATS, SampleFormat
 from .sample_io import SampleReader, SampleWriter
 from .soapy.device import PREFIX
 from .soapy.settings import SoapySettings
 from .soapy.streams import RadioReader, RadioWriter
+from .sound import card
+from .sound.reading import CardReader, SoundFileReader
+from .sound.writing import SoundWriter
 
 if TYPE_CHECKING:
     from .endpoint import Endpoint
+
+# A keyed radio should not wait long for a sound card that has stopped.
+_MOST_CARD_STALL_SECONDS = 5
 
 
 class EndpointKind:
@@ -27,6 +36,7 @@ class EndpointKind:
     is_real_time = False
     is_tuned = False  # it needs a frequency, and takes a gain, an antenna and corrections
     limits_peaks = False  # and not the mean power
+    is_sound = False  # it carries audio, so it needs to be told the profile
     is_stored = False  # its address is a path, and no answer comes back
 
     @property
@@ -71,6 +81,35 @@ class SoapyKind(EndpointKind):
         )
 
 
+def _audio_band(endpoint: Endpoint, rate: float | None = None) -> AudioBand:
+    if not (endpoint.profile_note and endpoint.profile_note.bandwidth_hz):
+        raise ValueError("audio needs --profile ssb, hf or fm, or another with a --bandwidth")
+    return AudioBand(endpoint.profile_note.bandwidth_hz, endpoint.rate or rate or DEFAULT_RATE)
+
+
+class SoundCardKind(EndpointKind):
+    """The endpoint's rate is the card's. Its readers and writers have a lower one."""
+
+    prefixes = (card.PREFIX,)
+    syntax = f"{card.PREFIX}DEVICE"
+    formats = (recordings.AUDIO,)
+    is_real_time = is_sound = limits_peaks = True
+
+    def open_reader(self, endpoint: Endpoint) -> SampleReader:
+        return CardReader(endpoint.address.removeprefix(card.PREFIX), _audio_band(endpoint))
+
+    def open_writer(self, endpoint: Endpoint) -> SampleWriter:
+        band, device = _audio_band(endpoint), endpoint.address.removeprefix(card.PREFIX)
+        timeout = min(endpoint.timeout, _MOST_CARD_STALL_SECONDS)
+        return SoundWriter(
+            lambda: card.Player(device, band.audio_rate, timeout),
+            band,
+            endpoint.keying,
+            endpoint.clock,
+            is_real_time=True,
+        )
+
+
 class ZeroMqKind(EndpointKind):
     prefixes = zeromq.SCHEMES
     formats = tuple(FORMATS)
@@ -94,13 +133,39 @@ class RecordingKind(EndpointKind):
     """A file or a pipe, which is what any address with no known prefix names."""
 
     prefixes = ()
-    formats = (*FORMATS, recordings.WAV)
+    formats = (*FORMATS, recordings.WAV, recordings.AUDIO)
     is_stored = True
 
     def open_reader(self, endpoint: Endpoint) -> SampleReader:
-        return recordings.open_recording(Path(endpoint.address), endpoint.format, endpoint.timeout)
+        is_told = endpoint.format == recordings.AUDIO
+        if is_told:
+            _audio_band(endpoint, MOST_RATE)
+        reader = recordings.open_recording(
+            Path(endpoint.address), endpoint.format, endpoint.timeout, bool(endpoint.profile_note)
+        )
+        channels = reader.wav_channels if isinstance(reader, RawReader) else 0
+        is_likely = endpoint.has_voice_profile and not endpoint.format
+        is_stereo = channels == 2 and (is_told or (is_likely and (reader.rate or 0) <= MOST_RATE))
+        if not (channels == 1 or is_stereo):
+            return reader
+        with contextlib.ExitStack() as on_failure:
+            on_failure.callback(reader.close)
+            sound = SoundFileReader(reader, channels, _audio_band(endpoint, reader.rate))
+            on_failure.pop_all()
+        return sound
 
     def open_writer(self, endpoint: Endpoint) -> SampleWriter:
+        if endpoint.takes_sound:
+            band, path = _audio_band(endpoint), Path(endpoint.address)
+            return SoundWriter(
+                lambda: recordings.RecordingWriter(
+                    path, band.audio_rate, None, recordings.AUDIO, endpoint.timeout
+                ),
+                band,
+                endpoint.keying,
+                endpoint.clock,
+                is_real_time=False,
+            )
         return recordings.RecordingWriter(
             Path(endpoint.address),
             endpoint.rate,

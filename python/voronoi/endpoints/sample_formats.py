@@ -45,7 +45,7 @@ class SampleFormat:
             values = (values - np.float32(self.centre)) * np.float32(1 / self.full_scale)
         return values.view(np.complex64)
 
-    def encode(self, samples: Samples) -> bytes:
+    def encode(self, samples: Samples | NDArray[np.float32]) -> bytes:
         parts: NDArray[Any] = samples.view(np.float32)
         if self.full_scale != 1:
             if self.full_scale > 2**24:  # single precision would round it up, and overflow

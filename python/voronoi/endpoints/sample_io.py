@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .sound.level import LevelMeter
+
 Samples = NDArray[np.complex64]
 
 NO_SAMPLES: Samples = np.empty(0, np.complex64)
@@ -33,6 +35,7 @@ class SampleReader:
     is_live = True  # False for one that never keeps its reader waiting
     half_duplex_id = ""  # names its device, if that cannot send while it listens
     overflows = 0
+    meter: LevelMeter | None = None  # a source of audio has one, and its `rate` is not the audio's
 
     def stalled_seconds(self) -> float:
         """How long it has given nothing, or 0 while that is no fault."""

@@ -16,6 +16,7 @@ from ..notes import hertz
 OWN = "own"
 _NAMED = {entry.name: entry for entry in _native.named_profiles()}
 NAMES = tuple(_NAMED)
+VOICE_NAMES = tuple(name for name, entry in _NAMED.items() if entry.has_own_band)
 OWN_EXAMPLE = "delay=20e-6,doppler=10"
 
 DEFAULT_SCHEME = "trellis-7-reliable"
@@ -113,9 +114,10 @@ def profile(
     delay: float | None = None,
     doppler: float | None = None,
 ) -> Profile:
-    """One of "direct", "multipath" and "hf", or your own for a `delay` and a `doppler` spread.
+    """One of "direct", "multipath", "ssb", "hf" and "fm", or your own.
 
-    Those are in seconds and hertz. The name may also be text such as "delay=20e-6,doppler=10".
+    That has a `delay` and a `doppler` spread, in seconds and hertz. The name may also be text such
+    as "delay=20e-6,doppler=10".
     """
     if not isinstance(name, Profile | str):
         raise TypeError(f"a profile is a name or a voronoi.Profile, not {name!r:.40}")

@@ -22,6 +22,7 @@ from ..endpoints.bridges import FrameSink, IteratorSource, ReaderSource, WriterS
 from ..endpoints.clock import Clock
 from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import ProfileNote, ReceiverLeft, SampleReader
+from ..modem.audio import DEFAULT_RATE
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
 from ..modem.profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
 from ..modem.resampling import Resampling
@@ -44,6 +45,7 @@ class Report:
     frames: int = 0
     total_frames: int | None = None
     text: str = ""  # a line of status
+    level: str = ""  # a meter, for audio that is being received
 
 
 Reporter = Callable[[Report], None]
@@ -106,16 +108,16 @@ def send_file(
     target.refuse_overlap(path)
     profile, _ = choose_timing(as_profile(profile), sps, symbol_rate, target.rate)
     if profile:
-        target = dataclasses.replace(
-            target,
-            rate=target.rate or implied_rate(profile, sps),
-            profile_note=ProfileNote(profile.text, profile.bandwidth_hz),
-        )
+        target = target.with_profile(profile)
+        usual_rate = DEFAULT_RATE if target.takes_sound else implied_rate(profile, sps)
+        target = dataclasses.replace(target, rate=target.rate or usual_rate)
     shaped, needed_backoff_db = _shaped(
         as_scheme(scheme), shaping, default_shaping(target, wire_format, profile), profile
     )
     if backoff_db is None:
         backoff_db = needed_backoff_db
+    # Audio has a lead and a tail of its own.
+    tail = 0 if target.takes_sound else _native.default_modem_tail
     passes_with_parity = repeat if wire_format > 1 else 1
 
     def band_for(radio_rate: float | None) -> Resampling:
@@ -132,6 +134,7 @@ def send_file(
             shaped,
             band.modem_sps,
             backoff_db,
+            tail,
             wire_format=wire_format,
             pilot_period=pilot_period,
             frame_symbols=frame_symbols,
@@ -165,7 +168,8 @@ def send_file(
                         modem_for(chosen, size.frame_symbols, manifest.chunk_bytes),
                     )
                 chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
-                _send_chunks(chunks, count, modem, band, sink, _both(report, progress))
+                settling = 0 if target.takes_sound else _FILLER_SECONDS
+                _send_chunks(chunks, count, settling, modem, band, sink, _both(report, progress))
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             frames = sink.writer.samples_written() / band.factor / modem.frame_samples
@@ -220,13 +224,14 @@ def _schedule(manifest: Manifest, redundancy: float, repeat: int) -> tuple[Itera
 def _send_chunks(
     chunks: Iterator[bytes],
     count: int,
+    filler_seconds: float,
     modem: modem_tx,
     band: Resampling,
     sink: WriterSink,
     report: Reporter,
 ) -> None:
     frame_samples = modem.frame_samples * band.factor
-    fillers = math.ceil(_FILLER_SECONDS * (sink.writer.rate or 0) / frame_samples)
+    fillers = math.ceil(filler_seconds * (sink.writer.rate or 0) / frame_samples)
     total = fillers + count
     sink.writer.expect(total * frame_samples + math.ceil(_native.default_modem_tail * band.sps))
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
@@ -261,9 +266,9 @@ def receive_file(
     source.refuse_overlap(path)
     prepared = [as_scheme(scheme) for scheme in schemes]
     profile = as_profile(profile)
-    samples = source.source()
+    samples = source.with_profile(profile).source()
     with contextlib.closing(samples.reader) as reader:
-        rate = source.rate or reader.rate
+        rate = reader.rate if reader.meter else source.rate or reader.rate
         clock_rate = reader.rate if source.kind.is_real_time else None
         profile = _as_recorded(profile, reader.profile_note)
         profile, sps = choose_timing(profile, sps, symbol_rate, rate, clock_rate)
@@ -287,11 +292,16 @@ def receive_file(
             f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
             "gets it"
         )
-    manifest = assembler.finish("; ".join(filter(None, [reader.losses(), cause])))
-    if losses := reader.losses():
-        note(losses)
+    troubles = [reader.losses(), reader.meter.advice() if reader.meter else ""]
+    manifest = assembler.finish("; ".join(filter(None, [*troubles, cause])))
+    for trouble in filter(None, troubles):
+        note(trouble)
     if modem.status().iq_swapped:
-        note("I and Q were swapped in these samples")
+        note(
+            "the audio was inverted: the two radios are on opposite sidebands"
+            if reader.meter
+            else "I and Q were swapped in these samples"
+        )
     return manifest
 
 
@@ -342,7 +352,7 @@ def _listen(
 
     def keep_going() -> bool:
         nonlocal timed_out
-        report(_report_of(assembler, modem.status()))
+        report(_report_of(assembler, modem.status(), samples.reader))
         timed_out = timed_out or clock.now() - last_frame > timeout
         is_done = assembler.complete and (samples.reader.is_live or bool(assembler.other_file))
         return not (is_done or timed_out)
@@ -357,13 +367,14 @@ def _listen(
     return _explain(modem.status(), samples.reader, ending)
 
 
-def _report_of(assembler: Assembler, status: _native.ModemStatus) -> Report:
+def _report_of(assembler: Assembler, status: _native.ModemStatus, reader: SampleReader) -> Report:
     done, total, chunks = 0, None, None
     if manifest := assembler.manifest:
         total, chunks = manifest.length, manifest.chunks
         done = min(assembler.useful_chunks * manifest.data_bytes, total)
     arrived = len(assembler.arrived)
-    return Report(done, total, status.snr_db, status.state, arrived, chunks, status.text)
+    level = reader.meter.reading() if reader.meter else ""
+    return Report(done, total, status.snr_db, status.state, arrived, chunks, status.text, level)
 
 
 def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> str:

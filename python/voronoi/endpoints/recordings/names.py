@@ -8,7 +8,7 @@ from ..byte_streams import is_pipe
 from ..sample_formats import FORMATS, KINDS
 from . import compression, sdriq, sigmf_files
 
-WAV = "wav"
+WAV, AUDIO = "wav", "audio"
 
 # These do not tell the format.
 _VAGUE_SUFFIXES = ("iq", "bin", "dat")
@@ -34,9 +34,9 @@ def unpacked_name(path: Path) -> Path:
 
 
 def checked_format(name: str | None) -> str | None:
-    if name is not None and name.lower() not in (*FORMATS, WAV):
+    if name is not None and name.lower() not in (*FORMATS, WAV, AUDIO):
         names = ", ".join(kind.name for kind in KINDS)
-        raise ValueError(f"the format is one of {names} and {WAV}, not {name!r}")
+        raise ValueError(f"the format is one of {names}, {AUDIO} and {WAV}, not {name!r}")
     return name and name.lower()
 
 

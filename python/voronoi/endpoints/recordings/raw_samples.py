@@ -26,6 +26,7 @@ class Contents:
     data: Iterator[bytes]  # with an empty piece whenever it has waited a while
     format: SampleFormat | None = None
     rate: float | None = None
+    wav_channels: int = 0
 
 
 def _older_bytes(held: int) -> int:
@@ -37,6 +38,7 @@ class RawReader(SampleReader):
 
     def __init__(self, stream: ByteSource, contents: Contents) -> None:
         self.rate = contents.rate
+        self.wav_channels = contents.wav_channels
         self.is_live = stream.is_live
         self._stream = stream
         self._data = contents.data

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from ...notes import note
 from ..byte_streams import ByteInput, ByteSource, is_pipe
-from ..sample_formats import FORMATS
+from ..sample_formats import CS16, FORMATS
 from ..sample_io import SampleReader, Samples
 from . import compression, meta_files, sdriq, sigmf_files, wav
-from .names import WAV, can_be_read, checked_format, rate_in_name, suffix_of, unpacked_name
+from .names import AUDIO, WAV, can_be_read, checked_format, rate_in_name, suffix_of, unpacked_name
 from .raw_samples import Contents, RawReader
 
 # Enough to tell every kind of file.
@@ -28,6 +28,7 @@ _NOT_READ = {
     rb"fLaC[\0\x80]\0\0": f"compressed with FLAC: {_CONVERT}",
     rb"riff\x2e\x91\xcf\x11": f"a Wave64 file: {_CONVERT}",
     rb"RIFX....WAVE": f"a big-endian WAV file: {_CONVERT}",
+    rb"OggS\0\x02|ID3[\2-\4]\0|....ftyp(M4A |mp4|isom)": f"compressed audio: {_CONVERT}",
 }
 
 
@@ -64,6 +65,10 @@ def _contents(
         raise ValueError(f"{stream.name} is {kind}")
     if name == WAV or wav.is_wav(start):
         return wav.read(stream)
+    if name == AUDIO:
+        if suffix_of(path) == WAV:
+            raise ValueError(f"{stream.name} is not a WAV file")
+        return Contents(stream.pieces(), CS16, wav_channels=1)
     if sdriq.is_sdriq(start):
         return sdriq.read(stream)
     if meta_files.has_inline_header(start):
@@ -76,9 +81,12 @@ def _contents(
 
 
 def open_recording(
-    path: Path, format_name: str | None = None, timeout: float = math.inf
+    path: Path, format_name: str | None = None, timeout: float = math.inf, takes_mono: bool = False
 ) -> SampleReader:
-    """`format_name` overrides what the suffix, a header or SigMF's metadata says."""
+    """`format_name` overrides what the suffix, a header or SigMF's metadata says.
+
+    Mono audio comes as if each two of its samples were I and Q.
+    """
     override = FORMATS.get(format_name or "")
     if sigmf_files.is_sigmf(path):
         return sigmf_files.SigmfReader(path, override)
@@ -89,9 +97,13 @@ def open_recording(
             raise ValueError("samples cannot come from a terminal: pipe them in, or give --from")
         stream, path = compression.unpacked(file), unpacked_name(path)
         found = _contents(stream, path, format_name, detached)
+        if found.wav_channels == 1 and not takes_mono:
+            raise ValueError(wav.wrong_channels(stream.name, 1))
         on_failure.pop_all()
     rate = found.rate or rate_in_name(path)
-    return RawReader(stream, Contents(found.data, override or found.format, rate))
+    return RawReader(
+        stream, Contents(found.data, override or found.format, rate, found.wav_channels)
+    )
 
 
 def read_recording(path: Path, format_name: str | None = None) -> Iterator[Samples]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV files with I and Q as their two channels.
+"""WAV files with I and Q as their two channels, or with audio.
 
 A data chunk's size is believed only if another chunk follows it. Otherwise the size has wrapped at
 4 GiB or was never finished, and the samples go on. libsndfile, SciPy and the standard library stop
@@ -54,25 +54,33 @@ def _is_chunk(start: bytes) -> bool:
     return bool(name == b"data" or is_other or _is_group(start))
 
 
-def _describe(name: str, description: bytes) -> tuple[SampleFormat, float | None]:
+def wrong_channels(name: str, channels: int) -> str:
+    return (
+        f"{name} must have two channels, I and Q, and has {channels}; audio in one or two is read "
+        "with a profile such as --profile ssb"
+    )
+
+
+def _describe(name: str, description: bytes) -> tuple[SampleFormat, float | None, int]:
     encoding, channels, rate, _, sample_bytes, bits = _FORMAT.unpack_from(description)
     if encoding == _EXTENSIBLE:
         encoding = int.from_bytes(description[24:26], "little")
-    if channels != 2:
-        raise ValueError(f"{name} must have two channels, I and Q, and has {channels}")
+    if channels not in (1, 2):
+        raise ValueError(wrong_channels(name, channels))
     # 12 bits lie in 16, and 24 may lie in 32.
-    width = 4 * sample_bytes if bits < 4 * sample_bytes <= bits + 8 else bits
+    room = 8 * sample_bytes // channels
+    width = room if bits < room <= bits + 8 else bits
     if (encoding, width) not in _ENCODINGS:
         raise ValueError(
             f"{name} has {bits}-bit samples in the WAV format {encoding}; convert them to integers "
             "of up to 32 bits, or to floats"
         )
-    return _ENCODINGS[encoding, width], float(rate) or None
+    return _ENCODINGS[encoding, width], float(rate) or None, channels
 
 
 class _Chunks:
     def __init__(self, stream: ByteSource) -> None:
-        self.description: tuple[SampleFormat, float | None] | None = None
+        self.description: tuple[SampleFormat, float | None, int] | None = None
         self._stream = stream
         self._long_size = _UNKNOWN_SIZE
 
@@ -123,7 +131,11 @@ def read(stream: ByteSource) -> Contents:
 
 
 def pack_header(
-    kind: SampleFormat, rate: float, data_bytes: int | None, is_long: bool = False
+    kind: SampleFormat,
+    rate: float,
+    data_bytes: int | None,
+    is_long: bool = False,
+    channels: int = 2,
 ) -> bytes:
     """A long one is RF64. With no size, or one that does not fit, it says to read to the end."""
     codes = [code for code, known in _ENCODINGS.items() if known == kind]
@@ -132,9 +144,8 @@ def pack_header(
     if not 1 <= round(rate) * kind.sample_bytes <= _UNKNOWN_SIZE:
         raise ValueError(f"a WAV file cannot have the sample rate {rate:g} Hz")
     ((encoding, bits),) = codes
-    description = _FORMAT.pack(
-        encoding, 2, round(rate), round(rate) * kind.sample_bytes, kind.sample_bytes, bits
-    )
+    step = kind.sample_bytes // 2 * channels
+    description = _FORMAT.pack(encoding, channels, round(rate), round(rate) * step, step, bits)
     size = _UNKNOWN_SIZE if data_bytes is None else data_bytes
     chunks = _CHUNK.pack(b"fmt ", len(description)) + description
     chunks += _CHUNK.pack(b"data", _UNKNOWN_SIZE if is_long else min(size, _UNKNOWN_SIZE))
@@ -142,5 +153,5 @@ def pack_header(
         return _CHUNK.pack(b"RIFF", min(4 + len(chunks) + size, _UNKNOWN_SIZE)) + b"WAVE" + chunks
     start = b"WAVE" + _CHUNK.pack(b"ds64", _LONG_SIZES.size)
     total = len(start) + _LONG_SIZES.size + len(chunks) + size
-    sizes = _LONG_SIZES.pack(total, size, size // kind.sample_bytes, 0)
+    sizes = _LONG_SIZES.pack(total, size, size // step, 0)
     return _CHUNK.pack(b"RF64", _UNKNOWN_SIZE) + start + sizes + chunks

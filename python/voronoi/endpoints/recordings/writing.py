@@ -5,13 +5,14 @@ import contextlib
 import math
 from pathlib import Path
 
+from ...modem.audio import Sound
 from ...notes import note
 from ...replacement import replacing
 from ..byte_streams import STANDARD, ByteOutput
 from ..sample_formats import CF32, CS16, FORMATS, SampleFormat
 from ..sample_io import ProfileNote, Samples, SampleWriter
 from . import sigmf_files, wav
-from .names import WAV, can_be_read, can_be_written, suffix_of
+from .names import AUDIO, WAV, can_be_read, can_be_written, suffix_of
 
 _WAV_DEFAULT_RATE = 48_000
 
@@ -23,7 +24,8 @@ class _Abandoned(Exception):
 class RecordingWriter(SampleWriter):
     """Writes what the suffix names. In WAV and SigMF, `format_name` chooses the kind of sample.
 
-    Files change only when it is closed with `flush`.
+    With the format "audio" it takes real samples, for a mono WAV. Files change only
+    when it is closed with `flush`.
     """
 
     def __init__(
@@ -35,9 +37,11 @@ class RecordingWriter(SampleWriter):
         timeout: float = math.inf,
         profile_note: ProfileNote | None = None,
     ) -> None:
-        is_wav = WAV in (suffix_of(path), format_name)
+        self._channels = 1 if format_name == AUDIO else 2
+        is_wav = format_name == AUDIO or WAV in (suffix_of(path), format_name)
         default = CS16 if is_wav else FORMATS.get(suffix_of(path), CF32)
         self._format: SampleFormat = FORMATS.get(format_name or "", default)
+        self._sample_bytes = self._format.sample_bytes // 2 * self._channels
         self._wav_rate = (rate or _WAV_DEFAULT_RATE) if is_wav else None
         self._is_long = self._has_begun = False
         self._header = self._pack_header(None)
@@ -66,14 +70,16 @@ class RecordingWriter(SampleWriter):
     def _pack_header(self, data_bytes: int | None) -> bytes:
         if not self._wav_rate:
             return b""
-        return wav.pack_header(self._format, self._wav_rate, data_bytes, self._is_long)
+        return wav.pack_header(
+            self._format, self._wav_rate, data_bytes, self._is_long, self._channels
+        )
 
     @property
     def _data_bytes(self) -> int:
         return max(0, self._stream.bytes_written - len(self._header))
 
     def expect(self, samples: int) -> None:
-        size, room = samples * self._format.sample_bytes, self._stream.room()
+        size, room = samples * self._sample_bytes, self._stream.room()
         if size > room:
             raise ValueError(
                 f"{self._name} would take {-(-size // 10**6):,} MB, and its disk has space for "
@@ -83,9 +89,9 @@ class RecordingWriter(SampleWriter):
         self._header = self._pack_header(None)
 
     def samples_written(self) -> int:
-        return self._data_bytes // self._format.sample_bytes
+        return self._data_bytes // self._sample_bytes
 
-    def write(self, samples: Samples) -> bool:
+    def write(self, samples: Samples | Sound) -> bool:
         self._begin()
         return self._stream.offer(self._format.encode(samples))
 

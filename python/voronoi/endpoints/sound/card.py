@@ -1,0 +1,207 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sound card through GNU Radio's Audio Sink and Source, each in a small flowgraph of its own."""
+
+import collections
+import contextlib
+import queue
+import threading
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gnuradio import gr
+
+from ...modem.audio import Sound
+from ..sample_io import POLL_SECONDS
+
+PREFIX = "audio:"
+
+# ALSA's queue, in place of GNU Radio's 320 ms. Its thread needs no Python, so this is enough.
+_PERIOD_SECONDS, _PERIODS = 0.01, 12
+# What may lie between that queue and the cable, in a sound server or in USB transfers.
+_LATE_SECONDS = 0.03
+_MOST_QUEUED_SECONDS = 2
+_SILENCE_SECONDS = 0.02
+# Fewer calls of Python's, at the cost of little delay.
+_PIECE_SECONDS = 0.04
+_MOST_UNREAD_SECONDS = 60
+_STALL_SECONDS = 1.0
+_STOP_SECONDS = 2.0
+
+
+@contextlib.contextmanager
+def _short_alsa_queue() -> Iterator[None]:
+    prefs, ours = gr.prefs(), {"period_time": str(_PERIOD_SECONDS), "nperiods": str(_PERIODS)}
+    before = {key: prefs.get_string("audio_alsa", key, value) for key, value in ours.items()}
+    try:
+        for key, value in ours.items():
+            prefs.set_string("audio_alsa", key, value)
+        yield
+    finally:
+        for key, value in before.items():
+            prefs.set_string("audio_alsa", key, value)
+
+
+class _Card:
+    def __init__(self, device: str, rate: float, plays: bool) -> None:
+        from gnuradio import audio  # it loads the system's sound libraries
+
+        self.name = f"the sound card {device!r}" if device else "the default sound card"
+        self._rate = rate
+        self._flowgraph = gr.top_block(catch_exceptions=True)
+        self._refusal = (
+            f"cannot open {self.name} at {rate:g} Hz; `{'aplay' if plays else 'arecord'} -L` lists "
+            f"the devices, and one such as {PREFIX}plughw:1 takes any rate"
+        )
+        try:
+            self._block = (audio.sink if plays else audio.source)(round(rate), device)
+        except RuntimeError:
+            raise OSError(self._refusal) from None
+        self._moved_at = time.monotonic()
+
+    def _start(self, *chain: Any) -> None:
+        self._chain = chain  # a flowgraph does not keep its Python blocks alive
+        try:
+            self._flowgraph.connect(*chain)
+            self._flowgraph.start()
+        except RuntimeError:
+            raise OSError(self._refusal) from None
+        self._moved_at = time.monotonic()
+
+    def stalled_seconds(self) -> float:
+        waited = time.monotonic() - self._moved_at
+        return waited if waited > _STALL_SECONDS else 0
+
+    def close(self, flush: bool = True) -> None:
+        """A card that has stalled may never let its thread go."""
+        self._flowgraph.stop()
+        waiter = threading.Thread(target=self._release, daemon=True)
+        waiter.start()
+        waiter.join(_STOP_SECONDS)
+
+    def _release(self) -> None:
+        self._flowgraph.wait()
+        self._flowgraph.disconnect_all()
+        self._chain, self._block, self._flowgraph = (), None, gr.top_block()
+
+
+class _Calling(gr.sync_block):
+    """A source or a sink of floats, whose work is a function's."""
+
+    def __init__(self, work: Any, is_source: bool) -> None:
+        ports = [np.float32]
+        super().__init__("sound_card", None if is_source else ports, ports if is_source else None)
+        self._work = work
+
+    def work(self, input_items: list[Sound], output_items: list[Sound]) -> int:
+        return int(self._work((output_items or input_items)[0]))
+
+
+class Player(_Card):
+    """It plays silence while it has nothing else, so that the card's clock tells what has gone."""
+
+    def __init__(self, device: str, rate: float, timeout: float) -> None:
+        with _short_alsa_queue():
+            super().__init__(device, rate, plays=True)
+        self._timeout = timeout
+        self._waiting: collections.deque[Sound] = collections.deque()
+        self._changed = threading.Condition()
+        self._taken = 0
+        # These count in the stream to the card, with its silence.
+        self._produced = self._consumed = self._sound_end = 0
+        self._period = self._block.output_multiple()
+        self._latency = round(rate * (_PERIODS * _PERIOD_SECONDS + _LATE_SECONDS))
+        self._block.set_max_noutput_items(max(self._period, round(_PERIOD_SECONDS * rate)))
+        source = _Calling(self._produce, is_source=True)
+        source.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * rate))
+        self._start(source, self._block)
+
+    def expect(self, samples: int) -> None:
+        pass
+
+    def write(self, samples: Sound) -> bool:
+        if self._unplayed() > _MOST_QUEUED_SECONDS * self._rate:
+            time.sleep(POLL_SECONDS / 2)
+            return False
+        if len(samples):
+            with self._changed:
+                self._waiting.append(samples)
+                self._taken += len(samples)
+                self._changed.notify()
+        return True
+
+    def samples_written(self) -> int:
+        """Those that have left the card."""
+        return max(self._taken - self._unplayed(), 0)
+
+    def _unplayed(self) -> int:
+        with self._changed:
+            self._look()
+            if self.stalled_seconds() > self._timeout:
+                raise OSError(f"{self.name} stopped playing; check its cable")
+            waiting = sum(map(len, self._waiting))
+            end = self._produced + waiting if waiting else self._sound_end
+            return max(end + self._latency - self._consumed, 0) if end else 0
+
+    def _look(self) -> None:
+        if self._block and (consumed := self._block.nitems_read(0)) > self._consumed:
+            self._consumed, self._moved_at = consumed, time.monotonic()
+
+    def _produce(self, room: Sound) -> int:
+        silence = max(round(_SILENCE_SECONDS * self._rate), self._period)
+        deadline = time.monotonic() + POLL_SECONDS
+        with self._changed:
+            while not self._waiting:
+                self._look()
+                if self._produced - self._consumed < silence + self._period:
+                    count = min(silence, len(room))
+                    room[:count] = 0
+                    self._produced += count
+                    return count
+                if time.monotonic() > deadline:
+                    return 0
+                self._changed.wait(_SILENCE_SECONDS / 2)
+            sound = self._waiting.popleft()
+            count = min(len(sound), len(room))
+            room[:count] = sound[:count]
+            if count < len(sound):
+                self._waiting.appendleft(sound[count:])
+            self._sound_end = self._produced = self._produced + count
+            return count
+
+
+class Recorder(_Card):
+    """It begins with the first call of `pieces`."""
+
+    def __init__(self, device: str, rate: float) -> None:
+        super().__init__(device, rate, plays=False)
+        self.overflows = 0
+        self._unread: queue.Queue[Sound] = queue.Queue(int(_MOST_UNREAD_SECONDS / _PIECE_SECONDS))
+        self._has_begun = False
+
+    def pieces(self) -> Iterator[Sound]:
+        """An empty one comes whenever it has waited a while."""
+        if not self._has_begun:
+            self._has_begun = True
+            sink = _Calling(self._take, is_source=False)
+            sink.set_output_multiple(round(_PIECE_SECONDS * self._rate))
+            self._block.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * self._rate))
+            self._start(self._block, sink)
+        while True:
+            try:
+                yield self._unread.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                yield np.empty(0, np.float32)
+
+    def stalled_seconds(self) -> float:
+        return super().stalled_seconds() if self._has_begun else 0
+
+    def _take(self, sound: Sound) -> int:
+        self._moved_at = time.monotonic()
+        try:
+            self._unread.put_nowait(sound.copy())
+        except queue.Full:
+            self.overflows += 1
+        return len(sound)

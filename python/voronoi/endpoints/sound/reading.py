@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The modem's samples from audio, in a sound card or a file."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...modem.audio import AudioBand, FromAudio, Sound
+from ..sample_io import NO_SAMPLES, SampleReader, Samples
+from .card import Recorder
+from .level import LevelMeter
+
+
+class SoundReader(SampleReader):
+    def __init__(self, band: AudioBand) -> None:
+        self.rate = band.rate
+        self.meter: LevelMeter = LevelMeter(band.audio_rate)
+        self._converter = FromAudio(band)
+
+    def _sounds(self) -> Iterator[Sound]:
+        raise NotImplementedError
+
+    def pieces(self) -> Iterator[Samples]:
+        for sound in self._sounds():
+            self.meter.add(sound)
+            yield self._converter.convert(sound) if len(sound) else NO_SAMPLES
+        yield self._converter.finish()
+
+
+class CardReader(SoundReader):
+    def __init__(self, device: str, band: AudioBand) -> None:
+        super().__init__(band)
+        self._card = Recorder(device, band.audio_rate)
+
+    def _sounds(self) -> Iterator[Sound]:
+        for sound in self._card.pieces():
+            self.overflows = self._card.overflows
+            yield sound
+
+    def stalled_seconds(self) -> float:
+        return self._card.stalled_seconds()
+
+    def stall(self) -> str:
+        return f"{self._card.name} gives no sound; check its cable" * bool(self.stalled_seconds())
+
+    def losses(self) -> str:
+        return "sound was lost because this computer did not keep up" * (self.overflows > 0)
+
+    def close(self) -> None:
+        self._card.close()
+
+
+class SoundFileReader(SoundReader):
+    """`pairs` reads the file as if it held I and Q. Of two channels it takes the louder."""
+
+    def __init__(self, pairs: SampleReader, channels: int, band: AudioBand) -> None:
+        super().__init__(band)
+        self.is_live = pairs.is_live
+        self._pairs, self._channels = pairs, channels
+        self._is_empty = True
+
+    def _sounds(self) -> Iterator[Sound]:
+        energies, chosen = np.zeros(self._channels), 0
+        for piece in self._pairs.pieces():
+            sound = piece.view(np.float32).reshape(-1, self._channels)
+            self._is_empty &= not len(sound)
+            if self._channels > 1 and len(sound):
+                finite = np.nan_to_num(sound, posinf=0, neginf=0)
+                energies += len(sound) * finite.var(axis=0, dtype=float)
+                # Two that are nearly alike must not take turns.
+                if energies.max() > 2 * energies[chosen]:
+                    chosen = int(energies.argmax())
+            yield sound[:, chosen]
+
+    def format_fault(self) -> str:
+        return self._pairs.format_fault() if self._is_empty else ""
+
+    def losses(self) -> str:
+        return self._pairs.losses()
+
+    def close(self) -> None:
+        self._pairs.close()
