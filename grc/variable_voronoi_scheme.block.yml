@@ -28,8 +28,8 @@ parameters:
     label: Profile
     dtype: enum
     default: None
-    options: [None, direct, multipath, hf, own]
-    option_labels: [None, Direct, Multipath, HF, Your own]
+    options: [None, direct, multipath, ssb, hf, fm, own]
+    option_labels: [None, Direct, Multipath, SSB, HF, FM, Your own]
     hide: ${ 'all' if by != 'snr' or modem == 'False' else 'part' if profile == 'None' else 'none' }
 -   id: bandwidth
     label: Bandwidth (Hz)

@@ -61,7 +61,7 @@ def test_the_commands_take_a_new_kind_and_name_it(kind, capsys):
     assert command("send sent --to tape:") == 0 and arrives("tape:")
     assert command("send sent --to tap:") == command("send sent --to tape: --gain 3") == 2
     errors = capsys.readouterr().err
-    assert "address, tape:, - or a file" in errors and "only for radios" in errors
+    assert "DEVICE, tape:, - or a file" in errors and "only for radios" in errors
 
 
 @pytest.mark.parametrize(

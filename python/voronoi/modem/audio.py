@@ -172,7 +172,8 @@ class ToAudio(_Passband):
         """With soft edges, which keep clicks out of the next channel."""
         ramp = np.hanning(math.ceil(_RAMP_SECONDS * self._band.rate) + 2)
         soft: NDArray[Any] = np.convolve(np.append(keyed[: -len(ramp)], 0), ramp / ramp.sum())
-        return self._level * soft[: len(keyed)]
+        soft *= self._level
+        return soft[: len(keyed)]
 
     def _sound_of(self, samples: NDArray[Any]) -> Sound:
         factor = self._band.factor
