@@ -12,50 +12,102 @@ from statistics import fmean
 from rich.console import Console
 from rich.progress import track
 
+from ..channels import Radio, as_channel
 from ..lab import plots
-from ..lab.goodput import Goodput, goodput, plot_goodput
+from ..lab.air import AIRS
+from ..lab.goodput import Goodput, goodput, plot_airs, plot_goodput
 from ..lab.intervals import binomial_interval
+from ..modem import profiles
 from . import lab_options
 from .lab_display import print_json, print_table
+from .transfer_options import frequency, profile_of
 
-_SNRS = "8:33:0.25"
+_SNRS, _PROFILE_SNRS = "8:33:0.25", "5:33:1"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    lab_options.add_snr(parser, default=_SNRS)
-    parser.add_argument(
+    add = parser.add_argument
+    lab_options.add_snr(parser, default=f"{_SNRS}, or {_PROFILE_SNRS} with a profile")
+    add(
+        "--air",
+        nargs="+",
+        choices=AIRS,
+        help="usual channels, each with the profile and bandwidth that suit it",
+    )
+    add("--profile", metavar="NAME", help=f"{', '.join(profiles.NAMES)}, or {profiles.OWN_EXAMPLE}")
+    add("--bandwidth", type=frequency, metavar="HZ", help="that the profile's signal fills")
+    add(
+        "--channel",
+        metavar="radio:NAME=VALUE,...",
+        help="the radio channel's settings, such as radio:multipath=epa,sample_rate=2e6",
+    )
+    add(
         "--frames",
         type=lab_options.count,
         default=20,
         metavar="N",
         help="at each SNR (default %(default)s)",
     )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it too: .png, .svg or .pdf")
+    add("--plot", type=Path, metavar="FILE", help="draw it too: .png, .svg or .pdf")
     lab_options.add_seed(parser)
     lab_options.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    args.snr = args.snr or [_SNRS]
+    if args.air and (args.profile or args.bandwidth or args.channel):
+        raise ValueError("--air chooses the profile, the bandwidth and the channel by itself")
+    args.snr = args.snr or [_PROFILE_SNRS if args.air or args.profile else _SNRS]
     snrs = lab_options.snrs_of(args)
     lab_options.explain_commas(args)
     if args.plot:
         plots.check_destination(args.plot)
-    console = Console(stderr=True)
-    runs = goodput(snrs, frames=args.frames, seed=args.seed)
-    points = list(
-        track(runs, "", len(snrs), console=console, transient=True) if console.is_terminal else runs
-    )
+    if args.air:
+        _run_airs(args, snrs)
+        return 0
+    profile = profile_of(args)
+    points = _measure(args, snrs, _radio_of(args.channel), profile)
     if args.json:
         print_json([_as_dict(point) for point in points])
     else:
-        print_table(
-            ["dB", "scheme", "frames lost", "bits a symbol", "dB to Shannon"], map(_row, points)
-        )
-        print(_summary(points))
+        _print(points, "bit/s/Hz" if profile else "bits a symbol")
     if args.plot:
-        plots.save(plot_goodput(points), args.plot)
+        plots.save(plot_goodput(points, is_per_hertz=bool(profile)), args.plot)
     return 0
+
+
+def _run_airs(args: argparse.Namespace, snrs: list[float]) -> None:
+    measured = {}
+    for name in dict.fromkeys(args.air):
+        measured[name] = _measure(args, snrs, AIRS[name].radio, AIRS[name].profile)
+        if not args.json:
+            print(AIRS[name].title)
+            _print(measured[name], "bit/s/Hz")
+    if args.json:
+        print_json([{"air": name} | _as_dict(one) for name in measured for one in measured[name]])
+    if args.plot:
+        plots.save(plot_airs([(AIRS[name], measured[name]) for name in measured]), args.plot)
+
+
+def _radio_of(text: str | None) -> Radio:
+    radio = as_channel(text or "radio")
+    if not isinstance(radio, Radio):
+        raise ValueError("the modem needs the radio channel, as in --channel radio:echo_db=-15")
+    return radio
+
+
+def _measure(
+    args: argparse.Namespace, snrs: list[float], radio: Radio, profile: profiles.Profile | None
+) -> list[Goodput]:
+    console = Console(stderr=True)
+    runs = goodput(snrs, frames=args.frames, radio=radio, seed=args.seed, profile=profile)
+    return list(
+        track(runs, "", len(snrs), console=console, transient=True) if console.is_terminal else runs
+    )
+
+
+def _print(points: list[Goodput], unit: str) -> None:
+    print_table(["dB", "scheme", "frames lost", unit, "dB to Shannon"], map(_row, points))
+    print(_summary(points))
 
 
 def _as_dict(point: Goodput) -> dict[str, object]:

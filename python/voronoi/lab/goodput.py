@@ -4,6 +4,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from ..advice import fastest_reliable_scheme
 from ..channels import Radio
 from ..channels.names import name_of
 from ..modem.profiles import ProfileLike, as_profile
+from .air import Air
 from .on_air import cross
-from .plots import Axes, Figure, finish, panels
+from .plots import MARKERS, Axes, Figure, finish, panels
 from .snr import capacity, shannon_snr_db
 
 MAX_FRAMES = 100_000
@@ -44,6 +46,7 @@ def goodput(
     """Sends a stream's frames through the radio at each SNR, on the rung advised for it.
 
     With a `profile`, the SNRs are those in its band, and the bits are for each second and hertz.
+    Where echoes fade but do not move, each frame meets a draw of its own.
     """
     if not 1 <= frames <= MAX_FRAMES:
         raise ValueError(f"frames must be from 1 to {MAX_FRAMES}, not {frames}")
@@ -55,14 +58,19 @@ def goodput(
     advised = path.fastest_scheme if path else partial(fastest_reliable_scheme, modem=True)
     # All first, so that an SNR with no rung is refused at once.
     chosen = [(snr_db, advised(snr_db).name) for snr_db in snrs_db]
+    paths = radio.air and radio.air.paths
+    draws = frames if paths and paths.fading_powers.any() and not paths.doppler_hz else 1
     for index, (snr_db, name) in enumerate(chosen):
-        own_seed = int(np.random.SeedSequence([seed, index]).generate_state(1)[0])
-        result = cross(name, radio, snr_db, frames, own_seed, path)
-        yield Goodput(snr_db, name, frames, result.lost, result.goodput, name_of(radio))
+        seeds = np.random.SeedSequence([seed, index]).generate_state(draws).tolist()
+        results = [cross(name, radio, snr_db, frames // draws, own, path) for own in seeds]
+        lost, bits = sum(one.lost for one in results), fmean(one.goodput for one in results)
+        yield Goodput(snr_db, name, frames, lost, bits, name_of(radio))
 
 
-def plot_goodput(points: Sequence[Goodput], *, axes: Axes = None) -> Figure:
-    """The staircase under Shannon's limit."""
+def plot_goodput(
+    points: Sequence[Goodput], *, axes: Axes = None, is_per_hertz: bool = False
+) -> Figure:
+    """The staircase under Shannon's limit. With a profile, the bits are for each hertz."""
     if not points:
         raise ValueError("there are no points to plot")
     axes = axes or panels()[0]
@@ -72,4 +80,20 @@ def plot_goodput(points: Sequence[Goodput], *, axes: Axes = None) -> Figure:
     axes.plot(fine, limits, "k", lw=1, label="Shannon limit")
     axes.step(snrs, bits, ".-", where="post", markersize=3, label="the modem, everything counted")
     axes.set(title="Goodput through the simulated radio", ylim=(0, None))
-    return finish(axes, "bits delivered for each symbol on the air", loc="upper left")
+    quantity = "bit/s/Hz" if is_per_hertz else "bits delivered for each symbol on the air"
+    return finish(axes, quantity, loc="upper left")
+
+
+def plot_airs(measured: Sequence[tuple[Air, Sequence[Goodput]]]) -> Figure:
+    """A panel for each, with its peers, all on one scale."""
+    sheet = panels(1, len(measured), (4.2, 4))
+    for axes, (air, points) in zip(sheet, measured, strict=True):
+        plot_goodput(points, axes=axes, is_per_hertz=True)
+        for marker, (name, figures) in zip(MARKERS[1:], air.peers.items(), strict=False):
+            axes.plot(*np.transpose(figures), marker, label=name)
+        axes.set(title=air.title)
+        finish(axes, "bit/s/Hz", loc="upper left")
+    top = max(axes.get_ylim()[1] for axes in sheet)
+    for axes in sheet:
+        axes.set(ylim=(0, top))
+    return sheet[0].figure
