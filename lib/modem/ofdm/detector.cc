@@ -9,6 +9,7 @@
 #include "modem/ofdm/received_frames.h"
 #include "text.h"
 
+#include <numeric>
 #include <utility>
 
 namespace gr::voronoi::modem::ofdm {
@@ -142,7 +143,10 @@ private:
         const double until = chirps.time + static_cast<double>(head::most_length(d_sizes));
         const double frequency =
             (chirps.is_mirrored ? -d_shift : d_shift) + chirps.frequency / d_setup->step;
-        const head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps);
+        head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps);
+        const auto guard = static_cast<double>(d_sizes.guard);
+        read.guard_power = varying_power(chirps.time - 0.9 * guard, chirps.time - 0.25 * guard) /
+                           varying_power(chirps.time, until);
         // The closing head of the last frame is no news, whether it can be read or not.
         const bool is_inside = chirps.time < d_last_end - static_cast<double>(d_sizes.chirp);
         if (read.header && is_readable(read.header->version)) {
@@ -233,6 +237,17 @@ private:
         const int64_t first = std::clamp(index_at(from) - margin(), d_first, end());
         return {d_buffer.data() + (first - d_first),
                 std::clamp(index_at(to) + margin(), first, end()) - first};
+    }
+
+    // Without DC. It is NaN if there are no samples.
+    double varying_power(double from, double to) const
+    {
+        const int64_t first = std::clamp(index_at(from), d_first, end());
+        const int64_t last = std::clamp(index_at(to), first, end());
+        const sample* own = d_buffer.data() + (first - d_first);
+        const sample mean =
+            std::accumulate(own, own + (last - first), sample()) / static_cast<float>(last - first);
+        return power_of(own, last - first) - norm_of(mean);
     }
 
     int64_t margin() const { return static_cast<int64_t>(d_setup->from_radio.reach()) + 2; }

@@ -20,7 +20,14 @@ double in_db(double ratio) { return 10 * std::log10(std::max(ratio, 1e-12)); }
 
 fault echoes_of(const numerology& sizes, const head& read)
 {
-    return {cause::long_echoes, read.chirps.echo_span / sizes.sample_rate};
+    return {cause::long_echoes, read.chirps.echo_span / sizes.sample_rate,
+            sizes.doppler * sizes.sample_rate};
+}
+
+fault motion_of(const numerology& sizes, double cycles_a_sample)
+{
+    const double delay = static_cast<double>(sizes.prefix) - own_sps;
+    return {cause::fast_fading, cycles_a_sample * sizes.sample_rate, delay / sizes.sample_rate};
 }
 
 // How like each pilot is to the one before it, from 0 to 1, in each part of a frame from its head.
@@ -110,7 +117,7 @@ fault diagnose_payload(const numerology& sizes,
         frame.outer_noise <
             0.1 * power_of(frame.pilots.values.data(), frame.pilots.values.size())) {
         const size_t round = sizes.symbol() * channel.gains.columns / frame.pilots.rows;
-        return {cause::fast_fading, 0.2 * sizes.sample_rate / static_cast<double>(round)};
+        return motion_of(sizes, 0.2 / static_cast<double>(round));
     }
     if (std::abs(frame.corrections.clock) > 0.95 * most_clock_error && frame.pilots.rows > 16) {
         return {cause::clock, 1e6 * frame.corrections.clock};
@@ -127,19 +134,25 @@ fault diagnose_payload(const numerology& sizes,
 
     const double noise = frame.usual_noise();
     const double spread = channel.doppler_deviation * static_cast<double>(sizes.size);
-    if (figures.level.clipped > telling_share * 4 * noise) {
+    const bool is_wide = frame.outer_noise / channel.power > telling_share * noise;
+    // Distortion is as wide as noise, but it stops between frames.
+    const bool is_signals_own = read.guard_power < 0.6 * std::min(noise, read.noise);
+    if (figures.level.clipped > (is_signals_own ? 0.002 : telling_share * 4 * noise)) {
         return {cause::clipping, figures.level.clipped};
     }
-    const bool is_thermal = frame.outer_noise / channel.power > telling_share * noise;
+    const bool is_thermal = is_wide && !is_signals_own;
     if (!is_thermal && read.chirps.echo_noise > telling_share / 4 * noise) {
         return echoes_of(sizes, read);
     }
     if (!is_thermal && std::pow(2 * pi * spread, 2) / 3 > telling_share / 4 * noise &&
         channel.doppler_deviation > sizes.doppler) {
-        return {cause::fast_fading, std::sqrt(2) * channel.doppler_deviation * sizes.sample_rate};
+        return motion_of(sizes, std::sqrt(2) * channel.doppler_deviation);
     }
     if (channel.distortion > 0.6 * noise) {
         return {cause::compression, -in_db(channel.distortion)};
+    }
+    if (is_wide && is_signals_own) {
+        return {cause::compression, -in_db(noise)};
     }
     if (figures.snr_db > needed_db + fading_db && undisturbed_db < needed_db + 0.5) {
         return {cause::deep_fade, figures.snr_db - undisturbed_db};

@@ -18,7 +18,8 @@ struct head {
     double frequency; // as that of `input`, and better
     double noise = 1; // over the signal, on a carrier
     double tone_power = 0;
-    double outer_noise = 0; // just outside the band, over all that a carrier has
+    double outer_noise = 0;        // just outside the band, over all that a carrier has
+    double guard_power = INFINITY; // in the silence before it, over its own
     std::optional<frame_header> header;
     head_kind kind{};
 };

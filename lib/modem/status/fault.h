@@ -39,6 +39,8 @@ struct fault {
     // symbol rates. For clicks, how many were seen in a million symbols. For the clock, ppm.
     // For long echoes seconds, for fast fading hertz, and for a deep fade its cost in dB.
     double size = 0;
+    // With long echoes the profile's Doppler spread, and with fast fading its delay.
+    double other_size = 0;
 };
 
 // What is plainly wrong with samples, whether or not they hold a frame.

@@ -34,7 +34,7 @@ void failure_tally::add(const frame_job& done, const modem_status& status)
     ++d_count;
     same.weight += weight_of(done);
     same.size_sum += why.size;
-    const fault mean{why.what, same.size_sum / static_cast<double>(same.count)};
+    const fault mean{why.what, same.size_sum / static_cast<double>(same.count), why.other_size};
     same.text =
         done.why ? status.state + ": " + in_words(mean, subject_of(done)).second : status.text;
 }
@@ -130,7 +130,8 @@ void link_monitor::describe(const frame_job& done)
         say("no signal", "no preamble in an input ",
             was_louder ? "that reached " + tenths(d_loudest_db) + " dBFS and was last " : "", "at ",
             tenths(d_status.level_db),
-            " dBFS; check the frequency, the sample rate and the samples per symbol");
+            " dBFS; check the frequency, the sample rate and the samples per symbol, and that both "
+            "ends have the same profile and bandwidth");
     }
 }
 

@@ -50,12 +50,13 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
             "echoes",
             concat("paths lie ", std::lround(1e6 * why.size),
                    " us apart, more than this profile allows for; give both ends --profile delay=",
-                   std::ceil(1.2e6 * why.size), "us,doppler=HZ")};
+                   std::ceil(1.2e6 * why.size), "us,doppler=", why.other_size)};
     case cause::fast_fading:
         return {"fading", concat("the Doppler spread is at least ", size,
                                  " Hz, more than this profile allows for; give both ends --profile "
-                                 "delay=SECONDS,doppler=",
-                                 std::ceil(1.5 * why.size))};
+                                 "delay=",
+                                 std::setprecision(3), 1e6 * why.other_size,
+                                 "us,doppler=", std::setprecision(7), std::ceil(1.5 * why.size))};
     case cause::deep_fade:
         return {"fading",
                 concat("fades over much of a frame cost ", size,
