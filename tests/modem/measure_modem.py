@@ -7,11 +7,13 @@ from collections import Counter
 
 import flow
 import numpy as np
+import ofdm_faults
 import random_faults
 import wire_format
 from amplifier import Amplified
 from direct_figures import measure_direct
 from modem_helpers import modulate, noise, random_bytes, run
+from ofdm_figures import measure_ofdm
 from test_neighbours import beside_a_neighbour
 
 from gnuradio import digital, voronoi
@@ -245,11 +247,11 @@ def _best_snr_db(received, sent):
     return -10 * np.log10(np.mean(np.abs(received / gain - aligned) ** 2))
 
 
-def measure_diagnosis(seeds=range(5000, 5060)):
+def measure_diagnosis(kinds=random_faults, seeds=range(5000, 5060)):
     """These seeds chose no threshold."""
     totals = Counter()
-    for cause in random_faults.CAUSES:
-        said = Counter(random_faults.verdict(cause, seed) for seed in seeds)
+    for cause in kinds.CAUSES:
+        said = Counter(kinds.verdict(cause, seed) for seed in seeds)
         print(f"{cause}: {', '.join(f'{count} {name}' for name, count in said.most_common())}")
         for name, count in said.items():
             totals["right" if name == cause else name if name == "unknown" else "wrong"] += count
@@ -271,6 +273,8 @@ TABLES = {
     "neighbours": measure_neighbours,
     "diagnosis": measure_diagnosis,
     "direct": measure_direct,
+    "ofdm": measure_ofdm,
+    "ofdm-diagnosis": lambda: measure_diagnosis(ofdm_faults),
     "loss": measure_loss,
     "hardware": measure_hardware,
     "limits": measure_limits,

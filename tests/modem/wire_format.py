@@ -87,10 +87,10 @@ def joined(packets, block_bytes):
     return payload
 
 
-def header_pairs(header_bytes):
+def header_pairs(header_bytes, count=341):
     bits = np.unpackbits(np.frombuffer(header_bytes, np.uint8))
     first, second = (np.convolve(bits, [*map(int, f"{g:07b}")]) % 2 for g in (0o171, 0o133))
-    return np.resize(2 * first + second, 341) ^ (random_bytes(0x48454144, 341) >> 6)
+    return np.resize(2 * first + second, count) ^ (random_bytes(0x48454144, count) >> 6)
 
 
 def frame_symbols(header_bytes, payload, pilot_period=32, guard=24):

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The figures of docs/modem.md for OFDM."""
+
+import tempfile
+from functools import partial
+
+import numpy as np
+from amplifier import rapp
+from direct_figures import file_efficiency, spectrum_shares
+from modem_helpers import modulate, random_bytes, run
+from ofdm_faults import PATH, RATE
+
+from gnuradio import blocks, channels
+from gnuradio.voronoi.channels import PROFILES, Multipath
+
+
+def through_gnu_radios_eva(x, doppler_hz, seed):
+    eva, sink = PROFILES["eva"], blocks.vector_sink_c()
+    delays, powers = 8 + np.array(eva.delays_s) * RATE, 10 ** (np.array(eva.powers_db) / 10)
+    gains = np.sqrt(powers / powers.sum())
+    model = channels.selective_fading_model(
+        8, doppler_hz / RATE, False, 0, seed, delays.tolist(), gains.tolist(), 24
+    )
+    run(blocks.vector_source_c(x), model, sink)
+    y = np.array(sink.data(), np.complex64)
+    return y * (x.std() / y.std())
+
+
+def measure_ofdm():
+    def ours(*settings):
+        return lambda x, seed: Multipath(*settings).apply(x, 100, seed)
+
+    cases = [
+        ("EVA", "1.25M", ours("eva", RATE, 70), 10),
+        ("ETU", "6.25M", ours("etu", 12.5e6), 10),
+        ("GNU Radio's EVA", "1.25M", partial(through_gnu_radios_eva, doppler_hz=70), 1),
+    ]
+    for name, bandwidth, channel, runs in cases:
+        with tempfile.TemporaryDirectory() as folder:
+            path = "multipath", bandwidth
+            bits = [
+                file_efficiency(3_000_000, seed, folder, path, 10, partial(channel, seed=seed))
+                for seed in range(100, 100 + runs)
+            ]
+        print(name, "bit/s/Hz", np.round(bits, 3))
+    for snr_db in 5, 25:
+        scheme = PATH.fastest_scheme(snr_db)
+        x = 10 * modulate(random_bytes(300_000), scheme, sps=4, backoff_db=20, tail=0, profile=PATH)
+        peak_db = 10 * np.log10(np.quantile(np.abs(x) ** 2, 0.9999))
+        print(scheme.name, f"peaks {peak_db:.1f} dB", spectrum_shares(x), end=" ")
+        print([(db, spectrum_shares(rapp(x, db))[1].round(1)) for db in (10, 8, 7)])
