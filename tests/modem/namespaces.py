@@ -2,6 +2,7 @@
 """Two network namespaces for the ends of a link, as the slow checks use them. They need root."""
 
 import contextlib
+import json
 import os
 import subprocess
 import time
@@ -45,3 +46,21 @@ def wait_for_ping():
             raise SystemExit("the link did not come up")
         time.sleep(0.05)
     return time.monotonic() - start
+
+
+@contextlib.contextmanager
+def tcp(seconds, *options, patience=30):
+    """One connection from a to b. What it yields is filled with the receiver's report."""
+    report = {}
+    listening = ["iperf3", "--server", "--one-off", "--json", "--interval", "0.1"]
+    sending = ["iperf3", "--client", ADDRESSES["b"], "--time", str(seconds), "--interval", "0"]
+    with running(inside("b", *listening)) as server:
+        time.sleep(0.5)
+        with running(inside("a", *sending, *options)) as client:
+            yield report
+            report |= json.loads(server.communicate(timeout=seconds + patience)[0])
+            client.communicate(timeout=patience)
+
+
+def received_rate(report):
+    return 0 if "error" in report else report["end"]["sum_received"]["bits_per_second"]

@@ -113,6 +113,23 @@ def test_two_ends_share_a_profile():
         assert 0.88 < share < 28 / 29
 
 
+@pytest.mark.usefixtures("in_scratch_folder", "soapy_driver")
+@pytest.mark.parametrize(
+    ("name", "bandwidth"), [("multipath", 1e5), ("hf", 4e4), ("delay=20us,doppler=10", 5e4)]
+)
+def test_ofdm_over_radios(name, bandwidth):
+    def end(sent, heard):
+        radio = f"soapy:driver=voronoi_loopback,air={sent[0]},hears={heard[0]}"
+        source, target = (Endpoint(radio, 2e5, way[1], 20) for way in (heard, sent))
+        return End(source, target, profile=voronoi.profile(name, bandwidth))
+
+    forth, back = ("forth", 915e6), ("back", 868e6)
+    with end(forth, back) as a, end(back, forth) as b:
+        a.inlet.send(pdu(packet := random_bytes(1500)))
+        wait_until(lambda: packets_in(b.store) == [packet])
+        assert a.status_when_up().scheme.startswith("fading-")
+
+
 @pytest.mark.usefixtures("in_scratch_folder")
 def test_a_message_that_is_not_samples_does_not_end_a_link(caplog):
     with zmq.Context() as context, context.socket(zmq.PUSH) as push, over_zeromq("a") as end:

@@ -3,31 +3,55 @@
 
 import bisect
 import math
+from typing import NamedTuple
 
 from .._native import Rung, reported_snr_margin_db
 from ..modem.profiles import Profile, signal_of
 
-# Each report moves the estimate by this share. A short frame's SNR is good to 0.2 dB.
-_SMOOTHING = 0.3
-# A fall of more than this is no chance, and counts at once.
-_SUDDEN_DB = 1.0
 
-# Losses show what the SNR does not, such as clicks or fading. The margin grows with each
-# one and shrinks with each delivery, so that it settles where a few frames in 100 are lost.
-_LOSS_STEP_DB = 0.5
-_RECOVERY = 0.98
+class _Habits(NamedTuple):
+    smoothing: float  # each report moves the estimate by this share
+    sudden_db: float  # a fall of more than this is no chance, and counts at once
+    # Losses show what the SNR does not, such as clicks. The margin grows with each one and shrinks
+    # with each delivery, so that it settles where a few frames in 100 are lost.
+    loss_step_db: float
+    recovery: float
+    least_margin_db: float
+    short_frame_db: float  # above this, a short frame's SNR may be far too low
+
+
+# A short frame's SNR is good to 0.2 dB.
+_STEADY = _Habits(0.3, 1.0, 0.5, 0.98, 0, math.inf)
+# A frame's SNR scatters by 4 dB, and a fade is over before word of it comes back, so only the mean
+# helps. These rungs allow for deep fades, which a link can meet by sending again. OFDM cuts a slow
+# rung's peaks harder, so that a short frame never shows much more than 20 dB.
+_FADING = _Habits(0.06, math.inf, 0.25, 0.99, -3.5, 15)
+
 _MOST_MARGIN_DB = 30.0
 
 
-class SnrMeter:
-    def __init__(self) -> None:
-        self.snr_db = math.nan
+def _habits(profile: Profile | None) -> _Habits:
+    return _FADING if signal_of(profile).traits.uses_fading_rungs else _STEADY
 
-    def note(self, snr_db: float) -> None:
-        if math.isfinite(snr_db):
-            is_smooth = self.snr_db - _SUDDEN_DB < snr_db
-            self.snr_db += _SMOOTHING * (snr_db - self.snr_db)
-            self.snr_db = self.snr_db if is_smooth else snr_db
+
+class SnrMeter:
+    def __init__(self, profile: Profile | None = None) -> None:
+        self.snr_db = math.nan
+        self._habits = _habits(profile)
+        self._long_rungs = {rung.name for rung in signal_of(profile).rungs()}
+        self._count = 0
+
+    def note(self, snr_db: float, scheme: str = "") -> None:
+        is_short = scheme and scheme not in self._long_rungs
+        if not math.isfinite(snr_db) or (
+            is_short and self._habits.short_frame_db < snr_db < self.snr_db
+        ):
+            return
+        if self.snr_db - self._habits.sudden_db < snr_db:
+            self._count += 1
+            self.snr_db += max(self._habits.smoothing, 1 / self._count) * (snr_db - self.snr_db)
+        else:
+            self.snr_db, self._count = snr_db, max(self._count, 1)
 
 
 class RungChooser:
@@ -36,10 +60,11 @@ class RungChooser:
         ladder = signal.rungs()
         needs = [signal.rung_snr_db(rung, shaping == "peak") for rung in ladder]
         # Of the rungs that need only what the header does, the fastest serves.
-        lowest = bisect.bisect(needs, needs[0]) - 1
-        self.ladder = ladder[lowest:]
+        lowest, end = bisect.bisect(needs, needs[0]) - 1, bisect.bisect_left(needs, math.inf)
+        self.ladder = ladder[lowest:end]
         # The modem's allowance varies, so a faster rung can need less than the one below it.
-        self._needs = [min(needs[index:]) for index in range(lowest, len(needs))]
+        self._needs = [min(needs[index:]) for index in range(lowest, end)]
+        self._habits = _habits(profile)
         self._extra_db = 0.0
 
     def rung_for(self, snr_db: float) -> Rung:
@@ -49,9 +74,17 @@ class RungChooser:
         )
         return self.ladder[max(bisect.bisect(self._needs, usable_db) - 1, 0)]
 
-    def note(self, delivered: int, lost: int) -> None:
+    def note(self, delivered: int, lost: int, full_frames: float = 0) -> None:
+        """`full_frames` is how many the delivered ones amount to.
+
+        Short frames go on other rungs, so only full ones show that this one has room to spare.
+        """
+        habits, least_db = self._habits, self._habits.least_margin_db
+        if self._extra_db > 0:
+            self._extra_db *= habits.recovery ** max(delivered - full_frames, 0)
+        excess_db = (self._extra_db - least_db) * habits.recovery ** min(full_frames, delivered)
         self._extra_db = min(
-            self._extra_db * _RECOVERY**delivered + _LOSS_STEP_DB * min(lost, 4), _MOST_MARGIN_DB
+            least_db + excess_db + habits.loss_step_db * min(lost, 4), _MOST_MARGIN_DB
         )
 
     def forget(self) -> None:

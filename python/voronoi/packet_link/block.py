@@ -14,10 +14,20 @@ from ..modem.profiles import ProfileLike
 from .station import LinkStatus, Station
 
 _PORTS = {name: pmt.intern(name) for name in ("packets", "pdus", "status", "scheme")}
-_SNR_KEY = pmt.intern("snr_db")
+_SNR_KEY, _SCHEME_KEY = pmt.intern("snr_db"), pmt.intern("scheme")
 # The timer lets go of the block at least this often, so that a dropped flowgraph can end.
 _LONGEST_SLEEP = 0.1
 _MOST_WAITING_MESSAGES = 4096
+
+
+def _snr_and_scheme(fields: object) -> tuple[float, str]:
+    if not pmt.is_dict(fields):
+        return math.nan, ""
+    snr_db, scheme = (pmt.dict_ref(fields, key, pmt.PMT_NIL) for key in (_SNR_KEY, _SCHEME_KEY))
+    return (
+        pmt.to_double(snr_db) if pmt.is_real(snr_db) else math.nan,
+        pmt.symbol_to_string(scheme) if pmt.is_symbol(scheme) else "",
+    )
 
 
 class link_controller(gr.basic_block):
@@ -122,10 +132,8 @@ class link_controller(gr.basic_block):
 
     def take_status(self, message: object) -> None:
         self._shed("status")
-        snr_db = pmt.dict_ref(message, _SNR_KEY, pmt.PMT_NIL) if pmt.is_dict(message) else None
-        if snr_db is not None and pmt.is_real(snr_db):
-            with self._lock:
-                self._station.note_snr(pmt.to_double(snr_db))
+        with self._lock:
+            self._station.note_snr(*_snr_and_scheme(message))
 
     def _send_what_is_due(self) -> float:
         """Returns how long to sleep."""

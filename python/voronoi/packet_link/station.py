@@ -66,7 +66,7 @@ class Station:
         profile = as_profile(profile)
         profile = profile and profile.at(symbol_rate, sps=1)
         self._signal = signal_of(profile)
-        self._chooser, self._meter = RungChooser(shaping, profile), SnrMeter()
+        self._chooser, self._meter = RungChooser(shaping, profile), SnrMeter(profile)
         self._full_frames: dict[str, tuple[int, float]] = {}
         slowest, traits = self._chooser.ladder[0].name, self._signal.traits
         wanted = max(_FRAME_SECONDS * symbol_rate, traits.short_frame_symbols)
@@ -140,9 +140,9 @@ class Station:
     def note_drops(self, count: int) -> None:
         self._dropped += count
 
-    def note_snr(self, snr_db: float) -> None:
+    def note_snr(self, snr_db: float, scheme: str = "") -> None:
         """Of each frame that the modem has seen, decoded or not."""
-        self._meter.note(snr_db)
+        self._meter.note(snr_db, scheme)
 
     def receive(self, pdu: bytes, now: float) -> list[bytes]:
         """The packets that this completes, in order. Any bytes are safe to give."""
@@ -174,13 +174,14 @@ class Station:
         return packets
 
     def _acknowledge(self, frame: Frame, was_up: bool, now: float) -> None:
-        before = self._outgoing.delivered
+        before, confirmed = self._outgoing.delivered, self._outgoing.confirmed
         came, lost = self._outgoing.acknowledge(frame)
         self._frames_lost += lost
         if came or lost or not self._outgoing.is_waiting:
             self._answered_at = now
         if was_up:
-            self._chooser.note(came, lost)
+            full_bytes = self._full_frame(self._scheme(now))[0]
+            self._chooser.note(came, lost, (self._outgoing.confirmed - confirmed) / full_bytes)
         else:
             self._chooser.forget()
         if not (was_up and self._outgoing.is_waiting and self._outgoing.delivered == before):

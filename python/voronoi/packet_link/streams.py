@@ -31,6 +31,7 @@ class OutgoingStream:
     def __init__(self) -> None:
         self.number = 0  # of the last frame
         self.delivered = 0
+        self.confirmed = 0  # the bytes of all frames that came, also behind a gap
         self._bytes = bytearray()  # from `delivered` on
         self._sent = 0  # where the bytes begin that have never been sent
         self._lost: deque[range] = deque()
@@ -98,6 +99,7 @@ class OutgoingStream:
                 s.stop <= self.delivered for s in spans
             ):
                 came += 1
+                self.confirmed += sum(map(len, spans))
             else:
                 self._lost.extend(spans)
                 lost += 1
