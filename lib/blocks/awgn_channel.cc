@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/awgn_channel.h>
 
+#include "blocks/large_buffers.h"
 #include "channel/gaussian_noise.h"
 #include <gnuradio/voronoi/scheme.h>
 
@@ -32,6 +33,11 @@ public:
 
     void set_snr_db(double snr_db) override { d_snr_db = checked_snr_db(snr_db); }
     double snr_db() const override { return d_snr_db; }
+
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        return keep_large_buffers(*this, outputs);
+    }
 
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,

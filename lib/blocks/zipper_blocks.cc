@@ -3,6 +3,7 @@
 #include <gnuradio/voronoi/zipper_encoder.h>
 
 #include "blocks/input_state.h"
+#include "blocks/large_buffers.h"
 
 #include <mutex>
 
@@ -38,6 +39,11 @@ public:
         std::copy_n(d_result.data() + d_sent, count, static_cast<uint8_t*>(output_items[0]));
         d_sent += count;
         return static_cast<int>(count);
+    }
+
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        return keep_large_buffers(*this, outputs);
     }
 
     bool start() override

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/framing/frame_block.h"
 
+#include "blocks/large_buffers.h"
+
 namespace gr::voronoi {
 namespace {
 
@@ -64,13 +66,13 @@ void frame_block::size_buffers()
     }
 }
 
-bool frame_block::check_topology(int ninputs, int /*noutputs*/)
+bool frame_block::check_topology(int ninputs, int noutputs)
 {
     if (d_layout.side_input && static_cast<size_t>(ninputs) != d_layout.inputs.size()) {
         d_layout.inputs.resize(ninputs, *d_layout.side_input);
         d_collector = unit_collector(d_layout.inputs, d_layout.batch_units);
     }
-    return true;
+    return keep_large_buffers(*this, noutputs);
 }
 
 // Input 0 and the side input are read in step, so that dropping items keeps them together.

@@ -56,6 +56,9 @@ public:
               std::move(form), shift, with_errors_logged(std::move(find_scheme)), mode, threads)
     {
         set_tag_propagation_policy(TPP_DONT);
+        // A radio must be read without pause, also while this builds a scheme that it has just met.
+        // The scheduler gives the buffer upstream twice this many samples, also after a restart.
+        set_relative_rate(1, 1 << 20);
         message_port_register_out(d_pdu_port);
         message_port_register_out(d_status_port);
     }

@@ -3,6 +3,7 @@
 // header from its payload.
 #include <gnuradio/voronoi/modem_transmitter.h>
 
+#include "blocks/large_buffers.h"
 #include "blocks/modem/radio_flusher.h"
 #include "blocks/modem/tagged_reader.h"
 #include "modem/payload/frame_builder.h"
@@ -127,6 +128,11 @@ public:
     size_t frame_samples() const override { return chosen()->frame_samples(); }
     size_t max_pdu_bytes() const override { return chosen()->max_pdu_bytes(); }
     uint64_t pdus_dropped() const override { return d_drops.count(); }
+
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        return keep_large_buffers(*this, outputs);
+    }
 
     bool start() override
     {

@@ -2,6 +2,7 @@
 #include <gnuradio/voronoi/multipath_channel.h>
 
 #include "blocks/input_state.h"
+#include "blocks/large_buffers.h"
 #include "modem/simulation/multipath_model.h"
 
 #include <mutex>
@@ -24,6 +25,11 @@ public:
           d_model(settings, seed)
     {
         set_min_output_buffer(0, 4 * multipath_step);
+    }
+
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        return keep_large_buffers(*this, outputs);
     }
 
     void set(const multipath_settings& settings) override

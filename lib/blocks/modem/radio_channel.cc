@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/radio_channel.h>
 
+#include "blocks/large_buffers.h"
 #include "blocks/modem/pending_frame.h"
 #include "modem/simulation/radio_model.h"
 
@@ -25,6 +26,11 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         // With the default buffer, switching threads would cost as much as the channel.
         set_min_output_buffer(0, 4 * samples_per_step);
+    }
+
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        return keep_large_buffers(*this, outputs);
     }
 
     void set(const radio_settings& settings) override

@@ -17,9 +17,6 @@ from .symbol_rate import choose_timing, implied_rate
 
 SchemeLike = Scheme | str
 
-# A radio must be read without pause, also while the receiver builds a scheme that it has just met.
-_RESERVE_SAMPLES = 1 << 21
-
 
 def backoff_db_for(shaping: str, profile: Profile | None = None) -> float:
     traits = signal_of(profile).traits
@@ -200,8 +197,8 @@ class modem_rx(HierBlock):
         )
         if symbols:
             self.connect((self._receiver, 1), blocks.null_sink(gr.sizeof_gr_complex))
+        # It holds the large buffer that the receiver asks for.
         reserve = blocks.copy(gr.sizeof_gr_complex)
-        reserve.set_min_output_buffer(0, _RESERVE_SAMPLES)
         # The null sink lets the stream output stay unconnected.
         self.connect(self, reserve, self._receiver, blocks.null_sink(gr.sizeof_char))
         for port in ("pdus", "status"):
