@@ -63,7 +63,8 @@ documentation: >-
     modem blocks.
 
 
-    Input: samples from the start of a frame, with a signal power of 1 and no phase error.
+    Input: samples from the start of a frame, with a signal power of 1 and no phase error. If they
+    plainly are not, as behind a Channel Model, which is 3 samples early, the log says so once.
 
 
     Output: packed bytes. Each frame's first byte gets the frame's input tags, iterations,

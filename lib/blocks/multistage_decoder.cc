@@ -2,6 +2,7 @@
 #include <gnuradio/voronoi/multistage_decoder.h>
 
 #include "blocks/scheme_block.h"
+#include "link/input_fault.h"
 #include <gnuradio/voronoi/frame_decoder.h>
 
 namespace gr::voronoi {
@@ -49,12 +50,35 @@ private:
         work.tag(d_iterations_key, pmt::from_long(report.iterations));
         work.tag(d_converged_key, pmt::from_bool(report.converged));
         work.tag(d_snr_key, pmt::from_double(report.snr_db));
+        watch_input(received, report);
+    }
+
+    // A wrong gain can also converge, to a constant word, so the first frame is always examined.
+    // Doubtful ones are examined ever more rarely, so a link that is merely noisy stays fast.
+    void watch_input(const gr_complex* received, const frame_report& report)
+    {
+        const bool is_doubtful = !report.converged || std::isnan(report.snr_db);
+        if (d_has_warned || !(is_doubtful || d_doubtful_frames == 0)) {
+            return;
+        }
+        if (const uint64_t number = ++d_doubtful_frames; (number & (number - 1)) != 0) {
+            return;
+        }
+        const auto fault = input_fault(d_scheme, received, report);
+        if (fault && !d_has_warned.exchange(true)) {
+            d_logger->warn(
+                "the input {:s}. The Voronoi Receiver does not synchronize: use the AWGN "
+                "Channel for noise, or the modem's blocks behind a Channel Model or a radio.",
+                *fault);
+        }
     }
 
     const pmt::pmt_t d_iterations_key = pmt::intern("iterations");
     const pmt::pmt_t d_converged_key = pmt::intern("converged");
     const pmt::pmt_t d_snr_key = pmt::intern("snr_db");
     snr_setting d_snr;
+    std::atomic<uint64_t> d_doubtful_frames = 0;
+    std::atomic<bool> d_has_warned = false;
     std::deque<frame_decoder> d_decoders;
 };
 
