@@ -55,12 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    audio_snrs: list[float] = []  # a new one for each frame, nearly
+    last = Report(0, None)
 
     def report(now: Report) -> None:
-        show(now)
-        if now.level and math.isfinite(now.snr_db) and audio_snrs[-1:] != [now.snr_db]:
-            audio_snrs.append(now.snr_db)
+        nonlocal last
+        show(last := now)
 
     with keep_stdout_for(args.out):
         with show_progress() as show:
@@ -76,7 +75,6 @@ def run(args: argparse.Namespace) -> int:
                 profile=profile_of(args),
             )
         print(f"received {manifest}")
-        if audio_snrs:
-            mean = sum(10 ** (snr_db / 10) for snr_db in audio_snrs) / len(audio_snrs)
-            print(f"the SNR in the band was {10 * math.log10(mean):.1f} dB")
+        if last.level and not math.isnan(last.mean_snr_db):
+            print(f"the SNR in the band was {last.mean_snr_db:.1f} dB")
     return 0

@@ -4,6 +4,7 @@
 GNU Radio only logs an exception in a block's thread. These end the stream and keep it in `error`.
 """
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -102,12 +103,20 @@ class FrameSink(gr.sync_block):
         self._take = take
         self._bytes = bytearray()
         self._lengths: list[int] = []
+        self._frames, self._snr_sum = 0, 0.0
         self.error: Exception | None = None
+
+    def mean_snr_db(self) -> float:
+        return 10 * math.log10(self._snr_sum / self._frames) if self._frames else math.nan
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         count = len(input_items[0])
         tags = self.get_tags_in_window(0, 0, count, pmt.intern("packet_len"))
         self._lengths += [pmt.to_long(tag.value) for tag in tags]
+        for tag in self.get_tags_in_window(0, 0, count, pmt.intern("snr_db")):
+            if math.isfinite(snr_db := pmt.to_double(tag.value)):
+                self._snr_sum += 10 ** (snr_db / 10)
+                self._frames += 1
         self._bytes += input_items[0].tobytes()
         try:
             while self._lengths and len(self._bytes) >= self._lengths[0]:

@@ -46,6 +46,7 @@ class Report:
     total_frames: int | None = None
     text: str = ""  # a line of status
     level: str = ""  # a meter, for audio that is being received
+    mean_snr_db: float = math.nan  # of the frames that have arrived
 
 
 Reporter = Callable[[Report], None]
@@ -350,15 +351,17 @@ def _listen(
         last_frame = clock.now()
         assembler.add(frame)
 
+    frames = FrameSink(take)
+
     def keep_going() -> bool:
         nonlocal timed_out
-        report(_report_of(assembler, modem.status(), samples.reader))
+        report(_report_of(assembler, modem.status(), samples.reader, frames))
         timed_out = timed_out or clock.now() - last_frame > timeout
         is_done = assembler.complete and (samples.reader.is_live or bool(assembler.other_file))
         return not (is_done or timed_out)
 
     try:
-        _run_chain([samples, *band.down(), modem, FrameSink(take)], keep_going)
+        _run_chain([samples, *band.down(), modem, frames], keep_going)
     except KeyboardInterrupt:
         return "interrupted by the user"
     except (OSError, ValueError) as error:
@@ -367,14 +370,14 @@ def _listen(
     return _explain(modem.status(), samples.reader, ending)
 
 
-def _report_of(assembler: Assembler, status: _native.ModemStatus, reader: SampleReader) -> Report:
+def _report_of(assembler: Assembler, status: _native.ModemStatus, reader: SampleReader, frames: FrameSink) -> Report:
     done, total, chunks = 0, None, None
     if manifest := assembler.manifest:
         total, chunks = manifest.length, manifest.chunks
         done = min(assembler.useful_chunks * manifest.data_bytes, total)
     arrived = len(assembler.arrived)
     level = reader.meter.reading() if reader.meter else ""
-    return Report(done, total, status.snr_db, status.state, arrived, chunks, status.text, level)
+    return Report(done, total, status.snr_db, status.state, arrived, chunks, status.text, level, frames.mean_snr_db())
 
 
 def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> str:

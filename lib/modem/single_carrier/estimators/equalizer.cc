@@ -2,6 +2,7 @@
 #include "modem/single_carrier/estimators/equalizer.h"
 
 #include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
 
 #include <array>
 
@@ -38,6 +39,34 @@ double fade(double frequency, double edge)
     return (1 + std::cos(pi * std::max(0.0, std::abs(frequency) - edge) / (1 - edge))) / 2;
 }
 
+struct design {
+    // `power_at` gives the signal's power that counts at each bin.
+    template <class Power>
+    design(const head_model& channel,
+           const std::vector<wide>& responses,
+           double mean_power,
+           Power power_at)
+    {
+        std::vector<sample> wanted(bins);
+        for (size_t bin = 0; bin < bins; ++bin) {
+            const double frequency = frequency_of(bin);
+            const double weight = 1 / (power_at(bin) + channel.noise) / double{bins};
+            error += 2 * channel.pulse.filtered_spectrum(frequency) * channel.noise * weight;
+            wanted[bin] = sample(std::conj(responses[bin]) * fade(frequency, channel.pulse.edge()) *
+                                 std::sqrt(mean_power) * weight);
+        }
+        taps = spectrum_of(wanted, bins);
+        for (size_t i = most_taps_each_way + 1; i < bins - most_taps_each_way; ++i) {
+            cut_off += 2 * std::norm(taps[i]);
+        }
+        std::rotate(taps.begin(), taps.begin() + bins / 2, taps.end());
+    }
+
+    std::vector<sample> taps; // entry i weighs the signal i - bins / 2 half symbols later
+    double error = 0;         // with all of them
+    double cut_off = 0;       // what losing those out of reach adds
+};
+
 } // namespace
 
 equalizer::equalizer(const head_model& channel)
@@ -53,23 +82,21 @@ equalizer::equalizer(const head_model& channel)
         folded[bin % folded.size()] +=
             channel.pulse.filtered_spectrum(frequency_of(bin)) * std::norm(responses[bin]);
     }
-    double power = 1e-30;
-    double error = 0;
-    for (const double value : folded) {
-        power += value / (bins / 2.0);
-        error += channel.noise / (value + channel.noise) / (bins / 2.0);
+    const double power = mean_of(folded) + 1e-30;
+    design chosen(channel, responses, power, [&](size_t bin) { return folded[bin % (bins / 2)]; });
+    // Where one edge of the band is far stronger than the other, as after a radio's emphasis,
+    // weighing the two against each other takes more taps than there are.
+    if (chosen.cut_off > chosen.error / 4) {
+        design plain(channel, responses, power,
+                     [&](size_t bin) { return std::norm(responses[bin]); });
+        if (plain.error + plain.cut_off < chosen.error + chosen.cut_off) {
+            chosen = std::move(plain);
+        }
     }
+    const double error = chosen.error;
+    const std::vector<sample>& taps = chosen.taps;
     d_noise_gain = std::max(1.0, error / (1 - error + 1e-9) * power / channel.noise);
 
-    std::vector<sample> wanted(bins);
-    for (size_t bin = 0; bin < bins; ++bin) {
-        wanted[bin] =
-            sample(std::conj(responses[bin]) * fade(frequency_of(bin), channel.pulse.edge()) *
-                   std::sqrt(power) / (folded[bin % folded.size()] + channel.noise) / double{bins});
-    }
-    // Entry i weighs the signal i half symbols later.
-    std::vector<sample> taps = spectrum_of(wanted, bins);
-    std::rotate(taps.begin(), taps.begin() + bins / 2, taps.end());
     const auto trim = [&](auto tap) {
         double lost = 0;
         size_t kept = most_taps_each_way;
