@@ -25,8 +25,11 @@ const std::vector<profile>& named_profiles()
 {
     static const std::vector<profile> table{
         // name, bandwidth, delay, Doppler, is OFDM, has its own band
-        {"direct", 0, 0, 0, false, false}, {"multipath", 1.25e6, 5e-6, 100, true, false},
-        {"ssb", 2400, 0, 0, false, true},  {"hf", 2400, 3e-3, 1, true, true},
+        {"direct", 0, 0, 0, false, false},
+        {"multipath", 1.25e6, 5e-6, 100, true, false},
+        {"ssb", 2400, 0, 0, false, true},
+        // A Gaussian spread of 1 Hz is about as wide as a moving receiver's shift of 0.8 Hz.
+        {"hf", 2400, 3e-3, 0.8, true, true},
         {"fm", 2700, 0, 0, false, true},
     };
     return table;

@@ -44,7 +44,7 @@ from .codes import (
     quasi_cyclic_code,
 )
 from .design import Scheme, constellation, labeling
-from .modem import Profile, modem_rx, modem_tx, profile
+from .modem import Profile, audio_rx, audio_tx, modem_rx, modem_tx, profile
 from .packet_link import link_controller
 from .pas import Pas
 from .transceiver import receiver, transmitter
@@ -59,6 +59,8 @@ __all__ = [
     "Scheme",
     "__version__",
     "alist_code",
+    "audio_rx",
+    "audio_tx",
     "awgn_channel",
     "bch_code",
     "channels",

@@ -15,6 +15,7 @@ from direct_figures import measure_direct
 from modem_helpers import modulate, noise, random_bytes, run
 from ofdm_figures import measure_ofdm
 from test_neighbours import beside_a_neighbour
+from voice_figures import measure_voice
 
 from gnuradio import digital, voronoi
 from gnuradio.filter import firdes
@@ -281,6 +282,7 @@ TABLES = {
     "amplifier": measure_amplifier,
     "ladder": measure_ladder,
     "stock": measure_stock,
+    "voice": measure_voice,
 }
 
 if __name__ == "__main__":

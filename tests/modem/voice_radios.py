@@ -100,6 +100,8 @@ def _through(block, samples):
 
 def stock_fm(audio, cnr_db, random):
     """GNU Radio's NBFM Transmit and Receive, with 2.5 kHz of deviation and their own emphasis."""
-    air = _through(analog.nbfm_tx(RATE, RATE, max_dev=2.5e3), np.pad(audio / abs(audio).max(), RATE))
+    air = _through(
+        analog.nbfm_tx(RATE, RATE, max_dev=2.5e3), np.pad(audio / abs(audio).max(), RATE)
+    )
     air = _channel_filter(air + _hiss(len(air), cnr_db, random))
     return _through(analog.nbfm_rx(RATE, RATE, max_dev=2.5e3), air)

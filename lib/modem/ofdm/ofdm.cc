@@ -23,6 +23,8 @@ constexpr size_t short_block = 8192;
 // Beyond a rung's SNR in Rayleigh fading. A frame meets few fades, so its mean scatters, and the
 // channel's estimate has errors.
 constexpr double fade_margin_db = 4.3;
+// On a voice radio every bit counts, and a file's parity makes up for a frame in a hundred.
+constexpr double voice_margin_db = 3;
 // What the profile's Doppler shift, the filter and the cut peaks leave at best.
 constexpr double noise_floor = 1.6e-4;
 // Under this, too many heads are lost.
@@ -33,7 +35,8 @@ class many_carriers final : public waveform
 public:
     many_carriers(const profile& path, double sps)
         : d_sizes(path), d_sps(checked_sps(sps, least_sps, "hertz")),
-          d_to_radio(0.5 / own_sps, 1 - 0.5 / own_sps)
+          d_to_radio(0.5 / own_sps, 1 - 0.5 / own_sps),
+          d_margin_db(path.has_own_band ? voice_margin_db : fade_margin_db)
     {
     }
 
@@ -56,7 +59,7 @@ public:
 
     double rung_snr_db(const rung& step, shaping_goal /*shaping*/) const override
     {
-        const double noise = std::pow(10, -(step.snr_db + fade_margin_db) / 10) - noise_floor;
+        const double noise = std::pow(10, -(step.snr_db + d_margin_db) / 10) - noise_floor;
         return noise > 0 ? std::max(-10 * std::log10(noise), least_snr_db) : INFINITY;
     }
 
@@ -112,6 +115,7 @@ private:
     numerology d_sizes;
     double d_sps;
     resampler d_to_radio;
+    double d_margin_db;
 };
 
 } // namespace

@@ -64,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_percent,
         metavar="PERCENT",
         help="add parity, so that this share of the frames may be lost "
-        f"(default: {RADIO_REDUNDANCY:g} towards a radio, otherwise 0)",
+        f"(default: {RADIO_REDUNDANCY:g} towards a radio or in hf's audio, otherwise 0)",
     )
     parser.add_argument(
         "--repeat",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .sound.level import LevelMeter
+from ..modem.audio_level import LevelMeter
 
 Samples = NDArray[np.complex64]
 

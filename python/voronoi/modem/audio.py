@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..notes import hertz
+from . import profiles
 
 Sound = NDArray[np.float32]
 _Samples = NDArray[np.complex64]
@@ -30,6 +31,7 @@ _MARGIN_HZ = 100 + _SLOPE_HZ
 _STOP_DB = 70
 # GNU Radio's Audio Sink wraps 1 around to -1 on a card with 32 bits.
 _FULL_SCALE = 0.999
+_LARGEST_FLOAT = 1e10
 _RAMP_SECONDS = 0.005
 # In periods of 1 / bandwidth. Every frame has left its guard halfway through so many.
 _TELLING_PERIODS = 256
@@ -67,6 +69,21 @@ class AudioBand:
     def rate(self) -> float:
         """Of the complex samples."""
         return self.audio_rate / self.factor
+
+
+def finite(sound: Sound) -> Sound:
+    """A damaged file's floats may be anything, and one such would spoil a filter's whole piece."""
+    with np.errstate(invalid="ignore"):
+        return np.where(abs(sound) < _LARGEST_FLOAT, sound, np.float32(0))
+
+
+def band_of(
+    profile: profiles.Profile | str, bandwidth: float | None, sample_rate: float
+) -> tuple[profiles.Profile, AudioBand]:
+    path = profiles.profile(profile, bandwidth).at(None)
+    if path.bandwidth_hz is None:
+        raise ValueError(f"in audio, the profile {path} needs a bandwidth")
+    return path, AudioBand(path.bandwidth_hz, sample_rate)
 
 
 class _Passband:
@@ -116,8 +133,7 @@ class FromAudio(_Passband):
     _skipped = 0  # audio samples before the next that is kept
 
     def convert(self, sound: Sound) -> _Samples:
-        finite = np.nan_to_num(sound, posinf=0, neginf=0)
-        kept = self._filtered(finite)[self._skipped :: self._band.factor]
+        kept = self._filtered(finite(sound))[self._skipped :: self._band.factor]
         self._skipped = (self._skipped - len(sound)) % self._band.factor
         samples: _Samples = (2 * kept * self._carrier(len(kept)).conj()).astype(np.complex64)
         return samples

@@ -102,16 +102,18 @@ def send_file(
     """
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
-    if redundancy is None:
-        redundancy = RADIO_REDUNDANCY if target.kind.is_real_time and wire_format > 1 else 0
-    if erasure.checked_redundancy(redundancy) and wire_format == 1:
-        raise ValueError("wire format 1 has no redundancy; use --repeat")
     target.refuse_overlap(path)
     profile, _ = choose_timing(as_profile(profile), sps, symbol_rate, target.rate)
     if profile:
         target = target.with_profile(profile)
         usual_rate = DEFAULT_RATE if target.takes_sound else implied_rate(profile, sps)
         target = dataclasses.replace(target, rate=target.rate or usual_rate)
+    if redundancy is None:
+        fades = target.takes_sound and signal_of(profile).traits.uses_fading_rungs
+        is_lossy = (target.kind.is_real_time or fades) and wire_format > 1
+        redundancy = RADIO_REDUNDANCY if is_lossy else 0
+    if erasure.checked_redundancy(redundancy) and wire_format == 1:
+        raise ValueError("wire format 1 has no redundancy; use --repeat")
     shaped, needed_backoff_db = _shaped(
         as_scheme(scheme), shaping, default_shaping(target, wire_format, profile), profile
     )
@@ -370,14 +372,26 @@ def _listen(
     return _explain(modem.status(), samples.reader, ending)
 
 
-def _report_of(assembler: Assembler, status: _native.ModemStatus, reader: SampleReader, frames: FrameSink) -> Report:
+def _report_of(
+    assembler: Assembler, status: _native.ModemStatus, reader: SampleReader, frames: FrameSink
+) -> Report:
     done, total, chunks = 0, None, None
     if manifest := assembler.manifest:
         total, chunks = manifest.length, manifest.chunks
         done = min(assembler.useful_chunks * manifest.data_bytes, total)
     arrived = len(assembler.arrived)
     level = reader.meter.reading() if reader.meter else ""
-    return Report(done, total, status.snr_db, status.state, arrived, chunks, status.text, level, frames.mean_snr_db())
+    return Report(
+        done,
+        total,
+        status.snr_db,
+        status.state,
+        arrived,
+        chunks,
+        status.text,
+        level,
+        frames.mean_snr_db(),
+    )
 
 
 def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> str:

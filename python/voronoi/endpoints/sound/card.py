@@ -3,6 +3,8 @@
 
 import collections
 import contextlib
+import math
+import os
 import queue
 import threading
 import time
@@ -23,25 +25,30 @@ _PERIOD_SECONDS, _PERIODS = 0.01, 12
 # What may lie between that queue and the cable, in a sound server or in USB transfers.
 _LATE_SECONDS = 0.03
 _MOST_QUEUED_SECONDS = 2
-_SILENCE_SECONDS = 0.02
-# Fewer calls of Python's, at the cost of little delay.
-_PIECE_SECONDS = 0.04
+# So much silence waits for the card while there is nothing else.
+_SILENCE_SECONDS = 0.06
+# Waking a thread costs more than the receiver's work, so it listens in long periods.
+_PIECE_SECONDS, _PIECES = 0.06, 10
 _MOST_UNREAD_SECONDS = 60
 _STALL_SECONDS = 1.0
 _STOP_SECONDS = 2.0
 
 
 @contextlib.contextmanager
-def _short_alsa_queue() -> Iterator[None]:
-    prefs, ours = gr.prefs(), {"period_time": str(_PERIOD_SECONDS), "nperiods": str(_PERIODS)}
-    before = {key: prefs.get_string("audio_alsa", key, value) for key, value in ours.items()}
+def _alsa_queue(period_seconds: float, periods: int) -> Iterator[float]:
+    """For blocks that are made meanwhile. It gives the length, which the environment may set."""
+    # Python cannot reach GNU Radio's preferences in any other way.
+    ours = {
+        "GR_CONF_AUDIO_ALSA_PERIOD_TIME": period_seconds,
+        "GR_CONF_AUDIO_ALSA_NPERIODS": periods,
+    }
+    added = {name: str(value) for name, value in ours.items() if name not in os.environ}
+    os.environ.update(added)
     try:
-        for key, value in ours.items():
-            prefs.set_string("audio_alsa", key, value)
-        yield
+        yield math.prod(float(os.environ[name]) for name in ours)
     finally:
-        for key, value in before.items():
-            prefs.set_string("audio_alsa", key, value)
+        for name in added:
+            del os.environ[name]
 
 
 class _Card:
@@ -103,7 +110,7 @@ class Player(_Card):
     """It plays silence while it has nothing else, so that the card's clock tells what has gone."""
 
     def __init__(self, device: str, rate: float, timeout: float) -> None:
-        with _short_alsa_queue():
+        with _alsa_queue(_PERIOD_SECONDS, _PERIODS) as queue_seconds:
             super().__init__(device, rate, plays=True)
         self._timeout = timeout
         self._waiting: collections.deque[Sound] = collections.deque()
@@ -112,7 +119,7 @@ class Player(_Card):
         # These count in the stream to the card, with its silence.
         self._produced = self._consumed = self._sound_end = 0
         self._period = self._block.output_multiple()
-        self._latency = round(rate * (_PERIODS * _PERIOD_SECONDS + _LATE_SECONDS))
+        self._latency = round(rate * (queue_seconds + _LATE_SECONDS))
         self._block.set_max_noutput_items(max(self._period, round(_PERIOD_SECONDS * rate)))
         source = _Calling(self._produce, is_source=True)
         source.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * rate))
@@ -150,19 +157,19 @@ class Player(_Card):
             self._consumed, self._moved_at = consumed, time.monotonic()
 
     def _produce(self, room: Sound) -> int:
-        silence = max(round(_SILENCE_SECONDS * self._rate), self._period)
+        silence = max(round(_SILENCE_SECONDS * self._rate), 3 * self._period)
         deadline = time.monotonic() + POLL_SECONDS
         with self._changed:
             while not self._waiting:
                 self._look()
-                if self._produced - self._consumed < silence + self._period:
-                    count = min(silence, len(room))
+                if (lack := silence - self._produced + self._consumed) >= self._period:
+                    count = min(lack, len(room))
                     room[:count] = 0
                     self._produced += count
                     return count
                 if time.monotonic() > deadline:
                     return 0
-                self._changed.wait(_SILENCE_SECONDS / 2)
+                self._changed.wait(_SILENCE_SECONDS / 4)
             sound = self._waiting.popleft()
             count = min(len(sound), len(room))
             room[:count] = sound[:count]
@@ -176,7 +183,8 @@ class Recorder(_Card):
     """It begins with the first call of `pieces`."""
 
     def __init__(self, device: str, rate: float) -> None:
-        super().__init__(device, rate, plays=False)
+        with _alsa_queue(_PIECE_SECONDS, _PIECES):
+            super().__init__(device, rate, plays=False)
         self.overflows = 0
         self._unread: queue.Queue[Sound] = queue.Queue(int(_MOST_UNREAD_SECONDS / _PIECE_SECONDS))
         self._has_begun = False
@@ -185,8 +193,9 @@ class Recorder(_Card):
         """An empty one comes whenever it has waited a while."""
         if not self._has_begun:
             self._has_begun = True
+            period = self._block.output_multiple()
             sink = _Calling(self._take, is_source=False)
-            sink.set_output_multiple(round(_PIECE_SECONDS * self._rate))
+            sink.set_output_multiple(round(_PIECE_SECONDS * self._rate / period) * period or period)
             self._block.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * self._rate))
             self._start(self._block, sink)
         while True:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...modem.audio import AudioBand, FromAudio, Sound
+from ...modem.audio import AudioBand, FromAudio, Sound, finite
+from ...modem.audio_level import LevelMeter
 from ..sample_io import NO_SAMPLES, SampleReader, Samples
 from .card import Recorder
-from .level import LevelMeter
 
 
 class SoundReader(SampleReader):
@@ -65,8 +65,7 @@ class SoundFileReader(SoundReader):
             sound = piece.view(np.float32).reshape(-1, self._channels)
             self._is_empty &= not len(sound)
             if self._channels > 1 and len(sound):
-                finite = np.nan_to_num(sound, posinf=0, neginf=0)
-                energies += len(sound) * finite.var(axis=0, dtype=float)
+                energies += len(sound) * finite(sound).var(axis=0, dtype=float)
                 # Two that are nearly alike must not take turns.
                 if energies.max() > 2 * energies[chosen]:
                     chosen = int(energies.argmax())

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ...modem.audio import Sound
+from .audio import Sound, finite
 
 _WINDOW_SECONDS = 0.5
 # A converter's rail may lie under full scale, so clipping is told by samples that pile up there.
@@ -42,18 +42,21 @@ class LevelMeter:
         held = np.concatenate([self._held, sound])
         whole = len(held) - len(held) % self._window
         self._held = held[whole:]
-        for window in np.nan_to_num(held[:whole], posinf=0, neginf=0).reshape(-1, self._window):
-            top, bottom = float(window.max()), float(window.min())
-            peak = (top - bottom) / 2
-            near = (1 - _AT_RAIL) * peak
-            at_rail = np.mean((window >= top - near) | (window <= bottom + near))
-            # A steady tone also dwells at its peaks, but much more just under them.
-            under = np.mean((window >= top - 9 * near) | (window <= bottom + 9 * near)) - at_rail
-            is_clipped = bool(at_rail > max(_MOST_CLIPPED, under) and peak > 0.01)
-            self._latest = 20 * math.log10(max(peak, 1e-9)), is_clipped
-            self._highest_db = max(self._highest_db, self._latest[0])
-            self._windows += self._latest[0] > self._highest_db - 6
-            self._clipped_windows += is_clipped
+        for window in held[:whole].reshape(-1, self._window):
+            self._measure(finite(window))
+
+    def _measure(self, window: Sound) -> None:
+        top, bottom = float(window.max()), float(window.min())
+        peak = (top - bottom) / 2
+        near = (1 - _AT_RAIL) * peak
+        at_rail = np.mean((window >= top - near) | (window <= bottom + near))
+        # A steady tone also dwells at its peaks, but much more just under them.
+        under = np.mean((window >= top - 9 * near) | (window <= bottom + 9 * near)) - at_rail
+        is_clipped = bool(at_rail > max(_MOST_CLIPPED, under) and peak > 0.01)
+        self._latest = 20 * math.log10(max(peak, 1e-9)), is_clipped
+        self._highest_db = max(self._highest_db, self._latest[0])
+        self._windows += self._latest[0] > self._highest_db - 6
+        self._clipped_windows += is_clipped
 
     def reading(self) -> str:
         """Of the latest half second, with a bar."""
