@@ -26,6 +26,13 @@ parameters:
     dtype: real
     default: '10'
     hide: ${ 'none' if profile == 'own' else 'all' }
+-   id: half_duplex
+    label: Half Duplex
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if half_duplex else 'part' }
 -   id: tail
     label: Tail (symbols)
     dtype: int
@@ -77,7 +84,8 @@ templates:
     imports: from gnuradio import voronoi
     make: |-
         voronoi.link_controller(${symbol_rate}, ${tail}, '${shaping}', ${queue_seconds}, ${delay},
-            profile=voronoi.companion.modem_profile('${profile}', ${symbol_rate}, ${delay_s}, ${doppler_hz}))
+            profile=voronoi.companion.modem_profile('${profile}', ${symbol_rate}, ${delay_s}, ${doppler_hz}),
+            half_duplex=${half_duplex})
 
 documentation: >-
     One end of a two-way link. It tells the other end what it hears, sends on the fastest rung that
@@ -99,6 +107,9 @@ documentation: >-
 
 
     Profile: that of the modem's blocks. Symbol Rate is then their bandwidth.
+
+
+    Half Duplex: both ends take turns on one frequency, and are silent while they have nothing to say.
 
 
     A Function Probe can call status_text, or megabits for the present rate.

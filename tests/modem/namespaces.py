@@ -6,6 +6,9 @@ import json
 import os
 import subprocess
 import time
+from collections.abc import Iterator
+
+Claims = Iterator[tuple[str, bool]]
 
 ADDRESSES = {"a": "10.77.0.1", "b": "10.77.0.2"}
 _SPACES = {end: f"voronoi-{end}-{os.getpid()}" for end in ADDRESSES}
@@ -64,3 +67,12 @@ def tcp(seconds, *options, patience=30):
 
 def received_rate(report):
     return 0 if "error" in report else report["end"]["sum_received"]["bits_per_second"]
+
+
+def judge(claims):
+    """Prints each, and returns the exit status."""
+    holds = True
+    for claim, is_true in claims:
+        print("ok   " if is_true else "FAULT", claim, flush=True)
+        holds &= bool(is_true)
+    return 0 if holds else 1

@@ -131,6 +131,33 @@ def test_ofdm_over_radios(name, bandwidth):
 
 
 @pytest.mark.usefixtures("in_scratch_folder")
+@pytest.mark.parametrize("name", ["direct", "multipath"])
+def test_two_ends_take_turns_on_one_channel_on_which_each_hears_itself(name):
+    air, both = gr.top_block(), blocks.add_cc()
+    channel = voronoi.radio_channel(22, 1, backoff_db=10)
+    air.connect(both, channel)
+    for port, end in enumerate("ab"):
+        air.connect(zeromq.pull_source(8, 1, f"ipc://from-{end}"), (both, port))
+        air.connect(channel, zeromq.push_sink(8, 1, f"ipc://to-{end}", 1))
+    a, b = (
+        End(
+            *(Endpoint(f"ipc://{way}-{end}", 1e5) for way in ("to", "from")),
+            profile=name,
+            half_duplex=True,
+        )
+        for end in "ab"
+    )
+    with running(air), a, b:
+        assert a.controller.status_text() == "idle"
+        packets = [random_bytes(size) for size in (84, 9000, 1500)]
+        for sender, listener in (a, b), (b, a):
+            for packet in packets:
+                sender.inlet.send(pdu(packet))
+            wait_until(lambda store=listener.store: len(packets_in(store)) >= 3)
+        assert packets_in(a.store) == packets_in(b.store) == packets
+
+
+@pytest.mark.usefixtures("in_scratch_folder")
 def test_a_message_that_is_not_samples_does_not_end_a_link(caplog):
     with zmq.Context() as context, context.socket(zmq.PUSH) as push, over_zeromq("a") as end:
         push.linger, push.sndtimeo = 0, 60_000

@@ -213,7 +213,12 @@ class TestLink:
         with pytest.raises(OSError, match="PLL"):
             sent_by("unlocked=1")
 
-    def test_one_half_duplex_device_is_refused_but_two_are_not(self):
+    def test_one_half_duplex_device_takes_turns_on_one_frequency(self):
+        radio, seen = VirtualRadio("air=air,model=hackrf").endpoint(timeout=1e9), []
+        run_link(radio, radio, lambda _, end: seen.append(end.takes_turns), lambda _: False)
+        assert seen == [True]
+
+    def test_on_two_frequencies_one_half_duplex_device_is_refused_but_two_are_not(self):
         with pytest.raises(ValueError, match="half duplex"):
             self.run("model=hackrf,serial=1", "model=hackrf,serial=1")
         self.run("model=hackrf,serial=1", "model=hackrf,serial=2")

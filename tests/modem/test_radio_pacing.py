@@ -1,13 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`link`'s pacer and the radio's writer, on a virtual clock. `check radio-link` runs more cases."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
-from virtual_time import VirtualRadio, frame_of, idle_traffic, loaded_traffic, paced
+from virtual_time import (
+    VirtualRadio,
+    frame_of,
+    idle_traffic,
+    loaded_traffic,
+    paced,
+)
 
 from gnuradio import blocks, gr, voronoi
 from gnuradio.voronoi.endpoints.bridges import BurstSink
 from gnuradio.voronoi.modem.resampling import Resampling
+from gnuradio.voronoi.packet_link.pacer import pacer_for
 
 pytestmark = pytest.mark.usefixtures("soapy_driver")
 
@@ -64,3 +73,27 @@ def test_the_pacer_is_told_where_frames_end_and_they_are_silent_there(sps):
     assert np.sum(sizes) == pytest.approx(modem.frame_samples * band.factor, abs=band.factor)
     assert ends == (False,) * (len(pieces) - 1) + (True,) and len(pieces) > 2
     assert levels[-1] < 1e-3
+
+
+@pytest.mark.usefixtures("soapy_driver")
+@pytest.mark.parametrize("model", ["pluto", "lime", "bladerf", "b200", "hackrf"])
+def test_bursts_are_whole_and_marked_and_nothing_goes_between_them(model):
+    radio = VirtualRadio(f"model={model}")
+    writer = radio.endpoint(gain=0).open_writer()
+    pacer, ends = pacer_for(writer, 1e6, radio, in_bursts=True), []
+    pacer.owner = SimpleNamespace(
+        margins=lambda: (0.1, 0), note_burst_end=lambda: ends.append(radio.now())
+    )
+    frame = frame_of(300_001)
+    for count in range(1, 4):
+        offered_at, written = radio.now(), writer.samples_written()
+        pacer.offer(frame, False), pacer.offer(frame, True)
+        while radio.now() < offered_at + 5:
+            pacer.step()
+        assert 0 < writer.samples_written() - written - 700_002 <= writer.block_samples
+        last_start = radio.report()["starts"][-1]
+        assert last_start - offered_at == pytest.approx(0.4, abs=0.01)
+        assert last_start + 0.3 < ends[-1] < last_start + (1.1 if model == "hackrf" else 0.35)
+        assert len(ends) == radio.report()["bursts"] == count
+    assert radio.report()["gaps"] == radio.report()["underflows"] == writer.underflows == 0
+    writer.close(flush=False)

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr-voronoi link: an IP link between two full-duplex ends."""
+"""gr-voronoi link: an IP link between two ends, or a KISS TNC."""
 
 import argparse
 import contextlib
+import functools
 import ipaddress
 import math
 import signal
@@ -10,6 +11,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from rich.console import Console
 from rich.live import Live
@@ -17,22 +19,31 @@ from rich.text import Text
 
 from gnuradio import gr
 
-from ..catalog import SHAPINGS
+from ..advice import fastest_reliable_scheme
+from ..catalog import SHAPINGS, scheme
 from ..endpoints import KINDS, Endpoint, kind_of
+from ..modem.profiles import Profile
 from ..modem.symbol_rate import implied_rate
 from ..packet_link import LinkStatus, link_controller, tun
-from ..packet_link.radio_end import run_link
+from ..packet_link.kiss.block import TncController
+from ..packet_link.kiss.server import KissServer, listen, parse_address
+from ..packet_link.kiss.tnc import TncStatus
+from ..packet_link.radio_end import run_link, run_tnc
+from .lab_options import one_snr
 from .parsing import allow_negative_values
 from .transfer_options import (
+    add_keying_arguments,
     add_radio_arguments,
     add_timing_arguments,
     frequency,
+    keying_of,
     profile_of,
     radio_arguments,
 )
 
 _DEFAULT_RATE = 2e6
 _LINE_SECONDS = 1.0
+_KISS_SNR_DB = 10
 # Python lets a thread keep the others waiting for 5 ms, which is most of a Pluto's queue.
 _SWITCH_SECONDS = 0.0005
 
@@ -40,16 +51,31 @@ _SWITCH_SECONDS = 0.0005
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     allow_negative_values(parser)
     add = parser.add_argument
-    kinds = "soapy:ARGS, or a ZeroMQ address such as tcp://localhost:5555"
+    kinds = "soapy:ARGS, audio:DEVICE, or a ZeroMQ address such as tcp://localhost:5555"
     add("--from", dest="source", required=True, metavar="SOURCE", help=kinds)
     add("--to", required=True, metavar="TARGET", help=f"{kinds}, which is bound")
-    add("--tun", required=True, metavar="NAME", help="the network device, which is made if need be")
+    add_port = parser.add_mutually_exclusive_group(required=True).add_argument
+    add_port("--tun", metavar="NAME", help="the network device, which is made if need be")
+    add_port("--kiss", metavar="[HOST:]PORT", help="be a KISS TNC there, on loopback unless told")
     add(
         "--address",
         type=ipaddress.ip_interface,
         metavar="IP/BITS",
         help="give it this address, such as 10.7.0.1/24, and bring it up",
     )
+    add(
+        "--half-duplex",
+        action="store_true",
+        help="take turns on one frequency, as a half-duplex device or a sound card does anyway",
+    )
+    add_rung = parser.add_mutually_exclusive_group().add_argument
+    add_rung("--scheme", help="with --kiss, the rung to send on")
+    add_rung(
+        "--snr",
+        metavar="DB",
+        help=f"with --kiss, send on the fastest rung for this SNR (default {_KISS_SNR_DB})",
+    )
+    add("--frequency", type=frequency, metavar="HZ", help="of both radios")
     add_timing_arguments(
         parser,
         "sample rate (default 2M, or twice the bandwidth)",
@@ -76,16 +102,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_radio_arguments(parser, "sending radio", "tx-")
     add_radio_arguments(parser, "listening radio", "rx-")
+    add_keying_arguments(parser)
 
 
 def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:
-    rate = args.rate
-    if rate is None:
+    rate, kind = args.rate, kind_of(address)
+    if rate is None and not kind.is_sound:
         rate = implied_rate(profile_of(args), args.sps, args.symbol_rate) or _DEFAULT_RATE
     settings = radio_arguments(args, f"{end}-")
-    kind = kind_of(address)
+    if settings["frequency"] is None:
+        settings["frequency"] = args.frequency
     if kind.is_tuned and settings["frequency"] is None:
-        raise ValueError(f"a radio needs --{end}-frequency")
+        raise ValueError(f"a radio needs --{end}-frequency or --frequency")
+    if end == "tx":
+        settings["keying"] = keying_of(args)
     if kind.is_stored:
         raise ValueError(f"'{address}' is not {', or '.join(live.description for live in KINDS)}")
     return Endpoint(address, rate, timeout=args.timeout, **settings)
@@ -100,17 +130,27 @@ def status_line(now: LinkStatus, before: LinkStatus, seconds: float) -> str:
             else f"hears the other end at {now.snr_db:.1f} dB, but is not heard"
         )
         return f"down: {heard}"
+    unit, size = ("Mb/s", 1e6) if now.bit_rate >= 1e5 else ("kb/s", 1e3)
     sent, received = (
-        8e-6 * (new - old) / seconds
+        8 / size * (new - old) / seconds
         for new, old in (
             (now.bytes_sent, before.bytes_sent),
             (now.bytes_received, before.bytes_received),
         )
     )
     return (
-        f"up: out {sent:.2f} of {now.bit_rate / 1e6:.2f} Mb/s {now.peer_snr_db:.1f} dB, "
-        f"in {received:.2f} Mb/s {now.snr_db:.1f} dB, lost {now.frames_lost}, dropped "
+        f"up: out {sent:.2f} of {now.bit_rate / size:.2f} {unit} {now.peer_snr_db:.1f} dB, "
+        f"in {received:.2f} {unit} {now.snr_db:.1f} dB, lost {now.frames_lost}, dropped "
         f"{now.packets_dropped}"
+    )
+
+
+def tnc_line(status: TncStatus, server: KissServer) -> str:
+    snr = "" if math.isnan(status.snr_db) else f" at {status.snr_db:.1f} dB"
+    return (
+        f"{'busy' if status.is_busy else 'clear'}: clients {server.client_count}, sent "
+        f"{status.frames_sent}, waiting {status.frames_waiting}, heard {status.frames_received}"
+        f"{snr}, refused {server.refused}"
     )
 
 
@@ -124,47 +164,104 @@ def _display() -> Iterator[Callable[[str], None]]:
         yield lambda line: live.update(Text(line, no_wrap=True), refresh=True)
 
 
-def run(args: argparse.Namespace) -> int:
-    source, target = _endpoint(args.source, "rx", args), _endpoint(args.to, "tx", args)
-    tun.checked_name(args.tun)
-    stopped = threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: stopped.set())
-    shown: tuple[float, LinkStatus] | None = None
-    troubles = ""
+class _Watcher:
+    """Shows a line each second, until the program is told to end."""
 
-    def keep_troubles(text: str) -> None:
-        nonlocal troubles
-        troubles = text and f"\nradio: {text}"
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show, self._troubles = show, ""
+        self._shown_at = -math.inf
+        self._stopped = threading.Event()
+        signal.signal(signal.SIGTERM, lambda *_: self._stopped.set())
+
+    def keep_troubles(self, text: str) -> None:
+        self._troubles = text and f"\nradio: {text}"
+
+    def goes_on(self, line: Callable[[float], str], is_news: bool = False) -> bool:
+        """`line` is told the seconds since the last one."""
+        now = time.monotonic()
+        if is_news or now - self._shown_at > _LINE_SECONDS:
+            self._show(line(now - self._shown_at) + self._troubles)
+            self._shown_at = now
+        return not self._stopped.is_set()
+
+
+def _link(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
+    if args.scheme is not None or args.snr is not None:
+        raise ValueError("--scheme and --snr are only for --kiss: a link chooses its own rung")
+    tun.checked_name(args.tun)
+    shown: LinkStatus | None = None
 
     def attach(flowgraph: gr.top_block, controller: link_controller) -> object:
-        port = resources.enter_context(contextlib.closing(tun.open_tun(args.tun, args.address)))
-        return port.attach(flowgraph, controller)
+        device = tun.open_tun(args.tun, args.address, controller.takes_turns)
+        return resources.enter_context(contextlib.closing(device)).attach(flowgraph, controller)
+
+    def keep_going(controller: link_controller) -> bool:
+        status = controller.status()
+
+        def line(seconds: float) -> str:
+            nonlocal shown
+            before, shown = shown or status, status
+            if controller.is_idle():
+                return f"idle: it calls when a packet comes, dropped {status.packets_dropped}"
+            return status_line(status, before, seconds)
+
+        return watcher.goes_on(line, shown is not None and status.is_up != shown.is_up)
 
     with contextlib.ExitStack() as resources:
-        show = resources.enter_context(_display())
+        run_link(attach=attach, keep_going=keep_going, half_duplex=args.half_duplex, **options)
+
+
+def _tnc_scheme(args: argparse.Namespace, profile: Profile | None, shaping: str) -> str:
+    if args.scheme is not None:
+        if not (chosen := scheme(args.scheme)).has_check:
+            raise ValueError(f"{chosen.name} leaves bit errors: take a rung, or give --snr")
+        return chosen.name
+    snr_db = _KISS_SNR_DB if args.snr is None else one_snr(args.snr)
+    if profile:
+        return profile.fastest_scheme(snr_db, shaping).name
+    return fastest_reliable_scheme(snr_db, modem=True, shaping=shaping).name
+
+
+def _tnc(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
+    if args.address:
+        raise ValueError("--address is only for --tun")
+    servers: list[KissServer] = []
+
+    def attach(flowgraph: gr.top_block, controller: TncController) -> object:
+        host, port = listener.getsockname()[:2]
+        print(f"KISS on {host}:{port}, sending on {controller.status().scheme}", flush=True)
+        servers.append(
+            resources.enter_context(contextlib.closing(KissServer(listener, controller)))
+        )
+        return servers[0].attach(flowgraph, controller)
+
+    with contextlib.ExitStack() as resources:
+        listener = resources.enter_context(listen(*parse_address(args.kiss)))
+        run_tnc(
+            choose_scheme=functools.partial(_tnc_scheme, args),
+            attach=attach,
+            keep_going=lambda tnc: watcher.goes_on(lambda _: tnc_line(tnc.status(), servers[0])),
+            **options,
+        )
+
+
+def run(args: argparse.Namespace) -> int:
+    source, target = _endpoint(args.source, "rx", args), _endpoint(args.to, "tx", args)
+    with contextlib.ExitStack() as resources:
+        watcher = _Watcher(resources.enter_context(_display()))
         resources.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(_SWITCH_SECONDS)
-
-        def keep_going(controller: link_controller) -> bool:
-            nonlocal shown
-            now, status = time.monotonic(), controller.status()
-            if shown is None or now - shown[0] > _LINE_SECONDS or status.is_up != shown[1].is_up:
-                then, before = shown or (now - 1, status)
-                show(status_line(status, before, now - then) + troubles)
-                shown = now, status
-            return not stopped.is_set()
-
-        run_link(
-            source,
-            target,
-            attach,
-            keep_going,
+        (_link if args.kiss is None else _tnc)(
+            args,
+            watcher,
+            source=source,
+            target=target,
             sps=args.sps,
             symbol_rate=args.symbol_rate,
             shaping=args.shaping,
             backoff_db=args.backoff,
             shift=args.shift,
-            report_troubles=keep_troubles,
+            report_troubles=watcher.keep_troubles,
             profile=profile_of(args),
         )
     return 0

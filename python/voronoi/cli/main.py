@@ -28,7 +28,7 @@ COMMANDS = {
     "doctor": "check the install, and give the cure for each fault",
     "send": "send a file through the modem, to a recording, ZeroMQ or a radio",
     "receive": "receive a file through the modem, from a recording, ZeroMQ or a radio",
-    "link": "join two full-duplex ends by an IP link that follows the channel",
+    "link": "join two ends by an IP link that follows the channel, or be a KISS TNC",
 }
 
 

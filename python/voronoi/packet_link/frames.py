@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link's frames, each one PDU of the modem. docs/link.md is the specification."""
+"""The link's frames, each one PDU of the modem. docs/link-format.md is the specification."""
 
 import math
 import struct
 from dataclasses import dataclass
+from typing import NamedTuple
 
 VERSION = 1
 HEARD_BITS = 64
@@ -17,7 +18,19 @@ MAX_SEGMENTS = 64
 
 _NO_SNR = -(1 << 15)
 
+_TURN_TAG = b"T\x01"
+_TURN = struct.Struct(">2sBHH")
+TURN_BYTES = _TURN.size
+_NO_TIME = (1 << 16) - 1
+
 Segment = tuple[int, bytes]  # an offset in the sender's stream, and the bytes from there
+
+
+@dataclass(frozen=True)
+class Transmission:
+    scheme: str
+    pdu: bytes
+    ends_burst: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,3 +74,30 @@ def unpack(pdu: bytes) -> Frame | None:
         return None
     snr_db = math.nan if snr == _NO_SNR else snr / 100
     return Frame(sender, peer, number, last_heard, heard, delivered, snr_db, tuple(segments))
+
+
+def hundredths(seconds: float) -> int:
+    """As a field of two bytes holds them."""
+    return min(math.ceil(100 * seconds), _NO_TIME - 1)
+
+
+class Turn(NamedTuple):
+    """What goes before a frame on a half-duplex link. Times are in seconds."""
+
+    asks: bool  # for an answer to this burst
+    left: float  # that the sender stays on the air after this frame
+    # From the end of the burst that it answers to the end of this frame, without the radios'
+    # delays. None if the sender has heard nothing since its own last burst.
+    elapsed: float | None
+
+    def pack(self) -> bytes:
+        elapsed = _NO_TIME if self.elapsed is None else hundredths(self.elapsed)
+        return _TURN.pack(_TURN_TAG, self.asks, hundredths(self.left), elapsed)
+
+
+def unpack_turn(pdu: bytes) -> tuple[Turn, Frame] | None:
+    """None for anything that is not a half-duplex link's frame."""
+    if not (pdu.startswith(_TURN_TAG) and (frame := unpack(pdu[TURN_BYTES:]))):
+        return None
+    _, flags, left, elapsed = _TURN.unpack_from(pdu)
+    return Turn(bool(flags & 1), left / 100, None if elapsed == _NO_TIME else elapsed / 100), frame

@@ -4,6 +4,7 @@
 import math
 import queue
 import threading
+from typing import Protocol
 
 import numpy as np
 
@@ -20,21 +21,31 @@ _SILENCE_SLOWDOWN = 1.0005
 _CATCH_UP_SECONDS = 0.04
 
 # A radio's queue is kept this long, for the hold-ups of a busy host.
-_RESERVE_SECONDS = 0.02
+RESERVE_SECONDS = 0.02
 # When its length has become this uncertain, it is left to run empty between two frames.
 _MOST_DOUBT_SECONDS = 0.01
 
 
+class BurstOwner(Protocol):
+    def margins(self) -> tuple[float, float]: ...
+    def note_burst_end(self) -> None: ...
+
+
 class Pacer:
-    """Its thread runs while it is entered. Times are the clock's, in seconds."""
+    """Its thread runs while it is entered. Times are the clock's, in seconds.
+
+    With an `owner`, a whole burst takes the place of a frame.
+    """
 
     delay = 0.0  # for which samples are usually held back
+    _least_lead = 0.0
 
     def __init__(self, rate: float, clock: Clock) -> None:
         self._rate, self._clock = rate, clock
         self._tick = math.ceil(_TICK_SECONDS * rate)
         self._waiting: queue.Queue[tuple[Samples, bool]] = queue.Queue(_MOST_WAITING_PIECES)
-        self._is_inside_frame = False
+        self.is_sending = False
+        self.owner: BurstOwner | None = None
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self.error: Exception | None = None
@@ -57,13 +68,28 @@ class Pacer:
 
     def step(self) -> None:
         """Plays what has been offered or the silence that is due, or waits a while for either."""
-        due = math.inf if self._is_inside_frame else self._silence_due()
+        due = math.inf if self.is_sending else self._silence_due()
         if piece := self._clock.take(self._waiting, min(due - self._clock.now(), POLL_SECONDS)):
             samples, ends_frame = piece
-            self._is_inside_frame = not ends_frame
+            is_first, self.is_sending = not self.is_sending, True
+            if is_first and self.owner:
+                self._play_for(max(self.owner.margins()[0], self._least_lead))
             self._play(samples)
+            if ends_frame and self.owner:
+                self._play_for(self.owner.margins()[1])
+                self._end_burst()
+                self.owner.note_burst_end()
+            self.is_sending = not ends_frame
         elif self._clock.now() >= due:
             self._play_silence()
+
+    def _play_for(self, seconds: float) -> None:
+        silence = np.zeros(self._tick, np.complex64)
+        for _ in range(0 if self._stopped.is_set() else round(seconds * self._rate / self._tick)):
+            self._play(silence)
+
+    def _end_burst(self) -> None:
+        raise NotImplementedError
 
     def _run(self) -> None:
         try:
@@ -107,8 +133,37 @@ class _MeteringPacer(Pacer):
     def _play_silence(self) -> None:
         self._play(np.zeros(self._tick, np.complex64), _SILENCE_SLOWDOWN)
 
+    def _end_burst(self) -> None:
+        """Silence goes on, since these samples stand for the air itself."""
+        self._clock.sleep(self._played_at - self._clock.now())
 
-class _QueueingPacer(Pacer):
+
+class _BurstPacer(Pacer):
+    """For a target with a clock, which gets each frame at once and nothing between bursts."""
+
+    # It plays while the modem encodes the next frame.
+    _least_lead = RESERVE_SECONDS
+
+    def __init__(self, writer: SampleWriter, rate: float, clock: Clock) -> None:
+        super().__init__(rate, clock)
+        self._writer = writer
+        self.delay = RESERVE_SECONDS + writer.block_samples / rate
+
+    def _silence_due(self) -> float:
+        return math.inf
+
+    def _play(self, samples: Samples) -> None:
+        # Writing nothing succeeds once all whole blocks are in the queue.
+        for piece in samples, NO_SAMPLES:
+            while not (self._stopped.is_set() or self._writer.write(piece)):
+                pass
+
+    def _end_burst(self) -> None:
+        while not (self._stopped.is_set() or self._writer.end_burst()):
+            pass
+
+
+class _QueueingPacer(_BurstPacer):
     """For a target with a clock, which gets each frame at once behind a reserve of samples.
 
     No driver says how long its queue is. So silence is given as if the radio's clock were fast,
@@ -117,10 +172,8 @@ class _QueueingPacer(Pacer):
     """
 
     def __init__(self, writer: SampleWriter, rate: float, clock: Clock) -> None:
-        super().__init__(rate, clock)
-        self._writer = writer
-        self.delay = _RESERVE_SECONDS + writer.block_samples / rate
-        self._reserve = math.ceil(_RESERVE_SECONDS * rate)
+        super().__init__(writer, rate, clock)
+        self._reserve = math.ceil(RESERVE_SECONDS * rate)
 
     def step(self) -> None:
         if self._writer.samples_written() == 0:
@@ -130,7 +183,7 @@ class _QueueingPacer(Pacer):
     def _silence_due(self) -> float:
         # The end of a frame that is short of a whole block is pushed out early, to be safe.
         reserves = 2 if self._writer.samples_held() else 1
-        return self._writer.empty_from - reserves * _RESERVE_SECONDS
+        return self._writer.empty_from - reserves * RESERVE_SECONDS
 
     def _play_silence(self) -> None:
         writer = self._writer
@@ -147,14 +200,11 @@ class _QueueingPacer(Pacer):
         end = writer.samples_written() + writer.samples_held() + least
         self._play(np.zeros(least + -end % writer.block_samples, np.complex64))
 
-    def _play(self, samples: Samples) -> None:
-        # Writing nothing succeeds once all whole blocks are in the queue.
-        for piece in samples, NO_SAMPLES:
-            while not (self._stopped.is_set() or self._writer.write(piece)):
-                pass
 
-
-def pacer_for(writer: SampleWriter, rate: float, clock: Clock = HOST_CLOCK) -> Pacer:
+def pacer_for(
+    writer: SampleWriter, rate: float, clock: Clock = HOST_CLOCK, in_bursts: bool = False
+) -> Pacer:
     """`rate` is for a target that has none of its own."""
-    kind = _QueueingPacer if writer.block_samples else _MeteringPacer
+    clocked = _BurstPacer if in_bursts else _QueueingPacer
+    kind = clocked if writer.block_samples else _MeteringPacer
     return kind(writer, writer.rate or rate, clock)

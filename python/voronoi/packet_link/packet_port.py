@@ -27,6 +27,11 @@ class PacketPort(gr.basic_block):
         """None if none came within `POLL_SECONDS`. An OSError ends the port."""
         raise NotImplementedError
 
+    def serve(self) -> None:
+        """Its thread calls this again and again."""
+        if packet := self.read_packet():
+            self.message_port_pub(_PORT, _native.pdu_of(packet))
+
     def write_packet(self, packet: bytes) -> None:
         raise NotImplementedError
 
@@ -57,7 +62,6 @@ class PacketPort(gr.basic_block):
     def _read(self) -> None:
         try:
             while not self._stopped.is_set():
-                if packet := self.read_packet():
-                    self.message_port_pub(_PORT, _native.pdu_of(packet))
+                self.serve()
         except OSError as error:
             self.error = error

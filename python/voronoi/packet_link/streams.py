@@ -51,6 +51,11 @@ class OutgoingStream:
         has_room = len(self._under_way) < _MAX_FRAMES_UNDER_WAY
         return has_room and bool(self._lost or self._sendable())
 
+    def pending_bytes(self, more_packets: int) -> int:
+        """What frames need for all that is unsent or lost, and to mark so many further packets."""
+        fresh = self.unsent_bytes + more_packets * _PREFIX.size
+        return sum(SEGMENT_BYTES + size for size in [fresh, *map(len, self._lost)] if size)
+
     def _sendable(self) -> range:
         return range(self._sent, self.delivered + min(len(self._bytes), WINDOW_BYTES))
 
@@ -77,6 +82,10 @@ class OutgoingStream:
             self._under_way.append((self.number, spans))
         base = self.delivered
         return tuple((s.start, bytes(self._bytes[s.start - base : s.stop - base])) for s in spans)
+
+    def is_overrated_by(self, frame: Frame) -> bool:
+        """Whether the peer claims to have heard what was never sent."""
+        return frame.delivered > self._sent or numbers_between(frame.last_heard, self.number) < 0
 
     def acknowledge(self, frame: Frame) -> tuple[int, int]:
         """Returns how many frames with data have turned out to be delivered, and lost.

@@ -83,10 +83,16 @@ def _attach(name: str) -> int:
     return descriptor
 
 
-def open_tun(name: str, address: Address | None) -> TunDevice:
-    """The device is made if it is not there, and then goes when it is closed."""
+def open_tun(name: str, address: Address | None, is_quiet: bool = False) -> TunDevice:
+    """The device is made if it is not there, and then goes when it is closed.
+
+    With `is_quiet` it gets no link-local address, from which Linux would call for routers for ever.
+    """
     device = TunDevice(name)
     try:
+        if address and is_quiet:
+            with contextlib.suppress(OSError):  # a kernel without IPv6 is quiet anyway
+                _ip("link", "set", "dev", name, "addrgenmode", "none")
         if address:
             _ip("address", "replace", str(address), "dev", name)
             _ip("link", "set", "dev", name, "up")

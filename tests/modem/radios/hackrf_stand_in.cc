@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // In place of libhackrf, so that the real SoapyHackRF driver runs without a device.
+#include "shared_channel.h"
 #include "usb_stream.h"
 
 #include <cstdint>
@@ -31,9 +32,11 @@ struct device_list {
 using callback = int (*)(transfer*);
 
 constexpr int transfer_bytes = 1 << 18;
+constexpr int64_t transfer_slots = transfer_bytes / stand_in::shared_channel::slot_bytes;
 
 struct {
     double rate = 10e6;
+    uint64_t frequency = 0;
     std::atomic<bool> running = false;
     std::thread usb;
 } board;
@@ -71,6 +74,39 @@ void receive(callback take, void* context)
     });
 }
 
+// As libhackrf does, it fills four transfers at once and each again when it has gone. A stop drops
+// those that are under way.
+void transmit_shared(callback fill, void* context)
+{
+    constexpr int64_t under_way = 4;
+    stand_in::shared_channel channel(board.rate, board.frequency);
+    std::vector<char> bytes(transfer_bytes);
+    transfer next{&board, bytes.data(), transfer_bytes, transfer_bytes, nullptr, context};
+    const int64_t first = channel.now();
+    int64_t end = first;
+    for (; end < first + under_way * transfer_slots; end += transfer_slots) {
+        channel.send(end, bytes); // the driver has nothing yet
+    }
+    while (channel.wait_until(end - (under_way - 1) * transfer_slots, board.running)) {
+        fill(&next);
+        channel.send(end, bytes);
+        end += transfer_slots;
+    }
+    channel.stop_sending(first, end);
+}
+
+void receive_shared(callback take, void* context)
+{
+    stand_in::shared_channel channel(board.rate, board.frequency);
+    std::vector<char> bytes(transfer_bytes);
+    transfer next{&board, bytes.data(), transfer_bytes, transfer_bytes, context, nullptr};
+    for (int64_t slot = channel.now(); channel.wait_until(slot + transfer_slots, board.running);
+         slot += transfer_slots) {
+        channel.listen(slot, bytes);
+        take(&next);
+    }
+}
+
 int start(void (*direction)(callback, void*), callback function, void* context)
 {
     stop();
@@ -89,8 +125,16 @@ int open_board(void** device)
 
 extern "C" {
 
-int hackrf_start_tx(void*, callback fill, void* context) { return start(transmit, fill, context); }
-int hackrf_start_rx(void*, callback take, void* context) { return start(receive, take, context); }
+int hackrf_start_tx(void*, callback fill, void* context)
+{
+    return start(stand_in::is_shared() ? transmit_shared : transmit, fill, context);
+}
+
+int hackrf_start_rx(void*, callback take, void* context)
+{
+    return start(stand_in::is_shared() ? receive_shared : receive, take, context);
+}
+
 int hackrf_stop_tx(void*) { return stop(); }
 int hackrf_stop_rx(void*) { return stop(); }
 int hackrf_close(void*) { return stop(); }
@@ -129,13 +173,18 @@ int hackrf_set_sample_rate(void*, double rate)
     return 0;
 }
 
+int hackrf_set_freq(void*, uint64_t hertz)
+{
+    board.frequency = hertz;
+    return 0;
+}
+
 const char* hackrf_board_id_name(int) { return "HackRF One"; }
 const char* hackrf_error_name(int) { return "USB error"; }
 uint32_t hackrf_compute_baseband_filter_bw(uint32_t hertz) { return hertz; }
 uint32_t hackrf_compute_baseband_filter_bw_round_down_lt(uint32_t hertz) { return hertz; }
 
 // These change nothing that the tests can see.
-int hackrf_set_freq() { return 0; }
 int hackrf_init() { return 0; }
 int hackrf_exit() { return 0; }
 int hackrf_device_list_free() { return 0; }

@@ -83,6 +83,7 @@ public:
     size_t gaps = 0;
     size_t underflows = 0;
     size_t deepest = 0;
+    size_t bursts = 0;          // that were marked as ended
     std::vector<double> starts; // when each run of samples that are not zero reaches the air
 
     // Without an `air`, it only counts.
@@ -119,6 +120,15 @@ public:
         if (d_air.is_open()) {
             radiate(sent, count);
         }
+    }
+
+    // It may now run empty, and sends what it has of a block.
+    void end_burst()
+    {
+        d_ready += std::exchange(d_unready, 0);
+        gaps += is_loud(d_last);
+        d_is_dry = true;
+        ++bursts;
     }
 
     void take(const sample* samples, size_t count)

@@ -247,12 +247,13 @@ public:
     int writeStream(SoapySDR::Stream*,
                     const void* const* buffers,
                     size_t count,
-                    int&,
+                    int& flags,
                     long long,
                     long timeout_us) override
     {
         d_clock.virtual_now += call_seconds;
         d_tx->play(d_clock.now());
+        const size_t offered = count;
         count = std::min(count, d_model.block);
         if (d_tx->has_stalled() && d_model.failed_write_gives_3) {
             return failed_write(count);
@@ -267,6 +268,9 @@ public:
         }
         count = std::min(count, d_tx->room());
         d_tx->take(static_cast<const sample*>(buffers[0]), count);
+        if ((flags & SOAPY_SDR_END_BURST) != 0 && count == offered) {
+            d_tx->end_burst();
+        }
         if (d_model.queue < d_model.block) {
             d_clock.wait(0.001); // in vain, for room for the rest
         }
@@ -309,7 +313,8 @@ public:
         json.precision(12);
         json << "{\"gaps\": " << sent.gaps << ", \"underflows\": " << sent.underflows
              << ", \"played\": " << sent.played() << ", \"deepest\": " << sent.deepest
-             << ", \"gain\": " << getGain(tx, 0) << ", \"starts\": [";
+             << ", \"bursts\": " << sent.bursts << ", \"gain\": " << getGain(tx, 0)
+             << ", \"starts\": [";
         for (size_t i = 0; i < sent.starts.size(); ++i) {
             json << (i > 0 ? "," : "") << sent.starts[i];
         }

@@ -2,6 +2,7 @@
 // What the stand-ins for USB libraries share. The environment describes their world:
 //
 //     STAND_IN_AIR           the file of signed 8-bit I and Q that stands for the air
+//     STAND_IN_HEARS         another HackRF's such file, for the channel of shared_channel.h
 //     STAND_IN_UNPLUG_AFTER  the number of transfers after which the cable is pulled
 //     STAND_IN_BURST_AT      the transfer at which 40 come at once, as after a stall of the host
 //     STAND_IN_TUNING_FAILS  set if the RTL-SDR's tuner refuses

@@ -57,6 +57,12 @@ class SoapyDevice:
                     raise RuntimeError(self.soapy.errToStr(code))
             self._is_active = True
 
+    def deactivate(self) -> None:
+        if self._is_active:
+            self._is_active = False
+            with self._blame("stop"):
+                self.device.deactivateStream(self.stream)
+
     def has_slipped(self) -> bool:
         """Whether the stream's status tells of lost samples since the last call. It can be slow."""
         soapy, has_slipped = self.soapy, False

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Samples to and from a radio."""
 
-import contextlib
 import math
 from collections.abc import Iterator
 
@@ -12,8 +11,11 @@ from ..clock import HOST_CLOCK, Clock
 from ..sample_io import NO_SAMPLES, POLL_SECONDS, SampleReader, Samples, SampleWriter
 from .device import SoapyDevice
 from .settings import SoapySettings
+from .switch import switch_of
 
 _POLL_US = int(1e6 * POLL_SECONDS)
+# A half-duplex device cannot begin to send until a read has returned.
+_SHORT_POLL_US = 5000
 
 # Fewer calls of Python's for drivers that move small blocks, at the cost of little delay.
 _PIECE_SAMPLES, _LONGEST_PIECE_SECONDS = 1 << 14, 0.02
@@ -29,6 +31,10 @@ _CLOCK_TOLERANCE = 200e-6
 # A Pluto's failed write returns the log level of an error, which reads as that many samples taken.
 _FALSE_COUNT = 3
 _FALSE_COUNTS_TO_BE_SURE = 6
+# Behind its driver's queue, libhackrf keeps four blocks under way, and drops them when it stops.
+_BLOCKS_BEHIND_QUEUE = {"HackRF": 4}
+# And a device holds up to about this much.
+_DEVICE_SAMPLES, _DEVICE_SECONDS = 1 << 14, 0.01
 
 
 def _times(count: int) -> str:
@@ -61,13 +67,14 @@ class RadioReader(SampleReader):
         self.rate: float = self._radio.rate
         self.half_duplex_id = self._radio.half_duplex_id
         self._clock = clock
+        self._switch = switch_of(self._radio)
+        self._switch.listener = self._radio
         self._watch = _StallWatch(self._radio, timeout, clock)
         self._has_given = False
         self._unchecked = 0  # samples since the status was read
         self._overflows_then = 0
 
     def pieces(self) -> Iterator[Samples]:
-        self._radio.activate()
         block = self._radio.block_samples
         least = min(_PIECE_SAMPLES, math.ceil(_LONGEST_PIECE_SECONDS * self.rate))
         # An empty piece makes GNU Radio sleep, so a long block is waited for.
@@ -77,6 +84,11 @@ class RadioReader(SampleReader):
             filled = 0
             deadline = self._clock.now() + patience
             while filled < least and (now := self._clock.now()) < deadline:
+                if not self._switch.may_listen.is_set():
+                    self._watch.note_success()
+                    if not self._switch.may_listen.wait(POLL_SECONDS):
+                        break
+                    continue
                 self._watch.note_try(now)
                 filled += self._read(piece[filled : filled + block])
             self._unchecked += filled
@@ -86,9 +98,14 @@ class RadioReader(SampleReader):
 
     def _read(self, room: Samples) -> int:
         radio, soapy = self._radio, self._radio.soapy
-        count = int(
-            radio.device.readStream(radio.stream, [room], len(room), timeoutUs=_POLL_US).ret
-        )
+        wait = _SHORT_POLL_US if self.half_duplex_id else _POLL_US
+        with self._switch.reading:
+            if not self._switch.may_listen.is_set():
+                return 0
+            radio.activate()
+            count = int(
+                radio.device.readStream(radio.stream, [room], len(room), timeoutUs=wait).ret
+            )
         if count > 0:
             self._has_given = True
             self._watch.note_success()
@@ -121,6 +138,7 @@ class RadioReader(SampleReader):
         ) * (self.overflows > 0)
 
     def close(self) -> None:
+        self._switch.listener = None
         self._radio.close()
 
 
@@ -143,7 +161,13 @@ class RadioWriter(SampleWriter):
         self._deepest_queue = 0.0  # in samples
         self._checked_at = 0  # the count when the status was read
         self._was_running = False  # at that time
-        self._is_pluto = self._radio.device.getDriverKey() == "PlutoSDR"
+        driver = self._radio.device.getDriverKey()
+        self._is_pluto = driver == "PlutoSDR"
+        behind = _BLOCKS_BEHIND_QUEUE.get(driver, 0) * self.block_samples + _DEVICE_SAMPLES
+        self._lag_seconds = behind / self.rate + _DEVICE_SECONDS
+        self._switch = switch_of(self._radio)
+        self._is_in_burst = False
+        self._burst_end: int | None = None  # the count at which it ends, once that is known
         self._false_counts = 0
         self._untold_gain = self._radio.least_gain
 
@@ -157,7 +181,9 @@ class RadioWriter(SampleWriter):
         return self._watch.seconds()
 
     def write(self, samples: Samples) -> bool:
-        self._radio.activate()
+        if not self._is_in_burst:
+            self._switch.send(self._radio)
+            self._is_in_burst = True
         if not self._push():
             return False
         if len(samples):
@@ -165,14 +191,40 @@ class RadioWriter(SampleWriter):
             self._push()
         return True
 
+    def end_burst(self) -> bool:
+        """Silence fills the last block, which tells the driver that no more follows."""
+        if not self._is_in_burst:
+            return True
+        if self._burst_end is None:
+            held = self._count + len(self._waiting)
+            silence = np.zeros(self.block_samples - held % self.block_samples, np.complex64)
+            self._waiting = np.concatenate([self._waiting, silence])
+            self._burst_end = held + len(silence)
+        if self._count < self._burst_end:
+            if self._push():
+                self.expect_underflow()
+            return False
+        if (left := self.empty_by + self._lag_seconds - self._clock.now()) > 0:
+            self._clock.sleep(min(left, POLL_SECONDS))
+            return False
+        self._radio.has_slipped()
+        if self.half_duplex_id:
+            self._switch.listen(self._radio)
+        self._is_in_burst, self._burst_end = False, None
+        self._tell_gain()
+        return True
+
     def expect_underflow(self) -> None:
         self._check_status()
         self._was_running = False
 
     def close(self, flush: bool = True) -> None:
-        with contextlib.closing(self._radio):
-            if flush:
+        try:
+            if flush and self._is_in_burst:
                 self._drain()
+        finally:
+            self._radio.close()
+            self._switch.may_listen.set()
 
     def _drain(self) -> None:
         end = self._count + len(self._waiting)
@@ -214,8 +266,9 @@ class RadioWriter(SampleWriter):
     def _offer(self, size: int) -> int:
         """Returns how many samples the driver took."""
         radio, soapy = self._radio, self._radio.soapy
+        flags = soapy.SOAPY_SDR_END_BURST * (self._count + size == self._burst_end)
         count: int = radio.device.writeStream(
-            radio.stream, [self._waiting], size, timeoutUs=_POLL_US
+            radio.stream, [self._waiting], size, flags, timeoutUs=_POLL_US
         ).ret
         if count < 0 and count not in (soapy.SOAPY_SDR_TIMEOUT, soapy.SOAPY_SDR_UNDERFLOW):
             raise OSError(f"{radio.name} stopped taking samples ({soapy.errToStr(count)})")

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One end of the half-duplex link, with no thread, clock or flowgraph of its own."""
+
+import math
+import random
+from collections import deque
+
+from ..modem.profiles import ProfileLike
+from . import frames
+from .air_time import AirTime
+from .frames import HEADER_BYTES, HEARD_BITS, SEGMENT_BYTES, TURN_BYTES, Frame, Transmission, Turn
+from .session import Session
+from .shared_air import SharedAir, Transmitter
+from .streams import WINDOW_BYTES, numbers_between
+from .turns import Turns
+
+_CALL_BYTES = TURN_BYTES + HEADER_BYTES
+# One answer must be able to name them all.
+_MOST_FRAMES = HEARD_BITS - 4
+# It falls silent when it has gone unanswered this often and for this long.
+_MOST_MISSES, _LEAST_CALLING_SECONDS = 10, 30.0
+
+
+class TurnStation(Session):
+    """As Station, but in bursts on one frequency. It is silent unless it has or gets packets."""
+
+    def __init__(
+        self,
+        symbol_rate: float,
+        *,
+        tail: int = 0,
+        shaping: str = "power",
+        queue_seconds: float = 0.25,
+        delay: float = 0,
+        profile: ProfileLike = None,
+        transmitter: Transmitter | None = None,
+        chance: random.Random | None = None,
+    ) -> None:
+        air = AirTime(symbol_rate, tail, profile)
+        super().__init__(air, shaping, queue_seconds, delay)
+        transmitter = transmitter or Transmitter(lead=delay / 2)
+        call_seconds = air.seconds(self._slowest, _CALL_BYTES)
+        self.shared_air = SharedAir(transmitter, 6 * call_seconds)
+        self.turns = Turns(self.shared_air, call_seconds, chance or random.Random())
+        self._longest, self._least_queue_seconds = transmitter.longest, queue_seconds
+        if self._longest < 4 * call_seconds:
+            raise ValueError(
+                f"the longest transmission leaves {max(self._longest, 0):.1f} s for frames, and "
+                f"this link needs {4 * call_seconds:.1f} s"
+            )
+        self._burst: deque[Transmission] = deque()
+        self._first_number = 0  # of its last burst
+        self._was_announced = False  # that of its last burst with data
+        self._asked_at = 0.0  # first, since the peer was heard
+        self._follow_turnaround()
+
+    def _follow_turnaround(self) -> None:
+        # TCP fills the queue with a whole window when a burst has been answered.
+        self._queue_seconds = max(self._least_queue_seconds, 2 * self.turns.burst_seconds)
+        self._patience = 2 * self.turns.burst_seconds + self.turns.timeout
+
+    def _hears(self, now: float) -> bool:
+        return self._heard_at > -math.inf and self.turns.misses < 2
+
+    def offer(self, packet: bytes, now: float) -> bool:
+        self.turns.note_packet(now)
+        return super().offer(packet, now)
+
+    def note_snr(self, snr_db: float, scheme: str = "") -> None:
+        """A frame that failed may have been its own, or a collision."""
+
+    def receive(
+        self, pdu: bytes, now: float, snr_db: float = math.nan, scheme: str = ""
+    ) -> list[bytes]:
+        """The packets that this completes, in order. Any bytes are safe to give."""
+        unpacked = frames.unpack_turn(pdu)
+        if unpacked is None or unpacked[1].sender in self._ids:
+            return []
+        turn, frame = unpacked
+        self._meter.note(snr_db, scheme)
+        if frame.peer == self._ids[-1] and self._outgoing.is_overrated_by(frame):
+            self._begin_session()
+        age = numbers_between(self._first_number, frame.last_heard)
+        has_heard_all = frame.peer != self._ids[-1] or not frame.heard
+        has_heard_all |= age >= 0 and bool(frame.heard >> min(age, HEARD_BITS) & 1)
+        # Where even the short first frame went unanswered, the rung was not the cause.
+        packets = self._take(frame, now, not (self.turns.misses and self._was_announced))
+        self.turns.note_frame(turn, now, has_heard_all)
+        self._follow_turnaround()
+        return packets
+
+    def _has_data(self) -> bool:
+        return bool(self._queue) or self._outgoing.has_news or self._outgoing.is_waiting
+
+    def is_idle(self) -> bool:
+        return not (self._is_joined or self._has_data())
+
+    def next_time(self, now: float) -> float:
+        """When poll() will have a frame, unless something comes first."""
+        if self._burst:
+            return now
+        full_bytes = min(self._bytes_in(self.turns.burst_seconds, now), WINDOW_BYTES)
+        return self.turns.next_time(self._has_data(), self._queued_bytes >= full_bytes)
+
+    def poll(self, now: float) -> Transmission | None:
+        """A burst's frames come one after another, at once."""
+        if not self._burst and now >= self.next_time(now):
+            if not self.turns.is_asking:
+                self._asked_at = now
+            if self.turns.misses >= _MOST_MISSES and now - self._asked_at > _LEAST_CALLING_SECONDS:
+                self._give_up()
+            else:
+                self._plan_burst(now)
+        return self._burst.popleft() if self._burst else None
+
+    def _give_up(self) -> None:
+        self._dropped += len(self._queue)
+        self._queue.clear()
+        self._queued_bytes, self._heard_at = 0, -math.inf
+        self._begin_session()
+        self.turns.give_up()
+
+    def _plan_burst(self, now: float) -> None:
+        if not self._outgoing.is_waiting:
+            self._progress_at = now
+        # After a silence, only a short call on the slowest rung asks what has become of the data.
+        is_call = self.turns.is_asking or not self._is_up(now)
+        scheme = self._slowest if is_call else self._scheme(now)
+        planned = [self._next_frame(0, now)] if is_call else self._frames_with_data(scheme, now)
+        self._first_number = planned[0].number
+        pdus = [frame.pack() for frame in planned]
+        times = [self._air.seconds(scheme, TURN_BYTES + len(pdu)) for pdu in pdus]
+        asks, trailer = self._has_data(), self.shared_air.trailer(now)
+        waited = self.turns.begin_burst(now, sum(times), asks)
+        for count, pdu in enumerate(pdus, 1):
+            elapsed = None if waited is None else waited + sum(times[:count])
+            turn = Turn(asks, sum(times[count:]) + trailer, elapsed)
+            self._burst.append(Transmission(scheme, turn.pack() + pdu, count == len(pdus)))
+
+    def _frames_with_data(self, scheme: str, now: float) -> list[Frame]:
+        waiting = self._queued_bytes + self._outgoing.pending_bytes(len(self._queue))
+        short = self._air.bytes_within(scheme, self.turns.first_frame_seconds)
+        if _CALL_BYTES + waiting <= short:
+            self._was_announced &= not waiting
+            return [self._next_frame(short - TURN_BYTES, now)]
+        self._was_announced, planned = True, [self._next_frame(0, now)]
+        left = min(self.turns.burst_seconds, self._longest) - self._air.seconds(scheme, _CALL_BYTES)
+        while len(planned) < _MOST_FRAMES and (self._queue or self._outgoing.has_news):
+            size = self._air.bytes_within(scheme, left)
+            if size <= _CALL_BYTES + SEGMENT_BYTES:
+                break
+            if not (frame := self._next_frame(size - TURN_BYTES, now)).segments:
+                break
+            planned.append(frame)
+            left -= self._air.seconds(scheme, size)
+        return planned

@@ -1,0 +1,142 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""When an end of a half-duplex link may talk, and for how long. Times are in seconds."""
+
+import math
+import random
+
+from .frames import Turn
+from .shared_air import LONGEST_BURST_SECONDS, SharedAir
+
+_FIRST_TURNAROUND = 1.0  # until one has been measured
+_MOST_TURNAROUND = 15.0
+_HOST_SECONDS = 0.05  # for the hold-ups of a busy host
+# A burst is this many times as long as what a change of turns there and back wastes.
+_BURST_SHARE = 6
+# Packets that come in a rush have gathered after this long without another.
+_GATHER_SECONDS = 0.01
+_LEAST_REPLY_SECONDS = 0.025
+# An answer is expected, so it does not wait longer than this for a carrier to go.
+_MOST_COURTESY_SECONDS = 1.0
+_MOST_BACKOFF, _LONG_BACKOFF_SECONDS = 8, 2.0
+
+_HOLD_STEP, _MOST_HOLD = 0.05, 1.0
+_ANSWERS_AT_REST = 30
+
+
+class _Hold:
+    """How long an answer waits, because the peer's radio is slow to listen again."""
+
+    def __init__(self) -> None:
+        self.seconds = self._last_good = 0.0
+        self._misses = self._rest = 0
+
+    def note(self, was_heard: bool) -> None:
+        self._misses = 0 if was_heard else self._misses + 1
+        if was_heard:
+            self._last_good, self._rest = self.seconds, max(self._rest - 1, 0)
+            if not self._rest:
+                self.seconds = max(0.8 * self.seconds - 0.002, 0)
+        elif self.seconds < self._last_good:
+            self.seconds, self._rest = self._last_good, _ANSWERS_AT_REST
+        elif self._misses > 1:  # one may be chance
+            self.seconds = min(2 * self.seconds + _HOLD_STEP, _MOST_HOLD)
+
+
+class Turns:
+    """A burst that asks for an answer hands the air to the peer. Otherwise anyone may listen first.
+
+    `call_seconds` is the air time of a frame with no data on the slowest rung.
+    """
+
+    def __init__(self, air: SharedAir, call_seconds: float, chance: random.Random) -> None:
+        self._air, self._call_seconds, self._chance = air, call_seconds, chance
+        # No burst begins with a longer frame, so the peer soon learns how long it lasts.
+        self.first_frame_seconds = 1.5 * call_seconds
+        # From the end of a burst until the beginning of an immediate answer has been decoded.
+        self.turnaround = _FIRST_TURNAROUND
+        self._is_measured = False
+        self.is_asked = self.is_asking = False
+        self.misses = 0  # bursts in a row that got no answer
+        self._hold = _Hold()
+        self._has_heard = False  # since its own last burst
+        self._has_answered = False  # with that burst
+        self._peers_burst = self._heard_at = 0.0
+        self._offered_at = -math.inf
+        self._luck = chance.random()
+
+    @property
+    def _reply_seconds(self) -> float:
+        """For how long an answer waits for packets to go with."""
+        return max(_LEAST_REPLY_SECONDS, self._call_seconds / 2, self.turnaround / 4)
+
+    @property
+    def timeout(self) -> float:
+        late = 1.5 * self.turnaround + _HOST_SECONDS
+        return late + self._reply_seconds + self.first_frame_seconds
+
+    @property
+    def burst_seconds(self) -> float:
+        """The most for the next one. An end may take as long as the other did."""
+        waste = 1.5 * self.turnaround + 2 * self._call_seconds + _LEAST_REPLY_SECONDS
+        own = min(max(_BURST_SHARE * waste, self._peers_burst), LONGEST_BURST_SECONDS)
+        return max(own, 4 * self.first_frame_seconds)
+
+    def note_packet(self, now: float) -> None:
+        self._offered_at = now
+
+    def note_frame(self, turn: Turn, now: float, has_heard_all: bool) -> None:
+        """`has_heard_all` is whether the peer caught the beginning of this end's last burst."""
+        if not self._has_heard:
+            self._peers_burst = turn.left
+            if self._has_answered:
+                self._hold.note(has_heard_all and turn.elapsed is not None)
+            if turn.elapsed is not None:
+                self._note_turnaround(now - self._air.own_end - turn.elapsed)
+        self._air.note_frame(now, turn.left)
+        self._has_heard, self._heard_at = True, now
+        self.is_asked, self.is_asking, self.misses = turn.asks, False, 0
+
+    def _note_turnaround(self, seconds: float) -> None:
+        if -_HOST_SECONDS < seconds < _MOST_TURNAROUND:
+            share = 1 if not self._is_measured else 0.5 if seconds > self.turnaround else 0.25
+            self.turnaround += share * (max(seconds, 0) - self.turnaround)
+            self._is_measured = True
+
+    def next_time(self, has_data: bool, has_full_burst: bool) -> float:
+        air = self._air
+        if self.is_asked:
+            start = air.others_end + self._hold.seconds
+            wanted = air.others_end + self._reply_seconds
+            if has_data:
+                gathered = max(self._offered_at, self._heard_at) + _GATHER_SECONDS
+                wanted = start if has_full_burst else min(wanted, gathered)
+            courtesy = min(air.carrier_end, start + _MOST_COURTESY_SECONDS)
+            return max(start, wanted, courtesy, air.own_end)
+        if not (has_data or self.is_asking):
+            return math.inf
+        # After a stranger's signal, both ends may be waiting, so they must not start together.
+        scatter = self._luck * self.turnaround
+        if self._has_heard:
+            start = air.others_end + self._hold.seconds
+            is_strange = air.carrier_end > start + _MOST_COURTESY_SECONDS
+            return max(start, air.own_end, air.carrier_end + scatter * is_strange)
+        # After a burst that asks for nothing, the peer still has the first chance.
+        wait = self.turnaround + _HOST_SECONDS
+        if self.is_asking:
+            most = max(_MOST_BACKOFF * self.timeout, _LONG_BACKOFF_SECONDS)
+            wait = self.timeout + self._luck * min(2 ** min(self.misses, 16) * self.timeout, most)
+        # The carrier may be the peer's, whose frame is still on its way through the receiver.
+        return max(air.own_end + wait, air.carrier_end + _HOST_SECONDS + scatter)
+
+    def begin_burst(self, now: float, seconds: float, asks: bool) -> float | None:
+        """Returns how long it has kept the peer waiting on purpose, if it has heard that."""
+        waited = max(now - self._air.others_end - self._hold.seconds, 0)
+        self.misses += self.is_asking
+        self._has_answered, self._has_heard = self._has_heard, False
+        self.is_asked, self.is_asking = False, asks
+        self._luck = self._chance.random()
+        self._air.begin_burst(now, seconds)
+        return waited if self._has_answered else None
+
+    def give_up(self) -> None:
+        self.is_asking, self.misses = False, 0
