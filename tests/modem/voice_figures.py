@@ -67,7 +67,7 @@ def transfer(profile, snr_db, told_db, seed, channel, at_equal_peaks=False):
     return bit_rate * arrived, peak_db, float(said[1]) if said else math.nan
 
 
-def measure_voice(seeds=range(100, 105), cases=CASES, channels=CHANNELS, peaks=(False, True)):
+def measure_voice(seeds=range(100, 103), cases=CASES, channels=CHANNELS, peaks=(False, True)):
     for at_equal_peaks in peaks:
         for profile, snr_db, told_db in cases:
             if at_equal_peaks and profile == "fm":  # that channel already goes by the peak

@@ -22,6 +22,7 @@ from ..endpoints.bridges import FrameSink, IteratorSource, ReaderSource, WriterS
 from ..endpoints.clock import Clock
 from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import ProfileNote, ReceiverLeft, SampleReader
+from ..endpoints.sound.writing import SoundWriter
 from ..modem.audio import DEFAULT_RATE
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
 from ..modem.profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
@@ -171,8 +172,7 @@ def send_file(
                         modem_for(chosen, size.frame_symbols, manifest.chunk_bytes),
                     )
                 chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
-                settling = 0 if target.takes_sound else _FILLER_SECONDS
-                _send_chunks(chunks, count, settling, modem, band, sink, _both(report, progress))
+                _send_chunks(chunks, count, modem, band, sink, _both(report, progress))
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             frames = sink.writer.samples_written() / band.factor / modem.frame_samples
@@ -227,14 +227,15 @@ def _schedule(manifest: Manifest, redundancy: float, repeat: int) -> tuple[Itera
 def _send_chunks(
     chunks: Iterator[bytes],
     count: int,
-    filler_seconds: float,
     modem: modem_tx,
     band: Resampling,
     sink: WriterSink,
     report: Reporter,
 ) -> None:
     frame_samples = modem.frame_samples * band.factor
-    fillers = math.ceil(filler_seconds * (sink.writer.rate or 0) / frame_samples)
+    is_sound = isinstance(sink.writer, SoundWriter)
+    settling = 0 if is_sound else _FILLER_SECONDS
+    fillers = math.ceil(settling * (sink.writer.rate or 0) / frame_samples)
     total = fillers + count
     sink.writer.expect(total * frame_samples + math.ceil(_native.default_modem_tail * band.sps))
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
@@ -246,6 +247,8 @@ def _send_chunks(
         return True
 
     _run_chain([source, modem, *band.up(), sink], show)
+    while is_sound and not sink.writer.end_burst():  # a minute of it may still wait
+        show()
 
 
 def receive_file(
@@ -398,6 +401,15 @@ def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> 
     # Once a frame has decoded, the samples were in the right format whatever they look like.
     if status.frames_received == 0 and (fault := reader.format_fault()):
         return fault
+    if (
+        reader.meter
+        and status.state == "no signal"
+        and not (status.frames_received or reader.stall())
+    ):
+        return (
+            f"{ending}, and no signal was found in the audio; give both ends the same --profile "
+            "and --bandwidth, and a WAV file of I and Q --format wav"
+        )
     if reasons := "; ".join(filter(None, [status.overall_failure, reader.stall()])):
         return reasons
     return ending if status.locked or status.state == "searching" else f"{ending}; {status.text}"
