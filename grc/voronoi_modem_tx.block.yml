@@ -187,7 +187,8 @@ documentation: >-
     Profile: the kind of path, the same at both ends. Direct is for a cable or a clear path, Multipath
     for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol becomes
     the sample rate over the bandwidth, and SNRs count in that band. The usual Bandwidth is 1.25 MHz for
-    Multipath and 2400 Hz for HF. Direct needs none, and Your own needs one.
+    Multipath, 2400 Hz for SSB and HF, and 2700 Hz for FM. Direct needs none, and Your own needs one.
+    For a sound card, take the Voronoi Audio Transmitter.
 
 
     Back-off: how far the mean power is below full scale. Automatic is the profile's own, which is

@@ -54,6 +54,7 @@ class Endpoint:
     clock: Clock = HOST_CLOCK
     profile_note: ProfileNote | None = None  # for audio, and for a target that keeps metadata
     keying: Keying = dataclasses.field(default_factory=Keying)
+    may_lag: bool = False  # no answer is awaited, so a sound card gets a long queue
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "format", recordings.checked_format(self.format))

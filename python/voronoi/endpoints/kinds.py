@@ -102,7 +102,7 @@ class SoundCardKind(EndpointKind):
         band, device = _audio_band(endpoint), endpoint.address.removeprefix(card.PREFIX)
         timeout = min(endpoint.timeout, _MOST_CARD_STALL_SECONDS)
         return SoundWriter(
-            lambda: card.Player(device, band.audio_rate, timeout),
+            lambda: card.Player(device, band.audio_rate, timeout, endpoint.may_lag),
             band,
             endpoint.keying,
             endpoint.clock,

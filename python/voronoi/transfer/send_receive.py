@@ -108,7 +108,7 @@ def send_file(
     if profile:
         target = target.with_profile(profile)
         usual_rate = DEFAULT_RATE if target.takes_sound else implied_rate(profile, sps)
-        target = dataclasses.replace(target, rate=target.rate or usual_rate)
+        target = dataclasses.replace(target, rate=target.rate or usual_rate, may_lag=True)
     if redundancy is None:
         fades = target.takes_sound and signal_of(profile).traits.uses_fading_rungs
         is_lossy = (target.kind.is_real_time or fades) and wire_format > 1

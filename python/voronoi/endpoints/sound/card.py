@@ -20,8 +20,9 @@ from ..sample_io import POLL_SECONDS
 
 PREFIX = "audio:"
 
-# ALSA's queue, in place of GNU Radio's 320 ms. Its thread needs no Python, so this is enough.
-_PERIOD_SECONDS, _PERIODS = 0.01, 12
+# ALSA's queue. A short one answers sooner, and a long one outlasts the hold-ups of a busy host.
+_PERIODS = 12
+_SHORT_PERIOD_SECONDS, _LONG_PERIOD_SECONDS = 0.01, 0.04
 # What may lie between that queue and the cable, in a sound server or in USB transfers.
 _LATE_SECONDS = 0.03
 _MOST_QUEUED_SECONDS = 2
@@ -66,20 +67,21 @@ class _Card:
             self._block = (audio.sink if plays else audio.source)(round(rate), device)
         except RuntimeError:
             raise OSError(self._refusal) from None
+        self._chain: tuple[Any, ...] = ()
         self._moved_at = time.monotonic()
 
     def _start(self, *chain: Any) -> None:
+        self._moved_at = time.monotonic()
         self._chain = chain  # a flowgraph does not keep its Python blocks alive
         try:
             self._flowgraph.connect(*chain)
             self._flowgraph.start()
         except RuntimeError:
             raise OSError(self._refusal) from None
-        self._moved_at = time.monotonic()
 
     def stalled_seconds(self) -> float:
         waited = time.monotonic() - self._moved_at
-        return waited if waited > _STALL_SECONDS else 0
+        return waited if self._chain and waited > _STALL_SECONDS else 0
 
     def close(self, flush: bool = True) -> None:
         """A card that has stalled may never let its thread go."""
@@ -107,10 +109,11 @@ class _Calling(gr.sync_block):
 
 
 class Player(_Card):
-    """It plays silence while it has nothing else, so that the card's clock tells what has gone."""
+    """From the first sound on it fills pauses with silence, so the card tells what has gone."""
 
-    def __init__(self, device: str, rate: float, timeout: float) -> None:
-        with _alsa_queue(_PERIOD_SECONDS, _PERIODS) as queue_seconds:
+    def __init__(self, device: str, rate: float, timeout: float, may_lag: bool) -> None:
+        period = _LONG_PERIOD_SECONDS if may_lag else _SHORT_PERIOD_SECONDS
+        with _alsa_queue(period, _PERIODS) as queue_seconds:
             super().__init__(device, rate, plays=True)
         self._timeout = timeout
         self._waiting: collections.deque[Sound] = collections.deque()
@@ -120,10 +123,7 @@ class Player(_Card):
         self._produced = self._consumed = self._sound_end = 0
         self._period = self._block.output_multiple()
         self._latency = round(rate * (queue_seconds + _LATE_SECONDS))
-        self._block.set_max_noutput_items(max(self._period, round(_PERIOD_SECONDS * rate)))
-        source = _Calling(self._produce, is_source=True)
-        source.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * rate))
-        self._start(source, self._block)
+        self._block.set_max_noutput_items(max(self._period, round(period * rate)))
 
     def expect(self, samples: int) -> None:
         pass
@@ -137,6 +137,10 @@ class Player(_Card):
                 self._waiting.append(samples)
                 self._taken += len(samples)
                 self._changed.notify()
+            if not self._chain:
+                source = _Calling(self._produce, is_source=True)
+                source.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * self._rate))
+                self._start(source, self._block)
         return True
 
     def samples_written(self) -> int:
@@ -153,7 +157,11 @@ class Player(_Card):
             return max(end + self._latency - self._consumed, 0) if end else 0
 
     def _look(self) -> None:
-        if self._block and (consumed := self._block.nitems_read(0)) > self._consumed:
+        if (
+            self._produced
+            and self._block
+            and (consumed := self._block.nitems_read(0)) > self._consumed
+        ):
             self._consumed, self._moved_at = consumed, time.monotonic()
 
     def _produce(self, room: Sound) -> int:
@@ -187,12 +195,10 @@ class Recorder(_Card):
             super().__init__(device, rate, plays=False)
         self.overflows = 0
         self._unread: queue.Queue[Sound] = queue.Queue(int(_MOST_UNREAD_SECONDS / _PIECE_SECONDS))
-        self._has_begun = False
 
     def pieces(self) -> Iterator[Sound]:
         """An empty one comes whenever it has waited a while."""
-        if not self._has_begun:
-            self._has_begun = True
+        if not self._chain:
             period = self._block.output_multiple()
             sink = _Calling(self._take, is_source=False)
             sink.set_output_multiple(round(_PIECE_SECONDS * self._rate / period) * period or period)
@@ -203,9 +209,6 @@ class Recorder(_Card):
                 yield self._unread.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 yield np.empty(0, np.float32)
-
-    def stalled_seconds(self) -> float:
-        return super().stalled_seconds() if self._has_begun else 0
 
     def _take(self, sound: Sound) -> int:
         self._moved_at = time.monotonic()
