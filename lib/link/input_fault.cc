@@ -40,16 +40,20 @@ public:
     }
 
     // The mean cosine of snr_estimator.h, for a signal with this gain and any offset at each place
-    // of a symbol. Zero unless the grid is certain: chance passes once in 10^10.
+    // of a symbol.
+    double cosine_at(std::complex<double> gain) const
+    {
+        const auto values = static_cast<double>(2 * d_places * d_symbols);
+        return std::sqrt(std::max(excess_at(gain), 0.0) / values);
+    }
+
+    // The same, or zero unless the grid is certain: chance passes once in 10^10.
     double grid_at(std::complex<double> gain) const
     {
-        const auto sums = static_cast<double>(2 * d_places);
         const double excess = excess_at(gain);
+        const bool is_significant = excess > 6 * std::sqrt(2 * d_places) + 20;
         // A few points in noise answer at any gain, and more at a higher one. A grid does not.
-        if (excess < 6 * std::sqrt(sums) + 20 || excess_at(2.0 * gain) > excess / 4) {
-            return 0;
-        }
-        return std::sqrt(excess / sums / static_cast<double>(d_symbols));
+        return is_significant && excess_at(2.0 * gain) < excess / 4 ? cosine_at(gain) : 0;
     }
 
     // The power tells the gain, and the peak in phase is about a step wide at the outer points.
@@ -126,6 +130,7 @@ grid_fit fit_of(const scheme& scheme, const sample* samples)
     return fit;
 }
 
+// Zero if bounded LLRs were all that it took, as after a click.
 std::optional<int> delay_that_decodes(const scheme::sptr& scheme, const sample* samples)
 {
     // The limit keeps the missing samples at one end from outvoting their checks.
@@ -134,18 +139,10 @@ std::optional<int> delay_that_decodes(const scheme::sptr& scheme, const sample* 
     std::vector<sample> padded(size + ptrdiff_t{2} * most_shift_samples);
     std::copy_n(samples, size, &padded[most_shift_samples]);
     std::vector<uint8_t> bits(scheme->information_bits());
-    const auto decodes = [&](int delay) {
-        return decoder.decode(&padded[most_shift_samples - delay], {}, bits.data()).converged;
-    };
-    // Then the limit has cured a click, and a quasi-cyclic word might also decode when moved.
-    if (decodes(0)) {
-        return std::nullopt;
-    }
-    for (int shift = 1; shift <= most_shift_samples; ++shift) {
-        for (const int delay : {shift, -shift}) {
-            if (decodes(delay)) {
-                return delay;
-            }
+    for (int tried = 0; tried <= 2 * most_shift_samples; ++tried) {
+        const int delay = tried % 2 == 0 ? -tried / 2 : (tried + 1) / 2;
+        if (decoder.decode(&padded[most_shift_samples - delay], {}, bits.data()).converged) {
+            return delay;
         }
     }
     return std::nullopt;
@@ -185,10 +182,10 @@ input_fault(const scheme::sptr& scheme, const sample* samples, const frame_repor
     if (unmoved == 0 || std::abs(power / (1 + frame.noise_at(unmoved)) - 1) > 0.1) {
         const std::complex<double> gain = frame.likeliest_gain(power);
         const double found = frame.grid_at(gain);
-        // A gain of 2 or 3 puts the points on the right grid again.
-        if (found > 2 * unmoved || (found > 0 && power > 3.5)) {
-            const double signal = power / (1 + frame.noise_at(found));
-            return wording_of_gain(10 * std::log10(signal), std::arg(gain));
+        const double gain_db = found > 0 ? 10 * std::log10(power / (1 + frame.noise_at(found))) : 0;
+        // A gain such as 2, or one near 0, puts the points on the right grid again.
+        if (found > 3 * frame.cosine_at(1) || std::abs(gain_db) > 2) {
+            return wording_of_gain(gain_db, std::arg(gain));
         }
     }
     if (unmoved == 0) {
@@ -199,12 +196,13 @@ input_fault(const scheme::sptr& scheme, const sample* samples, const frame_repor
     const bool is_off_grid = fit.cosine < unmoved / 4;
     const double shannon_db = 10 * std::log10(std::exp2(scheme->rate()) - 1);
     const double ample_db = scheme->options().least_snr_db().value_or(shannon_db + usual_gap_db);
-    if (!report.converged && (is_off_grid || report.snr_db > ample_db)) {
+    const bool is_clean = fit.worst_distance < 0.3F;
+    if (!report.converged && (is_off_grid || is_clean || report.snr_db > ample_db)) {
         if (const auto delay = delay_that_decodes(scheme, samples)) {
-            return wording_of_delay(*delay);
+            return *delay == 0 ? std::nullopt : std::optional(wording_of_delay(*delay));
         }
     }
-    if (is_off_grid || (!report.converged && fit.worst_distance < 0.4F)) {
+    if (is_off_grid || (is_clean && !report.converged)) {
         return "is not aligned: it has little noise, but it does not start with a frame, or is "
                "turned, or comes from another scheme";
     }

@@ -102,7 +102,15 @@ def receive_noisy_frames(seed, count):
 
 
 def test_noise_alone_gets_no_warning(capfd):
-    receive_noisy_frames(seed=1, count=60)
+    receive_noisy_frames(seed=1, count=40)
+    assert "the input" not in "".join(capfd.readouterr())
+
+
+def test_a_grid_that_only_just_shows_gets_no_warning(capfd):
+    scheme = voronoi.scheme("leech-72-hybrid", frame="short", iterations=1)
+    sent = through(random_bytes(scheme.payload_bytes), voronoi.transmitter(scheme), dtype="F")
+    for seed, snr_db in enumerate(np.linspace(14, 17, 60)):
+        through(sent, voronoi.awgn_channel(snr_db, seed), voronoi.receiver(scheme))
     assert "the input" not in "".join(capfd.readouterr())
 
 

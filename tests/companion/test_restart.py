@@ -23,6 +23,10 @@ def modem():
     return voronoi.modem_tx("ladder-5.39-2048"), voronoi.radio_channel(30), voronoi.modem_rx()
 
 
+def audio():
+    return voronoi.audio_tx("ladder-5.39-2048"), voronoi.audio_rx()
+
+
 def buffer_sizes(block, starts=3):
     """Those of the block's output in each run. GNU Radio records them as the maximum."""
     graph = gr.top_block()
@@ -32,7 +36,7 @@ def buffer_sizes(block, starts=3):
         yield block.max_output_buffer(0)
 
 
-@pytest.mark.parametrize("chain", [plain_link, modem])
+@pytest.mark.parametrize("chain", [plain_link, modem, audio])
 def test_a_restart_logs_no_warning(chain, capfd):
     graph = gr.top_block()
     graph.connect(blocks.vector_source_b([]), *chain(), blocks.null_sink(1))
