@@ -2,7 +2,7 @@
 id: voronoi_modem_rx
 label: Voronoi Modem Receiver
 category: '[Voronoi]'
-flags: [python]
+flags: [show_id, python]
 
 parameters:
 -   id: profile

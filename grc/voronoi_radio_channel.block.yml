@@ -18,7 +18,7 @@ parameters:
     dtype: real
     default: '12'
     options: ['12', '10']
-    option_labels: [12 (one carrier), 10 (OFDM)]
+    option_labels: ['12', 10 (OFDM)]
 -   id: carrier_offset
     label: Carrier Offset (symbol rates)
     dtype: real

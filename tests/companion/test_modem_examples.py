@@ -2,38 +2,10 @@
 """The modem's Companion blocks, and its examples that run without hardware."""
 
 import itertools
-import sys
 
 import pytest
-from canvas import Canvas, output_of
-
-PRELUDE = """
-import os, runpy, sys, time
-from PyQt5 import Qt
-
-application = Qt.QApplication([])
-
-def opened(script, name, prepare=id, **parameters):
-    sys.path.insert(0, os.path.dirname(script))
-    names = runpy.run_path(script)
-    window = names[name](**parameters)
-    names.get("snippets_main_after_init", id)(window)
-    prepare(window)
-    window.start()
-    window.show()
-    return window
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "timed out"
-        application.processEvents()
-        time.sleep(0.02)
-
-def close(window):
-    window.stop()
-    window.wait()
-"""
+from canvas import Canvas
+from window import operate
 
 MOVE_SLIDERS = """
 window = opened(sys.argv[1], "modem_loopback")
@@ -98,6 +70,55 @@ assert window.carrier_points.nitems_read(0) and window.ofdm_points.nitems_read(0
 close(window)
 """
 
+# Numbered packets, in datagrams that cut across them, as ffmpeg's do unless it is told a size.
+STREAM_VIDEO = """
+import socket
+
+player, source = (socket.socket(type=socket.SOCK_DGRAM) for _ in range(2))
+player.bind(("127.0.0.1", 0))
+player.setblocking(False)
+with socket.socket(type=socket.SOCK_DGRAM) as free:
+    free.bind(("127.0.0.1", 0))
+    address = free.getsockname()
+window = opened(sys.argv[1], "video_stream", in_port=address[1], out_port=player.getsockname()[1])
+stream = b"".join(b"G" + bytes([number]) * 187 for number in range(120))
+got = []
+
+def has_played(number):
+    try:
+        while True:
+            got.append(player.recv(9999))
+    except BlockingIOError:
+        return got and got[-1][-1] == number
+
+def send(first, end):
+    for at in range(first, end, 1472):
+        source.sendto(stream[at : min(at + 1472, end)], address)
+
+send(0, 40 * 188 + 100)
+wait_until(lambda: has_played(39))
+window.set_snr_db(10)
+send(40 * 188 + 100, 41 * 188 + 50)
+wait_until(lambda: window.modem_rx.status().frames_failed)
+window.set_snr_db(20)
+send(41 * 188 + 50, len(stream))
+wait_until(lambda: has_played(119))
+assert b"".join(got) == stream[: 40 * 188] + stream[41 * 188 :]
+assert all(len(datagram) % 188 == 0 and len(datagram) <= 1316 for datagram in got)
+close(window)
+"""
+
+TYPE_INTO_THE_SOUND = """
+window = opened(sys.argv[1], "sound_card")
+entry, shown = (box.findChild(Qt.QLineEdit) for box in (window._entry_win, window._shown_win))
+for text in "", "Grüße, 格子":
+    entry.setText(text)
+    entry.returnPressed.emit()
+    entry.editingFinished.emit()
+wait_until(lambda: shown.text() == "Grüße, 格子" and "dBFS" in window.status)
+close(window)
+"""
+
 INTO_THE_AIR = """
 sender = opened(sys.argv[1], "modem_soapy_tx", **radio)
 wait_until(lambda: os.path.exists(air) and os.path.getsize(air) > 3_000_000)
@@ -118,7 +139,7 @@ def script_of(name, folder):
 
 def test_the_loopback_follows_its_sliders(tmp_path):
     script = script_of("modem_loopback", tmp_path)
-    printed = output_of(sys.executable, "-c", PRELUDE + MOVE_SLIDERS, script)
+    printed = operate(MOVE_SLIDERS, script)
     snr_db, offset, clock_ppm = map(float, printed.splitlines()[-1].split())
     assert snr_db == pytest.approx(20, abs=0.8)
     assert offset == pytest.approx(0.02, abs=1e-4)
@@ -126,21 +147,34 @@ def test_the_loopback_follows_its_sliders(tmp_path):
 
 
 def test_the_adaptive_link_carries_a_message_and_follows_its_slider(tmp_path):
-    output_of(sys.executable, "-c", PRELUDE + CHAT, script_of("adaptive_link", tmp_path))
+    operate(CHAT, script_of("adaptive_link", tmp_path))
 
 
 def test_one_carrier_and_ofdm_part_ways_when_the_echoes_move(tmp_path):
     canvas = Canvas("echoes_and_motion.grc")
     canvas.set("meter", frames="4")
     canvas.set("echo_db", value="-40")
-    output_of(sys.executable, "-c", PRELUDE + SHAKE_THE_AIR, canvas.generate(tmp_path))
+    operate(SHAKE_THE_AIR, canvas.generate(tmp_path))
+
+
+def test_a_lost_frame_leaves_the_transport_stream_aligned(tmp_path):
+    operate(STREAM_VIDEO, script_of("video_stream", tmp_path))
+
+
+def test_the_sound_card_example_carries_text_when_a_wire_replaces_the_card(tmp_path):
+    canvas = Canvas("sound_card.grc")
+    for name in "speaker", "microphone":
+        canvas.graph.remove_element(canvas.set(name))
+    for name in "audio_rx", "narrow":
+        canvas.graph.connect(canvas.set("audio_tx").sources[0], canvas.set(name).sinks[0])
+    operate(TYPE_INTO_THE_SOUND, canvas.generate(tmp_path))
 
 
 def hears_the_transmitter(folder, air, sender, receiver):
     scripts = [script_of(f"modem_soapy_{end}", folder) for end in ("tx", "rx")]
     for steps, radio in ((INTO_THE_AIR, sender), (FROM_THE_AIR, receiver)):
         settings = f"air, radio = {str(air)!r}, {radio!r}"
-        output_of(sys.executable, "-c", PRELUDE + settings + steps, *scripts, folder / "got")
+        operate(settings + steps, *scripts, folder / "got")
     return b"Hello, Voronoi!\n" * 100 in (folder / "got").read_bytes()
 
 
