@@ -110,7 +110,7 @@ def test_any_usual_wav_file(rate, subtype, gains):
 def test_other_rates_and_bands_and_i_and_q(options):
     assert command(f"send sent --to air.wav --snr 25 {options}") == 0
     assert soundfile.info("air.wav").channels == 1 + options.endswith("wav")
-    assert arrives(f"--from air.wav {options}")
+    assert arrives(f"--from air.wav {options.removesuffix('--format wav')}")
 
 
 def test_a_pipe_takes_a_wav_stream_or_bare_samples():

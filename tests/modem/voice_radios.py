@@ -3,7 +3,6 @@
 
 import numpy as np
 from scipy import signal
-from scipy.interpolate import CubicSpline
 
 from gnuradio import analog, blocks, gr
 
@@ -66,9 +65,8 @@ def ssb(audio, snr_db, random, fades=False, mistuned_hz=0, ppm=0, filter_hz=None
     hiss = signal.hilbert(random.normal(scale=np.sqrt(noise), size=len(samples)))
     samples = _turned(samples, mistuned_hz) + hiss
     samples = crystal_filter(samples, filter_hz) if filter_hz else samples
-    heard = signal.resample_poly(samples.real, RATE // _LOW_RATE, 1, window=("kaiser", 8))
-    times = np.arange(len(heard))
-    return CubicSpline(times, heard)(np.arange(0, times[-1], 1 + 1e-6 * ppm)) if ppm else heard
+    heard = signal.resample(samples.real, round(len(samples) / (1 + 1e-6 * ppm)))
+    return signal.resample_poly(heard, RATE // _LOW_RATE, 1, window=("kaiser", 8))
 
 
 def _hiss(count, cnr_db, random):

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 # A keyed radio should not wait long for a sound card that has stopped.
 _MOST_CARD_STALL_SECONDS = 5
+_LEAST_USUAL_RATE = 8000  # of audio
 
 
 class EndpointKind:
@@ -145,7 +146,8 @@ class RecordingKind(EndpointKind):
         )
         channels = reader.wav_channels if isinstance(reader, RawReader) else 0
         is_likely = endpoint.has_voice_profile and not endpoint.format
-        is_stereo = channels == 2 and (is_told or (is_likely and (reader.rate or 0) <= MOST_RATE))
+        is_likely &= _LEAST_USUAL_RATE <= (reader.rate or 0) <= MOST_RATE
+        is_stereo = channels == 2 and (is_told or is_likely)
         if not (channels == 1 or is_stereo):
             return reader
         with contextlib.ExitStack() as on_failure:

@@ -32,6 +32,7 @@ _STOP_DB = 70
 # GNU Radio's Audio Sink wraps 1 around to -1 on a card with 32 bits.
 _FULL_SCALE = 0.999
 _LARGEST_FLOAT = 1e10
+_PIECE_SAMPLES = 1 << 13  # that are converted at once, to spare memory
 _RAMP_SECONDS = 0.005
 # In periods of 1 / bandwidth. Every frame has left its guard halfway through so many.
 _TELLING_PERIODS = 256
@@ -192,6 +193,8 @@ class ToAudio(_Passband):
         return soft[: len(keyed)]
 
     def _sound_of(self, samples: NDArray[Any]) -> Sound:
+        if len(samples) > _PIECE_SAMPLES:
+            return np.concatenate([*map(self._sound_of, np.array_split(samples, 2))])
         factor = self._band.factor
         spread = np.zeros(len(samples) * factor, complex)
         spread[::factor] = factor * samples * self._carrier(len(samples))
