@@ -28,6 +28,7 @@ NEEDED = {
 }
 FOR_TESTS = {
     "PyQt5": Package("python3-pyqt5", "pyqt"),
+    "RNS": Package(pip="rns"),
     "fpylll": Package("python3-fpylll", "fpylll"),
     "hypothesis": Package("python3-hypothesis", "hypothesis"),
     "optic": Package(pip="OptiCommPy"),

@@ -30,8 +30,8 @@ def inside(end, *words):
 
 
 @contextlib.contextmanager
-def running(words):
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as child:
+def running(words, **streams):
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, **streams) as child:
         try:
             yield child
         finally:

@@ -22,6 +22,8 @@ from .packet_port import PacketPort
 from .streams import MAX_PACKET_BYTES
 
 MTU = 1500  # of a device that is made here
+# When a burst has been answered, TCP gives a whole window at once.
+_BURST_PACKETS = 4000
 
 Address = ipaddress.IPv4Interface | ipaddress.IPv6Interface
 
@@ -83,23 +85,37 @@ def _attach(name: str) -> int:
     return descriptor
 
 
-def open_tun(name: str, address: Address | None, is_quiet: bool = False) -> TunDevice:
-    """The device is made if it is not there, and then goes when it is closed.
-
-    With `is_quiet` it gets no link-local address, from which Linux would call for routers for ever.
-    """
+def open_tun(name: str, address: Address | None, takes_turns: bool = False) -> TunDevice:
+    """The device is made if it is not there, and then goes when it is closed."""
     device = TunDevice(name)
     try:
-        if address and is_quiet:
-            with contextlib.suppress(OSError):  # a kernel without IPv6 is quiet anyway
-                _ip("link", "set", "dev", name, "addrgenmode", "none")
+        if address and takes_turns:
+            # From a link-local address, Linux would call for routers for ever.
+            _try_ip("link", "set", "dev", name, "addrgenmode", "none")
+            _try_ip("link", "set", "dev", name, "txqueuelen", str(_BURST_PACKETS))
         if address:
             _ip("address", "replace", str(address), "dev", name)
             _ip("link", "set", "dev", name, "up")
+        if address and takes_turns:
+            # BBR keeps too little under way to fill a burst. This replaces the kernel's route.
+            route = (
+                str(address.network),
+                "dev",
+                name,
+                "metric",
+                "0" if address.version == 4 else "256",
+            )
+            _try_ip("route", "replace", *route, "congctl", "cubic")
     except BaseException:
         device.close()
         raise
     return device
+
+
+def _try_ip(*words: str) -> None:
+    """For what a kernel may lack."""
+    with contextlib.suppress(OSError):
+        _ip(*words)
 
 
 def _ip(*words: str) -> None:

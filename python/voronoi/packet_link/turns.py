@@ -86,13 +86,16 @@ class Turns:
 
     def note_frame(self, turn: Turn, now: float, has_heard_all: bool) -> None:
         """`has_heard_all` is whether the peer caught the beginning of this end's last burst."""
+        if self._air.own_end == math.inf:
+            return  # it lay in the receiver while this end began to send
         if not self._has_heard:
             self._peers_burst = turn.left
             if self._has_answered:
                 self._hold.note(has_heard_all and turn.elapsed is not None)
             if turn.elapsed is not None:
                 self._note_turnaround(now - self._air.own_end - turn.elapsed)
-        self._air.note_frame(now, turn.left)
+        # The last frame may take longer to come through the receiver than this one did.
+        self._air.note_frame(now, turn.left and turn.left + self.turnaround / 2 + _HOST_SECONDS)
         self._has_heard, self._heard_at = True, now
         self.is_asked, self.is_asking, self.misses = turn.asks, False, 0
 
