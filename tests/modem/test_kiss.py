@@ -13,9 +13,12 @@ import pytest
 from flow import wait_until
 from hypothesis import given
 from hypothesis import strategies as st
+from modem_helpers import Reception, messages, running
 from one_frequency import FAST, VOICE, Frequency
+from test_packets import waiting
 from transfers import command, outcome, process
 
+from gnuradio import blocks, gr, voronoi
 from gnuradio.voronoi.packet_link.kiss import framing, server, tnc
 from gnuradio.voronoi.packet_link.kiss.block import TncController
 from gnuradio.voronoi.packet_link.kiss.framing import Command, Decoder
@@ -127,6 +130,20 @@ class TestOnOneFrequency:
 def test_a_frame_that_would_pass_the_longest_transmission_is_refused():
     station = tnc.Tnc(2400, RUNG, transmitter=Transmitter(longest=3))
     assert station.offer(bytes(500), 0) and "--ptt-limit" in station.refusal(bytes(4000))
+
+
+def test_the_modem_keeps_a_bursts_announcement_in_a_frame_of_its_own():
+    controller, store, graph = (
+        TncController(tnc.Tnc(1e5, RUNG)),
+        blocks.message_debug(),
+        gr.top_block(),
+    )
+    graph.msg_connect(controller, "pdus", store, "store")
+    controller.send(bytes(4000))
+    with running(graph):
+        wait_until(lambda: store.num_messages() == 2)
+    samples, _ = waiting(voronoi.modem_tx(RUNG), messages(store))
+    assert [about["frame_number"] for about, _ in Reception(samples).pdus] == [0, 1]
 
 
 def test_the_wire_format():

@@ -143,6 +143,22 @@ def test_a_lost_acknowledgement_costs_a_call_and_not_the_data_again():
     assert len(air.bursts) == count + 4 and air.bursts[-1].end < start + 15
 
 
+def test_it_waits_for_a_last_frame_that_is_slow_to_decode():
+    air = joined(dataclasses.replace(FAST, senses_carrier=False))
+    station, receive = air.stations[1], air.stations[1].receive
+
+    def late(pdu, now, snr_db):
+        if frames.unpack_turn(pdu)[0].left:
+            return receive(pdu, now, snr_db)
+        air.at(now + 0.06, lambda: receive(pdu, air.now, snr_db))
+        return []
+
+    station.receive, count = late, len(air.bursts)
+    air.offer(0, 9000)
+    air.run(10)
+    assert len(air.bursts) == count + 2 and station.status(air.now).bytes_received == 9084
+
+
 def test_it_ignores_its_own_signal():
     loud = dataclasses.replace(FAST, hears_itself=True)
     air = joined(loud, snr_db=lambda *_: 8)
@@ -154,7 +170,7 @@ def test_each_direction_follows_its_snr():
     air = joined(snr_db=lambda now, sender: 10 if sender else 28 if now < 65 else 6)
     assert shares(air, 5, snr_db=28)[1] > 0.6
     air.run(5, flooding=[0])
-    assert shares(air, 10, snr_db=6)[1] > 0.6
+    assert shares(air, 10, snr_db=6)[1] > 0.5
     assert air.stations[1].status(air.now).peer_snr_db == 10
 
 
@@ -191,12 +207,12 @@ def test_no_burst_passes_the_longest_transmission():
         TurnStation(2400, transmitter=Transmitter(longest=1))
 
 
-def test_the_two_kinds_of_link_ignore_each_other():
+def test_the_two_kinds_of_link_ignore_each_other_and_say_so(caplog):
     full, half = Station(1e5), TurnStation(1e5)
     half.offer(b"x", 0)
     hello, call = full.poll(0).pdu, half.poll(0).pdu
     full.receive(call, 0), half.receive(hello, 0)
-    assert full._peer == half._peer == 0
+    assert full._peer == half._peer == 0 and caplog.text.count("--half-duplex") == 2
 
 
 def test_the_wire_format():

@@ -3,6 +3,8 @@
 
 from collections.abc import Callable
 
+import pmt
+
 from ..endpoints.bridges import Array, BurstSink
 from .station_block import ENDS_BURST
 
@@ -17,7 +19,7 @@ class WholeBurstSink(BurstSink):
 
     def _write_frames(self, samples: Array, ends_frame: bool) -> bool:
         tags = self.get_tags_in_window(0, 0, len(samples), ENDS_BURST)
-        is_last = self._is_last or bool(tags)
+        is_last = self._is_last or any(pmt.to_bool(tag.value) for tag in tags)
         if is_taken := self._write_bursts(samples, is_last and ends_frame):
             self._is_last = is_last and not ends_frame
         return is_taken

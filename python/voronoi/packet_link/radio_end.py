@@ -181,10 +181,10 @@ def run_end(
     # Only its shaping lasts: the controller names a rung before its first frame.
     first = scheme("ladder-3.08", shaping=shaping)
 
-    def sending(radio_rate: float | None, **options: Any) -> tuple[Resampling, modem_tx]:
+    def sending(radio_rate: float | None) -> tuple[Resampling, modem_tx]:
         _, sent = choose_timing(path, sps, symbol_rate, target.rate, radio_rate)
         band = Resampling(sent, 0, path)
-        return band, modem_tx(first, band.modem_sps, backoff_db, 0, profile=path, **options)
+        return band, modem_tx(first, band.modem_sps, backoff_db, tail=0, profile=path)
 
     def listening(radio_rate: float | None) -> Resampling:
         _, heard = choose_timing(path, sps, symbol_rate, source.rate, radio_rate)
@@ -202,9 +202,7 @@ def run_end(
         in_bursts = half_duplex or _must_take_turns(source, target, shift, reader, writer)
         rate = writer.rate or asked_rate
         pacer = pacer_for(writer, rate, target.clock, in_bursts)
-        # With its usual frames, modem_tx would join a burst's PDUs, and one fault would lose all.
-        sent, sender = sending(writer.rate, frame_symbols=1 if in_bursts else None)
-        heard = listening(reader.rate)
+        (sent, sender), heard = sending(writer.rate), listening(reader.rate)
         receiver = modem_rx(heard.modem_sps, shift=heard.modem_shift, profile=path)
         transmitter = _transmitter_of(target, rate) if in_bursts else None
         radio = _Radio(rate / sent.sps, shaping, path, 2 * pacer.delay, transmitter)

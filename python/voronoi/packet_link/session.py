@@ -6,6 +6,7 @@ import secrets
 from collections import deque
 from dataclasses import dataclass
 
+from ..notes import note
 from .adaptation import RungChooser, SnrMeter
 from .air_time import AirTime
 from .frames import HEADER_BYTES, Frame
@@ -51,7 +52,7 @@ class Session:
         self._ids: deque[int] = deque(maxlen=4)  # its own, the newest last
         self._begin_session()
         self._peer, self._peer_snr_db = 0, math.nan
-        self._heard_at = -math.inf
+        self._heard_at, self._has_heard_other_kind = -math.inf, False
         self._progress_at = self._answered_at = 0.0
         self._frames_sent = self._frames_lost = self._dropped = 0
         self._bytes_sent = self._bytes_received = 0
@@ -94,6 +95,11 @@ class Session:
 
     def note_drops(self, count: int) -> None:
         self._dropped += count
+
+    def _note_other_kind(self) -> None:
+        if not self._has_heard_other_kind:
+            self._has_heard_other_kind = True
+            note("only one end of this link takes turns: give --half-duplex to both or neither")
 
     def _take(self, frame: Frame, now: float, blames_rung: bool = True) -> list[bytes]:
         """The packets that a frame of the peer's completes."""

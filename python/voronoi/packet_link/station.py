@@ -65,6 +65,8 @@ class Station(Session):
     ) -> list[bytes]:
         """The packets that this completes, in order. Any bytes are safe to give."""
         frame = frames.unpack(pdu)
+        if frame is None and frames.unpack_turn(pdu):
+            self._note_other_kind()
         if frame is None or frame.sender in self._ids:
             return []
         is_named = frame.peer == self._ids[-1]

@@ -14,8 +14,9 @@ from .. import _native
 from .frames import Transmission
 from .shared_air import SharedAir
 
-# In the metadata of a burst's last PDU, of which modem_tx makes a tag.
-ENDS_BURST = pmt.intern("ends_burst")
+# In the metadata of each PDU of a burst, of which modem_tx makes a tag. A key with "tx_" also
+# keeps it from joining PDUs in one frame, which would make their times wrong.
+ENDS_BURST = pmt.intern("tx_ends_burst")
 
 _PORTS = {name: pmt.intern(name) for name in ("packets", "pdus", "status", "scheme")}
 _SNR_KEY, _SCHEME_KEY = pmt.intern("snr_db"), pmt.intern("scheme")
@@ -138,8 +139,9 @@ class StationBlock(gr.basic_block, Generic[Kind]):
                 self._scheme = due.scheme
                 self.message_port_pub(_PORTS["scheme"], pmt.intern(due.scheme))
             message = _native.pdu_of(due.pdu)
-            if due.ends_burst:
-                pmt.set_car(message, pmt.dict_add(pmt.make_dict(), ENDS_BURST, pmt.PMT_T))
+            if self._shared_air:
+                is_last = pmt.from_bool(due.ends_burst)
+                pmt.set_car(message, pmt.dict_add(pmt.make_dict(), ENDS_BURST, is_last))
             self.message_port_pub(_PORTS["pdus"], message)
         return wait
 

@@ -74,6 +74,8 @@ class TurnStation(Session):
     ) -> list[bytes]:
         """The packets that this completes, in order. Any bytes are safe to give."""
         unpacked = frames.unpack_turn(pdu)
+        if unpacked is None and frames.unpack(pdu):
+            self._note_other_kind()
         if unpacked is None or unpacked[1].sender in self._ids:
             return []
         turn, frame = unpacked
