@@ -88,7 +88,12 @@ def test_every_rung_works_at_both_snrs_and_keeps_its_samples(size):
     assert digest.hexdigest()[:16] == CHECKSUMS[size]
 
 
-CHECKSUMS = {32256: "", 8192: "", 2048: "", 512: ""}
+CHECKSUMS = {
+    32256: "a8e66b825bca2257",
+    8192: "63ba84cb37861df1",
+    2048: "6bcc127c9e249a11",
+    512: "4b93bd0850286955",
+}
 
 
 @pytest.mark.parametrize("start", [0, 12_345, 31_600])

@@ -58,7 +58,7 @@ class Rung:
     @property
     def rate(self) -> float:
         parity = self.plan.sent * self.plan.lift - self.plan.information_bits
-        return self.planes.bits - (parity + CHECK_BITS) / self.size.samples
+        return (self.planes.bits * self.size.samples - parity - CHECK_BITS) / self.size.samples
 
     @property
     def name(self) -> str:
