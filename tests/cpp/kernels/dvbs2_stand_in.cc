@@ -2,11 +2,17 @@
 // In place of GNU Radio's encoder: random codes with the structure of DVB-S2's short frames.
 #include "fec/dvbs2_encoder.h"
 #include "split_mix.h"
+#include <gnuradio/voronoi/code.h>
 
 #include <algorithm>
 #include <vector>
 
 namespace gr::voronoi {
+
+std::vector<std::string> dvbs2_rates(const std::string& /*frame*/)
+{
+    return {"1/3", "2/5", "3/5", "2/3", "4/5", "8/9"};
+}
 
 dvbs2_encoder make_dvbs2_encoder(const std::string& rate, const std::string& /*frame*/)
 {
