@@ -183,8 +183,10 @@ input_fault(const scheme::sptr& scheme, const sample* samples, const frame_repor
         const std::complex<double> gain = frame.likeliest_gain(power);
         const double found = frame.grid_at(gain);
         const double gain_db = found > 0 ? 10 * std::log10(power / (1 + frame.noise_at(found))) : 0;
-        // A gain such as 2, or one near 0, puts the points on the right grid again.
-        if (found > 3 * frame.cosine_at(1) || std::abs(gain_db) > 2) {
+        // A gain such as 2, or one near 0, puts the points on the right grid again. Clicks raise
+        // the power too, but then the right grid is the clearer one.
+        const double right = frame.cosine_at(1);
+        if (found > 3 * right || gain_db < -2 || (gain_db > 2 && found > 0.9 * right)) {
             return wording_of_gain(gain_db, std::arg(gain));
         }
     }

@@ -114,6 +114,17 @@ def test_a_grid_that_only_just_shows_gets_no_warning(capfd):
     assert "the input" not in "".join(capfd.readouterr())
 
 
+def test_clicks_on_data_that_repeats_get_no_warning(capfd):
+    scheme = voronoi.scheme("ladder-4.56-512")
+    data = np.resize(np.uint8([254, 125]), scheme.payload_bytes)
+    sent = through(data, voronoi.transmitter(scheme), dtype="F")
+    for level in np.linspace(1, 4, 30):
+        clicked = sent.copy()
+        clicked[::9] += level * np.exp(1j * np.arange(len(sent[::9])) ** 2)
+        through(clicked, voronoi.receiver(scheme))
+    assert "the input" not in "".join(capfd.readouterr())
+
+
 @pytest.mark.parametrize("value", [0, np.nan, np.inf, 1e30])
 def test_an_input_that_is_no_signal_does_no_harm(capfd, value):
     scheme = voronoi.scheme("ladder-5.39-2048")
