@@ -5,6 +5,7 @@ import contextlib
 import json
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 
@@ -76,3 +77,27 @@ def judge(claims):
         print("ok   " if is_true else "FAULT", claim, flush=True)
         holds &= bool(is_true)
     return 0 if holds else 1
+
+
+_RECEIVING = """
+import socket
+with socket.create_server(("{address}", 5202)) as server:
+    print(flush=True)
+    with server.accept()[0].makefile("rb") as stream:
+        print(stream.read({size}) == bytes({size}))
+"""
+_SENDING = "import socket; socket.create_connection(('{address}', 5202)).sendall(bytes({size}))"
+
+
+def transfer_rate(size, patience):
+    """Of so many bytes over TCP, from the call to the last. iperf3 gives up on slow links."""
+    receiving, sending = (
+        inside(end, sys.executable, "-c", program.format(address=ADDRESSES["b"], size=size))
+        for end, program in (("b", _RECEIVING), ("a", _SENDING + "; input()"))
+    )
+    with running(receiving) as receiver:
+        receiver.stdout.readline()
+        start = time.monotonic()
+        with running(sending, stdin=subprocess.PIPE):
+            is_whole = receiver.communicate(timeout=patience)[0].strip() == "True"
+    return 8 * size / (time.monotonic() - start) * is_whole

@@ -192,7 +192,7 @@ def _link(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
     shown: LinkStatus | None = None
 
     def attach(flowgraph: gr.top_block, controller: link_controller) -> object:
-        device = tun.open_tun(args.tun, args.address, controller.takes_turns)
+        device = tun.open_tun(args.tun, args.address, controller.takes_turns, bool(args.profile))
         return resources.enter_context(contextlib.closing(device)).attach(flowgraph, controller)
 
     def keep_going(controller: link_controller) -> bool:

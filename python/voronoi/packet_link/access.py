@@ -43,8 +43,7 @@ class Access(Protocol):
 class FullDuplexAccess:
     """For a frequency of its own, where a frame waits only for the last one and for company."""
 
-    def __init__(self, gap_seconds: float = 0) -> None:
-        self._gap_seconds = max(gap_seconds, _GAP_SECONDS)
+    def __init__(self) -> None:
         self._offered_at = self._rested_at = self._free_at = -math.inf
         self._gathered_at, self._reply_at = 0.0, math.inf
 
@@ -57,7 +56,7 @@ class FullDuplexAccess:
         self._reply_at = now if is_urgent else min(self._reply_at, now + _REPLY_SECONDS)
 
     def note_sent(self, now: float, size: int, air_seconds: float, is_drained: bool) -> None:
-        self._rested_at = now + self._gap_seconds * (size > _FLOW_BYTES and is_drained)
+        self._rested_at = now + _GAP_SECONDS * (size > _FLOW_BYTES and is_drained)
         self._reply_at = math.inf
         self._free_at = max(self._free_at, now) + air_seconds
 

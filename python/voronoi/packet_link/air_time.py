@@ -25,7 +25,6 @@ class AirTime:
         self.profile = profile and profile.at(symbol_rate, sps=1)
         self._signal = signal_of(self.profile)
         traits = self._signal.traits
-        self.has_fading_rungs = traits.uses_fading_rungs
         wanted = max(frame_seconds * symbol_rate, traits.short_frame_symbols)
         self.frame_symbols = round(min(wanted, traits.long_frame_symbols))
         self._full_frames: dict[str, tuple[int, float]] = {}

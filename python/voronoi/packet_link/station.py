@@ -14,7 +14,6 @@ from .session import Session
 
 _FRAME_SECONDS = 0.03  # what a full frame should take, if the modem has such a frame
 _HELLO_SECONDS = 0.1
-_MOST_GAP_SECONDS = 0.25
 
 
 class Station(Session):
@@ -43,9 +42,7 @@ class Station(Session):
         self._queue_seconds = max(queue_seconds, 2 * frame_seconds)
         self._hello_seconds = max(_HELLO_SECONDS, 4 * air.seconds(self._slowest, HEADER_BYTES))
         self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay
-        # A short frame meets a single fade, and OFDM's head and pilots take much of it.
-        gap = min(frame_seconds / 2, _MOST_GAP_SECONDS) if air.has_fading_rungs else 0
-        self._access = access or FullDuplexAccess(gap)
+        self._access = access or FullDuplexAccess()
         self._probed_at = 0.0
 
     def _hears(self, now: float) -> bool:

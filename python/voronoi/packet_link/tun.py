@@ -85,7 +85,9 @@ def _attach(name: str) -> int:
     return descriptor
 
 
-def open_tun(name: str, address: Address | None, takes_turns: bool = False) -> TunDevice:
+def open_tun(
+    name: str, address: Address | None, takes_turns: bool = False, has_profile: bool = False
+) -> TunDevice:
     """The device is made if it is not there, and then goes when it is closed."""
     device = TunDevice(name)
     try:
@@ -96,15 +98,11 @@ def open_tun(name: str, address: Address | None, takes_turns: bool = False) -> T
         if address:
             _ip("address", "replace", str(address), "dev", name)
             _ip("link", "set", "dev", name, "up")
-        if address and takes_turns:
-            # BBR keeps too little under way to fill a burst. This replaces the kernel's route.
-            route = (
-                str(address.network),
-                "dev",
-                name,
-                "metric",
-                "0" if address.version == 4 else "256",
-            )
+        if address and (takes_turns or has_profile):
+            # BBR goes by a short packet's round trip, so it never fills a burst or a long frame.
+            # This replaces the kernel's route.
+            metric = "0" if address.version == 4 else "256"
+            route = str(address.network), "dev", name, "metric", metric
             _try_ip("route", "replace", *route, "congctl", "cubic")
     except BaseException:
         device.close()
