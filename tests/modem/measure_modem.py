@@ -253,6 +253,7 @@ def measure_diagnosis(kinds=random_faults, seeds=range(5000, 5060)):
     totals = Counter()
     for cause in kinds.CAUSES:
         said = Counter(kinds.verdict(cause, seed) for seed in seeds)
+        del said["none"]  # runs that lost no frame
         print(f"{cause}: {', '.join(f'{count} {name}' for name, count in said.most_common())}")
         for name, count in said.items():
             totals["right" if name == cause else name if name == "unknown" else "wrong"] += count

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 from amplifier import rapp
 from direct_figures import file_efficiency, spectrum_shares
-from modem_helpers import modulate, random_bytes, run
+from modem_helpers import modulate, random_bytes
 from ofdm_faults import PATH, RATE
 
-from gnuradio import blocks, channels
+from gnuradio import blocks, channels, gr
 from gnuradio.voronoi.channels import PROFILES, Multipath
 
 
@@ -21,7 +21,9 @@ def through_gnu_radios_eva(x, doppler_hz, seed):
     model = channels.selective_fading_model(
         8, doppler_hz / RATE, False, 0, seed, delays.tolist(), gains.tolist(), 24
     )
-    run(blocks.vector_source_c(x), model, sink)
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_c(x), model, sink)
+    graph.run()
     y = np.array(sink.data(), np.complex64)
     return y * (x.std() / y.std())
 

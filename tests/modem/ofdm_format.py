@@ -20,7 +20,7 @@ class Format:
     def __init__(self, bandwidth, delay, doppler):
         self.echo = echo = 2 * math.ceil((delay * bandwidth + 0.75) / 2)
         shift = max(doppler / bandwidth, 2e-6)
-        counts = [m << k for k in range(2, 12) for m in (4, 5, 6) if m << k <= 8192]
+        counts = [m << k for k in range(2, 12) for m in (4, 5, 6) if 4.4 * echo <= m << k <= 8192]
         self.spacings = n = min(counts, key=lambda n: 6 * (echo + 3) / n + 600 * (n * shift) ** 2)
         self.carriers = n - 3
         self.over_carriers = max(

@@ -53,26 +53,45 @@ LISTEN = """
 import resource, sys, time
 from gnuradio import analog, blocks, gr, voronoi
 
+kind, profile, samples = sys.argv[1], sys.argv[2] or None, int(sys.argv[3])
 source = {
     "noise": analog.fastnoise_source_c(analog.GR_GAUSSIAN, 0.1, 0, 1 << 16),
     "tone": analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0123, 0.5),
-}[sys.argv[1]]
-modem, sink, graph = voronoi.modem_rx(), blocks.vector_sink_b(), gr.top_block()
-graph.connect(source, blocks.head(8, 10**8), modem, sink)
+    "frames": voronoi.modem_tx("fading-0.52", profile=profile),
+}[kind]
+modem, sink, graph = voronoi.modem_rx(profile=profile), blocks.null_sink(1), gr.top_block()
+head = blocks.head(8, samples)
+graph.connect(source, head, modem, sink)
+if kind == "frames":
+    graph.connect(blocks.null_source(1), source)
 graph.start()
-while source.nitems_written(0) < 10**7:
+while head.nitems_written(0) < 10**7:
     time.sleep(0.01)
 early = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 graph.wait()
 growth = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - early
 status = modem.status()
-print(len(sink.data()), status.frames_received + status.frames_failed, growth, status.state)
+print(sink.nitems_read(0), status.frames_received + status.frames_failed, growth, status.state)
 """
 
 
-@pytest.mark.parametrize("source", ["noise", "tone"])
-def test_a_hundred_million_samples_of_nothing_give_nothing(source):
-    output = subprocess.check_output([sys.executable, "-c", LISTEN, source], text=True, timeout=300)
-    delivered, frames, growth_kib, state = output.strip().split(" ", 3)
+def listen(*arguments):
+    output = subprocess.check_output(
+        [sys.executable, "-c", LISTEN, *map(str, arguments)], text=True, timeout=300
+    )
+    return output.strip().split(" ", 3)
+
+
+def test_memory_stays_flat_on_a_long_stream_of_many_carriers():
+    """The last 20 million samples would take 160 MB."""
+    _, frames, growth_kib, _ = listen("frames", "multipath", 3 * 10**7)
+    assert int(frames) > 100 and int(growth_kib) < 30_000
+
+
+@pytest.mark.parametrize(
+    "case", [("noise", "", 10**8), ("tone", "", 10**8), ("noise", "multipath", 4 * 10**7)]
+)
+def test_many_millions_of_samples_of_nothing_give_nothing(case):
+    delivered, frames, growth_kib, state = listen(*case)
     assert (delivered, frames, state) == ("0", "0", "no signal")
     assert int(growth_kib) < 2048

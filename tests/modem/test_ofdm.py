@@ -32,6 +32,11 @@ def test_goodput_passes_its_targets_and_stays_under_each_capacity(tmp_path, caps
     assert all(0.4 < bits[name, 5] < 2 for name in AIRS) and plot.stat().st_size > 10_000
 
 
+def test_the_advice_stops_where_the_motion_limits_the_snr():
+    air = AIRS["hf"]
+    assert cross(air.profile.fastest_scheme(40), air.radio, 40, 6, 1, air.profile).lost == 0
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

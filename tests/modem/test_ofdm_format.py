@@ -35,7 +35,7 @@ def written(path, scheme, data, pilot_period, number=0):
         (voronoi.profile("multipath", 1.25e6), "fading-5.51", 32),
         (voronoi.profile("multipath", 6.25e6), "fading-3.01", 16),
         (voronoi.profile("hf", 2400), "fading-1.12-8192", 16),
-        (voronoi.profile(delay=20e-6, doppler=100, bandwidth=2e5), "fading-1.06-512", 8),
+        (voronoi.profile(delay=20e-6, doppler=300, bandwidth=2e5), "fading-1.06-512", 8),
     ],
     ids=str,
 )

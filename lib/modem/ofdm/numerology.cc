@@ -22,14 +22,15 @@ constexpr double pilot_reserve = 2.2;
 // and the band's edges. The choice takes only arithmetic that is the same on every machine.
 size_t best_spacings(double prefix, double doppler)
 {
-    size_t best = 0;
+    size_t best = most_spacings;
     double least = INFINITY;
     for (size_t power = 4; 4 * power <= most_spacings; power *= 2) {
         for (const size_t spacings : {4 * power, 5 * power, 6 * power}) {
             const auto count = static_cast<double>(spacings);
             const double shift = std::max(doppler, least_doppler) * count;
             const double loss = 6 * (prefix + unused_spacings) / count + 600 * shift * shift;
-            if (loss < least && spacings <= most_spacings) {
+            const bool fits_pilots = 2 * pilot_reserve * prefix <= count;
+            if (loss < least && fits_pilots && spacings <= most_spacings) {
                 least = loss;
                 best = spacings;
             }

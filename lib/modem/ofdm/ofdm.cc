@@ -19,6 +19,8 @@ constexpr double least_sps = 1.2;
 constexpr double frame_periods = 10.5;
 constexpr size_t long_block = 32256;
 constexpr size_t short_block = 8192;
+// A wide band has few symbols in a frame. With fewer than these, the heads take too large a share.
+constexpr size_t least_frame_symbols = 256;
 
 // Beyond a rung's SNR in Rayleigh fading. A frame meets few fades, so its mean scatters, and the
 // channel's estimate has errors.
@@ -27,6 +29,9 @@ constexpr double fade_margin_db = 4.3;
 constexpr double voice_margin_db = 3;
 // What the profile's Doppler shift, the filter and the cut peaks leave at best.
 constexpr double noise_floor = 1.6e-4;
+// Motion makes carriers leak into each other, with the square of its shift in spacings. A rung that
+// bears less noise than this times that square fails at any SNR.
+constexpr double doppler_leak = 2.6;
 // Under this, too many heads are lost.
 constexpr double least_snr_db = 3;
 
@@ -50,7 +55,9 @@ public:
         const size_t blocks =
             std::clamp<size_t>(static_cast<size_t>(spanned) / own.block_symbols, 1, 4);
         own.long_frame_symbols = blocks * own.block_symbols;
-        own.short_frame_symbols = (blocks + 1) / 2 * own.block_symbols;
+        const size_t worth_heads = least_frame_symbols * d_sizes.carriers / own.block_symbols;
+        own.short_frame_symbols =
+            std::clamp(worth_heads, (blocks + 1) / 2, blocks) * own.block_symbols;
         own.least_air_symbols = air_symbols(header_of(own.least_block_symbols, INFINITY));
         own.backoff_db = 10;
         own.peak_backoff_db = std::nullopt;
@@ -59,8 +66,12 @@ public:
 
     double rung_snr_db(const rung& step, shaping_goal /*shaping*/) const override
     {
-        const double noise = std::pow(10, -(step.snr_db + d_margin_db) / 10) - noise_floor;
-        return noise > 0 ? std::max(-10 * std::log10(noise), least_snr_db) : INFINITY;
+        const double borne = std::pow(10, -(step.snr_db + d_margin_db) / 10);
+        const double leak =
+            doppler_leak * std::pow(d_sizes.doppler * static_cast<double>(d_sizes.size), 2);
+        return borne > std::max(noise_floor, leak)
+                   ? std::max(-10 * std::log10(borne - noise_floor), least_snr_db)
+                   : INFINITY;
     }
 
     // A short frame has its pilots in every symbol, and a long one in every fourth.
