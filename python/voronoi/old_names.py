@@ -38,7 +38,7 @@ _MODULES = {
     "modem.recordings": "endpoints.recordings.reading endpoints.recordings.names "
     "endpoints.recordings.writing",
     "modem.sample_io": "endpoints.sample_io notes",
-    "modem.transfer": "transfer.send_receive",
+    "modem.transfer": "transfer.sending transfer.receiving transfer.reports",
 }
 _RENAMED = {
     "_Link": "HierBlock",

@@ -6,10 +6,11 @@ import pickle
 import zlib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from modem_helpers import Reception, modulate, random_bytes, with_noise
+from modem_helpers import Reception, modulate, noise, random_bytes, with_noise
 from transfers import DATA, arrives, command, file_to_send, sent_samples  # noqa: F401
 
 from gnuradio import voronoi
@@ -172,3 +173,24 @@ def test_a_narrow_band_in_a_fast_recording():
 def test_the_commands_refuse_mistakes_before_they_write(options, message, capsys):
     assert command(f"send sent --to x.cf32 {options}") == 2
     assert message in capsys.readouterr().err and not Path("x.cf32").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "sent", "told", "advice"),
+    [
+        ("air.cf32", "--profile multipath", "", "give --profile multipath --bandwidth 1250000"),
+        ("air.cf32", "--profile direct", "--profile multipath", "give --profile direct"),
+        ("air.cf32", "--sps 4", "--profile direct --sps 4", "leave out --profile and give --sps 4"),
+        ("air.wav", "--profile hf", "--profile fm", "give --profile hf"),
+        ("air.wav", "--profile fm", "--profile ssb", "give --profile fm"),
+        ("air.cf32", "--profile multipath --bandwidth 9M", "--profile multipath", "same profile"),
+    ],
+)
+def test_a_receiver_with_the_wrong_profile_says_so(name, sent, told, advice, capsys):
+    Path("small").write_bytes(DATA[:3000])
+    assert command(f"send small --to {name} {sent}") == 0
+    if name == "air.cf32":
+        samples = np.pad(np.fromfile(name, np.complex64), (1_300_000, 1_200_000))
+        (samples + noise(len(samples), 1e-5)).tofile(name)
+    assert command(f"receive --from {name} --out got {told}") == 1
+    assert advice in capsys.readouterr().err

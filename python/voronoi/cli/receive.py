@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 
 from ..transfer import receive_file
-from ..transfer.send_receive import Report
+from ..transfer.reports import Report
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,

@@ -12,7 +12,7 @@ from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike
 from ..modem.profiles import default_scheme
 from ..modem.symbol_rate import choose_timing
 from ..transfer import send_file
-from ..transfer.send_receive import RADIO_REDUNDANCY
+from ..transfer.sending import RADIO_REDUNDANCY
 from .lab_options import one_snr
 from .transfer_options import (
     ADDRESSES,

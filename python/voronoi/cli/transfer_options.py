@@ -29,7 +29,7 @@ from ..modem import profiles
 from ..modem.profiles import DEFAULT_SCHEME as DEFAULT_SCHEME
 from ..modem.resampling import LEAST_SPS, MOST_SPS
 from ..modem.symbol_rate import DEFAULT_SPS, implied_rate
-from ..transfer.send_receive import Report, Reporter
+from ..transfer.reports import Report, Reporter
 from .parsing import allow_negative_values
 
 ADDRESSES = (

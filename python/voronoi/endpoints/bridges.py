@@ -88,6 +88,10 @@ class ReaderSource(IteratorSource):
         super().__init__(reader.pieces(), np.complex64)
         self.reader = reader
 
+    def pass_through(self, tap: Callable[[Iterator[Array]], Iterator[Array]]) -> None:
+        """Before the flowgraph starts."""
+        self._pieces = tap(self._pieces)
+
 
 class WriterSink(SampleSink):
     def __init__(self, writer: SampleWriter) -> None:
@@ -151,3 +155,9 @@ def run_flowgraph(
     for block in bridges:
         if error := getattr(block, "error", None):
             raise error
+
+
+def run_chain(chain: Sequence[Any], keep_going: Callable[[], bool]) -> None:
+    flowgraph = gr.top_block()
+    flowgraph.connect(*chain)
+    run_flowgraph(flowgraph, (chain[0], chain[-1]), keep_going)

@@ -1,58 +1,32 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sending and receiving one file through the modem."""
+"""Sending one file through the modem."""
 
-import contextlib
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-
-from gnuradio import gr
 
 from .. import _native
 from ..catalog import as_scheme, with_shaping
 from ..design import Scheme
 from ..endpoints import Endpoint
-from ..endpoints.bridges import FrameSink, IteratorSource, ReaderSource, WriterSink, run_flowgraph
-from ..endpoints.clock import Clock
+from ..endpoints.bridges import IteratorSource, WriterSink, run_chain
 from ..endpoints.endpoint import default_shaping
-from ..endpoints.sample_io import ProfileNote, ReceiverLeft, SampleReader
+from ..endpoints.sample_io import ReceiverLeft
 from ..endpoints.sound.writing import SoundWriter
 from ..modem.audio import DEFAULT_RATE
-from ..modem.blocks import SchemeLike, backoff_db_for, modem_rx, modem_tx, warn_of_errors
+from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx, warn_of_errors
 from ..modem.profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
 from ..modem.resampling import Resampling
-from ..modem.symbol_rate import choose_timing, implied_rate, shift_in_symbol_rates
+from ..modem.symbol_rate import choose_timing, implied_rate
 from ..notes import note
 from . import erasure
-from .assembler import Assembler
 from .chunks import OVERHEAD_WITH_PARITY, Manifest, without_padding
 from .files import describe_file, file_length, read_chunks, spooled
-
-
-@dataclass(frozen=True)
-class Report:
-    """Given a few times a second. `done` and `total` are bytes, which count parity too."""
-
-    done: int
-    total: int | None
-    snr_db: float = math.nan
-    state: str = ""
-    frames: int = 0
-    total_frames: int | None = None
-    text: str = ""  # a line of status
-    level: str = ""  # a meter, for audio that is being received
-    mean_snr_db: float = math.nan  # of the frames that have arrived
-
-
-Reporter = Callable[[Report], None]
-# Called with a report's last three fields.
-Progress = Callable[[int, int | None, str], None]
+from .reports import Progress, Report, Reporter, both
 
 RADIO_REDUNDANCY = 10.0  # percent
 
@@ -62,20 +36,6 @@ _LEAST_LONG_FRAMES_WITH_PARITY = 100
 
 # A radio gets empty frames for this long before the file, while its gain and oscillator settle.
 _FILLER_SECONDS = 0.25
-
-
-def _both(report: Reporter, progress: Progress) -> Reporter:
-    def tell(now: Report) -> None:
-        progress(now.frames, now.total_frames, now.text)
-        report(now)
-
-    return tell
-
-
-def _run_chain(chain: Sequence[Any], keep_going: Callable[[], bool]) -> None:
-    flowgraph = gr.top_block()
-    flowgraph.connect(*chain)
-    run_flowgraph(flowgraph, (chain[0], chain[-1]), keep_going)
 
 
 def send_file(
@@ -172,7 +132,7 @@ def send_file(
                         modem_for(chosen, size.frame_symbols, manifest.chunk_bytes),
                     )
                 chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
-                _send_chunks(chunks, count, modem, band, sink, _both(report, progress))
+                _send_chunks(chunks, count, modem, band, sink, both(report, progress))
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             frames = sink.writer.samples_written() / band.factor / modem.frame_samples
@@ -246,170 +206,6 @@ def _send_chunks(
         report(Report(int(done * size), total * size, frames=int(done), total_frames=total))
         return True
 
-    _run_chain([source, modem, *band.up(), sink], show)
+    run_chain([source, modem, *band.up(), sink], show)
     while is_sound and not sink.writer.end_burst():  # a minute of it may still wait
         show()
-
-
-def receive_file(
-    source: Endpoint,
-    path: Path,
-    *,
-    sps: float | None = None,
-    symbol_rate: float | None = None,
-    shift: float = 0,
-    schemes: Sequence[SchemeLike] = (),
-    progress: Progress = lambda *_: None,
-    skip: int = 0,
-    report: Reporter = lambda _: None,
-    profile: ProfileLike = None,
-) -> Manifest:
-    """Raises IncompleteTransfer unless the file arrives whole, also when interrupted.
-
-    `shift` is how many hertz above the centre the signal lies. The first `skip` files are passed
-    over. The `profile` is by default the one that a recording's metadata names.
-    """
-    source.refuse_overlap(path)
-    prepared = [as_scheme(scheme) for scheme in schemes]
-    profile = as_profile(profile)
-    samples = source.with_profile(profile).source()
-    with contextlib.closing(samples.reader) as reader:
-        rate = reader.rate if reader.meter else source.rate or reader.rate
-        clock_rate = reader.rate if source.kind.is_real_time else None
-        profile = _as_recorded(profile, reader.profile_note)
-        profile, sps = choose_timing(profile, sps, symbol_rate, rate, clock_rate)
-        rate = clock_rate or rate or implied_rate(profile, sps)
-        symbol_rate = rate / sps if rate and sps else symbol_rate
-        band = Resampling(sps, shift_in_symbol_rates(shift, symbol_rate, sps), profile)
-        modem = modem_rx(
-            band.modem_sps, prepared, shift=band.modem_shift, piece_bytes=0, profile=profile
-        )
-        assembler = Assembler(path, source.timeout, skip)
-        timeout = (
-            _allowing_for_frames(source.timeout, symbol_rate, profile)
-            if reader.is_live
-            else math.inf
-        )
-        cause = _listen(
-            samples, band, modem, assembler, timeout, source.clock, _both(report, progress)
-        )
-    if other := assembler.other_file:
-        note(
-            f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
-            "gets it"
-        )
-    troubles = [reader.losses(), reader.meter.advice() if reader.meter else ""]
-    manifest = assembler.finish("; ".join(filter(None, [*troubles, cause])))
-    for trouble in filter(None, troubles):
-        note(trouble)
-    if modem.status().iq_swapped:
-        note(
-            "the audio was inverted: the two radios are on opposite sidebands"
-            if reader.meter
-            else "I and Q were swapped in these samples"
-        )
-    return manifest
-
-
-def _as_recorded(told: Profile | None, noted: ProfileNote | None) -> Profile | None:
-    """What the user has told wins, and the metadata fills in the rest."""
-    if noted is None:
-        return told
-    try:
-        recorded = as_profile(*noted)
-    except ValueError as error:
-        if told is None:
-            raise ValueError(f"in the recording's metadata, {error}") from None
-        return told
-    if told and told.bandwidth_hz is None:
-        told = dataclasses.replace(told, bandwidth_hz=noted.bandwidth_hz)
-    if told and as_profile(noted.profile, noted.bandwidth_hz or told.bandwidth_hz) != told:
-        note(f"the recording says that its profile is {recorded}, not {told}")
-    return told or recorded
-
-
-def _allowing_for_frames(
-    timeout: float, symbol_rate: float | None, profile: Profile | None
-) -> float:
-    """A slow signal needs time for the rest of one frame and all of the next."""
-    return max(timeout, 2 * signal_of(profile).longest_frame_symbols() // (symbol_rate or math.inf))
-
-
-def _listen(
-    samples: ReaderSource,
-    band: Resampling,
-    modem: modem_rx,
-    assembler: Assembler,
-    timeout: float,
-    clock: Clock,
-    report: Reporter,
-) -> str:
-    """Runs until the file is whole or nothing more comes, and returns what may have gone wrong.
-
-    A recording is read on until another file shows.
-    """
-    last_frame = clock.now()
-    timed_out = False
-
-    def take(frame: bytes) -> None:
-        nonlocal last_frame
-        last_frame = clock.now()
-        assembler.add(frame)
-
-    frames = FrameSink(take)
-
-    def keep_going() -> bool:
-        nonlocal timed_out
-        report(_report_of(assembler, modem.status(), samples.reader, frames))
-        timed_out = timed_out or clock.now() - last_frame > timeout
-        is_done = assembler.complete and (samples.reader.is_live or bool(assembler.other_file))
-        return not (is_done or timed_out)
-
-    try:
-        _run_chain([samples, *band.down(), modem, frames], keep_going)
-    except KeyboardInterrupt:
-        return "interrupted by the user"
-    except (OSError, ValueError) as error:
-        return str(error)
-    ending = f"no frame came for {timeout:g} s" if timed_out else "the recording ended"
-    return _explain(modem.status(), samples.reader, ending)
-
-
-def _report_of(
-    assembler: Assembler, status: _native.ModemStatus, reader: SampleReader, frames: FrameSink
-) -> Report:
-    done, total, chunks = 0, None, None
-    if manifest := assembler.manifest:
-        total, chunks = manifest.length, manifest.chunks
-        done = min(assembler.useful_chunks * manifest.data_bytes, total)
-    arrived = len(assembler.arrived)
-    level = reader.meter.reading() if reader.meter else ""
-    return Report(
-        done,
-        total,
-        status.snr_db,
-        status.state,
-        arrived,
-        chunks,
-        status.text,
-        level,
-        frames.mean_snr_db(),
-    )
-
-
-def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> str:
-    # Once a frame has decoded, the samples were in the right format whatever they look like.
-    if status.frames_received == 0 and (fault := reader.format_fault()):
-        return fault
-    if (
-        reader.meter
-        and status.state == "no signal"
-        and not (status.frames_received or reader.stall())
-    ):
-        return (
-            f"{ending}, and no signal was found in the audio; give both ends the same --profile "
-            "and --bandwidth, and a WAV file of I and Q --format wav"
-        )
-    if reasons := "; ".join(filter(None, [status.overall_failure, reader.stall()])):
-        return reasons
-    return ending if status.locked or status.state == "searching" else f"{ending}; {status.text}"
