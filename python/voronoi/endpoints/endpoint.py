@@ -29,6 +29,7 @@ KINDS: list[EndpointKind] = [
 _RECORDING = RecordingKind()
 
 _MOST_PPM = 1000
+_NO_KEYING = Keying()
 
 
 def kind_of(address: str) -> EndpointKind:
@@ -53,7 +54,9 @@ class Endpoint:
     dc_removal: bool | None = None
     clock: Clock = HOST_CLOCK
     profile_note: ProfileNote | None = None  # for audio, and for a target that keeps metadata
-    keying: Keying = dataclasses.field(default_factory=Keying)
+    keying: Keying = (
+        _NO_KEYING  # a plain default, which the pickles of earlier releases fall back on
+    )
     may_lag: bool = False  # no answer is awaited, so a sound card gets a long queue
 
     def __post_init__(self) -> None:
