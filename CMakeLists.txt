@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.20)
 project(gr-voronoi
-    VERSION 0.2.0
+    VERSION 0.3.0
     DESCRIPTION "Coded modulation with Voronoi constellations for GNU Radio"
     LANGUAGES CXX C
 )

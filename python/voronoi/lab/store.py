@@ -21,7 +21,7 @@ from .counts import Counts, Point
 FORMAT = "gr-voronoi-sweep"
 VERSION = 2
 # Their receivers are within 0.02 dB of this one, so a sweep may add to their files.
-_ALIKE_PRODUCTS = ("gr-voronoi 0.1.0",)
+_ALIKE_PRODUCTS = ("gr-voronoi 0.1.0", "gr-voronoi 0.2.0")
 _MAX_LINE = 1 << 20
 _DAMAGE = (ValueError, LookupError, TypeError, RecursionError)
 
