@@ -2,7 +2,7 @@
 id: voronoi_audio_rx
 label: Voronoi Audio Receiver
 category: '[Voronoi]'
-flags: [python]
+flags: [show_id, python]
 
 parameters:
 -   id: profile

@@ -3,7 +3,7 @@
 """QAM, Leech, trellis and PAS at 8.3 bits a symbol, over the launch power of one fibre link.
 
 OptiCommPy needs a newer SciPy and NumPy than GNU Radio's, so propagate.py runs in an environment of
-its own. In a checkout, `./gr-voronoi setup fibre` makes it. See docs/fibre.md.
+its own. In a checkout, `./gr-voronoi setup fibre` makes it. See docs/comparisons.md.
 """
 
 import argparse

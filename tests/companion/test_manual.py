@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The tutorial and the page on blocks do what they say."""
+"""The tutorial and the reference pages do what they say."""
 
 import inspect
 import re
 import shlex
 import sys
-from pathlib import Path
 
 import pytest
 from canvas import ROOT, Canvas, output_of, platform, printed_ber
@@ -13,14 +12,8 @@ from canvas import ROOT, Canvas, output_of, platform, printed_ber
 from gnuradio import voronoi
 
 TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
-BLOCKS = (ROOT / "docs/blocks.md").read_text()
-LADDER = (ROOT / "docs/ladder.md").read_text()
+SCHEMES = (ROOT / "docs/schemes.md").read_text()
 CHANNELS = (ROOT / "docs/channels.md").read_text()
-RADIO_CHANNEL = (ROOT / "docs/radio-channel.md").read_text()
-RESEARCH = (ROOT / "docs/arrays.md").read_text()
-OUTER_CODE = (ROOT / "docs/outer-code.md").read_text()
-PAS = (ROOT / "docs/pas.md").read_text()
-CONTRIBUTING = (ROOT / "docs/contributing.md").read_text()
 
 
 def fenced(page, language):
@@ -34,13 +27,9 @@ def table(page, heading):
     return [[cell.strip() for cell in row.split("|")[1:-1]] for row in rows.splitlines()]
 
 
-@pytest.mark.parametrize(
-    "page",
-    [TUTORIAL, BLOCKS, LADDER, CONTRIBUTING, RADIO_CHANNEL, OUTER_CODE, PAS],
-    ids=["tutorial", "blocks", "ladder", "contributing", "radio-channel", "outer-code", "pas"],
-)
+@pytest.mark.parametrize("page", ["tutorial", "blocks", "schemes", "contributing"])
 def test_the_code_runs(page):
-    output_of(sys.executable, "-c", fenced(page, "python"))
+    output_of(sys.executable, "-c", fenced((ROOT / f"docs/{page}.md").read_text(), "python"))
 
 
 def test_the_page_on_channels_runs_and_has_every_profile_and_setting():
@@ -48,16 +37,6 @@ def test_the_page_on_channels_runs_and_has_every_profile_and_setting():
     assert [row[0].strip("`") for row in table(CHANNELS, "profile")] == [*voronoi.channels.PROFILES]
     listed = re.findall(r"\w+", " ".join(row[0] for row in table(CHANNELS, "setting")))
     assert set(listed) == set(inspect.signature(voronoi.channels.Multipath).parameters)
-
-
-def test_a_researcher_gets_from_an_array_to_a_curve(in_scratch_folder):
-    names = {}
-    exec(fenced(RESEARCH, "python"), names)
-    for name in ("ladder-4.07", "pas-4.07"):
-        bers = [point.ber for point in names["points"] if point.scheme == name]
-        assert bers[0] > 1e-2 and bers[-1] == 0
-    assert Path("mine.png").stat().st_size > 10_000
-    assert {point.channel for point in voronoi.lab.load("mine.jsonl")} == {"custom:ripple"}
 
 
 def test_the_commands_run():
@@ -100,12 +79,12 @@ def test_the_named_examples_exist():
 
 
 def test_every_keyword_of_a_scheme_is_listed():
-    listed = re.findall(r"\w+", " ".join(row[0] for row in table(BLOCKS, "keyword")))
+    listed = re.findall(r"\w+", " ".join(row[0] for row in table(SCHEMES, "keyword")))
     assert {"name", *listed} == set(inspect.signature(voronoi.scheme).parameters)
 
 
 def test_every_keyword_of_the_radio_channel_is_listed_and_in_companion():
-    listed = re.findall(r"\w+", " ".join(row[0] for row in table(RADIO_CHANNEL, "keyword")))
+    listed = re.findall(r"\w+", " ".join(row[0] for row in table(CHANNELS, "keyword")))
     assert set(listed) == set(inspect.signature(voronoi.channels.Radio).parameters)
     block = Canvas().add("voronoi_radio_channel", "radio")
     assert set(listed) - set(block.params) == {"gain_db"}

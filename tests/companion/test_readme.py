@@ -21,13 +21,16 @@ def test_the_code_runs():
 
 
 def test_the_commands_run(tmp_path, monkeypatch):
-    """All but the one that runs this test. The launcher has tests of its own."""
+    """But for this test itself and Companion's window. The launcher has tests of its own."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "README.md", tmp_path)
     for line in fenced(README, "sh").splitlines():
         launcher, *arguments = shlex.split(line, comments=True)
         assert launcher == "./gr-voronoi"
-        assert arguments == ["test"] or main(arguments) == 0
+        if arguments[0] == "companion":
+            assert (ROOT / arguments[1]).is_file()
+        else:
+            assert arguments == ["test"] or main(arguments) == 0
     assert (tmp_path / "copy.md").read_text() == README
 
 
@@ -40,13 +43,11 @@ def test_the_decibels_are_those_of_the_results_page():
     assert list(map(float, re.findall(r"(\S+) dB", ladder))) == needs
 
 
-def test_the_goodput_is_that_of_the_modems_page():
-    figures = r"(\d\.\d\d) dB (?:of|from) Shannon's limit on average[^.]*?(\d\.\d\d) dB at worst"
-    assert (
-        re.findall(figures, README)
-        == re.findall(figures, (ROOT / "docs/modem.md").read_text())
-        != []
-    )
+def test_the_rates_are_those_of_their_pages():
+    ours = [row[1] for row in table(README, "channel")]
+    assert ours == [row[3] for row in table((ROOT / "docs/modem.md").read_text(), "channel")][:3]
+    (voice,) = re.findall(r"carries (\S+) bits a second", README)
+    assert f"| {voice} |" in (ROOT / "docs/voice-radio.md").read_text()
 
 
 def test_every_command_is_listed():
@@ -58,5 +59,13 @@ def test_every_command_is_listed():
     "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
 )
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", path.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles], target
+
+
+def test_the_readme_lists_every_page():
+    assert all(f"(docs/{page.name})" in README for page in ROOT.glob("docs/*.md"))

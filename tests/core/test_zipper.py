@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The outer code, against its description in docs/outer-code.md."""
+"""The outer code, against its description in docs/frame-format.md."""
 
 import hashlib
 import itertools

@@ -51,7 +51,6 @@ def test_a_reproduction_reports_what_the_links_did(tmp_path, monkeypatch, capsys
     *_, its_gap, our_gap, lead = page.partition("| pas-7.23 |")[2].partition(" |\n")[0].split(" | ")
     assert float(its_gap) == pytest.approx(1.25, abs=0.03)
     assert float(lead) == pytest.approx(float(its_gap) - float(our_gap), abs=0.011)
-    assert "PAS wins at none of these rates." in " ".join(page.split())
 
     pictures = re.findall(r"\]\((figures/.*?)\)", page)
     assert sorted(tmp_path / name for name in pictures) == sorted(tmp_path.glob("figures/*"))

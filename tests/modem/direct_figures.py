@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figures of docs/profiles.md for the profile "direct"."""
+"""The figures of docs/modem.md for the profile "direct"."""
 
 import bisect
 import contextlib

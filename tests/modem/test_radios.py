@@ -47,14 +47,18 @@ def send_in_virtual_time(monkeypatch):
     return send
 
 
-def send_by_hackrf(options):
+def without_late_silence():
     """Time stands still while the host is late: the silence that the driver sent then is cut."""
-    status, errors = finished(f"send sent --to {HACKRF} {options}")
     transfers = np.fromfile("air.cs8", np.int8).reshape(-1, 1 << 18)
     is_signal = transfers.any(axis=1)
-    was_late = not np.trim_zeros(is_signal).all()
-    assert status == 0
     np.concatenate([transfers[is_signal], 0 * transfers[:1]]).tofile("air.cs8")
+    return not np.trim_zeros(is_signal).all()
+
+
+def send_by_hackrf(options):
+    status, errors = finished(f"send sent --to {HACKRF} {options}")
+    assert status == 0
+    was_late = without_late_silence()
     return [line for line in errors.splitlines() if not (was_late and "underflow" in line)]
 
 

@@ -9,7 +9,7 @@
 
 namespace gr::voronoi {
 
-//! The settings of modem_transmitter that few users change. docs/modem-blocks.md explains them.
+//! The settings of modem_transmitter that few users change. docs/blocks.md explains them.
 struct modem_options {
     //! 1 is what release 0.1.0 reads: a frame for each PDU, dense pilots and no burst code.
     int wire_format = 2;

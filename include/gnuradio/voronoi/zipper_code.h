@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-//! The outer code, one block at a time and outside any flowgraph. See docs/outer-code.md.
+//! The outer code, one block at a time and outside any flowgraph. See docs/frame-format.md.
 namespace gr::voronoi::zipper {
 
 constexpr size_t columns = 1216;

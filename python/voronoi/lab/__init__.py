@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The laboratory: error rates, thresholds, information rates and plots. See docs/laboratory.md."""
+"""The laboratory: error rates, thresholds, information rates and plots. See docs/research.md."""
 
 from .. import old_names
 from .batch import Frame

@@ -10,10 +10,8 @@ from ..._native import version
 from ..counts import Point
 from . import tables
 from .measurements import Results
-from .rival import Match
 
 _NOTABLE_DB = 0.05
-_TIE_DB = 0.03
 _FLOORS = ' "(floor)" marks a threshold that the uncoded levels set, past the waterfall.'
 
 _PAGE = """\
@@ -21,7 +19,7 @@ _PAGE = """\
 
 The results of S. Li, A. Mirani, M. Karlsson and E. Agrell, "Coded Modulation Schemes for Voronoi
 Constellations" (arXiv:2308.00407), measured again on this module's transmitter and receiver,
-and the schemes that go past it. [Names and terms](names.md) explains the schemes' names.
+and the schemes that go past it. [The page on schemes](schemes.md) explains their names.
 `{command}` writes this page and its figures; this copy is from
 gr-voronoi {version} with seed {seed}.
 
@@ -36,16 +34,17 @@ mode" is the default one.
 ![Rate against SNR](figures/rate-against-snr.png)
 
 Above is the ladder: the rate that it delivers at each SNR, from the measurements that are
-[stored with its rungs](ladder.md#how-the-snrs-were-measured).
+[stored with its rungs](ladder.md#how-the-snrs-are-measured).
 
 Below are the other schemes, in best mode.
 Hollow points have a BER of 1.81e-3, and their rate is what an ideal outer code would leave.
-[Ours](outer-code.md) leaves 1.5% less. Filled points deliver whole frames, after all overheads.
+[Ours](blocks.md#the-outer-code) leaves 1.5% less.
+Filled points deliver whole frames, after all overheads.
 
 ## Gains
 
-The SNR saved at a BER of 1.81e-3, which the paper's [outer code](outer-code.md) corrects.
-The first two rows are the paper's headline gains, over BICM and
+The SNR saved at a BER of 1.81e-3, which the paper's [outer code](blocks.md#the-outer-code)
+corrects. The first two rows are the paper's headline gains, over BICM and
 over multilevel QAM.
 
 {gains}
@@ -60,7 +59,8 @@ The gap to Shannon is for the rate that an ideal outer code leaves, which is 1.9
 ## Shaping first, beside the paper's BICM
 
 The paper's `gray` schemes code first and shape second, so a step across the region's boundary flips
-many bits, and E8 gains little or nothing over QAM. The [kind `fading`](fading.md#your-own-codes)
+many bits, and E8 gains little or nothing over QAM. The
+[kind `fading`](schemes.md#your-own-codes)
 also has one code over all bits, but it shapes first. Here it has one plane below the points, and
 the codes, iterations and BER of the table above. The rates differ a little, so each lead is the gap
 to Shannon of the paper's `gray` scheme with the nearest rate, in best mode, less this one's.
@@ -93,15 +93,16 @@ good and has a wrong byte: over all steps, {undetected} of {failed} failed frame
 
 ## Beside probabilistic shaping
 
-[PAS](pas.md) at the rates of some rungs, with DVB-S2 codes and 100 iterations. Its SNR is found
+[PAS](comparisons.md#probabilistic-amplitude-shaping) at the rates of some rungs,
+with DVB-S2 codes and 100 iterations. Its SNR is found
 as in the table above, for a loss of under 1 frame in 1000. The rungs have 32256 symbols and a
 CRC, which PAS does without. Gaps are to Shannon, and
 the lead is the SNR that the rung saves.
 
 {rival}
 
-{verdict}. It also wins on delay: its frames are several times shorter, which
-accounts for part of the ladder's lead.
+PAS has less delay, because its frames are several times shorter. That also accounts for part of the
+ladder's lead.
 
 ### Short frames
 
@@ -110,7 +111,7 @@ DVB-S2 has no shorter words, so PAS has nothing to set against the rungs of 512 
 
 {short_rival}
 
-{short_verdict}. When a PAS frame fails, one wrong amplitude spoils all that the
+When a PAS frame fails, one wrong amplitude spoils all that the
 matcher carries after it: {pas_damage:.0%} of a failed frame's bits were wrong, against
 {our_damage:.0%} in the reliable schemes above.
 
@@ -121,8 +122,7 @@ Peak shaping needs 0.3 dB more mean power, and the lowest rungs are plain QAM.
 
 {peaks}
 
-PAS has the lower peaks {lower_peaks}. In fast fading it is set against
-[the fading rungs](fading.md#beside-qam-and-pas).
+Another page compares the two [in fading](comparisons.md#in-fading).
 
 ## The paper's figures
 
@@ -163,17 +163,6 @@ def _refilled(paragraph: str) -> str:
     return textwrap.fill(paragraph, 100, break_on_hyphens=False) if is_prose else paragraph
 
 
-def _rates(matches: list[Match]) -> str:
-    listed = ", ".join(f"{match.rung.rate:.2f}" for match in matches)
-    return f"at {listed} bits" if matches else "at none of these rates"
-
-
-def _verdict(matches: list[Match]) -> str:
-    wins = [match for match in matches if match.lead_db < -_TIE_DB]
-    ties = [match for match in matches if abs(match.lead_db) <= _TIE_DB]
-    return f"PAS wins {_rates(wins)}" + f", and is within {_TIE_DB} dB {_rates(ties)}" * bool(ties)
-
-
 def _damage(points: Iterable[Point]) -> float:
     """The share of wrong bits in the frames that failed."""
     pairs = [(point.bit_errors, point.frame_errors * sum(point.level_bits)) for point in points]
@@ -181,15 +170,10 @@ def _damage(points: Iterable[Point]) -> float:
 
 
 def _rival_parts(results: Results) -> dict[str, object]:
-    long, short = ([m for m in results.rival if m.is_short == wanted] for wanted in (False, True))
-    lower = [match for match in long if match.peaks_db[0] < match.peaks_db[1]]
     return {
         "rival": tables.markdown(tables.rival(results, False)),
         "short_rival": tables.markdown(tables.rival(results, True)),
         "peaks": tables.markdown(tables.peaks(results)),
-        "verdict": _verdict(long),
-        "short_verdict": _verdict(short),
-        "lower_peaks": _rates(lower),
         "pas_damage": _damage(point for match in results.rival for point in match.climb),
         "our_damage": _damage(point for climb in results.climbs.values() for point in climb),
     }
