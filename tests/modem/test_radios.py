@@ -218,3 +218,10 @@ class TestSimulatedDriver:
         Path("got.partial.log").unlink()
         one_message(finished(f"receive {receive}{simulated(overflow)}"), 0, "overflow once")
         assert Path("got").read_bytes() == DATA
+
+
+@pytest.mark.usefixtures("soapy_driver")
+def test_a_full_duplex_radio_on_one_frequency_must_be_told_to_take_turns():
+    radio = "soapy:driver=voronoi_loopback,air=air,hears=other"
+    line = f"link --from {radio} --to {radio} --tun a --frequency 1G --tx-gain 10"
+    one_message(finished(line), 2, "two frequencies, or --half-duplex")

@@ -82,7 +82,6 @@ def test_the_cause_of_a_failure_is_told(capsys):
         ("link --from ipc://a --to ipc://socket --tun=-x;y", "a device's name"),
         ("link --from ipc://a --to soapy:driver=x --tun air0", "--tx-frequency"),
         ("link --from ipc://a --to ipc://socket --tun air0 --sps 1", "samples per symbol"),
-        ("link --from soapy: --to soapy: --tun a --tx-frequency 1G --rx-frequency 1G", "two freq"),
         ("goodput --snr -3", "no reliable scheme"),
         ("goodput --frames 0", "frames must be"),
         ("send sent --to x.cf32 --gain 3", "only for radios"),

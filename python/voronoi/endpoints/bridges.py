@@ -137,19 +137,23 @@ def run_flowgraph(
     flowgraph: gr.top_block, bridges: Sequence[Any], keep_going: Callable[[], bool]
 ) -> None:
     """Runs until it ends or `keep_going` says no, and raises what the bridges caught."""
-    flowgraph.start()
     ended = threading.Event()
 
     def wait() -> None:
         flowgraph.wait()
         ended.set()
 
-    threading.Thread(target=wait, daemon=True).start()
+    waiter = threading.Thread(target=wait, daemon=True)
     try:
+        # Ctrl-C may come here too, and a flowgraph that outlives Python aborts the process.
+        flowgraph.start()
+        waiter.start()
         while not ended.wait(_POLL_SECONDS) and keep_going():
             pass
     finally:
         flowgraph.stop()
+        if waiter.ident is None:
+            wait()
         ended.wait()
     keep_going()
     for block in bridges:

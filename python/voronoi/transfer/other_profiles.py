@@ -12,7 +12,7 @@ from ..endpoints.sample_io import Samples
 from ..modem.blocks import modem_rx
 from ..modem.profiles import NAMES, VOICE_NAMES, Profile
 from ..modem.resampling import Resampling
-from ..modem.symbol_rate import DEFAULT_SPS, choose_timing
+from ..modem.symbol_rate import choose_timing
 
 # At up to 6 samples a symbol, that holds the head of one of the longest usual frames.
 _KEPT_SAMPLES = 1 << 20
@@ -63,14 +63,15 @@ def other_profile(excerpt: Excerpt, tried: Resampling, rate: float | None, is_au
                 path, own_sps = choose_timing(Profile(name) if name else None, sps, None, rate)
                 band = Resampling(own_sps, tried.shift * own_sps / tried.sps, path)
                 if band != tried and excerpt.has_frames(band):
-                    return _advice(path, own_sps)
+                    return _advice(tried, band)
     return ""
 
 
-def _advice(path: Profile | None, sps: float) -> str:
-    if path is None:
-        return "the signal has no profile: leave out --profile" + (
-            f" and give --sps {sps:g}" * (sps != DEFAULT_SPS)
-        )
-    width = f" --bandwidth {path.bandwidth_hz:.9g}" if path.bandwidth_hz else ""
-    return f"the signal has another profile: give --profile {path.name}{width}"
+def _advice(tried: Resampling, found: Resampling) -> str:
+    if path := found.profile:
+        width = f" --bandwidth {path.bandwidth_hz:.9g}" if path.bandwidth_hz else ""
+        return f"no signal has this profile: give --profile {path.name}{width}"
+    sps = f"give --sps {found.sps:g}"
+    if tried.profile is None:
+        return f"no signal has {tried.sps:g} samples a symbol: {sps}"
+    return f"no signal has this profile: leave out --profile and {sps}"
