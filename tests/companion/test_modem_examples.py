@@ -97,7 +97,7 @@ def send(first, end):
 
 send(0, 40 * 188 + 100)
 wait_until(lambda: has_played(39))
-window.set_snr_db(10)
+window.set_snr_db(5)
 send(40 * 188 + 100, 41 * 188 + 50)
 wait_until(lambda: window.modem_rx.status().frames_failed)
 window.set_snr_db(20)
