@@ -3,6 +3,7 @@
 
 import json
 import pickle
+import tracemalloc
 import zlib
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from gnuradio.voronoi.transfer.chunks import (
     unpack_chunk,
     without_padding,
 )
+from gnuradio.voronoi.transfer.other_profiles import Excerpt
 
 RUNG = "ladder-7.95"
 
@@ -194,3 +196,18 @@ def test_a_receiver_with_the_wrong_profile_says_so(name, sent, told, advice, cap
         (samples + noise(len(samples), 1e-5)).tofile(name)
     assert command(f"receive --from {name} --out got {told}") == 1
     assert advice in capsys.readouterr().err
+
+
+def test_the_samples_kept_for_that_advice_are_freed_once_a_frame_is_found():
+    excerpt, piece = Excerpt(), noise(1 << 16, 1)
+    pieces = excerpt.passing(iter(40 * [piece]))
+    tracemalloc.start()
+    try:
+        for _ in range(39):
+            next(pieces)
+        kept = tracemalloc.get_traced_memory()[0]
+        excerpt.is_needed = False
+        next(pieces)
+        assert tracemalloc.get_traced_memory()[0] < 1e6 < 8e6 < kept < 18e6
+    finally:
+        tracemalloc.stop()

@@ -29,8 +29,11 @@ class Excerpt:
 
     def passing(self, pieces: Iterator[Samples]) -> Iterator[Samples]:
         for piece in pieces:
-            if self.is_needed and len(piece):
-                self._add(piece.copy())
+            if not self.is_needed:
+                self._recent.clear()
+                self._best.clear()
+            elif len(piece):
+                self._add(piece.copy())  # a reader may fill its buffer again
             yield piece
 
     def _add(self, piece: Samples) -> None:
@@ -38,12 +41,15 @@ class Excerpt:
             energy = float(np.nan_to_num(piece[::16].var(), posinf=0)) * len(piece)
         self._recent.append((piece, energy))
         self._count, self._energy = self._count + len(piece), self._energy + energy
-        is_first = self._count <= _KEPT_SAMPLES
+        if self._count <= _KEPT_SAMPLES:
+            self._best.append(piece)
+            self._best_energy = self._energy
+            return
         while self._count - len(self._recent[0][0]) >= _KEPT_SAMPLES:
             old, energy = self._recent.popleft()
             self._count, self._energy = self._count - len(old), self._energy - energy
         # The first stretch of a signal has a head at any rate, so a later one must be louder.
-        if is_first or self._energy > 1.25 * self._best_energy:
+        if self._energy > 1.25 * self._best_energy:
             self._best, self._best_energy = [own for own, _ in self._recent], self._energy
 
     def has_frames(self, band: Resampling) -> bool:
@@ -56,14 +62,16 @@ class Excerpt:
 def other_profile(excerpt: Excerpt, tried: Resampling, rate: float | None, is_audio: bool) -> str:
     """Advice, if a header can be read with a named profile or with none."""
     names = VOICE_NAMES if is_audio else (None, *NAMES)
+    failed = {tried}
     # First with the width that was given, and then with each profile's own.
     for sps in (None,) if is_audio else (tried.sps, None):
         for name in names:
             with contextlib.suppress(ValueError):
                 path, own_sps = choose_timing(Profile(name) if name else None, sps, None, rate)
                 band = Resampling(own_sps, tried.shift * own_sps / tried.sps, path)
-                if band != tried and excerpt.has_frames(band):
+                if band not in failed and excerpt.has_frames(band):
                     return _advice(tried, band)
+                failed.add(band)
     return ""
 
 
