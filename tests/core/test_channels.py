@@ -21,6 +21,13 @@ def test_arrays_and_blocks_agree_and_only_a_seed_repeats(channel):
     assert not np.array_equal(channel.apply(TONE, 20), channel.apply(TONE, 20))
 
 
+@pytest.mark.parametrize("name", ["awgn", "radio", "rayleigh"])
+@pytest.mark.parametrize("seed", [np.int8(127), np.uint32(2**32 - 1), np.uint64(2**64 - 1)])
+def test_numpys_integers_are_the_same_seeds_as_pythons(name, seed):
+    channel, sent = voronoi.channels.as_channel(name), TONE[:5000]
+    assert np.array_equal(channel.apply(sent, 20, seed), channel.apply(sent, 20, int(seed)))
+
+
 def test_the_radio_has_the_noise_and_the_offsets_that_it_states():
     noise = Radio(**CLEAN, sps=4, backoff_db=10).apply(np.zeros(10), 20, seed=0)
     assert np.mean(np.abs(noise) ** 2) == pytest.approx(4e-3, rel=0.02)

@@ -4,6 +4,7 @@
 import logging
 import math
 import numbers
+import operator
 import secrets
 from collections.abc import Callable
 
@@ -83,9 +84,12 @@ class Channel:
 
 
 def whole_seed(seed: int | None) -> int:
-    if seed is not None and not 0 <= seed < 1 << 64:
+    """As a Python int, since sums and remainders overflow NumPy's integers."""
+    if seed is None:
+        return secrets.randbits(64)
+    if not 0 <= seed < 1 << 64:
         raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
-    return secrets.randbits(64) if seed is None else seed
+    return operator.index(seed)
 
 
 def generator(seed: int) -> np.random.Generator:
