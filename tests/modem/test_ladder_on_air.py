@@ -62,3 +62,13 @@ def test_goodput_is_within_its_distance_of_shannon(tmp_path, capsys):
     assert gaps == pytest.approx([point["gap_db"] for point in points])
     assert len(gaps) == 21 and 1 < np.mean(gaps) < 1.7 and max(gaps) < 2.4
     assert plot.stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("snrs", "summary"), [("32", "Nothing arrived."), ("8,32", "leaves out 1 of 2 SNRs")]
+)
+def test_goodput_gives_no_gap_where_nothing_arrives(snrs, summary, capsys):
+    noisy = "--frames 1 --channel radio:bits=5"
+    assert main(["goodput", "--snr", snrs, *noisy.split()]) == 0
+    output = capsys.readouterr().out
+    assert summary in output and "inf" not in output

@@ -118,14 +118,24 @@ def _as_dict(point: Goodput) -> dict[str, object]:
 
 def _row(point: Goodput) -> list[str]:
     lost = f"{point.lost} of {point.frames}"
-    return [f"{point.snr_db:g}", point.scheme, lost, f"{point.bits:.3f}", f"{point.gap_db:.2f}"]
+    gap = f"{point.gap_db:.2f}" if point.bits else "-"
+    return [f"{point.snr_db:g}", point.scheme, lost, f"{point.bits:.3f}", gap]
+
+
+def _gaps(points: list[Goodput]) -> str:
+    gaps = [point.gap_db for point in points if point.bits]
+    if not gaps:
+        return "Nothing arrived."
+    text = f"{fmean(gaps):.2f} dB from Shannon on average, and {max(gaps):.2f} dB at worst."
+    if empty := len(points) - len(gaps):
+        text += f" That leaves out {empty} of {len(points)} SNRs, at which nothing arrived."
+    return text
 
 
 def _summary(points: list[Goodput]) -> str:
-    gaps = [point.gap_db for point in points]
     lost, frames = sum(point.lost for point in points), sum(point.frames for point in points)
     return (
-        f"{fmean(gaps):.2f} dB from Shannon on average, and {max(gaps):.2f} dB at worst.\n"
+        f"{_gaps(points)}\n"
         f"{lost} of {frames} frames were lost: "
         f"under {binomial_interval(lost, frames)[1]:.2%}, with 95% confidence."
     )
