@@ -65,7 +65,7 @@ documentation: >-
     Outputs: the bytes, symbols, PDUs and status of the Voronoi Modem Receiver.
 
 
-    To set the volume, let a Function Probe call status_text or level_text for a label. Both show a
-    meter, and say whether the level is good.
+    To set the volume, show status_text() or level_text() in a label, as the Python Snippet of the
+    example sound_card.grc does. Both draw a meter, and say whether the level is good.
 
 file_format: 1

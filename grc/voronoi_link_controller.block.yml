@@ -112,6 +112,7 @@ documentation: >-
     Half Duplex: both ends take turns on one frequency, and are silent while they have nothing to say.
 
 
-    A Function Probe can call status_text, or megabits for the present rate.
+    For labels, status_text() describes the link and megabits() gives its present rate. The Python
+    Snippet of the example adaptive_link.grc shows both.
 
 file_format: 1

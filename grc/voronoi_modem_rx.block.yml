@@ -145,7 +145,8 @@ documentation: >-
     Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,
     frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
     frames_failed, frames_missed and main_cause. The state says why there is no lock, and main_cause
-    why most frames have failed lately. For a label, let a Function Probe call status_text.
+    why most frames have failed lately. To show them in a label, call status_text() as the Python
+    Snippet of the example modem_loopback.grc does.
 
 
     Prepared Schemes: a list of scheme variables. Named schemes are learned from the signal, so only

@@ -66,7 +66,7 @@ class link_controller(StationBlock[Station | TurnStation]):
             return isinstance(self._station, TurnStation) and self._station.is_idle()
 
     def megabits(self) -> float:
-        """A second's worth of full frames on the present rung, for a Function Probe."""
+        """A second's worth of full frames on the present rung, for a label."""
         return self.status().bit_rate / 1e6
 
     def status_text(self) -> str:
