@@ -17,9 +17,10 @@ _FLOORS = ' "(floor)" marks a threshold that the uncoded levels set, past the wa
 _PAGE = """\
 # Results
 
-The results of S. Li, A. Mirani, M. Karlsson and E. Agrell, "Coded Modulation Schemes for Voronoi
-Constellations" (arXiv:2308.00407), measured again on this module's transmitter and receiver,
-and the schemes that go past it. [The page on schemes](schemes.md) explains their names.
+This page measures the results of S. Li, A. Mirani, M. Karlsson and E. Agrell, "Coded Modulation
+Schemes for Voronoi Constellations" (arXiv:2308.00407), again on this module's transmitter and
+receiver, and adds the schemes that go past them.
+[The page on schemes](schemes.md) explains their names.
 `{command}` writes this page and its figures; this copy is from
 gr-voronoi {version} with seed {seed}.
 
@@ -39,19 +40,21 @@ Above is the ladder: the rate that it delivers at each SNR, from the measurement
 Below are the other schemes, in best mode.
 Hollow points have a BER of 1.81e-3, and their rate is what an ideal outer code would leave.
 [Ours](blocks.md#the-outer-code) leaves 1.5% less.
-Filled points deliver whole frames, after all overheads.
+Filled points deliver whole frames, and their rate is the payload's.
 
 ## Gains
 
-The SNR saved at a BER of 1.81e-3, which the paper's [outer code](blocks.md#the-outer-code)
-corrects. The first two rows are the paper's headline gains, over BICM and
+A gain is the SNR saved at a BER of 1.81e-3, which the paper's
+[outer code](blocks.md#the-outer-code) corrects.
+The first two rows are the paper's headline gains, over BICM and
 over multilevel QAM.
 
 {gains}
 
 ## Thresholds
 
-The SNR at which the payload's BER falls to 1.81e-3. The 95% intervals are {widths} dB wide.{floors}
+A threshold is the SNR at which the payload's BER falls to 1.81e-3.
+The 95% intervals are {widths} dB wide.{floors}
 The gap to Shannon is for the rate that an ideal outer code leaves, which is 1.9% less.
 
 {thresholds}
@@ -85,15 +88,15 @@ that ours needs less SNR.
 
 These are the schemes CONSTELLATION-reliable. Short runs choose an SNR, in steps of
 {effort.headline_step_db} dB for the first three and {effort.other_step_db} dB for the others. The
-table has a run on another seed, {effort.margin_db:g} dB higher. Where that did not show a loss of
-under 1 frame in 1000, it was repeated a step higher. An undetected error is a frame that is tagged
+table has a run on another seed, {effort.margin_db:g} dB higher. If that does not show a loss of
+under 1 frame in 1000, it is repeated a step higher. An undetected error is a frame that is tagged
 good and has a wrong byte: over all steps, {undetected} of {failed} failed frames were.
 
 {reliable}
 
 ## Beside probabilistic shaping
 
-[PAS](comparisons.md#probabilistic-amplitude-shaping) at the rates of some rungs,
+[PAS](comparisons.md#probabilistic-amplitude-shaping) runs here at the rates of some rungs,
 with DVB-S2 codes and 100 iterations. Its SNR is found
 as in the table above, for a loss of under 1 frame in 1000. The rungs have 32256 symbols and a
 CRC, which PAS does without. Gaps are to Shannon, and
@@ -106,7 +109,7 @@ ladder's lead.
 
 ### Short frames
 
-PAS with 16200-bit words against the rungs of 2048 symbols, each for a loss of under 1 frame in 100.
+Here PAS has 16200-bit words and the rungs have 2048 symbols. Each must lose under 1 frame in 100.
 DVB-S2 has no shorter words, so PAS has nothing to set against the rungs of 512 symbols.
 
 {short_rival}
@@ -117,7 +120,8 @@ matcher carries after it: {pas_damage:.0%} of a failed frame's bits were wrong, 
 
 ### Peaks
 
-The power, in dB over the mean, that the modem's waveform exceeds for a ten-thousandth of the time.
+A peak is the power, in dB over the mean, that the modem's waveform
+exceeds for a ten-thousandth of the time.
 Peak shaping needs 0.3 dB more mean power, and the lowest rungs are plain QAM.
 
 {peaks}
@@ -152,7 +156,7 @@ paper's.
 
 ### The labeling example
 
-Z² / 4D₂, coloured by the first two bits.
+The points of Z² / 4D₂ are coloured by their first two bits.
 
 ![Three labelings](figures/labelings.png)
 """
