@@ -109,7 +109,7 @@ def test_the_command_reads_numpy_and_matlab(capture, capsys, files):
         ("qam-4-gray --sent rx.npy --received tx.npy", "not points"),
         ("qam-4-gray --sent tx.npy --received late.npy", "align them"),
         ("qam-4-gray --sent tx.npy --received short.npy", "have the shape"),
-        ("qam-4-gray --sent tx.npy --received data.npy", "must be complex"),
+        ("qam-4-gray --sent tx.npy --received data.npy", "real; both must be complex"),
         ("qam-4-gray --sent tx.npy --received both.mat", "holds tx, rx, note; name one"),
         ("qam-4-gray --sent tx.npy --received both.mat:note", "no array of numbers"),
         ("qam-4-gray --sent tx.npy --received objects.npy", "no .npy file of numbers"),

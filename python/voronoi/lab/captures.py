@@ -95,8 +95,9 @@ def load_capture(scheme: AnyScheme | str, sent: Source, received: Source) -> tup
     readings = [*_as_bytes(as_any_scheme(scheme), x), *_as_samples(x)]
     pairs = [(a, b) for b in _as_samples(y) for a in readings if a.samples.shape == b.samples.shape]
     if not pairs:
+        shapes = [f"{one.shape}, {'complex' if np.iscomplexobj(one) else 'real'}" for one in (x, y)]
         raise ValueError(
-            f"the sent samples have the shape {x.shape}, and the received ones {y.shape}; both "
+            f"the sent samples have the shape {shapes[0]}, and the received ones {shapes[1]}; both "
             "must be complex, or real I and Q, and as many. FILE:I,Q names two columns or variables"
         )
     shares = [_unexplained(a.samples, b.samples) for a, b in pairs]
