@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -18,11 +18,12 @@ class Report:
     total_frames: int | None = None
     text: str = ""  # a line of status
     level: str = ""  # a meter, for audio that is being received
-    mean_snr_db: float = math.nan  # of the frames that have arrived
+    # Of the frames that have arrived. From Python 3.13 a NaN would make like reports unequal.
+    mean_snr_db: float = field(default=math.nan, compare=False)
 
 
 Reporter = Callable[[Report], None]
-# Called with a report's last three fields.
+# Called with a report's frames, total_frames and text.
 Progress = Callable[[int, int | None, str], None]
 
 
