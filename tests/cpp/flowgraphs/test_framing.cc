@@ -50,7 +50,9 @@ BOOST_AUTO_TEST_CASE(jobs_come_out_in_order_and_in_pieces_though_the_first_is_sl
 {
     const bytes inputs{1, 2};
     std::promise<void> second_done;
-    job_queue jobs({{{1, 1}}, {{1, 3}}, 1, 2}, [&](batch& work, size_t /*thread*/) {
+    // On a temporary, GCC 14 gives a false warning about array bounds.
+    static const frame_layout layout{{{1, 1}}, {{1, 3}}, 1, 2};
+    job_queue jobs(layout, [&](batch& work, size_t /*thread*/) {
         *work.in[0] == 1 ? second_done.get_future().wait() : second_done.set_value();
         std::fill_n(work.out[0], 3, *work.in[0]);
     });
