@@ -195,7 +195,7 @@ def test_wire_format_1_sends_what_release_0_1_0_did():
     Path("sent").write_bytes(bytes(range(256)))
     assert command("send sent --to x.cs16 --wire-format 1 --backoff 60") == 0
     released = lzma.decompress(
-        (Path(__file__).parents[1] / "promises/0.1.0/file.cs16.xz").read_bytes()
+        (Path(__file__).parents[1] / "stored/0.1.0/file.cs16.xz").read_bytes()
     )
     old, new = np.frombuffer(released, "<i2"), np.fromfile("x.cs16", "<i2")
     np.testing.assert_allclose(new, np.pad(old, (0, 2 * TAIL_SAMPLES)), atol=1)
