@@ -29,7 +29,6 @@ KINDS: list[EndpointKind] = [
 _RECORDING = RecordingKind()
 
 _MOST_PPM = 1000
-_NO_KEYING = Keying()
 
 
 def kind_of(address: str) -> EndpointKind:
@@ -54,9 +53,7 @@ class Endpoint:
     dc_removal: bool | None = None
     clock: Clock = HOST_CLOCK
     profile_note: ProfileNote | None = None  # for audio, and for a target that keeps metadata
-    keying: Keying = (
-        _NO_KEYING  # a plain default, which the pickles of earlier releases fall back on
-    )
+    keying: Keying = dataclasses.field(default_factory=Keying)
     may_lag: bool = False  # no answer is awaited, so a sound card gets a long queue
 
     def __post_init__(self) -> None:
@@ -95,11 +92,6 @@ class Endpoint:
     @property
     def kind(self) -> EndpointKind:
         return kind_of(self.address)
-
-    @property
-    def is_radio(self) -> bool:
-        """Release 0.2.0's name for `kind.is_tuned`."""
-        return self.kind.is_tuned
 
     @property
     def path(self) -> Path | None:

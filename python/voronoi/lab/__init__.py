@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The laboratory: error rates, thresholds, information rates and plots. See docs/research.md."""
 
-from .. import old_names
 from .batch import Frame
 from .captures import load_capture
 from .counts import Point, write_csv
@@ -48,5 +47,3 @@ __all__ = [
     "waveform_peak_db",
     "write_csv",
 ]
-
-old_names.offer_in(__name__)

@@ -208,9 +208,6 @@ def shaped_rates(scheme: AnyScheme, snr_db: float, entropies: Reals, error: floa
     return Rates(scheme.name, snr_db, rate, rate, rate, bit_rates, [labels * error] * 3, True)
 
 
-pas_rates = shaped_rates  # release 0.2.0's name
-
-
 def _shaped_rates_at(scheme: AnyScheme, snr_db: float, samples: int, seed: int) -> Rates:
     """Where the labels have a prior, which only the scheme's own frames follow."""
     rng, frames = np.random.default_rng(seed), math.ceil(samples / scheme.frame_samples)

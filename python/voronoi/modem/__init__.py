@@ -1,11 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem: any scheme over a real radio."""
 
-from .. import old_names
 from .audio_blocks import audio_rx, audio_tx
 from .blocks import modem_rx, modem_tx
 from .profiles import Profile, profile
 
 __all__ = ["Profile", "audio_rx", "audio_tx", "modem_rx", "modem_tx", "profile"]
-
-old_names.offer_in(__name__)
