@@ -3,7 +3,14 @@
 
 import logging
 
-note = logging.getLogger("gnuradio.voronoi").warning
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that text from a file or the air stays text."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def note(message: str) -> None:
+    logging.getLogger("gnuradio.voronoi").warning(printable(message))
 
 
 def hertz(value: float) -> str:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packages that only one feature needs, and how to install each on this system.
 
-The doctor loads this file alone, so it imports only the standard library.
+The doctor uses it when nothing else loads, so it imports only the standard library.
 """
 
 import importlib

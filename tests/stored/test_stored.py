@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What each release wrote still opens. A folder holds that release's own output, never rewritten."""
+"""What each release wrote still opens. Each folder holds that release's own output."""
 
 import hashlib
 import lzma

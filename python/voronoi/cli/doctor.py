@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Diagnoses an install and gives the cures.
 
-It also runs as a lone file when the module cannot be imported, so it imports only the standard
+It also runs when the module cannot be imported, so all that it imports needs only the standard
 library. Everything that may crash is tried in a child process, in the user's own environment.
 """
 
@@ -10,7 +10,6 @@ from __future__ import annotations
 import argparse
 import json
 import os
-import runpy
 import shlex
 import shutil
 import signal
@@ -19,6 +18,10 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+
+from ..notes import printable
+from ..optional import PACKAGES, Package, conda_prefix, cure
+from .standard_streams import guarded
 
 PACKAGE = Path(__file__).resolve().parents[1]
 IN_CHECKOUT = (PACKAGE / "bindings").is_dir()
@@ -32,7 +35,6 @@ PATIENCE_SECONDS = 120
 REBUILD = "delete the build folder, then build and install again"
 RESTORE_NUMPY = f"GNU Radio needs its own NumPy: {sys.executable} -m pip uninstall numpy"
 
-_OPTIONAL = runpy.run_path(str(PACKAGE / "optional.py"))
 # Each module's names for apt, conda and pip.
 _NEEDED = {
     "scipy.special": ("python3-scipy", "scipy", "scipy"),
@@ -128,11 +130,11 @@ def _export(variable: str, folder: Path) -> str:
 
 def _install(*names: str) -> str:
     """The command for a package, from its names for apt, conda and pip."""
-    return str(_OPTIONAL["cure"](_OPTIONAL["Package"](*names)))
+    return cure(Package(*names))
 
 
 def _install_optional(module: str) -> str:
-    return str(_OPTIONAL["cure"](_OPTIONAL["PACKAGES"][module]))
+    return cure(PACKAGES[module])
 
 
 def _check_gnuradio() -> Finding:
@@ -169,7 +171,7 @@ def _is_this_python(python: str) -> bool:
 
 def _companion_python() -> str | None:
     """The interpreter that Companion and grcc start with, if it is not this one."""
-    if _OPTIONAL["conda_prefix"]():  # a grcc on the PATH may belong to another GNU Radio
+    if conda_prefix():  # a grcc on the PATH may belong to another GNU Radio
         grcc = shutil.which("grcc", path=Path(sys.base_prefix, "bin"))
     else:
         grcc = shutil.which("grcc")
@@ -298,15 +300,14 @@ def run(args: argparse.Namespace) -> int:
     healthy = True
     for finding in _findings(runs_link=True):
         label = "ok" if not finding.cure else "FAULT" if finding.fatal else "note"
-        print(f"{label:6}{finding.text}", flush=True)
+        print(f"{label:6}{printable(finding.text)}", flush=True)
         if finding.cure:
             print(f"      cure: {finding.cure}")
         healthy = healthy and label != "FAULT"
     return 0 if healthy else 1
 
 
-if __name__ == "__main__":
-    lone_parser = argparse.ArgumentParser("gr-voronoi doctor")
-    add_arguments(lone_parser)
-    guarded = runpy.run_path(str(PACKAGE / "cli/standard_streams.py"))["guarded"]
-    sys.exit(guarded(lambda: run(lone_parser.parse_args())))
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser("gr-voronoi doctor")
+    add_arguments(parser)
+    return guarded(lambda: run(parser.parse_args(arguments)))

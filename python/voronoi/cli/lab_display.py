@@ -19,6 +19,8 @@ from rich.table import Column, Table
 
 from ..lab.counts import Point
 from ..lab.session import Progress
+from ..notes import printable
+from .standard_streams import say
 
 _LOG_SECONDS = 10
 
@@ -35,8 +37,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for index, heading in enumerate(headings):
         table.add_column(heading, justify="right" if index else "left")
     for row in rows:
-        table.add_row(*row)
-    Console(width=1000, markup=False, highlight=False).print(table)
+        table.add_row(*map(printable, row))
+    Console(width=1000, markup=False, emoji=False, highlight=False).print(table)
 
 
 def error_rate(value: float | None) -> str:
@@ -103,7 +105,7 @@ def show_progress(quiet: bool, kept_in: Path | None) -> Iterator[Progress | None
             yield None if quiet else update
     except KeyboardInterrupt:
         if kept_in is not None:
-            print(f"Results so far are in {kept_in}; the same command carries on.", file=sys.stderr)
+            say(f"Results so far are in {kept_in}; the same command carries on.")
         raise
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import argparse
 import importlib.util
-import logging
 import re
 import sys
 from decimal import Decimal
@@ -18,6 +17,7 @@ from ..channels import Channel, as_channel
 from ..channels.names import KINDS
 from ..lab.simulated_links import MODES
 from ..lab.snr import parse_snrs
+from ..notes import note
 from .parsing import allow_negative_values
 
 _SCHEME_KEYWORDS = (
@@ -73,7 +73,7 @@ def _may_have_decimal_comma(text: str) -> bool:
 
 def explain_commas(args: argparse.Namespace) -> None:
     for reading in filter(None, map(decimal_comma_reading, args.snr)):
-        logging.getLogger(__name__).warning(reading)
+        note(reading)
 
 
 def decimal_comma_reading(text: str) -> str:

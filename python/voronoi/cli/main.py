@@ -8,8 +8,10 @@ import importlib
 import logging
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 from .. import __version__
+from ..notes import printable
 from .standard_streams import guarded, say
 
 # Each is a module here with add_arguments(parser) and run(args), imported only when it is called.
@@ -32,10 +34,13 @@ COMMANDS = {
 }
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))  # it quotes file names
+
+
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="gr-voronoi", description="Coded modulation with Voronoi constellations."
-    )
+    parser = _Parser(prog="gr-voronoi", description="Coded modulation with Voronoi constellations.")
     parser.add_argument("--version", action="version", version=f"gr-voronoi {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in COMMANDS.items():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .. import lab
 from ..lab.reproduction import tables
+from ..notes import printable
 from . import lab_options
 from .lab_display import print_table, show_progress
 
@@ -44,5 +45,5 @@ def run(args: argparse.Namespace) -> int:
         print(f"{title}\n")
         print_table(table[0], table[1:])
         print()
-    print(f"The page with all figures is {args.output / 'results.md'}")
+    print(printable(f"The page with all figures is {args.output / 'results.md'}"))
     return 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running a command whose standard streams may be closed, broken or full.
+"""Running a command that a signal may end, and whose standard streams may be closed or full.
 
 It needs only the standard library, so that the doctor can use it when nothing else loads.
 """
@@ -8,8 +8,15 @@ from __future__ import annotations
 
 import contextlib
 import os
+import signal
 import sys
-from collections.abc import Callable
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+
+from ..notes import printable
+
+_ENDING_SIGNALS = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
 
 
 def _send_nowhere(descriptor: int) -> None:
@@ -35,15 +42,35 @@ def _fill_closed_streams() -> None:
 def say(message: str) -> None:
     """On standard error, if anyone is there."""
     with contextlib.suppress(OSError):
-        print(f"gr-voronoi: {message}", file=sys.stderr)
+        print(f"gr-voronoi: {printable(message)}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def _ending_as_ctrl_c(caught: list[int]) -> Iterator[None]:
+    """Only the first signal interrupts: shells and `timeout` send a second during the clean-up."""
+
+    def interrupt(number: int, _: object) -> None:
+        caught.append(number)
+        if len(caught) == 1:
+            raise KeyboardInterrupt
+
+    with contextlib.ExitStack() as restoring:
+        for number in _ENDING_SIGNALS:
+            is_ours = threading.current_thread() is threading.main_thread()
+            if is_ours and signal.getsignal(number) == signal.SIG_DFL:  # not under nohup
+                restoring.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield
 
 
 def guarded(command: Callable[[], int]) -> int:
     """The command's exit status. Its errors become one line."""
     _fill_closed_streams()
+    caught: list[int] = []
     try:
         try:
-            status = command()
+            with _ending_as_ctrl_c(caught), warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_: say(f"warning: {message}")
+                status = command()
         except SystemExit:  # after --help
             sys.stdout.flush()
             raise
@@ -55,7 +82,7 @@ def guarded(command: Callable[[], int]) -> int:
         return 2 if isinstance(error, ValueError) else 1
     except KeyboardInterrupt:
         say("interrupted")
-        return 130
+        return 128 + (caught[0] if caught else signal.SIGINT)
     finally:
         for stream in (sys.stdout, sys.stderr):
             try:

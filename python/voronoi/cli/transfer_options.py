@@ -208,7 +208,7 @@ def show_progress() -> Iterator[Reporter]:
         DownloadColumn(),
         TransferSpeedColumn(),
         TimeRemainingColumn(),
-        TextColumn("{task.description}"),
+        TextColumn("{task.description}", markup=False),
     )
     with Progress(*columns, console=console, transient=True, speed_estimate_period=10) as bar:
         task = bar.add_task("", total=None)

@@ -94,7 +94,7 @@ def _format_of(fields: dict[str, Any]) -> SampleFormat:
     match = _DATATYPE.fullmatch(datatype.lower())
     if not match or channels != 1:
         raise ValueError(
-            f"it must hold one channel of complex samples, not {channels!r:.20} of {datatype:.20}"
+            f"it must hold one channel of complex samples, not {channels!r:.20} of {datatype!r:.20}"
         )
     kind, bits = match[1] or match[3], int(match[2] or match[4])
     full_scale = 1 if kind == "f" else 2 ** (bits - 1)
