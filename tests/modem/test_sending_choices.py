@@ -115,10 +115,20 @@ def test_wire_format_1_names_a_custom_scheme_as_the_first_release_did():
     assert bytes(sink.data()) == b"abc"
 
 
+def test_send_refuses_a_scheme_that_leaves_bit_errors(capsys):
+    assert command("send sent --to x.cf32 --scheme leech-72-hybrid") == 2
+    assert "--allow-errors" in capsys.readouterr().err
+    with pytest.raises(ValueError, match="allow_errors=True"):
+        send_file(Path("sent"), Endpoint("x.cf32"), "qam-16-gray-uncoded")
+    assert not Path("x.cf32").exists()
+    send_file(Path("sent"), Endpoint("x.cf32"), "qam-16-gray-uncoded", allow_errors=True)
+    assert arrives("x.cf32")
+
+
 @pytest.mark.parametrize(
     ("options", "warning", "count"),
     [
-        ("--scheme leech-72-hybrid", "leaves bit errors", 1),
+        ("--scheme leech-72-hybrid --allow-errors", "bit errors", 0),
         ("--scheme ladder-8.23", "note", 0),
         ("--scheme ladder-8.23 --wire-format 1", "0.1.0 does not know", 1),
     ],

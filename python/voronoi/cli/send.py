@@ -47,6 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--snr", metavar="DB", help="use the fastest rung that works at the receiver's SNR"
     )
     parser.add_argument(
+        "--allow-errors", action="store_true", help="take a scheme that leaves bit errors"
+    )
+    parser.add_argument(
         "--backoff",
         type=float,
         metavar="DB",
@@ -125,6 +128,7 @@ def run(args: argparse.Namespace) -> int:
                 pilot_period=args.pilot_period,
                 report=report,
                 profile=profile,
+                allow_errors=args.allow_errors,
             )
         print(f"sent {manifest}" + f" with {scheme}" * (args.snr is not None))
     return 0

@@ -18,7 +18,7 @@ from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import ReceiverLeft
 from ..endpoints.sound.writing import SoundWriter
 from ..modem.audio import DEFAULT_RATE
-from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx, warn_of_errors
+from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx
 from ..modem.profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
 from ..modem.resampling import Resampling
 from ..modem.symbol_rate import choose_timing, implied_rate
@@ -54,12 +54,14 @@ def send_file(
     pilot_period: int | None = None,
     report: Reporter = lambda _: None,
     profile: ProfileLike = None,
+    allow_errors: bool = False,
 ) -> Manifest:
     """Returns when the whole file has gone. With no `sps` or `symbol_rate`, sps is 2.
 
     `redundancy` is the percentage of frames that may be lost. Towards a radio it is 10 by default,
     and `shaping` is "peak", though neither in wire format 1. The back-off is by default what the
     shaping needs. With a `profile`, a small file and a last chunk take only the air they need.
+    A scheme that leaves bit errors is refused, unless `allow_errors`.
     """
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
@@ -78,6 +80,11 @@ def send_file(
     shaped, needed_backoff_db = _shaped(
         as_scheme(scheme), shaping, default_shaping(target, wire_format, profile), profile
     )
+    if not (shaped.has_check or allow_errors):
+        raise ValueError(
+            f"{shaped.name} leaves bit errors: take a rung of the ladder or a reliable scheme, "
+            "such as trellis-7-reliable, or give --allow-errors (allow_errors=True)"
+        )
     if backoff_db is None:
         backoff_db = needed_backoff_db
     # Audio has a lead and a tail of its own.
@@ -104,7 +111,7 @@ def send_file(
             frame_symbols=frame_symbols,
             radio_block=0,
             pause_seconds=math.inf,
-            allow_errors=True,
+            allow_errors=allow_errors,
             profile=profile,
             frame_bytes=frame_bytes,
         )
@@ -123,7 +130,6 @@ def send_file(
             indices = _all_but_one(indices, manifest.chunks - 1)
         try:
             with target.sink() as sink:
-                warn_of_errors(shaped)
                 if wire_format == 1 and _is_rung(shaped):
                     note(f"a receiver of release 0.1.0 does not know {shaped.name}")
                 if (chosen := band_for(sink.writer.rate)).sps != band.sps:
