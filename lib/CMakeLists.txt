@@ -39,10 +39,12 @@ endif()
 # GNU Radio's own FFT library, so it is there wherever GNU Radio is.
 find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY NAMES fftw3f libfftw3f-3 REQUIRED)
+# On Windows the threads are part of the main library.
+find_library(FFTW_THREADS_LIBRARY NAMES fftw3f_threads fftw3f libfftw3f-3 REQUIRED)
 file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
 add_library(voronoi-modem OBJECT ${modem_sources})
 target_link_libraries(voronoi-modem
-    PUBLIC voronoi-kernels Volk::volk gnuradio::gnuradio-fft ${FFTW_LIBRARY}
+    PUBLIC voronoi-kernels Volk::volk gnuradio::gnuradio-fft ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY}
     PRIVATE Eigen3::Eigen
 )
 target_include_directories(voronoi-modem SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})

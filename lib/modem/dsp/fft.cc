@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/dsp/fft.h"
 
+#include "modem/dsp/recent.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
 
@@ -47,6 +48,10 @@ fft::fft(size_t size)
     const auto plan = [&](int sign) {
         fftwf_plan& made = plans[{size, sign}];
         if (made == nullptr) {
+            // As gr-fft does. A planner that began without threads rejects the user's wisdom, which
+            // gr-fft then overwrites.
+            fftwf_init_threads();
+            fftwf_plan_with_nthreads(1);
             made = fftwf_plan_dft_1d(static_cast<int>(size), raw(values()), raw(bins()), sign,
                                      FFTW_ESTIMATE);
         }
@@ -60,6 +65,16 @@ fft::fft(size_t size)
 
 void fft::to_bins() { fftwf_execute_dft(d_forward, raw(values()), raw(bins())); }
 void fft::to_values() { fftwf_execute_dft(d_backward, raw(bins()), raw(values())); }
+
+std::vector<sample> spectrum_of(const std::vector<sample>& values, size_t size)
+{
+    thread_local recent<size_t, fft> transforms;
+    fft& transform = transforms.get(size, size);
+    std::fill(std::copy_n(values.begin(), std::min(values.size(), size), transform.values()),
+              transform.values() + size, 0);
+    transform.to_bins();
+    return {transform.bins(), transform.bins() + size};
+}
 
 std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size)
 {

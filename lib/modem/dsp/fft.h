@@ -41,6 +41,9 @@ inline double frequency_of_bin(size_t bin, size_t size)
     return static_cast<double>(bin) / static_cast<double>(size) - (2 * bin >= size ? 1 : 0);
 }
 
+// The transform of the values, padded with zeros to `size`.
+std::vector<sample> spectrum_of(const std::vector<sample>& values, size_t size);
+
 // The mean power of each bin over pieces of this size. White noise has its own power. A
 // burst counts for no more than three usual pieces.
 std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size);

@@ -1,19 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/dsp/spectrum.h"
 
-#include <unsupported/Eigen/FFT>
+#include <Eigen/Core>
 #include <volk/volk.h>
 
 namespace gr::voronoi::modem {
-
-std::vector<sample> spectrum_of(std::vector<sample> values, size_t size)
-{
-    thread_local Eigen::FFT<float> transform;
-    values.resize(size);
-    std::vector<sample> bins(size);
-    transform.fwd(bins.data(), values.data(), static_cast<Eigen::Index>(size));
-    return bins;
-}
 
 std::complex<double> inner_product(const sample* a, const sample* b, size_t count)
 {

@@ -5,10 +5,6 @@
 
 namespace gr::voronoi::modem {
 
-// The discrete Fourier transform of the values, padded with zeros to `size`, a power of two. The
-// class fft is the one for many transforms in a row.
-std::vector<sample> spectrum_of(std::vector<sample> values, size_t size);
-
 inline size_t power_of_two_from(size_t least)
 {
     size_t size = 1;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/single_carrier/diagnosis/head_symptoms.h"
 
+#include "modem/dsp/fft.h"
 #include "modem/dsp/least_squares.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"

@@ -2,6 +2,7 @@
 #include "modem/single_carrier/diagnosis/sample_symptoms.h"
 
 #include "link/frame_encoder.h"
+#include "modem/dsp/fft.h"
 #include "modem/dsp/recent.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/payload/scrambler.h"
@@ -106,7 +107,7 @@ std::vector<double> head_spectrum(const frame_capture& capture)
          first += size / 2) {
         std::vector<sample> piece(size);
         std::transform(taper.begin(), taper.end(), &capture.samples[first], piece.begin(), product);
-        const auto bins = spectrum_of(std::move(piece), size);
+        const auto bins = spectrum_of(piece, size);
         for (size_t bin = 0; bin < size; ++bin) {
             powers[bin] += std::norm(bins[bin]);
         }
