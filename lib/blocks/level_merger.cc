@@ -9,9 +9,10 @@ namespace {
 class level_merger_impl : public level_merger, public scheme_block
 {
 public:
-    explicit level_merger_impl(const scheme::sptr& scheme)
+    level_merger_impl(const scheme::sptr& scheme, bool scramble)
         : gr::block("level_merger", no_ports(), no_ports()),
-          scheme_block(scheme, {information_ports(*scheme), {{1, scheme->payload_bytes()}}})
+          scheme_block(scheme, {information_ports(*scheme), {{1, scheme->payload_bytes()}}}),
+          d_format(scheme->format(scramble))
     {
         message_port_register_out(d_stats_port);
     }
@@ -19,7 +20,10 @@ public:
 private:
     void process(batch& work, size_t /*thread*/) override
     {
-        const bool good = d_scheme->pack_payload(work.in, work.out[0]);
+        std::vector<uint8_t> bytes = d_scheme->pack_information(work.in);
+        const auto [size, good] = d_format.unwrap(bytes.data());
+        std::copy_n(bytes.begin(), size, work.out[0]);
+        work.unwritten = d_format.payload_bytes() - size;
         ++d_frames;
         d_good_frames += good ? 1 : 0;
 
@@ -41,6 +45,7 @@ private:
         message_port_pub(d_stats_port, stats);
     }
 
+    payload_format d_format;
     const pmt::pmt_t d_stats_port = pmt::intern("stats");
     const pmt::pmt_t d_iterations_key = pmt::intern("iterations");
     const pmt::pmt_t d_snr_key = pmt::intern("snr_db");
@@ -50,9 +55,9 @@ private:
 
 } // namespace
 
-level_merger::sptr level_merger::make(const scheme::sptr& scheme)
+level_merger::sptr level_merger::make(const scheme::sptr& scheme, bool scramble)
 {
-    return gnuradio::make_block_sptr<level_merger_impl>(required(scheme, "the scheme"));
+    return gnuradio::make_block_sptr<level_merger_impl>(required(scheme, "the scheme"), scramble);
 }
 
 } // namespace gr::voronoi

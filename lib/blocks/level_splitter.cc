@@ -9,8 +9,9 @@ namespace {
 class level_splitter_impl : public level_splitter, public scheme_block
 {
 public:
-    explicit level_splitter_impl(const scheme::sptr& scheme)
-        : gr::block("level_splitter", no_ports(), no_ports()), scheme_block(scheme, shape(*scheme))
+    level_splitter_impl(const scheme::sptr& scheme, bool scramble)
+        : gr::block("level_splitter", no_ports(), no_ports()), scheme_block(scheme, shape(*scheme)),
+          d_format(scheme->format(scramble))
     {
     }
 
@@ -19,20 +20,24 @@ private:
     {
         frame_layout frames{{{1, scheme.payload_bytes()}}, information_ports(scheme)};
         frames.position = link_position::transmitter_input;
+        frames.most_in_short_unit = scheme.format().most_padded_bytes();
         return frames;
     }
 
     void process(batch& work, size_t /*thread*/) override
     {
-        d_scheme->unpack_payload(work.in[0], work.out);
+        const size_t size = work.short_input.value_or(d_format.payload_bytes());
+        d_scheme->unpack_information(d_format.wrap(work.in[0], size).data(), work.out);
     }
+
+    payload_format d_format;
 };
 
 } // namespace
 
-level_splitter::sptr level_splitter::make(const scheme::sptr& scheme)
+level_splitter::sptr level_splitter::make(const scheme::sptr& scheme, bool scramble)
 {
-    return gnuradio::make_block_sptr<level_splitter_impl>(required(scheme, "the scheme"));
+    return gnuradio::make_block_sptr<level_splitter_impl>(required(scheme, "the scheme"), scramble);
 }
 
 } // namespace gr::voronoi

@@ -22,8 +22,14 @@ frame_encoder::frame_encoder(scheme::sptr scheme)
 
 void frame_encoder::encode(const uint8_t* payload, sample* samples)
 {
+    encode_information(d_scheme->format(false).wrap(payload, d_scheme->payload_bytes()).data(),
+                       samples);
+}
+
+void frame_encoder::encode_information(const uint8_t* bytes, sample* samples)
+{
     const auto information = d_scheme->split_levels(d_information.data());
-    d_scheme->unpack_payload(payload, information);
+    d_scheme->unpack_information(bytes, information);
     std::vector<const uint8_t*> coded;
     coded.reserve(d_levels.size());
     for (level& current : d_levels) {

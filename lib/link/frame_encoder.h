@@ -12,7 +12,10 @@ class VORONOI_API frame_encoder
 public:
     explicit frame_encoder(scheme::sptr scheme);
 
-    // From payload_bytes() bytes to frame_samples() samples.
+    // From what payload_format::wrap() gives to frame_samples() samples.
+    void encode_information(const uint8_t* bytes, sample* samples);
+
+    // A frame that is full and not scrambled, as the modem's are.
     void encode(const uint8_t* payload, sample* samples);
 
 private:

@@ -4,10 +4,7 @@
 #include "bits.h"
 #include "text.h"
 
-#include <zlib.h>
-
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -16,14 +13,6 @@ namespace {
 
 constexpr size_t max_frame_bits = size_t{1} << 24;
 constexpr int max_ball_radius2 = 64;
-
-// Most significant byte first.
-std::array<uint8_t, 4> check_of(const uint8_t* payload, size_t size)
-{
-    const uLong crc = crc32_z(0, payload, size);
-    return {static_cast<uint8_t>(crc >> 24), static_cast<uint8_t>(crc >> 16),
-            static_cast<uint8_t>(crc >> 8), static_cast<uint8_t>(crc)};
-}
 
 } // namespace
 
@@ -162,23 +151,19 @@ double scheme::rate() const
     return 8.0 * static_cast<double>(payload_bytes()) / static_cast<double>(frame_samples());
 }
 
-void scheme::unpack_payload(const uint8_t* payload,
-                            const std::vector<uint8_t*>& active_levels) const
+void scheme::unpack_information(const uint8_t* bytes,
+                                const std::vector<uint8_t*>& active_levels) const
 {
-    std::vector<uint8_t> bytes(payload, payload + payload_bytes());
-    if (has_check()) {
-        const auto check = check_of(payload, payload_bytes());
-        bytes.insert(bytes.end(), check.begin(), check.end());
-    }
     size_t first = 0;
     auto bits = active_levels.begin();
     for (const size_t level : this->active_levels()) {
-        unpack_bits(bytes.data(), information_bits(level), *bits++, first);
+        unpack_bits(bytes, information_bits(level), *bits++, first);
         first += information_bits(level);
     }
 }
 
-bool scheme::pack_payload(const std::vector<const uint8_t*>& active_levels, uint8_t* payload) const
+std::vector<uint8_t>
+scheme::pack_information(const std::vector<const uint8_t*>& active_levels) const
 {
     std::vector<uint8_t> bytes(information_bits() / 8);
     size_t first = 0;
@@ -187,14 +172,15 @@ bool scheme::pack_payload(const std::vector<const uint8_t*>& active_levels, uint
         pack_bits(*bits++, information_bits(level), bytes.data(), first);
         first += information_bits(level);
     }
-    std::copy_n(bytes.begin(), payload_bytes(), payload);
-    return !has_check() ||
-           std::equal(bytes.end() - 4, bytes.end(), check_of(payload, payload_bytes()).begin());
+    return bytes;
 }
 
 bool scheme::pack_payload(const uint8_t* bits, uint8_t* payload) const
 {
-    return pack_payload(split_levels(bits), payload);
+    std::vector<uint8_t> bytes = pack_information(split_levels(bits));
+    std::copy_n(bytes.begin(), payload_bytes(), payload);
+    const auto [size, is_good] = format(false).unwrap(bytes.data());
+    return !has_check() || (is_good && size == payload_bytes());
 }
 
 } // namespace gr::voronoi

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -25,13 +26,17 @@ _NOT_COPIED = ("_idle", "_format", "_recipe", "_parts")
 
 @dataclass(frozen=True)
 class Decoded:
-    """`data` has whole frames. The others have a row for each, and are the receiver's tags."""
+    """`data` is filled up to whole frames with zeros. The others have a row for each frame.
+
+    `sizes` counts each frame's bytes of data, and the rest are the receiver's tags.
+    """
 
     data: Bytes
     iterations: NDArray[np.int64]
     converged: NDArray[np.bool_]
     snr_db: NDArray[np.float64]
     frame_good: NDArray[np.bool_] | None  # None for a scheme without a check
+    sizes: NDArray[np.int64]
 
 
 def as_bytes(data: Data) -> Bytes:
@@ -104,7 +109,7 @@ class ArrayCoding:
         return self
 
     @contextlib.contextmanager
-    def _borrowed(self, kind: Any, *settings: str) -> Iterator[Any]:
+    def _borrowed(self, kind: Any, *settings: str | bool) -> Iterator[Any]:
         """An encoder or a decoder. They are kept, since making one takes as long as five frames."""
         key = kind, _native.instruction_set(), *settings
         idle = vars(self).setdefault("_idle", {}).setdefault(key, [])
@@ -119,33 +124,37 @@ class ArrayCoding:
         return {key: value for key, value in vars(self).items() if key not in _NOT_COPIED}
 
     def _pieces(self, frames: int) -> Iterator[tuple[slice, slice]]:
-        """Of the bytes and of the samples."""
+        """Of the bytes and of the samples. The last piece has all that follows it."""
         step = max(_PIECE_SAMPLES // self.frame_samples, 1)
-        size, length = self.payload_bytes, self.frame_samples
-        for first in range(0, frames, step):
-            end = first + step
-            yield slice(first * size, end * size), slice(first * length, end * length)
+        starts = range(0, frames, step)
+        for first, end in itertools.zip_longest(starts, starts[1:]):
+            size, length = self.payload_bytes, self.frame_samples
+            yield (
+                slice(first * size, end and end * size),
+                slice(first * length, end and end * length),
+            )
 
-    def encode(self, data: Data) -> Samples:
-        """The samples that transmitter() gives: whole frames, the last padded with zeros.
+    def encode(self, data: Data, scramble: bool = True) -> Samples:
+        """The samples that transmitter() gives: whole frames, the last one padded.
 
         Two columns of bytes give two columns of samples, one for each polarization.
         """
         data = as_bytes(data)
         columns = as_columns(data, "data")
-        frames = -(-len(data) // self.payload_bytes)
-        samples = np.empty((len(columns), frames * self.frame_samples), np.complex64)
-        with self._borrowed(_native.ArrayEncoder) as encoder:
+        with self._borrowed(_native.ArrayEncoder, scramble) as encoder:
+            length = encoder.frames_for(len(data)) * self.frame_samples
+            samples = np.empty((len(columns), length), np.complex64)
             for own, signal in zip(columns, samples, strict=True):
-                for bytes_part, samples_part in self._pieces(frames):
-                    piece = own[bytes_part]
-                    if lacking := -len(piece) % self.payload_bytes:
-                        piece = np.pad(piece, (0, lacking))
-                    encoder.encode(piece, signal[samples_part])
+                for bytes_part, samples_part in self._pieces(-(-len(data) // self.payload_bytes)):
+                    encoder.encode(own[bytes_part], signal[samples_part])
         return _shaped(samples, data.ndim)
 
     def decode(
-        self, samples: ArrayLike, snr_db: ArrayLike | None = None, mode: str = "best"
+        self,
+        samples: ArrayLike,
+        snr_db: ArrayLike | None = None,
+        mode: str = "best",
+        scramble: bool = True,
     ) -> Decoded:
         """What receiver() gives for whole frames of samples whose signal has unit power.
 
@@ -161,20 +170,25 @@ class ArrayCoding:
                 f"{columns.shape[1]} is no whole number of them"
             )
         data = np.empty((len(columns), frames * self.payload_bytes), np.uint8)
-        with self._borrowed(_native.ArrayDecoder, mode) as decoder:
+        with self._borrowed(_native.ArrayDecoder, mode, scramble) as decoder:
             rows = [
                 decoder.decode(signal[samples_part], part_of(snr, samples_part), own[bytes_part])
                 for signal, snr, own in zip(columns, snrs, data, strict=True)
                 for bytes_part, samples_part in self._pieces(frames)
             ]
-        reports = np.vstack([np.empty((0, 4)), *rows]).T.reshape(4, len(columns), frames)
-        iterations, converged, measured, good = (_shaped(field, dimensions) for field in reports)
+        reports = np.vstack([np.empty((0, 5)), *rows]).T.reshape(5, len(columns), frames)
+        for own, sizes in zip(data, reports[-1], strict=True):
+            if (sizes[:-1] < self.payload_bytes).any():  # padding that more data follows
+                kept = own[(np.arange(self.payload_bytes) < sizes[:, None]).ravel()]
+                own[: len(kept)], own[len(kept) :] = kept, 0
+        iterations, converged, measured, good, sizes = (_shaped(f, dimensions) for f in reports)
         return Decoded(
             _shaped(data, dimensions),
             iterations.astype(np.int64),
             converged != 0,
             measured,
             good != 0 if self.has_check else None,
+            sizes.astype(np.int64),
         )
 
 

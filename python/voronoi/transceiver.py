@@ -15,15 +15,15 @@ from .hier_block import HierBlock
 class transmitter(HierBlock):
     """Packed bytes to complex samples of unit mean power.
 
-    The last frame is padded with zeros, and tags move to the first sample of their frame. The power
-    is that of random data: scramble anything else.
+    The last frame is padded, which the receiver undoes, and tags move to the first sample of their
+    frame. Without `scramble`, the power depends on the data.
     """
 
-    def __init__(self, scheme: Scheme | str) -> None:
+    def __init__(self, scheme: Scheme | str, scramble: bool = True) -> None:
         self.scheme = as_scheme(scheme)
         mapper = _native.mapper(self.scheme)
         super().__init__("voronoi_transmitter", gr.sizeof_char, gr.sizeof_gr_complex, mapper)
-        splitter = _native.level_splitter(self.scheme)
+        splitter = _native.level_splitter(self.scheme, scramble)
         self.connect(self, splitter)
         for port, level in enumerate(self.scheme.active_levels):
             code = self.scheme.codes[level]
@@ -49,10 +49,11 @@ class receiver(HierBlock):
         snr_db: float | None = None,
         mode: str = "best",
         threads: int = 1,
+        scramble: bool = True,
     ) -> None:
         self.scheme = as_scheme(scheme)
         self._decoder = _native.multistage_decoder(self.scheme, snr_db, mode, threads)
-        merger = _native.level_merger(self.scheme)
+        merger = _native.level_merger(self.scheme, scramble)
         inputs = [gr.sizeof_gr_complex, gr.sizeof_float]
         super().__init__("voronoi_receiver", inputs, gr.sizeof_char, merger)
         for port in range(len(inputs)):

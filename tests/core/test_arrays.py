@@ -32,7 +32,7 @@ def test_arrays_give_what_the_blocks_give(name, snr_db, mode, is_told):
     graph.connect(source(noisy), voronoi.receiver(scheme, told, mode), end)
     run(graph)
     result = scheme.decode(noisy, told, mode)
-    assert np.array_equal(result.data, end.data())
+    assert np.array_equal(result.data[: result.sizes.sum()], end.data())
     for key in ("iterations", "converged", "snr_db", "frame_good"):
         tagged = [pmt.to_python(tag.value) for tag in end.tags() if str(tag.key) == key]
         np.testing.assert_array_equal(getattr(result, key), tagged or None)
@@ -101,9 +101,9 @@ def test_other_threads_run_meanwhile(method):
     data = random_bytes(scheme.payload_bytes)
     samples = Awgn().apply(scheme.encode(data), 10, 0)
     if method == "encode":
-        coder, arguments = voronoi._native.ArrayEncoder(scheme), (data, samples)
+        coder, arguments = voronoi._native.ArrayEncoder(scheme, True), (data, samples)
     else:
-        coder, arguments = voronoi._native.ArrayDecoder(scheme, "best"), (samples, 10, data)
+        coder, arguments = voronoi._native.ArrayDecoder(scheme, "best", True), (samples, 10, data)
     may_run, has_run = threading.Event(), threading.Event()
     other = threading.Thread(target=lambda: may_run.wait() and has_run.set())
     interval = sys.getswitchinterval()

@@ -132,7 +132,8 @@ def test_users_own_codes_wherever_they_keep_their_information(index):
     parity = 8 * (1 - code.information_bits / code.length)
     assert scheme.rate == pytest.approx(7 - parity - 32 / scheme.frame_samples)
     data = random_bytes(2 * scheme.payload_bytes)
-    got = scheme.decode(*Rayleigh().observe(scheme.encode(data), 3 * scheme.rate + 14, 0))
+    faded = Rayleigh().observe(scheme.encode(data, scramble=False), 3 * scheme.rate + 14, 0)
+    got = scheme.decode(*faded, scramble=False)
     assert got.frame_good.all() and np.array_equal(got.data, data)
 
 
@@ -199,7 +200,7 @@ def test_a_frame_is_what_the_frame_format_says():
 )
 def test_it_keeps_its_samples(name, checksum):
     scheme = voronoi.scheme(name)
-    assert zlib.crc32(scheme.encode(bytes(scheme.payload_bytes))) == checksum
+    assert zlib.crc32(scheme.encode(bytes(scheme.payload_bytes), scramble=False)) == checksum
 
 
 @pytest.mark.parametrize(

@@ -76,12 +76,13 @@ def test_every_rung_works_at_both_snrs_and_keeps_its_samples(size):
         assert scheme.name.split("-")[:2] == ["fading", f"{scheme.rate:.2f}"]
         assert scheme.constellation.name == rung.points
         data = hashlib.shake_128(b"rung").digest(scheme.payload_bytes)
-        sent = scheme.encode(data)
+        sent = scheme.encode(data, scramble=False)
         for channel, snr_db in (Rayleigh(), scheme.needed_snr_db), (Awgn(), scheme.gaussian_snr_db):
-            lost += scheme.decode(*channel.observe(sent, snr_db, index)).data.tobytes() != data
+            got = scheme.decode(*channel.observe(sent, snr_db, index), scramble=False)
+            lost += got.data.tobytes() != data
         if index % 8 == 0:
             below = Rayleigh().observe(sent, rung.snr_db - 120 / size**0.5, index)
-            assert not scheme.decode(*below).frame_good.any(), rung.name
+            assert not scheme.decode(*below, scramble=False).frame_good.any(), rung.name
         halves = np.round(2 * sent.view(np.float32) / scheme.constellation.scale)
         digest.update(scheme.name.encode() + halves.astype("<i2").tobytes())
     assert lost <= binom.isf(1e-3, 2 * len(rungs(size, True)), rung.loss)

@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 import pytest
-from flow import split_mix, through
+from flow import split_mix, through, through_ports
 
 from gnuradio import voronoi
 
@@ -15,7 +15,7 @@ def payload(scheme):
 
 
 def send(scheme):
-    return through(payload(scheme), voronoi.transmitter(scheme), dtype=np.complex64)
+    return through(payload(scheme), voronoi.transmitter(scheme, scramble=False), dtype=np.complex64)
 
 
 def assert_sends(scheme, levels):
@@ -66,5 +66,31 @@ CHECKSUMS = {
 
 
 @pytest.mark.parametrize("name", CHECKSUMS)
-def test_version_1_is_what_is_sent(name):
+def test_a_full_frame_that_is_not_scrambled_is_that_of_version_1(name):
     assert zlib.crc32(send(voronoi.scheme(name))) == CHECKSUMS[name]
+
+
+def information_of(scheme, data):
+    """The bytes whose bits the splitter gives, with the scrambler undone."""
+    levels = [np.uint8] * len(scheme.active_levels)
+    sent = np.packbits(np.hstack(through_ports(voronoi.level_splitter(scheme), [data], levels)))
+    mask = b"".join(r.to_bytes(8, "little") for r, _ in zip(split_mix(2), sent[::8], strict=False))
+    return (sent ^ np.frombuffer(mask, np.uint8)[: len(sent)]).tobytes()
+
+
+@pytest.mark.parametrize("lacking", [0, 1, 100])
+def test_padding_with_a_check(lacking):
+    scheme = voronoi.scheme("ladder-5.39-2048")
+    data = payload(scheme)[lacking:]
+    filled = data.tobytes() + b"\x80".ljust(lacking, b"\0")[:lacking]
+    check = zlib.crc32(filled) ^ (0xFFFFFFFF if lacking else 0)
+    assert information_of(scheme, data) == filled + check.to_bytes(4, "big")
+
+
+@pytest.mark.parametrize(("lacking", "copies"), [(0, 0), (16, 1), (50, 3), (1000, 32)])
+def test_padding_without_a_check(lacking, copies):
+    scheme = voronoi.scheme("e8-24-hybrid", frame="short")
+    data = payload(scheme)[lacking:]
+    numbers = zip(split_mix(len(data)), range(12), strict=False)
+    record = len(data).to_bytes(4, "big") + bytes(r >> 56 for r, _ in numbers)
+    assert information_of(scheme, data) == data.tobytes() + (copies * record).rjust(lacking, b"\0")

@@ -146,7 +146,7 @@ def test_the_rungs_keep_their_samples(size, checksum):
     digest = hashlib.sha256()
     for scheme in voronoi.ladder(size):
         data = np.frombuffer(hashlib.shake_128(b"rung").digest(scheme.payload_bytes), np.uint8)
-        samples = through(data, voronoi.transmitter(scheme), dtype=np.complex64)
+        samples = through(data, voronoi.transmitter(scheme, scramble=False), dtype=np.complex64)
         halves = np.round(2 * samples.view(np.float32) / scheme.constellation.scale)
         digest.update(scheme.name.encode() + halves.astype("<i2").tobytes())
     assert digest.hexdigest()[:16] == checksum

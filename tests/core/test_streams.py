@@ -16,10 +16,6 @@ from gnuradio import blocks, gr, voronoi
 KINDS = ["leech-72-hybrid", "e8-24-gray", "e8-48-sp", "trellis-7-reliable", "qam-64-gray-uncoded"]
 
 
-def padded(data, scheme):
-    return np.pad(data, (0, -len(data) % scheme.payload_bytes))
-
-
 def link(scheme, **options):
     return (
         voronoi.transmitter(scheme),
@@ -53,10 +49,10 @@ def wait_until(condition):
 
 @pytest.mark.parametrize("name", KINDS)
 @pytest.mark.parametrize("frames", [0, 1e-9, 1, 3.5])
-def test_finite_streams_come_back_with_their_padding(name, frames):
+def test_finite_streams_come_back_with_their_own_length(name, frames):
     scheme = voronoi.scheme(name)
     data = random_bytes(int(np.ceil(frames * scheme.payload_bytes)))
-    assert np.array_equal(through(data, *link(scheme)), padded(data, scheme))
+    assert np.array_equal(through(data, *link(scheme)), data)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +93,7 @@ def test_slow_sources_lose_nothing(pace, threads):
         gate.set_max_noutput_items(1000 if pace == "throttled" else 7)
     transmitter, _, receiver = link(scheme, threads=threads)
     received = through(data, gates[0], transmitter, gates[1], receiver)
-    assert np.array_equal(received, padded(data, scheme))
+    assert np.array_equal(received, data)
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -128,7 +128,7 @@ def test_mixed_link_returns_the_data_and_its_tags(sender, frames):
     graph.connect((decoder, 1), (merger, 1))
     run(graph)
 
-    assert end.data() == [*data, *[0] * (-len(data) % size)]
+    assert end.data() == list(data)
     marks = [(at, value) for at, key, value in tags_of(end) if key == "mark"]
     assert marks == [(place // size * size, place) for place in places]
 

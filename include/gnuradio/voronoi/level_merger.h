@@ -8,7 +8,7 @@
 namespace gr::voronoi {
 
 /*!
- * The information bits of each active level to packed payload bytes.
+ * The information bits of each active level to packed payload bytes, without any padding.
  *
  * If the scheme has a check, each frame's first byte is tagged "frame_good". After each frame the
  * "stats" port publishes running totals: "frames", with a check also "good_frames" and
@@ -19,7 +19,7 @@ class VORONOI_API level_merger : virtual public gr::block
 public:
     using sptr = std::shared_ptr<level_merger>;
 
-    static sptr make(const scheme::sptr& scheme);
+    static sptr make(const scheme::sptr& scheme, bool scramble = true);
 };
 
 } // namespace gr::voronoi

@@ -10,15 +10,15 @@ namespace gr::voronoi {
 /*!
  * Packed payload bytes to the information bits of each active level, one a byte.
  *
- * Adds the frame check if the scheme has one, and pads the last frame with zeros. Tags move to the
- * start of their frame on output 0.
+ * Pads the last frame, adds the frame check if the scheme has one, and scrambles, so that the power
+ * does not depend on the data. Tags move to the start of their frame on output 0.
  */
 class VORONOI_API level_splitter : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<level_splitter>;
 
-    static sptr make(const scheme::sptr& scheme);
+    static sptr make(const scheme::sptr& scheme, bool scramble = true);
 };
 
 } // namespace gr::voronoi

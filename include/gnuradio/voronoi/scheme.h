@@ -3,6 +3,7 @@
 
 #include <gnuradio/voronoi/code.h>
 #include <gnuradio/voronoi/labeling.h>
+#include <gnuradio/voronoi/payload_format.h>
 #include <gnuradio/voronoi/receiver_mode.h>
 
 namespace gr::voronoi {
@@ -81,13 +82,17 @@ public:
     //! Payload bits a symbol.
     double rate() const;
 
-    //! From a frame's payload to its information bits, one a byte.
-    void unpack_payload(const uint8_t* payload, const std::vector<uint8_t*>& active_levels) const;
+    payload_format format(bool scramble = true) const
+    {
+        return {payload_bytes(), has_check(), scramble};
+    }
 
-    //! The reverse. False if the scheme has a check and it fails.
-    bool pack_payload(const std::vector<const uint8_t*>& active_levels, uint8_t* payload) const;
+    //! From a frame's information bytes to its information bits, one a byte.
+    void unpack_information(const uint8_t* bytes, const std::vector<uint8_t*>& active_levels) const;
+    std::vector<uint8_t> pack_information(const std::vector<const uint8_t*>& active_levels) const;
 
-    //! The same, with the levels end to end.
+    //! From the levels, end to end, of a frame that is full and not scrambled, as the modem's are.
+    //! False if the scheme has a check and it fails.
     bool pack_payload(const uint8_t* bits, uint8_t* payload) const;
 
     //! Where each active level starts in a frame's information bits, laid end to end.

@@ -100,10 +100,9 @@ bool frame_block::stop()
     return true;
 }
 
-// A transmitter pads the last frame of its stream.
-bool frame_block::must_pad() const
+bool frame_block::has_short_unit() const
 {
-    return d_layout.position == link_position::transmitter_input && d_collector.filled(0) > 0 &&
+    return d_layout.most_in_short_unit > 0 && d_collector.filled(0) > 0 &&
            d_collector.whole_units() == 0 && input_is_over(*this);
 }
 
@@ -111,7 +110,7 @@ bool frame_block::must_pad() const
 void frame_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
 {
     std::fill(ninput_items_required.begin(), ninput_items_required.end(), 0);
-    if (!d_jobs.empty() || d_collector.whole_units() > 0 || must_pad()) {
+    if (!d_jobs.empty() || d_collector.whole_units() > 0 || has_short_unit()) {
         return;
     }
     size_t awaited = 0;
@@ -209,8 +208,9 @@ bool frame_block::process_in_place(size_t space,
             work.in[input] += d_layout.inputs[input].unit_bytes() * units;
         }
         for (int output = 0; output < static_cast<int>(outputs.size()); ++output) {
-            produce(output, static_cast<int>(d_layout.outputs[output].unit_items * units));
-            work.out[output] += d_layout.outputs[output].unit_bytes() * units;
+            const size_t count = d_layout.outputs[output].unit_items * units - work.unwritten;
+            produce(output, static_cast<int>(count));
+            work.out[output] += count * d_layout.outputs[output].item_size;
         }
     }
     return batches > 0;
@@ -254,11 +254,15 @@ bool frame_block::collect(const gr_vector_int& available, const gr_vector_const_
             progress = true;
         }
     }
-    if (must_pad()) {
-        d_collector.pad();
-    }
-    if (d_collector.whole_units() > 0 && !d_jobs.is_full()) {
-        d_jobs.add([&](job_queue::job& next) { d_collector.take(next.in, next.work); });
+    const bool is_short = has_short_unit();
+    if ((d_collector.whole_units() > 0 || is_short) && !d_jobs.is_full()) {
+        d_jobs.add([&](job_queue::job& next) {
+            if (is_short) {
+                next.work.short_input =
+                    std::min(d_collector.filled(0), d_layout.most_in_short_unit);
+            }
+            d_collector.take(next.in, next.work);
+        });
         progress = true;
     }
     return progress;

@@ -39,7 +39,7 @@ protected:
 
 private:
     void size_buffers();
-    bool must_pad() const;
+    bool has_short_unit() const;
     std::optional<size_t> partner_of(size_t input) const;
 
     std::vector<tag_t> tags_ahead(size_t count);

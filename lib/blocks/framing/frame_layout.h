@@ -28,6 +28,9 @@ struct frame_layout {
 
     // A last input that may stay unconnected. It has an item for each item of input 0.
     std::optional<port> side_input = std::nullopt;
+
+    // If not 0, the end of input 0 is processed too, as short units of at most so many items.
+    size_t most_in_short_unit = 0;
 };
 
 struct batch {
@@ -35,6 +38,8 @@ struct batch {
     std::vector<const uint8_t*> in;
     std::vector<uint8_t*> out;
     std::vector<tag_t> tags; // offsets count units from the start of the batch
+    std::optional<size_t> short_input = std::nullopt; // the items of a unit that is not whole
+    size_t unwritten = 0; // items at the end of each output that process() has left out
 
     template <class T>
     const T* input(size_t index) const

@@ -90,7 +90,8 @@ public:
         bool is_all_sent = true;
         for (size_t output = 0; output < items.size(); ++output) {
             const port& shape = d_outputs[output];
-            const size_t left = oldest.work.units * shape.unit_items - oldest.sent[output];
+            const size_t left =
+                oldest.work.units * shape.unit_items - oldest.work.unwritten - oldest.sent[output];
             const size_t count = std::min(left, space);
             std::copy_n(oldest.work.out[output] + oldest.sent[output] * shape.item_size,
                         count * shape.item_size, static_cast<uint8_t*>(items[output]));

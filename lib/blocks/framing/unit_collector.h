@@ -49,31 +49,26 @@ public:
         d_filled[input] += count;
     }
 
-    // Completes the first unit of input 0 with zeros.
-    void pad()
-    {
-        std::fill_n(end_of(0), (d_inputs[0].unit_items - d_filled[0]) * d_inputs[0].item_size, 0);
-        d_filled[0] = d_inputs[0].unit_items;
-    }
-
     void clear()
     {
         std::fill(d_filled.begin(), d_filled.end(), 0);
         d_tags.clear();
     }
 
-    // Makes the whole units and their tags the input of `work`. They then lie in `memory`.
+    // Makes the whole units and their tags the input of `work`, or its short input if it has one.
+    // They then lie in `memory`.
     void take(port_memory& memory, batch& work)
     {
         if (memory.empty()) {
             memory = allocate(d_inputs, d_batch_units);
         }
-        work.units = whole_units();
+        work.units = work.short_input ? 1 : whole_units();
         std::swap(memory, d_memory);
         for (size_t input = 0; input < d_filled.size(); ++input) {
             const port& shape = d_inputs[input];
-            d_filled[input] -= work.units * shape.unit_items;
-            std::copy_n(memory[input].data() + work.units * shape.unit_bytes(),
+            const size_t taken = work.short_input.value_or(work.units * shape.unit_items);
+            d_filled[input] -= taken;
+            std::copy_n(memory[input].data() + taken * shape.item_size,
                         d_filled[input] * shape.item_size, d_memory[input].data());
             work.in.push_back(memory[input].data());
         }

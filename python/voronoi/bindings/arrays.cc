@@ -13,67 +13,56 @@ namespace {
 template <class T>
 using target = py::array_t<T, py::array::c_style>;
 
-struct frame_sizes {
-    template <class Format>
-    explicit frame_sizes(const Format& format)
-        : bytes(format.payload_bytes()), samples(format.frame_samples())
-    {
-    }
-
-    size_t frames_in(const py::array& payload, const py::array& signal) const
-    {
-        const size_t frames = payload.size() / bytes;
-        if (payload.size() % bytes != 0 || static_cast<size_t>(signal.size()) != frames * samples) {
-            refuse("the bytes and the samples must be the same whole number of frames");
-        }
-        return frames;
-    }
-
-    size_t bytes;
-    size_t samples;
-};
-
 // These two serve one thread at a time.
 class array_encoder
 {
 public:
-    virtual ~array_encoder() = default;
-
-    void encode(const array<uint8_t>& payload, target<sample>& samples)
+    array_encoder(const scheme::sptr& scheme, bool scramble)
+        : d_format(required(scheme, "the scheme")->format(scramble)),
+          d_frame_samples(scheme->frame_samples()),
+          d_encode([encoder = std::make_shared<frame_encoder>(scheme)](auto bytes, auto samples) {
+              encoder->encode_information(bytes, samples);
+          })
     {
-        const size_t frames = d_sizes.frames_in(payload, samples);
+    }
+
+    array_encoder(const pas_format::sptr& format, bool scramble)
+        : d_format(required(format, "the scheme")->payload_bytes(), false, scramble),
+          d_frame_samples(format->frame_samples()),
+          d_encode([codec = std::make_shared<pas_codec>(format)](auto bytes, auto samples) {
+              codec->encode(bytes, samples);
+          })
+    {
+    }
+
+    size_t frames_for(size_t bytes) const
+    {
+        const size_t rest = bytes % d_format.payload_bytes();
+        return bytes / d_format.payload_bytes() + (rest > 0 ? 1 : 0) +
+               (rest > d_format.most_padded_bytes() ? 1 : 0);
+    }
+
+    void encode(const array<uint8_t>& data, target<sample>& samples)
+    {
+        const size_t size = data.size();
+        if (static_cast<size_t>(samples.size()) != frames_for(size) * d_frame_samples) {
+            refuse("the samples must be the frames that the bytes need");
+        }
         const py::gil_scoped_release released;
-        for (size_t frame = 0; frame < frames; ++frame) {
-            encode_frame(payload.data() + frame * d_sizes.bytes,
-                         samples.mutable_data() + frame * d_sizes.samples);
+        sample* frame = samples.mutable_data();
+        for (size_t done = 0; done < size; frame += d_frame_samples) {
+            const size_t share = size - done >= d_format.payload_bytes()
+                                     ? d_format.payload_bytes()
+                                     : std::min(size - done, d_format.most_padded_bytes());
+            d_encode(d_format.wrap(data.data() + done, share).data(), frame);
+            done += share;
         }
     }
 
-protected:
-    explicit array_encoder(frame_sizes sizes) : d_sizes(sizes) {}
-    virtual void encode_frame(const uint8_t* payload, sample* samples) = 0;
-
 private:
-    frame_sizes d_sizes;
-};
-
-template <class Encoder>
-class encoder_of : public array_encoder
-{
-public:
-    template <class Format>
-    explicit encoder_of(const Format& format)
-        : array_encoder(frame_sizes(*required(format, "the scheme"))), d_encoder(format)
-    {
-    }
-
-private:
-    void encode_frame(const uint8_t* payload, sample* samples) override
-    {
-        d_encoder.encode(payload, samples);
-    }
-
-    Encoder d_encoder;
+    payload_format d_format;
+    size_t d_frame_samples;
+    std::function<void(const uint8_t*, sample*)> d_encode;
 };
 
 class array_decoder
@@ -81,64 +70,76 @@ class array_decoder
 public:
     virtual ~array_decoder() = default;
 
-    // A row for each frame: its iterations, whether it converged, its SNR and its check.
+    // A row for each frame: its iterations, whether it converged, its SNR, its check and its size.
     array<double>
     decode(const array<sample>& samples, const py::handle& snr, target<uint8_t>& payload)
     {
-        const size_t frames = d_sizes.frames_in(payload, samples);
+        const size_t frames = samples.size() / d_frame_samples;
+        const size_t frame_bytes = d_format.payload_bytes();
+        if (static_cast<size_t>(payload.size()) != frames * frame_bytes) {
+            refuse("the bytes and the samples must be the same whole number of frames");
+        }
         const given_snr snr_db(snr, samples.size());
-        array<double> reports({frames, size_t{4}});
+        array<double> reports({frames, size_t{5}});
         {
             const py::gil_scoped_release released;
             double* row = reports.mutable_data();
+            std::vector<uint8_t> bytes(d_format.information_bytes());
             for (size_t frame = 0; frame < frames; ++frame) {
-                const size_t first = frame * d_sizes.samples;
-                const auto [report, is_good] =
+                const size_t first = frame * d_frame_samples;
+                const frame_report report =
                     decode_frame(samples.data() + first, snr_db.all(),
-                                 snr_db.each() != nullptr ? snr_db.each() + first : nullptr,
-                                 payload.mutable_data() + frame * d_sizes.bytes);
+                                 snr_db.each() != nullptr ? snr_db.each() + first : nullptr, bytes);
+                const auto [size, is_good] = d_format.unwrap(bytes.data());
+                std::copy_n(bytes.begin(), frame_bytes,
+                            payload.mutable_data() + frame * frame_bytes);
                 *row++ = report.iterations;
                 *row++ = report.converged ? 1 : 0;
                 *row++ = report.snr_db;
                 *row++ = is_good ? 1 : 0;
+                *row++ = static_cast<double>(size);
             }
         }
         return reports;
     }
 
 protected:
-    using outcome = std::pair<frame_report, bool>;
+    array_decoder(payload_format format, size_t frame_samples)
+        : d_format(format), d_frame_samples(frame_samples)
+    {
+    }
 
-    explicit array_decoder(frame_sizes sizes) : d_sizes(sizes) {}
-    virtual outcome decode_frame(const sample* samples,
-                                 std::optional<double> snr_db,
-                                 const float* snrs,
-                                 uint8_t* payload) = 0;
+    virtual frame_report decode_frame(const sample* samples,
+                                      std::optional<double> snr_db,
+                                      const float* snrs,
+                                      std::vector<uint8_t>& information) = 0;
 
 private:
-    frame_sizes d_sizes;
+    payload_format d_format;
+    size_t d_frame_samples;
 };
 
 class scheme_array_decoder : public array_decoder
 {
 public:
-    scheme_array_decoder(const scheme::sptr& scheme, receiver_mode mode)
-        : array_decoder(frame_sizes(*required(scheme, "the scheme"))), d_scheme(scheme),
+    scheme_array_decoder(const scheme::sptr& scheme, receiver_mode mode, bool scramble)
+        : array_decoder(scheme->format(scramble), scheme->frame_samples()), d_scheme(scheme),
           d_decoder(scheme, mode), d_bits(scheme->information_bits()),
           d_levels(scheme->split_levels(d_bits.data()))
     {
     }
 
 private:
-    outcome decode_frame(const sample* samples,
-                         std::optional<double> snr_db,
-                         const float* snrs,
-                         uint8_t* payload) override
+    frame_report decode_frame(const sample* samples,
+                              std::optional<double> snr_db,
+                              const float* snrs,
+                              std::vector<uint8_t>& information) override
     {
         const frame_report report = snrs != nullptr
                                         ? d_decoder.decode_with_snrs(samples, snrs, d_levels)
                                         : d_decoder.decode(samples, snr_db, d_levels);
-        return {report, d_scheme->pack_payload(d_bits.data(), payload)};
+        information = d_scheme->pack_information({d_levels.begin(), d_levels.end()});
+        return report;
     }
 
     scheme::sptr d_scheme;
@@ -160,23 +161,23 @@ void fill_noise(std::vector<float>& noise, const float* snrs, std::optional<doub
 class pas_array_decoder : public array_decoder
 {
 public:
-    explicit pas_array_decoder(const pas_format::sptr& format)
-        : array_decoder(frame_sizes(*required(format, "the scheme"))), d_codec(format),
-          d_noise(format->frame_samples())
+    pas_array_decoder(const pas_format::sptr& format, bool scramble)
+        : array_decoder({format->payload_bytes(), false, scramble}, format->frame_samples()),
+          d_codec(format), d_noise(format->frame_samples())
     {
     }
 
 private:
-    outcome decode_frame(const sample* samples,
-                         std::optional<double> snr_db,
-                         const float* snrs,
-                         uint8_t* payload) override
+    frame_report decode_frame(const sample* samples,
+                              std::optional<double> snr_db,
+                              const float* snrs,
+                              std::vector<uint8_t>& information) override
     {
         if (snrs == nullptr && !snr_db) {
             snr_db = -10 * std::log10(d_codec.estimate_noise(samples));
         }
         fill_noise(d_noise, snrs, snr_db);
-        return {d_codec.decode(samples, d_noise.data(), payload), true};
+        return d_codec.decode(samples, d_noise.data(), information.data());
     }
 
     pas_codec d_codec;
@@ -223,24 +224,22 @@ void bind_pas(py::module& module)
 void bind_arrays(py::module& module)
 {
     bind_pas(module);
-    using encoder_ptr = std::unique_ptr<array_encoder>;
     using decoder_ptr = std::unique_ptr<array_decoder>;
     py::class_<array_encoder>(module, "ArrayEncoder")
-        .def(py::init([](const scheme::sptr& scheme) -> encoder_ptr {
-            return std::make_unique<encoder_of<frame_encoder>>(scheme);
-        }))
-        .def(py::init([](const pas_format::sptr& format) -> encoder_ptr {
-            return std::make_unique<encoder_of<pas_codec>>(format);
-        }))
-        .def("encode", &array_encoder::encode, "payload"_a, "samples"_a.noconvert());
+        .def(py::init<const scheme::sptr&, bool>())
+        .def(py::init<const pas_format::sptr&, bool>())
+        .def("frames_for", &array_encoder::frames_for)
+        .def("encode", &array_encoder::encode, "data"_a, "samples"_a.noconvert());
     py::class_<array_decoder>(module, "ArrayDecoder")
-        .def(py::init([](const scheme::sptr& scheme, const std::string& mode) -> decoder_ptr {
+        .def(py::init([](const scheme::sptr& scheme, const std::string& mode, bool scramble) {
             const py::gil_scoped_release released;
-            return std::make_unique<scheme_array_decoder>(scheme, mode_named(mode));
+            return decoder_ptr(std::make_unique<scheme_array_decoder>(
+                required(scheme, "the scheme"), mode_named(mode), scramble));
         }))
-        .def(py::init([](const pas_format::sptr& format, const std::string& mode) -> decoder_ptr {
+        .def(py::init([](const pas_format::sptr& format, const std::string& mode, bool scramble) {
             mode_named(mode); // the published receiver is the best one
-            return std::make_unique<pas_array_decoder>(format);
+            return decoder_ptr(
+                std::make_unique<pas_array_decoder>(required(format, "the scheme"), scramble));
         }))
         .def("decode", &array_decoder::decode, "samples"_a, "snr_db"_a, "payload"_a.noconvert());
     module.def("with_noise", &with_noise);

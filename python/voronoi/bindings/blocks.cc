@@ -27,9 +27,10 @@ void bind_permutation(py::module& module, const char* name, const char* purpose)
 }
 
 template <class Block>
-void bind_with_scheme(py::module& module, const char* name, const char* purpose)
+void bind_payload_block(py::module& module, const char* name, const char* purpose)
 {
-    block_class<Block>(module, name, purpose).def(py::init(&Block::make), "scheme"_a);
+    block_class<Block>(module, name, purpose)
+        .def(py::init(&Block::make), "scheme"_a, "scramble"_a = true);
 }
 
 // After msg_connect(inner, port, self, port) a hierarchical block would own itself, and its buffers
@@ -73,11 +74,12 @@ void bind_blocks(py::module& module)
 {
     using snr = std::optional<double>;
 
-    bind_with_scheme<level_splitter>(module, "level_splitter",
-                                     "Payload bytes to the information bits of each active level.");
-    bind_with_scheme<level_merger>(module, "level_merger",
-                                   "The information bits of each active level to payload bytes.");
-    bind_with_scheme<mapper>(module, "mapper", "The coded bits of each active level to samples.");
+    bind_payload_block<level_splitter>(
+        module, "level_splitter", "Payload bytes to the information bits of each active level.");
+    bind_payload_block<level_merger>(module, "level_merger",
+                                     "The information bits of each active level to payload bytes.");
+    block_class<mapper>(module, "mapper", "The coded bits of each active level to samples.")
+        .def(py::init(&mapper::make), "scheme"_a);
     bind_permutation<interleaver>(module, "interleaver", "Permutes each codeword's bits.");
     bind_permutation<deinterleaver>(module, "deinterleaver", "Undoes the interleaver on LLRs.");
     bind_error_counter(module);

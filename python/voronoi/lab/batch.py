@@ -84,7 +84,8 @@ def _on_arrays(
     wanted: slice,
     abandon: threading.Event,
 ) -> _Outcome:
-    clean = link.scheme.encode(sent.ravel())
+    # Random data needs no scrambler, and without it a seed gives the points of stored results.
+    clean = link.scheme.encode(sent.ravel(), scramble=False)
     if isinstance(link.channel, Multipath):
         received, told_db = link.channel.observe(clean, snr_db, seed, link.frame_samples)
     else:
@@ -102,7 +103,8 @@ def _on_arrays(
         if abandon.is_set():
             raise OSError("the sweep was stopped")
         piece = slice(first * size, min(first + step, wanted.stop) * size)
-        results.append(link.scheme.decode(columns[0, piece], part_of(told_db, piece), link.mode))
+        snrs = part_of(told_db, piece)
+        results.append(link.scheme.decode(columns[0, piece], snrs, link.mode, scramble=False))
     checks = [result.frame_good for result in results if result.frame_good is not None]
     return _Outcome(
         sent[wanted],

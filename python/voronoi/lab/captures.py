@@ -74,6 +74,7 @@ def _as_bytes(scheme: AnyScheme, values: Array) -> Iterator[_Reading]:
         data = values.astype(np.uint8)
     if np.array_equal(data, values):
         yield _Reading(scheme.encode(data), "its numbers as bytes" * (values.dtype != np.uint8))
+        yield _Reading(scheme.encode(data, scramble=False), "its bytes not scrambled")
 
 
 def _unexplained(sent: Array, received: Array) -> float:

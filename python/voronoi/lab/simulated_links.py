@@ -89,7 +89,8 @@ class SimulatedLink:
         """The description for a results file, which must notice that a user's channel changed."""
         if is_built_in(self.channel):
             return self.description
-        probe = self.scheme.encode(np.packbits(_probe_bits(8, self.scheme.payload_bytes)))
+        data = np.packbits(_probe_bits(8, self.scheme.payload_bytes))
+        probe = self.scheme.encode(data, scramble=False)
         hashes = {_hash(*self.channel.observe(probe.copy(), _PROBE_SNR_DB, 0)) for _ in range(2)}
         return self.description | {
             "channel_fingerprint": hashes.pop() if len(hashes) == 1 else None

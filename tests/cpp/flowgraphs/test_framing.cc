@@ -39,9 +39,9 @@ BOOST_AUTO_TEST_CASE(the_collector_hands_out_whole_units_and_keeps_the_rest)
     BOOST_TEST(bytes(work.in[0], work.in[0] + 6) == bytes({1, 2, 3, 4, 5, 6}));
     BOOST_TEST((work.tags.size() == 1 && work.tags[0].offset == 1));
 
-    collector.pad();
+    collector.append(0, &items[8], 1, {});
     collector.take(memory, work = {});
-    BOOST_TEST(bytes(work.in[0], work.in[0] + 3) == bytes({7, 8, 0}));
+    BOOST_TEST(bytes(work.in[0], work.in[0] + 3) == bytes({7, 8, 9}));
     BOOST_TEST(bytes(work.in[1], work.in[1] + 2) == bytes({5, 6}));
     BOOST_TEST((work.tags.size() == 1 && work.tags[0].offset == 0 && collector.empty()));
 }
