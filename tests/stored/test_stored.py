@@ -144,10 +144,12 @@ def test_pickled_schemes_open():
     ]
 
 
-def test_the_samples_of_a_replayed_frame_decode():
+def test_bare_samples_decode_without_the_scrambler():
     with np.load(THIRD / "frame.npz") as frame:
-        decoded = voronoi.scheme("ladder-3.19-512").decode(frame["samples"], 14)
+        decoded = voronoi.scheme("ladder-3.19-512").decode(frame["samples"], 14, scramble=False)
         assert decoded.frame_good.all() and np.array_equal(decoded.data, frame["sent"])
+        receiver = voronoi.receiver("ladder-3.19-512", scramble=False)
+        assert np.array_equal(through(frame["samples"], receiver), frame["sent"])
 
 
 def test_recorded_frames_of_changed_schemes_decode():
