@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from modem_helpers import random_bytes
+from rigs import card, rig  # noqa: F401
 from scipy.io import wavfile
 from scipy.signal import resample_poly
-from test_keying import card, rig  # noqa: F401
 from test_radios import without_late_silence
 from test_tun import in_namespace
 from transfers import command, finished, process
@@ -96,12 +96,11 @@ wait $!
 """
 
 WITH_RIG = """
-import sys, threading
-from test_keying import Rig
+import sys
+from rigs import Rig
 from gnuradio.voronoi.cli.main import main
 
 rig = Rig()
-threading.Thread(target=rig.serve_forever, daemon=True).start()
 sys.exit(main([rig.ptt if word == "rigctld" else word for word in sys.argv[1:]]))
 """
 

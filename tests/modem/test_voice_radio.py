@@ -170,6 +170,7 @@ def test_floats_that_are_no_numbers_cost_only_their_own_place():
         ("send sent --to x.wav --profile ssb --callsign N0_CALL", "letters, digits"),
         ("send sent --to x.wav --profile ssb --lead -1", "--lead must be"),
         ("send sent --to x.sigmf-meta --profile ssb --format audio", "not for SigMF"),
+        ("send sent --to audio: --profile ssb --ptt-mic", "only for --ptt rigctld"),
         ("send sent --to audio: --profile ssb --ptt vox", "--ptt is rigctld"),
         ("send sent --to audio: --profile ssb --ptt rigctld:70000", "--ptt is rigctld"),
         ("send sent --to audio: --profile ssb --ptt-limit nan", "--ptt-limit must be"),

@@ -51,7 +51,8 @@ def transfer(profile, snr_db, told_db, seed, channel, at_equal_peaks=False):
         sent.write_bytes(random.bytes(FILE_BYTES))
         lower_db = 0
         while True:
-            _run("send", sent, "--to", air, "--profile", profile, "--snr", told_db - lower_db)
+            unpaused = "--profile", profile, "--ptt-limit", 3600
+            _run("send", sent, "--to", air, *unpaused, "--snr", told_db - lower_db)
             audio = wavfile.read(air)[1] / 32768
             peak_db = voice_radios.peak_over_mean_db(audio)
             if not at_equal_peaks or peak_db - PEER_PEAK_DB <= lower_db:

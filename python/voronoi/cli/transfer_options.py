@@ -109,20 +109,23 @@ def radio_arguments(args: argparse.Namespace, prefix: str = "") -> dict[str, Any
 
 
 def add_keying_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--callsign", metavar="CALL", help="identify the station in Morse code")
     add = parser.add_argument_group("voice radio").add_argument
     add("--ptt", metavar="HOW", help=f"key the radio through {PTT_SYNTAX}")
-    add("--callsign", metavar="CALL", help="identify the station in Morse code")
+    add(
+        "--ptt-mic", action="store_true", help="have rigctld key the microphone, not the data input"
+    )
     for flag, default, purpose in (
         ("--lead", Keying.lead, "a tone before each transmission, for a squelch or VOX"),
         ("--tail", Keying.tail, "silence after it, before the key is released"),
-        ("--ptt-limit", Keying.limit, "the longest transmission"),
+        ("--ptt-limit", Keying.limit, "the longest transmission, also with VOX"),
     ):
         add(flag, type=float, default=default, metavar="SECONDS", help=f"{purpose} ({default:g})")
 
 
 def keying_of(args: argparse.Namespace) -> Keying:
     """What add_keying_arguments gathered, for the `keying` of the Endpoint that sends."""
-    return Keying(args.ptt, args.callsign, args.lead, args.tail, args.ptt_limit)
+    return Keying(args.ptt, args.callsign, args.lead, args.tail, args.ptt_limit, args.ptt_mic)
 
 
 def add_timing_arguments(

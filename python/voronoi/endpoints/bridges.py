@@ -99,6 +99,36 @@ class WriterSink(SampleSink):
         self.writer = writer
 
 
+class PausingSink(WriterSink):
+    """After so many of modem_tx's frames, the writer signs off and pauses before the next one."""
+
+    def __init__(self, writer: SampleWriter, frames_in_burst: int) -> None:
+        super().__init__(writer)
+        self._write = self._write_unpaused
+        self.frames_in_burst = frames_in_burst
+        self._frames = 0  # that have begun in this burst
+
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        samples = input_items[0]
+        tags = self.get_tags_in_window(0, 0, len(samples), pmt.intern("burst_len"))
+        starts = sorted(tag.offset - self.nitems_read(0) for tag in tags)
+        left = self.frames_in_burst - self._frames
+        if len(starts) > left:
+            samples = samples[: starts[left]]
+        if (count := super().work([samples], output_items)) > 0:
+            self._frames += min(len(starts), left)
+        return count
+
+    def _write_unpaused(self, samples: Array) -> bool:
+        """It gets no samples only where the burst is full."""
+        if len(samples):
+            return self.writer.write(samples)
+        if self.writer.sign_off():
+            self.writer.pause()
+            self._frames = 0
+        return False
+
+
 class FrameSink(gr.sync_block):
     """Cuts modem_rx's stream into frames at its length tags, and hands each to `take`."""
 

@@ -140,8 +140,10 @@ class Endpoint:
         return self.kind.open_reader(self)
 
     def open_writer(self) -> SampleWriter:
-        if self.keying != Keying() and not self.takes_sound:
-            raise ValueError("--callsign, --lead, --tail and --ptt-limit are only for audio")
+        if self.keying != Keying(callsign=self.keying.callsign) and not self.takes_sound:
+            raise ValueError("--lead, --tail and --ptt-limit are only for audio")
+        if self.keying.callsign and not (self.takes_sound or self.kind.is_tuned):
+            raise ValueError("--callsign is only for audio and for radios")
         return self.kind.open_writer(self)
 
 

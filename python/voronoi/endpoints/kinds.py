@@ -8,22 +8,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..modem.audio import DEFAULT_RATE, MOST_RATE, AudioBand
+from ..notes import hertz, note
 from . import recordings, zeromq
 from .recordings.raw_samples import RawReader
 from .sample_formats import CF32, FORMATS, SampleFormat
 from .sample_io import SampleReader, SampleWriter
 from .soapy.device import PREFIX
+from .soapy.identifying import IdentifyingWriter
 from .soapy.settings import SoapySettings
 from .soapy.streams import RadioReader, RadioWriter
 from .sound import card
+from .sound.device import Device, probe
 from .sound.reading import CardReader, SoundFileReader
 from .sound.writing import SoundWriter
 
 if TYPE_CHECKING:
     from .endpoint import Endpoint
 
-# A keyed radio should not wait long for a sound card that has stopped.
-_MOST_CARD_STALL_SECONDS = 5
 _LEAST_USUAL_RATE = 8000  # of audio
 
 
@@ -66,7 +67,9 @@ class SoapyKind(EndpointKind):
         return RadioReader(self._settings(endpoint), endpoint.timeout, endpoint.clock)
 
     def open_writer(self, endpoint: Endpoint) -> SampleWriter:
-        return RadioWriter(self._settings(endpoint), endpoint.timeout, endpoint.clock)
+        arguments = self._settings(endpoint), endpoint.timeout, endpoint.clock
+        callsign = endpoint.keying.callsign
+        return IdentifyingWriter(callsign, *arguments) if callsign else RadioWriter(*arguments)
 
     @staticmethod
     def _settings(endpoint: Endpoint) -> SoapySettings:
@@ -97,18 +100,22 @@ class SoundCardKind(EndpointKind):
     is_real_time = is_sound = limits_peaks = True
 
     def open_reader(self, endpoint: Endpoint) -> SampleReader:
-        return CardReader(endpoint.address.removeprefix(card.PREFIX), _audio_band(endpoint))
+        device, band = self._device_and_band(endpoint, plays=False)
+        return CardReader(card.Recorder(device), band)
 
     def open_writer(self, endpoint: Endpoint) -> SampleWriter:
-        band, device = _audio_band(endpoint), endpoint.address.removeprefix(card.PREFIX)
-        timeout = min(endpoint.timeout, _MOST_CARD_STALL_SECONDS)
-        return SoundWriter(
-            lambda: card.Player(device, band.audio_rate, timeout, endpoint.may_lag),
-            band,
-            endpoint.keying,
-            endpoint.clock,
-            is_real_time=True,
-        )
+        device, band = self._device_and_band(endpoint, plays=True)
+        player = card.Player(device, endpoint.timeout, endpoint.may_lag)
+        return SoundWriter(player, band, endpoint.keying, endpoint.clock, is_real_time=True)
+
+    @staticmethod
+    def _device_and_band(endpoint: Endpoint, plays: bool) -> tuple[Device, AudioBand]:
+        asked = _audio_band(endpoint)
+        device = probe(endpoint.address.removeprefix(card.PREFIX), round(asked.audio_rate), plays)
+        if device.rate != round(asked.audio_rate):
+            lacking = hertz(asked.audio_rate)
+            note(f"{device} lacks a rate of {lacking}, so it runs at {hertz(device.rate)}")
+        return device, AudioBand(asked.bandwidth, device.rate)
 
 
 class ZeroMqKind(EndpointKind):
@@ -159,15 +166,10 @@ class RecordingKind(EndpointKind):
     def open_writer(self, endpoint: Endpoint) -> SampleWriter:
         if endpoint.takes_sound:
             band, path = _audio_band(endpoint), Path(endpoint.address)
-            return SoundWriter(
-                lambda: recordings.RecordingWriter(
-                    path, band.audio_rate, None, recordings.AUDIO, endpoint.timeout
-                ),
-                band,
-                endpoint.keying,
-                endpoint.clock,
-                is_real_time=False,
+            file = recordings.RecordingWriter(
+                path, band.audio_rate, None, recordings.AUDIO, endpoint.timeout
             )
+            return SoundWriter(file, band, endpoint.keying, endpoint.clock, is_real_time=False)
         return recordings.RecordingWriter(
             Path(endpoint.address),
             endpoint.rate,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..modem.audio_level import LevelMeter
+from .callsign import Callsign
 
 Samples = NDArray[np.complex64]
 
@@ -68,6 +69,7 @@ class SampleWriter:
 
     rate: float | None = None  # in hertz, where the target chooses it
     half_duplex_id = ""  # as in SampleReader; a keyed writer has one
+    callsign: Callsign | None = None
     underflows = 0
     # A target with a clock of its own plays blocks of this size from a queue. Others have 0.
     block_samples = 0
@@ -102,6 +104,13 @@ class SampleWriter:
     def end_burst(self) -> bool:
         """No more follows. Call it until it says that all has played and any key is released."""
         return True
+
+    def sign_off(self) -> bool:
+        """The same, with the callsign if that is owed. Between bursts it goes alone."""
+        return self.end_burst()
+
+    def pause(self) -> None:
+        """After a burst. A voice radio gets time to stop sending before the next one."""
 
     def close(self, flush: bool = True) -> None:
         """With `flush`, it returns only when every sample has gone."""

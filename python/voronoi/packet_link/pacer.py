@@ -28,6 +28,7 @@ _MOST_DOUBT_SECONDS = 0.01
 
 class BurstOwner(Protocol):
     def margins(self) -> tuple[float, float]: ...
+    def claim_air_to_sign_off(self) -> bool: ...
     def note_burst_end(self) -> None: ...
 
 
@@ -148,6 +149,16 @@ class _BurstPacer(Pacer):
         super().__init__(rate, clock)
         self._writer = writer
         self.delay = RESERVE_SECONDS + writer.block_samples / rate
+
+    def step(self) -> None:
+        super().step()
+        is_owed = (callsign := self._writer.callsign) and callsign.is_owed
+        if is_owed and self.owner and self.owner.claim_air_to_sign_off():
+            self.is_sending = True
+            while not (self._stopped.is_set() or self._writer.sign_off()):
+                pass
+            self.owner.note_burst_end()
+            self.is_sending = False
 
     def _silence_due(self) -> float:
         return math.inf

@@ -2,7 +2,6 @@
 """A controller and the modem, between a source and a target of samples."""
 
 import contextlib
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -14,9 +13,9 @@ from gnuradio import gr
 from ..catalog import scheme
 from ..endpoints import KINDS, Endpoint
 from ..endpoints.bridges import BurstSink, IteratorSource, SampleSink, run_flowgraph
+from ..endpoints.callsign import morse_seconds
 from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import SampleReader, Samples, SampleWriter
-from ..endpoints.sound import morse
 from ..modem.blocks import backoff_db_for, modem_rx, modem_tx
 from ..modem.profiles import Profile, ProfileLike, as_profile
 from ..modem.resampling import Resampling
@@ -32,9 +31,6 @@ from .shared_air import Transmitter
 from .station_block import StationBlock
 
 Controller = TypeVar("Controller", bound=StationBlock[Any])
-
-# Of a keyed radio's longest transmission, for the sound card's queue and the radio's answers.
-_SPARE_SECONDS = 1
 
 
 @dataclass(frozen=True)
@@ -91,15 +87,11 @@ def _must_take_turns(
     return is_on_one or is_shared or target.takes_sound
 
 
-def _transmitter_of(target: Endpoint, rate: float) -> Transmitter:
+def _transmitter_of(target: Endpoint) -> Transmitter:
+    keying, callsign = target.keying, morse_seconds(target.keying.callsign)
     if not target.takes_sound:
-        return Transmitter(reports_ends=True)
-    keying = target.keying
-    callsign = len(morse.keyed(keying.callsign, rate)) / rate if keying.callsign else 0
-    longest = keying.limit - keying.lead - keying.tail - callsign - _SPARE_SECONDS
-    return Transmitter(
-        keying.lead, keying.tail, callsign, longest if keying.ptt else math.inf, True
-    )
+        return Transmitter(callsign=callsign, reports_ends=True)
+    return Transmitter(keying.lead, keying.tail, callsign, keying.longest_frames, True)
 
 
 def run_link(
@@ -204,7 +196,7 @@ def run_end(
         pacer = pacer_for(writer, rate, target.clock, in_bursts)
         (sent, sender), heard = sending(writer.rate), listening(reader.rate)
         receiver = modem_rx(heard.modem_sps, shift=heard.modem_shift, profile=path)
-        transmitter = _transmitter_of(target, rate) if in_bursts else None
+        transmitter = _transmitter_of(target) if in_bursts else None
         radio = _Radio(rate / sent.sps, shaping, path, 2 * pacer.delay, transmitter)
         controller = controller_for(radio)
 
@@ -251,5 +243,5 @@ def run_end(
                 resources.callback(sign_off)
                 raise
             finally:
-                was_sending = pacer.is_sending
+                was_sending = in_bursts and pacer.is_sending
         sign_off()

@@ -2,6 +2,7 @@
 """Who has the frequency: this station, another, or nobody. Times are in seconds."""
 
 import math
+import random
 from dataclasses import dataclass
 
 # Unless one frame takes longer. A voice channel needs this much for one block of a long rung.
@@ -12,6 +13,9 @@ _MOST_TRAILER_SECONDS = 30.0
 _CARRIER_SECONDS = 1.0
 # A little before the transmitter finds its callsign due.
 _CALLSIGN_SECONDS = 465
+# A contact is over when this station has been silent so long, and the air then for a while that
+# differs from station to station, so that two callsigns do not begin together.
+_CONTACT_SECONDS, _QUIET_SECONDS = 15, (1, 6)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class SharedAir:
         # Each is the end of the last one, and lies in the future while that goes on.
         self.own_end = self.others_end = self.carrier_end = -math.inf
         self._frames_end = self._identified_at = -math.inf
+        self._quiet = random.uniform(*_QUIET_SECONDS)
 
     def trailer(self, now: float) -> float:
         """For how long a burst that began now might hold the air after its frames."""
@@ -41,6 +46,13 @@ class SharedAir:
     def begin_burst(self, now: float, seconds: float) -> None:
         self._frames_end = now + self._transmitter.lead + seconds
         self.own_end = math.inf if self._transmitter.reports_ends else self._frames_end
+
+    def claim_to_sign_off(self, now: float) -> bool:
+        """If the contact is over, a burst of the callsign alone begins."""
+        if is_over := now > max(self.own_end + _CONTACT_SECONDS, self.free_at) + self._quiet:
+            self.begin_burst(now, 0)
+            self._quiet = random.uniform(*_QUIET_SECONDS)
+        return is_over
 
     def note_burst_end(self, now: float) -> None:
         if now - self._frames_end - self._transmitter.tail > 0.9 * self._transmitter.callsign:

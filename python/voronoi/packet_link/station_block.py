@@ -69,6 +69,10 @@ class StationBlock(gr.basic_block, Generic[Kind]):
         """The seconds of silence that it wants before and after a burst's frames."""
         return 0, 0
 
+    def claim_air_to_sign_off(self) -> bool:
+        with self._lock:
+            return bool(self._shared_air and self._shared_air.claim_to_sign_off(time.monotonic()))
+
     def note_burst_end(self) -> None:
         """The transmitter has let go of the air."""
         if self._shared_air:

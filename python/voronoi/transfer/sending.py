@@ -13,9 +13,10 @@ from .. import _native
 from ..catalog import as_scheme, with_shaping
 from ..design import Scheme
 from ..endpoints import Endpoint
-from ..endpoints.bridges import IteratorSource, WriterSink, run_chain
+from ..endpoints.bridges import IteratorSource, PausingSink, run_chain
+from ..endpoints.callsign import DUE_SECONDS
 from ..endpoints.endpoint import default_shaping
-from ..endpoints.sample_io import ReceiverLeft
+from ..endpoints.sample_io import ReceiverLeft, SampleWriter
 from ..endpoints.sound.writing import SoundWriter
 from ..modem.audio import DEFAULT_RATE
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx
@@ -36,6 +37,8 @@ _LEAST_LONG_FRAMES_WITH_PARITY = 100
 
 # A radio gets empty frames for this long before the file, while its gain and oscillator settle.
 _FILLER_SECONDS = 0.25
+# Frames shrink to fit the longest transmission, but a smaller one would hold little of the file.
+_LEAST_FRAME_BYTES = 2 * OVERHEAD_WITH_PARITY
 
 
 def send_file(
@@ -119,7 +122,17 @@ def send_file(
     with spooled(path, target.timeout) as file:
         least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
         size = _quickest(sizes, file_length(file), least, is_padded=not profile)
-        manifest = describe_file(file, size.bytes, redundancy, passes_with_parity, bool(profile))
+        longest, room = _longest_seconds(target), size.bytes
+        while longest < math.inf and target.rate:
+            samples = modem_for(band, size.frame_symbols, room).frame_samples * band.factor
+            if (excess := samples / target.rate - longest) < 0:
+                break
+            if (room := room * 3 // 4) < _LEAST_FRAME_BYTES:
+                raise ValueError(
+                    f"the longest transmission is {excess:.1f} s too short for one frame: take a "
+                    "faster scheme" + ", or raise --ptt-limit" * target.takes_sound
+                )
+        manifest = describe_file(file, room, redundancy, passes_with_parity, bool(profile))
         # Before the target is touched, so that a mistake is refused first.
         modem = modem_for(band, size.frame_symbols, manifest.chunk_bytes)
         last = b""
@@ -138,7 +151,8 @@ def send_file(
                         modem_for(chosen, size.frame_symbols, manifest.chunk_bytes),
                     )
                 chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
-                _send_chunks(chunks, count, modem, band, sink, both(report, progress))
+                reporter = both(report, progress)
+                _send_chunks(chunks, count, modem, band, sink.writer, longest, reporter)
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             frames = sink.writer.samples_written() / band.factor / modem.frame_samples
@@ -146,6 +160,12 @@ def send_file(
             if frames < manifest.chunks - 1.001 + final.frame_samples / modem.frame_samples:
                 raise
     return manifest
+
+
+def _longest_seconds(target: Endpoint) -> float:
+    """Of the frames between two pauses or callsigns."""
+    limit = target.keying.longest_frames if target.takes_sound else math.inf
+    return min(limit, DUE_SECONDS if target.keying.callsign else math.inf)
 
 
 def _is_rung(scheme: Scheme) -> bool:
@@ -195,23 +215,29 @@ def _send_chunks(
     count: int,
     modem: modem_tx,
     band: Resampling,
-    sink: WriterSink,
+    writer: SampleWriter,
+    longest_seconds: float,
     report: Reporter,
 ) -> None:
     frame_samples = modem.frame_samples * band.factor
-    is_sound = isinstance(sink.writer, SoundWriter)
+    is_sound = isinstance(writer, SoundWriter)
     settling = 0 if is_sound else _FILLER_SECONDS
-    fillers = math.ceil(settling * (sink.writer.rate or 0) / frame_samples)
+    fillers = math.ceil(settling * (writer.rate or 0) / frame_samples)
     total = fillers + count
-    sink.writer.expect(total * frame_samples + math.ceil(_native.default_modem_tail * band.sps))
+    writer.expect(total * frame_samples + math.ceil(_native.default_modem_tail * band.sps))
+    sink = PausingSink(
+        writer, max(int(min(longest_seconds * (writer.rate or 1) / frame_samples, total)), 1)
+    )
+    if is_sound and sink.frames_in_burst < total:
+        note("it pauses between frames, to keep each transmission within --ptt-limit")
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
     source = IteratorSource((np.frombuffer(frame, np.uint8) for frame in frames), np.uint8)
 
     def show() -> bool:
-        done, size = min(sink.writer.samples_written() / frame_samples, total), modem.frame_bytes
+        done, size = min(writer.samples_written() / frame_samples, total), modem.frame_bytes
         report(Report(int(done * size), total * size, frames=int(done), total_frames=total))
         return True
 
     run_chain([source, modem, *band.up(), sink], show)
-    while is_sound and not sink.writer.end_burst():  # a minute of it may still wait
+    while is_sound and not writer.sign_off():  # a minute of it may still wait
         show()

@@ -17,6 +17,7 @@ from gnuradio import gr
 
 from ...modem.audio import Sound
 from ..sample_io import POLL_SECONDS
+from .device import Device
 
 PREFIX = "audio:"
 
@@ -32,7 +33,12 @@ _SILENCE_SECONDS = 0.06
 _PIECE_SECONDS, _PIECES = 0.06, 10
 _MOST_UNREAD_SECONDS = 60
 _STALL_SECONDS = 1.0
+# After so long a card counts as unplugged, whatever the time-out.
+_GONE_SECONDS = 5
+# Time also passes while this process is stopped, so it first waits for the card so many times.
+_LEAST_WAITS = 5
 _STOP_SECONDS = 2.0
+_DONE = -1
 
 
 @contextlib.contextmanager
@@ -53,28 +59,30 @@ def _alsa_queue(period_seconds: float, periods: int) -> Iterator[float]:
 
 
 class _Card:
-    def __init__(self, device: str, rate: float, plays: bool) -> None:
+    def __init__(self, device: Device, plays: bool) -> None:
         from gnuradio import audio  # it loads the system's sound libraries
 
-        self.name = f"the sound card {device!r}" if device else "the default sound card"
-        self._rate = rate
+        self.name = str(device)
+        self._rate = rate = device.rate
         self._flowgraph = gr.top_block(catch_exceptions=True)
         self._refusal = (
             f"cannot open {self.name} at {rate:g} Hz; `{'aplay' if plays else 'arecord'} -L` lists "
             f"the devices, and one such as {PREFIX}plughw:1 takes any rate"
         )
         try:
-            self._block = (audio.sink if plays else audio.source)(round(rate), device)
+            self._block = (audio.sink if plays else audio.source)(rate, device.name)
         except RuntimeError:
             raise OSError(self._refusal) from None
         self._chain: tuple[Any, ...] = ()
         self._moved_at = time.monotonic()
 
-    def _start(self, *chain: Any) -> None:
+    def _start(self, *chain: Any, ports: int = 1) -> None:
         self._moved_at = time.monotonic()
         self._chain = chain  # a flowgraph does not keep its Python blocks alive
         try:
-            self._flowgraph.connect(*chain)
+            for port in range(ports):
+                chain[0].set_min_output_buffer(port, round(_MOST_QUEUED_SECONDS * self._rate))
+                self._flowgraph.connect(*((block, port) for block in chain))
             self._flowgraph.start()
         except RuntimeError:
             raise OSError(self._refusal) from None
@@ -99,23 +107,24 @@ class _Card:
 class _Calling(gr.sync_block):
     """A source or a sink of floats, whose work is a function's."""
 
-    def __init__(self, work: Any, is_source: bool) -> None:
-        ports = [np.float32]
-        super().__init__("sound_card", None if is_source else ports, ports if is_source else None)
+    def __init__(self, work: Any, inputs: int = 0, outputs: int = 0) -> None:
+        super().__init__("sound_card", [np.float32] * inputs, [np.float32] * outputs)
         self._work = work
 
     def work(self, input_items: list[Sound], output_items: list[Sound]) -> int:
-        return int(self._work((output_items or input_items)[0]))
+        return int(self._work(*input_items, *output_items))
 
 
 class Player(_Card):
     """From the first sound on it fills pauses with silence, so the card tells what has gone."""
 
-    def __init__(self, device: str, rate: float, timeout: float, may_lag: bool) -> None:
+    def __init__(self, device: Device, timeout: float, may_lag: bool) -> None:
         period = _LONG_PERIOD_SECONDS if may_lag else _SHORT_PERIOD_SECONDS
         with _alsa_queue(period, _PERIODS) as queue_seconds:
-            super().__init__(device, rate, plays=True)
-        self._timeout = timeout
+            super().__init__(device, plays=True)
+        rate = device.rate
+        self._timeout = min(timeout, _GONE_SECONDS)
+        self._is_closing = False
         self._waiting: collections.deque[Sound] = collections.deque()
         self._changed = threading.Condition()
         self._taken = 0
@@ -138,14 +147,17 @@ class Player(_Card):
                 self._taken += len(samples)
                 self._changed.notify()
             if not self._chain:
-                source = _Calling(self._produce, is_source=True)
-                source.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * self._rate))
+                source = _Calling(self._produce, outputs=1)
                 self._start(source, self._block)
         return True
 
     def samples_written(self) -> int:
         """Those that have left the card."""
         return max(self._taken - self._unplayed(), 0)
+
+    def close(self, flush: bool = True) -> None:
+        self._is_closing = True
+        super().close(flush)
 
     def _unplayed(self) -> int:
         with self._changed:
@@ -165,8 +177,8 @@ class Player(_Card):
             self._consumed, self._moved_at = consumed, time.monotonic()
 
     def _produce(self, room: Sound) -> int:
+        """It waits here, since GNU Radio puts a source that gives nothing to sleep for 250 ms."""
         silence = max(round(_SILENCE_SECONDS * self._rate), 3 * self._period)
-        deadline = time.monotonic() + POLL_SECONDS
         with self._changed:
             while not self._waiting:
                 self._look()
@@ -175,8 +187,8 @@ class Player(_Card):
                     room[:count] = 0
                     self._produced += count
                     return count
-                if time.monotonic() > deadline:
-                    return 0
+                if self._is_closing:
+                    return _DONE
                 self._changed.wait(_SILENCE_SECONDS / 4)
             sound = self._waiting.popleft()
             count = min(len(sound), len(room))
@@ -190,9 +202,11 @@ class Player(_Card):
 class Recorder(_Card):
     """It begins with the first call of `pieces`."""
 
-    def __init__(self, device: str, rate: float) -> None:
+    def __init__(self, device: Device) -> None:
         with _alsa_queue(_PIECE_SECONDS, _PIECES):
-            super().__init__(device, rate, plays=False)
+            super().__init__(device, plays=False)
+        # GNU Radio would join a stereo-only card's channels in integers, where 32 bits overflow.
+        self._channels = device.least_channels
         self.overflows = 0
         self._unread: queue.Queue[Sound] = queue.Queue(int(_MOST_UNREAD_SECONDS / _PIECE_SECONDS))
 
@@ -200,20 +214,23 @@ class Recorder(_Card):
         """An empty one comes whenever it has waited a while."""
         if not self._chain:
             period = self._block.output_multiple()
-            sink = _Calling(self._take, is_source=False)
+            sink = _Calling(self._take, inputs=self._channels)
             sink.set_output_multiple(round(_PIECE_SECONDS * self._rate / period) * period or period)
-            self._block.set_min_output_buffer(0, round(_MOST_QUEUED_SECONDS * self._rate))
-            self._start(self._block, sink)
-        while True:
+            self._start(self._block, sink, ports=self._channels)
+        waits = 0
+        while waits < _LEAST_WAITS or self.stalled_seconds() < _GONE_SECONDS:
             try:
-                yield self._unread.get(timeout=POLL_SECONDS)
+                sound, waits = self._unread.get(timeout=POLL_SECONDS), 0
             except queue.Empty:
-                yield np.empty(0, np.float32)
+                sound, waits = np.empty(0, np.float32), waits + 1
+            yield sound
+        raise OSError(f"{self.name} gives no sound; check its cable")
 
-    def _take(self, sound: Sound) -> int:
+    def _take(self, *channels: Sound) -> int:
         self._moved_at = time.monotonic()
+        sound = np.mean(channels[:2], axis=0)
         try:
-            self._unread.put_nowait(sound.copy())
+            self._unread.put_nowait(sound)
         except queue.Full:
             self.overflows += 1
         return len(sound)

@@ -28,9 +28,9 @@ class SoundReader(SampleReader):
 
 
 class CardReader(SoundReader):
-    def __init__(self, device: str, band: AudioBand) -> None:
+    def __init__(self, card: Recorder, band: AudioBand) -> None:
         super().__init__(band)
-        self._card = Recorder(device, band.audio_rate)
+        self._card = card
 
     def _sounds(self) -> Iterator[Sound]:
         for sound in self._card.pieces():

@@ -3,23 +3,18 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from ...modem.audio import AudioBand, Sound, ToAudio
-from ...notes import note
+from ..callsign import Callsign, morse_seconds
 from ..clock import Clock
-from ..sample_io import NO_SAMPLES, POLL_SECONDS, Samples, SampleWriter
-from . import morse
+from ..sample_io import POLL_SECONDS, Samples, SampleWriter
 from .keying import Key, Keying
 
-# Most licences want the callsign every ten minutes, and it can only follow a burst.
-_CALLSIGN_SECONDS = 600
-_CALLSIGN_DUE_SECONDS = 480
-# For the card's queue and the radio's answers.
-_SPARE_SECONDS = 1
+# No burst of a link is longer, unless one frame is.
+_BURST_SECONDS = 30
 _NO_SOUND: Sound = np.empty(0, np.float32)
 
 
@@ -34,47 +29,33 @@ class Speaker(Protocol):
 
 
 class SoundWriter(SampleWriter):
-    """The callsign follows the first burst, one every eight minutes, and the last at `close`."""
+    """Whoever writes must keep each burst's frames within the keying's `longest_frames`."""
 
     def __init__(
-        self,
-        open_speaker: Callable[[], Speaker],
-        band: AudioBand,
-        keying: Keying,
-        clock: Clock,
-        is_real_time: bool,
+        self, speaker: Speaker, band: AudioBand, keying: Keying, clock: Clock, is_real_time: bool
     ) -> None:
         self.rate: float = band.rate
         self.block_samples = int(is_real_time)
         self.half_duplex_id = f"ptt:{keying.ptt}" if keying.ptt else ""
-        self._band, self._keying, self._clock = band, keying, clock
+        self.callsign = Callsign(keying.callsign, clock) if keying.callsign else None
+        self._speaker, self._band, self._keying, self._clock = speaker, band, keying, clock
         self._converter = ToAudio(band, keying.lead)
-        self._callsign = morse.keyed(keying.callsign, band.rate) if keying.callsign else None
-        self._identified_at = -math.inf
-        self._owes_callsign = self._is_in_burst = False
+        self._is_in_burst = self._is_ending = False
+        # A VOX holds through short gaps, so its transmission may span many bursts.
+        self._vox_began_at = self._ended_at = self._resumes_at = -math.inf
         self._waiting = _NO_SOUND
         self._taken = 0
         # These count audio samples: all so far, and those before the modem's own.
         self._sounded = self._added = 0
         with contextlib.ExitStack() as on_failure:
-            self._key = Key(keying.ptt, keying.limit) if keying.ptt else None
-            if self._key:
-                on_failure.callback(self._key.close)
-            self._speaker = open_speaker()
+            on_failure.callback(speaker.close, False)
+            self._key = Key(keying) if keying.ptt else None
             on_failure.pop_all()
 
     def expect(self, samples: int) -> None:
-        keying = self._keying
-        callsign = 0 if self._callsign is None else len(self._callsign)
-        seconds = keying.lead + (samples + callsign) / self.rate + keying.tail
-        if self._key and seconds + _SPARE_SECONDS > keying.limit:
-            raise ValueError(
-                f"this would key the radio for up to {math.ceil(seconds + _SPARE_SECONDS)} s, and "
-                f"the longest transmission is {keying.limit:g} s; raise --ptt-limit if the radio "
-                "can bear it"
-            )
-        if callsign and seconds > _CALLSIGN_SECONDS:
-            note(f"the callsign comes only at the end, after {seconds / 60:.0f} minutes")
+        keying, seconds = self._keying, samples / self.rate
+        added = keying.lead + morse_seconds(keying.callsign) + keying.tail + keying.pause
+        seconds += added * math.ceil(2 * seconds / keying.longest_frames)
         self._speaker.expect(math.ceil(seconds * self._band.audio_rate))
 
     def samples_written(self) -> int:
@@ -87,48 +68,76 @@ class SoundWriter(SampleWriter):
     def write(self, samples: Samples) -> bool:
         if not (len(samples) or self._is_in_burst):
             return True
+        if (rest := self._resumes_at - self._clock.now()) > 0:
+            self._clock.sleep(min(rest, POLL_SECONDS))
+            return False
         if not (self._set_key(True) and self._push()):
             return False
         if not self._is_in_burst:
-            self._is_in_burst = self._owes_callsign = True
-            self._added = self._sounded + self._converter.lead_samples
-            self._added -= self._taken * self._band.factor
+            self._begin()
         self._taken += len(samples)
         self._queue(self._converter.convert(samples))
         return True
 
     def end_burst(self) -> bool:
-        return self._end(self._clock.now() - self._identified_at > _CALLSIGN_DUE_SECONDS)
+        return self._end(self.callsign if self.callsign and self.callsign.is_due() else None)
+
+    def sign_off(self) -> bool:
+        if self.callsign and self.callsign.is_owed and not self._is_in_burst:
+            self.write(np.zeros(1, np.complex64))
+            return False
+        return self._end(self.callsign)
+
+    def pause(self) -> None:
+        if self.block_samples:
+            self._resumes_at = self._clock.now() + self._keying.pause
+        else:
+            self._hold(self._silence(self._keying.pause))
 
     def close(self, flush: bool = True) -> None:
         has_gone = False
         try:
-            if flush:
-                if self._callsign is not None and self._owes_callsign and not self._is_in_burst:
-                    while not self.write(np.append(NO_SAMPLES, np.complex64(0))):
-                        pass
-                while not self._end(identifies=True):
-                    pass
-                has_gone = True
+            while flush and not has_gone:
+                has_gone = self.sign_off()
         finally:
             with contextlib.ExitStack() as afterwards:
                 afterwards.callback(self._speaker.close, has_gone)
                 if self._key:
                     self._key.close()
 
-    def _end(self, identifies: bool) -> bool:
+    def _begin(self) -> None:
+        self._is_in_burst = True
+        if self.callsign:
+            self.callsign.is_owed = True
+        if (now := self._clock.now()) - self._ended_at >= self._keying.pause:
+            self._vox_began_at = now
+        self._added = self._sounded + self._converter.lead_samples
+        self._added -= self._taken * self._band.factor
+
+    def _end(self, callsign: Callsign | None) -> bool:
         if self._is_in_burst:
-            self._is_in_burst = False
-            if identifies:
-                self._identified_at, self._owes_callsign = self._clock.now(), False
-            tail = np.zeros(round(self._keying.tail * self._band.audio_rate), np.float32)
-            rest = self._converter.end_burst(self._callsign if identifies else None)
-            self._hold(np.concatenate([rest, tail]))
+            self._is_in_burst, self._is_ending = False, True
+            self._hold(self._converter.end_burst(callsign.keyed(self.rate) if callsign else None))
+            self._hold(self._silence(self._keying.tail))
+            if callsign:
+                callsign.note_sent()
         elif self._speaker.samples_written() >= self._sounded:
+            if self._is_ending and self.block_samples and not self._key:
+                self._rest_vox()
+            self._is_ending = False
             return self._set_key(False)
         if self._set_key(True) and self._push() and self.block_samples:
             self._clock.sleep(POLL_SECONDS / 10)
         return False
+
+    def _rest_vox(self) -> None:
+        """If a gap and one more burst might carry its transmission past the limit."""
+        self._ended_at, limit = self._clock.now(), self._keying.limit
+        if self._ended_at - self._vox_began_at > min(limit / 2, limit - _BURST_SECONDS):
+            self.pause()
+
+    def _silence(self, seconds: float) -> Sound:
+        return np.zeros(round(seconds * self._band.audio_rate), np.float32)
 
     def _set_key(self, is_pressed: bool) -> bool:
         return self._key is None or self._key.set(is_pressed)
