@@ -33,6 +33,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if half_duplex else 'part' }
+-   id: key_file
+    label: Key File
+    dtype: file_save
+    default: ''
+    hide: ${ 'none' if key_file else 'part' }
 -   id: tail
     label: Tail (symbols)
     dtype: int
@@ -85,12 +90,12 @@ templates:
     make: |-
         voronoi.link_controller(${symbol_rate}, ${tail}, '${shaping}', ${queue_seconds}, ${delay},
             profile=voronoi.companion.modem_profile('${profile}', ${symbol_rate}, ${delay_s}, ${doppler_hz}),
-            half_duplex=${half_duplex})
+            half_duplex=${half_duplex}, key_file=${key_file})
 
 documentation: >-
     One end of a two-way link. It tells the other end what it hears, sends on the fastest rung that
     the other end can hear, and sends lost frames again. Packets come out in order and once. Nothing
-    is encrypted or authenticated.
+    is encrypted.
 
 
     In: packets takes PDUs of up to 65535 bytes, or strings. Connect pdus and status to this end's
@@ -110,6 +115,10 @@ documentation: >-
 
 
     Half Duplex: both ends take turns on one frequency, and are silent while they have nothing to say.
+
+
+    Key File: it then hears only an end that has a copy of this file, which is made if it is not
+    there. Without one, any station can join.
 
 
     For labels, status_text() describes the link and megabits() gives its present rate. The Python

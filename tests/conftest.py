@@ -14,6 +14,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def scratch_settings(tmp_path_factory):
+    """`link` must not make its key in the user's own folder."""
+    os.environ["XDG_CONFIG_HOME"] = str(tmp_path_factory.mktemp("settings"))
+
+
 @pytest.fixture
 def on_each_instruction_set():
     """Calls a function once for each instruction set, and gives the results with "plain" first."""

@@ -57,6 +57,7 @@ class Frequency:
         self.got, self.accepted = [[] for _ in radios], [[] for _ in radios]
         self.bursts, self._events, self._order = [], [], itertools.count()
         self._carriers = [0] * len(radios)
+        self.recording = []
         self.on_packet = lambda index, packet: None
 
     def restart(self, index):
@@ -102,6 +103,7 @@ class Frequency:
         burst, time = Burst(index, self.now), self.now + radio.lead + before
         self.bursts.append(burst)
         while sent:
+            self.recording.append(sent.pdu)
             symbols = signal_of(radio.profile).pdu_symbols(sent.scheme, len(sent.pdu))
             start, time = time, time + symbols / radio.profile.bandwidth_hz
             for other, listener in enumerate(self.radios):

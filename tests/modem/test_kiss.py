@@ -262,6 +262,7 @@ class TestCommand:
             ("--kiss {} --scheme qam-64-hybrid", "bit errors"),
             ("--kiss {} --snr -30", "-30"),
             ("--kiss {} --address 10.0.0.1/24", "only for --tun"),
+            ("--kiss {} --key k", "KISS is open"),
             ("--tun air0 --snr 10", "only for --kiss"),
         ],
     )

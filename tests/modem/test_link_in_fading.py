@@ -70,9 +70,10 @@ def link_rate(airs, since=0):
         now = max(min(*(e.next_time(now) for e in ends), *(f[0] for f in flying)), now + 1e-6)
         while flying and flying[0][0] <= now:
             _, index, snr_db, sent = heapq.heappop(flying)
-            ends[1 - index].note_snr(snr_db)
-            if snr_db > (3 if len(sent.pdu) < 50 else RUNG_DB[sent.scheme]):
-                for _ in ends[1 - index].receive(sent.pdu, now) * (index == 0):
+            if snr_db <= (3 if len(sent.pdu) < 60 else RUNG_DB[sent.scheme]):
+                ends[1 - index].note_snr(snr_db)
+            else:
+                for _ in ends[1 - index].receive(sent.pdu, now, snr_db) * (index == 0):
                     count, counted = count + 1, counted + (now > since)
                     if count % 2:
                         ends[1].offer(bytes(52), now)

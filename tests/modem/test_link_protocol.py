@@ -1,74 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two ends of the link in simulated time, over an air that loses what the real modem loses."""
+"""The full-duplex link in simulated time."""
 
 import dataclasses
-import heapq
-import itertools
-import json
 import math
-import random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from measured_rungs import HEADER_ALONE, TABLE
+from two_frequencies import NEEDS, RATE, Pair
 
 from gnuradio import voronoi
-from gnuradio.voronoi import _native
 from gnuradio.voronoi.packet_link import frames
 from gnuradio.voronoi.packet_link.station import Station
 from gnuradio.voronoi.packet_link.streams import WINDOW_BYTES
-
-RATE = 1e6
-NEEDS = json.loads(TABLE.read_text())
-
-
-class Pair:
-    """`snr_db(now, sender)` is what the other end reports, and `hidden_db` what it misses."""
-
-    def __init__(self, snr_db=lambda *_: 20, loss=0, hidden_db=0):
-        self.ends, self.got = [Station(RATE), Station(RATE)], [[], []]
-        self.snr_db, self.loss, self.hidden_db = snr_db, loss, hidden_db
-        self.now, self.random = 0.0, random.Random(1)
-        self._air, self._free, self._order = [], [0, 0], itertools.count()
-        self.accepted = [[], []]
-
-    def offer(self, end, size=1500):
-        packet = next(self._order).to_bytes(4, "big").ljust(size, b".")
-        if taken := self.ends[end].offer(packet, self.now):
-            self.accepted[end].append(packet)
-        return taken
-
-    def run(self, seconds, flooding=()):
-        stop = self.now + seconds
-        while self.now < stop:
-            for index, end in enumerate(self.ends):
-                while index in flooding and self.offer(index):
-                    pass
-                if sent := end.poll(self.now):
-                    air_time = _native.pdu_symbols(sent.scheme, len(sent.pdu)) / RATE
-                    self._free[index] = max(self._free[index], self.now + 0.002) + air_time
-                    assert self._free[index] < self.now + 0.05, "a backlog is growing"
-                    heapq.heappush(
-                        self._air, (self._free[index] + 0.01, index, sent.scheme, sent.pdu)
-                    )
-            times = [end.next_time(self.now) for end in self.ends] + [e[0] for e in self._air[:1]]
-            self.now = max(min(*times, stop), self.now + 1e-6)
-            while self._air and self._air[0][0] <= self.now:
-                self._arrive(*heapq.heappop(self._air)[1:])
-
-    def _arrive(self, sender, scheme, pdu):
-        snr_db = self.snr_db(self.now, sender) + self.random.gauss(0, 0.1)
-        if snr_db > NEEDS[HEADER_ALONE] - 0.5:
-            self.ends[1 - sender].note_snr(snr_db)
-        needed_db = NEEDS[HEADER_ALONE] if len(pdu) < 50 else NEEDS[scheme] + self.hidden_db
-        if snr_db > needed_db and self.random.random() >= self.loss:
-            self.got[1 - sender] += self.ends[1 - sender].receive(pdu, self.now)
-
-    def bit_rate(self, seconds):
-        before = len(self.got[1])
-        self.run(seconds, flooding=[0])
-        return 8 * 1500 * (len(self.got[1]) - before) / seconds
 
 
 def stream_rate(snr_db):
@@ -153,7 +97,8 @@ def test_after_a_restart_traffic_flows_again_and_nothing_comes_twice(ends):
     pair = Pair()
     pair.run(1, flooding=[0, 1])
     for end in ends:
-        pair.ends[end] = Station(RATE)
+        pair.restart(end)
+    pair.run(0.3)
     assert pair.bit_rate(1) > 0.6 * stream_rate(20)
     assert all(got == sorted(set(got)) for got in pair.got)
 
@@ -181,8 +126,9 @@ def words(bits):
 FORGERIES = st.fixed_dictionaries(
     {},
     optional={
-        **{name: words(32) for name in ("sender", "peer", "number", "last_heard")},
-        **{name: words(64) for name in ("heard", "delivered")},
+        **{name: words(32) for name in ("number", "last_heard", "delivered")},
+        **{name: words(64) for name in ("session", "heard")},
+        "greeting": st.builds(frames.Greeting, words(64), words(64)),
         "snr_db": st.sampled_from([math.nan, -327.0, 327.0]),
         "segments": st.lists(st.tuples(words(64), st.binary(max_size=40)), max_size=3).map(tuple),
     },
@@ -199,7 +145,7 @@ def test_it_recovers_from_any_frame(forgeries, noise, continues_stream):
     if continues_stream:
         forgeries[0]["segments"] = ((pair.ends[1]._incoming.delivered, noise + b"?"),)
     for changes in forgeries:
-        pdu = dataclasses.replace(true, **changes).pack()
+        pdu = dataclasses.replace(true, **changes).pack(pair.key)
         for given_bytes in pdu, pdu[:-1], pdu + noise, noise:
             pair.ends[1].receive(given_bytes, pair.now)
     pair.run(7, flooding=[0, 1])
@@ -215,7 +161,8 @@ def test_frames_behind_a_gap_cannot_fill_the_memory(size):
     true = frames.unpack(pair.ends[0].poll(pair.now + 1).pdu)
     for count in range(300):
         segments = tuple((1 + count + n, bytes(size)) for n in range(64 if size == 1 else 1))
-        pair.ends[1].receive(dataclasses.replace(true, segments=segments).pack(), pair.now)
+        forged = dataclasses.replace(true, number=true.number + count, segments=segments)
+        pair.ends[1].receive(forged.pack(pair.key), pair.now)
     held = pair.ends[1]._incoming._held
     assert 50 < len(held) <= 8192 and sum(len(data) for _, data in held) < 1.1 * WINDOW_BYTES
 

@@ -2,6 +2,7 @@
 """The half-duplex link in simulated time, with collisions and lost answers."""
 
 import dataclasses
+import hmac
 import random
 
 import numpy as np
@@ -148,7 +149,7 @@ def test_it_waits_for_a_last_frame_that_is_slow_to_decode():
     station, receive = air.stations[1], air.stations[1].receive
 
     def late(pdu, now, snr_db):
-        if frames.unpack_turn(pdu)[0].left:
+        if frames.unpack(pdu).turn.left:
             return receive(pdu, now, snr_db)
         air.at(now + 0.06, lambda: receive(pdu, air.now, snr_db))
         return []
@@ -212,27 +213,19 @@ def test_the_two_kinds_of_link_ignore_each_other_and_say_so(caplog):
     half.offer(b"x", 0)
     hello, call = full.poll(0).pdu, half.poll(0).pdu
     full.receive(call, 0), half.receive(hello, 0)
-    assert full._peer == half._peer == 0 and caplog.text.count("--half-duplex") == 2
-
-
-def test_the_wire_format():
-    frame = frames.Frame(1, 2, 3, 4, 5, 6, 7.0)
-    for turn, start in [
-        (frames.Turn(True, 2.58, 0.03), "54 01 01 0102 0003"),
-        (frames.Turn(False, 0, None), "54 01 00 0000 ffff"),
-    ]:
-        assert turn.pack() == bytes.fromhex(start)
-        assert frames.unpack_turn(turn.pack() + frame.pack()) == (turn, frame)
+    assert frames.unpack(full.poll(1).pdu).greeting.echo == 0
+    assert caplog.text.count("--half-duplex") == 2
 
 
 @settings(max_examples=12)
-@given(st.binary(min_size=5, max_size=5), st.integers(0, 42), st.binary(max_size=8))
-def test_it_recovers_from_any_frame(turn, place, damage):
+@given(st.binary(min_size=4, max_size=4), st.integers(0, 42), st.binary(max_size=8))
+def test_it_recovers_from_any_frame(times, place, damage):
     air = joined(snr_db=lambda *_: 4)
     air.offer(0, 84)
-    true = air.stations[0].poll(air.now).pdu
+    true = air.stations[0].poll(air.now).pdu[:-8]
     air.stations[0].shared_air.note_burst_end(air.now)
-    for pdu in true[:2] + turn + true[7:], true[:place] + damage + true[place + len(damage) :]:
+    for body in true[:33] + times + true[37:], true[:place] + damage + true[place + len(damage) :]:
+        pdu = body + hmac.digest(b"", body, "sha256")[:8]
         for given_bytes in pdu, pdu[:place], damage:
             air.stations[1].receive(given_bytes, air.now)
     for _ in range(2):  # the first packets may go with the session

@@ -98,16 +98,15 @@ def test_a_stored_zipper_block_is_corrected_and_written_alike():
     assert np.array_equal(zipper.encode(4 * DATA), stored)
 
 
-def test_a_stored_link_frame_gives_its_packets_and_is_written_alike():
-    stored = (SECOND / "link.frame").read_bytes()
-    frame = frames.unpack(stored)
-    assert (frame.snr_db, frame.pack()) == (20, stored)
+def test_a_stored_link_frame_gives_its_packets():
+    frame = frames.unpack((SECOND / "link.frame").read_bytes())
+    assert (frame.version, frame.number, frame.snr_db) == (1, 2, 20)
     assert IncomingStream().take(frame) == [DATA, b"second"]
 
 
 def test_a_stored_half_duplex_frame_gives_its_turn_and_its_packets():
-    turn, frame = frames.unpack_turn((THIRD / "turn.frame").read_bytes())
-    assert turn == (True, 1.5, 0.25)
+    frame = frames.unpack((THIRD / "turn.frame").read_bytes())
+    assert frame.turn == (True, 1.5, 0.25)
     assert IncomingStream().take(frame) == [DATA, b"second"]
 
 

@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import functools
 import ipaddress
 import math
@@ -11,6 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -24,7 +26,7 @@ from ..catalog import SHAPINGS, scheme
 from ..endpoints import KINDS, Endpoint, kind_of
 from ..modem.profiles import Profile
 from ..modem.symbol_rate import implied_rate
-from ..packet_link import LinkStatus, link_controller, tun
+from ..packet_link import LinkStatus, key_file, link_controller, tun
 from ..packet_link.kiss.block import TncController
 from ..packet_link.kiss.server import KissServer, listen, parse_address
 from ..packet_link.kiss.tnc import TncStatus
@@ -63,6 +65,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="IP/BITS",
         help="give it this address, such as 10.7.0.1/24, and bring it up",
     )
+    add_key = parser.add_mutually_exclusive_group().add_argument
+    add_key(
+        "--key",
+        type=Path,
+        metavar="FILE",
+        help="the two ends' key, made if need be (default ~/.config/gr-voronoi/link.key)",
+    )
+    add_key("--open", action="store_true", help="use no key, so that any station can join")
     add(
         "--half-duplex",
         action="store_true",
@@ -121,15 +131,16 @@ def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:
     return Endpoint(address, rate, timeout=args.timeout, **settings)
 
 
-def status_line(now: LinkStatus, before: LinkStatus, seconds: float) -> str:
+def status_line(now: LinkStatus, before: LinkStatus, seconds: float, is_idle: bool = False) -> str:
     """Within 80 columns."""
     if not now.is_up:
-        heard = (
-            "nothing is heard"
-            if math.isnan(now.snr_db)
-            else f"hears the other end at {now.snr_db:.1f} dB, but is not heard"
-        )
-        return f"down: {heard}"
+        if not (is_idle or math.isnan(now.snr_db)):
+            heard = f"hears the other end at {now.snr_db:.1f} dB, but is not heard"
+        elif now.frames_with_other_key:
+            heard = f"frames with another key {now.frames_with_other_key}"
+        else:
+            heard = "it calls when a packet comes" if is_idle else "nothing is heard"
+        return f"{'idle' if is_idle else 'down'}: {heard}, dropped {now.packets_dropped}"
     unit, size = ("Mb/s", 1e6) if now.bit_rate >= 1e5 else ("kb/s", 1e3)
     sent, received = (
         8 / size * (new - old) / seconds
@@ -189,9 +200,13 @@ def _link(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
     if args.scheme is not None or args.snr is not None:
         raise ValueError("--scheme and --snr are only for --kiss: a link chooses its own rung")
     tun.checked_name(args.tun)
+    if args.address:
+        tun.refuse_overlap(args.tun, args.address)
     shown: LinkStatus | None = None
+    device: tun.TunDevice
 
     def attach(flowgraph: gr.top_block, controller: link_controller) -> object:
+        nonlocal device
         device = tun.open_tun(args.tun, args.address, controller.takes_turns, bool(args.profile))
         return resources.enter_context(contextlib.closing(device)).attach(flowgraph, controller)
 
@@ -201,14 +216,21 @@ def _link(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
         def line(seconds: float) -> str:
             nonlocal shown
             before, shown = shown or status, status
-            if controller.is_idle():
-                return f"idle: it calls when a packet comes, dropped {status.packets_dropped}"
-            return status_line(status, before, seconds)
+            now = dataclasses.replace(
+                status, packets_dropped=status.packets_dropped + device.dropped
+            )
+            return status_line(now, before, seconds, controller.is_idle())
 
         return watcher.goes_on(line, shown is not None and status.is_up != shown.is_up)
 
     with contextlib.ExitStack() as resources:
-        run_link(attach=attach, keep_going=keep_going, half_duplex=args.half_duplex, **options)
+        run_link(
+            attach=attach,
+            keep_going=keep_going,
+            key_file=None if args.open else args.key or key_file.default_path(),
+            half_duplex=args.half_duplex,
+            **options,
+        )
 
 
 def _tnc_scheme(args: argparse.Namespace, profile: Profile | None, shaping: str) -> str:
@@ -223,8 +245,8 @@ def _tnc_scheme(args: argparse.Namespace, profile: Profile | None, shaping: str)
 
 
 def _tnc(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
-    if args.address:
-        raise ValueError("--address is only for --tun")
+    if args.address or args.key:
+        raise ValueError("--address and --key are only for --tun: KISS is open to all stations")
     servers: list[KissServer] = []
 
     def attach(flowgraph: gr.top_block, controller: TncController) -> object:

@@ -2,11 +2,14 @@
 """One end of the link as a block with message ports."""
 
 import math
+import os
 import time
 from typing import Any
 
 from .. import _native
 from ..modem.profiles import ProfileLike
+from .frames import OPEN
+from .key_file import load_key
 from .shared_air import Transmitter
 from .station import LinkStatus, Station
 from .station_block import StationBlock
@@ -24,6 +27,8 @@ class link_controller(StationBlock[Station | TurnStation]):
 
     With `half_duplex` at both ends they take turns on one frequency, and are silent while they
     have nothing to say. `transmitter` then describes a keyed radio.
+
+    With a `key_file`, which is made if need be, it hears only an end that has a copy of it.
     """
 
     def __init__(
@@ -36,6 +41,7 @@ class link_controller(StationBlock[Station | TurnStation]):
         profile: ProfileLike = None,
         half_duplex: bool = False,
         transmitter: Transmitter | None = None,
+        key_file: str | os.PathLike[str] | None = None,
     ) -> None:
         settings: dict[str, Any] = {
             "tail": tail,
@@ -43,6 +49,7 @@ class link_controller(StationBlock[Station | TurnStation]):
             "queue_seconds": queue_seconds,
             "delay": delay,
             "profile": profile,
+            "key": load_key(key_file) if key_file else OPEN,
         }
         if half_duplex:
             station = TurnStation(symbol_rate, transmitter=transmitter, **settings)
@@ -71,6 +78,8 @@ class link_controller(StationBlock[Station | TurnStation]):
 
     def status_text(self) -> str:
         status = self.status()
+        if status.frames_with_other_key and not status.is_up:
+            return "down: another key was heard"
         if self.is_idle():
             return "idle"
         if not status.is_up:

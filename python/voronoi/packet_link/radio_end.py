@@ -4,6 +4,7 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -99,6 +100,7 @@ def run_link(
     target: Endpoint,
     attach: Callable[[gr.top_block, link_controller], object],
     keep_going: Callable[[link_controller], bool],
+    key_file: Path | None = None,
     **options: Any,
 ) -> None:
     """Runs one end of a link. `run_end` explains the arguments."""
@@ -112,6 +114,7 @@ def run_link(
             profile=radio.profile,
             half_duplex=radio.transmitter is not None,
             transmitter=radio.transmitter,
+            key_file=key_file,
         )
         controller.prepare()
         return controller

@@ -2,13 +2,14 @@
 """One end of the full-duplex link, with no thread, clock or flowgraph of its own."""
 
 import math
+from collections import deque
 
 from ..modem.profiles import ProfileLike
-from . import frames
 from .access import Access, Backlog, FullDuplexAccess
 from .air_time import AirTime
-from .frames import HEADER_BYTES
+from .frames import HEADER_BYTES, HEARD_BITS, OPEN
 from .frames import Transmission as Transmission
+from .handshake import Sender
 from .session import LinkStatus as LinkStatus
 from .session import Session
 
@@ -22,6 +23,8 @@ class Station(Session):
     `access` says when it sends. With a `profile`, `symbol_rate` is its bandwidth.
     """
 
+    _takes_turns = False
+
     def __init__(
         self,
         symbol_rate: float,
@@ -32,9 +35,10 @@ class Station(Session):
         delay: float = 0,
         access: Access | None = None,
         profile: ProfileLike = None,
+        key: bytes = OPEN,
     ) -> None:
         air = AirTime(symbol_rate, tail, profile, _FRAME_SECONDS)
-        super().__init__(air, shaping, queue_seconds, delay)
+        super().__init__(air, shaping, queue_seconds, delay, key)
         # A profile's prefixes and pilots can make a frame far longer than its payload.
         frame_seconds = (
             air.full_frame(self._slowest)[1] if profile else air.frame_symbols / symbol_rate
@@ -44,9 +48,13 @@ class Station(Session):
         self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay
         self._access = access or FullDuplexAccess()
         self._probed_at = 0.0
+        self._failures: deque[tuple[float, str]] = deque(maxlen=HEARD_BITS)
 
     def _hears(self, now: float) -> bool:
         return now - self._heard_at < self._patience
+
+    def _is_peer_quiet(self, now: float) -> bool:
+        return now - self._heard_at > self._patience / 2
 
     def offer(self, packet: bytes, now: float) -> bool:
         if is_taken := super().offer(packet, now):
@@ -54,23 +62,32 @@ class Station(Session):
         return is_taken
 
     def note_snr(self, snr_db: float, scheme: str = "") -> None:
-        """Of each frame that the modem has seen, decoded or not."""
-        self._meter.note(snr_db, scheme)
+        """Of a frame that failed. It may be another link's, until the peer's numbers skip one."""
+        if math.isfinite(snr_db):
+            self._failures.append((snr_db, scheme))
 
     def receive(
         self, pdu: bytes, now: float, snr_db: float = math.nan, scheme: str = ""
     ) -> list[bytes]:
         """The packets that this completes, in order. Any bytes are safe to give."""
-        frame = frames.unpack(pdu)
-        if frame is None and frames.unpack_turn(pdu):
-            self._note_other_kind()
-        if frame is None or frame.sender in self._ids:
+        if not (admitted := self._admit(pdu, now)):
             return []
-        is_named = frame.peer == self._ids[-1]
-        if frame.sender != self._peer or (is_named and not self._is_joined):
-            self._access.owe_reply(now, is_urgent=True)
-        elif is_named and frame.segments:
-            self._access.owe_reply(now, is_urgent=False)
+        frame, sender = admitted
+        if sender is not Sender.PEER or frame.segments:
+            self._access.owe_reply(now, is_urgent=sender is not Sender.PEER)
+        if sender is Sender.CALLER and self._handshake.session:
+            return []
+        skipped = frame.number - self._incoming.last_heard - 1 if sender is Sender.PEER else 0
+        # Where a PDU has lost its metadata on the way, the last report stands for it.
+        count = skipped + math.isnan(snr_db)
+        while len(self._failures) > count:
+            self._failures.popleft()
+        for report in [*self._failures, (snr_db, scheme)]:
+            self._meter.note(*report)
+        self._failures.clear()
+        if sender is Sender.CALLER:
+            self._heard_at = now
+            return []
         return self._take(frame, now)
 
     def next_time(self, now: float) -> float:
@@ -93,8 +110,9 @@ class Station(Session):
         # If no frame with data gets through, one without must, or nobody learns of the losses.
         must_probe = now - max(self._answered_at, self._probed_at) > self._patience / 3
         has_room = self._is_up(now) and not must_probe
-        frame = self._next_frame(self._air.full_frame(scheme)[0] * has_room, now)
-        pdu = frame.pack()
+        size = self._air.full_frame(scheme)[0] * has_room
+        frame = self._next_frame(size, now, has_lost_peer=not self._hears(now))
+        pdu = frame.pack(self._key)
         self._probed_at = self._probed_at if frame.segments else now
         is_drained = not (self._queue or self._outgoing.has_news)
         self._access.note_sent(now, len(pdu), self._air.seconds(scheme, len(pdu)), is_drained)

@@ -19,7 +19,7 @@ from .shared_air import SharedAir
 ENDS_BURST = pmt.intern("tx_ends_burst")
 
 _PORTS = {name: pmt.intern(name) for name in ("packets", "pdus", "status", "scheme")}
-_SNR_KEY, _SCHEME_KEY = pmt.intern("snr_db"), pmt.intern("scheme")
+_SNR_KEY, _SCHEME_KEY, _LOCKED_KEY = map(pmt.intern, ("snr_db", "scheme", "locked"))
 # The timer lets go of the block at least this often, so that a dropped flowgraph can end.
 _LONGEST_SLEEP = 0.1
 _MOST_WAITING_MESSAGES = 4096
@@ -130,6 +130,8 @@ class StationBlock(gr.basic_block, Generic[Kind]):
 
     def take_status(self, message: object) -> None:
         self._shed("status")
+        if pmt.is_dict(message) and pmt.is_true(pmt.dict_ref(message, _LOCKED_KEY, pmt.PMT_F)):
+            return  # its PDU has the same SNR, and tells whose it is
         with self._lock:
             self._station.note_snr(*_snr_and_scheme(message))
 

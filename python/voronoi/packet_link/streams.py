@@ -6,7 +6,7 @@ import heapq
 import struct
 from collections import deque
 
-from .frames import HEARD_BITS, MAX_SEGMENTS, SEGMENT_BYTES, Frame, Segment
+from .frames import HEARD_BITS, MAX_SEGMENTS, NUMBERS, SEGMENT_BYTES, Frame, Segment
 
 MAX_PACKET_BYTES = 65_535
 # What may be under way, and what a receiver holds behind a gap: a third of a second at 100 Mbit/s.
@@ -14,13 +14,12 @@ WINDOW_BYTES = 1 << 22
 _MAX_HELD_SEGMENTS = 1 << 13
 _MAX_FRAMES_UNDER_WAY = 1 << 12
 
-_NUMBERS = 1 << 32
 _PREFIX = struct.Struct(">HH")  # a packet's length and CRC
 
 
-def numbers_between(earlier: int, later: int) -> int:
-    """Frame numbers wrap. It is negative if `later` is the earlier."""
-    return (later - earlier + _NUMBERS // 2) % _NUMBERS - _NUMBERS // 2
+def _place_near(known: int, sent: int) -> int:
+    """A frame has only the low bits of a place in a stream."""
+    return known + (sent - known + NUMBERS // 2) % NUMBERS - NUMBERS // 2
 
 
 class BrokenStream(Exception):
@@ -34,12 +33,17 @@ class OutgoingStream:
         self.confirmed = 0  # the bytes of all frames that came, also behind a gap
         self._bytes = bytearray()  # from `delivered` on
         self._sent = 0  # where the bytes begin that have never been sent
+        self._packet_ends: deque[int] = deque()  # beyond `delivered`
         self._lost: deque[range] = deque()
         self._under_way: deque[tuple[int, list[range]]] = deque()
 
     @property
     def unsent_bytes(self) -> int:
         return self.delivered + len(self._bytes) - self._sent
+
+    @property
+    def undelivered_packets(self) -> int:
+        return len(self._packet_ends)
 
     @property
     def is_waiting(self) -> bool:
@@ -61,10 +65,11 @@ class OutgoingStream:
 
     def write(self, packet: bytes) -> None:
         self._bytes += _PREFIX.pack(len(packet), binascii.crc_hqx(packet, 0)) + packet
+        self._packet_ends.append(self.delivered + len(self._bytes))
 
     def next_frame(self, room: int) -> tuple[Segment, ...]:
         """Numbers a frame, and fills up to `room` bytes of it, first with what was lost."""
-        self.number = (self.number + 1) % _NUMBERS
+        self.number += 1
         spans: list[range] = []
         while room > SEGMENT_BYTES and len(spans) < MAX_SEGMENTS and self.has_news:
             if self._lost:
@@ -85,24 +90,21 @@ class OutgoingStream:
 
     def is_overrated_by(self, frame: Frame) -> bool:
         """Whether the peer claims to have heard what was never sent."""
-        return frame.delivered > self._sent or numbers_between(frame.last_heard, self.number) < 0
+        delivered = _place_near(self.delivered, frame.delivered)
+        return delivered > self._sent or frame.last_heard > self.number
 
     def acknowledge(self, frame: Frame) -> tuple[int, int]:
         """Returns how many frames with data have turned out to be delivered, and lost.
 
         The air keeps frames in order, so one is lost as soon as a later one has come.
         """
-        if not self.delivered <= frame.delivered <= self._sent:
-            return 0, 0
-        del self._bytes[: frame.delivered - self.delivered]
-        self.delivered = frame.delivered
-        if numbers_between(frame.last_heard, self.number) < 0:
-            return 0, 0
+        delivered = max(_place_near(self.delivered, frame.delivered), self.delivered)
+        del self._bytes[: delivered - self.delivered]
+        self.delivered = delivered
+        while self._packet_ends and self._packet_ends[0] <= delivered:
+            self._packet_ends.popleft()
         came = lost = 0
-        while (
-            self._under_way
-            and (age := numbers_between(self._under_way[0][0], frame.last_heard)) >= 0
-        ):
+        while self._under_way and (age := frame.last_heard - self._under_way[0][0]) >= 0:
             _, spans = self._under_way.popleft()
             if frame.heard >> min(age, HEARD_BITS) & 1 or all(
                 s.stop <= self.delivered for s in spans
@@ -125,9 +127,11 @@ class IncomingStream:
         self._rest = bytearray()  # of a packet that is not whole yet
 
     def take(self, frame: Frame) -> list[bytes]:
-        """The packets that this frame completes. One that does not fit is not acknowledged."""
+        """The packets that a new frame completes. One that does not fit is not acknowledged."""
+        step = min(frame.number - self.last_heard, HEARD_BITS)
+        self.heard, self.last_heard = (self.heard << step) % (1 << HEARD_BITS), frame.number
         for offset, data in frame.segments:
-            if not self._hold(offset, data):
+            if not self._hold(_place_near(self.delivered, offset), data):
                 return self._packets()
             while self._held and self._held[0][0] <= self.delivered:
                 offset, data = heapq.heappop(self._held)
@@ -135,9 +139,7 @@ class IncomingStream:
                 news = data[self.delivered - offset :]
                 self._rest += news
                 self.delivered += len(news)
-        if (step := numbers_between(self.last_heard, frame.number)) > 0:
-            self.heard = (self.heard << min(step, HEARD_BITS) | 1) % (1 << HEARD_BITS)
-            self.last_heard = frame.number
+        self.heard |= 1
         return self._packets()
 
     def _hold(self, offset: int, data: bytes) -> bool:

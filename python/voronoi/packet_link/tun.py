@@ -7,6 +7,7 @@ GNU Radio's own block aborts the process when its device is deleted, so it is no
 import contextlib
 import errno
 import ipaddress
+import json
 import os
 import platform
 import re
@@ -15,6 +16,7 @@ import shutil
 import struct
 import subprocess
 import sys
+from pathlib import Path
 
 from ..endpoints.sample_io import POLL_SECONDS
 from ..optional import Package, cure
@@ -30,6 +32,7 @@ Address = ipaddress.IPv4Interface | ipaddress.IPv6Interface
 # From Linux's if_tun.h. A few processors mark a request that writes with another bit.
 _TUNSETIFF = 0x800454CA if platform.machine().startswith(("ppc", "mips", "sparc")) else 0x400454CA
 _IFF_TUN, _IFF_NO_PI = 0x0001, 0x1000
+_SENT_DROPS_COLUMN = 11
 
 
 def checked_name(name: str) -> str:
@@ -44,7 +47,21 @@ class TunDevice(PacketPort):
     def __init__(self, name: str) -> None:
         self._file = open(_attach(checked_name(name)), "r+b", buffering=0)  # noqa: SIM115
         super().__init__("tun_device")
-        self._device_name = name
+        self._device_name, self._refused = name, 0
+        self._earlier_overflows = self._overflows()
+
+    def _overflows(self) -> int:
+        """Of the kernel's queue. Unlike /sys, /proc shows the program's own network namespace."""
+        for line in Path("/proc/net/dev").read_bytes().splitlines():
+            name, _, counts = line.partition(b":")
+            if name.strip() == self._device_name.encode():
+                return int(counts.split()[_SENT_DROPS_COLUMN])
+        return 0
+
+    @property
+    def dropped(self) -> int:
+        """The packets that were lost between the kernel and the link, either way."""
+        return self._refused + max(self._overflows() - self._earlier_overflows, 0)
 
     def read_packet(self) -> bytes | None:
         try:
@@ -56,9 +73,10 @@ class TunDevice(PacketPort):
         return packet
 
     def write_packet(self, packet: bytes) -> None:
-        # The kernel refuses what is not IP, and everything while the device is down.
-        with contextlib.suppress(OSError):
+        try:
             self._file.write(packet)
+        except OSError:  # it is not IP, or the device is down
+            self._refused += 1
 
     def close(self) -> None:
         self._file.close()
@@ -85,6 +103,29 @@ def _attach(name: str) -> int:
     return descriptor
 
 
+def refuse_overlap(name: str, address: Address) -> None:
+    """Its route would take the traffic of another device."""
+    ours, family = address.network, f"-{address.version}"
+    claims = [
+        (f"{entry['local']}/{entry['prefixlen']}", device["ifname"])
+        for device in json.loads(_ip("-json", family, "address"))
+        for entry in device.get("addr_info", ())
+    ]
+    for route in json.loads(_ip("-json", family, "route", "show", "table", "all")):
+        for hop in route.get("nexthops", [route]):
+            targets = {route["dst"], hop.get("gateway", "default")} - {"default"}
+            claims += [(target, hop["dev"]) for target in targets if "dev" in hop]
+    for target, device in claims:
+        theirs = ipaddress.ip_network(target, strict=False)
+        # VPNs write their default route as two halves. Each device has its own fe80::/64.
+        is_shared = theirs.prefixlen <= 1 or (theirs.version == 6 and theirs.is_link_local)
+        if device != name and not is_shared and theirs.overlaps(ours):
+            raise ValueError(
+                f"--address {address} overlaps {theirs}, which this computer reaches through "
+                f"{device}: choose a network that is not in use"
+            )
+
+
 def open_tun(
     name: str, address: Address | None, takes_turns: bool = False, has_profile: bool = False
 ) -> TunDevice:
@@ -100,10 +141,10 @@ def open_tun(
             _ip("link", "set", "dev", name, "up")
         if address and (takes_turns or has_profile):
             # BBR goes by a short packet's round trip, so it never fills a burst or a long frame.
-            # This replaces the kernel's route.
-            metric = "0" if address.version == 4 else "256"
+            # This goes before the kernel's route, where `replace` could hit another device's.
+            metric = "0" if address.version == 4 else "255"
             route = str(address.network), "dev", name, "metric", metric
-            _try_ip("route", "replace", *route, "congctl", "cubic")
+            _try_ip("route", "prepend", *route, "congctl", "cubic")
     except BaseException:
         device.close()
         raise
@@ -116,10 +157,11 @@ def _try_ip(*words: str) -> None:
         _ip(*words)
 
 
-def _ip(*words: str) -> None:
+def _ip(*words: str) -> str:
     program = shutil.which("ip") or shutil.which("ip", path="/usr/sbin:/sbin")
     if not program:
         raise OSError(f"--address needs the program ip: {cure(Package('iproute2'))}")
     result = subprocess.run([program, *words], capture_output=True, text=True, check=False)
     if result.returncode:
         raise OSError(f"'ip {' '.join(words)}' failed: {result.stderr.strip()}")
+    return result.stdout

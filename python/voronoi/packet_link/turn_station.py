@@ -4,17 +4,28 @@
 import math
 import random
 from collections import deque
+from dataclasses import replace
 
 from ..modem.profiles import ProfileLike
-from . import frames
 from .air_time import AirTime
-from .frames import HEADER_BYTES, HEARD_BITS, SEGMENT_BYTES, TURN_BYTES, Frame, Transmission, Turn
+from .frames import (
+    GREETING_BYTES,
+    HEADER_BYTES,
+    HEARD_BITS,
+    OPEN,
+    SEGMENT_BYTES,
+    TURN_BYTES,
+    Frame,
+    Transmission,
+    Turn,
+)
+from .handshake import Sender
 from .session import Session
 from .shared_air import SharedAir, Transmitter
-from .streams import WINDOW_BYTES, numbers_between
+from .streams import WINDOW_BYTES
 from .turns import Turns
 
-_CALL_BYTES = TURN_BYTES + HEADER_BYTES
+_CALL_BYTES = HEADER_BYTES + TURN_BYTES + GREETING_BYTES
 # One answer must be able to name them all.
 _MOST_FRAMES = HEARD_BITS - 4
 # It falls silent when it has gone unanswered this often and for this long.
@@ -23,6 +34,8 @@ _MOST_MISSES, _LEAST_CALLING_SECONDS = 10, 30.0
 
 class TurnStation(Session):
     """As Station, but in bursts on one frequency. It is silent unless it has or gets packets."""
+
+    _takes_turns = True
 
     def __init__(
         self,
@@ -35,9 +48,10 @@ class TurnStation(Session):
         profile: ProfileLike = None,
         transmitter: Transmitter | None = None,
         chance: random.Random | None = None,
+        key: bytes = OPEN,
     ) -> None:
         air = AirTime(symbol_rate, tail, profile)
-        super().__init__(air, shaping, queue_seconds, delay)
+        super().__init__(air, shaping, queue_seconds, delay, key)
         transmitter = transmitter or Transmitter(lead=delay / 2)
         call_seconds = air.seconds(self._slowest, _CALL_BYTES)
         self.shared_air = SharedAir(transmitter, 6 * call_seconds)
@@ -62,6 +76,9 @@ class TurnStation(Session):
     def _hears(self, now: float) -> bool:
         return self._heard_at > -math.inf and self.turns.misses < 2
 
+    def _is_peer_quiet(self, now: float) -> bool:
+        return self.turns.is_peer_quiet(now)
+
     def offer(self, packet: bytes, now: float) -> bool:
         self.turns.note_packet(now)
         return super().offer(packet, now)
@@ -73,17 +90,22 @@ class TurnStation(Session):
         self, pdu: bytes, now: float, snr_db: float = math.nan, scheme: str = ""
     ) -> list[bytes]:
         """The packets that this completes, in order. Any bytes are safe to give."""
-        unpacked = frames.unpack_turn(pdu)
-        if unpacked is None and frames.unpack(pdu):
-            self._note_other_kind()
-        if unpacked is None or unpacked[1].sender in self._ids:
+        if not (admitted := self._admit(pdu, now)):
             return []
-        turn, frame = unpacked
+        frame, sender = admitted
+        assert frame.turn
+        if sender is Sender.CALLER:
+            self.turns.note_call(frame.turn, now)
+            if not self._handshake.session:
+                self._heard_at = now
+                self._meter.note(snr_db, scheme)
+            return []
+        turn = frame.turn
+        if self._handshake.answers_another(frame):
+            turn = turn._replace(elapsed=None)
         self._meter.note(snr_db, scheme)
-        if frame.peer == self._ids[-1] and self._outgoing.is_overrated_by(frame):
-            self._begin_session()
-        age = numbers_between(self._first_number, frame.last_heard)
-        has_heard_all = frame.peer != self._ids[-1] or not frame.heard
+        age = frame.last_heard - self._first_number
+        has_heard_all = sender is Sender.NEW_PEER or not frame.heard
         has_heard_all |= age >= 0 and bool(frame.heard >> min(age, HEARD_BITS) & 1)
         # Where even the short first frame went unanswered, the rung was not the cause.
         packets = self._take(frame, now, not (self.turns.misses and self._was_announced))
@@ -95,7 +117,7 @@ class TurnStation(Session):
         return bool(self._queue) or self._outgoing.has_news or self._outgoing.is_waiting
 
     def is_idle(self) -> bool:
-        return not (self._is_joined or self._has_data())
+        return not (self._handshake.session or self._has_data())
 
     def next_time(self, now: float) -> float:
         """When poll() will have a frame, unless something comes first."""
@@ -119,30 +141,32 @@ class TurnStation(Session):
         self._dropped += len(self._queue)
         self._queue.clear()
         self._queued_bytes, self._heard_at = 0, -math.inf
-        self._begin_session()
+        self._end_session()
         self.turns.give_up()
 
     def _plan_burst(self, now: float) -> None:
         if not self._outgoing.is_waiting:
             self._progress_at = now
         # After a silence, only a short call on the slowest rung asks what has become of the data.
-        is_call = self.turns.is_asking or not self._is_up(now)
-        scheme = self._slowest if is_call else self._scheme(now)
-        planned = [self._next_frame(0, now)] if is_call else self._frames_with_data(scheme, now)
+        if self.turns.is_asking or self._handshake.is_called or not self._is_up(now):
+            scheme, planned = self._slowest, [self._next_frame(0, now, self.turns.is_asking)]
+        else:
+            scheme = self._scheme(now)
+            planned = self._frames_with_data(scheme, now)
         self._first_number = planned[0].number
-        pdus = [frame.pack() for frame in planned]
-        times = [self._air.seconds(scheme, TURN_BYTES + len(pdu)) for pdu in pdus]
+        times = [self._air.seconds(scheme, TURN_BYTES + frame.size) for frame in planned]
         asks, trailer = self._has_data(), self.shared_air.trailer(now)
         waited = self.turns.begin_burst(now, sum(times), asks)
-        for count, pdu in enumerate(pdus, 1):
+        for count, frame in enumerate(planned, 1):
             elapsed = None if waited is None else waited + sum(times[:count])
             turn = Turn(asks, sum(times[count:]) + trailer, elapsed)
-            self._burst.append(Transmission(scheme, turn.pack() + pdu, count == len(pdus)))
+            pdu = replace(frame, turn=turn).pack(self._key)
+            self._burst.append(Transmission(scheme, pdu, count == len(planned)))
 
     def _frames_with_data(self, scheme: str, now: float) -> list[Frame]:
         waiting = self._queued_bytes + self._outgoing.pending_bytes(len(self._queue))
         short = self._air.bytes_within(scheme, self.turns.first_frame_seconds)
-        if _CALL_BYTES + waiting <= short:
+        if _CALL_BYTES - GREETING_BYTES * self._handshake.is_confirmed + waiting <= short:
             self._was_announced &= not waiting
             return [self._next_frame(short - TURN_BYTES, now)]
         self._was_announced, planned = True, [self._next_frame(0, now)]

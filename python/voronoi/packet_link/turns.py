@@ -62,6 +62,8 @@ class Turns:
         self._has_answered = False  # with that burst
         self._peers_burst = self._heard_at = 0.0
         self._offered_at = -math.inf
+        self._call_end = math.inf  # of a call that waits for its answer
+        self._call_hold = _Hold()
         self._luck = chance.random()
 
     @property
@@ -94,10 +96,23 @@ class Turns:
                 self._hold.note(has_heard_all and turn.elapsed is not None)
             if turn.elapsed is not None:
                 self._note_turnaround(now - self._air.own_end - turn.elapsed)
-        # The last frame may take longer to come through the receiver than this one did.
-        self._air.note_frame(now, turn.left and turn.left + self.turnaround / 2 + _HOST_SECONDS)
+        self._air.note_frame(now, self._still_to_come(turn))
         self._has_heard, self._heard_at = True, now
         self.is_asked, self.is_asking, self.misses = turn.asks, False, 0
+        self._call_end, self._call_hold = math.inf, _Hold()
+
+    def note_call(self, turn: Turn, now: float) -> None:
+        """It may be a recording, so it holds nothing up and teaches nothing about the peer."""
+        if turn.asks and self._air.own_end < math.inf:
+            self._call_hold.note(was_heard=False)
+            self._call_end = now + self._still_to_come(turn)
+
+    def _still_to_come(self, turn: Turn) -> float:
+        # The last frame may take longer to come through the receiver than this one did.
+        return turn.left and turn.left + self.turnaround / 2 + _HOST_SECONDS
+
+    def is_peer_quiet(self, now: float) -> bool:
+        return self.misses > 0 if self.is_asking else now > self._air.others_end + self.timeout
 
     def _note_turnaround(self, seconds: float) -> None:
         if -_HOST_SECONDS < seconds < _MOST_TURNAROUND:
@@ -106,6 +121,11 @@ class Turns:
             self._is_measured = True
 
     def next_time(self, has_data: bool, has_full_burst: bool) -> float:
+        answer = self._call_end + max(self._call_hold.seconds, self._reply_seconds)
+        courtesy = min(self._air.carrier_end, answer + _MOST_COURTESY_SECONDS)
+        return min(max(answer, courtesy), self._own_time(has_data, has_full_burst))
+
+    def _own_time(self, has_data: bool, has_full_burst: bool) -> float:
         air = self._air
         if self.is_asked:
             start = air.others_end + self._hold.seconds
@@ -133,13 +153,15 @@ class Turns:
 
     def begin_burst(self, now: float, seconds: float, asks: bool) -> float | None:
         """Returns how long it has kept the peer waiting on purpose, if it has heard that."""
-        waited = max(now - self._air.others_end - self._hold.seconds, 0)
-        self.misses += self.is_asking
-        self._has_answered, self._has_heard = self._has_heard, False
+        is_called = now >= self._call_end
+        since = self._call_end if is_called else self._air.others_end + self._hold.seconds
+        self.misses += self.is_asking and not is_called
+        self._has_answered, self._has_heard = self._has_heard or is_called, False
+        self._call_end = math.inf
         self.is_asked, self.is_asking = False, asks
         self._luck = self._chance.random()
         self._air.begin_burst(now, seconds)
-        return waited if self._has_answered else None
+        return max(now - since, 0) if self._has_answered else None
 
     def give_up(self) -> None:
         self.is_asking, self.misses = False, 0

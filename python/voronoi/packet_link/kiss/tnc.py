@@ -3,6 +3,7 @@
 
 import math
 import random
+import secrets
 import struct
 from collections import deque
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from dataclasses import dataclass
 from ...modem.profiles import ProfileLike
 from ..air_time import AirTime
 from ..frames import Transmission, hundredths
-from ..session import new_id
 from ..shared_air import LONGEST_BURST_SECONDS, SharedAir, Transmitter
 from .framing import MAX_FRAME_BYTES, Command
 
@@ -64,7 +64,7 @@ class Tnc:
     ) -> None:
         self._air, self._scheme = AirTime(symbol_rate, 0, profile), scheme
         self._transmitter, self._chance = transmitter or Transmitter(), chance or random.Random()
-        self._id = new_id()
+        self._id = secrets.randbits(32)
         self._shortest = self._seconds(0)
         self.shared_air = SharedAir(self._transmitter, self._seconds(MAX_FRAME_BYTES))
         # KISS's own defaults, but for the two times that the transmitter has its own of.
