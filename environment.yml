@@ -15,6 +15,9 @@ dependencies:
   - scipy
   - matplotlib-base
   - rich
+  - pysoundfile
+  - pyzmq
+  - zstandard
   # To build it.
   - cxx-compiler
   - c-compiler
@@ -29,8 +32,6 @@ dependencies:
   - zlib
   - pip
   # Each of these serves one feature.
-  - pyzmq
-  - zstandard
   - h5py
   - soapysdr
   - pip:

@@ -9,23 +9,21 @@ import sys
 from pathlib import Path
 
 import h5py
-import numpy as np
 import pytest
 import yaml
-import zstandard
 
 from gnuradio.voronoi import optional
-from gnuradio.voronoi.optional import PACKAGES, Package
+from gnuradio.voronoi.optional import Package
 
 ROOT = Path(__file__).resolve().parents[1]
 NEEDED = {
     "gnuradio": Package("gnuradio", "gnuradio-core"),
     "pmt": Package("gnuradio", "gnuradio-core"),
     "numpy": Package("python3-numpy", "numpy"),
-    "scipy": Package("python3-scipy", "scipy"),
-    "matplotlib": Package("python3-matplotlib", "matplotlib-base"),
-    "rich": Package("python3-rich", "rich", "rich"),
+    **optional.NEEDED,
 }
+WITH_DASK = {"cloudpickle": Package("python3-cloudpickle", "cloudpickle", "cloudpickle")}
+PACKAGES = optional.PACKAGES | WITH_DASK
 FOR_TESTS = {
     "PyQt5": Package("python3-pyqt5", "pyqt"),
     "RNS": Package(pip="rns"),
@@ -33,7 +31,7 @@ FOR_TESTS = {
     "hypothesis": Package("python3-hypothesis", "hypothesis"),
     "optic": Package(pip="OptiCommPy"),
     "pytest": Package("python3-pytest", "pytest"),
-    "soundfile": Package("python3-soundfile", "pysoundfile"),
+    "sigmf": Package(pip="sigmf"),
     "yaml": Package("python3-yaml", "pyyaml"),
 }
 
@@ -108,10 +106,7 @@ FEATURES = {
     "receive --from plain.cs16 --out got": (None, ""),
     "ber qam-64-hybrid --snr 20 --frames 1 --workers 1 --out results.jsonl": (None, ""),
     "send sent --to parity.cs16 --redundancy 20": ("zfec", ""),
-    "send sent --to signal.sigmf-data": ("sigmf", ""),
-    "receive --from empty.cs16.zst --out nothing": ("zstandard", "no signal"),
     "rates qam-64-hybrid --sent empty.h5 --received empty.h5": ("h5py", "holds nothing"),
-    "receive --from ipc://socket --out nothing --timeout 0.01": ("zmq", "no frame came"),
     "receive --from soapy:driver=absent --rate 1M --frequency 1M --out nothing": (
         "SoapySDR",
         "absent",
@@ -144,10 +139,9 @@ def try_features(hidden, commands):
     return json.loads(result.stdout.splitlines()[-1])
 
 
-@pytest.mark.parametrize("hidden", sorted(set(PACKAGES) - {"cloudpickle"}))  # Dask imports that
+@pytest.mark.parametrize("hidden", optional.PACKAGES)
 def test_a_missing_package_disables_its_own_feature_alone(hidden, in_scratch_folder):
     Path("sent").write_bytes(b"a few bytes")
-    Path("empty.cs16.zst").write_bytes(zstandard.compress(np.zeros(200, np.int16).tobytes()))
     h5py.File("empty.h5", "w").close()
     assert hidden in {needed for needed, _ in FEATURES.values()}
     results = try_features([hidden], FEATURES)
@@ -169,8 +163,7 @@ def test_every_module_loads_without_what_only_unix_has():
 @pytest.fixture
 def bare_system(tmp_path, monkeypatch):
     """A virtual environment on a Python in `tmp_path`, where that folder is the whole PATH."""
-    for variable in ("MAMBA_EXE", "CONDA_EXE", "CONDA_PREFIX", "CONDA_DEFAULT_ENV"):
-        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.delenv("MAMBA_EXE", raising=False)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
     monkeypatch.setattr(sys, "prefix", "/a venv")
@@ -179,21 +172,19 @@ def bare_system(tmp_path, monkeypatch):
 
 
 def test_the_cure_outside_conda_is_apt_or_else_this_pythons_pip(bare_system):
-    assert optional.cure(PACKAGES["zmq"]) == "'/a venv/python' -m pip install pyzmq"
+    assert optional.cure(NEEDED["zmq"]) == "'/a venv/python' -m pip install pyzmq"
     assert "soapysdr with your system's" in optional.cure(PACKAGES["SoapySDR"])
     (bare_system / "apt-get").touch(0o755)
-    assert optional.cure(PACKAGES["zmq"]) == "apt-get install python3-zmq"
+    assert optional.cure(NEEDED["zmq"]) == "apt-get install python3-zmq"
 
 
 def test_the_cure_in_conda_names_the_users_tool_and_never_apt(bare_system, monkeypatch):
     (bare_system / "conda-meta").mkdir()
     (bare_system / "apt-get").touch(0o755)
-    zmq, arguments = PACKAGES["zmq"], "install -c conda-forge pyzmq"
+    zmq, arguments = NEEDED["zmq"], "install -c conda-forge pyzmq"
     assert optional.cure(zmq) == f"conda {arguments} -p {bare_system}"
     assert optional.cure(PACKAGES["zfec"]).endswith(" -m pip install zfec")
     (bare_system / "micromamba").touch(0o755)
-    monkeypatch.setenv("CONDA_PREFIX", str(bare_system))
-    monkeypatch.setenv("CONDA_DEFAULT_ENV", "radio")
-    assert optional.cure(zmq) == f"micromamba {arguments}"
+    assert optional.cure(zmq) == f"micromamba {arguments} -p {bare_system}"
     monkeypatch.setenv("MAMBA_EXE", "/opt/miniforge/bin/mamba")
-    assert optional.cure(zmq) == f"mamba {arguments}"
+    assert optional.cure(zmq) == f"mamba {arguments} -p {bare_system}"

@@ -84,6 +84,10 @@ def replace_numpy(install):
     )
 
 
+def lose_a_package(install):
+    (install.package.parents[1] / "soundfile.py").write_text("raise ImportError('hidden')")
+
+
 def shadow_the_module(install):
     other = install.prefix / "old/gnuradio/voronoi"
     other.mkdir(parents=True)
@@ -107,6 +111,7 @@ signal.raise_signal(signal.SIGILL)
         (failing_with(WRONG_PYBIND), "another pybind11"),
         (failing_with(WRONG_PROCESSOR), "-march"),
         (replace_numpy, "pip uninstall numpy"),
+        (lose_a_package, "soundfile"),
         (shadow_the_module, "old/gnuradio/voronoi"),
     ],
 )
@@ -118,12 +123,12 @@ def test_the_doctor_names_the_cure_without_the_module(install, damage, cure):
 
 
 def test_a_missing_optional_package_is_only_a_note(install):
-    (install.package.parents[1] / "zmq.py").write_text("raise ImportError('hidden')")
+    (install.package.parents[1] / "zfec.py").write_text("raise ImportError('hidden')")
     result = install.with_settings("gr-voronoi doctor")
     assert result.returncode == 0
-    note, cure = result.stdout.partition("note  ZeroMQ")[2].splitlines()[:2]
+    note, cure = result.stdout.partition("note  parity")[2].splitlines()[:2]
     assert note.endswith("hidden")
-    assert "zmq" in cure
+    assert "zfec" in cure
 
 
 def test_other_commands_point_to_the_doctor(install):

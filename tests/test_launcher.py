@@ -201,6 +201,8 @@ def test_companion_gets_its_toolkit_and_the_blocks(checkout):
 
 
 def test_pip_runs_once_in_the_build_tree_and_must_keep_numpy(checkout, tmp_path):
+    with (checkout.root / "tools/packages.txt").open("a") as rows:
+        rows.write("extras pip sigmf>=1.2 SigMF\n")
     (tmp_path / "numpy.py").write_text("__version__ = '1.2.3'")
     (tmp_path / "pip.py").write_text("import sys; print('pip', sys.prefix, *sys.argv[1:])")
     _, _, errors = checkout.run("setup", "extras", PYTHONPATH=str(tmp_path))

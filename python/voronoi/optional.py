@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Packages that only one feature needs, and how to install each on this system.
+"""The packages that it imports, and how to install each on this system.
 
 The doctor uses it when nothing else loads, so it imports only the standard library.
 """
@@ -23,15 +23,20 @@ class Package:
     pip: str | None = None
 
 
-PACKAGES = {
-    "SoapySDR": Package("python3-soapysdr", "soapysdr"),
-    "cloudpickle": Package("python3-cloudpickle", "cloudpickle", "cloudpickle"),
-    "distributed": Package("python3-distributed", "distributed", "distributed"),
-    "h5py": Package("python3-h5py", "h5py", "h5py"),
-    "sigmf": Package(pip="sigmf"),
-    "zfec": Package("python3-zfec", pip="zfec"),
+NEEDED = {
+    "matplotlib": Package("python3-matplotlib", "matplotlib-base"),
+    "rich": Package("python3-rich", "rich", "rich"),
+    "scipy": Package("python3-scipy", "scipy"),
+    "soundfile": Package("python3-soundfile", "pysoundfile", "soundfile"),
     "zmq": Package("python3-zmq", "pyzmq", "pyzmq"),
     "zstandard": Package("python3-zstandard", "zstandard", "zstandard"),
+}
+# Each serves one feature, and is large or missing from one of the installers.
+PACKAGES = {
+    "SoapySDR": Package("python3-soapysdr", "soapysdr"),
+    "distributed": Package("python3-distributed", "distributed", "distributed"),
+    "h5py": Package("python3-h5py", "h5py", "h5py"),
+    "zfec": Package("python3-zfec", pip="zfec"),
 }
 
 
@@ -41,25 +46,13 @@ def conda_prefix() -> Path | None:
     return prefix if (prefix / "conda-meta").is_dir() else None
 
 
-def _conda_tool() -> str:
-    """The one that the user's shell is set up for, or else the fastest, as in the launcher."""
-    for variable in ("MAMBA_EXE", "CONDA_EXE"):
-        if path := os.environ.get(variable):
-            return Path(path).stem
-    return next(filter(shutil.which, ("mamba", "micromamba")), "conda")
-
-
-def _is_active(prefix: Path) -> bool:
-    active = "CONDA_DEFAULT_ENV" in os.environ and os.environ.get("CONDA_PREFIX")
-    return bool(active and Path(active).resolve() == prefix.resolve())
-
-
 def cure(package: Package) -> str:
     """The command that installs it where this Python looks."""
     if prefix := conda_prefix():
         if package.conda:
-            target = "" if _is_active(prefix) else f" -p {shlex.quote(str(prefix))}"
-            return f"{_conda_tool()} install -c conda-forge {package.conda}{target}"
+            tool = os.environ.get("MAMBA_EXE") or shutil.which("micromamba") or "conda"
+            target = shlex.quote(str(prefix))
+            return f"{Path(tool).stem} install -c conda-forge {package.conda} -p {target}"
     elif package.apt and shutil.which("apt-get"):
         return f"apt-get install {package.apt}"
     if package.pip:

@@ -69,8 +69,6 @@ def test_the_parts_of_a_private_file_are_private():
 
 @pytest.mark.parametrize("names", [["x.wav"], ["x.sigmf-data", "x.sigmf-meta"]])
 def test_an_interrupted_send_keeps_the_old_recording(names):
-    if len(names) > 1:
-        pytest.importorskip("sigmf")
     for name in names:
         old(name, 0o600)
     before, draft = contents(), Path(f"{names[0]}.partial")

@@ -141,7 +141,6 @@ def test_a_short_chunk_whose_sizes_disagree_is_refused(length, size):
 
 
 def test_sigmf_tells_the_receiver_the_profile(caplog, capsys):
-    pytest.importorskip("sigmf")
     assert command("send sent --to x.sigmf-meta --profile direct --bandwidth 1M --rate 1.5M") == 0
     assert arrives("x.sigmf-meta") and arrives("x.sigmf-meta --profile direct")
     assert not caplog.text

@@ -61,7 +61,6 @@ def sigmf_of(folder, data, fields, captures=({"core:sample_start": 0},)):
 
 
 def test_sigmf_of_another_datatype(tmp_path):
-    pytest.importorskip("sigmf")
     data = np.array([16384, -8192], ">i2").tobytes()
     assert read(sigmf_of(tmp_path, data, {"core:datatype": "ci16_be"})).tolist() == [0.5 - 0.25j]
 
@@ -70,7 +69,6 @@ def test_sigmf_of_another_datatype(tmp_path):
     "fields", [{"core:datatype": "rf32_le"}, {"core:datatype": "cf32_le", "core:num_channels": 2}]
 )
 def test_sigmf_that_is_not_one_complex_channel_is_refused(tmp_path, fields):
-    pytest.importorskip("sigmf")
     with pytest.raises(ValueError, match="one channel of complex samples"):
         read_recording(sigmf_of(tmp_path, bytes(64), fields))
 
@@ -105,7 +103,6 @@ def fields_of(keys):
     st.none() | st.integers(0, 150),
 )
 def test_fuzzed_sigmf_is_read_or_refused(tmp_path_factory, data, fields, captures, cut):
-    pytest.importorskip("sigmf")
     fields = {"core:datatype": "cf32_le", **fields}
     path = sigmf_of(tmp_path_factory.getbasetemp(), data, fields, captures)
     path.write_bytes(path.read_bytes()[:cut])

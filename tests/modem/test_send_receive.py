@@ -23,8 +23,6 @@ def address():
 
 @pytest.mark.parametrize("name", ["x.cf32", "x.cs16", "x.cs8", "X.CU8", "x.wav", "x.sigmf-meta"])
 def test_through_a_recording(name, capsys):
-    if "sigmf" in name:
-        pytest.importorskip("sigmf")
     assert command(f"send sent --to {name} --scheme leech-96-reliable --sps 3") == 0
     assert command(f"receive --from {name} --out got --sps 3") == 0
     assert Path("got").read_bytes() == DATA

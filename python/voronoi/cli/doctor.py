@@ -20,7 +20,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..notes import printable
-from ..optional import PACKAGES, Package, conda_prefix, cure
+from ..optional import NEEDED, PACKAGES, Package, conda_prefix
+from ..optional import cure as installing
 from .standard_streams import guarded
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -35,18 +36,7 @@ PATIENCE_SECONDS = 120
 REBUILD = "delete the build folder, then build and install again"
 RESTORE_NUMPY = f"GNU Radio needs its own NumPy: {sys.executable} -m pip uninstall numpy"
 
-# Each module's names for apt, conda and pip.
-_NEEDED = {
-    "scipy.special": ("python3-scipy", "scipy", "scipy"),
-    "matplotlib": ("python3-matplotlib", "matplotlib-base", "matplotlib"),
-    "rich": ("python3-rich", "rich", "rich"),
-}
-_FEATURES = {
-    "zfec": "parity",
-    "zmq": "ZeroMQ",
-    "zstandard": "reading zstd recordings",
-    "h5py": "reading MATLAB 7.3 and HDF5 files",
-}
+_FEATURES = {"zfec": "parity", "h5py": "reading MATLAB 7.3 and HDF5 files"}
 
 _FIND_MODULE = """
 import importlib.util
@@ -128,15 +118,6 @@ def _export(variable: str, folder: Path) -> str:
     return f'export {variable}={shlex.quote(str(folder))}"${{{variable}:+:${variable}}}"'
 
 
-def _install(*names: str) -> str:
-    """The command for a package, from its names for apt, conda and pip."""
-    return cure(Package(*names))
-
-
-def _install_optional(module: str) -> str:
-    return cure(PACKAGES[module])
-
-
 def _check_gnuradio() -> Finding:
     trial = _try("from gnuradio import gr; print(gr.version())")
     if trial.status == 0:
@@ -144,8 +125,9 @@ def _check_gnuradio() -> Finding:
     if trial.blames_numpy:
         cure = RESTORE_NUMPY
     else:
+        command = installing(Package("gnuradio", "gnuradio"))
         cure = (
-            f"get GNU Radio 3.10 ({_install('gnuradio', 'gnuradio')}) and use its Python; "
+            f"get GNU Radio 3.10 ({command}) and use its Python; "
             "a virtual environment needs --system-site-packages"
         )
     return Finding(f"{sys.executable} cannot import GNU Radio: {trial.error}", cure)
@@ -215,7 +197,7 @@ def _check_radios() -> Iterator[Finding]:
     try:
         drivers, devices, (every, example) = json.loads(trial.output)
     except ValueError:
-        cure = f"{_install_optional('SoapySDR')}, and remove any driver that the error names"
+        cure = f"{installing(PACKAGES['SoapySDR'])}, and remove any driver that the error names"
         yield Finding(f"radios cannot be used: {trial.error}", cure, fatal=False)
         return
     if not drivers:
@@ -231,24 +213,18 @@ def _check_radios() -> Iterator[Finding]:
 
 
 def _check_libraries() -> Iterator[Finding]:
-    for module, names in _NEEDED.items():
-        if (trial := _try(f"import {module}")).status != 0:
-            yield Finding(
-                f"the command line cannot use {module.partition('.')[0]}: {trial.error}",
-                RESTORE_NUMPY if trial.blames_numpy else _install(*names),
-            )
-    for module, feature in _FEATURES.items():
-        if (trial := _try(f"import {module}")).status != 0:
-            yield Finding(
-                f"{feature} does not work: {trial.error}", _install_optional(module), fatal=False
-            )
+    for module in (*NEEDED, *_FEATURES):
+        if (trial := _try(f"import {module}{'.special' * (module == 'scipy')}")).status != 0:
+            cure = RESTORE_NUMPY if trial.blames_numpy else installing((NEEDED | PACKAGES)[module])
+            lost = _FEATURES.get(module, "gr-voronoi")
+            yield Finding(f"{lost} needs {module}: {trial.error}", cure, module in NEEDED)
 
 
 def _check_blocks() -> Finding:
     if not any(BLOCKS.glob("voronoi*.block.yml")):
         return Finding(f"Companion's blocks are missing from {BLOCKS}", "install again")
     if (trial := _try(_BLOCK_FOLDERS)).status != 0:
-        cure = _install("gnuradio", "gnuradio-grc")
+        cure = installing(Package("gnuradio", "gnuradio-grc"))
         return Finding(f"Companion cannot be used: {trial.error}", cure, fatal=False)
     if BLOCKS in (Path(name).resolve() for name in trial.output.split(os.pathsep) if name):
         return Finding(f"Companion finds the blocks in {BLOCKS}")
@@ -271,16 +247,15 @@ def _findings(runs_link: bool) -> Iterator[Finding]:
     yield (gnuradio := _check_gnuradio())
     if gnuradio.cure:
         return
+    yield from (lacking := list(_check_libraries()) if runs_link else [])
     yield (module := _check_module(sys.executable))
     if not module.cure:
-        if runs_link:
+        if runs_link and not any(finding.fatal for finding in lacking):
             yield (link := _check_link())
             if not link.cure:
                 yield from _check_radios()
         if python := _companion_python():
             yield _check_module(python)
-    if runs_link:
-        yield from _check_libraries()
     yield _check_blocks()
     yield from _check_path()
 

@@ -11,17 +11,15 @@ import shutil
 import stat
 import sys
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
+from concurrent import futures
 from pathlib import Path
-from typing import TypeVar
 
 from .sample_io import POLL_SECONDS, ReceiverLeft
 
 # Stands for standard input or output.
 STANDARD = "-"
 READ_BYTES = 1 << 19
-
-Result = TypeVar("Result")
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 
@@ -65,77 +63,47 @@ def _is_ready(descriptor: int, event: int) -> bool:
 
 
 class ByteSource:
-    """Its generators yield an empty piece whenever they have waited a while."""
+    """Bytes that come in pieces, with a look ahead. A library can read it as it reads a pipe."""
 
-    damage = ""  # why it ended early, in words
-
-    def __init__(self, name: str, timeout: float, is_live: bool) -> None:
-        self.name, self.timeout, self.is_live = name, timeout, is_live
+    def __init__(self, name: str, pieces: Iterator[bytes]) -> None:
+        self.name, self._pieces = name, pieces
         self._unread = bytearray()
-        self._last_heard = time.monotonic()
 
-    def _fetch(self) -> bytes | None:
-        """Some bytes, or None if none came for a while. It is empty at the end."""
-        raise NotImplementedError
-
-    def close(self) -> None:
-        raise NotImplementedError
-
-    def poll(self, size: int) -> bytes | None:
-        """As _fetch(), but no more than `size` bytes."""
-        if not self._unread:
-            if not (data := self._fetch()) or len(data) <= size:
-                return data
+    def peek(self, size: int) -> bytes:
+        """The next `size` bytes, or fewer at the end. They stay unread."""
+        while len(self._unread) < size and (data := next(self._pieces, b"")):
             self._unread += data
-        data = bytes(self._unread[:size])
+        return bytes(self._unread[:size])
+
+    def take(self, size: int) -> bytes:
+        data = self.peek(size)
         del self._unread[:size]
         return data
+
+    def read(self, size: int) -> bytes:
+        """Up to `size` bytes. It waits for only two, the least that gzip can do with."""
+        self.peek(min(size, 2))
+        return self.take(min(size, len(self._unread)))
 
     def put_back(self, data: bytes) -> None:
         self._unread[:0] = data
 
     def pieces(self, size: float = math.inf) -> Iterator[bytes]:
         """The next `size` bytes, or fewer at the end."""
-        while size and (data := self.poll(int(min(size, READ_BYTES)))) != b"":
-            size -= len(data or b"")
-            yield data or b""
+        while size > 0 and (data := self.read(int(min(size, READ_BYTES)))):
+            size -= len(data)
+            yield data
 
-    def skip(self, size: int) -> Iterator[bytes]:
-        return (data for data in self.pieces(size) if not data)
-
-    def look_ahead(self, size: int) -> Generator[bytes, None, bytes]:
-        """Gives the next `size` bytes, or fewer at the end, and leaves them unread."""
-        while len(self._unread) < size and (data := self._fetch()) != b"":
-            if data:
-                self._unread += data
-                self._last_heard = time.monotonic()
-            else:
-                yield b""
-        return bytes(self._unread[:size])
-
-    def wait_for(self, steps: Generator[bytes, None, Result]) -> Result:
-        """What a generator that looks ahead gives, unless nothing comes for `timeout` seconds."""
-        self._last_heard = time.monotonic()
-        try:
-            while True:
-                next(steps)
-                if time.monotonic() - self._last_heard > self.timeout:
-                    raise OSError(f"nothing came from {self.name} for {self.timeout:g} s")
-        except StopIteration as end:
-            result: Result = end.value
-            return result
-
-    def peek(self, size: int) -> bytes:
-        return self.wait_for(self.look_ahead(size))
-
-    def read(self, size: int) -> bytes:
-        """`size` bytes, or fewer at the end."""
-        data = self.peek(size)
-        del self._unread[:size]
-        return data
+    def skip(self, size: int) -> None:
+        for _ in self.pieces(size):
+            pass
 
 
 class ByteInput(ByteSource):
+    """It gives up once nothing has come for `timeout` seconds."""
+
+    damage = ""  # why its contents ended early, in words
+
     def __init__(self, path: Path, timeout: float) -> None:
         is_standard = str(path) == STANDARD
         if is_standard and sys.__stdin__ is None:
@@ -145,21 +113,45 @@ class ByteInput(ByteSource):
         flags = os.O_RDONLY | _OPEN_FLAGS
         self._descriptor = os.dup(_STDIN) if is_standard else os.open(path, flags)
         self.is_terminal = os.isatty(self._descriptor)
-        is_live = not stat.S_ISREG(os.fstat(self._descriptor).st_mode)
-        super().__init__("standard input" if is_standard else str(path), timeout, is_live)
-        self._has_ended = False
+        self.is_live = not stat.S_ISREG(os.fstat(self._descriptor).st_mode)
+        self._timeout = timeout
+        self._thread = futures.ThreadPoolExecutor(1)
+        super().__init__("standard input" if is_standard else str(path), iter(self._fetch, b""))
 
-    def _fetch(self) -> bytes | None:
-        if self._has_ended:  # a terminal says so only once
-            return b""
-        if not self.is_live or _is_ready(self._descriptor, selectors.EVENT_READ):
-            with contextlib.suppress(BlockingIOError):
-                data = os.read(self._descriptor, READ_BYTES)
-                self._has_ended = not data
-                return data
-        return None
+    def _fetch(self) -> bytes:
+        started = time.monotonic()
+        while time.monotonic() - started <= self._timeout:
+            if not self.is_live or _is_ready(self._descriptor, selectors.EVENT_READ):
+                with contextlib.suppress(BlockingIOError):
+                    return os.read(self._descriptor, READ_BYTES)
+        raise TimeoutError(f"nothing came from {self.name} for {self._timeout:g} s")
+
+    def skip(self, size: int) -> None:
+        if self.is_live or size <= len(self._unread):
+            super().skip(size)
+        else:
+            step = min(size - len(self._unread), os.fstat(self._descriptor).st_size)
+            os.lseek(self._descriptor, step, os.SEEK_CUR)
+            self._unread.clear()
+
+    def polled(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
+        """Pieces that are made of this input, and an empty one whenever it has waited a while.
+
+        Whoever takes them decides from then on how long to wait.
+        """
+        self._timeout = math.inf
+        while self.is_live:
+            coming = self._thread.submit(next, pieces, b"")
+            while not futures.wait([coming], POLL_SECONDS).done:
+                yield b""
+            if not coming.result():
+                return
+            yield coming.result()
+        yield from pieces
 
     def close(self) -> None:
+        self._timeout = 0  # which ends the thread's wait
+        self._thread.shutdown()
         os.close(self._descriptor)
 
 

@@ -12,15 +12,13 @@ import time
 from collections.abc import Iterator
 from socket import gethostbyname
 
-from .. import optional
+import zmq
+from zmq.utils.monitor import recv_monitor_message
+
 from .format_guess import FormatCheck
 from .pmt_bytes import read_atoms
 from .sample_formats import CF32, SampleFormat
 from .sample_io import NO_SAMPLES, POLL_SECONDS, ReceiverLeft, SampleReader, Samples, SampleWriter
-
-with contextlib.suppress(ImportError):  # only a socket needs it, and then names the cure
-    import zmq
-    from zmq.utils.monitor import recv_monitor_message
 
 SCHEMES = ("tcp://", "ipc://")
 
@@ -37,7 +35,6 @@ _RECONNECT_SECONDS = 2.0
 
 
 def _new_socket(kind: str, address: str) -> "zmq.Socket[bytes]":
-    optional.require("zmq", address)
     socket: zmq.Socket[bytes] = zmq.Context().socket(getattr(zmq, kind))
     socket.linger = 0
     socket.sndhwm = socket.rcvhwm = _QUEUED_MESSAGES

@@ -111,11 +111,9 @@ class ClusterPool:
     """Dask gives the batches of a lost worker to another."""
 
     def __init__(self, address: str, links: Sequence[SimulatedLink]) -> None:
-        try:
-            distributed = optional.require("distributed", "a cluster")
-            cloudpickle = optional.require("cloudpickle", "a cluster")
-        except OSError as error:
-            raise ValueError(str(error)) from None
+        distributed = optional.require("distributed", "a cluster")
+        import cloudpickle  # which Dask brings
+
         self._packed = {}
         for link in links:
             try:

@@ -14,7 +14,6 @@ from .chunks import (
     MAX_FILE_BYTES,
     OVERHEAD,
     OVERHEAD_WITH_PARITY,
-    PIECE_BYTES,
     Manifest,
     pack_chunk,
     sha256_of,
@@ -31,7 +30,7 @@ def spooled(path: Path, timeout: float) -> Iterator[Path]:
         contextlib.closing(ByteInput(path, timeout)) as pipe,
         tempfile.NamedTemporaryFile(prefix="gr-voronoi-") as copy,
     ):
-        while piece := pipe.read(PIECE_BYTES):
+        for piece in pipe.pieces():
             copy.write(piece)
             _check_length(pipe.name, copy.tell())
         copy.flush()

@@ -63,8 +63,8 @@ def files_of(path: Path) -> tuple[Path, Path] | None:
 
 
 def _segments(stream: ByteSource) -> Iterator[bytes]:
-    while header := _parse((yield from stream.look_ahead(_HEADER_BYTES))):
-        yield from stream.skip(header.own_bytes)
+    while header := _parse(stream.peek(_HEADER_BYTES)):
+        stream.skip(header.own_bytes)
         yield from stream.pieces(header.data_bytes)
     # A sink that was killed has not filled in its last segment's size.
     yield from stream.pieces()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..byte_streams import is_pipe
 from ..sample_formats import FORMATS, KINDS
-from . import compression, sdriq, sigmf_files
+from . import compression, sdriq, sigmf_files, sound_files
 
 WAV, AUDIO = "wav", "audio"
 
@@ -47,7 +47,8 @@ def can_be_written(path: Path) -> bool:
 
 
 def can_be_read(path: Path) -> bool:
-    return can_be_written(path) or suffix_of(path) in (sdriq.SUFFIX, *compression.SUFFIXES)
+    suffixes = sdriq.SUFFIX, *compression.SUFFIXES, *sound_files.SUFFIXES
+    return can_be_written(path) or suffix_of(path) in suffixes
 
 
 def rate_in_name(path: Path) -> float | None:

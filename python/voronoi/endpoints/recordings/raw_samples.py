@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...notes import note
-from ..byte_streams import READ_BYTES, ByteSource
+from ..byte_streams import READ_BYTES, ByteInput
 from ..format_guess import ALIGNMENT, BLOCK_BYTES, FormatCheck, guess_format, telling_blocks
 from ..sample_formats import CF32, SampleFormat
-from ..sample_io import NO_SAMPLES, SampleReader, Samples
+from ..sample_io import NO_SAMPLES, ProfileNote, SampleReader, Samples
 
 # Held back until the format is known, since a signal may begin in them.
 _UNSETTLED_BYTES = 64 * BLOCK_BYTES
@@ -23,10 +23,11 @@ _LARGEST_FLOAT = 1e10
 class Contents:
     """A recording without its headers."""
 
-    data: Iterator[bytes]  # with an empty piece whenever it has waited a while
+    data: Iterator[bytes]
     format: SampleFormat | None = None
     rate: float | None = None
     wav_channels: int = 0
+    profile_note: ProfileNote | None = None
 
 
 def _older_bytes(held: int) -> int:
@@ -36,12 +37,12 @@ def _older_bytes(held: int) -> int:
 class RawReader(SampleReader):
     """With no format it reads cf32, unless the bytes are plainly in another."""
 
-    def __init__(self, stream: ByteSource, contents: Contents) -> None:
-        self.rate = contents.rate
+    def __init__(self, stream: ByteInput, contents: Contents) -> None:
+        self.rate, self.profile_note = contents.rate, contents.profile_note
         self.wav_channels = contents.wav_channels
         self.is_live = stream.is_live
         self._stream = stream
-        self._data = contents.data
+        self._data = stream.polled(contents.data)
         self._check = FormatCheck(contents.format or CF32)
         self._is_settled = contents.format is not None
         self._has_ended = False

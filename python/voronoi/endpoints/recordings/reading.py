@@ -2,38 +2,21 @@
 """Samples in files and pipes, each read as its first bytes or its name say."""
 
 import contextlib
+import dataclasses
 import math
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from ...notes import note
-from ..byte_streams import ByteInput, ByteSource, is_pipe
+from ..byte_streams import ByteInput, is_pipe
 from ..sample_formats import CS16, FORMATS
 from ..sample_io import SampleReader, Samples
-from . import compression, meta_files, sdriq, sigmf_files, wav
+from . import compression, meta_files, sdriq, sigmf_files, sound_files, wav
 from .names import AUDIO, WAV, can_be_read, checked_format, rate_in_name, suffix_of, unpacked_name
 from .raw_samples import Contents, RawReader
 
 # Enough to tell every kind of file.
-_START_BYTES = 272
-
-_UNPACK, _CONVERT = "unpack it first", "convert it to an ordinary WAV file"
-_NOT_READ = {
-    rb"PK\x03\x04.\0": f"a compressed zip archive: {_UNPACK}, or pipe it in from unzip -p",
-    rb".{257}ustar[\0 ]": f"a tar archive: {_UNPACK}",
-    rb"7z\xbc\xaf\x27\x1c": f"a compressed 7-Zip archive: {_UNPACK}",
-    rb"Rar!\x1a\x07": f"a compressed RAR archive: {_UNPACK}",
-    rb"\x04\x22\x4d\x18[\x40-\x7f]": f"compressed with lz4: {_UNPACK}",
-    rb"fLaC[\0\x80]\0\0": f"compressed with FLAC: {_CONVERT}",
-    rb"riff\x2e\x91\xcf\x11": f"a Wave64 file: {_CONVERT}",
-    rb"RIFX....WAVE": f"a big-endian WAV file: {_CONVERT}",
-    rb"OggS\0\x02|ID3[\2-\4]\0|....ftyp(M4A |mp4|isom)": f"compressed audio: {_CONVERT}",
-}
-
-
-def _unreadable_kind(start: bytes) -> str | None:
-    return next((kind for magic, kind in _NOT_READ.items() if re.match(magic, start, re.S)), None)
+_START_BYTES = 256
 
 
 def is_recording(path: Path) -> bool:
@@ -44,8 +27,8 @@ def is_recording(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         start = file.read(_START_BYTES)
-    tests = wav.is_wav, sdriq.is_sdriq, meta_files.has_inline_header, compression.is_compressed
-    return any(test(start) for test in (*tests, _unreadable_kind))
+    tests = wav.is_wav, sound_files.is_sound, sdriq.is_sdriq, meta_files.has_inline_header
+    return any(test(start) for test in (*tests, compression.codec_of))
 
 
 def files_of(path: Path) -> list[Path]:
@@ -56,17 +39,18 @@ def files_of(path: Path) -> list[Path]:
 
 
 def _contents(
-    stream: ByteSource, path: Path, format_name: str | None, detached: Path | None
+    file: ByteInput, path: Path, format_name: str | None, detached: Path | None
 ) -> Contents:
-    start, name = stream.peek(_START_BYTES), format_name or suffix_of(path)
-    if not start and (stream.damage or name == WAV):
-        raise ValueError(stream.damage or f"{stream.name} is empty")
-    if kind := _unreadable_kind(start):
-        raise ValueError(f"{stream.name} is {kind}")
+    stream, suffix = compression.unpacked(file), suffix_of(unpacked_name(path))
+    start, name = stream.peek(_START_BYTES), format_name or suffix
+    if not start and (file.damage or name == WAV):
+        raise ValueError(file.damage or f"{stream.name} is empty")
+    if sound_files.is_sound(start) or suffix in sound_files.SUFFIXES:
+        return sound_files.read(file, path)
     if name == WAV or wav.is_wav(start):
         return wav.read(stream)
     if name == AUDIO:
-        if suffix_of(path) == WAV:
+        if suffix == WAV:
             raise ValueError(f"{stream.name} is not a WAV file")
         return Contents(stream.pieces(), CS16, wav_channels=1)
     if sdriq.is_sdriq(start):
@@ -95,15 +79,12 @@ def open_recording(
         file = on_failure.enter_context(contextlib.closing(ByteInput(path, timeout)))
         if file.is_terminal:
             raise ValueError("samples cannot come from a terminal: pipe them in, or give --from")
-        stream, path = compression.unpacked(file), unpacked_name(path)
-        found = _contents(stream, path, format_name, detached)
+        found = _contents(file, path, format_name, detached)
         if found.wav_channels == 1 and not takes_mono:
-            raise ValueError(wav.wrong_channels(stream.name, 1))
+            raise ValueError(wav.wrong_channels(file.name, 1))
         on_failure.pop_all()
-    rate = found.rate or rate_in_name(path)
-    return RawReader(
-        stream, Contents(found.data, override or found.format, rate, found.wav_channels)
-    )
+    rate = found.rate or rate_in_name(unpacked_name(path))
+    return RawReader(file, dataclasses.replace(found, format=override or found.format, rate=rate))
 
 
 def read_recording(path: Path, format_name: str | None = None) -> Iterator[Samples]:

@@ -23,5 +23,5 @@ def is_sdriq(start: bytes) -> bool:
 
 
 def read(stream: ByteSource) -> Contents:
-    rate, bits, _ = _HEADER.unpack(stream.read(_HEADER.size))
+    rate, bits, _ = _HEADER.unpack(stream.take(_HEADER.size))
     return Contents(stream.pieces(), _FORMATS[bits], float(rate) or None)

@@ -8,7 +8,7 @@ at such a size, and after the first data chunk.
 
 import re
 import struct
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 from ..byte_streams import ByteSource
 from ..sample_formats import CF32, CF64, CS16, CS24, CS32, CU8, SampleFormat
@@ -84,17 +84,17 @@ class _Chunks:
         self._stream = stream
         self._long_size = _UNKNOWN_SIZE
 
-    def next_data(self) -> Generator[bytes, None, int | None]:
+    def next_data(self) -> int | None:
         """Goes to the samples of the next data chunk, and gives its size."""
         passed = 0
-        while len(start := (yield from self._stream.look_ahead(_GROUP_BYTES))) >= _CHUNK.size:
-            name, size = _CHUNK.unpack(self._stream.read(_CHUNK.size))
+        while len(start := self._stream.peek(_GROUP_BYTES)) >= _CHUNK.size:
+            name, size = _CHUNK.unpack(self._stream.take(_CHUNK.size))
             if name == b"data":
                 return int(self._long_size if size == _UNKNOWN_SIZE else size)
             size = _GROUP_BYTES - _CHUNK.size if _is_group(start) else size + size % 2
             if (passed := passed + _CHUNK.size + size) > _MAX_HEADER_BYTES:
                 break
-            self._take(name, self._stream.read(len((yield from self._stream.look_ahead(size)))))
+            self._take(name, self._stream.take(size))
         return None
 
     def _take(self, name: bytes, body: bytes) -> None:
@@ -110,12 +110,12 @@ class _Chunks:
         while size is not None:
             yield from self._stream.pieces(size)
             padding = size % 2
-            following = (yield from self._stream.look_ahead(padding + _GROUP_BYTES))[padding:]
+            following = self._stream.peek(padding + _GROUP_BYTES)[padding:]
             if not following:
                 return
             if _is_chunk(following):
-                self._stream.read(padding)
-                size = yield from self.next_data()
+                self._stream.take(padding)
+                size = self.next_data()
             else:
                 size = _WRAP
 
@@ -124,7 +124,7 @@ def read(stream: ByteSource) -> Contents:
     if not is_wav(stream.peek(_GROUP_BYTES)):
         raise ValueError(f"{stream.name} is not a WAV file; give --format if it holds bare samples")
     chunks = _Chunks(stream)
-    size = stream.wait_for(chunks.next_data())
+    size = chunks.next_data()
     if size is None or chunks.description is None:
         raise ValueError(f"{stream.name} is a WAV file whose header is damaged or cut short")
     return Contents(chunks.samples(size), *chunks.description)
