@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from ..modem.audio import DEFAULT_RATE, MOST_RATE, AudioBand
 from ..notes import hertz, note
 from . import recordings, zeromq
-from .recordings.raw_samples import RawReader
 from .sample_formats import CF32, FORMATS, SampleFormat
 from .sample_io import SampleReader, SampleWriter
 from .soapy.device import PREFIX
@@ -151,7 +150,7 @@ class RecordingKind(EndpointKind):
         reader = recordings.open_recording(
             Path(endpoint.address), endpoint.format, endpoint.timeout, bool(endpoint.profile_note)
         )
-        channels = reader.wav_channels if isinstance(reader, RawReader) else 0
+        channels = reader.wav_channels
         is_likely = endpoint.has_voice_profile and not endpoint.format
         is_likely &= _LEAST_USUAL_RATE <= (reader.rate or 0) <= MOST_RATE
         is_stereo = channels == 2 and (is_told or is_likely)

@@ -15,10 +15,12 @@ from typing import Any
 import numpy as np
 
 from .. import optional
+from .information import MAX_SAMPLES
 
 SUFFIXES = ("npy", "npz", "mat", "h5", "hdf5")
 
 _MOST_ARRAYS = 10_000
+_MOST_STRUCT_BYTES = 32 * MAX_SAMPLES  # it is read whole, to list its fields
 _MOST_DEPTH = 16
 _HDF5_MAGIC = b"\x89HDF"
 _MATLAB_73 = b"MATLAB 7.3"
@@ -76,6 +78,8 @@ def _in_numpy(path: Path, files: contextlib.ExitStack) -> Named:
             version = min(npy.read_magic(member)[0], 2)
             shape, _, kind = getattr(npy, f"read_array_header_{version}_0")(member)
         if kind.names and not kind.hasobject:
+            if math.prod(shape) * kind.itemsize > _MOST_STRUCT_BYTES:
+                raise ValueError(f"{name} is past the limit of {_MOST_STRUCT_BYTES:,} bytes")
             yield from _fields(name, loaded[name])
         else:
             size = math.prod(shape) * (kind.kind in "iufc")

@@ -10,7 +10,7 @@ from pathlib import Path
 from ...notes import note
 from ..byte_streams import ByteInput, is_pipe
 from ..sample_formats import CS16, FORMATS
-from ..sample_io import SampleReader, Samples
+from ..sample_io import Samples
 from . import compression, meta_files, sdriq, sigmf_files, sound_files, wav
 from .names import AUDIO, WAV, can_be_read, checked_format, rate_in_name, suffix_of, unpacked_name
 from .raw_samples import Contents, RawReader
@@ -66,14 +66,14 @@ def _contents(
 
 def open_recording(
     path: Path, format_name: str | None = None, timeout: float = math.inf, takes_mono: bool = False
-) -> SampleReader:
+) -> RawReader:
     """`format_name` overrides what the suffix, a header or SigMF's metadata says.
 
     Mono audio comes as if each two of its samples were I and Q.
     """
     override = FORMATS.get(format_name or "")
     if sigmf_files.is_sigmf(path):
-        return sigmf_files.SigmfReader(path, override)
+        return sigmf_files.open_reader(path, override)
     path, detached = (not is_pipe(path) and meta_files.files_of(path)) or (path, None)
     with contextlib.ExitStack() as on_failure:
         file = on_failure.enter_context(contextlib.closing(ByteInput(path, timeout)))
