@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The kernels need no GNU Radio library, so they can be cross-built and tested alone.
 file(GLOB kernel_sources CONFIGURE_DEPENDS
-    catalog/*.cc channel/*.cc fec/*.cc labeling/*.cc lattice/*.cc link/*.cc llr/*.cc pas/*.cc
+    catalog/*.cc channel/gaussian_noise.cc fec/*.cc labeling/*.cc lattice/*.cc link/*.cc llr/*.cc pas/*.cc
     simd/*.cc
 )
 add_library(voronoi-kernels OBJECT ${kernel_sources})
@@ -41,7 +41,9 @@ find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY NAMES fftw3f libfftw3f-3 REQUIRED)
 # On Windows the threads are part of the main library.
 find_library(FFTW_THREADS_LIBRARY NAMES fftw3f_threads fftw3f libfftw3f-3 REQUIRED)
-file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
+# The simulated radios and paths are made of the modem's filters.
+file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc channel/*.cc)
+list(REMOVE_ITEM modem_sources ${kernel_sources})
 add_library(voronoi-modem OBJECT ${modem_sources})
 target_link_libraries(voronoi-modem
     PUBLIC voronoi-kernels Volk::volk gnuradio::gnuradio-fft ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY}

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/voronoi/api.h>
+
 #include <complex>
 #include <vector>
 
 namespace gr::voronoi {
 
 //! Paths that fade independently. Python's `channels.Multipath` has the named profiles.
-struct multipath_settings {
+struct VORONOI_API multipath_settings {
     //! Its gain is the steady part plus a Gaussian one.
     struct path {
         double delay_s = 0;

@@ -10,7 +10,7 @@ namespace gr::voronoi {
 
 //! What lies between two radios, in the order in which it acts. Levels in dB are relative to the
 //! signal's mean power. docs/channels.md explains each, and gives its range.
-struct radio_settings {
+struct VORONOI_API radio_settings {
     static constexpr double none = -std::numeric_limits<double>::infinity();
 
     double snr_db = 200; //!< of a symbol

@@ -1,11 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include <gnuradio/voronoi/multipath_channel.h>
-#include <gnuradio/voronoi/radio_channel.h>
+#include <gnuradio/voronoi/simulated_channel.h>
 
 namespace gr::voronoi::bindings {
 namespace {
+
+template <class Settings>
+void bind_channel(py::module& module, const char* name)
+{
+    using channel = simulated_channel<Settings>;
+    const auto apply = [](const array<gr_complex>& samples, const Settings& settings,
+                          uint64_t seed) {
+        using held = std::vector<gr_complex>;
+        auto* made = new held();
+        const py::capsule owner(made, [](void* given) { delete static_cast<held*>(given); });
+        {
+            const py::gil_scoped_release released;
+            *made = channel::apply(samples.data(), samples.size(), settings, seed);
+        }
+        return array<gr_complex>(static_cast<py::ssize_t>(made->size()), made->data(), owner);
+    };
+    block_class<channel>(module, name)
+        .def(py::init(&channel::make))
+        .def_static("apply", apply)
+        .def("set", &channel::set, without_gil())
+        .def("response", &channel::response, without_gil());
+}
 
 void bind_multipath(py::module& module)
 {
@@ -19,21 +40,8 @@ void bind_multipath(py::module& module)
                 }
                 return settings;
             }))
-        .def("check", &check_multipath_settings);
-
-    block_class<multipath_channel>(module, "multipath_channel")
-        .def(py::init(&multipath_channel::make))
-        .def("set", &multipath_channel::set, without_gil())
-        .def("response", &multipath_channel::response, without_gil());
-    module.def("through_multipath", [](const array<gr_complex>& samples,
-                                       const multipath_settings& settings, uint64_t seed) {
-        array<gr_complex> out(samples.size());
-        {
-            const py::gil_scoped_release released;
-            through_multipath(samples.data(), samples.size(), settings, seed, out.mutable_data());
-        }
-        return out;
-    });
+        .def("check", &multipath_channel::check);
+    bind_channel<multipath_settings>(module, "multipath_channel");
     module.def("multipath_gains", [](const array<double>& positions,
                                      const multipath_settings& settings, uint64_t seed) {
         array<gr_complex> out({positions.size(), static_cast<py::ssize_t>(settings.paths.size())});
@@ -76,21 +84,8 @@ void bind_radio(py::module& module)
         .def_readwrite("dc", &radio_settings::dc)
         .def_readwrite("gain_db", &radio_settings::gain_db)
         .def_readwrite("multipath", &radio_settings::multipath)
-        .def("check", &check_radio_settings);
-
-    block_class<radio_channel>(module, "radio_channel")
-        .def(py::init(&radio_channel::make))
-        .def("set", &radio_channel::set, without_gil())
-        .def("response", &radio_channel::response, without_gil());
-    module.def("through_radio", [](const array<gr_complex>& samples, const radio_settings& settings,
-                                   uint64_t seed) {
-        std::vector<gr_complex> received;
-        {
-            const py::gil_scoped_release released;
-            received = through_radio(samples.data(), samples.size(), settings, seed);
-        }
-        return array<gr_complex>(static_cast<py::ssize_t>(received.size()), received.data());
-    });
+        .def("check", &radio_channel::check);
+    bind_channel<radio_settings>(module, "radio_channel");
 }
 
 } // namespace gr::voronoi::bindings

@@ -53,7 +53,7 @@ class Multipath(Channel):
     def apply(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Samples:
         """The waveform after the echoes, as long as it was, with noise."""
         seed = whole_seed(seed)
-        echoed = _native.through_multipath(as_samples(samples), self.paths.settings(), seed)
+        echoed = _native.multipath_channel.apply(as_samples(samples), self.paths.settings(), seed)
         return Awgn().apply(echoed, snr_db, seed)
 
     def block(self, snr_db: float, seed: int | None = None) -> "multipath_channel":

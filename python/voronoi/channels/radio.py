@@ -87,7 +87,8 @@ class Radio(Channel):
         return paths.capacity(snr_db, paths.carriers_hz(self.air.carriers, 1 / self.sps))
 
     def apply(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Samples:
-        return _native.through_radio(as_samples(samples), self._settings(snr_db), whole_seed(seed))
+        settings = self._settings(snr_db)
+        return _native.radio_channel.apply(as_samples(samples), settings, whole_seed(seed))
 
     def block(self, snr_db: float, seed: int | None = None) -> "radio_channel":
         return radio_channel(snr_db, seed, **dataclasses.asdict(self))

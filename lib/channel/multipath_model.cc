@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/simulation/multipath_model.h"
+#include "channel/multipath_model.h"
 
 #include "modem/dsp/filter_bank.h"
 #include "text.h"
@@ -179,9 +179,14 @@ void multipath_model::filter(const std::vector<sample>& taps, size_t count, samp
     }
 }
 
+size_t multipath_model::ready(bool is_over) const
+{
+    return d_end - std::min(d_end, d_next + (is_over ? 0 : lookahead));
+}
+
 size_t multipath_model::pull(sample* out, size_t room, bool is_over)
 {
-    const size_t total = std::min(room, held() - std::min(held(), is_over ? 0 : lookahead));
+    const size_t total = std::min(room, ready(is_over));
     std::array<sample, piece> sums;
     for (size_t left = total; left > 0;) {
         const size_t count = std::min({left, piece, d_knot_samples - d_since_knot});

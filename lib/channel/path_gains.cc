@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/simulation/path_gains.h"
+#include "channel/path_gains.h"
 
 #include "split_mix.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "channel/multipath_model.h"
 #include "modem/dsp/sample.h"
-#include "modem/simulation/multipath_model.h"
 #include "split_mix.h"
 #include <gnuradio/voronoi/radio_settings.h>
 
@@ -23,12 +23,11 @@ public:
 
     void push(const sample* samples, size_t count);
 
-    // Adds the silence after the signal.
-    void finish();
-    bool has_finished() const { return d_has_finished; }
+    bool has_output(bool is_over) const;
 
-    // Appends a piece, unless that needs more input.
-    bool pull(std::vector<sample>& out);
+    // Writes whole pieces, and gives their samples' number. `is_over` adds the silence after the
+    // signal.
+    size_t pull(sample* out, size_t room, bool is_over);
 
     // Of the multipath.
     std::vector<sample> response(const std::vector<double>& frequencies_hz) const;

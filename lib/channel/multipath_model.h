@@ -3,7 +3,7 @@
 // changes linearly between them. So a still channel costs one filter, and a moving one two.
 #pragma once
 
-#include "modem/simulation/path_gains.h"
+#include "channel/path_gains.h"
 
 namespace gr::voronoi::modem {
 
@@ -21,10 +21,10 @@ public:
 
     void push(const sample* samples, size_t count);
 
-    // The inputs that have no output yet.
-    size_t held() const { return d_end - d_next; }
+    bool has_output(bool is_over) const { return ready(is_over) > 0; }
 
-    // Writes up to `room` outputs, and gives their number. `is_over` says that silence follows.
+    // Writes up    // Writes up to `room` outputs, and gives their number. `is_over` says that
+    // silence follows.
     size_t pull(sample* out, size_t room, bool is_over = false);
 
     // At the next output.
@@ -43,6 +43,7 @@ private:
         std::vector<float> taps;
     };
 
+    size_t ready(bool is_over) const;
     void lay_out(const multipath_settings& settings);
     void sum_paths(std::vector<sample>& taps);
     void reach_knot();

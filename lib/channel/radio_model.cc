@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/simulation/radio_model.h"
+#include "channel/radio_model.h"
 
 #include "channel/gaussian_noise.h"
 #include "modem/dsp/filter_bank.h"
-#include "modem/dsp/pulse.h"
 #include "modem/dsp/sweep.h"
+#include "text.h"
 
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -16,7 +17,7 @@ constexpr double max_echo_symbols = 100;
 constexpr size_t least_lead = 10000; // samples of noise before the signal, up to three times this
 constexpr size_t trail = 20000;
 
-// A drifting carrier turns back after so many symbol rates, so that it stays within reach.
+// A drifting carrier turns back after so many bandwidths, so that it stays within reach.
 constexpr double most_drifted = 0.35;
 
 // Good to 70 dB over the band that the modem uses.
@@ -35,10 +36,10 @@ filter_bank windowed_sincs(size_t reach)
             }};
 }
 
-// A profile's signal can fill five sixths of the sample rate, which takes twice the span.
+// The modem's signal can fill five sixths of the sample rate, which takes twice the span.
 const filter_bank& interpolator(double sps)
 {
-    if (sps < min_sps) {
+    if (sps < 2) {
         static const filter_bank wide = windowed_sincs(2 * half_span);
         return wide;
     }
@@ -70,7 +71,7 @@ void radio_model::check(const radio_settings& s)
         }
     };
     constexpr double none = radio_settings::none;
-    checked_sps(s.sps, 1.2); // as few as any profile takes
+    within("sps", s.sps, 1.2, 32); // as any profile takes
     within("snr_db", s.snr_db, -50, 200);
     within("backoff_db", s.backoff_db, 0, 100);
     within("bits", s.bits, 2, 24);
@@ -166,25 +167,25 @@ void radio_model::push(const sample* samples, size_t count)
     }
 }
 
-void radio_model::finish()
+bool radio_model::has_output(bool is_over) const
 {
-    d_sent.resize(d_sent.size() + trail + d_reach);
-    d_has_finished = true;
+    return (is_over && !d_has_finished) ||
+           d_place + static_cast<double>(piece + 2 + d_reach) <= static_cast<double>(d_sent.size());
 }
 
-bool radio_model::pull(std::vector<sample>& out)
+size_t radio_model::pull(sample* out, size_t room, bool is_over)
 {
-    if (d_place + static_cast<double>(piece + 2 + d_reach) > static_cast<double>(d_sent.size())) {
-        return false;
+    if (is_over && !std::exchange(d_has_finished, true)) {
+        d_sent.resize(d_sent.size() + trail + d_reach);
     }
-    out.resize(out.size() + piece);
-    sample* samples = &out[out.size() - piece];
-    propagate(samples);
-    turn(samples);
-    disturb(samples);
-    digitize(samples);
-    d_position += piece;
-    return true;
+    size_t count = 0;
+    for (; count + piece <= room && has_output(is_over); count += piece, d_position += piece) {
+        propagate(out + count);
+        turn(out + count);
+        disturb(out + count);
+        digitize(out + count);
+    }
+    return count;
 }
 
 void radio_model::propagate(sample* out)
