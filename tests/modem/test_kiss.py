@@ -3,10 +3,12 @@
 
 import contextlib
 import dataclasses
+import functools
 import random
 import select
 import socket
 import struct
+import threading
 
 import numpy as np
 import pytest
@@ -119,12 +121,28 @@ class TestOnOneFrequency:
         station.configure(Command.TX_DELAY, 50), station.configure(Command.TX_TAIL, 20)
         assert station.margins() == pytest.approx((0.15, 0.05))
 
+    @pytest.mark.parametrize("size", [4, 60, 330, 1500, 4096])
+    @pytest.mark.parametrize("seconds", [0.01, 22])
+    def test_the_air_is_free_about_20_s_after_a_flood_ends(self, size, seconds):
+        air = Frequency(tnc_for, [VOICE] * 2)
+        air.offer = functools.partial(air.offer, size=size)
+        air.run(seconds, flooding=[0])
+        air.run(100)
+        assert 15 < air.bursts[-1].end - seconds < 29 and air.got[1] == air.accepted[0]
+
     def test_a_flood_goes_in_bursts_of_a_limited_length(self):
         air = Frequency(tnc_for, [VOICE] * 2)
         air.run(100, flooding=[0])
         air.run(100)
         assert air.got[1] == air.accepted[0] and len(air.got[1]) > 40
         assert max(burst.end - burst.start for burst in air.bursts) < 16.5
+
+
+def test_a_fast_tnc_takes_thousands_of_frames_at_once():
+    air = Frequency(tnc_for, [FAST] * 2)
+    assert sum(air.offer(0, 4) for _ in range(17_000)) == 16_384
+    air.run(30)
+    assert air.got[1] == air.accepted[0]
 
 
 def test_a_frame_that_would_pass_the_longest_transmission_is_refused():
@@ -207,18 +225,31 @@ class TestServer:
         assert served.sent() == [b"ok"] and served.tnc.margins() == (1, 0)
         assert served.server.refused == 6 and caplog.text.count("another port") == 1
 
-    def test_a_flood_waits_and_loses_nothing_and_another_client_gets_its_turn(self, served):
-        flood = [b"%04d" % count * 100 for count in range(150)]
-        with served.connect() as flooder:
-            flooder.sendall(b"".join(map(framing.encode, flood)))
-        served.until(lambda: not served.tnc.has_room())
-        served.connect().sendall(framing.encode(b"me too"))
-        served.until(lambda: all(client.frames for client in served.server._clients.values()))
-        got = served.sent()
-        full = len(got)
-        served.until(lambda: got.extend(served.sent()) or len(got) == 151)
-        assert full < 60 and got.index(b"me too") <= full + 1
-        assert [packet for packet in got if packet != b"me too"] == flood
+    def test_the_cure_for_the_probes_of_kissattach_is_named(self, served, caplog):
+        served.connect().sendall(bytes.fromhex("c0 80 61 1234 c0 c0 20 61 1234 c0"))
+        served.until(lambda: served.server.refused == 2)
+        assert caplog.text.count("kissparms -c 1") == 1 and not served.sent()
+
+    @pytest.mark.parametrize("clients", [1, 15])
+    def test_clients_that_wrote_and_left_leave_20_s_behind_and_crowd_nobody_out(
+        self, served, clients, caplog
+    ):
+        def write_and_leave(client):
+            with client:
+                client.sendall(b"".join(map(framing.encode, flood)))
+
+        flood = [b"%04d" % count * 50 for count in range(6000 // clients)]  # 20 minutes
+        late, *flooders = [served.connect() for _ in range(1 + clients)]
+        for client in flooders:
+            threading.Thread(target=write_and_leave, args=[client]).start()
+        served.until(lambda: served.server.client_count == 1)
+        late.sendall(framing.encode(b"me too" * 30))
+        late.close()
+        served.until(lambda: not served.server.client_count)
+        *got, last = served.sent()
+        assert last == b"me too" * 30 and 15 < 8 * 200 * len(got) / (3.08 * 2400) < 20
+        assert set(got) == set(flood[: len(set(got))]) and caplog.text.count("more slowly") == 1
+        assert served.tnc.status(0).frames_dropped == 6000 - len(got)
 
     def test_a_client_that_does_not_read_holds_up_nobody(self, served):
         _, reader, count = served.connect(), served.connect(), 0

@@ -161,7 +161,7 @@ def tnc_line(status: TncStatus, server: KissServer) -> str:
     return (
         f"{'busy' if status.is_busy else 'clear'}: clients {server.client_count}, sent "
         f"{status.frames_sent}, waiting {status.frames_waiting}, heard {status.frames_received}"
-        f"{snr}, refused {server.refused}"
+        f"{snr}, refused {server.refused + status.frames_dropped}"
     )
 
 

@@ -2,6 +2,7 @@
 """The TNC as a block with message ports."""
 
 import time
+from collections.abc import Hashable
 
 from ..station_block import StationBlock
 from .framing import Command
@@ -25,14 +26,10 @@ class TncController(StationBlock[Tnc]):
             self._station.configure(command, value)
         self._woken.set()
 
-    def has_room(self) -> bool:
+    def send(self, packet: bytes, client: Hashable = None) -> str:
+        """Returns why it could never be sent, if so."""
         with self._lock:
-            return self._station.has_room()
-
-    def send(self, packet: bytes) -> str:
-        """Returns why it was refused, if it was."""
-        with self._lock:
-            if not self._station.offer(packet, time.monotonic()):
-                return self._station.refusal(packet) or "too many wait"
+            if not self._station.offer(packet, time.monotonic(), client):
+                return self._station.refusal(packet)
         self._woken.set()
         return ""

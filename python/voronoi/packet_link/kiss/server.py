@@ -7,7 +7,6 @@ import select
 import socket
 import threading
 import time
-from collections import deque
 from dataclasses import dataclass, field
 
 from ...endpoints.sample_io import POLL_SECONDS
@@ -20,9 +19,11 @@ MOST_CLIENTS = 16
 MOST_UNREAD_BYTES = 1 << 20  # that wait for one client, beyond what the system holds
 
 _READ_BYTES = 4096
-# After so many bytes and frames that gave nothing to send, it rests and lets the modem work.
-_IDLE_BYTES, _FRAME_COST, _REST_SECONDS = 1 << 16, 64, 0.02
+# After so many bytes and frames, it rests and lets the modem work.
+_BUSY_BYTES, _FRAME_COST, _REST_SECONDS = 1 << 16, 16, 0.01
 _SETTINGS = range(Command.TX_DELAY, Command.FULL_DUPLEX + 1)
+# Linux's first two frames have a CRC, as SMACK and FlexNet mark one, to see if the TNC follows.
+_CRC_PROBES = 0x80, 0x20
 
 
 def parse_address(text: str) -> tuple[str, int]:
@@ -42,15 +43,17 @@ def listen(host: str, port: int) -> socket.socket:
         raise OSError(f"cannot listen for KISS on {host}:{port}: {error}") from None
 
 
-@dataclass
+@dataclass(eq=False)
 class _Client:
     decoder: Decoder = field(default_factory=Decoder)
-    frames: deque[bytes] = field(default_factory=deque)  # it is not read while any wait
     unread: bytearray = field(default_factory=bytearray)
 
 
 class KissServer(PacketPort):
-    """Every client gets every frame from the air. While the TNC is full, clients must wait."""
+    """Every client gets every frame from the air.
+
+    Clients are read even while the TNC is full, or their sockets would hold many minutes of air.
+    """
 
     def __init__(self, listener: socket.socket, controller: TncController) -> None:
         super().__init__("kiss_server")
@@ -59,7 +62,7 @@ class KissServer(PacketPort):
         self._clients: dict[socket.socket, _Client] = {}
         self._lock = threading.Lock()
         self._told: set[str] = set()
-        self._idle_bytes = 0
+        self._busy_bytes = 0
         self.refused = 0
 
     @property
@@ -68,21 +71,17 @@ class KissServer(PacketPort):
 
     def serve(self) -> None:
         with self._lock:
-            clients = dict(self._clients)
-        has_room = self._controller.has_room()
-        waiting = [client for client in clients.values() if client.frames]
-        heard = [self._listener, *(end for end, client in clients.items() if not client.frames)]
-        owed = [end for end, client in clients.items() if client.unread]
-        seconds = 0 if waiting and has_room else POLL_SECONDS
-        readable, writable, _ = select.select(heard, owed, [], seconds)
+            owed = [end for end, client in self._clients.items() if client.unread]
+        readable, writable, _ = select.select(
+            [self._listener, *self._clients], owed, [], POLL_SECONDS
+        )
         with self._lock:
             for end in writable:
                 self._flush(end)
         for end in readable:
             self._accept() if end is self._listener else self._read_from(end)
-        self._take_turns()
-        if self._idle_bytes > _IDLE_BYTES:
-            self._idle_bytes = 0
+        if self._busy_bytes > _BUSY_BYTES:
+            self._busy_bytes = 0
             time.sleep(_REST_SECONDS)
 
     def write_packet(self, packet: bytes) -> None:
@@ -106,7 +105,7 @@ class KissServer(PacketPort):
             note(f"{words}; more of these are only counted")
 
     def _accept(self) -> None:
-        self._idle_bytes += _READ_BYTES
+        self._busy_bytes += _READ_BYTES
         try:
             end, _ = self._listener.accept()
         except OSError:
@@ -143,29 +142,19 @@ class KissServer(PacketPort):
                 del self._clients[end]
             end.close()
             return
-        frames, faults = self._clients[end].decoder.feed(data)
-        self._clients[end].frames.extend(frames)
-        self._idle_bytes += len(data) + _FRAME_COST * (len(frames) + len(faults))
-        for fault in faults:
+        client = self._clients[end]
+        frames, faults = client.decoder.feed(data)
+        self._busy_bytes += len(data) + _FRAME_COST * (len(frames) + len(faults))
+        for fault in filter(None, faults + [self._obey(frame, client) for frame in frames]):
             self._refuse(f"a KISS frame was refused: {fault}")
 
-    def _take_turns(self) -> None:
-        """A frame of each client in turn. Who was served goes to the back."""
-        while waiting := [end for end, client in self._clients.items() if client.frames]:
-            if not self._controller.has_room():
-                return
-            with self._lock:
-                client = self._clients[waiting[0]] = self._clients.pop(waiting[0])
-            if fault := self._obey(client.frames.popleft()):
-                self._refuse(f"a KISS frame was refused: {fault}")
-
-    def _obey(self, frame: bytes) -> str:
+    def _obey(self, frame: bytes, client: _Client) -> str:
         """Returns why it could not."""
         command, data = frame[0], frame[1:]
         if command == Command.DATA:
-            fault = self._controller.send(data)
-            self._idle_bytes *= bool(fault)
-            return fault
+            return self._controller.send(data, client)
+        if command in _CRC_PROBES:
+            return "it has a CRC or another port: after kissattach, run 'kissparms -c 1 -p PORT'"
         if command in _SETTINGS and len(data) == 1:
             self._controller.configure(Command(command), data[0])
         elif command not in (Command.SET_HARDWARE, Command.RETURN):

@@ -5,10 +5,12 @@ import math
 import random
 import secrets
 import struct
-from collections import deque
+from collections import Counter, deque
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from ...modem.profiles import ProfileLike
+from ...notes import note
 from ..air_time import AirTime
 from ..frames import Transmission, hundredths
 from ..shared_air import LONGEST_BURST_SECONDS, SharedAir, Transmitter
@@ -17,8 +19,9 @@ from .framing import MAX_FRAME_BYTES, Command
 _TAG = b"K\x01"
 _HEADER = struct.Struct(">2sIH")  # with the sender's id, and how long it stays on the air
 _LENGTH = struct.Struct(">H")
+_MOST_PACKETS = 1024  # in one PDU
 
-MOST_WAITING_FRAMES, MOST_WAITING_SECONDS = 1024, 20.0
+MOST_WAITING_FRAMES, MOST_WAITING_SECONDS = 16_384, 20.0
 _UNIT_SECONDS = 0.01  # of KISS's times
 # A burst whose first frame would take this many of the shortest is announced by one of those.
 _UNANNOUNCED_FRAMES = 4
@@ -32,6 +35,7 @@ class TncStatus:
     frames_waiting: int
     frames_sent: int
     frames_received: int
+    frames_dropped: int  # since too many waited
 
 
 def unpack(pdu: bytes) -> tuple[int, float, list[bytes]] | None:
@@ -41,7 +45,7 @@ def unpack(pdu: bytes) -> tuple[int, float, list[bytes]] | None:
     _, sender, left = _HEADER.unpack_from(pdu)
     packets: list[bytes] = []
     place = _HEADER.size
-    while place + _LENGTH.size < len(pdu) and len(packets) < MOST_WAITING_FRAMES:
+    while place + _LENGTH.size < len(pdu) and len(packets) < _MOST_PACKETS:
         (size,) = _LENGTH.unpack_from(pdu, place)
         if not 0 < size <= MAX_FRAME_BYTES:
             return None
@@ -75,12 +79,12 @@ class Tnc:
             Command.TX_TAIL: 0,
             Command.FULL_DUPLEX: 0,
         }
-        self._queue: deque[bytes] = deque()
-        self._queued_bytes = 0
+        self._queue: deque[tuple[bytes, Hashable]] = deque()  # each packet with its client
+        self._shares: Counter[Hashable] = Counter()  # the clients' bytes in it
         self._burst: deque[Transmission] = deque()
-        self._slot_at = -math.inf
+        self._slot_at = self._burst_end = -math.inf
         self._snr_db = math.nan
-        self._sent = self._received = 0
+        self._sent = self._received = self._dropped = 0
 
     def _seconds(self, size: int) -> float:
         return self._air.seconds(self._scheme, _HEADER.size + size)
@@ -95,10 +99,10 @@ class Tnc:
             max(_UNIT_SECONDS * self._settings[Command.TX_TAIL] - self._transmitter.tail, 0),
         )
 
-    def has_room(self) -> bool:
+    def _is_overfull(self, now: float) -> bool:
         size, seconds = self._air.full_frame(self._scheme)
-        is_short = self._queued_bytes * seconds < MOST_WAITING_SECONDS * size
-        return is_short and len(self._queue) < MOST_WAITING_FRAMES
+        waiting = self._shares.total() * seconds / size + max(self._burst_end - now, 0)
+        return waiting > MOST_WAITING_SECONDS or len(self._queue) > MOST_WAITING_FRAMES
 
     def refusal(self, packet: bytes) -> str:
         """Why it could never be sent, or empty."""
@@ -110,14 +114,34 @@ class Tnc:
     def _longest(self) -> float:
         return self._transmitter.longest - sum(self.margins())
 
-    def offer(self, packet: bytes, now: float) -> bool:
-        if is_taken := self.has_room() and not self.refusal(packet):
-            self._queue.append(packet)
-            self._queued_bytes += len(packet)
-        return is_taken
+    def offer(self, packet: bytes, now: float, client: Hashable = None) -> bool:
+        """When too much waits, the client with the most loses its newest, which may be this one."""
+        if self.refusal(packet):
+            return False
+        self._queue.append(entry := (packet, client))
+        self._shares[client] += _LENGTH.size + len(packet)
+        while len(self._queue) > 1 and self._queue[-1] is entry and self._is_overfull(now):
+            most = max(reversed(self._shares), key=self._shares.__getitem__)
+            ages = (age for age, (_, owner) in enumerate(reversed(self._queue)) if owner == most)
+            self._remove(-1 - next(ages))
+            self._dropped += 1
+            if self._dropped == 1:
+                note(
+                    f"a KISS frame was dropped, since {MOST_WAITING_SECONDS:g} s of them wait for "
+                    "the air: make the client send more slowly; more of these are only counted"
+                )
+        return self._queue[-1] is entry
+
+    def _remove(self, index: int) -> bytes:
+        packet, client = self._queue[index]
+        del self._queue[index]
+        self._shares[client] -= _LENGTH.size + len(packet)
+        if not self._shares[client]:
+            del self._shares[client]
+        return packet
 
     def note_drops(self, count: int) -> None:
-        """Its server holds clients back instead."""
+        self._dropped += count
 
     def note_snr(self, snr_db: float, scheme: str = "") -> None:
         """A frame that failed may have been its own, or a collision."""
@@ -157,7 +181,7 @@ class Tnc:
         left = min(LONGEST_BURST_SECONDS, self._longest()) - self._shortest
         while self._queue:
             room = self._air.bytes_within(self._scheme, left) - _HEADER.size
-            if bodies and self._seconds(_LENGTH.size + len(self._queue[0])) > left:
+            if bodies and self._seconds(self._next_bytes()) > left:
                 break
             bodies.append(self._take(room))
             left -= self._seconds(len(bodies[-1]))
@@ -166,20 +190,26 @@ class Tnc:
         times, (lead, tail) = [self._seconds(len(body)) for body in bodies], self.margins()
         after = tail + self.shared_air.trailer(now)
         self.shared_air.begin_burst(now, lead + sum(times) + tail)
+        self._burst_end = now + sum(times)
         for count, body in enumerate(bodies, 1):
             header = _HEADER.pack(_TAG, self._id, hundredths(sum(times[count:]) + after))
             self._burst.append(Transmission(self._scheme, header + body, count == len(bodies)))
 
+    def _next_bytes(self) -> int:
+        return _LENGTH.size + len(self._queue[0][0])
+
     def _take(self, room: int) -> bytes:
         """One packet, and as many more as fit."""
         body = bytearray()
-        while self._queue and (not body or len(body) + _LENGTH.size + len(self._queue[0]) <= room):
-            packet = self._queue.popleft()
+        for _ in range(min(len(self._queue), _MOST_PACKETS)):
+            if body and len(body) + self._next_bytes() > room:
+                break
+            packet = self._remove(0)
             body += _LENGTH.pack(len(packet)) + packet
-            self._queued_bytes, self._sent = self._queued_bytes - len(packet), self._sent + 1
+            self._sent += 1
         return bytes(body)
 
     def status(self, now: float) -> TncStatus:
         is_busy = now < max(self.shared_air.others_end, self.shared_air.carrier_end)
-        counts = len(self._queue), self._sent, self._received
+        counts = len(self._queue), self._sent, self._received, self._dropped
         return TncStatus(self._scheme, self._snr_db, is_busy, *counts)
