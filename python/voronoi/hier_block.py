@@ -20,6 +20,9 @@ class HierBlock(gr.hier_block2):
         for port in range(len(sizes)):
             self.connect((last, port), (self, port))
 
+    def set_log_level(self, level: str) -> None:
+        self._last.set_log_level(level)
+
     # GNU Radio would apply these to every inner buffer, and the stock encoders fail in small ones.
     def set_max_output_buffer(self, *port_and_items: int) -> None:
         self._last.set_max_output_buffer(0, port_and_items[-1])

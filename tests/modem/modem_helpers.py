@@ -44,7 +44,7 @@ def run(*chain):
 
 def modulate(data, scheme=QUICK, **settings):
     sink = blocks.vector_sink_c()
-    run(byte_source(data), voronoi.modem_tx(scheme, **settings), sink)
+    run(byte_source(data), voronoi.modem_tx(scheme, **{"allow_errors": True} | settings), sink)
     return np.array(sink.data(), np.complex64)
 
 

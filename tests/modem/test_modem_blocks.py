@@ -79,7 +79,7 @@ def test_pdus_cross_at_once_with_no_stream_connected():
     flowgraph.start()
     try:
         packets = [b"x", DATA[: FRAME_BYTES + 7], random_bytes(sender.max_pdu_bytes)]
-        refused = [pmt.intern("no"), pdu(b""), pdu(bytes(sender.max_pdu_bytes + 1))]
+        refused = [pmt.from_long(7), pdu(b""), pdu(bytes(sender.max_pdu_bytes + 1))]
         for count, (packet, bad) in enumerate(zip(packets, refused, strict=True), 1):
             inlet.send(bad)
             inlet.send(pdu(packet))

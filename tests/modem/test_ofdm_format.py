@@ -24,7 +24,7 @@ def written(path, scheme, data, pilot_period, number=0):
     """One frame of one block."""
     flags = wire_format.flags(pilot_period)
     header = wire_format.header(scheme.name, number, len(data), scheme.frame_samples, 2, flags)
-    points = scheme.encode(wire_format.scramble(data, number))
+    points = scheme.encode(wire_format.scramble(data, number), scramble=False)
     length = 0 if scheme.rate >= 4 else 1 if scheme.rate >= 2 else 2
     return format_of(path).frame(header, points, pilot_period, length)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from modem_helpers import QUICK, Reception, byte_source, modulate, pdu, run, with_noise
+from modem_helpers import QUICK, Reception, byte_source, modulate, run, with_noise
 from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
 
 import pmt
@@ -139,17 +139,11 @@ def test_send_warns_once(options, warning, count, capfd):
 
 
 @pytest.mark.parametrize("allow_errors", [False, True])
-@pytest.mark.parametrize("way", ["constructor", "setter", "port"])
-def test_the_block_warns_once_however_it_gets_the_scheme(way, allow_errors, caplog, capfd):
+def test_the_port_takes_a_scheme_that_leaves_bit_errors_only_if_allowed(allow_errors, capfd):
     weak = "qam-16-gray-uncoded"
-    sender = voronoi.modem_tx(weak if way == "constructor" else QUICK, allow_errors=allow_errors)
+    sender, receiver = voronoi.modem_tx(QUICK, allow_errors=allow_errors), voronoi.modem_rx()
     inner = sender._sender.to_basic_block()
-    for name in (QUICK, weak, "qam-64-hybrid"):
-        if way == "port":
-            inner._post(pmt.intern("scheme"), pmt.intern(name))
-        else:
-            sender.set_scheme(name)
-    inner._post(pmt.intern("pdus"), pdu(b"x"))
-    run(byte_source(b""), sender, blocks.null_sink(8))
-    said = caplog.text + capfd.readouterr().out
-    assert said.count("bit errors") == said.count(f"{weak} leaves") == (not allow_errors)
+    inner._post(pmt.intern("scheme"), pmt.intern(weak))
+    run(byte_source(b"x"), sender, receiver)
+    assert (receiver.status().scheme == weak) == allow_errors
+    assert capfd.readouterr().out.count("bit errors") == (not allow_errors)

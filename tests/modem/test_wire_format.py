@@ -33,7 +33,7 @@ def reference_symbols(
     sink = blocks.vector_sink_c()
     run(
         byte_source(wire_format.scramble(b"".join(parts), number)),
-        voronoi.transmitter(scheme),
+        voronoi.transmitter(scheme, scramble=False),
         sink,
     )
     flags = wire_format.flags(period, correctable > 0, packets) if version > 1 else 0
@@ -68,7 +68,7 @@ def test_the_page_lists_these_vectors():
 
 def test_direct_follows_the_page():
     name = "ladder-4.36"
-    data = random_bytes(voronoi.modem_tx(name, frame_symbols=1).frame_bytes)
+    data = random_bytes(voronoi.modem_tx(name, frame_symbols=1, allow_errors=True).frame_bytes)
     expected = wire_format.shape_direct(reference_symbols(name, 0, data, 2, 128, 29, guard=72))
     samples = 10 * modulate(data, name, backoff_db=20, tail=0, frame_symbols=1, profile="direct")
     np.testing.assert_allclose(samples, expected, atol=0.01)
@@ -82,7 +82,7 @@ def test_direct_follows_the_page():
     [("trellis-7-reliable", 2), ("e8-24-gray-uncoded", 5), ("qam-64-gray", 3), ("e8-48-sp", 2)],
 )
 def test_version_1_follows_the_page(name, sps):
-    size = voronoi.modem_tx(name, wire_format=1).frame_bytes
+    size = voronoi.modem_tx(name, wire_format=1, allow_errors=True).frame_bytes
     data = random_bytes(size + 100)
     expected = np.concatenate(
         [reference_frame(name, 0, data[:size], sps), reference_frame(name, 1, data[size:], sps)]
@@ -142,7 +142,7 @@ def test_the_id_of_a_changed_scheme_is_that_of_its_signal():
     short = voronoi.scheme("qam-64-hybrid", frame="short", code_rates="1/2")
     payload = [value >> 56 for value in itertools.islice(split_mix(0), short.payload_bytes)]
     sink = blocks.vector_sink_c()
-    run(byte_source(payload), voronoi.transmitter(short), sink)
+    run(byte_source(payload), voronoi.transmitter(short, scramble=False), sink)
     assert scheme_id(short) == zlib.crc32(np.array(sink.data(), "<c8").tobytes())
     assert legacy_scheme_id(short) == zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1")
 
@@ -152,5 +152,5 @@ def test_the_id_of_a_changed_scheme_is_that_of_its_signal():
 @pytest.mark.parametrize(("version", "most"), [(1, 1.049), (2, 1.019)])
 def test_framing_costs_little(name, frame, version, most):
     scheme = voronoi.scheme(name, frame=frame)
-    modem = voronoi.modem_tx(scheme, wire_format=version)
+    modem = voronoi.modem_tx(scheme, wire_format=version, allow_errors=True)
     assert 1 < modem.frame_samples / 2 / (8 * modem.frame_bytes / scheme.rate) < most

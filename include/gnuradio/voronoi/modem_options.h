@@ -25,7 +25,8 @@ struct modem_options {
     //! If given, the input is a tagged stream whose packets go out as PDUs do.
     std::optional<std::string> length_tag;
 
-    //! A stream's bytes go out after this long, even if they do not fill a frame.
+    //! A stream's bytes go out after this long, even if they do not fill a frame. It may be
+    //! infinite. By default they go out when the stream pauses.
     std::optional<double> flush_seconds;
 
     //! PDUs are dropped when those that wait would take this long to send. It needs `sample_rate`.
@@ -43,7 +44,7 @@ struct modem_options {
     //! infinite.
     double pause_seconds = 0.25;
 
-    //! False logs a warning when the port "scheme" first names one that leaves bit errors.
+    //! Without it, a scheme that has no CRC is refused, also on the port "scheme".
     bool allow_errors = false;
 
     //! With one, a piece of a stream that does not fill a frame may go in shorter blocks.

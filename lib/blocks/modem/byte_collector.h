@@ -18,7 +18,6 @@ class byte_collector
 {
 public:
     size_t size() const { return d_held.bytes.size(); }
-    wall_clock::time_point since() const { return d_since; }
 
     // Adds the block's input from `from` to `to`, with its tags, and returns `to`.
     size_t add(gr::block& block, const uint8_t* input, size_t from, size_t to)
@@ -46,9 +45,6 @@ private:
     // `tags` are those of these bytes, the first of which is the stream's item `offset`.
     void append(const uint8_t* bytes, size_t count, uint64_t offset, const std::vector<tag_t>& tags)
     {
-        if (size() == 0) {
-            d_since = wall_clock::now();
-        }
         for (const tag_t& tag : tags) {
             d_held.tags.push_back(tag);
             d_held.tags.back().offset = size() + tag.offset - offset;
@@ -57,7 +53,6 @@ private:
     }
 
     parcel d_held;
-    wall_clock::time_point d_since;
 };
 
 } // namespace gr::voronoi::modem

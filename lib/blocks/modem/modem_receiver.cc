@@ -10,6 +10,9 @@
 namespace gr::voronoi::modem {
 namespace {
 
+// There is a report after each frame and each long silence.
+constexpr uint64_t reports_before_warning = 4;
+
 using fields = std::vector<std::pair<const char*, pmt::pmt_t>>;
 
 pmt::pmt_t dictionary_of(const fields& entries)
@@ -73,6 +76,12 @@ public:
         return true;
     }
 
+    bool stop() override
+    {
+        warn_if_no_frame();
+        return true;
+    }
+
     void forecast(int /*room*/, gr_vector_int& required_items) override
     {
         const bool busy = !d_output.empty() || !d_symbols.empty() || d_pipeline.is_busy();
@@ -114,6 +123,15 @@ private:
         };
     }
 
+    void warn_if_no_frame()
+    {
+        const modem_status now = status();
+        if (nitems_read(0) > 0 && now.frames_received == 0 && !std::exchange(d_has_warned, true)) {
+            d_logger->warn("it got {} samples and no frame: {:s}", nitems_read(0),
+                           now.overall_failure.empty() ? now.text : now.overall_failure);
+        }
+    }
+
     bool end_is_news() { return !d_pipeline.has_finished() && input_is_over(*this); }
 
     bool collect()
@@ -122,6 +140,9 @@ private:
         if (done) {
             message_port_pub(d_status_port, message_of(d_pipeline.status()));
             deliver(*done);
+            if (++d_reports == reports_before_warning) {
+                warn_if_no_frame();
+            }
             d_symbols.set(std::move(done->symbols), {});
         }
         return done.has_value();
@@ -160,6 +181,8 @@ private:
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
     const pmt::pmt_t d_status_port = pmt::mp("status");
     std::optional<size_t> d_piece_bytes;
+    uint64_t d_reports = 0;
+    bool d_has_warned = false;
     receiver_pipeline d_pipeline;
     pending_frame<uint8_t> d_output;
     pending_frame<sample> d_symbols;

@@ -4,6 +4,7 @@
 #include <gnuradio/voronoi/modem_transmitter.h>
 
 #include "blocks/large_buffers.h"
+#include "blocks/modem/flush_timer.h"
 #include "blocks/modem/radio_flusher.h"
 #include "blocks/modem/tagged_reader.h"
 #include "modem/payload/frame_builder.h"
@@ -19,9 +20,9 @@ namespace {
 constexpr double max_backoff_db = 100;
 constexpr size_t max_radio_block = size_t{1} << 24;
 
-// How often the scheduler calls while no input comes: with a timer running, and without.
+// How often the scheduler calls while no input comes: with a short timer running, and without.
 constexpr unsigned alert_milliseconds = 2;
-constexpr unsigned idle_milliseconds = 250;
+constexpr unsigned idle_milliseconds = 50;
 
 double checked_backoff_db(double backoff_db)
 {
@@ -41,15 +42,17 @@ size_t checked_tail(size_t symbols)
 
 const modem_options& checked_timing(const modem_options& options)
 {
-    for (const auto& [name, value] : {std::pair("flush_seconds", options.flush_seconds),
-                                      std::pair("queue_seconds", options.queue_seconds),
+    for (const auto& [name, value] : {std::pair("queue_seconds", options.queue_seconds),
                                       std::pair("sample_rate", options.sample_rate)}) {
         if (value && !(*value > 0 && std::isfinite(*value))) {
             refuse(name, " must be a positive number, not ", *value);
         }
     }
-    if (!(options.pause_seconds > 0)) {
-        refuse("pause_seconds must be positive, not ", options.pause_seconds);
+    for (const auto& [name, value] : {std::pair("flush_seconds", options.flush_seconds.value_or(1)),
+                                      std::pair("pause_seconds", options.pause_seconds)}) {
+        if (!(value > 0)) {
+            refuse(name, " must be a positive number, not ", value);
+        }
     }
     if (options.length_tag && options.item_size != 1) {
         refuse("item_size is for a plain stream; the packets of a length_tag already arrive whole");
@@ -66,9 +69,25 @@ const modem_options& checked_timing(const modem_options& options)
     return options;
 }
 
-double seconds_since(wall_clock::time_point moment)
+const scheme::sptr& checked_scheme(const scheme::sptr& scheme, const modem_options& options)
 {
-    return std::chrono::duration<double>(wall_clock::now() - moment).count();
+    if (!required(scheme, "the scheme")->has_check() && !options.allow_errors) {
+        refuse("this scheme has no CRC, and leaves bit errors that the receiver cannot see. Take a "
+               "rung of the ladder or a reliable scheme, such as trellis-7-reliable, or give "
+               "allow_errors=True");
+    }
+    return scheme;
+}
+
+// A Message Strobe or a Message Edit Box sends a string, the latter perhaps in a pair.
+pmt::pmt_t with_string_as_pdu(const pmt::pmt_t& message)
+{
+    const pmt::pmt_t content = pmt::is_pair(message) ? pmt::cdr(message) : message;
+    if (!pmt::is_symbol(content)) {
+        return message;
+    }
+    const std::string text = pmt::symbol_to_string(content);
+    return pmt::cons(pmt::PMT_NIL, pmt::make_blob(text.data(), text.size()));
 }
 
 parcel parcel_of(const pmt::pmt_t& pdu)
@@ -95,10 +114,11 @@ public:
                     io_signature::make(0, 1, 1),
                     io_signature::make(1, 1, sizeof(sample))),
           d_options(checked_timing(options)), d_form(make_waveform(options.profile, sps)),
-          d_chosen(std::make_shared<frame_planner>(d_form, scheme, scheme_id, options)),
+          d_chosen(std::make_shared<frame_planner>(
+              d_form, checked_scheme(scheme, options), scheme_id, options)),
           d_planner(d_chosen), d_shaping(d_planner->shaping()), d_sps(sps),
           d_tail(checked_tail(tail)), d_backoff_db(checked_backoff_db(backoff_db)),
-          d_drops(d_logger),
+          d_flush(options.flush_seconds), d_drops(d_logger),
           d_flusher(tail > 0 && options.wire_format > 1 ? options.radio_block : 0)
     {
         if (options.length_tag) {
@@ -113,8 +133,9 @@ public:
 
     void set_scheme(const scheme::sptr& scheme, uint32_t scheme_id) override
     {
-        std::atomic_store(&d_chosen, planner_ptr(std::make_shared<frame_planner>(
-                                         d_form, scheme, scheme_id, d_options)));
+        std::atomic_store(&d_chosen,
+                          planner_ptr(std::make_shared<frame_planner>(
+                              d_form, checked_scheme(scheme, d_options), scheme_id, d_options)));
     }
 
     void set_backoff_db(double backoff_db) override
@@ -150,6 +171,7 @@ public:
     void forecast(int /*room*/, gr_vector_int& needed) override
     {
         d_planner = chosen();
+        d_flush.note_unread(unread_output());
         const bool busy = !d_output.empty() || !d_packets.empty() || stream_frame_is_ready() ||
                           tail_is_due() || packet_is_cut_short() || silence_due() > 0;
         std::fill(needed.begin(), needed.end(), busy ? 0 : 1);
@@ -173,7 +195,7 @@ public:
             send_next();
         }
         const bool is_timing = d_flusher.is_waiting() ||
-                               (d_options.flush_seconds && d_stream.size() > 0) ||
+                               (d_flush.has_deadline() && d_stream.size() > 0) ||
                                (d_owes_tail && std::isfinite(d_options.pause_seconds));
         set_blkd_input_timer_value(is_timing ? alert_milliseconds : idle_milliseconds);
         if (!d_output.empty()) {
@@ -198,8 +220,7 @@ private:
         if (d_stream.size() >= d_planner->frame_bytes() || stream_has_ended()) {
             return std::min(d_stream.size(), d_planner->frame_bytes());
         }
-        const bool is_late =
-            seconds_since(d_stream.since()) >= d_options.flush_seconds.value_or(INFINITY);
+        const bool is_late = d_flush.is_due() && (d_flush.has_deadline() || !input_waits());
         return is_late ? d_planner->whole_items(d_stream.size()) : 0;
     }
 
@@ -234,28 +255,22 @@ private:
     {
         try {
             const std::string text = lower_case(pmt::symbol_to_string(name));
-            const scheme::sptr named = with_shaping(shared_scheme(text), d_shaping);
-            set_scheme(named, id_of_name(text));
-            if (!named->has_check() && !d_options.allow_errors &&
-                !std::exchange(d_has_warned, true)) {
-                d_logger->warn(
-                    "{:s} leaves bit errors, which the receiver cannot see; take a reliable scheme",
-                    text);
-            }
+            set_scheme(with_shaping(shared_scheme(text), d_shaping), id_of_name(text));
         } catch (const std::exception& error) {
             d_logger->error("the port 'scheme' takes a scheme's name: {:s}", error.what());
         }
     }
 
-    void take_pdu(const pmt::pmt_t& pdu)
+    void take_pdu(const pmt::pmt_t& message)
     {
         // A scheme that was sent before a PDU must be in force for it, whichever port is served
         // first.
         while (const auto name = delete_head_nowait(d_scheme_port)) {
             take_scheme(name);
         }
+        const pmt::pmt_t pdu = with_string_as_pdu(message);
         if (!pmt::is_pdu(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
-            d_drops.add("a message is not a PDU of bytes");
+            d_drops.add("a message is not a PDU of bytes or a string");
         } else if (!d_drops.admits(static_cast<int64_t>(pmt::length(pmt::cdr(pdu))),
                                    max_pdu_bytes())) {
             return;
@@ -278,8 +293,11 @@ private:
     {
         if (!d_tagged) {
             const size_t full = d_planner->frame_bytes();
-            return d_stream.add(*this, bytes, 0,
-                                std::min(available, full - std::min(full, d_stream.size())));
+            const size_t count = std::min(available, full - std::min(full, d_stream.size()));
+            if (count > 0) {
+                d_flush.note_input(d_stream.size() == 0);
+            }
+            return d_stream.add(*this, bytes, 0, count);
         }
         if (packet_is_cut_short()) {
             d_tagged->abandon();
@@ -320,7 +338,7 @@ private:
         samples.resize(samples.size() + (is_last ? d_form->samples_in(d_tail) : 0));
         d_owes_tail = !is_last && d_tail > 0;
         d_flusher.note_frame(samples.size(),
-                             (is_last && may_be_held) || d_options.flush_seconds || d_tagged);
+                             (is_last && may_be_held) || d_flush.has_deadline() || d_tagged);
         put_out(std::move(samples), std::move(tags));
     }
 
@@ -348,8 +366,8 @@ private:
     std::atomic<double> d_backoff_db;
     bool d_owes_tail = false;
     wall_clock::time_point d_written_at; // the last output
-    bool d_has_warned = false;
-    byte_collector d_stream; // the next frame, so far
+    byte_collector d_stream;             // the next frame, so far
+    flush_timer d_flush;
     packet_queue d_packets;
     drop_log d_drops;
     std::optional<tagged_reader> d_tagged;

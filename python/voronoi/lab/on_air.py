@@ -52,6 +52,7 @@ def _run(
     take: Callable[[bytes], None],
     tap: gr.basic_block | None = None,
 ) -> None:
+    receiver.set_log_level("error")  # the result tells of lost frames
     source, sink = IteratorSource(iter(payloads), np.uint8), FrameSink(take)
     flowgraph = gr.top_block()
     flowgraph.connect(source, sender, channel, receiver, sink)

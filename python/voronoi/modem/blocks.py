@@ -10,7 +10,6 @@ from .. import _native
 from ..catalog import as_scheme
 from ..design import Scheme
 from ..hier_block import HierBlock
-from ..notes import note
 from .profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
 from .scheme_ids import schemes_by_id, sent_scheme_id
 from .symbol_rate import choose_timing, implied_rate
@@ -35,16 +34,6 @@ def _timing(
     return choose_timing(path, sps, None, sample_rate if path else None)
 
 
-def warn_of_errors(scheme: Scheme) -> bool:
-    """Returns whether there was a cause."""
-    if not scheme.has_check:
-        note(
-            f"{scheme.name} leaves bit errors, which the receiver cannot see; take a reliable "
-            "scheme, such as trellis-7-reliable or a rung of the ladder"
-        )
-    return not scheme.has_check
-
-
 # A radio must also be fed while the transmitter encodes its next frame.
 _OUTPUT_SAMPLES = 1 << 18
 
@@ -54,17 +43,17 @@ class modem_tx(HierBlock):
 
     The mean power is `backoff_db` below 1, and no real or imaginary part leaves [-1, 1]. A stream
     goes out whenever it fills a frame (`frame_bytes`, which become `frame_samples`), when it ends,
-    and after `flush_seconds`. A PDU of up to `max_pdu_bytes` goes out at once, in the shortest
-    frame that works where the scheme does, together with any that wait. With `length_tag` the input
-    is a tagged stream of such packets. PDUs are dropped past `queue_seconds` of air time at
-    `sample_rate`. A stream's frames hold whole items of `item_size` bytes.
+    and when it pauses, or instead after `flush_seconds`. A PDU or a string of up to `max_pdu_bytes`
+    goes out at once, in the shortest frame that works where the scheme does, together with any that
+    wait. With `length_tag` the input is a tagged stream of such packets. PDUs are dropped past
+    `queue_seconds` of air time at `sample_rate`. A stream's frames hold whole items of `item_size`.
 
     A frame's first sample has the tags of its bytes, the metadata of its PDUs and "burst_len".
     `tail` symbols of silence follow the end of the stream, the last waiting PDU and a frame after
     which the stream stalls for `pause_seconds`, to push them through filters downstream, and
     `radio_block` samples more if nothing else comes. `pilot_period` and `frame_symbols` replace the
     defaults, and `wire_format` 1 is for receivers of release 0.1.0. A scheme that leaves bit errors
-    gets a warning, unless `allow_errors`. `frame_bytes` limits a stream's frames to so many.
+    is refused, unless `allow_errors`. `frame_bytes` limits a stream's frames to so many.
 
     `profile` is the kind of path: a `Profile` or its name. `sps` is then the `sample_rate` over the
     `bandwidth`, and follows from the two if both are given. Otherwise it is 2 by default, and the
@@ -96,7 +85,6 @@ class modem_tx(HierBlock):
         self.profile, self.sps = _timing(profile, bandwidth, sps, sample_rate)
         self.scheme = as_scheme(scheme)
         self._wire_format = wire_format
-        self._is_quiet = allow_errors or warn_of_errors(self.scheme)
         self._sender = _native.modem_transmitter(
             self.scheme,
             sent_scheme_id(self.scheme, wire_format),
@@ -113,7 +101,7 @@ class modem_tx(HierBlock):
             radio_block,
             item_size,
             pause_seconds,
-            self._is_quiet,
+            allow_errors,
             native_profile(self.profile),
             frame_bytes,
         )
@@ -139,7 +127,6 @@ class modem_tx(HierBlock):
         """From the next frame on, also while running. A name on the port "scheme" does the same."""
         chosen = as_scheme(scheme)
         self._sender.set_scheme(chosen, sent_scheme_id(chosen, self._wire_format))
-        self._is_quiet = self._is_quiet or warn_of_errors(chosen)
         self.scheme = chosen
 
     def pdus_dropped(self) -> int:

@@ -199,6 +199,7 @@ def run_end(
         pacer = pacer_for(writer, rate, target.clock, in_bursts)
         (sent, sender), heard = sending(writer.rate), listening(reader.rate)
         receiver = modem_rx(heard.modem_sps, shift=heard.modem_shift, profile=path)
+        receiver.set_log_level("error")  # the link has a status of its own
         transmitter = _transmitter_of(target) if in_bursts else None
         radio = _Radio(rate / sent.sps, shaping, path, 2 * pacer.delay, transmitter)
         controller = controller_for(radio)

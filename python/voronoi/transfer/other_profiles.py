@@ -54,6 +54,7 @@ class Excerpt:
 
     def has_frames(self, band: Resampling) -> bool:
         modem = modem_rx(band.modem_sps, shift=band.modem_shift, profile=band.profile)
+        modem.set_log_level("error")
         source = IteratorSource(iter(self._best), np.complex64)
         run_chain([source, *band.down(), modem], lambda: True)
         return modem.status().frames_received + modem.status().frames_failed > 0

@@ -57,6 +57,7 @@ def receive_file(
         modem = modem_rx(
             band.modem_sps, prepared, shift=band.modem_shift, piece_bytes=0, profile=profile
         )
+        modem.set_log_level("error")  # the error at the end says more
         assembler = Assembler(path, source.timeout, skip)
         timeout = (
             _allowing_for_frames(source.timeout, symbol_rate, profile)

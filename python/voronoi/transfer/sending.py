@@ -113,6 +113,7 @@ def send_file(
             pilot_period=pilot_period,
             frame_symbols=frame_symbols,
             radio_block=0,
+            flush_seconds=math.inf,
             pause_seconds=math.inf,
             allow_errors=allow_errors,
             profile=profile,
