@@ -28,7 +28,7 @@ private:
         const size_t symbols = scheme.block_symbols();
         return {coded_ports(scheme, symbols, 0, level, {samples(scheme, symbols)}),
                 coded_ports(scheme, symbols, level, scheme.codes().size()),
-                scheme.frame_symbols() / symbols};
+                scheme.frame_symbols() / symbols, 1, link_position::receiver_part};
     }
 
     void process(batch& work, size_t /*thread*/) override

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/voronoi/error_counter.h>
 
-#include "bits.h"
 #include "blocks/input_state.h"
+#include "blocks/stream_search.h"
 #include "text.h"
 
-#include <array>
 #include <deque>
+#include <iostream>
 #include <mutex>
 
 namespace gr::voronoi {
@@ -15,28 +15,16 @@ namespace {
 constexpr size_t max_lead = size_t{1} << 26;
 constexpr size_t max_window = size_t{1} << 20;
 
-uint64_t count_differing_bits(const uint8_t* a, const uint8_t* b, size_t size)
-{
-    uint64_t count = 0;
-    for (size_t i = 0; i < size; i += 8) {
-        std::array<uint64_t, 2> words{};
-        std::memcpy(words.data(), a + i, std::min<size_t>(8, size - i));
-        std::memcpy(&words[1], b + i, std::min<size_t>(8, size - i));
-        count += words[0] == words[1] ? 0 : count_ones(words[0] ^ words[1]);
-    }
-    return count;
-}
-
 // Sent bytes wait in a queue here. In the scheduler's buffer they would stall the source before the
 // link had a whole frame.
 class error_counter_impl : public error_counter
 {
 public:
-    error_counter_impl(size_t frame_bytes, size_t window)
+    error_counter_impl(size_t frame_bytes, size_t window, bool quiet)
         : gr::block("error_counter",
                     io_signature::make(2, 2, 1),
                     io_signature::make(0, 1, sizeof(float))),
-          d_frame_bytes(frame_bytes), d_window(window)
+          d_frame_bytes(frame_bytes), d_window(window), d_is_quiet(quiet)
     {
         if (frame_bytes < 1 || frame_bytes > max_lead || window < 1 || window > max_window) {
             refuse("frame_bytes must be from 1 to ", max_lead, " and window from 1 to ",
@@ -59,11 +47,34 @@ public:
         d_recent_errors = 0;
     }
 
+    std::string status_text() const override
+    {
+        const totals now = counts();
+        if (now.bits == 0) {
+            return "No bits have been compared";
+        }
+        return fmt::format("BER {:.2e} in {} frames: {} of {} bits are wrong",
+                           static_cast<double>(now.bit_errors) / static_cast<double>(now.bits),
+                           now.frames, now.bit_errors, now.bits);
+    }
+
+    // unlock() loses bytes of both streams. Those that are sent from then on come out whole, but
+    // behind any that the link still held.
     bool start() override
     {
-        if (d_restarts.restarted(*this)) {
-            d_sent.clear();
-            d_compared = d_frame_position = d_frame_errors = 0;
+        d_search.reset();
+        if (!d_restarts.restarted(*this)) {
+            d_search.emplace(queued() + 1);
+        }
+        d_sent.clear();
+        d_compared = d_to_skip = d_frame_position = d_frame_errors = 0;
+        return true;
+    }
+
+    bool stop() override
+    {
+        if (!d_is_quiet) {
+            std::cout << status_text() + "\n" << std::flush;
         }
         return true;
     }
@@ -72,6 +83,8 @@ public:
     {
         if (queued() < max_lead && peek_input(*this, 0).available > 1) {
             required = {1, 0};
+        } else if (d_search && queued() < stream_search::probe_bytes) {
+            required = {2, 0};
         } else {
             required = {queued() == 0 ? 1 : 0, 1};
         }
@@ -90,8 +103,8 @@ public:
 
         const std::lock_guard lock(d_mutex);
         const auto* received = static_cast<const uint8_t*>(inputs[1]);
-        const size_t most = std::min<size_t>(queued(), available[1]);
-        size_t done = 0;
+        size_t done = search(received, available[1]);
+        const size_t most = d_search ? 0 : std::min<size_t>(done + queued(), available[1]);
         int frames = 0;
         while (done < most && frames < noutput_items) {
             done += compare(received + done, most - done);
@@ -117,6 +130,29 @@ private:
         }
         d_sent.insert(d_sent.end(), bytes, bytes + count);
         consume(0, count);
+        skip_sent(0);
+    }
+
+    // Also those that have yet to come.
+    void skip_sent(size_t count)
+    {
+        const size_t now = std::min(d_to_skip += count, queued());
+        d_compared += now;
+        d_to_skip -= now;
+    }
+
+    // Returns the bytes used.
+    size_t search(const uint8_t* received, size_t size)
+    {
+        size_t done = 0;
+        while (d_search && done < size && queued() >= stream_search::probe_bytes) {
+            if (const auto outcome = d_search->next(&d_sent[d_compared], received[done++])) {
+                skip_sent(outcome->sent_bytes);
+                const size_t further = std::min(2 * d_search->most_lag() + 1, max_lead);
+                d_search = outcome->is_found ? std::nullopt : std::optional(stream_search(further));
+            }
+        }
+        return done;
     }
 
     // Stops at the end of a frame, and returns the bytes used.
@@ -148,9 +184,12 @@ private:
 
     size_t d_frame_bytes;
     size_t d_window;
+    bool d_is_quiet;
     restart_detector d_restarts;
     std::vector<uint8_t> d_sent;
     size_t d_compared = 0;
+    std::optional<stream_search> d_search;
+    size_t d_to_skip = 0;
     size_t d_frame_position = 0;
     uint64_t d_frame_errors = 0;
 
@@ -162,9 +201,9 @@ private:
 
 } // namespace
 
-error_counter::sptr error_counter::make(size_t frame_bytes, size_t window)
+error_counter::sptr error_counter::make(size_t frame_bytes, size_t window, bool quiet)
 {
-    return gnuradio::make_block_sptr<error_counter_impl>(frame_bytes, window);
+    return gnuradio::make_block_sptr<error_counter_impl>(frame_bytes, window, quiet);
 }
 
 } // namespace gr::voronoi

@@ -3,6 +3,7 @@
 #include <gnuradio/voronoi/fec_api.h>
 
 #include "fec/ldpc_code.h"
+#include "fec/stock_llrs.h"
 #include "split_mix.h"
 #include "text.h"
 
@@ -165,11 +166,8 @@ public:
 
     decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
     {
-        constexpr float least = 1e-3F;
-        std::transform(llr, llr + d_llr.size(), d_llr.begin(), [&](float value) {
-            return std::abs(value) > least ? std::clamp(value, -d_pair.llr_limit, d_pair.llr_limit)
-                                           : std::copysign(least, value);
-        });
+        std::transform(llr, llr + d_llr.size(), d_llr.begin(),
+                       [&](float value) { return tamed_llr(value, d_pair.llr_limit); });
         decoding result;
         {
             const std::lock_guard lock(*d_pair.decoder_mutex);
@@ -257,10 +255,8 @@ component_code::sptr fec_code(const fec::generic_encoder::sptr& encoder,
                               const fec::generic_decoder::sptr& decoder,
                               float llr_limit)
 {
-    foreign_pair pair{shared_encoder(encoder), required(decoder, "the decoder"), llr_limit};
-    if (!(llr_limit >= 1 && llr_limit <= 1000)) {
-        refuse("llr_limit must be from 1 to 1000, not ", llr_limit);
-    }
+    foreign_pair pair{shared_encoder(encoder), required(decoder, "the decoder"),
+                      checked_llr_limit(llr_limit)};
     if (converts(decoder->get_input_conversion()) || converts(decoder->get_output_conversion()) ||
         decoder->get_history() != 0 || decoder->get_input_item_size() != sizeof(float)) {
         refuse("the decoder must take the float LLRs of one codeword and give one bit a byte");

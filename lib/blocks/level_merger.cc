@@ -17,7 +17,35 @@ public:
         message_port_register_out(d_stats_port);
     }
 
+    std::string status_text() const override
+    {
+        std::string text = concat(d_frames.load(), " frames");
+        if (d_scheme->has_check()) {
+            const uint64_t good = d_good_frames;
+            text = concat("frames: ", good, " good, ", d_frames - good, " bad");
+        }
+        const double snr_db = d_snr_db;
+        return std::isnan(snr_db) ? text : fmt::format("{:s}, SNR {:.1f} dB", text, snr_db);
+    }
+
+    bool stop() override
+    {
+        warn_if_none_is_good();
+        return frame_block::stop();
+    }
+
 private:
+    static constexpr uint64_t frames_before_warning = 10;
+
+    void warn_if_none_is_good()
+    {
+        if (d_frames > 0 && d_good_frames == 0 && !std::exchange(d_has_warned, true)) {
+            d_logger->warn("no frame has passed its CRC ({:s}). Both ends need the same scheme and "
+                           "scrambling, and the scheme needs its SNR.",
+                           status_text());
+        }
+    }
+
     void process(batch& work, size_t /*thread*/) override
     {
         std::vector<uint8_t> bytes = d_scheme->pack_information(work.in);
@@ -41,6 +69,12 @@ private:
             if (pmt::eq(tag.key, d_iterations_key) || pmt::eq(tag.key, d_snr_key)) {
                 stats = pmt::dict_add(stats, tag.key, tag.value);
             }
+            if (pmt::eq(tag.key, d_snr_key) && pmt::is_real(tag.value)) {
+                d_snr_db = pmt::to_double(tag.value);
+            }
+        }
+        if (d_frames == frames_before_warning) {
+            warn_if_none_is_good();
         }
         message_port_pub(d_stats_port, stats);
     }
@@ -49,8 +83,10 @@ private:
     const pmt::pmt_t d_stats_port = pmt::intern("stats");
     const pmt::pmt_t d_iterations_key = pmt::intern("iterations");
     const pmt::pmt_t d_snr_key = pmt::intern("snr_db");
-    uint64_t d_frames = 0;
-    uint64_t d_good_frames = 0;
+    std::atomic<uint64_t> d_frames = 0;
+    std::atomic<uint64_t> d_good_frames = 0;
+    std::atomic<double> d_snr_db = NAN;
+    bool d_has_warned = false;
 };
 
 } // namespace

@@ -15,7 +15,7 @@ class scheme_block : public frame_block
 {
 protected:
     scheme_block(scheme::sptr scheme, frame_layout shape)
-        : frame_block(std::move(shape)), d_scheme(std::move(scheme))
+        : frame_block(with_scheme(std::move(shape), scheme)), d_scheme(std::move(scheme))
     {
     }
 
@@ -41,7 +41,7 @@ protected:
     {
         std::vector<port> ports;
         for (const size_t level : scheme.active_levels()) {
-            ports.push_back({1, scheme.information_bits(level)});
+            ports.push_back({1, scheme.information_bits(level), level});
         }
         return ports;
     }
@@ -55,7 +55,7 @@ protected:
     {
         for (const size_t level : scheme.active_levels()) {
             if (first <= level && level < end) {
-                ports.push_back({1, symbols * scheme.labels()->level_bits()[level]});
+                ports.push_back({1, symbols * scheme.labels()->level_bits()[level], level});
             }
         }
         return ports;
@@ -69,6 +69,13 @@ protected:
     }
 
     scheme::sptr d_scheme;
+
+private:
+    static frame_layout with_scheme(frame_layout shape, const scheme::sptr& scheme)
+    {
+        shape.coding = scheme;
+        return shape;
+    }
 };
 
 // An SNR, or none, that one thread may set while another reads it.

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gnuradio import fec
+
 from . import _native
 from ._native import Code, Constellation, Labeling
 from .arrays import ArrayCoding
@@ -168,6 +170,19 @@ class Scheme(_native.Scheme, ArrayCoding):
         twin = self._like(self)
         vars(twin).update(copy.deepcopy(self.__getstate__(), memo))
         return twin
+
+    def _code(self, level: int | None) -> Code:
+        if level is not None and not 0 <= level < len(self.codes):
+            raise ValueError(f"{self.name} has the levels 0 to {len(self.codes) - 1}, not {level}")
+        return self.codes[self.active_levels[0] if level is None else level]
+
+    def encoder(self, level: int | None = None) -> fec.generic_encoder:
+        """For the stock FEC Encoder. By default that of the first level that is not frozen."""
+        return self._code(level).encoder()
+
+    def decoder(self, level: int | None = None) -> fec.generic_decoder:
+        """For the stock FEC Decoder, which then takes true LLRs."""
+        return self._code(level).decoder()
 
     def __str__(self) -> str:
         """Companion shows this on each block, in little room."""

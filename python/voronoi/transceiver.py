@@ -62,6 +62,10 @@ class receiver(HierBlock):
             self.connect((self._decoder, port), (merger, port))
         _native.forward_messages(merger, "stats", self.to_basic_block())
 
+    def status_text(self) -> str:
+        """A line on the frames so far, for a label in a window."""
+        return str(self._last.status_text())
+
     def set_snr_db(self, snr_db: float | None) -> None:
         self._decoder.set_snr_db(snr_db)
 

@@ -168,7 +168,9 @@ def test_the_llr_block_takes_them_after_the_known_bits():
     scheme = voronoi.scheme("e8-24-hybrid-uncoded")
     data, samples, snrs = faded(scheme, 1, 20)
     known = np.unpackbits(data)[: scheme.coded_bits(0)]
-    (first,) = through_ports(voronoi.llr(scheme), [samples, snrs], [np.float32])
-    (second,) = through_ports(voronoi.llr(scheme, 1), [samples, known, snrs], [np.float32])
+    (first,) = through_ports(voronoi.llr(scheme, limit=None), [samples, snrs], [np.float32])
+    (second,) = through_ports(
+        voronoi.llr(scheme, 1, limit=None), [samples, known, snrs], [np.float32]
+    )
     assert np.array_equal(first, scheme.llr(samples, snrs).ravel())
     assert np.array_equal(second, scheme.llr(samples, snrs, 1, known.reshape(-1, 8)).ravel())

@@ -206,7 +206,9 @@ def test_llr_and_demapper_blocks_use_the_earlier_levels():
     samples = through(
         scheme.labeling.modulate(bits), voronoi.awgn_channel(24, seed=0), dtype=np.complex64
     )
-    (llr,) = through_ports(voronoi.llr(scheme, 1, 24), [samples, bits[:, :8]], [np.float32])
+    (llr,) = through_ports(
+        voronoi.llr(scheme, 1, 24, limit=None), [samples, bits[:, :8]], [np.float32]
+    )
     assert np.array_equal(llr, scheme.llr(samples, 24, 1, bits[:, :8]).ravel())
     inputs = [samples, bits[:, :8], bits[:, 8:16]]
     (top,) = through_ports(voronoi.demapper(scheme, 2), inputs, [np.uint8])

@@ -45,7 +45,7 @@ class Rig:
         self.block, inputs, self.expected = {
             "mapper": (reference.mapper(SCHEME), levels, [sent]),
             "demapper": (reference.demapper(SCHEME, 1), [samples, levels[0]], levels[1:]),
-            "llr": (reference.llr(SCHEME, 0, 20, "paper"), [samples], [llrs]),
+            "llr": (reference.llr(SCHEME, 0, 20, "paper", limit=None), [samples], [llrs]),
             "multistage_decoder": (reference.multistage_decoder(SCHEME), [samples], levels),
         }[name]
         self.graph = gr.top_block()
@@ -110,9 +110,8 @@ def test_restart_forgets_the_unfinished_frame(name):
     rig.check()
 
 
-@each_block
-def test_unlock_keeps_the_unfinished_frame(name):
-    rig = Rig(name)
+def test_an_idle_decoder_keeps_its_unfinished_frame_through_unlock():
+    rig = Rig("multistage_decoder")
     rig.run_half()
     rig.graph.lock()
     rig.graph.unlock()

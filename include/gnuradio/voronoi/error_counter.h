@@ -11,7 +11,8 @@ namespace gr::voronoi {
  * Counts the bit errors between packed bytes as sent (input 0) and as received (input 1).
  *
  * The sent stream may run 64 MiB ahead. The optional output gives, for each frame, the error rate
- * of the last `window` frames.
+ * of the last `window` frames. It prints the totals when it stops, unless it is `quiet`. After
+ * unlock() it counts on from where it finds the streams to agree.
  */
 class VORONOI_API error_counter : virtual public gr::block
 {
@@ -25,10 +26,11 @@ public:
         uint64_t frame_errors = 0;
     };
 
-    static sptr make(size_t frame_bytes, size_t window = 100);
+    static sptr make(size_t frame_bytes, size_t window = 100, bool quiet = false);
 
-    //! Safe to call while the flowgraph runs, as is reset().
+    //! Safe to call while the flowgraph runs, as are the others.
     virtual totals counts() const = 0;
+    virtual std::string status_text() const = 0;
     virtual void reset() = 0;
 };
 

@@ -20,6 +20,9 @@ public:
     using sptr = std::shared_ptr<level_merger>;
 
     static sptr make(const scheme::sptr& scheme, bool scramble = true);
+
+    //! Those totals in a line. Safe to call while the flowgraph runs.
+    virtual std::string status_text() const = 0;
 };
 
 } // namespace gr::voronoi

@@ -41,7 +41,7 @@ size_t batch_items(const frame_layout& layout, const std::vector<port>& ports)
 
 frame_block::frame_block(frame_layout shape)
     : d_layout(std::move(shape)), d_required_inputs(d_layout.inputs.size()),
-      d_aligner(d_layout.position), d_collector(d_layout.inputs, d_layout.batch_units),
+      d_keeper(unique_id(), d_layout), d_collector(d_layout.inputs, d_layout.batch_units),
       d_jobs(d_layout, [this](batch& work, size_t thread) { process(work, thread); })
 {
     set_input_signature(signature_of(d_layout.inputs, d_layout.side_input));
@@ -68,6 +68,7 @@ void frame_block::size_buffers()
 
 bool frame_block::check_topology(int ninputs, int noutputs)
 {
+    d_keeper.note_losses(*this);
     if (d_layout.side_input && static_cast<size_t>(ninputs) != d_layout.inputs.size()) {
         d_layout.inputs.resize(ninputs, *d_layout.side_input);
         d_collector = unit_collector(d_layout.inputs, d_layout.batch_units);
@@ -86,7 +87,8 @@ std::optional<size_t> frame_block::partner_of(size_t input) const
 
 bool frame_block::start()
 {
-    if (!d_aligner.start(d_restarts.restarted(*this))) {
+    d_is_wired_right = d_keeper.is_wired_right(*this);
+    if (!d_keeper.start(*this)) {
         d_collector.clear();
     }
     d_jobs.start();
@@ -97,6 +99,7 @@ bool frame_block::start()
 bool frame_block::stop()
 {
     d_jobs.stop();
+    d_keeper.note_stop(*this, d_has_made_frame || !d_jobs.empty());
     return true;
 }
 
@@ -110,7 +113,7 @@ bool frame_block::has_short_unit() const
 void frame_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
 {
     std::fill(ninput_items_required.begin(), ninput_items_required.end(), 0);
-    if (!d_jobs.empty() || d_collector.whole_units() > 0 || has_short_unit()) {
+    if (!d_jobs.empty() || d_collector.whole_units() > 0 || has_short_unit() || !d_is_wired_right) {
         return;
     }
     size_t awaited = 0;
@@ -151,24 +154,17 @@ std::vector<tag_t> frame_block::tags_of_next_batch()
 
 void frame_block::write_tags(batch& work)
 {
-    d_aligner.mark_if_due(work);
+    d_has_made_frame = true;
+    d_keeper.mark_if_due(*this);
     for (tag_t& tag : std::exchange(work.tags, {})) {
         tag.offset = nitems_written(0) + tag.offset * d_layout.outputs[0].unit_items;
         add_item_tag(0, tag);
     }
 }
 
-std::optional<size_t> frame_block::misplaced_mark(size_t count)
-{
-    return d_aligner.follows_marks()
-               ? d_aligner.misplaced_mark(tags_ahead(count), d_collector.filled(0))
-               : std::nullopt;
-}
-
-// Drops what comes before such a mark.
 bool frame_block::realign(size_t available)
 {
-    const auto before = misplaced_mark(std::min(available, d_collector.room(0)));
+    const auto before = d_keeper.realign(*this, std::min(available, d_collector.room(0)));
     if (before) {
         d_collector.clear();
         consume(0, static_cast<int>(*before));
@@ -230,7 +226,8 @@ bool frame_block::start_jobs_in_place(size_t available, const void* items)
 {
     const size_t count = d_collector.room(0);
     const size_t before = d_items_in_use;
-    while (d_items_in_use + count <= available && !d_jobs.is_full() && !misplaced_mark(count)) {
+    while (d_items_in_use + count <= available && !d_jobs.is_full() &&
+           !d_keeper.misplaced_mark(*this, d_items_in_use, count)) {
         d_jobs.add([&](job_queue::job& next) {
             next.work.units = d_layout.batch_units;
             next.work.in = {static_cast<const uint8_t*>(items) +
@@ -292,6 +289,9 @@ int frame_block::general_work(int noutput_items,
                               gr_vector_const_void_star& input_items,
                               gr_vector_void_star& output_items)
 {
+    if (!d_is_wired_right) {
+        return WORK_DONE;
+    }
     if (const auto side = partner_of(0)) {
         ninput_items[0] = ninput_items[*side] = std::min(ninput_items[0], ninput_items[*side]);
     }

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/framing/frame_aligner.h"
+#include "blocks/framing/frame_keeper.h"
 #include "blocks/framing/job_queue.h"
 #include "blocks/framing/unit_collector.h"
-#include "blocks/input_state.h"
 
 #include <gnuradio/block.h>
 
@@ -45,7 +44,6 @@ private:
     std::vector<tag_t> tags_ahead(size_t count);
     std::vector<tag_t> tags_of_next_batch();
     void write_tags(batch& work);
-    std::optional<size_t> misplaced_mark(size_t count);
     bool realign(size_t available);
 
     bool process_in_place(size_t space,
@@ -59,8 +57,9 @@ private:
 
     frame_layout d_layout;
     size_t d_required_inputs;
-    restart_detector d_restarts;
-    frame_aligner d_aligner;
+    frame_keeper d_keeper;
+    bool d_is_wired_right = true;
+    bool d_has_made_frame = false;
     unit_collector d_collector;
     job_queue d_jobs;
     size_t d_items_in_use = 0; // that jobs read in the scheduler's buffer

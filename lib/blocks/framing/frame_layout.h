@@ -2,6 +2,8 @@
 // What a frame block works on. A unit is a symbol, a codeword or a frame.
 #pragma once
 
+#include <gnuradio/voronoi/scheme.h>
+
 #include <gnuradio/tags.h>
 
 #include <optional>
@@ -12,12 +14,19 @@ namespace gr::voronoi {
 struct port {
     size_t item_size;
     size_t unit_items;
+    std::optional<size_t> level = std::nullopt; // whose bits or LLRs it carries
 
     size_t unit_bytes() const { return item_size * unit_items; }
 };
 
-// The ends of a link have duties at the end of a stream and after unlock(): see frame_aligner.
-enum class link_position { inside, transmitter_input, transmitter_output, receiver_input };
+// The ends of a link have duties after unlock(): see frame_aligner.
+enum class link_position {
+    inside,
+    transmitter_input,
+    transmitter_output,
+    receiver_input,
+    receiver_part, // one of several blocks that take the samples
+};
 
 struct frame_layout {
     std::vector<port> inputs;
@@ -31,6 +40,8 @@ struct frame_layout {
 
     // If not 0, the end of input 0 is processed too, as short units of at most so many items.
     size_t most_in_short_unit = 0;
+
+    scheme::sptr coding = nullptr; // if it has one, a full batch is a frame
 };
 
 struct batch {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include "blocks/input_state.h"
+#include "blocks/framing/frame_keeper.h"
+#include "fec/stock_llrs.h"
 #include <gnuradio/voronoi/awgn_channel.h>
 #include <gnuradio/voronoi/deinterleaver.h>
 #include <gnuradio/voronoi/demapper.h>
@@ -27,9 +28,9 @@ void bind_permutation(py::module& module, const char* name, const char* purpose)
 }
 
 template <class Block>
-void bind_payload_block(py::module& module, const char* name, const char* purpose)
+auto bind_payload_block(py::module& module, const char* name, const char* purpose)
 {
-    block_class<Block>(module, name, purpose)
+    return block_class<Block>(module, name, purpose)
         .def(py::init(&Block::make), "scheme"_a, "scramble"_a = true);
 }
 
@@ -41,6 +42,27 @@ void forward_messages(const basic_block_sptr& inner, const std::string& port, hi
     outer.msg_connect(inner, port, basic_block_sptr(basic_block_sptr(), &outer), port);
 }
 
+// For a Python block, which takes the ports and the duties of its namesake.
+void bind_frame_keeper(py::module& module)
+{
+    py::class_<port>(module, "FramePort")
+        .def_readonly("item_size", &port::item_size)
+        .def_readonly("unit_items", &port::unit_items);
+    py::class_<frame_layout>(module, "FrameLayout")
+        .def(py::init(&layout_of))
+        .def_readonly("inputs", &frame_layout::inputs)
+        .def_readonly("outputs", &frame_layout::outputs)
+        .def_readonly("batch_units", &frame_layout::batch_units);
+    py::class_<frame_keeper>(module, "FrameKeeper")
+        .def(py::init<long, const frame_layout&>())
+        .def("is_wired_right", &frame_keeper::is_wired_right)
+        .def("start", &frame_keeper::start)
+        .def("realign", &frame_keeper::realign)
+        .def("mark_if_due", &frame_keeper::mark_if_due)
+        .def("note_losses", &frame_keeper::note_losses)
+        .def("note_stop", &frame_keeper::note_stop);
+}
+
 void bind_error_counter(py::module& module)
 {
     using totals = error_counter::totals;
@@ -50,8 +72,9 @@ void bind_error_counter(py::module& module)
         .def_readonly("frames", &totals::frames)
         .def_readonly("frame_errors", &totals::frame_errors);
 
-    const auto create = [](int64_t frame_bytes, int64_t window) {
-        return error_counter::make(natural(frame_bytes, "frame_bytes"), natural(window, "window"));
+    const auto create = [](int64_t frame_bytes, int64_t window, bool quiet) {
+        return error_counter::make(natural(frame_bytes, "frame_bytes"), natural(window, "window"),
+                                   quiet);
     };
     const auto ber = [](const error_counter& counter) {
         const totals counts = counter.counts();
@@ -62,9 +85,10 @@ void bind_error_counter(py::module& module)
     block_class<error_counter>(
         module, "error_counter",
         "Counts bit errors between bytes as sent (input 0) and as received (input 1).")
-        .def(py::init(create), "frame_bytes"_a, "window"_a = 100)
+        .def(py::init(create), "frame_bytes"_a, "window"_a = 100, "quiet"_a = false)
         .def("counts", &error_counter::counts, "The totals so far, also while running.")
         .def("ber", ber, "The bit error rate so far, or NaN before any bit has been compared.")
+        .def("status_text", &error_counter::status_text)
         .def("reset", &error_counter::reset);
 }
 
@@ -77,12 +101,16 @@ void bind_blocks(py::module& module)
     bind_payload_block<level_splitter>(
         module, "level_splitter", "Payload bytes to the information bits of each active level.");
     bind_payload_block<level_merger>(module, "level_merger",
-                                     "The information bits of each active level to payload bytes.");
+                                     "The information bits of each active level to payload bytes.")
+        .def("status_text", &level_merger::status_text);
     block_class<mapper>(module, "mapper", "The coded bits of each active level to samples.")
         .def(py::init(&mapper::make), "scheme"_a);
     bind_permutation<interleaver>(module, "interleaver", "Permutes each codeword's bits.");
     bind_permutation<deinterleaver>(module, "deinterleaver", "Undoes the interleaver on LLRs.");
     bind_error_counter(module);
+    bind_frame_keeper(module);
+    module.attr("default_llr_limit") = llr::default_limit;
+    module.def("tamed_llr", py::vectorize(tamed_llr));
 
     // For the Python blocks' forecast(): GNU Radio's bindings leave this out.
     module.def("items_waiting", [](const gr::block& owner, size_t input) {
@@ -104,10 +132,12 @@ void bind_blocks(py::module& module)
 
     block_class<llr>(module, "llr", "Samples and the bits below `level` to that level's LLRs.")
         .def(py::init([](const scheme::sptr& scheme, int64_t level, snr snr_db,
-                         const std::string& mode) {
-                 return llr::make(scheme, natural(level, "level"), snr_db, mode_named(mode));
+                         const std::string& mode, std::optional<float> limit, float scale) {
+                 return llr::make(scheme, natural(level, "level"), snr_db, mode_named(mode), limit,
+                                  scale);
              }),
-             "scheme"_a, "level"_a = 0, "snr_db"_a = py::none(), "mode"_a = "best")
+             "scheme"_a, "level"_a = 0, "snr_db"_a = py::none(), "mode"_a = "best",
+             "limit"_a = llr::default_limit, "scale"_a = 1)
         .def("set_snr_db", &llr::set_snr_db, "snr_db"_a)
         .def("snr_db", &llr::snr_db);
 

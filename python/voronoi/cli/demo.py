@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
     data = np.random.default_rng(0).bytes(_FRAMES * schemes[0].payload_bytes)
     graph = gr.top_block()
     source = blocks.vector_source_b(list(data))
-    counters = [error_counter(scheme.payload_bytes) for scheme in schemes]
+    counters = [error_counter(scheme.payload_bytes, quiet=True) for scheme in schemes]
     for scheme, counter in zip(schemes, counters, strict=True):
         link = transmitter(scheme), awgn_channel(args.snr, seed=0), receiver(scheme, args.snr)
         graph.connect(source, *link, (counter, 1))

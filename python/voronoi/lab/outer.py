@@ -70,7 +70,12 @@ def through_outer_code(
     seed = whole_number("seed", seed, 0, 2**64 - 1)
     # The counter has a source of its own, since the codes hold more than a buffer does.
     sources = [IteratorSource(_payloads(seed, blocks), np.uint8) for _ in range(2)]
-    decoder, counter = _native.zipper_decoder(), _native.error_counter(zipper.DATA_BYTES)
+    decoder, counter = (
+        _native.zipper_decoder(),
+        _native.error_counter(zipper.DATA_BYTES, quiet=True),
+    )
+    inner = receiver(scheme, snr_db, threads=2)
+    inner.set_log_level("error")  # the result tells of failed frames
     flowgraph = gr.top_block()
     flowgraph.connect(sources[0], counter)
     flowgraph.connect(
@@ -78,7 +83,7 @@ def through_outer_code(
         _native.zipper_encoder(),
         transmitter(scheme),
         _native.awgn_channel(snr_db, seed),
-        receiver(scheme, snr_db, threads=2),
+        inner,
         decoder,
         (counter, 1),
     )

@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Python blocks, with the ports, parameters and tags of their C++ namesakes.
-
-Each builds its namesake once and drops it, to refuse the same parameters in the same words.
-"""
+"""The Python blocks, with the ports, parameters and tags of their C++ namesakes."""
 
 from collections.abc import Sequence
 
@@ -11,20 +8,11 @@ import numpy as np
 from .. import _native
 from .._native import Scheme
 from .arrays import Bits, Integers
-from .frame_block import FrameBlock, Port, Stream
+from .frame_block import FrameBlock, Stream
 from .labels import f, f_inverse
 from .likelihoods import level_llrs
 from .points import g, to_grid, to_samples
 from .receiver import decide, decode_frame, estimate_snr_db, observe
-
-
-def _sample_port(scheme: Scheme, symbols: int) -> Port:
-    return Port(np.complex64, symbols * scheme.constellation.dimension // 2)
-
-
-def _bit_ports(scheme: Scheme, symbols: int, levels: range) -> list[Port]:
-    widths = scheme.labeling.level_bits
-    return [Port(np.uint8, symbols * widths[i]) for i in scheme.active_levels if i in levels]
 
 
 def _sum_of_levels(scheme: Scheme, end: int, streams: Sequence[Bits], count: int) -> Integers:
@@ -43,13 +31,7 @@ class mapper(FrameBlock):
     """The coded bits of each active level to samples: x = g(f(b))."""
 
     def __init__(self, scheme: Scheme) -> None:
-        _native.mapper(scheme)
-        symbols = scheme.block_symbols
-        super().__init__(
-            _bit_ports(scheme, symbols, range(len(scheme.codes))),
-            [_sample_port(scheme, symbols)],
-            batch=scheme.frame_symbols // symbols,
-        )
+        super().__init__(_native.mapper(scheme))
         self.scheme = scheme
 
     def process(self, *inputs: Stream) -> list[Stream]:
@@ -63,13 +45,7 @@ class demapper(FrameBlock):
     """Samples and the bits below `level` to hard decisions from `level` up: b = f^-1(w(y))."""
 
     def __init__(self, scheme: Scheme, level: int = 0) -> None:
-        _native.demapper(scheme, level)
-        symbols = scheme.block_symbols
-        super().__init__(
-            [_sample_port(scheme, symbols), *_bit_ports(scheme, symbols, range(level))],
-            _bit_ports(scheme, symbols, range(level, len(scheme.codes))),
-            batch=scheme.frame_symbols // symbols,
-        )
+        super().__init__(_native.demapper(scheme, level))
         self.scheme, self.level = scheme, level
 
     def process(self, *inputs: Stream) -> list[Stream]:
@@ -95,14 +71,16 @@ class llr(_SoftBlock):
     """Samples and the bits below `level` to that level's LLRs, a frame at a time."""
 
     def __init__(
-        self, scheme: Scheme, level: int = 0, snr_db: float | None = None, mode: str = "best"
+        self,
+        scheme: Scheme,
+        level: int = 0,
+        snr_db: float | None = None,
+        mode: str = "best",
+        limit: float | None = _native.default_llr_limit,
+        scale: float = 1,
     ) -> None:
-        _native.llr(scheme, level, snr_db, mode)
-        symbols = scheme.frame_symbols
-        super().__init__(
-            [_sample_port(scheme, symbols), *_bit_ports(scheme, symbols, range(level))],
-            [Port(np.float32, scheme.coded_bits(level))],
-        )
+        super().__init__(_native.llr(scheme, level, snr_db, mode, limit, scale))
+        self.limit, self.scale = limit, scale
         self.scheme, self.level, self.mode = scheme, level, mode
         self.set_snr_db(snr_db)
 
@@ -114,7 +92,8 @@ class llr(_SoftBlock):
             snr_db = estimate_snr_db(labels, samples, self.scheme.gaussian_snr_db)
         y, noise = observe(labels, samples, snr_db, self.mode)
         coset = _sum_of_levels(self.scheme, self.level, earlier, len(y))
-        return [level_llrs(self.scheme, self.level, y, coset, noise, self.mode)]
+        llrs = level_llrs(self.scheme, self.level, y, coset, noise, self.mode)
+        return [self.scale * (llrs if self.limit is None else _native.tamed_llr(llrs, self.limit))]
 
 
 class multistage_decoder(_SoftBlock):
@@ -123,11 +102,7 @@ class multistage_decoder(_SoftBlock):
     def __init__(
         self, scheme: Scheme, snr_db: float | None = None, mode: str = "best", threads: int = 1
     ) -> None:
-        _native.multistage_decoder(scheme, snr_db, mode, threads)
-        super().__init__(
-            [_sample_port(scheme, scheme.frame_symbols)],
-            [Port(np.uint8, scheme.information_bits(level)) for level in scheme.active_levels],
-        )
+        super().__init__(_native.multistage_decoder(scheme, snr_db, mode, threads))
         self.scheme, self.mode = scheme, mode
         self.set_snr_db(snr_db)
 

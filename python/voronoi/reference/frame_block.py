@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 import pmt
 from gnuradio import gr
 
-from .._native import items_waiting
+from .._native import FrameKeeper, FrameLayout, items_waiting
 from ..python_block import PythonBlock
 
 Stream = NDArray[Any]
+
+_TYPES = {1: np.uint8, 4: np.float32, 8: np.complex64}
 
 
 class Port(NamedTuple):
@@ -22,19 +24,27 @@ class Port(NamedTuple):
 
 
 class FrameBlock(PythonBlock):
-    """Calls process() with the same whole number of units from every input, up to `batch`.
+    """Calls process() with the same whole number of units from every input, up to a frame.
 
-    The items wait in memory of its own, so buffers of any size will do and one input may run a
-    frame ahead of another. Tags on input 0 move to the start of their unit on output 0.
+    Its ports are those of `namesake`, which has also checked the parameters. The items wait in
+    memory of its own, so buffers of any size will do and one input may run a frame ahead of
+    another. Tags on input 0 move to the start of their unit on output 0.
     """
 
-    def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port], batch: int = 1) -> None:
+    def __init__(self, namesake: gr.basic_block) -> None:
+        layout = FrameLayout(namesake)
+        inputs, outputs = (
+            [Port(_TYPES[port.item_size], port.unit_items) for port in ports]
+            for ports in (layout.inputs, layout.outputs)
+        )
         signatures = ([port.dtype for port in ports] for ports in (inputs, outputs))
         super().__init__(type(self).__name__, *signatures)
-        self._inputs, self._outputs, self._batch = inputs, outputs, batch
+        self._inputs, self._outputs, self._batch = inputs, outputs, layout.batch_units
         self.set_relative_rate(outputs[0].unit, inputs[0].unit)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._buffers = None
+        self._keeper = FrameKeeper(self.unique_id(), layout)
+        self._is_wired_right, self._has_made_frame = True, False
+        self._ready: list[Stream] = []
         self._clear()
 
     def process(self, *inputs: Stream) -> Sequence[Stream]:
@@ -46,15 +56,19 @@ class FrameBlock(PythonBlock):
         self.add_item_tag(0, self.nitems_written(0), pmt.intern(key), pmt.to_pmt(value))
 
     def start(self) -> bool:
-        # A new run has new buffers. After unlock() they are the old ones, and the streams carry on.
-        if self.detail() is not self._buffers:
-            self._buffers = self.detail()
+        self._is_wired_right = self._keeper.is_wired_right(self.gateway)
+        if not self._keeper.start(self.gateway):
             self._clear()
+        self._ready = [np.empty(0, port.dtype) for port in self._outputs]
+        return True
+
+    def stop(self) -> bool:
+        self._keeper.note_losses(self.gateway)
+        self._keeper.note_stop(self.gateway, self._has_made_frame)
         return True
 
     def _clear(self) -> None:
         self._waiting: list[Stream] = [np.empty(0, port.dtype) for port in self._inputs]
-        self._ready: list[Stream] = [np.empty(0, port.dtype) for port in self._outputs]
         self._tags: list[tuple[int, Any]] = []  # with their places in self._waiting[0]
 
     def _units(self) -> list[int]:
@@ -67,7 +81,7 @@ class FrameBlock(PythonBlock):
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         """Asks for one input only, since the scheduler cannot wait for any of several."""
         units = self._units()
-        if self._is_sending() or min(units) > 0:
+        if self._is_sending() or min(units) > 0 or not self._is_wired_right:
             return [0] * ninputs
         with_room = (port for port in range(ninputs) if units[port] < self._batch)
         usable = (port for port in with_room if items_waiting(self.gateway, port))
@@ -75,6 +89,14 @@ class FrameBlock(PythonBlock):
         return [int(port == awaited) for port in range(ninputs)]
 
     def general_work(self, input_items: list[Stream], output_items: list[Stream]) -> int:
+        if not self._is_wired_right:
+            return int(gr.WORK_DONE)
+        room = self._batch * self._inputs[0].unit - len(self._waiting[0])
+        stray = self._keeper.realign(self.gateway, min(room, len(input_items[0])))
+        if stray is not None:
+            self._clear()
+            self.consume(0, stray)
+            return 0
         self._collect(input_items)
         if not self._is_sending() and (units := min(self._units())):
             self._process_units(units)
@@ -97,6 +119,8 @@ class FrameBlock(PythonBlock):
             self.consume(port, len(items))
 
     def _process_units(self, units: int) -> None:
+        self._has_made_frame = True
+        self._keeper.mark_if_due(self.gateway)
         unit = self._inputs[0].unit
         for place, tag in self._tags:
             if place < units * unit:

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The parts of a frame block, each without a flowgraph.
-#include "blocks/framing/frame_aligner.h"
 #include "blocks/framing/job_queue.h"
 #include "blocks/framing/unit_collector.h"
 
@@ -70,26 +69,6 @@ BOOST_AUTO_TEST_CASE(jobs_come_out_in_order_and_in_pieces_though_the_first_is_sl
         jobs.emit(2, {&out[written]}, [&](size_t /*output*/, size_t count) { written += count; });
     }
     BOOST_TEST(out == bytes({1, 1, 1, 2, 2, 2}));
-}
-
-BOOST_AUTO_TEST_CASE(after_unlock_the_transmitter_marks_one_frame_and_the_receiver_follows)
-{
-    frame_aligner sender(link_position::transmitter_output);
-    frame_aligner receiver(link_position::receiver_input);
-    batch work;
-    sender.start(true);
-    sender.mark_if_due(work);
-    BOOST_TEST(work.tags.empty());
-    BOOST_TEST(!sender.start(false));
-    sender.mark_if_due(work);
-    sender.mark_if_due(work);
-    BOOST_REQUIRE(work.tags.size() == 1);
-
-    BOOST_TEST((receiver.start(false) && !receiver.start(true)));
-    BOOST_TEST(!receiver.misplaced_mark(work.tags, 0));
-    BOOST_TEST((receiver.misplaced_mark(work.tags, 5) == 0U));
-    BOOST_TEST((receiver.misplaced_mark({tag_at(2, "other"), tag_at(7, "frame_start")}, 0) == 7U));
-    BOOST_TEST(!frame_aligner(link_position::inside).misplaced_mark(work.tags, 5));
 }
 
 BOOST_AUTO_TEST_SUITE_END()
