@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-import codecs
+import json
 import os
 from dataclasses import dataclass
 
@@ -81,9 +81,8 @@ def _read_text(path: str) -> str:
         data = file.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
         raise ValueError(f"{path}: an alist file may have {MAX_FILE_BYTES >> 20} MiB")
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Old DOS editors end a file with Ctrl-Z.
-    return data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace").rstrip("\x1a")
+    return data.decode(json.detect_encoding(data), errors="replace").rstrip("\x1a")
 
 
 def read_alist(path: str | os.PathLike[str]) -> ParityChecks:

@@ -166,6 +166,7 @@ def table(head, row, encoding="utf-8", decimal="."):
         ("n;Re(y) µV;Im(y) µV;label\n", "{n};{i};{q};ok\n", "cp1252", ","),
         ("I\tQ\n", "{i}\t{q}\n", "utf-16", ","),
         ("", "{i} {q}\n", "ascii", ","),
+        ("", '"{i}","{q}"\n', "ascii", ","),
         ("", " {y}\n"),
         ("", "{i}{q:+}i\n"),
         ("", "{i} + {q}i\n"),
@@ -176,6 +177,11 @@ def table(head, row, encoding="utf-8", decimal="."):
 def test_tables(form):
     table(*form)
     assert_read("y.csv")
+
+
+def test_a_spreadsheets_negative_numbers():
+    Path("y.csv").write_text("I,Q\n1,(2.5)\n\N{MINUS SIGN}3,4\n", "utf-8")
+    assert lab.load_samples("y.csv").tolist() == [1 - 2.5j, -3 + 4j]
 
 
 def test_columns_are_chosen_by_name_or_number():
@@ -190,11 +196,11 @@ def test_columns_are_chosen_by_name_or_number():
         ("tx_i,tx_q,rx_i,rx_q\n1,1,1,1\n2,2,2,2\n", "name one"),
         ("tx,rx\n1+1j,1+2j\n1+1j,1+2j\n", "name one"),
         ("magnitude,phase\n1,2\n1,3\n", "name one"),
-        ("I;Q\n1,234;17\n-5;2,000\n", "line 2: 1,234 may have a decimal mark or a thousands"),
-        ("I,Q\n1,2\n3,4\n5,\n7,8\n", "line 4: column 2 must be a number"),
-        ("I,Q\n1,2\n3,4\n5,6,7\n", "line 4: it has 3 columns"),
-        ("I,Q\nN/A,2\n3,4\n5,6\n", "line 2: column 1 must be a number"),
-        ("I,Q\n1,2\n3,4\n(5),6\n", "line 4: column 1 must be a number"),
+        ("I;Q\n1,234;17\n-5;2,000\n", "1.234 may have a decimal mark or a thousands"),
+        ("I,Q\n1,2\n3,4\n5,\n7,8\n", "line 4 .* columns"),
+        ("I,Q\n1,2\n3,4\n5,6,7\n", "line 4 .* columns"),
+        ("I,Q\nN/A,2\n3,4\n5,6\n", "line 2 .*'N/A'"),
+        ("I,Q\n1,2\n3,4\n#DIV/0!,6\n", "line 4 .*DIV"),
         ("I,Q\n", "no columns of numbers"),
         ("", "is empty"),
     ],

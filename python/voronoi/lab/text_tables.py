@@ -1,15 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Columns of numbers in text, as NumPy, MATLAB, instruments and spreadsheets write them."""
+"""Columns of numbers in text. This finds where the table begins, and NumPy reads it."""
 
-from __future__ import annotations
-
-import codecs
-import csv
 import itertools
+import json
 import re
-from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
@@ -19,16 +15,13 @@ from numpy.typing import NDArray
 
 MAX_TEXT_BYTES = 1 << 30
 
-# A comma comes after those beside which it can be a decimal mark.
-_DELIMITERS = ";\t|, "
 _SAMPLE_LINES = 500
-_COMMENTS = "#", "%", "//", "```"
-_SPELLING = str.maketrans("\N{MINUS SIGN}\N{EN DASH},", "--.", "'\N{ZERO WIDTH NO-BREAK SPACE}")
-_IMAGINARY = re.compile(r"\s*([-+]?)\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\*?[ij](?=\)?$)", re.I)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_WHOLE = re.compile(r"[-+]?\d+")
-
-Row = tuple[int, list[str]]  # with its line's number
+_COMMENT = re.compile(r"\s*(#(?!N|DIV|VAL)|%|//|```)")  # but a spreadsheet's errors are cells
+# Also numbers with thousands separators, whose column must be refused and not left out as text.
+_DIGITS = r"\.?\d[\d.'\s]*(e[-+]?\d+)?"
+_NUMERIC = re.compile(rf"\(?[-+]?({_DIGITS}(j|[-+]+{_DIGITS}j)?|nan|inf)\)?", re.I)
+_IMAGINARY = re.compile(r" ?([-+]) ?(-?[\d.]+(?:e[-+]?\d+)?)[ij]\b", re.I)  # MATLAB's 1 + 2i
+_SPELLING = str.maketrans("\N{MINUS SIGN}\N{NO-BREAK SPACE}", "- ", "\x1a")
 
 
 @dataclass(frozen=True)
@@ -37,142 +30,109 @@ class Table:
     headings: list[str]  # empty if it has none
 
 
-def _encoding(start: bytes) -> str:
-    return "utf-16" if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+def _opened(path: Path) -> TextIO:
+    with path.open("rb") as file:
+        return path.open(encoding=json.detect_encoding(file.read(4)), errors="replace")
 
 
 def is_text(path: Path) -> bool:
-    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
-        return True
-    with path.open("rb") as file:
+    with _opened(path) as file:
         start = file.read(4096)
-    text = start.decode(_encoding(start), errors="replace")
-    return bool(re.search(r"\d\s", text)) and not re.search(r"[\0-\x08\x0e-\x19]", text)
+    looks_so = re.search(r"\d\s", start) and not re.search(r"[\0-\x08\x0e-\x19]", start)
+    return bool(looks_so) or path.suffix.lower() in (".csv", ".tsv", ".txt")
 
 
-def _number(cell: str) -> complex | None:
-    try:
-        return float(cell)
-    except ValueError:
-        text = _IMAGINARY.sub(r"\1\2j", cell.translate(_SPELLING)).replace("+-", "-")
-    try:
-        # A spreadsheet's (1) is negative, and j alone is a heading.
-        return complex(text) if re.search(r"[\d.]j", text) else float(text)
-    except ValueError:
-        return None
+def _delimiter_of(row: str) -> str | None:
+    """None stands for spaces. Beside any other delimiter a comma is a decimal mark."""
+    has_spaces = re.search(r"\d,\d[-+\de]* +[-+]?\d+,\d", row, re.I)
+    return next((mark for mark in ";\t|" + "," * (not has_spaces) if mark in row), None)
 
 
-def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    for number, line in enumerate(lines, 1):
-        if delimiter == " ":
-            cells = line.replace('"', "").split()
-        elif '"' in line:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        else:
-            cells = line.split(delimiter)
-        cells = [cell.strip(" \t\r\n\x1a\N{NO-BREAK SPACE}") for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield number, cells
+def _tidy(line: str, delimiter: str | None) -> str:
+    """Spelt as NumPy wants it. A spreadsheet's (1) is negative."""
+    line = re.sub(r'"([^"]*)"', lambda cell: cell[1].replace(",", "."), line.translate(_SPELLING))
+    line = _IMAGINARY.sub(r"\1\2j", line if delimiter == "," else line.replace(",", "."))
+    return re.sub(r"\(([\d.]+)\)", r"-\1", line).rstrip(f"{delimiter or ''} \n")
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(_COMMENTS) and not cells[0].startswith(("#N", "#DIV", "#VAL"))
+def _cells(line: str, delimiter: str | None) -> list[str]:
+    return [cell.strip() for cell in line.split(delimiter)]
 
 
-def _shape(cells: list[str]) -> tuple[bool, ...]:
-    return tuple(_number(cell) is not None for cell in cells)
+def _shape(line: str, delimiter: str | None) -> tuple[bool, ...]:
+    """Which of its cells are numbers."""
+    return tuple(bool(_NUMERIC.fullmatch(cell)) for cell in _cells(line, delimiter))
 
 
-def _layout(lines: Sequence[str]) -> tuple[str, tuple[bool, ...]]:
-    """The delimiter, and which cells of most lines are numbers."""
-    found = []
-    for delimiter in _DELIMITERS:
-        shapes = Counter(
-            _shape(cells) for _, cells in _rows(lines, delimiter) if not _is_comment(cells)
-        )
-        shape = max(shapes, key=lambda shape: shapes[shape] * any(shape), default=())
-        found.append((delimiter, shape))
-    # "1,5" is two numbers rather than one.
-    return max(found, key=lambda pair: (sum(pair[1]) / max(len(pair[1]), 1), len(pair[1]) > 1))
-
-
-def _headings(above: list[Row], delimiter: str, width: int) -> list[str]:
+def _headings(above: list[str], delimiter: str | None, width: int) -> list[str]:
     """The nearest line with a name of its own for each column, which a line of units has not."""
-    for _, cells in reversed(above):
-        names = [cells[0].lstrip("#%/ "), *cells[1:]]
-        if len(names) != width or (delimiter == " " and not names[0]):
-            names = re.split(r"[\s,;]+", " ".join(names).strip())
-        if len(names) == len(set(names)) == width and not any(_shape(names)):
+    for line in reversed(above):
+        names = _cells(line.lstrip("#%/ "), delimiter)
+        if len(names) != width:
+            names = re.split(r"[\s,;]+", line.lstrip("#%/ "))
+        if len(names) == len(set(names)) == width and not any(map(_NUMERIC.fullmatch, names)):
             return names
     return []
 
 
-def _first_row(rows: list[Row], shape: tuple[bool, ...]) -> int:
+def _first_row(lines: list[str], delimiter: str | None, shape: tuple[bool, ...]) -> int:
     """Of the data. One with a bad cell counts, so that it is refused and not passed over."""
-
-    def is_numbering(cells: list[str]) -> bool:
-        """pandas numbers the columns that have no names."""
-        names = cells[not cells[0] :]
-        return names == list(map(str, range(len(names))))
-
-    def is_nearly_data(cells: list[str]) -> bool:
-        has_number = any(a and b for a, b in zip(shape, _shape(cells), strict=False))
-        return has_number and not (_is_comment(cells) or is_numbering(cells))
-
-    first = next(i for i, (_, r) in enumerate(rows) if _shape(r) == shape and not _is_comment(r))
-    while first and rows[first - 1][0] + 1 == rows[first][0] and is_nearly_data(rows[first - 1][1]):
+    shapes = [() if _COMMENT.match(line) else _shape(line, delimiter) for line in lines]
+    first = shapes.index(shape)
+    while first and any(a and b for a, b in zip(shape, shapes[first - 1], strict=False)):
         first -= 1
-    has_fractions = any("." in cell for _, cells in rows[first + 1 : first + 2] for cell in cells)
-    return first + (has_fractions and is_numbering(rows[first][1]))
+    names = _cells(lines[first].lstrip(delimiter), delimiter)  # pandas numbers unnamed columns
+    is_numbering = names == list(map(str, range(len(names))))
+    return first + (is_numbering and "." in "".join(lines[first + 1 : first + 2]))
 
 
-def _refuse_thousands(path: Path, rows: list[Row], columns: list[int]) -> None:
-    cells = [(line, row[i]) for line, row in rows for i in columns if i < len(row)]
-    others = [(line, cell) for line, cell in cells if not _WHOLE.fullmatch(cell)]
-    if 0 < len(others) < len(cells) and all(_THOUSANDS.fullmatch(cell) for _, cell in others):
+def _refuse_thousands(cells: list[str]) -> None:
+    others = [cell for cell in cells if "." in cell and _NUMERIC.fullmatch(cell)]
+    has_whole = any(cell.lstrip("-+").isdigit() for cell in cells)
+    if others and has_whole and all(re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", c) for c in others):
         raise ValueError(
-            f"{path}, line {others[0][0]}: {others[0][1]} may have a decimal mark or a thousands "
-            "separator; save the numbers without such separators, or all with decimals"
+            f"{others[0]} may have a decimal mark or a thousands separator; save the numbers "
+            "without such separators, or all with decimals"
         )
 
 
-def _read(path: Path, file: TextIO) -> Table:
-    lines = list(itertools.islice(file, _SAMPLE_LINES))
-    delimiter, shape = _layout(lines) if lines else ("", ())
-    if not any(shape):
-        raise ValueError(f"{path} has no columns of numbers" if lines else f"{path} is empty")
-    rows = _rows(itertools.chain(lines, file), delimiter)
-    sample = list(itertools.islice(rows, _SAMPLE_LINES))
-    first = _first_row(sample, shape)
-    numeric = [i for i, is_number in enumerate(shape) if is_number]
-    _refuse_thousands(path, sample[first:], numeric)
-    parts = array("d")
-    for line, cells in itertools.chain(sample[first:], rows):
-        if _is_comment(cells):
-            continue
-        if len(cells) > len(shape) and any(_shape(cells[len(shape) :])):
-            raise ValueError(f"{path}, line {line}: it has {len(cells)} columns, not {len(shape)}")
-        for i in numeric:
-            cell = cells[i] if i < len(cells) else ""
-            if (value := _number(cell)) is None:
-                raise ValueError(
-                    f"{path}, line {line}: column {i + 1} must be a number, not {cell[:40]!r}"
-                )
-            parts.extend((value.real, value.imag))
-    values = np.frombuffer(parts, complex).reshape(-1, len(numeric)).T
-    columns = {i + 1: v if v.imag.any() else v.real for i, v in zip(numeric, values, strict=True)}
-    return Table(columns, _headings(sample[:first], delimiter, len(shape)))
+def _read(file: TextIO) -> Table:
+    start = list(itertools.islice(file, _SAMPLE_LINES))
+    rows = [line for line in start if re.search(r"\d", line) and not _COMMENT.match(line)]
+    delimiter = _delimiter_of(rows[len(rows) * 3 // 4] if rows else "")
+    lines = [_tidy(line, delimiter) for line in start]
+    shapes = Counter(_shape(_tidy(row, delimiter), delimiter) for row in rows)
+    shape = max(filter(any, shapes), key=shapes.__getitem__, default=None)
+    if shape is None:
+        raise ValueError("it has no columns of numbers")
+    number = first = _first_row(lines, delimiter, shape)
+    _refuse_thousands([cell for line in lines[first:] for cell in _cells(line, delimiter)])
+
+    def data() -> Iterator[str]:
+        nonlocal number
+        for line in itertools.chain(lines[first:], (_tidy(line, delimiter) for line in file)):
+            number += 1
+            if line and not _COMMENT.match(line):
+                yield line
+
+    kinds = [(str(i), complex if is_number else "U1") for i, is_number in enumerate(shape, 1)]
+    try:
+        values = np.loadtxt(data(), kinds, comments=None, delimiter=delimiter, ndmin=1)
+    except ValueError as error:
+        fault = re.sub(r" at row \d+|; use .*", "", str(error))
+        raise ValueError(f"line {number} is unlike the others: {fault}") from None
+    columns = {int(name): values[name] for name, kind in kinds if kind is complex}
+    return Table(
+        {i: column if column.imag.any() else column.real for i, column in columns.items()},
+        _headings(lines[:first], delimiter, len(shape)),
+    )
 
 
 def read_table(path: Path) -> Table:
     if path.stat().st_size > MAX_TEXT_BYTES:
         raise ValueError(f"{path} is past the limit of {MAX_TEXT_BYTES >> 30} GiB for text")
-    with path.open("rb") as start:
-        encoding = _encoding(start.read(2))
     try:
-        with path.open(encoding=encoding, errors="replace") as file:
-            return _read(path, file)
-    except csv.Error as error:
-        raise ValueError(f"{path} is no table of numbers: {error}") from None
+        with _opened(path) as file:
+            return _read(file)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
