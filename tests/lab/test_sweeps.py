@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import contextlib
 import csv
 import io
 import subprocess
@@ -15,7 +14,6 @@ from gnuradio.voronoi import lab
 from gnuradio.voronoi.lab import batch, pools
 from gnuradio.voronoi.lab.counts import Counts
 from gnuradio.voronoi.lab.simulated_links import SimulatedLink
-from gnuradio.voronoi.lab.worker import WorkerProcess
 
 
 def test_counts_do_not_depend_on_the_workers():
@@ -29,20 +27,17 @@ def test_counts_do_not_depend_on_the_workers():
     assert alone[1].frame_errors >= 100
 
 
-def test_a_worker_process_counts_the_same_and_its_death_is_reported():
-    link = SimulatedLink(voronoi.scheme("e8-24-hybrid", frame="short", code_rates=[Fraction(1, 2)]))
-    job = batch.Job(snr_db=16, seed=3, first=1, end=3)
-    with contextlib.closing(WorkerProcess()) as process:
-        process.wait_until_ready()
-        assert process.count_errors(link, job) == batch.count_errors(link, job)
-        mine = SimulatedLink(custom("qam-16-hybrid"), channel=voronoi.channels.Rayleigh())
-        assert process.count_errors(mine, job) == batch.count_errors(mine, job)
-        mine.description["fingerprint"] = "of another release"
-        with pytest.raises(ValueError, match="builds another qam-16-hybrid"):
-            process.count_errors(mine, job)
-        process.kill()
-        with pytest.raises(OSError, match="ended with status -9"):
-            process.count_errors(link, job)
+def test_a_packed_link_counts_the_same_unless_the_worker_differs():
+    named = SimulatedLink(voronoi.scheme("e8-24-hybrid", frame="short", code_rates=[Fraction(1, 2)]))
+    mine = SimulatedLink(custom("qam-16-hybrid"), channel=voronoi.channels.Rayleigh())
+    job, version = batch.Job(snr_db=16, seed=3, first=1, end=3), voronoi.__version__
+    for link in (named, mine):
+        assert pools.count_packed(version, link.packed(), job) == batch.count_errors(link, job)
+    with pytest.raises(ValueError, match=r"this machine 0\.0"):
+        pools.count_packed("0.0", mine.packed(), job)
+    mine.description["fingerprint"] = "of another release"
+    with pytest.raises(ValueError, match="builds another qam-16-hybrid"):
+        pools.count_packed(version, mine.packed(), job)
 
 
 def test_a_point_stops_on_time():

@@ -5,13 +5,11 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import math
 import os
 import pickle
-import queue
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
@@ -19,15 +17,11 @@ from .. import optional
 from .._native import version
 from .batch import Job, count_errors
 from .counts import Counts
-from .simulated_links import SimulatedLink
-from .worker import WorkerProcess, count_packed
+from .simulated_links import SimulatedLink, unpack
 
 MAX_WORKERS = 1024
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60
-_SHORT_SWEEP_SECONDS = 0.3
-
-Worker = Callable[[SimulatedLink, Job], Counts]
 
 
 def _allowed_cores() -> list[int]:
@@ -41,70 +35,37 @@ def _allowed_cores() -> list[int]:
 
 
 class LocalPool:
-    """The modem's flowgraphs have several threads each, so N workers are held to N cores.
+    """Threads, since the kernels and NumPy do a batch's work outside Python's global lock.
 
-    The first worker is in this process. The others get processes of their own, out of reach of
-    Python's global lock, once the sweep proves long enough. A user's channel cannot leave this one.
+    The modem's flowgraphs have several threads each, so N workers are held to N cores.
     """
 
-    def __init__(self, workers: int | None, links: Sequence[SimulatedLink]) -> None:
+    def __init__(self, workers: int | None) -> None:
         self._cores = _allowed_cores()[:workers]
         self._abandon = threading.Event()
         self._threads = ThreadPoolExecutor(len(self._cores), "voronoi-lab", self._confine)
-        self._processes: list[WorkerProcess] = []
-        self._workers: list[Worker] = []
-        self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-        # Windows cannot hand a pipe to a worker process.
-        portable = os.name == "posix" and all(link.is_portable for link in links)
-        for _ in range(1 if portable else len(self._cores)):
-            self._add(self._count_here)
-        self._grow_at = time.monotonic() + _SHORT_SWEEP_SECONDS if portable else math.inf
 
     def _confine(self) -> None:
-        # This binds the calling thread; its flowgraphs and processes inherit that.
+        # This binds the calling thread, and its flowgraphs inherit that.
         with contextlib.suppress(AttributeError, OSError):
             os.sched_setaffinity(0, self._cores)
 
-    def _add(self, worker: Worker) -> None:
-        self._idle.put(worker)
-        self._workers.append(worker)
-
-    def _add_process(self) -> None:
-        try:
-            self._processes.append(process := WorkerProcess())
-            process.wait_until_ready()
-        except OSError:
-            self._add(self._count_here)
-        else:
-            self._add(process.count_errors)
-
-    def _count_here(self, link: SimulatedLink, job: Job) -> Counts:
-        return count_errors(link, job, self._abandon)
-
-    def _count(self, link: SimulatedLink, job: Job) -> Counts:
-        worker = self._idle.get()
-        try:
-            return worker(link, job)
-        finally:
-            self._idle.put(worker)
-
     def capacity(self) -> int:
-        if time.monotonic() > self._grow_at:
-            self._grow_at = math.inf
-            for _ in self._cores[1:]:
-                self._threads.submit(self._add_process)
-        return len(self._workers)
+        return len(self._cores)
 
     def submit(self, link: SimulatedLink, job: Job) -> Future[Counts]:
-        return self._threads.submit(self._count, link, job)
+        return self._threads.submit(count_errors, link, job, self._abandon)
 
     def close(self) -> None:
         self._abandon.set()
-        for process in self._processes:
-            process.kill()
         self._threads.shutdown(cancel_futures=True)
-        for process in self._processes:
-            process.close()
+
+
+def count_packed(client_version: str, link: bytes, job: Job) -> Counts:
+    """On a worker of a cluster."""
+    if client_version != version:
+        raise ValueError(f"a worker has gr-voronoi {version}, and this machine {client_version}")
+    return count_errors(unpack(link), job)
 
 
 class ClusterPool:

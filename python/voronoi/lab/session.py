@@ -96,7 +96,7 @@ class Session:
         self._running: set[Future[Counts]] = set()
         with contextlib.ExitStack() as stack:
             self._pool = (
-                LocalPool(workers, links) if scheduler is None else ClusterPool(scheduler, links)
+                LocalPool(workers) if scheduler is None else ClusterPool(scheduler, links)
             )
             stack.callback(self._pool.close)
             self._store = None
