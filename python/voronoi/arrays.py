@@ -50,6 +50,13 @@ def as_bytes(data: Data) -> Bytes:
     )
 
 
+def as_samples(samples: ArrayLike) -> Samples:
+    values = np.asarray(samples, np.complex64)
+    if values.ndim != 1:
+        raise ValueError(f"samples must be one row, not the shape {values.shape}")
+    return np.ascontiguousarray(values)
+
+
 def as_columns(values: NDArray[Any], name: str) -> NDArray[Any]:
     """A row for each polarization."""
     if values.ndim != 1 and not (values.ndim == 2 and values.shape[1] in (1, 2)):

@@ -16,8 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import ArrayCoding
-from .channels.channel import as_samples
+from .arrays import ArrayCoding, as_samples
 from .codes import Rate, dvbs2_code
 
 MIN_RATE, MAX_RATE = 1, 12

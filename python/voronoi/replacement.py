@@ -2,24 +2,24 @@
 """Overwriting a user's file: it stays as it is until the new one is whole, and as private."""
 
 import contextlib
-import errno
 import itertools
 import os
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 PRIVATE = 0o600
 
+_MOST_NAME_BYTES = 230  # which leaves room for the suffixes
 _ACCESS_LIST = "system.posix_acl_access"
 
 
 def create_beside(path: Path, is_taken: Callable[[Path], bool] = lambda _: False) -> Path:
     """A new, empty FILE.partial, never an earlier one. It is private if it will replace a file."""
+    name = os.fsdecode(os.fsencode(path.name)[:_MOST_NAME_BYTES])
     for attempt in itertools.count():
-        partial = path.with_name(f"{path.name}.partial{attempt or ''}")
+        partial = path.with_name(f"{name}.partial{attempt or ''}")
         with contextlib.suppress(FileExistsError):
             if not is_taken(partial):
                 partial.touch(PRIVATE if path.exists() else 0o666, exist_ok=False)
@@ -27,8 +27,8 @@ def create_beside(path: Path, is_taken: Callable[[Path], bool] = lambda _: False
     raise AssertionError("unreachable")
 
 
-def copy_permissions(old: Path, new: Path) -> bool:
-    """Whether the owner and the group could be kept too. Nobody else gains access if not."""
+def copy_permissions(old: Path, new: Path) -> None:
+    """With the owner and the group where that is allowed. Nobody else gains access if it is not."""
     wanted = old.stat()
     if sys.platform != "win32":
         for owner, group in ((-1, wanted.st_gid), (wanted.st_uid, -1)):
@@ -42,7 +42,6 @@ def copy_permissions(old: Path, new: Path) -> bool:
     got = new.stat()
     with contextlib.suppress(OSError):  # FAT has no permissions
         new.chmod(wanted.st_mode & (0o777 if got.st_gid == wanted.st_gid else 0o707))
-    return (got.st_uid, got.st_gid) == (wanted.st_uid, wanted.st_gid)
 
 
 def _is_stream(path: Path) -> bool:
@@ -52,71 +51,25 @@ def _is_stream(path: Path) -> bool:
     return is_descriptor or (path.exists() and not path.is_file())
 
 
-class Replacement:
-    """Write to `draft`, and then commit() or discard(). A pipe or a device is its own draft."""
-
-    def __init__(self, path: Path) -> None:
-        self.draft = self._path = path
-        self._is_pending = not _is_stream(path)
-        if not self._is_pending:
-            return
-        self._path = Path(os.path.realpath(path)) if path.is_symlink() else path
-        with contextlib.suppress(FileNotFoundError):  # a protected file is refused, and at once
-            os.close(os.open(path, os.O_WRONLY))
-        try:
-            self.draft = create_beside(self._path)
-        except OSError as error:  # the folder may take no new file, or the name be too long
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise
-            if self._path.exists():
-                descriptor, name = tempfile.mkstemp(".partial", "gr-voronoi-")
-                os.close(descriptor)
-                self.draft = Path(name)
-            else:
-                self._path.touch()
-                self.draft = self._path
-
-    def commit(self) -> None:
-        if self._is_pending and self.draft != self._path:
-            with self.draft.open("r+b") as file:
-                os.fsync(file.fileno())
-            if not self._path.exists():
-                self.draft.replace(self._path)
-            elif not self._swap():
-                self._copy()
-        self._is_pending = False
-
-    def discard(self) -> None:
-        """After commit() it does nothing."""
-        if self._is_pending:
-            self._is_pending = False
-            self.draft.unlink(missing_ok=True)
-
-    def _swap(self) -> bool:
-        """Not if the file would lose its other names or its owner, or is mounted there."""
-        if self._path.stat().st_nlink == 1 and self.draft.parent == self._path.parent:
-            with contextlib.suppress(OSError):
-                if copy_permissions(self._path, self.draft):
-                    self.draft.replace(self._path)
-                    return True
-        return False
-
-    def _copy(self) -> None:
-        self._is_pending = False
-        try:
-            shutil.copyfile(self.draft, self._path)
-        except (OSError, KeyboardInterrupt) as error:
-            cause = str(error) or "interrupted by the user"
-            raise OSError(f"{cause}; the whole new file is in {self.draft}") from None
-        self.draft.unlink()
-
-
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Where to write. That becomes `path` unless the block fails."""
-    replacement = Replacement(Path(path))
-    try:
-        yield replacement.draft
-        replacement.commit()
-    finally:
-        replacement.discard()
+def replacing(name: str | os.PathLike[str]) -> Iterator[Path]:
+    """Where to write. That becomes the file unless the block fails, or is the pipe or device."""
+    if _is_stream(path := Path(name)):
+        yield path
+        return
+    with contextlib.suppress(FileNotFoundError):  # a protected file is refused, and at once
+        os.close(os.open(path, os.O_WRONLY))
+    path = Path(os.path.realpath(path)) if path.is_symlink() else path
+    with contextlib.ExitStack() as on_failure:
+        on_failure.callback((draft := create_beside(path)).unlink)
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        on_failure.pop_all()  # from here on the draft may be the only whole copy
+    if path.exists():
+        copy_permissions(path, draft)
+    if path.exists() and path.stat().st_nlink > 1:
+        shutil.copyfile(draft, path)
+        draft.unlink()
+    else:
+        shutil.move(draft, path)  # which copies onto a file that is mounted there

@@ -28,7 +28,9 @@ def test_counts_do_not_depend_on_the_workers():
 
 
 def test_a_packed_link_counts_the_same_unless_the_worker_differs():
-    named = SimulatedLink(voronoi.scheme("e8-24-hybrid", frame="short", code_rates=[Fraction(1, 2)]))
+    named = SimulatedLink(
+        voronoi.scheme("e8-24-hybrid", frame="short", code_rates=[Fraction(1, 2)])
+    )
     mine = SimulatedLink(custom("qam-16-hybrid"), channel=voronoi.channels.Rayleigh())
     job, version = batch.Job(snr_db=16, seed=3, first=1, end=3), voronoi.__version__
     for link in (named, mine):

@@ -6,8 +6,7 @@ from __future__ import annotations
 import statistics
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 # Given a number of items, gets ready to process about that many. Returns how many it will, and the
 # call that does it, which alone is timed.
@@ -42,9 +41,6 @@ class Result:
     per_second: Spread
     baseline: str | None
     ratio: Spread | None
-
-    def as_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"target": None}  # version 1 of the JSON has this key
 
 
 class Meter:

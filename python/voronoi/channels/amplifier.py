@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..limits import check_range
 from .awgn import Awgn
-from .channel import Channel, Observed, Samples, as_samples, check_range
+from .channel import Channel, Observed, Samples, as_samples
 
 # The modem's pulse.
 _ROLLOFF = 0.25

@@ -3,8 +3,6 @@
 
 import logging
 import math
-import numbers
-import operator
 import secrets
 from collections.abc import Callable
 
@@ -15,6 +13,8 @@ from gnuradio import blocks, gr
 
 from .. import _native
 from ..arrays import Samples as Samples
+from ..arrays import as_samples as as_samples
+from ..limits import whole_number
 from ..python_block import PythonBlock
 
 # The received samples, and the SNR in dB that the receiver is told: one, or one for each sample.
@@ -84,31 +84,12 @@ class Channel:
 
 
 def whole_seed(seed: int | None) -> int:
-    """As a Python int, since sums and remainders overflow NumPy's integers."""
-    if seed is None:
-        return secrets.randbits(64)
-    if not 0 <= seed < 1 << 64:
-        raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
-    return operator.index(seed)
+    return secrets.randbits(64) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
 
 
 def generator(seed: int) -> np.random.Generator:
     """Apart from default_rng(seed), with which a caller may have drawn the data."""
     return np.random.default_rng([seed, 1])
-
-
-def check_range(name: str, value: float, least: float, most: float, is_whole: bool = False) -> None:
-    kind = numbers.Integral if is_whole else numbers.Real
-    if not (isinstance(value, kind) and least <= value <= most):
-        wanted = "a whole number" if is_whole else "a number"
-        raise ValueError(f"{name} must be {wanted} from {least:.10g} to {most:.10g}, not {value!r}")
-
-
-def as_samples(samples: ArrayLike) -> Samples:
-    values = np.asarray(samples, np.complex64)
-    if values.ndim != 1:
-        raise ValueError(f"samples must be one row, not the shape {values.shape}")
-    return np.ascontiguousarray(values)
 
 
 class _WholeStream(PythonBlock):

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..limits import check_range, whole_number
 from .awgn import Awgn
 from .capacity import direct_share, fading_capacity
-from .channel import Channel, Observed, Samples, as_samples, check_range, generator, whole_seed
+from .channel import Channel, Observed, Samples, as_samples, generator, whole_seed
 
 _MAX_BLOCK = 1 << 24
 _PIECE = 1 << 14  # stays in the cache
@@ -55,7 +56,7 @@ class Rayleigh(Channel):
     block_samples: int = 1
 
     def __post_init__(self) -> None:
-        check_range("block_samples", self.block_samples, 1, _MAX_BLOCK, is_whole=True)
+        whole_number("block_samples", self.block_samples, 1, _MAX_BLOCK)
 
     def observe(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Observed:
         return _faded(samples, snr_db, seed, 0, self.block_samples)
@@ -73,7 +74,7 @@ class Rician(Channel):
 
     def __post_init__(self) -> None:
         check_range("k_db", self.k_db, -100, 100)
-        check_range("block_samples", self.block_samples, 1, _MAX_BLOCK, is_whole=True)
+        whole_number("block_samples", self.block_samples, 1, _MAX_BLOCK)
 
     def observe(self, samples: ArrayLike, snr_db: float, seed: int | None = None) -> Observed:
         return _faded(samples, snr_db, seed, direct_share(self.k_db), self.block_samples)

@@ -12,16 +12,17 @@ from gnuradio import gr
 
 from .. import _native
 from ..hier_block import HierBlock
+from ..limits import whole_number
 from .awgn import Awgn
-from .channel import Channel, Observed, Samples, as_samples, check_range, generator, whole_seed
+from .channel import Channel, Observed, Samples, as_samples, generator, whole_seed
 from .fading import equalized
-from .paths import Paths, as_numbers, paths_of
+from .paths import Paths, PathSettings, as_numbers, paths_of
 
 _MAX_CARRIERS = 1 << 15
 
 
 @dataclasses.dataclass(frozen=True)
-class Multipath(Channel):
+class Multipath(PathSettings, Channel):
     """A named `profile`, paths that fade at `delays_s` with `powers_db`, or fixed `taps`.
 
     `apply` and `block` send a waveform through the echoes, and add noise. `observe` is another
@@ -29,21 +30,12 @@ class Multipath(Channel):
     makes of them. The mean power is kept, and each seed is another draw.
     """
 
-    profile: str | None = None
-    sample_rate: float | None = None  # in hertz
-    doppler_hz: float | None = None  # None is the profile's: 0, but for HF
-    k_db: float | None = None  # a direct path's power over that of all the others
-    delay_scale: float = 1
-    delays_s: tuple[float, ...] = ()
-    powers_db: tuple[float, ...] = ()
-    taps: tuple[complex, ...] = ()  # a sample apart, unless there are delays_s
-    spectrum: str | None = None  # "jakes" or "gaussian"; None is the profile's
     carriers: int = 256  # for observe()
 
     def __post_init__(self) -> None:
         for name, kind in (("delays_s", float), ("powers_db", float), ("taps", complex)):
             object.__setattr__(self, name, as_numbers(name, getattr(self, name), kind))
-        check_range("carriers", self.carriers, 1, _MAX_CARRIERS, is_whole=True)
+        whole_number("carriers", self.carriers, 1, _MAX_CARRIERS)
         _ = self.paths
 
     @functools.cached_property
@@ -73,7 +65,7 @@ class Multipath(Channel):
         sent, seed = as_samples(samples), whole_seed(seed)
         size, seeds = len(sent), [seed]
         if frame_samples is not None:
-            check_range("frame_samples", frame_samples, 1, 1 << 40, is_whole=True)
+            whole_number("frame_samples", frame_samples, 1, 1 << 40)
             size = min(frame_samples, size)
             seeds = generator(seed).integers(1 << 63, size=-(-len(sent) // frame_samples)).tolist()
         settings, turns = self.paths.settings(), self._turns

@@ -1,25 +1,34 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a multipath channel's settings to its paths."""
 
-from __future__ import annotations
-
 import math
 import numbers
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from ..limits import check_range
 from .capacity import direct_share, fading_capacity
-from .channel import Samples, check_range
+from .channel import Samples
 from .profiles import PROFILES, PathProfile
 
-if TYPE_CHECKING:
-    from .multipath import Multipath
-
 SPECTRA = ("jakes", "gaussian")
+
+
+@dataclass(frozen=True)
+class PathSettings:
+    profile: str | None = None
+    sample_rate: float | None = None  # in hertz
+    doppler_hz: float | None = None  # None is the profile's: 0, but for HF
+    k_db: float | None = None  # a direct path's power over that of all the others
+    delay_scale: float = 1
+    delays_s: tuple[float, ...] = ()
+    powers_db: tuple[float, ...] = ()
+    taps: tuple[complex, ...] = ()  # a sample apart, unless there are delays_s
+    spectrum: str | None = None  # "jakes" or "gaussian"; None is the profile's
 
 
 @dataclass(frozen=True)
@@ -77,14 +86,14 @@ def _check_one_each(name: str, values: tuple[Any, ...], delays_s: tuple[float, .
         )
 
 
-def _sample_rate(channel: Multipath) -> float:
+def _sample_rate(channel: PathSettings) -> float:
     if channel.sample_rate is None:
         raise ValueError("give a sample_rate in hertz, since delays are in seconds")
     check_range("sample_rate", channel.sample_rate, 1e-3, 1e12)
     return channel.sample_rate
 
 
-def _profile(channel: Multipath) -> PathProfile:
+def _profile(channel: PathSettings) -> PathProfile:
     if channel.profile is None and channel.powers_db:
         _check_one_each("powers_db", channel.powers_db, channel.delays_s)
         return PathProfile(channel.delays_s, channel.powers_db)
@@ -97,7 +106,7 @@ def _profile(channel: Multipath) -> PathProfile:
     return PROFILES[channel.profile]
 
 
-def _fading(channel: Multipath) -> Paths:
+def _fading(channel: PathSettings) -> Paths:
     profile = _profile(channel)
     spectrum = profile.spectrum if channel.spectrum is None else channel.spectrum
     if spectrum not in SPECTRA:
@@ -118,7 +127,7 @@ def _fading(channel: Multipath) -> Paths:
     return paths
 
 
-def _fixed(channel: Multipath) -> Paths:
+def _fixed(channel: PathSettings) -> Paths:
     if channel.doppler_hz or channel.k_db is not None or channel.spectrum is not None:
         raise ValueError(
             "taps do not fade, so they take no doppler_hz, k_db or spectrum; "
@@ -139,7 +148,7 @@ def _fixed(channel: Multipath) -> Paths:
     return paths
 
 
-def paths_of(channel: Multipath) -> Paths:
+def paths_of(channel: PathSettings) -> Paths:
     """Refuses settings that are out of range or do not go together."""
     own = channel.delays_s or channel.powers_db or channel.taps
     if (own and channel.profile is not None) or (channel.powers_db and channel.taps):

@@ -4,6 +4,8 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import dataclasses
 import json
 import os
 import platform
@@ -21,10 +23,10 @@ from ..bench.cases import all_cases
 from ..bench.meter import Bench, Case, Result, Spread
 from ..bench.startup import build_cost
 from ..catalog import scheme_names
-from ..replacement import Replacement, replacing
+from ..replacement import replacing
 from .lab_display import print_json, print_table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _BUILD = "build"
 
 
@@ -116,23 +118,22 @@ def run(args: argparse.Namespace) -> int:
     if not cases and not is_wanted(_BUILD):
         kinds = dict.fromkeys(case.name.split(" ")[0] for case in all_cases())
         raise ValueError(f"no case has such a name; they begin with {', '.join([*kinds, _BUILD])}")
-    if args.json not in (None, "-"):
-        Replacement(Path(args.json)).discard()  # a path that cannot be written should fail now
-
-    has_glibc = platform.libc_ver()[0] == "glibc"
-    builds = _costliest_builds() if is_wanted(_BUILD) and has_glibc else None
-    results = list(_measure(cases, args))
-    report = {
-        "format_version": FORMAT_VERSION,
-        "machine": _machine(),
-        "results": [result.as_dict() for result in results],
-        "build": builds,
-    }
+    # A path that cannot be written should fail before the measurements.
+    is_saved = args.json not in (None, "-")
+    with replacing(args.json) if is_saved else contextlib.nullcontext() as draft:
+        has_glibc = platform.libc_ver()[0] == "glibc"
+        builds = _costliest_builds() if is_wanted(_BUILD) and has_glibc else None
+        results = list(_measure(cases, args))
+        report = {
+            "format_version": FORMAT_VERSION,
+            "machine": _machine(),
+            "results": list(map(dataclasses.asdict, results)),
+            "build": builds,
+        }
+        if draft:
+            draft.write_text(json.dumps(report, indent=2) + "\n")
     if args.json == "-":
         print_json(report)
-        return 0
-    if args.json:  # first, since the table's reader may be gone
-        with replacing(args.json) as draft:
-            draft.write_text(json.dumps(report, indent=2) + "\n")
-    _print(results, builds)
+    else:
+        _print(results, builds)
     return 0

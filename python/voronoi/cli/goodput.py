@@ -5,12 +5,8 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-import math
 from pathlib import Path
 from statistics import fmean
-
-from rich.console import Console
-from rich.progress import track
 
 from ..channels import Radio, as_channel
 from ..lab import plots
@@ -19,7 +15,7 @@ from ..lab.goodput import Goodput, goodput, plot_airs, plot_goodput
 from ..lab.intervals import binomial_interval
 from ..modem import profiles
 from . import lab_options
-from .lab_display import print_json, print_table
+from .lab_display import print_json, print_table, show_steps
 from .transfer_options import frequency, profile_of
 
 _SNRS, _PROFILE_SNRS = "8:33:0.25", "5:33:1"
@@ -98,11 +94,8 @@ def _radio_of(text: str | None) -> Radio:
 def _measure(
     args: argparse.Namespace, snrs: list[float], radio: Radio, profile: profiles.Profile | None
 ) -> list[Goodput]:
-    console = Console(stderr=True)
     runs = goodput(snrs, frames=args.frames, radio=radio, seed=args.seed, profile=profile)
-    return list(
-        track(runs, "", len(snrs), console=console, transient=True) if console.is_terminal else runs
-    )
+    return list(show_steps(runs, len(snrs)))
 
 
 def _print(points: list[Goodput], unit: str) -> None:
@@ -111,9 +104,7 @@ def _print(points: list[Goodput], unit: str) -> None:
 
 
 def _as_dict(point: Goodput) -> dict[str, object]:
-    return dataclasses.asdict(point) | {
-        "gap_db": point.gap_db if math.isfinite(point.gap_db) else None
-    }
+    return dataclasses.asdict(point) | {"gap_db": point.gap_db if point.bits else None}
 
 
 def _row(point: Goodput) -> list[str]:

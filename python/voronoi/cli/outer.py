@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import argparse
+import functools
 
 from ..catalog import as_scheme
 from ..lab.outer import OuterRun, through_outer_code
@@ -30,7 +31,8 @@ def run(args: argparse.Namespace) -> int:
     lab_options.explain_commas(args)
     runs = []
     for scheme, snr_db in ((scheme, snr_db) for scheme in schemes for snr_db in snrs):
-        with show_fraction(f"{scheme.name} at {snr_db:g} dB") as progress:
+        with show_fraction() as show:
+            progress = functools.partial(show, text=f"{scheme.name} at {snr_db:g} dB")
             runs.append(
                 through_outer_code(scheme, snr_db, args.bits, seed=args.seed, progress=progress)
             )

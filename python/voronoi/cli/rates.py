@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 
 from .. import lab
 from ..lab.information import DEFAULT_SAMPLES
@@ -30,7 +31,7 @@ def estimate(args: argparse.Namespace) -> list[lab.Rates]:
     lab_options.explain_commas(args)
     return [
         lab.rates(scheme, snr_db, samples=args.samples, seed=args.seed)[0]
-        for scheme, snr_db in show_steps([(scheme, snr) for scheme in schemes for snr in snrs])
+        for scheme, snr_db in show_steps(itertools.product(schemes, snrs), len(schemes) * len(snrs))
     ]
 
 

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where samples go and come from: a recording, a pipe, ZeroMQ, a radio or a sound card."""
 
-from .endpoint import KINDS, Endpoint, kind_of
-from .kinds import EndpointKind
+from . import kinds as kinds
+from .endpoint import KINDS, Endpoint, EndpointKind, kind_of
 from .sample_io import SampleReader, SampleWriter
 from .sound.keying import Keying
 

@@ -41,8 +41,6 @@ def is_pipe(path: Path) -> bool:
 @contextlib.contextmanager
 def stdout_reserved() -> Iterator[None]:
     """Sends all that is printed to standard error. GNU Radio and drivers print where they like."""
-    if sys.__stdout__ is None:
-        raise OSError("standard output is closed")
     sys.stdout.flush()
     _data_outputs.append(os.dup(_STDOUT))
     os.dup2(_STDERR, _STDOUT)
@@ -159,6 +157,8 @@ class ByteOutput:
     """It gives up once nothing has been taken for `timeout` seconds."""
 
     def __init__(self, path: Path, timeout: float) -> None:
+        if str(path) == STANDARD and sys.__stdout__ is None:
+            raise OSError("standard output is closed")
         self.name = "standard output" if str(path) == STANDARD else str(path)
         self.bytes_written = 0
         self._timeout = timeout

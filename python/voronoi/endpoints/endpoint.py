@@ -14,25 +14,52 @@ from . import recordings
 from .bridges import ReaderSource, WriterSink
 from .byte_streams import STANDARD
 from .clock import HOST_CLOCK, Clock
-from .kinds import EndpointKind, RecordingKind, SoapyKind, SoundCardKind, ZeroMqKind
 from .recordings.sigmf_files import is_sigmf
 from .sample_formats import MAIN_NAMES
 from .sample_io import ProfileNote, SampleReader, SampleWriter
 from .soapy.settings import Gain
 from .sound.keying import Keying
 
-KINDS: list[EndpointKind] = [
-    SoapyKind(),
-    ZeroMqKind(),
-    SoundCardKind(),
-]
-_RECORDING = RecordingKind()
-
 _MOST_PPM = 1000
 
 
+class EndpointKind:
+    """What is known before it opens. Its readers and writers tell their duplex and block size."""
+
+    prefixes: tuple[str, ...]  # of its addresses
+    formats: tuple[str, ...] = ()  # that --format may name
+
+    # It has a sample clock, so it may choose another rate than was asked, and waits for nobody.
+    is_real_time = False
+    is_tuned = False  # it needs a frequency, and takes a gain, an antenna and corrections
+    limits_peaks = False  # and not the mean power
+    is_sound = False  # it carries audio, so it needs to be told the profile
+    is_stored = False  # its address is a path, and no answer comes back
+
+    @property
+    def syntax(self) -> str:
+        """Its addresses, for messages."""
+        return " or ".join(self.prefixes)
+
+    @property
+    def description(self) -> str:
+        """The same as a noun."""
+        return self.syntax
+
+    def open_reader(self, endpoint: "Endpoint") -> SampleReader:
+        raise ValueError(f"{endpoint.address} gives no samples")
+
+    def open_writer(self, endpoint: "Endpoint") -> SampleWriter:
+        raise ValueError(f"{endpoint.address} takes no samples")
+
+
+KINDS: list[EndpointKind] = []  # kinds.py adds ours
+
+
 def kind_of(address: str) -> EndpointKind:
-    return next((kind for kind in KINDS if address.startswith(kind.prefixes)), _RECORDING)
+    """Recordings take every address that no other kind does."""
+    fitting = (kind for kind in KINDS if address.startswith(kind.prefixes))
+    return min(fitting, key=lambda kind: "" in kind.prefixes)
 
 
 @dataclass(frozen=True)
@@ -60,8 +87,9 @@ class Endpoint:
         object.__setattr__(self, "format", recordings.checked_format(self.format))
         kind = self.kind
         if self.path and not (self.format or recordings.is_recording(self.path)):
+            others = ", ".join(other.description for other in KINDS if other is not kind)
             raise ValueError(
-                f"'{self.address}' is not {', '.join(other.description for other in KINDS)}, - or "
+                f"'{self.address}' is not {others}, - or "
                 f"a file ending in .{', .'.join(MAIN_NAMES)}, .wav or .sigmf-meta; for any other "
                 "name give --format"
             )

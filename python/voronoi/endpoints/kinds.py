@@ -1,15 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The kinds of endpoint: what each can do, and how it opens."""
 
-from __future__ import annotations
-
 import contextlib
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..modem.audio import DEFAULT_RATE, MOST_RATE, AudioBand
 from ..notes import hertz, note
 from . import recordings, zeromq
+from .endpoint import KINDS, Endpoint, EndpointKind
 from .sample_formats import CF32, FORMATS, SampleFormat
 from .sample_io import SampleReader, SampleWriter
 from .soapy.device import PREFIX
@@ -21,40 +19,7 @@ from .sound.device import Device, probe
 from .sound.reading import CardReader, SoundFileReader
 from .sound.writing import SoundWriter
 
-if TYPE_CHECKING:
-    from .endpoint import Endpoint
-
 _LEAST_USUAL_RATE = 8000  # of audio
-
-
-class EndpointKind:
-    """What is known before it opens. Its readers and writers tell their duplex and block size."""
-
-    prefixes: tuple[str, ...]  # of its addresses
-    formats: tuple[str, ...] = ()  # that --format may name
-
-    # It has a sample clock, so it may choose another rate than was asked, and waits for nobody.
-    is_real_time = False
-    is_tuned = False  # it needs a frequency, and takes a gain, an antenna and corrections
-    limits_peaks = False  # and not the mean power
-    is_sound = False  # it carries audio, so it needs to be told the profile
-    is_stored = False  # its address is a path, and no answer comes back
-
-    @property
-    def syntax(self) -> str:
-        """Its addresses, for messages."""
-        return " or ".join(self.prefixes)
-
-    @property
-    def description(self) -> str:
-        """The same as a noun."""
-        return self.syntax
-
-    def open_reader(self, endpoint: Endpoint) -> SampleReader:
-        raise ValueError(f"{endpoint.address} gives no samples")
-
-    def open_writer(self, endpoint: Endpoint) -> SampleWriter:
-        raise ValueError(f"{endpoint.address} takes no samples")
 
 
 class SoapyKind(EndpointKind):
@@ -139,7 +104,7 @@ class ZeroMqKind(EndpointKind):
 class RecordingKind(EndpointKind):
     """A file or a pipe, which is what any address with no known prefix names."""
 
-    prefixes = ()
+    prefixes = ("",)
     formats = (*FORMATS, recordings.WAV, recordings.AUDIO)
     is_stored = True
 
@@ -177,3 +142,6 @@ class RecordingKind(EndpointKind):
             endpoint.timeout,
             endpoint.profile_note,
         )
+
+
+KINDS.extend([SoapyKind(), ZeroMqKind(), SoundCardKind(), RecordingKind()])

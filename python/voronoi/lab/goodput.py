@@ -11,6 +11,7 @@ import numpy as np
 from ..advice import fastest_reliable_scheme
 from ..channels import Radio
 from ..channels.names import name_of
+from ..limits import whole_number
 from ..modem.profiles import ProfileLike, as_profile
 from .air import Air
 from .on_air import cross
@@ -48,10 +49,8 @@ def goodput(
     With a `profile`, the SNRs are those in its band, and the bits are for each second and hertz.
     Where echoes fade but do not move, each frame meets a draw of its own.
     """
-    if not 1 <= frames <= MAX_FRAMES:
-        raise ValueError(f"frames must be from 1 to {MAX_FRAMES}, not {frames}")
-    if seed < 0:
-        raise ValueError(f"the seed cannot be negative, as {seed} is")
+    whole_number("frames", frames, 1, MAX_FRAMES)
+    whole_number("seed", seed, 0, 2**64 - 1)
     radio = radio or Radio()
     path = as_profile(profile)
     path = path and path.at(radio.sample_rate, radio.sps)

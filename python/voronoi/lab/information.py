@@ -18,11 +18,11 @@ from .._native import Labeling, dvbs2_rates
 from ..catalog import AnyScheme, as_any_scheme
 from ..channels import Awgn
 from ..design import Scheme, labeling
+from ..limits import whole_number
 from ..pas import Pas
 from .geometry import carried_bits
 from .posterior import Draws, Reals, draw
 from .search import PAPER_BER
-from .session import whole_number
 from .snr import Snrs, capacity, parse_snrs
 
 DEFAULT_SAMPLES = 16384

@@ -14,9 +14,10 @@ from typing import Any
 
 from ..catalog import AnyScheme
 from ..channels import ChannelLike, Radio
+from ..limits import whole_number
 from .batch import batch_of
 from .counts import Point
-from .session import MAX_FRAMES, Progress, Request, Session, Task, whole_number
+from .session import MAX_FRAMES, Progress, Request, Session, Task
 from .simulated_links import Schemes, SimulatedLink, links_of
 from .snr import canonical, ebn0_db, net_rate, shannon_snr_db
 from .store import PathLike

@@ -9,7 +9,6 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import math
-import numbers
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
@@ -17,6 +16,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from ..limits import whole_number as whole_number
 from .batch import Job, batch_of
 from .counts import Counts, Point
 from .pools import MAX_WORKERS, ClusterPool, LocalPool
@@ -27,12 +27,6 @@ MAX_FRAMES = 10**12
 
 # Called with the fraction done, if that can be known, and the point that has just grown.
 Progress = Callable[[float | None, Point], None]
-
-
-def whole_number(name: str, value: object, least: int, most: int) -> int:
-    if not (isinstance(value, numbers.Integral) and least <= int(value) <= most):
-        raise ValueError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
-    return int(value)
 
 
 @dataclass(frozen=True)
@@ -95,9 +89,7 @@ class Session:
         self._totals: dict[tuple[SimulatedLink, float], Counts] = {}
         self._running: set[Future[Counts]] = set()
         with contextlib.ExitStack() as stack:
-            self._pool = (
-                LocalPool(workers) if scheduler is None else ClusterPool(scheduler, links)
-            )
+            self._pool = LocalPool(workers) if scheduler is None else ClusterPool(scheduler, links)
             stack.callback(self._pool.close)
             self._store = None
             if path is not None:

@@ -7,9 +7,10 @@ import math
 
 from ..catalog import AnyScheme
 from ..channels import ChannelLike
+from ..limits import whole_number
 from .batch import Frame, run_frame
 from .counts import Point
-from .session import MAX_FRAMES, Progress, Request, Session, whole_number
+from .session import MAX_FRAMES, Progress, Request, Session
 from .simulated_links import Schemes, links_of
 from .snr import Snrs, canonical, parse_snrs
 from .store import PathLike

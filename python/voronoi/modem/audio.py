@@ -91,33 +91,26 @@ class _Passband:
     """Keeps the positive frequencies that the complex rate holds, and follows the carrier."""
 
     def __init__(self, band: AudioBand) -> None:
-        self._band = band
+        from scipy import signal  # slow to import
+
+        self._band, self._convolve = band, signal.oaconvolve
         low = max(band.centre - band.rate / 2, 0) + _SLOPE_HZ / 2
         high = min(band.centre + band.rate / 2, band.audio_rate / 2) - _SLOPE_HZ / 2
         # Kaiser's rules.
         self.delay = math.ceil((_STOP_DB - 8) / 28.7 * band.audio_rate / _SLOPE_HZ)
+        window = "kaiser", signal.kaiser_beta(_STOP_DB)
+        low_pass = signal.firwin(
+            2 * self.delay + 1, (high - low) / 2, window=window, scale=False, fs=band.audio_rate
+        )
         times = np.arange(-self.delay, self.delay + 1) / band.audio_rate
-        self._taps = (high - low) / band.audio_rate * np.sinc((high - low) * times)
-        self._taps = self._taps * np.exp(1j * np.pi * (high + low) * times)
-        self._taps *= np.kaiser(len(times), 0.1102 * (_STOP_DB - 8.7))
-        self._responses: dict[int, NDArray[Any]] = {}
+        self._taps = low_pass * np.exp(1j * np.pi * (high + low) * times)
         self._history: NDArray[Any] = np.zeros(2 * self.delay, np.float32)
         self._turns = 0.0
 
     def _filtered(self, values: NDArray[Any]) -> NDArray[Any]:
-        held = len(self._history)
         joined = np.concatenate([self._history, values])
-        self._history = joined[-held:]
-        size = 1 << (min(len(joined), 8 * held) - 1).bit_length()
-        if size not in self._responses:
-            self._responses[size] = np.fft.fft(self._taps, size)
-        parts = [
-            np.fft.ifft(np.fft.fft(joined[first : first + size], size) * self._responses[size])[
-                held:
-            ]
-            for first in range(0, len(values), max(size - held, 1))
-        ]
-        result: NDArray[Any] = np.concatenate([np.empty(0, complex), *parts])[: len(values)]
+        self._history = joined[len(values) :]
+        result: NDArray[Any] = self._convolve(joined, self._taps, "valid")[: len(values)]
         return result
 
     def _carrier(self, count: int) -> NDArray[Any]:

@@ -3,10 +3,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Report:
     """Given a few times a second. `done` and `total` are bytes, which count parity too."""
 
@@ -18,8 +18,17 @@ class Report:
     total_frames: int | None = None
     text: str = ""  # a line of status
     level: str = ""  # a meter, for audio that is being received
-    # Of the frames that have arrived. From Python 3.13 a NaN would make like reports unequal.
-    mean_snr_db: float = field(default=math.nan, compare=False)
+    mean_snr_db: float = math.nan  # of the frames that have arrived
+
+    def _known(self) -> tuple[object, ...]:
+        """An SNR that is not known is NaN, which equals nothing."""
+        return tuple(value if value == value else None for value in astuple(self))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Report) and self._known() == other._known()
+
+    def __hash__(self) -> int:
+        return hash(self._known())
 
 
 Reporter = Callable[[Report], None]
