@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from amplifier import rapp
 from faults import LEVEL, advised_db, air, clicks, clipped, echo, image, sent, steps, tone
-from measure_modem import echo_cost_db
+from figures import echo_cost_db
 from modem_helpers import Reception
 
 # Each takes the signal and the SNR.

@@ -108,7 +108,7 @@ def test_the_cause_is_named_with_its_size_and_cure(state, spoil, size):
 
 
 def test_random_draws_of_every_cause_are_mostly_right_and_seldom_wrong():
-    """measure_modem.py has the whole table."""
+    """tools/measure has the whole table."""
     said = [(c, random_faults.verdict(c, seed)) for c in random_faults.CAUSES for seed in range(4)]
     assert sum(cause == name for cause, name in said) >= 0.85 * len(said)
     assert sum(name not in (cause, "unknown") for cause, name in said) <= 0.05 * len(said)

@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from amplifier import rapp
-from direct_figures import file_efficiency, spectrum_shares, unit_samples
+from figures import file_efficiency, spectrum_shares, unit_samples
 from modem_helpers import Reception, modulate, random_bytes, with_noise
 
 from gnuradio import voronoi

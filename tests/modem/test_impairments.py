@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from measure_modem import frames_received, ideal_losses, signal_of
+from figures import frames_received, ideal_losses, signal_of
 from modem_helpers import random_bytes
 
 from gnuradio import blocks

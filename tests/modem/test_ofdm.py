@@ -7,10 +7,9 @@ import faults
 import numpy as np
 import pytest
 from amplifier import rapp
-from direct_figures import spectrum_shares
+from figures import spectrum_shares, through_gnu_radios_eva
 from modem_helpers import Reception, modulate, noise, random_bytes
 from ofdm_faults import CAUSES, PATH, RATE, heard, sent, through, verdict
-from ofdm_figures import through_gnu_radios_eva
 from scipy.special import exp1
 
 from gnuradio import voronoi

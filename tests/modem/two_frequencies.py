@@ -5,14 +5,15 @@ import heapq
 import itertools
 import json
 import random
-
-from measured_rungs import HEADER_ALONE, TABLE
+from pathlib import Path
 
 from gnuradio.voronoi import _native
 from gnuradio.voronoi.packet_link.station import Station
 
 RATE = 1e6
-NEEDS = json.loads(TABLE.read_text())
+# From the real modem, by `tools/measure/run packets`.
+NEEDS = json.loads(Path(__file__).with_name("measured_rungs.json").read_text())
+HEADER_ALONE = "a link's header alone"
 
 
 class Pair:

@@ -6,26 +6,11 @@ from functools import partial
 
 import numpy as np
 from amplifier import rapp
-from direct_figures import file_efficiency, spectrum_shares
+from figures import file_efficiency, spectrum_shares, through_gnu_radios_eva
 from modem_helpers import modulate, random_bytes
 from ofdm_faults import PATH, RATE
 
-from gnuradio import blocks, channels, gr
-from gnuradio.voronoi.channels import PROFILES, Multipath
-
-
-def through_gnu_radios_eva(x, doppler_hz, seed):
-    eva, sink = PROFILES["eva"], blocks.vector_sink_c()
-    delays, powers = 8 + np.array(eva.delays_s) * RATE, 10 ** (np.array(eva.powers_db) / 10)
-    gains = np.sqrt(powers / powers.sum())
-    model = channels.selective_fading_model(
-        8, doppler_hz / RATE, False, 0, seed, delays.tolist(), gains.tolist(), 24
-    )
-    graph = gr.top_block()
-    graph.connect(blocks.vector_source_c(x), model, sink)
-    graph.run()
-    y = np.array(sink.data(), np.complex64)
-    return y * (x.std() / y.std())
+from gnuradio.voronoi.channels import Multipath
 
 
 def measure_ofdm():

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The modem's figures in the docs. Run it with the names of the tables that you want."""
+"""The modem's figures in the docs. Give it the names of the tables that you want."""
 
 import argparse
 import itertools
@@ -11,16 +11,19 @@ import ofdm_faults
 import random_faults
 import wire_format
 from amplifier import Amplified
-from direct_figures import measure_direct
-from modem_helpers import modulate, noise, random_bytes, run
-from ofdm_figures import measure_ofdm
-from test_neighbours import beside_a_neighbour
-from voice_figures import measure_voice
+from direct import measure_direct
+from figures import echo_cost_db, ideal_losses
+from modem_helpers import noise
+from neighbours import beside_a_neighbour
+from ofdm import measure_ofdm
+from packets import measure_packets
+from threshold_search import threshold
+from voice import measure_voice
 
 from gnuradio import digital, voronoi
 from gnuradio.filter import firdes
 from gnuradio.voronoi.advice import frame_sizes, needed_snr_db, rungs, working_snr_db
-from gnuradio.voronoi.channels import Awgn, Radio
+from gnuradio.voronoi.channels import Radio
 from gnuradio.voronoi.lab.on_air import cross
 
 SCHEMES = {"trellis-7-reliable": 16.4, "trellis-9-reliable": 22.4, "trellis-12-reliable": 31.4}
@@ -71,33 +74,6 @@ LIMITS = [
 ]
 
 
-def ideal_losses(name, snr_db, frames):
-    """Frames lost with perfect synchronization and a known noise level."""
-    scheme = voronoi.scheme(name)
-    link = Awgn().block(snr_db, seed=1), voronoi.receiver(scheme, snr_db)
-    return flow.count_errors(scheme, frames, *link).counts().frame_errors
-
-
-def frames_received(source):
-    modem = voronoi.modem_rx()
-    run(source, modem)
-    return modem.status().frames_received
-
-
-def signal_of(name, frames):
-    """One block to a frame."""
-    data = random_bytes(frames * voronoi.modem_tx(name, frame_symbols=1).frame_bytes)
-    return modulate(data, name, frame_symbols=1)
-
-
-def threshold(loses_too_many, below_db, span_db=1.6, steps=6):
-    low, high = below_db, below_db + span_db
-    for _ in range(steps):
-        middle = (low + high) / 2
-        low, high = (middle, high) if loses_too_many(middle) else (low, middle)
-    return (low + high) / 2
-
-
 def modem_threshold(scheme, radio, below_db, frames=10, **search):
     """Where a tenth of a stream's frames are lost."""
 
@@ -137,16 +113,6 @@ def measure_hardware():
         "an ideal linear equalizer:",
         *(f"{echo_cost_db(s.needed_snr_db, 0.5):.2f}" for s in schemes),
     )
-
-
-def echo_cost_db(needed_db, echo):
-    """What the direct path's SNR must rise by, for an echo of whole symbols."""
-
-    def after_db(snr_db):
-        power = np.abs(1 + echo * np.exp(2j * np.pi * np.arange(256) / 256)) ** 2
-        return 10 * np.log10(1 / np.mean(1 / (1 + power * 10 ** (snr_db / 10))) - 1)
-
-    return threshold(lambda db: after_db(db) < needed_db, needed_db - 3, 6, 12) - needed_db
 
 
 def measure_limits(frames=10):
@@ -282,6 +248,7 @@ TABLES = {
     "limits": measure_limits,
     "amplifier": measure_amplifier,
     "ladder": measure_ladder,
+    "packets": measure_packets,
     "stock": measure_stock,
     "voice": measure_voice,
 }

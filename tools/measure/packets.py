@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The SNR from which each rung's packets arrive through the real modem and the default Radio.
 
-It is the truth of the simulated air, and owes nothing to the advice. Running this file measures it
-again: PYTHONPATH=tests ./gr-voronoi python tests/modem/measured_rungs.py
+It is the truth of the link tests' simulated air, and owes nothing to the advice.
 """
 
-import bisect
 import json
 from pathlib import Path
 
 import numpy as np
 from modem_helpers import Reception, byte_source, random_bytes, run
+from threshold_search import least_tenth
 
 import pmt
 from gnuradio import blocks, gr, voronoi
@@ -18,7 +17,7 @@ from gnuradio.voronoi import _native
 from gnuradio.voronoi.advice import rungs
 from gnuradio.voronoi.packet_link.frames import HEADER_BYTES
 
-TABLE = Path(__file__).with_suffix(".json")
+TABLE = Path(__file__).parents[2] / "tests/modem/measured_rungs.json"
 HEADER_ALONE = "a link's header alone"
 
 
@@ -30,15 +29,14 @@ def least_snr_db(scheme, size):
     run(source, voronoi.modem_tx(scheme, length_tag="n"), sink)
     samples = np.array(sink.data(), np.complex64)
 
-    def arrives(tenths):
-        heard = (voronoi.channels.Radio().apply(samples, tenths / 10, seed) for seed in range(3))
-        return all(Reception(one).data == packet for one in heard)
+    def fails(snr_db):
+        heard = (voronoi.channels.Radio().apply(samples, snr_db, seed) for seed in range(3))
+        return any(Reception(one).data != packet for one in heard)
 
-    tenths = range(-50, 450)
-    return tenths[bisect.bisect_left(tenths, True, key=arrives)] / 10
+    return least_tenth(fails, -5.1, 9)
 
 
-if __name__ == "__main__":
+def measure_packets():
     names = [rung.name for rung in rungs()]
     sizes = {name: _native.pdu_bytes_in(name, _native.short_frame_symbols) for name in names}
     table = {name: least_snr_db(name, size) for name, size in sizes.items()}
