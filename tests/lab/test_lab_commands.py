@@ -65,7 +65,7 @@ def test_tables(capsys, command, expected):
     [
         ("ber leech-72-hybird --snr 17", "leech-72-hybrid"),
         ("ber qam-16-gray --snr 18:17", "reversed"),
-        ("ber qam-16-gray --snr 1,2 --replay 0", "one SNR"),
+        ("ber qam-16-gray --snr 1:2 --replay 0", "one SNR"),
         ("ber qam-16-gray --snr 1 --code-rates 7/8", "7/8"),
         ("threshold qam-16-gray --ber 0", "target"),
         ("threshold qam-16-gray --fer 1e-3 --frames 100", "from 4000"),

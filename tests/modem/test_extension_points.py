@@ -17,7 +17,7 @@ from gnuradio.voronoi.endpoints import KINDS, Endpoint, EndpointKind, SampleRead
 from gnuradio.voronoi.packet_link.access import FullDuplexAccess
 from gnuradio.voronoi.packet_link.packet_port import PacketPort
 from gnuradio.voronoi.packet_link.station import Station
-from gnuradio.voronoi.transfer import receive_file, send_file
+from gnuradio.voronoi.transfer import Report, receive_file, send_file
 
 
 class Tape(SampleReader, SampleWriter):
@@ -74,14 +74,19 @@ def test_defaults_follow_what_a_kind_states(kind, ability, options):
     assert np.array_equal(np.concatenate(kind.tape.held), np.fromfile("x.cf32", np.complex64))
 
 
-def test_progress_counts_frames_where_a_report_counts_bytes():
-    steps, reports, air = [], [], Endpoint("air.cf32")
-    watchers = {"progress": lambda *step: steps.append(step), "report": reports.append}
-    chunks = send_file(Path("sent"), air, "ladder-5.66", **watchers).chunks
-    assert steps[-1] == (chunks, chunks, "") and reports[-1].done == reports[-1].total > len(DATA)
-    receive_file(air, Path("got"), **watchers)
-    assert steps[-1][:2] == (chunks, chunks) and steps[-1][2]
-    assert reports[-1].done == len(DATA) and len(steps) == len(reports)
+def test_a_report_counts_frames_and_bytes():
+    reports, air = [], Endpoint("air.cf32")
+    chunks = send_file(Path("sent"), air, "ladder-5.66", report=reports.append).chunks
+    assert reports[-1].frames == reports[-1].total_frames == chunks
+    assert reports[-1].done == reports[-1].total > len(DATA)
+    receive_file(air, Path("got"), report=reports.append)
+    assert reports[-1].frames == reports[-1].total_frames == chunks
+    assert reports[-1].done == len(DATA) and reports[-1].text
+
+
+def test_reports_are_equal_where_an_snr_is_unknown_and_differ_in_any_field():
+    assert len({Report(1, 2, float("nan"), mean_snr_db=float("nan")), Report(1, 2)}) == 1
+    assert Report(1, 2, mean_snr_db=3) != Report(1, 2) != Report(1, 2, snr_db=3)
 
 
 def test_a_station_sends_only_when_its_access_allows():

@@ -44,7 +44,6 @@ def run(args: argparse.Namespace) -> int:
         return _replay(args, schemes, snrs)
     if args.save is not None:
         raise ValueError("--save goes with --replay; a sweep's results go to --output")
-    lab_options.explain_commas(args)
     with show_progress(args.quiet, args.output) as progress:
         points = lab.sweep(
             schemes,

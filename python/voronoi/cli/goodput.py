@@ -54,7 +54,6 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("--air chooses the profile, the bandwidth and the channel by itself")
     args.snr = args.snr or [_PROFILE_SNRS if args.air or args.profile else _SNRS]
     snrs = lab_options.snrs_of(args)
-    lab_options.explain_commas(args)
     if args.plot:
         plots.check_destination(args.plot)
     if args.air:

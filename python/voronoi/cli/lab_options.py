@@ -60,23 +60,21 @@ def add_snr(parser: argparse.ArgumentParser, default: str = "", required: bool =
 
 def snrs_of(args: argparse.Namespace) -> list[float]:
     try:
-        return parse_snrs(",".join(args.snr))
+        snrs = parse_snrs(",".join(args.snr))
     except ValueError as error:
         if not any(map(_may_have_decimal_comma, args.snr)):
             raise
         raise ValueError(f"{error}; commas separate SNRs, and a fraction needs a point") from None
+    for reading in filter(None, map(_decimal_comma_reading, args.snr)):
+        note(reading)
+    return snrs
 
 
 def _may_have_decimal_comma(text: str) -> bool:
     return "." not in text and bool(re.search(r"\d,\d", text)) and not re.search(r",\d+,", text)
 
 
-def explain_commas(args: argparse.Namespace) -> None:
-    for reading in filter(None, map(decimal_comma_reading, args.snr)):
-        note(reading)
-
-
-def decimal_comma_reading(text: str) -> str:
+def _decimal_comma_reading(text: str) -> str:
     """How the text was read, if one of its commas could be a decimal comma."""
     if not _may_have_decimal_comma(text):
         return ""
@@ -187,6 +185,6 @@ def simulation_of(args: argparse.Namespace) -> dict[str, Any]:
 def one_snr(text: str) -> float:
     snrs = parse_snrs(text)
     if len(snrs) > 1:
-        reading = decimal_comma_reading(text)
+        reading = _decimal_comma_reading(text)
         raise ValueError(f"give one SNR, not {len(snrs)}{': ' * bool(reading)}{reading}")
     return snrs[0]

@@ -127,7 +127,8 @@ def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:
     if end == "tx":
         settings["keying"] = keying_of(args)
     if kind.is_stored:
-        raise ValueError(f"'{address}' is not {', or '.join(live.description for live in KINDS)}")
+        live = ", or ".join(other.description for other in KINDS if other is not kind)
+        raise ValueError(f"'{address}' is not {live}")
     return Endpoint(address, rate, timeout=args.timeout, **settings)
 
 

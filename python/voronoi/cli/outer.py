@@ -28,7 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     snrs, schemes = lab_options.snrs_of(args), list(map(as_scheme, lab_options.schemes_of(args)))
-    lab_options.explain_commas(args)
     runs = []
     for scheme, snr_db in ((scheme, snr_db) for scheme in schemes for snr_db in snrs):
         with show_fraction() as show:

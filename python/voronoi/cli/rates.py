@@ -28,7 +28,6 @@ def add_estimation(parser: argparse.ArgumentParser, needs_snr: bool = True) -> N
 def estimate(args: argparse.Namespace) -> list[lab.Rates]:
     snrs = lab_options.snrs_of(args)
     schemes = lab_options.schemes_of(args, allow_constellations=True)
-    lab_options.explain_commas(args)
     return [
         lab.rates(scheme, snr_db, samples=args.samples, seed=args.seed)[0]
         for scheme, snr_db in show_steps(itertools.product(schemes, snrs), len(schemes) * len(snrs))

@@ -15,9 +15,9 @@ from ..arrays import Bytes
 from ..catalog import as_scheme
 from ..design import Scheme
 from ..endpoints.bridges import IteratorSource, run_flowgraph
+from ..limits import whole_number
 from ..transceiver import receiver, transmitter
 from .intervals import binomial_interval
-from .session import whole_number
 from .snr import canonical, shannon_snr_db
 
 MAX_BITS = 10**15

@@ -165,7 +165,7 @@ def run_end(
     `keep_going`. A half-duplex device or a sound card takes turns even without `half_duplex`.
     """
     if source.kind.is_stored or target.kind.is_stored or target.rate is None:
-        live = ", ".join(kind.syntax for kind in KINDS)
+        live = ", ".join(kind.syntax for kind in KINDS if not kind.is_stored)
         raise ValueError(f"a link runs over {live}, at a given sample rate")
     path, _ = choose_timing(as_profile(profile), sps, symbol_rate, target.rate)
     asked_rate = target.rate

@@ -21,7 +21,7 @@ from ..notes import note
 from .assembler import Assembler
 from .chunks import Manifest
 from .other_profiles import Excerpt, other_profile
-from .reports import Progress, Report, Reporter, both
+from .reports import Report, Reporter
 
 
 def receive_file(
@@ -32,7 +32,6 @@ def receive_file(
     symbol_rate: float | None = None,
     shift: float = 0,
     schemes: Sequence[SchemeLike] = (),
-    progress: Progress = lambda *_: None,
     skip: int = 0,
     report: Reporter = lambda _: None,
     profile: ProfileLike = None,
@@ -64,9 +63,7 @@ def receive_file(
             if reader.is_live
             else math.inf
         )
-        cause = _listen(
-            samples, band, rate, modem, assembler, timeout, source.clock, both(report, progress)
-        )
+        cause = _listen(samples, band, rate, modem, assembler, timeout, source.clock, report)
     if other := assembler.other_file:
         note(
             f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "

@@ -32,13 +32,3 @@ class Report:
 
 
 Reporter = Callable[[Report], None]
-# Called with a report's frames, total_frames and text.
-Progress = Callable[[int, int | None, str], None]
-
-
-def both(report: Reporter, progress: Progress) -> Reporter:
-    def tell(now: Report) -> None:
-        progress(now.frames, now.total_frames, now.text)
-        report(now)
-
-    return tell

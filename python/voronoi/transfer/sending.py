@@ -27,7 +27,7 @@ from ..notes import note
 from . import erasure
 from .chunks import OVERHEAD_WITH_PARITY, Manifest, without_padding
 from .files import describe_file, file_length, read_chunks, spooled
-from .reports import Progress, Report, Reporter, both
+from .reports import Report, Reporter
 
 RADIO_REDUNDANCY = 10.0  # percent
 
@@ -50,7 +50,6 @@ def send_file(
     symbol_rate: float | None = None,
     backoff_db: float | None = None,
     repeat: int = 1,
-    progress: Progress = lambda *_: None,
     redundancy: float | None = None,
     shaping: str | None = None,
     wire_format: int = 2,
@@ -152,8 +151,7 @@ def send_file(
                         modem_for(chosen, size.frame_symbols, manifest.chunk_bytes),
                     )
                 chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
-                reporter = both(report, progress)
-                _send_chunks(chunks, count, modem, band, sink.writer, longest, reporter)
+                _send_chunks(chunks, count, modem, band, sink.writer, longest, report)
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             frames = sink.writer.samples_written() / band.factor / modem.frame_samples
