@@ -24,12 +24,14 @@ class Rig(socketserver.ThreadingTCPServer):
     """Like rigctld, it gives each connection a thread, and keeps sending when its client goes.
 
     `before` gets each order and its connection. What it returns is answered in the order's place.
+    `obeys` says whether the radio follows an order, which rigctld takes for granted for 0.5 s.
     """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), self.Client)
         self.ptt = f"rigctld:{self.server_address[1]}"
         self.state, self.presses, self.connections = 0, 0, []
+        self.obeys, self._cached, self._cached_at = lambda order: True, 0, 0
         self.before = lambda order, connection: None
         threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
 
@@ -39,10 +41,12 @@ class Rig(socketserver.ThreadingTCPServer):
 
     def obey(self, order):
         if order.startswith("T "):
-            self.state = int(order[2:])
-            self.presses += self.is_keyed
+            self._cached, self._cached_at = int(order[2:]), time.monotonic()
+            self.state = self._cached if self.obeys(order) else self.state
+            self.presses += self._cached > 0
             return "RPRT 0"
-        return {"t": str(self.state), "\\chk_vfo": "0"}[order]
+        state = self._cached if time.monotonic() < self._cached_at + 0.5 else self.state
+        return {"t": str(state), "\\chk_vfo": "0"}[order]
 
     def server_close(self):
         """It waits for every order that has come."""

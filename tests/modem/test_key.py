@@ -3,6 +3,7 @@
 
 import contextlib
 import fcntl
+import itertools
 import multiprocessing
 import os
 import queue
@@ -87,11 +88,19 @@ def test_a_press_that_was_given_up_on_is_released_on_its_own_connection(rig):
 
 def test_a_release_that_the_radio_does_not_follow_is_loud(rig, capfd):
     key = Key(Keying(rig.ptt))
-    assert key.set(True, 100)
-    rig.before = lambda order, _: "RPRT 0" * (order == "T 0")
+    rig.obeys = lambda order: order != "T 0"
+    assert key.set(True, 100) and key.set(False, 100)
     with pytest.raises(OSError, match=f"{WARNING}.*whether the radio is keyed"):
         key.close()
     assert WARNING in capfd.readouterr().err
+
+
+def test_a_release_that_the_radio_missed_is_repeated(rig):
+    with key_of(rig.ptt) as key:
+        follows = iter([True, False, True])
+        rig.obeys = lambda _: next(follows)
+        assert key.set(True, 100) and key.set(False, 100)
+    assert not rig.is_keyed and not list(follows)
 
 
 def test_a_rig_that_cannot_tell_its_state_or_is_restarted_works(rig):
@@ -149,12 +158,20 @@ def has_ended(process_id):
         return True
 
 
+# Each has the orders at which it may strike, a delay in patiences, a drop, and who is killed.
+PRESSES, OTHER_ORDERS = [3, 6], [0, 1, 2, 4, 5, 7, 8]
+FAULTS = list(
+    itertools.product(
+        [PRESSES, OTHER_ORDERS], [0, 0.5, 1.5, 3, 8], [False, True], [None, "program", "holder"]
+    )
+)
+
+
 def trial(processes, seed):
-    """Faults strike as one order comes, or soon after. Gives whether the radio was left keyed."""
+    """Faults strike as one order comes, or soon after. Gives the number of presses."""
     chance, patience = random.Random(seed), 0.5
-    moment = chance.choice([0, 1, 2, 3, 3, 3, 4, 5, 6, 6, 7, 8])  # 3 and 6 are the presses
-    delay = patience * chance.choice([0, 0, 0.5, 1.5, 2.5, 6])
-    drops, victim = chance.random() < 0.3, chance.choice([None, "program", "holder"])
+    moments, patiences, drops, victim = FAULTS[seed]
+    moment, delay = chance.choice(moments), patiences * patience
     number, after = chance.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM]), chance.random()
     (said := Path(f"said{seed}").absolute()).touch()
     orders, ids = [], {}
@@ -190,8 +207,8 @@ def trial(processes, seed):
 def test_after_any_delay_kill_or_drop_the_radio_is_unkeyed_or_the_user_is_told(in_scratch_folder):
     processes = multiprocessing.get_context("forkserver")
     processes.set_forkserver_preload(["rigs"])
-    with ThreadPoolExecutor(12) as pool:
-        presses = list(pool.map(lambda seed: trial(processes, seed), range(60)))
+    with ThreadPoolExecutor(20) as pool:
+        presses = list(pool.map(lambda seed: trial(processes, seed), range(len(FAULTS))))
     assert sum(map(bool, presses)) > 20
 
 

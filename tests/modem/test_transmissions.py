@@ -3,6 +3,7 @@
 
 import contextlib
 import itertools
+import time
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from gnuradio.voronoi.endpoints.clock import HOST_CLOCK, Clock
 from gnuradio.voronoi.endpoints.soapy import identifying
 from gnuradio.voronoi.modem import profile
 from gnuradio.voronoi.packet_link.pacer import pacer_for
+from gnuradio.voronoi.packet_link.radio_end import run_link
 from gnuradio.voronoi.packet_link.shared_air import SharedAir, Transmitter
 from gnuradio.voronoi.transfer import sending
 
@@ -176,7 +178,7 @@ class Idle:
 
 @pytest.mark.usefixtures("soapy_driver")
 class TestRadio:
-    RATE = 250_000
+    RATE = 100_000
 
     def writer(self, radio):
         return radio.endpoint(self.RATE, gain=0, keying=Keying(callsign="K1")).open_writer()
@@ -189,7 +191,7 @@ class TestRadio:
         monkeypatch.setattr(HOST_CLOCK, "now", radio.now)
         monkeypatch.setattr(HOST_CLOCK, "sleep", radio.sleep)
         monkeypatch.setattr(sending, "DUE_SECONDS", 1.2)
-        Path("sent").write_bytes(random_bytes(100_000))
+        Path("sent").write_bytes(random_bytes(40_000))
         options = f"--rate {self.RATE} --frequency 915M --gain 0 --snr 20 --redundancy 0"
         assert command(f"send sent --to {radio.address} {options} --callsign K1") == 0
         text = morse_in(self.air(), self.RATE)
@@ -211,11 +213,25 @@ class TestRadio:
         for _ in range(2):
             pacer.offer(frame_of(self.RATE // 2))
             assert sends_within(5)
-        station.air.note_frame(radio.now(), 40)
-        assert [sends_within(seconds) for seconds in (40, 10, 30)] == [False, True, False]
+        station.air.note_frame(radio.now(), 20)
+        assert [sends_within(seconds) for seconds in (20, 9)] == [False, True]
+        assert not writer.callsign.is_owed
         writer.write(np.zeros(writer.block_samples, np.complex64))  # so that the air is written
         writer.close()
         assert morse_in(self.air(), self.RATE) == "# -.- .----/#/-.- .----"
+
+    def test_a_full_duplex_link_ends_with_the_callsign(self):
+        address = "soapy:driver=voronoi_loopback,air=air,hears=other"
+        target = Endpoint(address, self.RATE, 915e6, 0, keying=Keying(callsign="K1"))
+        deadline = time.monotonic() + 120
+
+        def keep_going(_):
+            return not self.air().any() and time.monotonic() < deadline
+
+        Path("air").touch()
+        source = Endpoint(address, self.RATE, 868e6)
+        run_link(source, target, lambda *_: None, keep_going)
+        assert morse_in(self.air(), self.RATE).endswith("-.- .----")
 
     def test_an_endless_burst_has_the_callsign_in_place_of_samples(self, monkeypatch):
         monkeypatch.setattr(identifying, "_LONGEST_BURST_SECONDS", 1)

@@ -27,7 +27,8 @@ ANSWER_SECONDS = 10.0  # as in Hamlib's own client
 
 _RELEASE_TRIES = 3
 _RETRY_SECONDS = 0.2
-_RELEASES_IN_DOUBT = 10
+# For half a second after an order, Hamlib repeats that and does not ask the radio.
+_CACHE_SECONDS = 0.6
 
 
 class Rigctld:
@@ -43,20 +44,18 @@ class Rigctld:
         self._can_tell = False  # whether the radio is keyed
 
     def set(self, is_pressed: bool) -> None:
-        try:
-            self._connect()
-            answer = self._ask(f"T{self._vfo} {self._press * is_pressed}", is_pressed)
-            if answer != "RPRT 0":
-                raise OSError(f"it answered {answer!r}; check its --ptt-type")
-            if not is_pressed:
-                state = self._ask(f"t{self._vfo}")
-                self._can_tell |= state.isdigit()
-                if self._can_tell and state != "0":
-                    raise OSError(f"asked whether the radio is keyed, it answered {state!r}")
-        except OSError:
-            if not is_pressed:
-                self.close()
-            raise
+        self._connect()
+        answer = self._ask(f"T{self._vfo} {self._press * is_pressed}", is_pressed)
+        if answer != "RPRT 0":
+            raise OSError(f"it answered {answer!r}; check its --ptt-type")
+
+    def confirm_release(self) -> None:
+        time.sleep(_CACHE_SECONDS)
+        self._connect()
+        state = self._ask(f"t{self._vfo}")
+        self._can_tell |= state.isdigit()
+        if self._can_tell and state != "0":
+            raise OSError(f"asked whether the radio is keyed, it answered {state!r}")
 
     def close(self) -> None:
         if self._connection:
@@ -123,7 +122,11 @@ class SerialLine:
         line = struct.pack("i", getattr(termios, f"TIOCM_{self._line}"))
         fcntl.ioctl(self._port, termios.TIOCMBIS if is_pressed else termios.TIOCMBIC, line)
 
+    def confirm_release(self) -> None:
+        """A line has no way to tell."""
+
     def close(self) -> None:
+        self._port = None
         with contextlib.suppress(OSError):
             self._held.close()
 
@@ -135,12 +138,21 @@ def switch_of(kind: str, *settings: Any) -> Switch:
     return Rigctld(*settings) if kind == "rigctld" else SerialLine(*settings)
 
 
-def _release(switch: Switch) -> None:
-    for _ in range(_RELEASE_TRIES - 1):
-        with contextlib.suppress(OSError):
-            return switch.set(False)
-        time.sleep(_RETRY_SECONDS)
-    return switch.set(False)
+def _release(switch: Switch, must_answer: bool = False) -> None:
+    """The answer does not wait for the confirmation, so that a link can listen at once."""
+    for left in reversed(range(_RELEASE_TRIES)):
+        try:
+            switch.set(False)
+            if must_answer:
+                _say(DONE)
+                must_answer = False
+            switch.confirm_release()
+            return
+        except OSError:
+            if not left:
+                raise
+            switch.close()
+            time.sleep(_RETRY_SECONDS)
 
 
 def release_or_warn(switch: Switch) -> str:
@@ -149,8 +161,8 @@ def release_or_warn(switch: Switch) -> str:
         _release(switch)
         if not switch.is_in_doubt:
             return ""
-        for _ in range(_RELEASES_IN_DOUBT):
-            time.sleep(switch.patience / _RELEASES_IN_DOUBT)
+        deadline = time.monotonic() + switch.patience
+        while time.monotonic() < deadline:
             _release(switch)
         cause = "never answered an order to key it"
     except OSError as error:
@@ -184,9 +196,8 @@ def obey(switch: Switch, orders: "queue.SimpleQueue[str]", limit: float) -> str:
                 deadline = time.monotonic() + limit
                 _say(DONE)
             elif order == RELEASE:
-                _release(switch)
+                _release(switch, must_answer=True)
                 deadline, may_be_pressed = math.inf, False
-                _say(DONE)
             elif order == END:
                 break
     except OSError as error:

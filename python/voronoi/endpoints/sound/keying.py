@@ -155,9 +155,8 @@ class Key:
         has_died = self._holder.wait() != 0
         with self._changed:
             self._holder.stdin.close()
-            may_be_pressed = self._wanted or self._unanswered
             is_in_doubt = any(self._unanswered)
-        if has_died and may_be_pressed:
+        if has_died:
             with contextlib.closing(key_holder.switch_of(*self._switch)) as switch:
                 switch.is_in_doubt = is_in_doubt
                 released = "the key was released, since the process that held it has died"
