@@ -3,6 +3,7 @@
 
 import dataclasses
 import random
+import time
 from pathlib import Path
 
 import pytest
@@ -239,9 +240,19 @@ def test_streams_go_on_past_4_gib():
         assert not (sender.is_waiting or sender.undelivered_packets)
 
 
-def test_the_block_takes_no_snr_from_the_report_of_a_frame_that_decoded():
+@pytest.mark.parametrize("metadata", [{"snr_db": 20.0}, {}])
+def test_the_block_takes_a_decoded_frames_snr_from_its_pdu_or_else_its_report(metadata):
     controller, peer = voronoi.link_controller(RATE), Station(RATE)
-    for snr_db, is_locked in (20.0, False), (3.0, True):
-        controller.take_status(pmt.to_pmt({"snr_db": snr_db, "locked": is_locked}))
-    controller.take_pdus(_native.pdu_of(peer.poll(0).pdu))
-    assert controller._station._meter.snr_db == 20
+    station = controller._station
+
+    def hear(pdu, snr_db):
+        controller.take_status(pmt.to_pmt({"snr_db": snr_db, "locked": True}))
+        controller.take_pdus(pmt.cons(pmt.to_pmt(metadata), pmt.cdr(_native.pdu_of(pdu))))
+
+    hear(peer.poll(0).pdu, 20.0)
+    peer.receive(station.poll(time.monotonic()).pdu, 1, 20)
+    hear(peer.poll(2).pdu, 20.0)
+    hear(Station(RATE).poll(0).pdu, 3.0)
+    peer.poll(3)  # it is lost
+    hear(peer.poll(4).pdu, 20.0)
+    assert (station._meter.snr_db == 20) == bool(metadata) and station._meter.snr_db > 3

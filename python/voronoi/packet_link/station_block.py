@@ -58,7 +58,7 @@ class StationBlock(gr.basic_block, Generic[Kind]):
         self._stopped = threading.Event()
         self._timer: threading.Thread | None = None
         self._scheme = ""
-        self._was_busy = False
+        self._was_busy = self._pdus_have_snr = False
         for port in ("packets", "pdus", "status"):
             self.message_port_register_in(_PORTS[port])
             self.set_msg_handler(_PORTS[port], getattr(self, f"take_{port}"))
@@ -122,6 +122,7 @@ class StationBlock(gr.basic_block, Generic[Kind]):
         self._shed("pdus")
         pdu = _native.bytes_of(message) or b""
         heard = _snr_and_scheme(pmt.car(message) if pdu else pmt.PMT_NIL)
+        self._pdus_have_snr = not math.isnan(heard[0])
         with self._lock:
             packets = self._station.receive(pdu, time.monotonic(), *heard)
         for packet in packets:
@@ -130,7 +131,8 @@ class StationBlock(gr.basic_block, Generic[Kind]):
 
     def take_status(self, message: object) -> None:
         self._shed("status")
-        if pmt.is_dict(message) and pmt.is_true(pmt.dict_ref(message, _LOCKED_KEY, pmt.PMT_F)):
+        fields = message if pmt.is_dict(message) else pmt.make_dict()
+        if self._pdus_have_snr and pmt.is_true(pmt.dict_ref(fields, _LOCKED_KEY, pmt.PMT_F)):
             return  # its PDU has the same SNR, and tells whose it is
         with self._lock:
             self._station.note_snr(*_snr_and_scheme(message))
