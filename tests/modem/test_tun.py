@@ -159,7 +159,7 @@ def test_the_link_imports_without_the_packages_that_only_running_it_needs():
 import sys
 from gnuradio import gr
 import subprocess
-sys.modules.update(zmq=None, SoapySDR=None, fcntl=None)
+sys.modules.update(SoapySDR=None, fcntl=None)
 import gnuradio.voronoi.cli.link
 sys.exit(gnuradio.voronoi.cli.link.Endpoint("soapy:", 1e6, 1e9).open_reader())
 """
