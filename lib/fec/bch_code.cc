@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A BCH code as a level's code, alone or around another.
-#include <gnuradio/voronoi/code.h>
-
 #include "fec/bch.h"
 #include "fec/galois_field.h"
+#include "fec/soft_codec.h"
 #include "text.h"
 
 #include <algorithm>
@@ -77,7 +76,7 @@ private:
 // The words of an outer code, end to end.
 using outer_words = std::vector<bch>;
 
-class concatenated_codec : public codec
+class concatenated_codec : public soft_codec
 {
 public:
     concatenated_codec(outer_words outer, const component_code& inner, schedule order)
@@ -97,9 +96,12 @@ public:
         d_inner->encode(d_between.data(), word);
     }
 
-    decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
+    decoding decode_soft(const float* llr,
+                         uint8_t* word,
+                         uint8_t* information,
+                         const soft_exchange& soft) override
     {
-        decoding result = d_inner->decode(llr, word, d_between.data());
+        decoding result = d_inner->decode_soft(llr, word, d_between.data(), soft);
         bool is_mended = true;
         size_t changes = 0;
         uint8_t* between = d_between.data();
@@ -112,6 +114,10 @@ public:
         }
         if (is_mended && (changes > 0 || !result.converged)) {
             d_inner->encode(d_between.data(), word);
+            for (size_t i = 0; soft.beliefs != nullptr && i < soft.beliefs->size(); ++i) {
+                float& belief = (*soft.beliefs)[i];
+                belief = word[i] != 0 ? std::abs(belief) : -std::abs(belief);
+            }
         }
         // Undecided bits read as zeros, which the outer code would also accept.
         const auto is_zero = [&] {

@@ -92,6 +92,22 @@ struct fine_beliefs {
         const auto zeros = belief_vector::widen(hn::Set(unsigned_bytes(), bias));
         return belief_vector::load(from).minus(zeros).narrow();
     }
+
+    static void
+    add(const belief* HWY_RESTRICT from, size_t count, int sign, belief* HWY_RESTRICT to)
+    {
+        for (size_t i = 0; i < count; ++i) {
+            to[i] = static_cast<belief>(to[i] + sign * (from[i] - zero));
+        }
+    }
+
+    // To the interface's LLRs.
+    struct as_llr {
+        float operator()(belief value) const
+        {
+            return static_cast<float>(zero - value) * (1 / steps_per_nat);
+        }
+    };
 };
 
 // For min-sum.

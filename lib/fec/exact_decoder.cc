@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "fec/ldpc_decoder.h"
+#include "fec/sum_product.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,11 +8,12 @@ namespace gr::voronoi {
 namespace {
 
 // Beliefs are likelihood ratios P(0) / P(1), so tanh(L / 2) needs no transcendental function.
-class exact_decoder : public ldpc_decoder
+class exact_decoder : public sum_product_decoder
 {
 public:
     exact_decoder(parity_checks checks, size_t length, int iterations, schedule order)
-        : d_checks(std::move(checks)), d_iterations(iterations), d_order(order), d_belief(length)
+        : sum_product_decoder(length, checks.size(), iterations, false),
+          d_checks(std::move(checks)), d_order(order), d_belief(length)
     {
         for (const auto& check : d_checks) {
             d_first_message.push_back(d_messages.size());
@@ -20,41 +21,49 @@ public:
         }
     }
 
-    decoding decode(const float* llr, uint8_t* word) override
+private:
+    void start(const float* llr) override
     {
-        std::transform(llr, llr + d_belief.size(), d_belief.begin(), [](float value) {
-            return std::isnan(value) ? 1.0 : std::exp(-std::clamp<double>(value, -60, 60));
-        });
+        std::fill(d_belief.begin(), d_belief.end(), 1.0);
         std::fill(d_messages.begin(), d_messages.end(), 1.0);
-        for (int done = 0;; ++done) {
-            std::transform(d_belief.begin(), d_belief.end(), word,
-                           [](double ratio) { return ratio < 1; });
-            const bool converged = is_codeword(word) && all_decided();
-            if (converged || done == d_iterations) {
-                return {done, converged};
-            }
-            iterate(done);
+        add_llrs(llr, 1);
+    }
+
+    void add_llrs(const float* llr, int sign) override
+    {
+        for (double& ratio : d_belief) {
+            const double value = *llr++;
+            ratio *= std::isnan(value) ? 1 : std::exp(-sign * std::clamp(value, -60.0, 60.0));
         }
     }
 
-private:
-    bool is_codeword(const uint8_t* word) const
+    void store_decisions(uint8_t* word) override
     {
-        return std::all_of(d_checks.begin(), d_checks.end(), [&](const auto& check) {
-            unsigned sum = 0;
-            for (const uint32_t bit : check) {
-                sum ^= word[bit];
-            }
-            return sum == 0;
+        std::transform(d_belief.begin(), d_belief.end(), word,
+                       [](double ratio) { return ratio < 1; });
+    }
+
+    void store_beliefs(float* llr) override
+    {
+        std::transform(d_belief.begin(), d_belief.end(), llr,
+                       [](double ratio) { return static_cast<float>(-std::log(ratio)); });
+    }
+
+    size_t failed_checks() override
+    {
+        return std::count_if(d_checks.begin(), d_checks.end(), [&](const auto& check) {
+            const auto is_one = [&](uint32_t bit) { return d_belief[bit] < 1; };
+            return std::count_if(check.begin(), check.end(), is_one) % 2 != 0;
         });
     }
 
-    bool all_decided() const
+    bool is_codeword() override
     {
-        return std::find(d_belief.begin(), d_belief.end(), 1.0) == d_belief.end();
+        return failed_checks() == 0 &&
+               std::find(d_belief.begin(), d_belief.end(), 1.0) == d_belief.end();
     }
 
-    void iterate(int iteration)
+    void iterate(int iteration) override
     {
         if (d_order == schedule::flooding) {
             d_previous = d_belief;
@@ -86,7 +95,6 @@ private:
     }
 
     parity_checks d_checks;
-    int d_iterations;
     schedule d_order;
     std::vector<double> d_belief;
     std::vector<double> d_previous;

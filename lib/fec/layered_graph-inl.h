@@ -78,38 +78,39 @@ public:
         hn::Store(message_limits<Format>(d_last_lanes), unsigned_bytes(), d_last_limit.get());
     }
 
-    size_t checks() const { return d_layers.size() * d_lift; }
+    void load_beliefs(const float* llr) { load(llr, beliefs()); }
 
-    void load_beliefs(const float* llr)
+    // The earlier beliefs are free between iterations.
+    void add_llrs(const float* llr, int sign)
     {
-        for (int group = 0; group < d_groups; ++group) {
-            if (!is_stepped(group)) {
-                quantize_llrs<Format>(llr + group * d_lift, d_lift, beliefs() + group * d_stride);
-            }
-        }
-        if (!d_steps.empty()) {
-            quantize_llrs<Format>(llr + d_first_parity * d_lift, d_steps.size(), d_steps.data());
-            transpose(d_steps.data(), d_accumulated, d_lift, d_accumulated,
-                      beliefs() + d_first_parity * d_stride, d_stride);
+        load(llr, earlier_beliefs());
+        for (int first = 0; first < d_groups * d_stride; first += d_stride) {
+            Format::add(earlier_beliefs() + first, d_lift, sign, beliefs() + first);
         }
     }
 
     void clear_messages() { std::fill_n(d_messages.get(), d_positions.size() * lanes, zero); }
 
-    void store_decisions(uint8_t* HWY_RESTRICT word)
+    // In the word's order.
+    template <class Value, class Convert>
+    void store(Value* HWY_RESTRICT word, Convert convert)
     {
-        const auto is_one = [](belief value) { return value < zero; };
         for (int group = 0; group < d_groups; ++group) {
             if (!is_stepped(group)) {
                 const belief* first = beliefs() + group * d_stride;
-                std::transform(first, first + d_lift, word + group * d_lift, is_one);
+                std::transform(first, first + d_lift, word + group * d_lift, convert);
             }
         }
         if (!d_steps.empty()) {
             transpose(beliefs() + d_first_parity * d_stride, d_stride, d_accumulated, d_lift,
                       d_steps.data(), d_accumulated);
-            std::transform(d_steps.begin(), d_steps.end(), word + d_first_parity * d_lift, is_one);
+            std::transform(d_steps.begin(), d_steps.end(), word + d_first_parity * d_lift, convert);
         }
+    }
+
+    void store_decisions(uint8_t* word)
+    {
+        store(word, [](belief value) { return value < zero; });
     }
 
     bool is_codeword()
@@ -218,6 +219,20 @@ private:
             }
         }
         d_layers.push_back(std::move(added));
+    }
+
+    void load(const float* llr, belief* bank)
+    {
+        for (int group = 0; group < d_groups; ++group) {
+            if (!is_stepped(group)) {
+                quantize_llrs<Format>(llr + group * d_lift, d_lift, bank + group * d_stride);
+            }
+        }
+        if (!d_steps.empty()) {
+            quantize_llrs<Format>(llr + d_first_parity * d_lift, d_steps.size(), d_steps.data());
+            transpose(d_steps.data(), d_accumulated, d_lift, d_accumulated,
+                      bank + d_first_parity * d_stride, d_stride);
+        }
     }
 
     belief* beliefs() { return d_memory.get(); }

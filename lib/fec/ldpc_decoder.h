@@ -12,7 +12,7 @@ class ldpc_decoder
 {
 public:
     virtual ~ldpc_decoder() = default;
-    virtual decoding decode(const float* llr, uint8_t* word) = 0;
+    virtual decoding decode(const float* llr, uint8_t* word, const soft_exchange& soft) = 0;
 };
 
 constexpr int max_check_degree = 256;
@@ -36,7 +36,7 @@ std::unique_ptr<ldpc_decoder>
 make_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order);
 
 // The same with the layered min-sum rule, which is quicker. It tries only words that are well above
-// the threshold, and writes none but a codeword.
+// the threshold, writes none but a codeword, and exchanges nothing soft.
 std::unique_ptr<ldpc_decoder> make_min_sum_decoder(const base_graph& graph, int iterations);
 
 // 8-bit messages, vectorized over batches of checks that share no bit.

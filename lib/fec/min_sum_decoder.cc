@@ -121,7 +121,7 @@ public:
     {
     }
 
-    decoding decode(const float* llr, uint8_t* word) override
+    decoding decode(const float* llr, uint8_t* word, const soft_exchange& /*soft*/) override
     {
         if (mean_entropy(llr, d_base.length()) > easy_entropy(d_base)) {
             return {0, false};

@@ -84,10 +84,11 @@ public:
     {
     }
 
-    decoding decode(const float* llr, uint8_t* word) override
+    decoding decode(const float* llr, uint8_t* word, const soft_exchange& soft) override
     {
-        const decoding attempt = d_quick->decode(llr, word);
-        return attempt.converged ? attempt : d_thorough->decode(llr, word);
+        const decoding attempt =
+            soft.beliefs != nullptr ? decoding{0, false} : d_quick->decode(llr, word, {});
+        return attempt.converged ? attempt : d_thorough->decode(llr, word, soft);
     }
 
 private:
@@ -154,7 +155,7 @@ component_code::sptr quasi_cyclic_code(const base_graph& graph, int iterations, 
     const auto code = systematic_code(
         concat("QC-LDPC (", count_bits(kept), ", ", count_bits(information), ")"), graph.length(),
         information, encode, quasi_cyclic_decoders(graph, iterations, numbers));
-    return graph.punctured.empty() ? code : punctured(code, kept);
+    return graph.punctured.empty() ? code : rate_matched(code->name(), code, kept);
 }
 
 } // namespace gr::voronoi

@@ -11,7 +11,11 @@ decoder_factory quasi_cyclic_decoders(const base_graph& graph, int iterations, a
 // In time linear in the edges. It is empty unless each layer brings one parity group.
 encode_function make_layer_encoder(const base_graph& graph);
 
-// The same code, of whose words only the runs `kept` are sent.
-component_code::sptr punctured(const component_code::sptr& code, std::vector<bit_run> kept);
+// The same code, of whose words the runs `sent` are sent, which may leave bits out or repeat them.
+// Its last `fillers` information bits are zeros.
+component_code::sptr rate_matched(const std::string& name,
+                                  const component_code::sptr& code,
+                                  std::vector<bit_run> sent,
+                                  size_t fillers = 0);
 
 } // namespace gr::voronoi

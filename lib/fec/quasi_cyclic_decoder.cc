@@ -6,7 +6,7 @@
 
 #include "fec/check_node-inl.h"
 #include "fec/layered_graph-inl.h"
-#include "fec/stall_watch.h"
+#include "fec/sum_product.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
@@ -58,38 +58,35 @@ void update_in_place(const layer_view<int16_t>& layer)
     }
 }
 
-class decoder : public ldpc_decoder
+class decoder : public sum_product_decoder
 {
 public:
     decoder(const base_graph& graph, int iterations, schedule order)
-        : d_graph(graph, order == schedule::flooding), d_iterations(iterations), d_order(order)
+        : sum_product_decoder(graph.length(),
+                              graph.layers.size() * graph.lift,
+                              iterations,
+                              order == schedule::layered_until_stalled),
+          d_graph(graph, order == schedule::flooding),
+          d_update(order == schedule::flooding ? update<0, false> : update_in_place)
     {
-    }
-
-    decoding decode(const float* llr, uint8_t* word) override
-    {
-        d_graph.load_beliefs(llr);
-        d_graph.clear_messages();
-        decoding result{0, d_graph.is_codeword()};
-        stall_watch progress(d_graph.checks());
-        while (!result.converged && result.iterations < d_iterations) {
-            d_graph.iterate(result.iterations,
-                            d_order == schedule::flooding ? update<0, false> : update_in_place);
-            result = {result.iterations + 1, d_graph.is_codeword()};
-            if (d_order == schedule::layered_until_stalled && !result.converged &&
-                stall_watch::looks_after(result.iterations) &&
-                progress.has_stalled(d_graph.failed_checks(false))) {
-                break;
-            }
-        }
-        d_graph.store_decisions(word);
-        return result;
     }
 
 private:
+    void start(const float* llr) override
+    {
+        d_graph.load_beliefs(llr);
+        d_graph.clear_messages();
+    }
+
+    void iterate(int iteration) override { d_graph.iterate(iteration, d_update); }
+    bool is_codeword() override { return d_graph.is_codeword(); }
+    size_t failed_checks() override { return d_graph.failed_checks(false); }
+    void store_decisions(uint8_t* word) override { d_graph.store_decisions(word); }
+    void store_beliefs(float* llr) override { d_graph.store(llr, fine_beliefs::as_llr()); }
+    void add_llrs(const float* llr, int sign) override { d_graph.add_llrs(llr, sign); }
+
     layered_graph<fine_beliefs> d_graph;
-    int d_iterations;
-    schedule d_order;
+    void (*d_update)(const layer_view<int16_t>&);
 };
 
 } // namespace

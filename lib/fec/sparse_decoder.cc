@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "fec/check_node-inl.h"
+#include "fec/sum_product.h"
 
 #include <hwy/aligned_allocator.h>
 
@@ -20,11 +21,12 @@ namespace {
 constexpr int batch_size = 64;
 constexpr int move_size = 4; // beliefs in a 64-bit word
 
-class decoder : public ldpc_decoder
+class decoder : public sum_product_decoder
 {
 public:
     decoder(parity_checks checks, size_t length, int iterations, schedule order)
-        : d_length(length), d_iterations(iterations), d_order(order), d_beliefs(length + 1)
+        : sum_product_decoder(length, checks.size(), iterations, false), d_order(order),
+          d_beliefs(length + 1)
     {
         checks.erase(std::remove(checks.begin(), checks.end(), std::vector<uint32_t>{}),
                      checks.end());
@@ -44,23 +46,33 @@ public:
         }
     }
 
-    decoding decode(const float* llr, uint8_t* word) override
+private:
+    void start(const float* llr) override
     {
         quantize_llrs<fine_beliefs>(llr, d_length, d_beliefs.data());
         d_beliefs.back() = bias + INT8_MAX;
         std::fill_n(d_messages.get(), d_message_count, bias);
-        for (int done = 0;; ++done) {
-            const bool converged = is_codeword();
-            if (converged || done == d_iterations) {
-                std::transform(d_beliefs.begin(), d_beliefs.end() - 1, word,
-                               [](int16_t belief) { return belief < bias; });
-                return {done, converged};
-            }
-            iterate();
-        }
     }
 
-private:
+    void store_decisions(uint8_t* word) override
+    {
+        std::transform(d_beliefs.begin(), d_beliefs.end() - 1, word,
+                       [](int16_t belief) { return belief < bias; });
+    }
+
+    void store_beliefs(float* llr) override
+    {
+        std::transform(d_beliefs.begin(), d_beliefs.end() - 1, llr, fine_beliefs::as_llr());
+    }
+
+    // The earlier beliefs are free between iterations.
+    void add_llrs(const float* llr, int sign) override
+    {
+        d_earlier_beliefs.resize(d_beliefs.size());
+        quantize_llrs<fine_beliefs>(llr, d_length, d_earlier_beliefs.data());
+        fine_beliefs::add(d_earlier_beliefs.data(), d_length, sign, d_beliefs.data());
+    }
+
     struct batch {
         int degree;
         int count;
@@ -117,20 +129,33 @@ private:
         d_batches.push_back(std::move(added));
     }
 
+    size_t failed_in(const batch& current)
+    {
+        gather(current, d_beliefs.data(), d_target.data());
+        int16_t signs[batch_size] = {};
+        for (int e = 0; e < current.degree; ++e) {
+            for (int check = 0; check < batch_size; ++check) {
+                signs[check] =
+                    static_cast<int16_t>(signs[check] ^ (d_target[d_rows[e] + check] - bias));
+            }
+        }
+        return std::count_if(signs, signs + current.count, [](int16_t sign) { return sign < 0; });
+    }
+
+    size_t failed_checks() override
+    {
+        size_t count = 0;
+        for (const batch& current : d_batches) {
+            count += failed_in(current);
+        }
+        return count;
+    }
+
     // The search starts at the batch that failed last, which is the likeliest to fail again.
-    bool is_codeword()
+    bool is_codeword() override
     {
         for (size_t tried = 0; tried < d_batches.size(); ++tried) {
-            const batch& current = d_batches[d_suspect];
-            gather(current, d_beliefs.data(), d_target.data());
-            int16_t signs[batch_size] = {};
-            for (int e = 0; e < current.degree; ++e) {
-                for (int check = 0; check < batch_size; ++check) {
-                    signs[check] =
-                        static_cast<int16_t>(signs[check] ^ (d_target[d_rows[e] + check] - bias));
-                }
-            }
-            if (*std::min_element(signs, signs + current.count) < 0) {
+            if (failed_in(d_batches[d_suspect]) > 0) {
                 return false;
             }
             d_suspect = (d_suspect + 1) % d_batches.size();
@@ -179,7 +204,7 @@ private:
         }
     }
 
-    void iterate()
+    void iterate(int /*iteration*/) override
     {
         const bool flooding = d_order == schedule::flooding;
         if (flooding) {
@@ -208,8 +233,6 @@ private:
         }
     }
 
-    size_t d_length;
-    int d_iterations;
     schedule d_order;
     std::vector<batch> d_batches;
     std::vector<int16_t> d_beliefs;

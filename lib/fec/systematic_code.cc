@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/systematic_code.h"
 
+#include "fec/soft_codec.h"
 #include "split_mix.h"
 #include "text.h"
 
@@ -10,7 +11,7 @@
 namespace gr::voronoi {
 namespace {
 
-class systematic_codec : public codec
+class systematic_codec : public soft_codec
 {
 public:
     systematic_codec(encode_function encoder,
@@ -26,9 +27,12 @@ public:
         d_encoder(information, word);
     }
 
-    decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
+    decoding decode_soft(const float* llr,
+                         uint8_t* word,
+                         uint8_t* information,
+                         const soft_exchange& soft) override
     {
-        const decoding result = d_decoder->decode(llr, word);
+        const decoding result = d_decoder->decode(llr, word, soft);
         for (const bit_run& run : d_information) {
             information = std::copy_n(word + run.first, run.count, information);
         }

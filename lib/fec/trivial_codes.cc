@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/voronoi/code.h>
+#include "fec/soft_codec.h"
 
 #include <cmath>
 
 namespace gr::voronoi {
 namespace {
 
-class trivial_codec : public codec
+class trivial_codec : public soft_codec
 {
 public:
     explicit trivial_codec(bool carries_bit) : d_carries_bit(carries_bit) {}
@@ -16,8 +16,14 @@ public:
         *word = d_carries_bit ? *information : 0;
     }
 
-    decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
+    decoding decode_soft(const float* llr,
+                         uint8_t* word,
+                         uint8_t* information,
+                         const soft_exchange& soft) override
     {
+        if (soft.beliefs != nullptr) {
+            soft.beliefs->front() = d_carries_bit ? *llr : -sure_llr;
+        }
         *word = d_carries_bit && *llr > 0 ? 1 : 0;
         if (d_carries_bit) {
             *information = *word;

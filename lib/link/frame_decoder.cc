@@ -3,6 +3,7 @@
 
 #include "fec/permutation.h"
 #include "link/symbol_buffer.h"
+#include "link/word_demapper.h"
 #include "text.h"
 
 #include <numeric>
@@ -60,6 +61,10 @@ public:
             if (d_scheme->is_interleaved(level)) {
                 d_order.emplace(codes[level]->length());
                 d_ordered_llr.resize(codes[level]->length());
+                if (mode == receiver_mode::best && !guards.gives_up &&
+                    word_demapper::helps(*d_scheme)) {
+                    d_again.emplace(*d_scheme, *d_order);
+                }
             }
             d_bits.resize(std::max(d_bits.size(), d_scheme->coded_bits(level)));
         }
@@ -88,6 +93,9 @@ public:
     decode_levels(const sample* samples, const observation& seen, uint8_t* const* outputs)
     {
         frame_report report;
+        if (d_again) {
+            d_again->begin(seen);
+        }
         for (size_t level = 0; level < d_first_plain; ++level) {
             if (!d_stages[level].coder) {
                 d_symbols.add_level(level, nullptr);
@@ -196,7 +204,8 @@ private:
                 d_order->undo(llr, d_ordered_llr.data());
                 llr = d_ordered_llr.data();
             }
-            const decoding result = coder.decode(llr, word, information);
+            const decoding result = coder.decode_soft(
+                llr, word, information, d_again ? d_again->for_word(index) : soft_exchange());
             iterations += result.iterations;
             report.converged = report.converged && result.converged;
             if (reencodes) {
@@ -214,6 +223,7 @@ private:
     size_t d_first_plain;
     std::vector<stage> d_stages;
     std::optional<permutation> d_order;
+    std::optional<word_demapper> d_again;
     std::vector<float> d_llr;
     std::vector<float> d_ordered_llr;
     std::vector<uint8_t> d_bits;

@@ -9,6 +9,7 @@
 #include "lattice/quantizer.h"
 #include "lattice/trellis_constellation.h"
 #include "link/symbol_buffer.h"
+#include "llr/extrinsic_llr.h"
 #include <gnuradio/voronoi/quasi_cyclic.h>
 
 namespace gr::voronoi {
@@ -126,6 +127,19 @@ double llrs_under_a_prior()
     return digest(llr);
 }
 
+double extrinsic_llrs()
+{
+    constexpr size_t count = 20;
+    const auto points = make_constellation("d4-9", {{0.1, 0.23, -0.31, 0.17}});
+    const auto y = probe_values<float>(4 * count, 5);
+    const std::vector<int32_t> coset(y.size());
+    auto llr = probe_values<float>(9 * count, 3);
+    const auto demodulator = make_extrinsic_demodulator(*labeling::gray(points), llr_horizon);
+    demodulator->observe({y.data(), coset.data(), count, 0.5});
+    demodulator->llr(0, count, std::vector(llr).data(), llr.data());
+    return digest(llr);
+}
+
 // Of a code whose layers have few edges and many. Each decoder is asked by itself, or one would
 // cover for another.
 double corrected_words()
@@ -149,7 +163,7 @@ double corrected_words()
     }
     const auto corrects = [&](const std::unique_ptr<ldpc_decoder>& decoder) {
         std::vector<uint8_t> word(sent.size());
-        return decoder->decode(llr.data(), word.data()).converged && word == sent ? 1.0 : 0.0;
+        return decoder->decode(llr.data(), word.data(), {}).converged && word == sent ? 1.0 : 0.0;
     };
     return corrects(make_quasi_cyclic_decoder(graph, iterations, schedule::layered)) +
            corrects(make_min_sum_decoder(graph, iterations)) +
@@ -162,6 +176,7 @@ double corrected_words()
     {"the trellis", trellis_searches, -103.6199},
     {"the LLRs", demodulators, 166.147, 0.2},
     {"the LLRs under a prior", llrs_under_a_prior, 83.027, 0.1},
+    {"the extrinsic LLRs", extrinsic_llrs, 34.7882, 0.01},
     {"the LDPC decoders", corrected_words, 3},
 });
 

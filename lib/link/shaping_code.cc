@@ -2,6 +2,7 @@
 #include "link/shaping_code.h"
 
 #include "bits.h"
+#include "fec/soft_codec.h"
 #include "labeling/gray_fields.h"
 #include "lattice/refined_constellation.h"
 #include "link/plane_layout.h"
@@ -88,7 +89,7 @@ private:
     mutable std::optional<plane_layout> d_layout;
 };
 
-class shaping_codec : public codec
+class shaping_codec : public soft_codec
 {
 public:
     shaping_codec(std::shared_ptr<const shaping_format> format, schedule order)
@@ -119,16 +120,26 @@ public:
         write_labels(word);
     }
 
-    decoding decode(const float* llr, uint8_t* word, uint8_t* information) override
+    // It never demaps again: the points are a Gray-labelled QAM's, which gains next to nothing.
+    decoding decode_soft(const float* llr,
+                         uint8_t* word,
+                         uint8_t* information,
+                         const soft_exchange& soft) override
     {
         sort_llrs(llr);
+        std::vector<float> beliefs(soft.beliefs != nullptr ? d_code.length() : 0);
         decoding result;
         for (size_t i = 0; i < d_format->words; ++i) {
-            const decoding own =
-                d_inner->decode(&d_word_llrs[i * d_code.length()], &d_words[i * d_code.length()],
-                                &d_information[i * d_code.information_bits()]);
+            const decoding own = d_inner->decode_soft(&d_word_llrs[i * d_code.length()],
+                                                      &d_words[i * d_code.length()],
+                                                      &d_information[i * d_code.information_bits()],
+                                                      {beliefs.empty() ? nullptr : &beliefs});
+            std::copy(beliefs.begin(), beliefs.end(), &d_word_llrs[i * d_code.length()]);
             result = {std::max(result.iterations, own.iterations),
                       result.converged && own.converged};
+        }
+        if (soft.beliefs != nullptr) {
+            unsort_llrs(soft.beliefs->data());
         }
         write_labels(word);
         if (d_coarse_labels) {
@@ -212,6 +223,17 @@ private:
                            [own = llr + width - 1 - plane, width](size_t source) {
                                return own[source * width];
                            });
+        }
+    }
+
+    void unsort_llrs(float* llr) const
+    {
+        const auto& sources = d_layout.shuffle.sources();
+        for (const auto& [first, plane, word_bits] : d_layout.tiles) {
+            for (size_t i = 0; i < word_bits.count; ++i) {
+                llr[(sources[first + i] + size_t{1}) * d_format->width - 1 - plane] =
+                    d_word_llrs[word_bits.first + i];
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-from collections.abc import Sequence
-from typing import Generic, TypeVar, overload
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,8 +25,13 @@ class Code:
     wants_soft_input: bool
     def encode(self, information: ArrayLike) -> NDArray[np.uint8]: ...
     def decode(
-        self, llr: ArrayLike, schedule: str = "layered"
-    ) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.int32], NDArray[np.bool_]]: ...
+        self,
+        llr: ArrayLike,
+        schedule: str = "layered",
+        *,
+        soft: bool = False,
+        demap: Callable[[int, NDArray[Any]], ArrayLike] | None = None,
+    ) -> tuple[NDArray[Any], ...]: ...
     def encoder(self) -> fec.generic_encoder: ...
     def decoder(self, scale: float | None = 1) -> fec.generic_decoder: ...
 
@@ -134,6 +139,8 @@ class Scheme:
         level: int = 0,
         earlier: ArrayLike | None = None,
         mode: str = "best",
+        *,
+        priors: ArrayLike | None = None,
     ) -> NDArray[np.float32]: ...
 
 class PasFormat:

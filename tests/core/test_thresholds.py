@@ -8,7 +8,8 @@ from gnuradio import voronoi
 
 TARGET = 1.81e-3
 
-# The SNR at the target in a separate floating-point model: in paper mode, and in best mode.
+# The SNR at the target in a separate floating-point model: in paper mode, and in best mode without
+# iterative demapping.
 MODEL = {
     "leech-72-hybrid": (17.31, 17.15),
     "e8-24-hybrid": (17.65, 17.51),
@@ -39,6 +40,15 @@ MODEL = {
     "trellis-12-hybrid": (None, 32.89),
 }
 
+# The SNRs between which best mode's threshold lies with iterative demapping.
+ITERATED = {
+    "e8-24-gray": (17.3, 17.65),
+    "e8-32-gray": (23.0, 23.35),
+    "e8-40-gray": (28.5, 28.85),
+    "e8-48-gray": (34.0, 34.35),
+    "bw16-92-gray": (32.3, 32.8),
+}
+
 
 def ber(name, snr_db, codewords=40, **options):
     scheme = voronoi.scheme(name)
@@ -56,8 +66,14 @@ def test_paper_mode_is_within_eight_hundredths_of_the_model(name):
 @pytest.mark.parametrize("name", MODEL)
 def test_best_mode_is_at_most_five_hundredths_above_the_model(name):
     paper, best = MODEL[name]
-    assert ber(name, (best or paper) - 0.25, 5) > TARGET
+    assert name in ITERATED or ber(name, (best or paper) - 0.25, 5) > TARGET
     assert ber(name, best + 0.05 if best else paper + 0.08, 100) < TARGET
+
+
+@pytest.mark.parametrize("name", ITERATED)
+def test_the_receiver_block_demaps_again(name):
+    fails, works = ITERATED[name]
+    assert ber(name, fails, 3) > TARGET > ber(name, works, 20)
 
 
 @pytest.mark.parametrize(("name", "paper_db"), [("tdhq-92-hybrid", 32.96), ("tdhq-92-gray", 33.81)])
@@ -73,4 +89,4 @@ def test_estimating_the_noise_costs_nothing_to_speak_of(name):
 
 
 def test_a_trellis_with_gray_labels_works_with_bicm():
-    assert ber("trellis-12-gray", 33.5) > TARGET > ber("trellis-12-gray", 34.8)
+    assert ber("trellis-12-gray", 33.0, 3) > TARGET > ber("trellis-12-gray", 34.2, 10)

@@ -44,6 +44,8 @@ def test_a_reproduction_reports_what_the_links_did(tmp_path, monkeypatch, capsys
     assert row("bw16-92-hybrid", "tdhq-92-gray") == pytest.approx([1.84, 1.15, 1.15], abs=0.011)
     assert row("bw16-92-hybrid", "tdhq-92-hybrid") == pytest.approx([0.99, 0, 0], abs=0.01)
     assert "| leech-72-hybrid | -0.14 |" in page
+    assert f"| leech-72-gray | {limit + 2.23:.2f} | {limit + 2.03:.2f} | 0.20 | qam-64-gray" in page
+    assert row("e8-24-gray", "17.95")[::2] == [10**7, 174, 1]
     _, _, gap, frames, failed, *_ = row("trellis-9-reliable")
     assert (frames, failed) == (effort.headline_frames, 0)
     assert 1.23 <= gap <= 1.23 + effort.headline_step_db

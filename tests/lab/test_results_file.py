@@ -164,3 +164,14 @@ def test_a_blank_last_line_or_no_last_newline_does_no_harm(path, blank):
     path.write_bytes(path.read_bytes()[:-1] + blank)
     assert counts(lab.load(path)) == first
     assert sweep(path, snrs="10,11") == sweep(snrs="10,11") == counts(lab.load(path))
+
+
+def test_a_sweep_without_iterative_demapping_opens_but_is_not_carried_on(tmp_path):
+    path = tmp_path / "old.jsonl"
+    (point,) = lab.sweep("qam-16-gray", 20, frames=1, path=path)
+    old = path.read_text().replace('"demaps_again":true,', "")
+    path.write_text(old)
+    assert lab.load(path) == [point]
+    with pytest.raises(ValueError, match="qam-16-gray has demaps_again None, not True"):
+        lab.sweep("qam-16-gray", 20, frames=2, path=path)
+    assert path.read_text() == old

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <utility>
@@ -27,6 +28,15 @@ struct decoding {
     bool converged = true; //!< every parity check holds, and no bit is left undecided
 };
 
+//! What a decoder exchanges besides its decisions. Each array has an LLR for every bit of the word.
+struct soft_exchange {
+    //! Gets the LLRs after decoding. An LDPC decoder then runs all of its iterations.
+    std::vector<float>* beliefs = nullptr;
+
+    //! An iterative decoder that is stuck calls this with its extrinsic LLRs, to renew its input.
+    std::function<void(const float* extrinsic, float* llr)> demap = nullptr;
+};
+
 //! Encoder and decoder of one code, with their working memory: one for each thread.
 class VORONOI_API codec
 {
@@ -39,6 +49,10 @@ public:
     //! LLRs are positive for bit 1, and 0 or NaN is undecided. `word` gets the decoder's decisions
     //! on the whole codeword.
     virtual decoding decode(const float* llr, uint8_t* word, uint8_t* information) = 0;
+
+    //! By default it never demaps, is sure of a word that converged, and otherwise adds nothing.
+    virtual decoding
+    decode_soft(const float* llr, uint8_t* word, uint8_t* information, const soft_exchange& soft);
 };
 
 //! The binary code of one level. Immutable.

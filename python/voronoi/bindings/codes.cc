@@ -24,28 +24,56 @@ array<uint8_t> encode_words(const component_code& code, const py::handle& inform
     return words;
 }
 
-py::tuple decode_words(const component_code& code, const py::handle& llr, const std::string& order)
+// Gives `demap` the word's number and its extrinsic LLRs, and takes the new LLRs that it returns.
+void call_demapper(
+    const py::object& demap, size_t index, size_t length, const float* extrinsic, float* llr)
+{
+    const py::gil_scoped_acquire acquired;
+    const auto fresh = reals<float>(
+        demap(index, array<float>(static_cast<py::ssize_t>(length), extrinsic)), "demap's result");
+    if (static_cast<size_t>(fresh.size()) != length) {
+        refuse("demap must return ", length, " LLRs, not ", fresh.size());
+    }
+    std::copy_n(fresh.data(), length, llr);
+}
+
+py::tuple decode_words(const component_code& code,
+                       const py::handle& llr,
+                       const std::string& order,
+                       bool soft,
+                       const py::object& demap)
 {
     const auto chosen = choose<schedule>(
         "schedule", order, {{"layered", schedule::layered}, {"flooding", schedule::flooding}});
     const auto in = reals<float>(llr, "llr");
-    const size_t count = count_rows(in, code.length(), "llr");
+    const size_t length = code.length();
+    const size_t count = count_rows(in, length, "llr");
     auto information = rows_like<uint8_t>(in, code.information_bits());
-    auto words = rows_like<uint8_t>(in, code.length());
+    auto words = rows_like<uint8_t>(in, length);
+    auto after = rows_like<float>(in, soft ? length : 0);
     array<int32_t> iterations(static_cast<py::ssize_t>(count));
     array<bool> converged(static_cast<py::ssize_t>(count));
     {
         const py::gil_scoped_release released;
         const auto coder = code.make_codec(chosen);
+        std::vector<float> beliefs(soft ? length : 0);
+        soft_exchange exchange{soft ? &beliefs : nullptr};
         for (size_t i = 0; i < count; ++i) {
-            const decoding result = coder->decode(
-                in.data() + i * code.length(), words.mutable_data() + i * code.length(),
-                information.mutable_data() + i * code.information_bits());
+            if (!demap.is_none()) {
+                exchange.demap = [&](const float* extrinsic, float* fresh) {
+                    call_demapper(demap, i, length, extrinsic, fresh);
+                };
+            }
+            const decoding result = coder->decode_soft(
+                in.data() + i * length, words.mutable_data() + i * length,
+                information.mutable_data() + i * code.information_bits(), exchange);
+            std::copy(beliefs.begin(), beliefs.end(), after.mutable_data() + i * beliefs.size());
             iterations.mutable_data()[i] = result.iterations;
             converged.mutable_data()[i] = result.converged;
         }
     }
-    return py::make_tuple(information, words, iterations, converged);
+    return soft ? py::make_tuple(information, words, iterations, converged, after)
+                : py::make_tuple(information, words, iterations, converged);
 }
 
 component_code::sptr
@@ -105,8 +133,12 @@ void bind_codes(py::module& module)
         .def_property_readonly("wants_soft_input", &component_code::wants_soft_input)
         .def("encode", &encode_words, "information"_a,
              "Codewords, from bits of shape (count, information_bits).")
-        .def("decode", &decode_words, "llr"_a, "schedule"_a = "layered",
-             "(information, codewords, iterations, converged), from LLRs of shape (count, length).")
+        .def(
+            "decode", &decode_words, "llr"_a, "schedule"_a = "layered", py::kw_only(),
+            "soft"_a = false, "demap"_a = py::none(),
+            "(information, codewords, iterations, converged), from LLRs of shape (count, length).\n"
+            "`soft` adds the words' LLRs after all of the code's iterations. An LDPC decoder that "
+            "is stuck calls demap(word's number, extrinsic LLRs) for new LLRs.")
         .def("encoder", &fec_encoder, "A generic_encoder for the stock fec.encoder block.")
         .def("decoder", &fec_decoder, "scale"_a = 1,
              "A generic_decoder for the stock fec.decoder block. Its input times `scale` must be "

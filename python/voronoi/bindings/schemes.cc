@@ -3,6 +3,7 @@
 
 #include "lattice/rounding.h"
 #include "link/observer.h"
+#include "llr/extrinsic_llr.h"
 
 #include <cmath>
 #include <numeric>
@@ -179,12 +180,31 @@ array<sample> modulate(const labeling& labels, const py::handle& value)
     return samples;
 }
 
+array<float> checked_priors(const labeling& labels,
+                            const py::handle& value,
+                            size_t count,
+                            size_t level,
+                            const std::string& mode)
+{
+    if (!labels.is_top(level) || mode != "best") {
+        refuse("priors are for the Gray-coded top level, in the mode 'best'");
+    }
+    auto priors = reals<float>(value, "priors");
+    const size_t bits = labels.level_bits()[level];
+    const bool is_flat = priors.ndim() == 1 && static_cast<size_t>(priors.size()) == count * bits;
+    if (!is_flat && count_rows(priors, bits, "priors") != count) {
+        refuse("priors must have one row for each of the ", count, " points");
+    }
+    return priors;
+}
+
 array<float> soft_bits(const scheme& scheme,
                        const py::handle& value,
                        const py::handle& snr,
                        int64_t level,
                        const py::object& earlier,
-                       const std::string& mode)
+                       const std::string& mode,
+                       const py::object& given_priors)
 {
     const labeling& labels = *scheme.labels();
     const size_t n = scheme.points()->dimension();
@@ -202,6 +222,9 @@ array<float> soft_bits(const scheme& scheme,
     if (coset.size() != count * n) {
         refuse("earlier must have one row for each of the ", count, " points");
     }
+    const auto priors = given_priors.is_none()
+                            ? array<float>()
+                            : checked_priors(labels, given_priors, count, level, mode);
     const given_snr snr_db(snr, samples.size());
     const bool varies = snr_db.each() != nullptr;
     array<float> llr(
@@ -216,9 +239,16 @@ array<float> soft_bits(const scheme& scheme,
                                   : observe(grid(labels), samples.data(), count, snr_db.required(),
                                             chosen, y.data());
         seen.coset = coset.data();
-        (mode == "walk" ? make_ball_walk(labels, settings_of(scheme, chosen))
-                        : make_demodulator(scheme, level, chosen))
-            ->llr(seen, llr.mutable_data());
+        if (given_priors.is_none()) {
+            (mode == "walk" ? make_ball_walk(labels, settings_of(scheme, chosen))
+                            : make_demodulator(scheme, level, chosen))
+                ->llr(seen, llr.mutable_data());
+        } else {
+            // Far enough for a point that sure priors favour.
+            const auto demodulator = make_extrinsic_demodulator(labels, 3 * llr_horizon);
+            demodulator->observe(seen);
+            demodulator->llr(0, count, priors.data(), llr.mutable_data());
+        }
     }
     return llr;
 }
@@ -367,9 +397,10 @@ void bind_schemes(py::module& module)
         .def("information_bits", py::overload_cast<size_t>(&scheme::information_bits, py::const_),
              "level"_a, "In one frame.")
         .def("llr", &soft_bits, "samples"_a, "snr_db"_a, "level"_a = 0, "earlier"_a = py::none(),
-             "mode"_a = "best",
+             "mode"_a = "best", py::kw_only(), "priors"_a = py::none(),
              "The llr block's values, one row a point. `earlier` has the bits of all lower "
              "levels, frozen ones too. `snr_db` may have a value for each sample.\n"
+             "With `priors`, LLRs in the result's shape, it gives extrinsic LLRs. "
              "Mode 'walk' is 'paper' by visiting every point of the ball.");
     module.def("checked_snr_db", &checked_snr_db);
 }

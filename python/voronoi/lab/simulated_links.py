@@ -73,7 +73,10 @@ class SimulatedLink:
     def description(self) -> dict[str, Any]:
         """Everything that decides the counts, as JSON values."""
         scheme = self.scheme
+        # Sweeps from before iterative demapping lack the key, and so are not carried on.
+        iterates = self.mode == "best" and isinstance(scheme, Scheme) and scheme.is_interleaved(0)
         return {
+            **({"demaps_again": True} if iterates and not isinstance(self.channel, Radio) else {}),
             "scheme": scheme.name,
             "options": _options(scheme),
             "mode": self.mode,

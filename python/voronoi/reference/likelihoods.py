@@ -30,7 +30,7 @@ _CHUNK_VALUES = 1 << 20
 _LATTICE_REACH, _TRELLIS_REACH = 16, 8
 
 # A trellis of 1024 states lets one sample change this many labels.
-_TRELLIS_SPAN = 11
+TRELLIS_SPAN = 11
 
 
 def level_llrs(
@@ -254,7 +254,7 @@ def _lattice_parts(shape: tuple[int, ...], noise: float, spacing: int) -> _Parts
 def _trellis_parts(shape: tuple[int, ...], noise: float, spacing: int) -> _Parts:
     """Each sample, together with others that are too far away to change the same labels."""
     times = np.arange(shape[0])
-    runs = np.array_split(times, len(times) // _TRELLIS_SPAN)
+    runs = np.array_split(times, len(times) // TRELLIS_SPAN)
     place = np.concatenate([np.arange(len(run)) for run in runs])
     for index in range(len(runs[0])):
         movers = times[place == index]

@@ -2,12 +2,14 @@
 """From samples to LLRs, to hard decisions, and through the multistage decoder."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._native import Constellation, Labeling, Scheme, interleaver_order
 from .arrays import Bits, Integers, Reals, Samples
+from .extrinsic import extrinsic_llrs
 from .labels import add_level, f, f_inverse, gray_fields
 from .likelihoods import level_llrs
 from .points import closest, to_grid, w
@@ -117,7 +119,9 @@ def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: s
             words = np.zeros(scheme.coded_bits(level), np.uint8)
         elif code.wants_soft_input or not labels.is_top(level):
             llrs = level_llrs(scheme, level, y, coset, noise, mode)
-            words = _decode_level(scheme, level, llrs, mode, frame)
+            again = mode == "best" and scheme.is_interleaved(level)
+            demap = _word_demapper(scheme, y, noise) if again else None
+            words = _decode_level(scheme, level, llrs, mode, frame, demap)
         else:
             signs = 2.0 * f_inverse(labels, level, decide(labels, level, y, coset)) - 1
             words = _decode_level(scheme, level, signs, mode, frame)
@@ -156,14 +160,39 @@ def _first_plain_level(scheme: Scheme) -> int:
     return levels
 
 
-def _decode_level(scheme: Scheme, level: int, llrs: Reals, mode: str, frame: Frame) -> Bits:
+_Demapper = Callable[[int, Reals], Reals]
+
+
+def _word_demapper(scheme: Scheme, y: Reals, noise: float) -> _Demapper:
+    """A stuck decoder calls this with a word's number and extrinsic LLRs, for its new input."""
+    length, bits = scheme.codes[0].length, scheme.constellation.bits
+    order = interleaver_order(length)
+
+    def demap(index: int, extrinsic: Reals) -> Reals:
+        word = slice(index * length, (index + 1) * length)
+        priors, llrs = np.zeros((2, len(y), bits))
+        priors.reshape(-1)[word] = extrinsic[order]
+        own = slice(word.start // bits, -(-word.stop // bits))
+        if scheme.constellation.shapes_whole_frames:
+            own = slice(None)
+        llrs[own] = extrinsic_llrs(
+            scheme.labeling, y[own], np.zeros_like(y[own], np.int64), noise, priors[own]
+        )
+        return np.asarray(llrs.reshape(-1)[word][np.argsort(order)])
+
+    return demap
+
+
+def _decode_level(
+    scheme: Scheme, level: int, llrs: Reals, mode: str, frame: Frame, demap: _Demapper | None = None
+) -> Bits:
     """Adds a level to the frame, and returns its codewords for the next stage."""
     code = scheme.codes[level]
     llrs = llrs.reshape(-1, code.length)
     if scheme.is_interleaved(level):
         llrs = llrs[:, np.argsort(interleaver_order(code.length))]
     schedule = "flooding" if mode == "paper" else "layered"
-    information, words, iterations, converged = code.decode(llrs, schedule)
+    information, words, iterations, converged = code.decode(llrs, schedule, demap=demap)
     frame.information.append(information.ravel())
     frame.iterations += int(iterations.mean() + 0.5)
     frame.converged &= bool(converged.all())

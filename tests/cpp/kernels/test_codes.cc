@@ -96,14 +96,14 @@ BOOST_AUTO_TEST_CASE(min_sum_keeps_pace_with_floating_point_on_easy_words)
             std::vector<uint8_t> word(sent.size());
             const decoding exact =
                 make_exact_decoder(expand(graph), sent.size(), 30, schedule::layered)
-                    ->decode(llr.data(), word.data());
+                    ->decode(llr.data(), word.data(), {});
             std::optional<int> plain_iterations;
             on_each_instruction_set(concat("lift ", lift, " at ", es_n0_db), [&] {
                 const auto decoder = make_min_sum_decoder(graph, 30);
                 // The second time, the messages of the first are still there.
                 for (int time = 0; time < 2; ++time) {
                     word.assign(sent.size(), 2);
-                    const decoding quick = decoder->decode(llr.data(), word.data());
+                    const decoding quick = decoder->decode(llr.data(), word.data(), {});
                     BOOST_TEST((quick.converged && word == sent));
                     BOOST_TEST(std::abs(quick.iterations - exact.iterations) <= 2);
                     plain_iterations = plain_iterations.value_or(quick.iterations);
@@ -135,13 +135,13 @@ BOOST_AUTO_TEST_CASE(what_min_sum_leaves_is_decoded_as_by_sum_product_alone)
             const std::vector<uint8_t> untouched(sent.size(), 2);
             auto word = untouched;
             const decoding quick =
-                make_min_sum_decoder(graph, 30)->decode(hard.llr.data(), word.data());
+                make_min_sum_decoder(graph, 30)->decode(hard.llr.data(), word.data(), {});
             BOOST_TEST((!quick.converged && word == untouched));
             BOOST_TEST(quick.iterations == hard.wasted_iterations);
 
             auto expected = untouched;
             const decoding alone = make_quasi_cyclic_decoder(graph, 30, schedule::layered)
-                                       ->decode(hard.llr.data(), expected.data());
+                                       ->decode(hard.llr.data(), expected.data(), {});
             std::vector<uint8_t> information(sent.size());
             const decoding both = quasi_cyclic_code(graph, 30)
                                       ->make_codec(schedule::layered)

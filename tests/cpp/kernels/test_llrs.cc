@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness.h"
 
+#include "llr/extrinsic_llr.h"
+
 namespace gr::voronoi {
 BOOST_AUTO_TEST_SUITE(llrs)
 
@@ -53,6 +55,37 @@ BOOST_AUTO_TEST_CASE(every_demodulator_matches_the_plain_path_and_the_bits_sent)
                 BOOST_TEST(wrong < llr.size() / 5);
             });
         }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(extrinsic_llrs_match_the_plain_path_and_gain_from_priors)
+{
+    for (const char* name : {"e8-24-gray", "bw16-92-gray", "qam-512-gray", "trellis-6-gray"}) {
+        const scheme scheme(named_labels(name), {});
+        const double snr_db = 3.01 * scheme.rate();
+        const level_bits sent = random_levels(*scheme.labels(), symbols);
+        const auto received = with_noise(modulate(scheme, sent, symbols), snr_db);
+        symbol_buffer buffer(scheme);
+        buffer.begin(symbols);
+        const observation seen = buffer.observe(received.data(), snr_db, receiver_mode::best);
+        const auto demap = [&](float trust) {
+            std::vector<float> priors(sent[0].size());
+            std::transform(sent[0].begin(), sent[0].end(), priors.begin(),
+                           [=](uint8_t bit) { return bit != 0 ? trust : -trust; });
+            std::vector<float> llr(priors.size());
+            const auto demodulator = make_extrinsic_demodulator(*scheme.labels(), llr_horizon);
+            demodulator->observe(seen);
+            demodulator->llr(0, symbols, priors.data(), llr.data());
+            return std::inner_product(llr.begin(), llr.end(), sent[0].begin(), 0.0, std::plus<>(),
+                                      [](float own, uint8_t bit) { return bit != 0 ? own : -own; });
+        };
+        std::optional<double> plain;
+        on_each_instruction_set(name, [&] {
+            const double agreement = demap(3);
+            plain = plain.value_or(agreement);
+            BOOST_TEST(std::abs(agreement - *plain) < 0.1);
+            BOOST_TEST(agreement > demap(0));
+        });
     }
 }
 

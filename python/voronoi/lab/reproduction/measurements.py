@@ -20,6 +20,7 @@ from ..search import PAPER_BER, Search, Threshold
 from ..session import Request, Session, Task
 from ..simulated_links import MODES, SimulatedLink
 from ..snr import canonical, shannon_snr_db
+from .iterative import OPPONENTS, measure_floors
 from .rival import Match, measure_rival
 from .shaping_first import measure_shaping_first
 
@@ -51,6 +52,7 @@ class Effort:
     curve_batches: int  # frames at each point of a waterfall, in first batches
     uncoded_frames: int
     rate_samples: int
+    floor_bits: int
     headline_frames: int
     headline_step_db: float
     other_frames: int
@@ -65,8 +67,8 @@ class Effort:
         return Trial(RELIABLE_FER, step_db, frames // 10, self.margin_db, frames)
 
 
-FULL = Effort("full", 0.02, 4, 2000, 16384, 10_000, 0.02, 3700, 0.04, 0.04)
-QUICK = Effort("quick", 0.05, 1, 500, 4096, 500, 0.05, 100, 0.1)
+FULL = Effort("full", 0.02, 4, 2000, 16384, 10**9, 10_000, 0.02, 3700, 0.04, 0.04)
+QUICK = Effort("quick", 0.05, 1, 500, 4096, 10**7, 500, 0.05, 100, 0.1)
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ class Results:
     climbs: dict[str, list[Point]]  # of the reliable schemes; the last point has the bound
     level_rates: dict[str, list[Rates]]
     rival: list[Match]
+    floors: list[Point]
     shaping_first: dict[int, list[Threshold]] = field(default_factory=dict)
 
 
@@ -141,6 +144,12 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
         for mode in MODES
     ]
     searched += [SimulatedLink(catalog.scheme(name)) for name in TRELLIS_SCHEMES]
+    beyond = [
+        SimulatedLink(catalog.scheme(name), mode)
+        for name in OPPONENTS
+        if name not in PAPER_SCHEMES
+        for mode in MODES
+    ]
     uncoded = [
         SimulatedLink(catalog.scheme(name), "paper")
         for name in itertools.chain(*UNCODED_8D, UNCODED_16D)
@@ -152,12 +161,19 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
     }
     with open_session(list(tasks), seed, "") as session:
         found = dict(zip(tasks, session.search(list(tasks.values())), strict=True))
+    with open_session(beyond, seed, "-iterative") as session:
+        searches = [Search(link, "ber", PAPER_BER, effort.precision_db).run() for link in beyond]
+        thresholds = dict(zip(beyond, session.search(searches), strict=True))
+    thresholds |= {link: found[link][0] for link in searched}
     return Results(
         effort,
         seed,
-        thresholds={(link.scheme.name, link.mode): found[link][0] for link in searched},
+        thresholds={(link.scheme.name, link.mode): own for link, own in thresholds.items()},
         waterfalls={link.scheme.name: found[link][1] for link in searched if link.mode == "paper"},
         uncoded={link.scheme.name: found[link] for link in uncoded},
+        floors=measure_floors(
+            effort.floor_bits, lambda links: open_session(links, seed, "-floors")
+        ),
         climbs=measure_reliable(effort, open_session, seed),
         rival=measure_rival(
             effort.trial(HEADLINE_RELIABLE[0]),

@@ -59,10 +59,23 @@ The gap to Shannon is for the rate that an ideal outer code leaves, which is 1.9
 
 {thresholds}
 
-## Shaping first, beside the paper's BICM
+## Iterative demapping
 
 The paper's `gray` schemes code first and shape second, so a step across the region's boundary flips
-many bits, and E8 gains little or nothing over QAM. The
+many bits, and in paper mode E8 gains little or nothing over QAM. In best mode a stuck decoder
+[has its word demapped again](how-it-works.md#iterative-demapping), within the same 50 iterations.
+QAM has the same code and is iterated too, which gains it next to nothing, because its neighbours
+differ in one bit.
+
+{iterative}
+
+These long runs in best mode look for an error floor.
+
+{long_runs}
+
+## Shaping first, beside the paper's BICM
+
+The
 [kind `fading`](schemes.md#your-own-codes)
 also has one code over all bits, but it shapes first. Here it has one plane below the points, and
 the codes, iterations and BER of the table above. The rates differ a little, so each lead is the gap
@@ -199,6 +212,8 @@ def page(results: Results) -> str:
         widths=" to ".join(dict.fromkeys((widths[0], widths[-1]))),
         thresholds=tables.markdown(tables.thresholds(results)),
         shaping_first=tables.markdown(tables.shaping_first(results)),
+        iterative=tables.markdown(tables.iterative(results)),
+        long_runs=tables.markdown(tables.floors(results)),
         code_rates=tables.markdown(tables.code_rates(results)),
         floors=_FLOORS * any(found.limited_by_floor for found in results.thresholds.values()),
         notable=_NOTABLE_DB,

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from ...catalog import PAPER_SCHEMES, TRELLIS_SCHEMES
 from ..paper import CAPACITY_RULE, HEADLINES, THRESHOLDS_DB
+from .iterative import OPPONENTS
 from .measurements import Results
 
 Table = list[list[str]]
@@ -61,6 +62,24 @@ def gains(results: Results) -> Table:
     for name, baseline in pairs:
         savings = map(_less, _snrs(results, baseline), _snrs(results, name))
         table.append([name, baseline, *map(_db, savings)])
+    return table
+
+
+def iterative(results: Results) -> Table:
+    table = [["scheme", "paper mode", "best mode", "gain", "QAM", "in best mode", "lead over QAM"]]
+    for name, opponent in OPPONENTS.items():
+        (_, paper, best), qam = _snrs(results, name), _snrs(results, opponent)[2]
+        own = map(_db, (paper, best, _less(paper, best)))
+        table.append([name, *own, opponent, _db(qam), _db(_less(qam, best))])
+    return table
+
+
+def floors(results: Results) -> Table:
+    table = [["scheme", "SNR", "bits", "wrong", "frames", "with errors", "FER below (95%)"]]
+    for point in results.floors:
+        counts = map(str, (point.bit_errors, point.frames, point.frame_errors))
+        bound = f"{point.fer_interval[1]:.1e}"
+        table.append([point.scheme, _db(point.snr_db), f"{point.bits:.1e}", *counts, bound])
     return table
 
 

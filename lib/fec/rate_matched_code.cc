@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/quasi_cyclic_code.h"
+#include "fec/soft_codec.h"
+#include "text.h"
+
+#include <cmath>
+
+namespace gr::voronoi {
+namespace {
+
+class rate_matched_codec : public soft_codec
+{
+public:
+    rate_matched_codec(const component_code& whole,
+                       schedule order,
+                       std::vector<bit_run> sent,
+                       size_t fillers)
+        : d_whole(whole.make_codec(order)), d_sent(std::move(sent)), d_llr(whole.length()),
+          d_word(whole.length()), d_information(whole.information_bits()),
+          d_data_bits(d_information.size() - fillers)
+    {
+        if (fillers > 0) {
+            d_fillers = whole.information_places();
+            d_fillers.erase(d_fillers.begin(), d_fillers.end() - static_cast<ptrdiff_t>(fillers));
+        }
+    }
+
+    void encode(const uint8_t* information, uint8_t* word) override
+    {
+        std::fill(d_information.begin(), d_information.end(), 0);
+        std::copy_n(information, d_data_bits, d_information.begin());
+        d_whole->encode(d_information.data(), d_word.data());
+        select(d_word.data(), word);
+    }
+
+    decoding decode_soft(const float* llr,
+                         uint8_t* word,
+                         uint8_t* information,
+                         const soft_exchange& soft) override
+    {
+        combine(llr, d_llr.data());
+        std::vector<float> beliefs(soft.beliefs != nullptr ? d_llr.size() : 0);
+        soft_exchange inner{beliefs.empty() ? nullptr : &beliefs};
+        if (soft.demap) {
+            d_fresh.assign(llr, llr + count_bits(d_sent));
+            d_extrinsic.resize(d_fresh.size());
+            inner.demap = [&](const float* extrinsic, float* fresh) {
+                select(extrinsic, d_extrinsic.data());
+                soft.demap(d_extrinsic.data(), d_fresh.data());
+                combine(d_fresh.data(), fresh);
+            };
+        }
+        const decoding result =
+            d_whole->decode_soft(d_llr.data(), d_word.data(), d_information.data(), inner);
+        std::copy_n(d_information.begin(), d_data_bits, information);
+        select(d_word.data(), word);
+        if (soft.beliefs != nullptr) {
+            select(beliefs.data(), soft.beliefs->data());
+        }
+        return result;
+    }
+
+private:
+    template <class T>
+    void select(const T* whole, T* sent) const
+    {
+        for (const bit_run& run : d_sent) {
+            sent = std::copy_n(whole + run.first, run.count, sent);
+        }
+    }
+
+    void combine(const float* sent, float* whole) const
+    {
+        std::fill_n(whole, d_llr.size(), 0.0F);
+        for (const auto [first, count] : d_sent) {
+            std::transform(sent, sent + count, whole + first, whole + first,
+                           [](float llr, float sum) { return sum + (std::isnan(llr) ? 0 : llr); });
+            sent += count;
+        }
+        for (const uint32_t place : d_fillers) {
+            whole[place] = -sure_llr;
+        }
+    }
+
+    std::unique_ptr<codec> d_whole;
+    std::vector<bit_run> d_sent;
+    std::vector<float> d_llr;
+    std::vector<uint8_t> d_word;
+    std::vector<uint8_t> d_information;
+    size_t d_data_bits;
+    std::vector<uint32_t> d_fillers; // their places in the word
+    std::vector<float> d_extrinsic;
+    std::vector<float> d_fresh;
+};
+
+class rate_matched_code : public component_code
+{
+public:
+    rate_matched_code(const std::string& name,
+                      const component_code::sptr& whole,
+                      std::vector<bit_run> sent,
+                      size_t fillers)
+        : component_code(name, count_bits(sent), whole->information_bits() - fillers),
+          d_whole(whole), d_sent(std::move(sent))
+    {
+        if (length() <= information_bits()) {
+            refuse("puncturing leaves ", length(), " bits for ", information_bits(),
+                   " information bits");
+        }
+    }
+
+    std::unique_ptr<codec> make_codec(schedule order) const override
+    {
+        return std::make_unique<rate_matched_codec>(
+            *d_whole, order, d_sent, d_whole->information_bits() - information_bits());
+    }
+
+    std::vector<uint32_t> information_places() const override
+    {
+        std::vector<uint32_t> sent_at(d_whole->length(), not_sent);
+        uint32_t next = 0;
+        for (const uint32_t position : positions_in(d_sent)) {
+            sent_at[position] = std::min(sent_at[position], next++);
+        }
+        auto places = d_whole->information_places();
+        places.resize(std::min(places.size(), information_bits()));
+        for (uint32_t& place : places) {
+            place = place == not_sent ? not_sent : sent_at[place];
+        }
+        return places;
+    }
+
+private:
+    component_code::sptr d_whole;
+    std::vector<bit_run> d_sent;
+};
+
+} // namespace
+
+component_code::sptr rate_matched(const std::string& name,
+                                  const component_code::sptr& code,
+                                  std::vector<bit_run> sent,
+                                  size_t fillers)
+{
+    return std::make_shared<rate_matched_code>(name, code, std::move(sent), fillers);
+}
+
+} // namespace gr::voronoi
