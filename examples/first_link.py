@@ -24,7 +24,6 @@ def main() -> None:
     graph.connect(data, sent, transmitter, channel, receiver, (errors, 1))
     graph.connect(sent, (errors, 0))
     graph.run()
-    print(f"BER {errors.ber():.2e} in {errors.counts().frames} frames")
 
 
 if __name__ == "__main__":

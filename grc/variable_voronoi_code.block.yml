@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_voronoi_code
 label: Voronoi Component Code
-category: '[Voronoi]/Codes'
+category: '[Voronoi]/Coded Modulation'
 flags: [show_id, python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_voronoi_dvbs2_decoder
 label: DVB-S2 LDPC Decoder Definition
-category: '[Voronoi]/Codes'
+category: '[Voronoi]/Coded Modulation'
 flags: [show_id, python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_voronoi_scheme
 label: Voronoi Scheme
-category: '[Voronoi]'
+category: '[Voronoi]/Coded Modulation'
 flags: [show_id, python]
 
 parameters:
@@ -64,7 +64,7 @@ parameters:
 -   id: choice
     label: ${ 'Scheme' if voronoi.companion.is_as_in_menu(vars()) or choice == 'other' else 'Based On' }
     dtype: enum
-    default: leech-72-hybrid
+    default: leech-72-reliable
     options: [leech-72-hybrid, e8-24-hybrid, qam-64-hybrid, e8-24-gray, qam-64-gray,
         leech-96-hybrid, e8-32-hybrid, qam-256-hybrid, e8-32-gray, qam-256-gray, leech-120-hybrid,
         e8-40-hybrid, qam-1024-hybrid, e8-40-gray, qam-1024-gray, leech-144-hybrid, e8-48-hybrid,
@@ -218,8 +218,9 @@ templates:
         % endif
 
 documentation: >-
-    A constellation, its labels and a code for each level. Give this block's ID to the Scheme field
-    of the other blocks. It cannot change while the flowgraph runs. Ports follow the scheme, so a
+    A constellation, its labels and a code for each level. Blocks whose Scheme is Automatic take it.
+    Among several of these they take the one whose ID is scheme, and with none they take
+    leech-72-reliable. It cannot change while the flowgraph runs. Ports follow the scheme, so a
     mistake here removes some with their wires: undo it with Ctrl+Z.
 
 
@@ -255,6 +256,7 @@ documentation: >-
     None takes the default in these fields, Code Rates, Max Iterations and Lattice Offset.
 
 
-    Other fields can use ID.rate (bits a symbol), ID.payload_bytes and ID.frame_samples.
+    Other fields can use ID.rate (bits a symbol), ID.payload_bytes and ID.frame_samples, and
+    ID.encoder(LEVEL) and ID.decoder(LEVEL) for the stock FEC Encoder and FEC Decoder.
 
 file_format: 1

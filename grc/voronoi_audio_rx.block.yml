@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_audio_rx
 label: Voronoi Audio Receiver
-category: '[Voronoi]'
+category: '[Voronoi]/Modem'
 flags: [show_id, python]
 
 parameters:
@@ -27,6 +27,17 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: status_label
+    label: Status in the Window
+    dtype: enum
+    default: show
+    options: [show, hide]
+    option_labels: [Show, Hide]
+    hide: part
+-   id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    hide: ${ 'part' if status_label == 'show' else 'all' }
 
 inputs:
 -   label: in
@@ -52,7 +63,12 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.audio_rx('${profile}', ${sample_rate}, bandwidth=${bandwidth}, symbols=${symbols})
+    make: |-
+        voronoi.audio_rx('${profile}', ${sample_rate}, bandwidth=${bandwidth}, symbols=${symbols})
+        % if status_label == 'show':
+        if _label := voronoi.companion.status_label(self, '${id}'):
+            ${ (gui_hint() % '_label').replace('\n', '\n    ') }
+        % endif
 
 documentation: >-
     Decodes the audio of a Voronoi Audio Transmitter, from an Audio Source or a Wav File Source. It
@@ -65,7 +81,6 @@ documentation: >-
     Outputs: the bytes, symbols, PDUs and status of the Voronoi Modem Receiver.
 
 
-    To set the volume, show status_text() or level_text() in a label, as the Python Snippet of the
-    example sound_card.grc does. Both draw a meter, and say whether the level is good.
+    The window of a QT GUI flowgraph shows the status, with a meter that says whether the volume is good.
 
 file_format: 1

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_audio_tx
 label: Voronoi Audio Transmitter
-category: '[Voronoi]'
+category: '[Voronoi]/Modem'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
 -   id: profile
     label: Profile
     dtype: enum
@@ -37,6 +39,8 @@ parameters:
     label: Flush After (s)
     dtype: raw
     default: None
+    options: [None]
+    option_labels: [A pause]
     hide: ${ 'part' if flush_seconds is None else 'none' }
 -   id: queue_seconds
     label: Queue Limit (s)
@@ -61,6 +65,7 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
+- ${ voronoi.catalog.as_scheme(scheme).has_check }
 - ${ bool(voronoi.modem.audio.band_of(profile, bandwidth, sample_rate)) }
 - ${ 0 <= backoff_db <= 100 }
 - ${ 0 <= lead_seconds <= 10 }
@@ -82,7 +87,7 @@ documentation: >-
 
 
     Input: packed bytes, PDUs or both, as for the Voronoi Modem Transmitter. A PDU goes out at once.
-    A stream's frame lasts about 14 s and waits until it is full, so set Flush After for a slow one.
+    A stream's frame lasts up to 14 s, and goes out sooner at a pause or after Flush After seconds.
 
 
     Output: bursts of audio, with nothing between them. An Audio Sink prints aU after each, which

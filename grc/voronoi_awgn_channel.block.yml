@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_awgn_channel
 label: AWGN Channel
-category: '[Voronoi]'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:

@@ -1,18 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_demapper
 label: Voronoi Demapper
-category: '[Voronoi]/Low Level'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
 -   id: level
     label: From Level
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [First uncoded]
 -   id: language
     label: Implementation
     dtype: enum
@@ -28,32 +32,34 @@ inputs:
     dtype: complex
 -   label: known
     dtype: byte
-    multiplicity: ${ sum(active < level for active in scheme.active_levels) }
-    hide: ${ level <= scheme.active_levels[0] }
+    multiplicity: ${ sum(active < voronoi.companion.demapper_level(scheme, level) for active in scheme.active_levels) }
+    hide: ${ voronoi.companion.demapper_level(scheme, level) <= scheme.active_levels[0] }
 
 outputs:
 -   label: bits
     dtype: byte
-    multiplicity: ${ sum(active >= level for active in scheme.active_levels) }
+    multiplicity: ${ sum(active >= voronoi.companion.demapper_level(scheme, level) for active in scheme.active_levels) }
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) }
-- ${ 0 <= level <= scheme.active_levels[-1] }
-- ${ scheme.labeling.planes_below(level) is not None }
+- ${ level is None or 0 <= level <= scheme.active_levels[-1] }
+- ${ level is None or scheme.labeling.planes_below(level) is not None }
 
 templates:
     imports: from gnuradio import voronoi
-    make: ${language.module}.demapper(${scheme}, ${level})
+    make: ${language.module}.demapper(${scheme}, ${ f'voronoi.companion.demapper_level({scheme})' if level() is None else level })
 
 documentation: >-
     Hard decisions: the bits of the nearest point that agrees with the known levels. Levels count
-    from 0. With set partitioning, decisions start at level 0 or at the top level.
+    from 0. With set partitioning, decisions start at level 0 or at the top level. First uncoded
+    is the level above the last code, or 0 if there is none above it.
 
 
     Input: samples with a signal power of 1, from the start of a frame.
 
 
-    Known: the coded bits of each level below From Level that is not frozen, one bit a byte.
+    Known: the coded bits of each level below From Level that is not frozen, one bit a byte. A
+    decoder gives only information bits, so an encoder must follow it.
 
 
     Bits: one output for each remaining level that is not frozen, one bit a byte. Tags of the

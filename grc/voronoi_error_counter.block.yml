@@ -1,18 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_error_counter
 label: Bit Error Counter
-category: '[Voronoi]'
+category: '[Voronoi]/Coded Modulation'
 flags: [show_id, python]
 
 parameters:
 -   id: frame_bytes
     label: Bytes a Frame
     dtype: int
-    default: scheme.payload_bytes
+    default: voronoi.companion.canvas_scheme(vars()).payload_bytes
+    options: ['voronoi.companion.canvas_scheme(vars()).payload_bytes']
+    option_labels: [Automatic]
 -   id: window
     label: Window (frames)
     dtype: int
     default: '100'
+-   id: status_label
+    label: Status in the Window
+    dtype: enum
+    default: show
+    options: [show, hide]
+    option_labels: [Show, Hide]
+    hide: part
+-   id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    hide: ${ 'part' if status_label == 'show' else 'all' }
 
 inputs:
 -   label: sent
@@ -31,7 +44,12 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.error_counter(${frame_bytes}, ${window})
+    make: |-
+        voronoi.error_counter(${frame_bytes}, ${window})
+        % if status_label == 'show':
+        if _label := voronoi.companion.status_label(self, '${id}'):
+            ${ (gui_hint() % '_label').replace('\n', '\n    ') }
+        % endif
 
 documentation: >-
     Counts the bit errors of a link.
@@ -44,7 +62,7 @@ documentation: >-
     Ber: after each frame, the bit error rate over the window. No tags pass.
 
 
-    A Python Snippet or a Function Probe can call ber(), counts() and reset() at any time. Until
-    something has been received, ber() is NaN.
+    It prints its totals when the flowgraph ends, and shows them in the window of a QT GUI flowgraph.
+    A script can call ber(), counts() and reset() at any time.
 
 file_format: 1

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_interleaver
 label: Voronoi Interleaver
-category: '[Voronoi]/Low Level'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: length
     label: Codeword Length
     dtype: int
-    default: scheme.codes[0].length
+    default: voronoi.companion.canvas_scheme(vars()).codes[0].length
+    options: ['voronoi.companion.canvas_scheme(vars()).codes[0].length']
+    option_labels: [Automatic]
 
 inputs:
 -   label: in

@@ -1,14 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_level_merger
 label: Voronoi Level Merger
-category: '[Voronoi]/Low Level'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
+-   id: scramble
+    label: Scramble
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if scramble else 'none' }
 
 inputs:
 -   label: bits
@@ -27,10 +36,10 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.level_merger(${scheme})
+    make: voronoi.level_merger(${scheme}, ${scramble})
 
 documentation: >-
-    Undoes the Voronoi Level Splitter.
+    Undoes the Voronoi Level Splitter, with the same Scramble.
 
 
     Bits: the information bits of each level that is not frozen, one bit a byte.

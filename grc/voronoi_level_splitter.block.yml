@@ -1,14 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_level_splitter
 label: Voronoi Level Splitter
-category: '[Voronoi]/Low Level'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
+-   id: scramble
+    label: Scramble
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if scramble else 'none' }
 
 inputs:
 -   label: in
@@ -24,16 +33,20 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.level_splitter(${scheme})
+    make: voronoi.level_splitter(${scheme}, ${scramble})
 
 documentation: >-
-    Shares each frame's payload among the levels, and adds the CRC of a reliable scheme.
+    Adds the CRC of a reliable scheme, scrambles, and shares each frame among the levels.
 
 
-    Input: packed bytes. The last frame of a finite stream is padded with zeros.
+    Input: packed bytes. The last frame of a finite stream is padded, and the Voronoi Level Merger
+    removes the padding.
 
 
     Bits: the information bits of each level that is not frozen, one bit a byte, for that level's
     encoder. Tags move to the start of their frame on the first output.
+
+
+    Scramble: without it, the power depends on the data. The merger must agree.
 
 file_format: 1

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_link_controller
 label: Voronoi Link Controller
-category: '[Voronoi]'
+category: '[Voronoi]/Modem'
 flags: [python]
 
 parameters:
@@ -60,6 +60,17 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: status_label
+    label: Status in the Window
+    dtype: enum
+    default: show
+    options: [show, hide]
+    option_labels: [Show, Hide]
+    hide: part
+-   id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    hide: ${ 'part' if status_label == 'show' else 'all' }
 
 inputs:
 -   id: packets
@@ -91,6 +102,10 @@ templates:
         voronoi.link_controller(${symbol_rate}, ${tail}, '${shaping}', ${queue_seconds}, ${delay},
             profile=voronoi.companion.modem_profile('${profile}', ${symbol_rate}, ${delay_s}, ${doppler_hz}),
             half_duplex=${half_duplex}, key_file=${key_file})
+        % if status_label == 'show':
+        if _label := voronoi.companion.status_label(self, '${id}'):
+            ${ (gui_hint() % '_label').replace('\n', '\n    ') }
+        % endif
 
 documentation: >-
     One end of a two-way link. It tells the other end what it hears, sends on the fastest rung that
@@ -121,7 +136,7 @@ documentation: >-
     there. Without one, any station can join.
 
 
-    For labels, status_text() describes the link and megabits() gives its present rate. The Python
-    Snippet of the example adaptive_link.grc shows both.
+    The window of a QT GUI flowgraph shows the link's status. For a gauge, megabits() gives its
+    present rate.
 
 file_format: 1

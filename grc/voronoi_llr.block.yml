@@ -1,18 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_llr
 label: Voronoi LLR
-category: '[Voronoi]/Low Level'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
 -   id: level
     label: Level
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [First coded]
 -   id: noise
     label: Noise
     dtype: enum
@@ -30,6 +34,17 @@ parameters:
     default: best
     options: [best, paper]
     option_labels: [Best, Paper]
+-   id: limit
+    label: Limit
+    dtype: raw
+    default: '12'
+    hide: part
+-   id: sigma
+    label: Decoder's Sigma
+    dtype: raw
+    default: None
+    options: [None, '0.5']
+    option_labels: [None (true LLRs), 0.5 (its default)]
 -   id: language
     label: Implementation
     dtype: enum
@@ -45,8 +60,8 @@ inputs:
     dtype: complex
 -   label: known
     dtype: byte
-    multiplicity: ${ sum(active < level for active in scheme.active_levels) }
-    hide: ${ level <= scheme.active_levels[0] }
+    multiplicity: ${ sum(active < (level or 0) for active in scheme.active_levels) }
+    hide: ${ (level or 0) <= scheme.active_levels[0] }
 -   label: snr
     dtype: float
     multiplicity: ${ int(noise == 'input') }
@@ -58,13 +73,17 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) }
-- ${ 0 <= level < len(scheme.codes) }
+- ${ level is None or level in range(len(scheme.codes)) }
+- ${ limit is None or 1 <= limit <= 1000 }
+- ${ sigma is None or 0 < sigma < 1000 }
 - ${ noise != 'input' or language == 'cpp' }
 - ${ noise != 'known' or -50 <= snr_db <= 200 }
 
 templates:
     imports: from gnuradio import voronoi
-    make: ${language.module}.llr(${scheme}, ${level}, ${ snr_db if noise == 'known' else None }, '${mode}')
+    make: |-
+        ${language.module}.llr(${scheme}, ${ f'{scheme}.active_levels[0]' if level() is None else level },
+            ${ snr_db if noise == 'known' else None }, '${mode}', ${limit}, ${ 1 if sigma() is None else f'2 * ({sigma}) ** 2' })
     callbacks:
     - set_snr_db(${ snr_db if noise == 'known' else None })
 
@@ -79,7 +98,15 @@ documentation: >-
 
 
     Llr: ln P(1) / P(0) for each coded bit, which is the sign that gr-fec's decoders take. Tags of
-    the samples move to the start of their frame.
+    the samples move to the start of their frame. The stock FEC Decoder, from floats to bytes, decodes
+    them with scheme.decoder() or scheme.decoder(LEVEL) as its Constituent Decoder.
+
+
+    Limit: the largest size of an LLR, or None. gr-fec's LDPC decoder breaks down without one.
+
+
+    Decoder's Sigma: if the LDPC Decoder Definition that takes the LLRs has a Sigma, give the same
+    here, and they are scaled to fit it. Any other decoder takes true LLRs.
 
 
     Noise: estimated from each frame, or known from an SNR that may change while the flowgraph runs.

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_mapper
 label: Voronoi Mapper
-category: '[Voronoi]/Low Level'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
 -   id: language
     label: Implementation
     dtype: enum
@@ -40,7 +42,9 @@ documentation: >-
 
 
     Bits: one input for each level that is not frozen, one bit a byte. With Gray labels, an
-    interleaver comes first.
+    interleaver comes first. A coded level needs an encoder behind the Voronoi Level Splitter: the
+    stock FEC Encoder, for bytes, with scheme.encoder() or scheme.encoder(LEVEL) as its Constituent
+    Encoder. With a code of another rate, or none, the flowgraph ends and says what it needs.
 
 
     Output: samples of mean power 1. Tags on the first input move to the start of their point, or

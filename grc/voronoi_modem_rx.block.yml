@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_modem_rx
 label: Voronoi Modem Receiver
-category: '[Voronoi]'
+category: '[Voronoi]/Modem'
 flags: [show_id, python]
 
 parameters:
@@ -67,6 +67,17 @@ parameters:
     dtype: int
     default: '2'
     hide: part
+-   id: status_label
+    label: Status in the Window
+    dtype: enum
+    default: show
+    options: [show, hide]
+    option_labels: [Show, Hide]
+    hide: part
+-   id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    hide: ${ 'part' if status_label == 'show' else 'all' }
 
 inputs:
 -   label: in
@@ -102,6 +113,10 @@ templates:
     make: |-
         voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols}, ${piece_bytes},
             profile=voronoi.companion.modem_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
+        % if status_label == 'show':
+        if _label := voronoi.companion.status_label(self, '${id}'):
+            ${ (gui_hint() % '_label').replace('\n', '\n    ') }
+        % endif
 
 documentation: >-
     Finds the frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
@@ -145,8 +160,7 @@ documentation: >-
     Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,
     frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
     frames_failed, frames_missed and main_cause. The state says why there is no lock, and main_cause
-    why most frames have failed lately. To show them in a label, call status_text() as the Python
-    Snippet of the example modem_loopback.grc does.
+    why most frames have failed lately. The window of a QT GUI flowgraph shows them in words.
 
 
     Prepared Schemes: a list of scheme variables. Named schemes are learned from the signal, so only

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_modem_tx
 label: Voronoi Modem Transmitter
-category: '[Voronoi]'
+category: '[Voronoi]/Modem'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
 -   id: profile
     label: Profile
     dtype: enum
@@ -57,6 +59,8 @@ parameters:
     label: Flush After (s)
     dtype: raw
     default: None
+    options: [None]
+    option_labels: [A pause]
     category: Options
     hide: part
 -   id: item_size
@@ -130,6 +134,7 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
+- ${ allow_errors or voronoi.catalog.as_scheme(scheme).has_check }
 - ${ 2 <= sps <= 32 or profile != 'None' }
 - ${ profile != 'own' or bandwidth is not None }
 - ${ voronoi.companion.bandwidth_suits_profile(profile, bandwidth, delay_s, doppler_hz) }
@@ -161,15 +166,15 @@ documentation: >-
     pilots, and shapes the pulses.
 
 
-    Input: packed bytes. A frame goes out whenever it is full, when the stream ends, and after Flush
-    After seconds if that is not None. With a Length Tag the input is a tagged stream of packets.
+    Input: packed bytes. A frame goes out whenever it is full, when the stream ends, and when it
+    pauses, or instead after Flush After seconds. With a Length Tag the input is a tagged stream of packets.
 
 
     Item Size: each frame of a stream holds whole items of this many bytes, so that a lost frame
     leaves the rest aligned. It is 188 for an MPEG transport stream, and 4 for 16-bit stereo audio.
 
 
-    PDUs: each goes out at once, in the shortest frame that works where the scheme does. Those that
+    PDUs: each PDU or string goes out at once, in the shortest frame that works where the scheme does. Those that
     wait share a frame. Past the Queue Limit, in seconds of air time, they are dropped. Connect the
     stream, the PDUs or both.
 
@@ -180,7 +185,7 @@ documentation: >-
 
 
     Scheme: a Voronoi Scheme's ID, or a name in quotes. Take a reliable one, or choose it by SNR.
-    The others leave bit errors that the receiver cannot see, and get a warning unless you set Allow
+    The others leave bit errors that the receiver cannot see, and are refused unless you set Allow
     Bit Errors. It may change while the flowgraph runs, also by a name on the port scheme.
 
 
@@ -200,7 +205,7 @@ documentation: >-
     Tail: silence after the end of the stream, after a frame at which it pauses, and after the last
     waiting PDU. It pushes them through the filters and resamplers downstream. Radio Block: more
     silence, if nothing follows within 0.1 s, for a radio that sends only whole blocks. The default
-    is a HackRF's. With such a radio and a stream that may pause, set Flush After too.
+    is a HackRF's.
 
 
     Pilot Period: symbols from one pilot to the next; lower it against phase noise or fading. Frame

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_multistage_decoder
 label: Voronoi Multistage Decoder
-category: '[Voronoi]/Low Level'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
 -   id: noise
     label: Noise
     dtype: enum

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_radio_channel
 label: Radio Channel
-category: '[Voronoi]'
+category: '[Voronoi]/Modem'
 flags: [python]
 
 parameters:

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_receiver
 label: Voronoi Receiver
-category: '[Voronoi]'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
 -   id: noise
     label: Noise
     dtype: enum
@@ -31,6 +33,24 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: scramble
+    label: Scramble
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if scramble else 'none' }
+-   id: status_label
+    label: Status in the Window
+    dtype: enum
+    default: show
+    options: [show, hide]
+    option_labels: [Show, Hide]
+    hide: part
+-   id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    hide: ${ 'part' if status_label == 'show' else 'all' }
 
 inputs:
 -   label: in
@@ -54,7 +74,12 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.receiver(${scheme}, ${ snr_db if noise == 'known' else None }, '${mode}', ${threads})
+    make: |-
+        voronoi.receiver(${scheme}, ${ snr_db if noise == 'known' else None }, '${mode}', ${threads}, ${scramble})
+        % if status_label == 'show':
+        if _label := voronoi.companion.status_label(self, '${id}'):
+            ${ (gui_hint() % '_label').replace('\n', '\n    ') }
+        % endif
     callbacks:
     - set_snr_db(${ snr_db if noise == 'known' else None })
 
@@ -67,7 +92,7 @@ documentation: >-
     plainly are not, as behind a Channel Model, which is 3 samples early, the log says so once.
 
 
-    Output: packed bytes. Each frame's first byte gets the frame's input tags, iterations,
+    Output: packed bytes, as many as were sent. Each frame's first byte gets its input tags, iterations,
     converged, snr_db (measured; NaN if too low to tell) and, with a reliable scheme, frame_good.
 
 
@@ -84,5 +109,8 @@ documentation: >-
 
 
     Threads: how many frames are decoded side by side.
+
+
+    Scramble: as at the transmitter.
 
 file_format: 1

@@ -1,14 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_transmitter
 label: Voronoi Transmitter
-category: '[Voronoi]'
+category: '[Voronoi]/Coded Modulation'
 flags: [python]
 
 parameters:
 -   id: scheme
     label: Scheme
     dtype: raw
-    default: scheme
+    default: voronoi.companion.canvas_scheme(vars())
+    options: ['voronoi.companion.canvas_scheme(vars())']
+    option_labels: [Automatic]
+-   id: scramble
+    label: Scramble
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if scramble else 'none' }
 
 inputs:
 -   label: in
@@ -23,18 +32,20 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.transmitter(${scheme})
+    make: voronoi.transmitter(${scheme}, ${scramble})
 
 documentation: >-
     Encodes bytes and maps them to a Voronoi or QAM constellation.
 
 
-    Input: packed bytes, scheme.payload_bytes a frame. The last frame of a finite stream is padded
-    with zeros.
+    Input: packed bytes, scheme.payload_bytes a frame. The last frame of a finite stream is padded,
+    and the receiver removes the padding.
 
 
-    Output: scheme.frame_samples samples a frame, without pulse shaping. Their mean power is 1 if
-    the data is random, so scramble anything else.
+    Output: scheme.frame_samples samples a frame, of mean power 1 and without pulse shaping.
+
+
+    Scramble: without it, the power depends on the data. The receiver must agree.
 
 
     Tags move to the first sample of their frame.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_zipper_decoder
 label: Voronoi Zipper Decoder
-category: '[Voronoi]'
+category: '[Voronoi]/Outer Code'
 flags: [python]
 
 inputs:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: voronoi_zipper_encoder
 label: Voronoi Zipper Encoder
-category: '[Voronoi]'
+category: '[Voronoi]/Outer Code'
 flags: [python]
 
 inputs:

@@ -13,7 +13,12 @@ from typing import Any
 
 from . import _native, catalog, codes
 from .advice import fastest_reliable_scheme
+from .design import Scheme
 from .modem import profiles, resampling
+
+DEFAULT_SCHEME = "leech-72-reliable"
+_LABEL_MILLISECONDS = 200
+_MARGIN = 40  # pixels
 
 
 class FieldError(TypeError):
@@ -124,6 +129,52 @@ def is_as_in_menu(fields: dict[str, Any]) -> bool:
 def scheme_label(fields: dict[str, Any]) -> str:
     made = _scheme_if_valid(fields)
     return "No scheme" if made is None else f"{made.name}, {made.rate:.2f} bits"
+
+
+def canvas_scheme(variables: dict[str, Any]) -> Scheme:
+    """What a block takes whose Scheme is Automatic, among the flowgraph's variables."""
+    found = {name: value for name, value in variables.items() if isinstance(value, Scheme)}
+    if isinstance(variables.get("scheme"), str):
+        raise FieldError("to follow the variable scheme, type its ID here")
+    if len(found) > 1 and "scheme" not in found:
+        raise FieldError(
+            f"there are several schemes, so type one's ID here: {', '.join(sorted(found))}"
+        )
+    return found.get("scheme") or next(iter(found.values()), None) or _default_scheme()
+
+
+@functools.cache
+def _default_scheme() -> Scheme:
+    return catalog.as_scheme(DEFAULT_SCHEME)
+
+
+def demapper_level(scheme: Scheme, level: int | None = None) -> int:
+    """By default the first of the uncoded levels at the top at which decisions can start."""
+    if level is not None:
+        return level
+    starts = (i for i in scheme.active_levels if scheme.labeling.planes_below(i) is not None)
+    return next((i for i in starts if all(code.is_uncoded for code in scheme.codes[i:])), 0)
+
+
+def status_label(window: Any, name: str) -> Any:
+    """A label that follows the status of the flowgraph's block `name`, or None with no window."""
+    if not hasattr(window, "top_layout"):
+        return None
+    from PyQt5 import Qt
+
+    label, block = Qt.QLabel(objectName=name, textFormat=Qt.Qt.PlainText), getattr(window, name)
+    label.setSizePolicy(Qt.QSizePolicy.Preferred, Qt.QSizePolicy.Maximum)
+
+    def update() -> None:
+        before = label.sizeHint()
+        label.setText(f"{name}: {block.status_text()}")
+        if before.expandedTo(label.sizeHint()) != before:  # the window would rather scroll
+            window.top_layout.activate()
+            needed = window.top_widget.minimumSizeHint() + Qt.QSize(_MARGIN, _MARGIN)
+            window.resize(window.size().expandedTo(needed))
+
+    Qt.QTimer(label, interval=_LABEL_MILLISECONDS, timeout=update).start()
+    return label
 
 
 def _rate(block: SimpleNamespace) -> str:

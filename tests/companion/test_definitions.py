@@ -23,7 +23,7 @@ DEFINITIONS = sorted((ROOT / "grc").glob("*.block.yml"))
 @pytest.fixture
 def canvas():
     fresh = Canvas()
-    fresh.add(SCHEME, "scheme")
+    fresh.add(SCHEME, "scheme", choice="leech-72-hybrid")
     return fresh
 
 
@@ -33,7 +33,9 @@ def built(canvas, block):
     names = {"voronoi": voronoi, "self": Canvas.__new__(Canvas)}
     for variable in canvas.graph.get_variables():
         exec(variable.get_var_make(), names)
-    return names[block.name] if block.is_variable else eval(block.templates.render("make"), names)
+    if not block.is_variable:
+        exec(f"self.{block.name} = {block.name} = {block.templates.render('make')}", names)
+    return names[block.name]
 
 
 @pytest.mark.parametrize("path", DEFINITIONS, ids=lambda path: path.name)
@@ -237,7 +239,7 @@ def test_ports_follow_the_scheme(canvas, choice):
     [
         (SCHEME, {"choice": "other", "other": "leach-72-hybrid"}, "did you mean leech-72-hybrid"),
         (SCHEME, {"coding": "listed", "codes": "['2/3']"}, "Component Code IDs"),
-        (SCHEME, {"planes": "(1, 2)"}, "give Code Rates"),
+        (SCHEME, {"choice": "e8-24-hybrid", "planes": "(1, 2)"}, "give Code Rates"),
         (SCHEME, {"ball_radius2": "2.5"}, "Ball R^2 must be a whole number"),
         (SCHEME, {"choice": "other", "other": "pas-7"}, "has no blocks"),
         (SCHEME, {"iterations": "0"}, "from 1 to 1000"),
@@ -250,6 +252,8 @@ def test_ports_follow_the_scheme(canvas, choice):
         ("voronoi_awgn_channel", {"snr_db": "float('nan')"}, "snr_db"),
         ("voronoi_error_counter", {"window": "0"}, "window"),
         ("voronoi_llr", {"level": "2"}, "level"),
+        ("voronoi_llr", {"sigma": "0"}, "sigma"),
+        ("voronoi_llr", {"limit": "0"}, "limit"),
         ("voronoi_llr", {"noise": "input", "language": "python"}, "cpp"),
         ("voronoi_demapper", {"scheme": "voronoi.scheme('qam-256-sp')", "level": "1"}, "planes"),
         ("voronoi_interleaver", {"length": "0"}, "length"),
@@ -276,7 +280,7 @@ def test_text_stays_text_in_the_script(canvas, tmp_path):
 @pytest.mark.parametrize("language", ["cpp", "python"])
 def test_the_snr_follows_its_variable(language, tmp_path):
     canvas = Canvas("multilevel_dvbs2.grc")
-    canvas.set("llr", language=language)
+    canvas.set("llr", language=language, noise="known", snr_db="snr_db")
     graph = canvas.top_block(tmp_path)
     graph.set_snr_db(25)
     assert graph.channel.snr_db() == graph.llr.snr_db() == 25

@@ -94,7 +94,9 @@ def test_low_level_links_are_exact_at_high_snr_also_with_python_blocks(example, 
 
 def test_the_live_comparison_shows_the_gain_and_follows_its_slider(compiled):
     printed = output_of(sys.executable, "-c", WATCH_COMPARISON, compiled / "live_comparison.py")
-    (leech, qam), later = json.loads(printed.splitlines()[-1])
+    (leech, qam), later = json.loads(
+        next(line for line in printed.splitlines() if line.startswith("[["))
+    )
     assert 0 < leech < 1e-3
     assert qam > 1e-2
     assert max(later) < 1e-4

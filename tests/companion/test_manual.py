@@ -7,24 +7,13 @@ import shlex
 import sys
 
 import pytest
-from canvas import ROOT, Canvas, output_of, platform, printed_ber
+from canvas import ROOT, Canvas, output_of, printed_ber
+from pages import TUTORIAL, fenced, table
 
 from gnuradio import voronoi
 
-TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 SCHEMES = (ROOT / "docs/schemes.md").read_text()
 CHANNELS = (ROOT / "docs/channels.md").read_text()
-
-
-def fenced(page, language):
-    found = re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
-    assert found
-    return "".join(found)
-
-
-def table(page, heading):
-    rows = re.search(rf"^\| {heading} \|.*\n\|[-|]+\n((?:\|.*\n)+)", page, re.MULTILINE)[1]
-    return [[cell.strip() for cell in row.split("|")[1:-1]] for row in rows.splitlines()]
 
 
 @pytest.mark.parametrize("page", ["tutorial", "blocks", "schemes", "contributing"])
@@ -46,31 +35,6 @@ def test_the_commands_run():
     for launcher, python, *arguments in commands[1:]:
         assert (launcher, python) == ("./gr-voronoi", "python")
         assert printed_ber(*arguments) < 2e-3
-
-
-def test_following_the_tutorial_gives_its_error_rates(tmp_path):
-    canvas = Canvas()
-    keys = {block.label: key for key, block in platform().blocks.items()}
-    placed = {}
-    for number, (label, fields) in enumerate(table(TUTORIAL, "block")):
-        is_there = label == "Options"
-        block = canvas.graph.options_block if is_there else canvas.add(keys[label], f"b{number}")
-        for name, text in re.findall(r"(?:^|, )([^`]+) `([^`]+)`", fields):
-            (field,) = (p for p in block.params.values() if p.name == name and p.hide != "all")
-            choices = {shown.split(":")[0]: value for value, shown in field.options.items()}
-            field.set_value(choices[text] if choices else text)
-            canvas.graph.rewrite()
-        placed[label] = block
-
-    source, head, *link, counter = list(placed.values())[3:-1]
-    row = [source, head, *link]
-    inputs = [block.sinks[0] for block in row[1:]] + [counter.sinks[1], counter.sinks[0]]
-    for block, port in zip([*row, head], inputs, strict=True):
-        canvas.graph.connect(block.sources[0], port)
-
-    assert printed_ber(canvas.generate(tmp_path)) == pytest.approx(5e-4, rel=0.3)
-    canvas.set("scheme", choice="qam-64-hybrid")
-    assert printed_ber(canvas.generate(tmp_path)) == pytest.approx(2e-2, rel=0.3)
 
 
 def test_the_named_examples_exist():

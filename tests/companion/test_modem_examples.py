@@ -10,7 +10,7 @@ from window import operate
 MOVE_SLIDERS = """
 window = opened(sys.argv[1], "modem_loopback")
 status = window.modem_rx.status
-wait_until(lambda: status().frames_received >= 3 and "locked" in window.status)
+wait_until(lambda: status().frames_received >= 3 and "locked" in status_of(window, "modem_rx"))
 print(status().snr_db, status().frequency_offset, status().clock_offset_ppm)
 for change, state in [
     (lambda: window.set_snr_db(12), "low SNR"),
@@ -29,7 +29,7 @@ close(window)
 CHAT = """
 import pmt
 window = opened(sys.argv[1], "adaptive_link")
-wait_until(lambda: window.megabits > 2.7)
+wait_until(lambda: window.megabits > 2.7 and "heard at" in status_of(window, "near"))
 window.set_snr_db(6)
 wait_until(lambda: 0 < window.megabits < 1)
 entry, shown = (box.findChild(Qt.QLineEdit) for box in (window._entry_win, window._shown_win))
@@ -115,7 +115,7 @@ for text in "", "Grüße, 格子":
     entry.setText(text)
     entry.returnPressed.emit()
     entry.editingFinished.emit()
-wait_until(lambda: shown.text() == "Grüße, 格子" and "dBFS" in window.status)
+wait_until(lambda: shown.text() == "Grüße, 格子" and "dBFS" in status_of(window, "audio_rx"))
 close(window)
 """
 
@@ -211,11 +211,12 @@ def test_mistakes_show_in_the_editor(name, field, value):
     assert field in canvas.errors(canvas.set(name, **{field: value}))
 
 
-def test_the_item_and_piece_sizes_reach_the_blocks(tmp_path, caplog):
+def test_the_item_and_piece_sizes_reach_the_blocks(tmp_path):
     canvas = Canvas()
     data = canvas.add("blocks_vector_source_x", "data", type="byte", repeat="False")
     canvas.set("data", vector="[7] * 188 * 8")
     sender = canvas.add("voronoi_modem_tx", "sender", scheme="'qam-16-gray'", item_size="188")
+    assert "allow_errors" in canvas.errors(sender)
     canvas.set("sender", allow_errors="True")
     receiver = canvas.add("voronoi_modem_rx", "receiver", piece_bytes="1316")
     sink = canvas.add("blocks_vector_sink_x", "sink", type="byte")
@@ -225,5 +226,4 @@ def test_the_item_and_piece_sizes_reach_the_blocks(tmp_path, caplog):
     graph.run()
     assert graph.sender.frame_bytes % 188 == 0
     assert [tag.offset for tag in graph.sink.tags() if str(tag.key) == "packet_len"] == [0, 1316]
-    assert "bit errors" not in caplog.text
     assert canvas.errors(canvas.set("sender", length_tag="n"))

@@ -22,7 +22,8 @@ def test_only_the_fields_that_apply_show_and_count(key):
     block = canvas.add(key, "modem", bandwidth="-1", **BLOCKS[key])
     for choice, expected in ("None", None), ("direct", voronoi.profile("direct")):
         assert not canvas.errors(canvas.set("modem", profile=choice))
-        assert eval(block.templates.render("make"), {"voronoi": voronoi}).profile == expected
+        make = block.templates.render("make").split("\nif ")[0]  # without the status label
+        assert eval(make, {"voronoi": voronoi}).profile == expected
     for choice, shown in ("direct", set()), ("hf", {"bandwidth"}), ("own", FIELDS):
         canvas.set("modem", profile=choice)
         assert {name for name in FIELDS if block.params[name].hide != "all"} == shown

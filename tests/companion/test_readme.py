@@ -8,7 +8,7 @@ import sys
 
 import pytest
 from canvas import ROOT, output_of
-from test_manual import fenced, table
+from pages import fenced, table
 
 from gnuradio import voronoi
 from gnuradio.voronoi.cli.main import COMMANDS, main

@@ -2,20 +2,19 @@
 """Following the tutorial's second part gives a modem that does what the page says."""
 
 import itertools
-import re
 
 from canvas import Canvas, platform
-from test_manual import TUTORIAL, table
+from pages import TUTORIAL, fill_in, table
 from window import operate
 
 RUN_ALL_THREE = """
 import re
 
 window = opened(sys.argv[1], "first_modem")
-wait_until(lambda: re.match("locked.* [1-9].* good", window.status, re.DOTALL))
+wait_until(lambda: re.match("locked.* [1-9].* good", status_of(window, "modem_rx"), re.DOTALL))
 for snr_db, words in (15, "low SNR"), (25, "locked"):
     window.set_snr_db(snr_db)
-    wait_until(lambda: window.status.startswith(words))
+    wait_until(lambda: status_of(window, "modem_rx").startswith(words))
 close(window)
 
 for script, arrives in (sys.argv[2], False), (sys.argv[3], True):
@@ -25,15 +24,6 @@ for script, arrives in (sys.argv[2], False), (sys.argv[3], True):
     assert (status().frames_received >= 2) if arrives else (status().frames_received == 0)
     close(window)
 """
-
-
-def fill_in(canvas, block, fields):
-    """As a user would: by the labels that show at that moment."""
-    for name, text in re.findall(r"(?:^|, )([^`]+) `([^`]+)`", fields):
-        (field,) = (p for p in block.params.values() if p.name == name and p.hide != "all")
-        choices = {shown: value for value, shown in field.options.items()}
-        field.set_value(choices[text] if field.is_enum() else choices.get(text, text))
-        canvas.graph.rewrite()
 
 
 def test_the_modem_locks_then_fails_in_a_car_and_recovers_with_ofdm(tmp_path):

@@ -28,6 +28,9 @@ def wait_until(condition):
         application.processEvents()
         time.sleep(0.02)
 
+def status_of(window, name):
+    return window.findChild(Qt.QLabel, name).text().removeprefix(name + ": ")
+
 def close(window):
     window.stop()
     window.wait()
