@@ -42,6 +42,7 @@ from .codes import (
     fec_code,
     gr_fec_ldpc_code,
     ldpc_code,
+    nr_code,
     quasi_cyclic_code,
 )
 from .design import Scheme, constellation, labeling
@@ -94,6 +95,7 @@ __all__ = [
     "modem_rx",
     "modem_tx",
     "multistage_decoder",
+    "nr_code",
     "optimize_offset",
     "profile",
     "quasi_cyclic_code",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Component codes: DVB-S2, alist files and gr-fec's LDPC objects."""
+"""Component codes: DVB-S2, 5G NR, alist files and gr-fec's LDPC objects."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ MAX_GR_FEC_LENGTH = 5000
 bch_code = remembered(_native.bch_code)
 fec_code = remembered(_native.fec_code)
 ldpc_code = remembered(_native.ldpc_code)
+nr_code = remembered(_native.nr_code)
 quasi_cyclic_code = remembered(_native.quasi_cyclic_code)
 
 

@@ -113,6 +113,13 @@ VORONOI_API component_code::sptr dvbs2_code(const std::string& rate,
                                             int iterations = 50,
                                             arithmetic numbers = arithmetic::fixed_point);
 
+//! 5G NR's LDPC code for one code block, rate matched to `length` bits (TS 38.212, 5.3.2
+//! and 5.4.2.1).
+VORONOI_API component_code::sptr nr_code(size_t information_bits,
+                                         size_t length,
+                                         int iterations = 50,
+                                         arithmetic numbers = arithmetic::fixed_point);
+
 //! Any LDPC code of up to 2^20 bits, with a systematic encoder derived from its checks.
 VORONOI_API component_code::sptr
 ldpc_code(const parity_checks& checks, size_t length, int iterations = 50);

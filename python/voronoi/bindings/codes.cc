@@ -154,6 +154,15 @@ void bind_codes(py::module& module)
                without_gil());
     module.def("dvbs2_code", &dvbs2, "rate"_a, "frame"_a, "iterations"_a, "arithmetic"_a,
                without_gil());
+    module.def(
+        "nr_code",
+        [](int64_t information_bits, int64_t length, int iterations, const std::string& numbers) {
+            return nr_code(natural(information_bits, "information_bits"), natural(length, "length"),
+                           iterations, arithmetic_named(numbers));
+        },
+        "information_bits"_a, "length"_a, "iterations"_a = 50, "arithmetic"_a = "fixed",
+        without_gil(),
+        "5G NR's LDPC code for one code block of up to 8448 bits, rate matched to `length`.");
     module.def("ldpc_code", &ldpc, "checks"_a, "length"_a, "iterations"_a = 50,
                "encoder"_a = py::none(), without_gil(),
                "Our decoder for any checks (lists of bits from 0), with our encoder or a given "

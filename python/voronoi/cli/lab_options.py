@@ -11,10 +11,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from .._native import constellation_names
+from .._native import Code, constellation_names
 from ..catalog import SHAPINGS, AnyScheme, scheme
 from ..channels import Channel, as_channel
 from ..channels.names import KINDS
+from ..codes import nr_code
 from ..lab.simulated_links import MODES
 from ..lab.snr import parse_snrs
 from ..notes import note
@@ -24,6 +25,7 @@ _SCHEME_KEYWORDS = (
     *("code_rates", "frame", "iterations", "arithmetic"),
     *("planes", "states", "ball_radius2", "ball_default", "shaping"),
 )
+_USERS_OBJECT = re.compile(r"(.*\.py)(?::(.*))?", re.DOTALL)
 
 
 def count(text: str) -> int:
@@ -93,6 +95,12 @@ def add_schemes(parser: argparse.ArgumentParser, number: str | int = "+") -> Non
     )
     add = parser.add_argument_group("changes to the schemes").add_argument
     add("--code-rates", metavar="R,...", help="from the first level: a DVB-S2 rate, 0 or 1")
+    add(
+        "--code",
+        action="append",
+        metavar="CODE",
+        help="instead, for each level: nr:BITS/LENGTH for 5G NR, or your own as FILE.py:NAME",
+    )
     add("--frame", type=str.lower, choices=("normal", "short"), help="of the DVB-S2 codes")
     add(
         "--iterations",
@@ -108,9 +116,27 @@ def add_schemes(parser: argparse.ArgumentParser, number: str | int = "+") -> Non
     add("--ball-default", type=float, metavar="R", help="the paper's r (default 20)")
 
 
+def _code_named(text: str, decoder: dict[str, Any]) -> Code:
+    if match := re.fullmatch(r"nr:(\d{1,9})/(\d{1,9})", text.strip(), re.IGNORECASE):
+        return nr_code(int(match[1]), int(match[2]), **decoder)
+    if not (match := re.fullmatch(_USERS_OBJECT, text)):
+        raise ValueError(
+            f"a code is nr:BITS/LENGTH, as in nr:8448/9504, or FILE.py:NAME, not {text!r}"
+        )
+    if decoder:
+        raise ValueError(f"--{min(decoder)} cannot change a code from a file")
+    code = _from_file(Path(match[1]), match[2] or "code", "--code FILE.py:NAME")
+    if not isinstance(code, Code):
+        raise ValueError(f"{text} is a {type(code).__name__}, and not a voronoi.Code")
+    return code
+
+
 def schemes_of(args: argparse.Namespace, allow_constellations: bool = False) -> list[AnyScheme]:
     """If allowed, a bare constellation stands for its uncoded Gray scheme."""
     keywords = {key: value for key in _SCHEME_KEYWORDS if (value := vars(args)[key]) is not None}
+    if args.code:
+        decoder = {key: keywords.pop(key) for key in ("iterations", "arithmetic") & keywords.keys()}
+        keywords["codes"] = [_code_named(text, decoder) for text in args.code]
     bare = constellation_names() if allow_constellations else []
     names = [name.strip().lower() for name in args.schemes]
     return [scheme(f"{name}-gray-uncoded" if name in bare else name, **keywords) for name in names]
@@ -150,8 +176,8 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
     add_workers(parser)
 
 
-def _from_file(path: Path, name: str) -> Channel:
-    spec = importlib.util.spec_from_file_location("users_channel", path)
+def _from_file(path: Path, name: str, usage: str) -> Any:
+    spec = importlib.util.spec_from_file_location("users_file", path)
     if not (path.is_file() and spec and spec.loader):
         raise ValueError(f"there is no file {path}")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
@@ -161,17 +187,19 @@ def _from_file(path: Path, name: str) -> Channel:
     finally:
         del sys.modules[spec.name]  # so that a cluster is sent the code itself
     if not hasattr(module, name):
-        raise ValueError(f"{path} has no {name!r}; write --channel FILE.py:FUNCTION")
-    try:
-        return as_channel(getattr(module, name))
-    except TypeError as error:
-        raise ValueError(f"{name} in {path}: {error}") from None
+        raise ValueError(f"{path} has no {name!r}; write {usage}")
+    return getattr(module, name)
 
 
 def channel_of(args: argparse.Namespace) -> Channel:
-    if match := re.fullmatch(r"(.*\.py)(?::(.*))?", args.channel, re.DOTALL):
-        return _from_file(Path(match[1]), match[2] or "channel")
-    return as_channel(args.channel)
+    if not (match := re.fullmatch(_USERS_OBJECT, args.channel)):
+        return as_channel(args.channel)
+    path, name = Path(match[1]), match[2] or "channel"
+    function = _from_file(path, name, "--channel FILE.py:FUNCTION")
+    try:
+        return as_channel(function)
+    except TypeError as error:
+        raise ValueError(f"{name} in {path}: {error}") from None
 
 
 def simulation_of(args: argparse.Namespace) -> dict[str, Any]:
