@@ -22,7 +22,7 @@ std::vector<uint32_t> positions_in(const std::vector<bit_run>& runs);
 size_t count_bits(const std::vector<bit_run>& runs);
 
 // 64 random words of an encoder, one in each bit of these numbers.
-struct encoder_probe {
+struct VORONOI_API encoder_probe {
     encoder_probe(size_t length, size_t information_bits, const encode_function& encode);
 
     // Where the words repeat each information bit. Empty if the encoder is not systematic.

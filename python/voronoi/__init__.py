@@ -49,6 +49,7 @@ from .design import Scheme, constellation, labeling
 from .modem import Profile, audio_rx, audio_tx, modem_rx, modem_tx, profile
 from .packet_link import link_controller
 from .pas import Pas
+from .python_codes import python_code
 from .transceiver import receiver, transmitter
 
 __all__ = [
@@ -98,6 +99,7 @@ __all__ = [
     "nr_code",
     "optimize_offset",
     "profile",
+    "python_code",
     "quasi_cyclic_code",
     "radio_channel",
     "receiver",

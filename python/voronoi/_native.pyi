@@ -46,6 +46,7 @@ def nr_code(
 def ldpc_code(
     checks: _Rows, length: int, iterations: int = 50, encoder: fec.generic_encoder | None = None
 ) -> Code: ...
+def python_code(adapter: object, name: str, length: int, information_bits: int, /) -> Code: ...
 def quasi_cyclic_code(
     layers: Sequence[Sequence[tuple[int, int]]],
     lift: int,

@@ -5,7 +5,8 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,6 +43,8 @@ class Decoded:
 def as_bytes(data: Data) -> Bytes:
     if isinstance(data, bytes | bytearray) or (isinstance(data, memoryview) and data.itemsize == 1):
         return np.frombuffer(bytes(data), np.uint8)
+    if hasattr(data, "__array__"):  # a tensor too
+        data = np.asarray(data)
     if isinstance(data, np.ndarray) and data.dtype == np.uint8:
         return data
     kind = f"an array of {data.dtype}" if isinstance(data, np.ndarray) else type(data).__name__
@@ -57,8 +60,15 @@ def as_samples(samples: ArrayLike) -> Samples:
     return np.ascontiguousarray(values)
 
 
-def as_columns(values: NDArray[Any], name: str) -> NDArray[Any]:
-    """A row for each polarization."""
+def is_batch(shape: tuple[int, ...]) -> bool:
+    """A last axis of one or two is that of the polarizations."""
+    return len(shape) > 1 and shape[-1] > 2
+
+
+def as_columns(values: NDArray[Any], name: str, takes_batch: bool = False) -> NDArray[Any]:
+    """A row for each polarization, or for each signal of a batch."""
+    if takes_batch and is_batch(values.shape):
+        return values.reshape(-1, values.shape[-1])
     if values.ndim != 1 and not (values.ndim == 2 and values.shape[1] in (1, 2)):
         hint = "; transpose it" * (values.ndim == 2 and values.shape[0] in (1, 2))
         raise ValueError(
@@ -68,15 +78,17 @@ def as_columns(values: NDArray[Any], name: str) -> NDArray[Any]:
     return values[None] if values.ndim == 1 else values.T
 
 
-def complex_columns(samples: ArrayLike, name: str = "samples") -> Samples:
+def complex_columns(
+    samples: ArrayLike, name: str = "samples", takes_batch: bool = False
+) -> Samples:
     """A contiguous row of finite samples for each polarization."""
     values = np.asarray(samples)
     if values.dtype.kind != "c":
         raise TypeError(f"{name} must be complex numbers, not {values.dtype}")
     with np.errstate(over="ignore"):
-        columns = np.ascontiguousarray(as_columns(values, name), np.complex64)
+        columns = np.ascontiguousarray(as_columns(values, name, takes_batch), np.complex64)
     if not np.isfinite(columns.view(np.float32)).all():
-        row = np.flatnonzero(~np.isfinite(columns).all(axis=0))[0]
+        row = np.flatnonzero(~np.isfinite(columns).all(axis=int(is_batch(values.shape))))[0]
         raise ValueError(
             f"{name} must be finite, and row {row} is not; a lost sample is 0 with an SNR of -inf"
         )
@@ -98,6 +110,44 @@ def snr_columns(snr_db: ArrayLike | None, columns: Samples) -> list[Any]:
         f"snr_db must be one number, or one for each of the {columns.shape[1]} samples, "
         f"not the shape {values.shape}"
     )
+
+
+def batch_snrs(snr_db: ArrayLike | None, shape: tuple[int, ...]) -> list[Any]:
+    """For each signal of a batch of samples with this shape: None, one SNR, or one a sample."""
+    count = math.prod(shape[:-1])
+    if np.ndim(snr_db) == 0:  # type: ignore[arg-type]
+        return [snr_db] * count
+    values = np.asarray(snr_db)
+    if values.shape == shape[: min(values.ndim, len(shape) - 1)]:
+        values = values.reshape(values.shape + (1,) * (len(shape) - values.ndim))
+    varies = values.shape[-1] > 1
+    try:
+        spread = np.broadcast_to(values, shape if varies else (*shape[:-1], 1))
+    except ValueError:
+        raise ValueError(
+            f"snr_db must be one number, one for each signal or one for each sample, and the shape "
+            f"{np.shape(values)} does not fit samples of the shape {shape}"
+        ) from None
+    return list(spread.reshape(count, shape[-1]) if varies else spread.ravel())
+
+
+def batch_llrs(
+    llrs: Callable[..., NDArray[np.float32]], samples: ArrayLike, snr_db: ArrayLike, **parts: Any
+) -> NDArray[np.float32]:
+    """Calls `llrs` for each signal, with its share of those `parts` that are not None."""
+    signals = np.asarray(samples)
+    if not is_batch(signals.shape) or signals.size == 0:
+        return llrs(signals, snr_db, **parts)
+    batch = signals.shape[:-1]
+    given = {name: np.asarray(part) for name, part in parts.items() if part is not None}
+    for name, part in given.items():
+        if part.shape[: len(batch)] != batch:
+            raise ValueError(f"{name} must begin with the batch's shape {batch}, not {part.shape}")
+    rows = [
+        llrs(signals[index], snr, **{name: part[index] for name, part in given.items()})
+        for index, snr in zip(np.ndindex(batch), batch_snrs(snr_db, signals.shape), strict=True)
+    ]
+    return np.reshape(rows, batch + rows[0].shape)
 
 
 def part_of(snr_db: Any, samples: slice) -> Any:
@@ -144,17 +194,19 @@ class ArrayCoding:
     def encode(self, data: Data, scramble: bool = True) -> Samples:
         """The samples that transmitter() gives: whole frames, the last one padded.
 
-        Two columns of bytes give two columns of samples, one for each polarization.
+        Two columns of bytes give two columns of samples, one for each polarization. A batch of the
+        shape (..., bytes) gives (..., samples).
         """
         data = as_bytes(data)
-        columns = as_columns(data, "data")
+        columns = as_columns(data, "data", takes_batch=True)
+        size = columns.shape[1]
         with self._borrowed(_native.ArrayEncoder, scramble) as encoder:
-            length = encoder.frames_for(len(data)) * self.frame_samples
+            length = encoder.frames_for(size) * self.frame_samples
             samples = np.empty((len(columns), length), np.complex64)
             for own, signal in zip(columns, samples, strict=True):
-                for bytes_part, samples_part in self._pieces(-(-len(data) // self.payload_bytes)):
+                for bytes_part, samples_part in self._pieces(-(-size // self.payload_bytes)):
                     encoder.encode(own[bytes_part], signal[samples_part])
-        return _shaped(samples, data.ndim)
+        return _shaped(samples, data.shape)
 
     def decode(
         self,
@@ -166,10 +218,11 @@ class ArrayCoding:
         """What receiver() gives for whole frames of samples whose signal has unit power.
 
         `snr_db` is one number, or one for each sample. None estimates it from each frame. With two
-        columns of samples, every field of the result has two columns.
+        columns of samples, every field of the result has two columns. A batch of the shape
+        (..., samples) may have an SNR for each signal, and every field keeps its leading axes.
         """
-        columns, dimensions = complex_columns(samples), np.ndim(samples)
-        snrs = snr_columns(snr_db, columns)
+        columns, shape = complex_columns(samples, takes_batch=True), tuple(np.shape(samples))
+        snrs = batch_snrs(snr_db, shape) if is_batch(shape) else snr_columns(snr_db, columns)
         frames, rest = divmod(columns.shape[1], self.frame_samples)
         if rest:
             raise ValueError(
@@ -188,9 +241,9 @@ class ArrayCoding:
             if (sizes[:-1] < self.payload_bytes).any():  # padding that more data follows
                 kept = own[(np.arange(self.payload_bytes) < sizes[:, None]).ravel()]
                 own[: len(kept)], own[len(kept) :] = kept, 0
-        iterations, converged, measured, good, sizes = (_shaped(f, dimensions) for f in reports)
+        iterations, converged, measured, good, sizes = (_shaped(f, shape) for f in reports)
         return Decoded(
-            _shaped(data, dimensions),
+            _shaped(data, shape),
             iterations.astype(np.int64),
             converged != 0,
             measured,
@@ -199,5 +252,8 @@ class ArrayCoding:
         )
 
 
-def _shaped(columns: NDArray[Any], dimensions: int) -> NDArray[Any]:
-    return columns[0] if dimensions == 1 else np.ascontiguousarray(columns.T)
+def _shaped(columns: NDArray[Any], given: tuple[int, ...]) -> NDArray[Any]:
+    """Laid out as the input was, which had the shape `given`."""
+    if len(given) == 1 or is_batch(given):
+        return columns.reshape(*given[:-1], columns.shape[1])
+    return np.ascontiguousarray(columns.T)

@@ -4,17 +4,18 @@
 from __future__ import annotations
 
 import copy
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gnuradio import fec
 
 from . import _native
 from ._native import Code, Constellation, Labeling
-from .arrays import ArrayCoding
+from .arrays import ArrayCoding, batch_llrs
 from .pickling import Recipe, follow, remember, remembered
 
 _MAX_ENTRY = 2**31
@@ -140,6 +141,25 @@ class Scheme(_native.Scheme, ArrayCoding):
         remember(self, Recipe.of(_custom_scheme.__name__, *parts))
         self.name = name
         self.options: dict[str, Any] = {}
+
+    def llr(
+        self,
+        samples: ArrayLike,
+        snr_db: ArrayLike,
+        level: int = 0,
+        earlier: ArrayLike | None = None,
+        mode: str = "best",
+        *,
+        priors: ArrayLike | None = None,
+    ) -> NDArray[np.float32]:
+        """The llr block's values, one row a point. `snr_db` may have a value for each sample.
+
+        `earlier` has the bits of all lower levels, frozen ones too. With `priors`, LLRs in the
+        result's shape, it gives extrinsic LLRs. A batch of the shape (..., samples) gives
+        (..., points, bits). Mode "walk" is "paper" by visiting every point of the ball.
+        """
+        one = functools.partial(super().llr, level=level, mode=mode)
+        return batch_llrs(one, samples, snr_db, earlier=earlier, priors=priors)
 
     @classmethod
     def _from_catalog(cls, built: _native.Scheme, name: str, options: dict[str, Any]) -> Scheme:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import ArrayCoding, as_samples
+from .arrays import ArrayCoding, as_samples, batch_llrs
 from .codes import Rate, dvbs2_code
 
 MIN_RATE, MAX_RATE = 1, 12
@@ -140,7 +140,7 @@ class Pas(ArrayCoding):
 
     def llr(self, samples: ArrayLike, snr_db: ArrayLike) -> NDArray[np.float32]:
         """A row for each real dimension: its sign, 1 if negative, and its amplitude's Gray bits."""
-        return self._format.llr(as_samples(samples), snr_db)
+        return batch_llrs(lambda own, db: self._format.llr(as_samples(own), db), samples, snr_db)
 
     def __str__(self) -> str:
         return self.name

@@ -40,7 +40,7 @@ class Recipe:
     def __reduce__(self) -> tuple[Any, ...]:
         if self.arguments is None:
             raise TypeError(
-                "a code made of gr-fec's encoder or decoder objects cannot be pickled; "
+                "a code made of Python functions or of gr-fec's objects cannot be pickled; "
                 "those of alist_code() and gr_fec_ldpc_code() can"
             )
         return Recipe, (self.maker, self.arguments)

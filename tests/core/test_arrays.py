@@ -75,8 +75,10 @@ FRAME = np.zeros(2048, complex)
     [
         ("encode", ["text"], TypeError, "not str"),
         ("encode", [np.ones(8, int)], TypeError, "int64.*packbits"),
-        ("encode", [np.ones((2, 9), np.uint8)], ValueError, "transpose"),
-        ("encode", [np.ones((9, 3), np.uint8)], ValueError, r"not \(9, 3\)"),
+        ("encode", [np.ones((3, 9, 2), np.uint8)], ValueError, r"not \(3, 9, 2\)"),
+        ("decode", [np.tile(FRAME, (3, 1)), [1, 2]], ValueError, "one for each signal"),
+        ("decode", [np.stack([FRAME, FRAME * np.nan, FRAME])], ValueError, "row 1 "),
+        ("llr", [np.tile(FRAME, (3, 1)), 9, 1, np.ones((2, 9))], ValueError, "batch's shape"),
         ("decode", [FRAME.real], TypeError, "complex numbers, not float64"),
         ("decode", [1j], ValueError, "shape"),
         ("decode", [FRAME[1:]], ValueError, "frames of 2048 samples, and 2047"),
@@ -92,6 +94,48 @@ FRAME = np.zeros(2048, complex)
 def test_mistakes_are_named(method, arguments, error, cause):
     with pytest.raises(error, match=cause):
         getattr(voronoi.scheme(RUNG), method)(*arguments)
+
+
+class Tensor:
+    """As PyTorch's and TensorFlow's, it is no array but gives one."""
+
+    def __init__(self, values):
+        self.values = values
+
+    def __array__(self, dtype=None, copy=None):
+        return self.values.astype(dtype or self.values.dtype)
+
+
+@pytest.mark.parametrize("batch", [(1,), (2,), (2, 3)])
+@pytest.mark.parametrize("name", [RUNG, "e8-24-gray", "pas-4.07"])
+def test_a_batch_gives_what_its_signals_give_alone(name, batch):
+    scheme, rng = voronoi.scheme(name), np.random.default_rng(0)
+    data = rng.integers(0, 256, (*batch, scheme.payload_bytes + 5), np.uint8)
+    sent = scheme.encode(Tensor(data))
+    received = Awgn().apply(sent.ravel(), 25, 0).reshape(sent.shape)
+    each_signal, each_sample = rng.uniform(24, 26, batch), rng.uniform(24, 26, sent.shape)
+    for snrs in (each_signal, each_signal[..., None], each_sample):
+        result, llrs = (f(Tensor(received), Tensor(snrs)) for f in (scheme.decode, scheme.llr))
+        assert np.array_equal(result.data[..., : data.shape[-1]], data)
+        for index in np.ndindex(batch):
+            snr_db = np.squeeze(snrs[index])
+            alone = scheme.decode(received[index], snr_db)
+            assert np.array_equal(sent[index], scheme.encode(data[index]))
+            assert np.array_equal(result.snr_db[index], alone.snr_db, equal_nan=True)
+            assert np.array_equal(llrs[index], scheme.llr(received[index], snr_db))
+
+
+def test_codes_and_priors_take_batches():
+    scheme, rng = voronoi.scheme("e8-24-gray", frame="short"), np.random.default_rng(0)
+    code = scheme.codes[0]
+    bits = rng.integers(0, 2, (2, 3, code.information_bits)).astype(np.float32)
+    words = code.encode(Tensor(bits))
+    information, same, iterations, converged, soft = code.decode(Tensor(8.0 * words - 4), soft=True)
+    assert np.array_equal(information, bits) and np.array_equal(same, soft > 0)
+    assert iterations.shape == converged.shape == (2, 3)
+    samples, priors = rng.normal(size=(3, 8, 2)) @ [1, 1j], rng.normal(size=(3, 2, 24))
+    llrs = scheme.llr(samples, 18, priors=priors)
+    assert np.array_equal(llrs[2], scheme.llr(samples[2], 18, priors=priors[2]))
 
 
 @pytest.mark.parametrize("method", ["encode", "decode"])

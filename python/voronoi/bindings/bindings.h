@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 
 namespace gr {
 class basic_block;
@@ -47,15 +48,17 @@ array<T> reals(const py::handle& value, const char* name)
     return numbers<T>(value, name, "biuf", "real numbers");
 }
 
-// The number of rows, where a single row may be one-dimensional.
-inline size_t count_rows(const py::array& rows, size_t width, const char* name)
+// The number of rows, where a single row may be one-dimensional, and a batch has more dimensions.
+inline size_t
+count_rows(const py::array& rows, size_t width, const char* name, bool takes_batch = false)
 {
-    if (rows.ndim() < 1 || rows.ndim() > 2 ||
+    if (rows.ndim() < 1 || (rows.ndim() > 2 && !takes_batch) ||
         static_cast<size_t>(rows.shape(rows.ndim() - 1)) != width) {
         refuse(name, " must have the shape (count, ", width, "), not ",
                std::string(py::str(rows.attr("shape"))));
     }
-    return rows.ndim() == 1 ? 1 : rows.shape(0);
+    return std::accumulate(rows.shape(), rows.shape() + rows.ndim() - 1, size_t{1},
+                           std::multiplies<>());
 }
 
 // As many rows as `model`, in as many dimensions.
@@ -162,6 +165,7 @@ inline size_t natural(int64_t value, const char* name)
 }
 
 void bind_codes(py::module& module);
+void bind_python_code(py::module& module);
 void bind_schemes(py::module& module);
 void bind_catalog(py::module& module);
 void bind_arrays(py::module& module);

@@ -11,7 +11,7 @@ namespace {
 array<uint8_t> encode_words(const component_code& code, const py::handle& information)
 {
     const auto in = bit_array(information, "information");
-    const size_t count = count_rows(in, code.information_bits(), "information");
+    const size_t count = count_rows(in, code.information_bits(), "information", true);
     auto words = rows_like<uint8_t>(in, code.length());
     uint8_t* out = words.mutable_data();
     {
@@ -47,12 +47,14 @@ py::tuple decode_words(const component_code& code,
         "schedule", order, {{"layered", schedule::layered}, {"flooding", schedule::flooding}});
     const auto in = reals<float>(llr, "llr");
     const size_t length = code.length();
-    const size_t count = count_rows(in, length, "llr");
+    const size_t count = count_rows(in, length, "llr", true);
     auto information = rows_like<uint8_t>(in, code.information_bits());
     auto words = rows_like<uint8_t>(in, length);
     auto after = rows_like<float>(in, soft ? length : 0);
-    array<int32_t> iterations(static_cast<py::ssize_t>(count));
-    array<bool> converged(static_cast<py::ssize_t>(count));
+    std::vector<py::ssize_t> batch(in.shape(), in.shape() + in.ndim() - 1);
+    batch.resize(std::max<size_t>(batch.size(), 1), 1);
+    array<int32_t> iterations(batch);
+    array<bool> converged(batch);
     {
         const py::gil_scoped_release released;
         const auto coder = code.make_codec(chosen);
@@ -132,13 +134,12 @@ void bind_codes(py::module& module)
         .def_property_readonly("is_uncoded", &component_code::is_uncoded)
         .def_property_readonly("wants_soft_input", &component_code::wants_soft_input)
         .def("encode", &encode_words, "information"_a,
-             "Codewords, from bits of shape (count, information_bits).")
-        .def(
-            "decode", &decode_words, "llr"_a, "schedule"_a = "layered", py::kw_only(),
-            "soft"_a = false, "demap"_a = py::none(),
-            "(information, codewords, iterations, converged), from LLRs of shape (count, length).\n"
-            "`soft` adds the words' LLRs after all of the code's iterations. An LDPC decoder that "
-            "is stuck calls demap(word's number, extrinsic LLRs) for new LLRs.")
+             "Codewords, from bits of shape (..., information_bits).")
+        .def("decode", &decode_words, "llr"_a, "schedule"_a = "layered", py::kw_only(),
+             "soft"_a = false, "demap"_a = py::none(),
+             "(information, codewords, iterations, converged), from LLRs of shape (..., length).\n"
+             "`soft` adds the words' LLRs after all of the code's iterations. An LDPC decoder that "
+             "is stuck calls demap(word's number, extrinsic LLRs) for new LLRs.")
         .def("encoder", &fec_encoder, "A generic_encoder for the stock fec.encoder block.")
         .def("decoder", &fec_decoder, "scale"_a = 1,
              "A generic_decoder for the stock fec.decoder block. Its input times `scale` must be "

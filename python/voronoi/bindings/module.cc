@@ -19,6 +19,7 @@ PYBIND11_MODULE(_native, module)
     module.def("use_instruction_set", &use_instruction_set, "name"_a,
                "Switch every kernel. Call it while no flowgraph runs.");
     bind_codes(module);
+    bind_python_code(module);
     bind_schemes(module);
     bind_catalog(module);
     bind_arrays(module);

@@ -397,11 +397,7 @@ void bind_schemes(py::module& module)
         .def("information_bits", py::overload_cast<size_t>(&scheme::information_bits, py::const_),
              "level"_a, "In one frame.")
         .def("llr", &soft_bits, "samples"_a, "snr_db"_a, "level"_a = 0, "earlier"_a = py::none(),
-             "mode"_a = "best", py::kw_only(), "priors"_a = py::none(),
-             "The llr block's values, one row a point. `earlier` has the bits of all lower "
-             "levels, frozen ones too. `snr_db` may have a value for each sample.\n"
-             "With `priors`, LLRs in the result's shape, it gives extrinsic LLRs. "
-             "Mode 'walk' is 'paper' by visiting every point of the ball.");
+             "mode"_a = "best", py::kw_only(), "priors"_a = py::none());
     module.def("checked_snr_db", &checked_snr_db);
 }
 
