@@ -93,5 +93,5 @@ def test_gr_fec_objects_copy_but_say_why_they_do_not_pickle():
     code = voronoi.fec_code(fec.repetition_encoder.make(64, 3), fec.repetition_decoder.make(64, 3))
     scheme = with_code(code)
     assert behaviour(copy.deepcopy(scheme)) == behaviour(scheme)
-    with pytest.raises(TypeError, match="gr-fec's encoder or decoder objects"):
+    with pytest.raises(TypeError, match="gr-fec's objects"):
         pickle.dumps(scheme)

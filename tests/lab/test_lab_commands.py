@@ -95,7 +95,7 @@ def test_plots_in_each_format(tmp_path, monkeypatch):
 def test_a_waterfall_shows_the_counts_and_the_limit():
     points = lab.sweep("qam-16-gray-uncoded", "12,10,40", frames=5)
     (axes,) = lab.plot_errors(points).axes
-    curve, no_errors, limit = (line for line in axes.lines if len(line.get_xdata()))
+    curve, no_errors, _, limit = (line for line in axes.lines if len(line.get_xdata()))
     assert curve.get_xydata().tolist() == [[10, points[1].ber], [12, points[0].ber]]
     assert tuple(axes.collections[0].get_segments()[1][:, 1]) == points[0].ber_interval
     assert no_errors.get_xdata() == 40

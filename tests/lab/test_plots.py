@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import io
+import re
 
 import numpy as np
 import pytest
 
 from gnuradio import voronoi
 from gnuradio.voronoi import lab
+from gnuradio.voronoi.cli.main import main
 
 
 def legend_of(axes):
@@ -58,3 +60,43 @@ def test_a_gap_to_shannon_pays_for_the_outer_code():
     assert found.gap_db == pytest.approx(1.01, abs=0.05)
     flawed, flawless = lab.sweep("qam-16-gray-uncoded", [12, 40], frames=5)
     assert flawed.net_rate < 3.4 and flawless.net_rate == 4
+
+
+def test_a_plot_for_a_paper(tmp_path):
+    results, picture = tmp_path / "run.jsonl", tmp_path / "run.pdf"
+    points = lab.sweep("qam-16-gray-uncoded", [10, 14], frames=5, path=results)
+    command = ["plot", "ber", str(results), "-o", str(picture), "--width", "--label", "$M = 16$"]
+    assert main(command) == 0
+    assert re.search(rb"/MediaBox \[ 0 0 252 ", picture.read_bytes())
+    figure, own = lab.plot_errors(points, labels=["_mine"]), io.BytesIO()
+    figure.savefig(own, format="pdf")
+    for pdf in (picture.read_bytes(), own.getvalue()):
+        assert b"/Type3" not in pdf and b"/FontFile2" in pdf
+    assert legend_of(figure.axes[0])[0] == " _mine"
+    for target in (True, False):
+        lines = lab.plot_errors(points, target=target).axes[0].lines
+        assert any(list(line.get_ydata()) == 2 * [lab.PAPER_BER] for line in lines) == target
+    with pytest.raises(ValueError, match="each of these 1: qam-16-gray-uncoded"):
+        lab.plot_errors(points, labels=["a", "b"])
+
+
+def test_exit_curves_have_the_areas_that_theory_gives(tmp_path):
+    """The demapper's begins at the BICM rate and has about the mutual information under it."""
+    scheme = voronoi.scheme("e8-24-gray", frame="short")
+    shut, wide, code = lab.exit_curves(scheme, [17, 18], samples=8000)
+    (rates,) = lab.rates(scheme, 18, samples=4096)
+    assert wide.extrinsic[0] == pytest.approx(rates.bicm_rate / 6, abs=0.02)
+    area = np.mean(np.convolve(wide.extrinsic, [0.5, 0.5], "valid"))
+    assert area == pytest.approx(rates.mutual_information / 6, abs=0.02)
+    assert code.extrinsic[0] == pytest.approx(0, abs=0.01) and code.extrinsic[-1] > 0.99
+    for demapper, is_open in ((shut, False), (wide, True)):
+        offered = np.interp(code.extrinsic, demapper.prior, demapper.extrinsic)
+        assert (offered > code.prior)[np.less(code.extrinsic, 0.9)].all() == is_open
+
+    axes = lab.plot_exit([code, shut, wide, code]).axes[0]
+    assert legend_of(axes) == ["e8-24-gray at 17 dB", "e8-24-gray at 18 dB", "DVB-S2 8/9 short"]
+    assert list(axes.lines[2].get_ydata()) == code.prior
+    picture = str(tmp_path / "exit.svg")
+    assert main(["plot", "exit", "qam-16", "--snr", "9", "--samples", "1", "-o", picture]) == 0
+    with pytest.raises(ValueError, match="for the kind 'gray'"):
+        lab.exit_curves("e8-24-hybrid", 18)

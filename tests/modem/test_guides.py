@@ -51,7 +51,7 @@ def test_a_researcher_gets_from_an_array_to_a_curve():
         bers = [point.ber for point in names["points"] if point.scheme == name]
         assert bers[0] > 1e-2 and bers[-1] == 0
     assert {point.channel for point in voronoi.lab.load("mine.jsonl")} == {"custom:ripple"}
-    assert [command(line) for line in commands("research.md")] == [0] * 6
+    assert [command(line) for line in commands("research.md")] == [0] * 7
     assert all(Path(name).stat().st_size > 10_000 for name in ("mine.png", "run.png", "frame.npz"))
 
 

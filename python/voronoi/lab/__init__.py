@@ -4,11 +4,20 @@
 from .batch import Frame
 from .captures import load_capture
 from .counts import Point, write_csv
+from .exit_chart import ExitCurve, exit_curves
 from .geometry import gray_penalty, peak_to_average_db, shaping_gain_db, waveform_peak_db
 from .information import Rates, rates
 from .measured import measured_rates
 from .outer import through_outer_code
-from .plots import plot_constellation, plot_errors, plot_ladder, plot_level_rates, plot_rates
+from .plots import (
+    paper_style,
+    plot_constellation,
+    plot_errors,
+    plot_exit,
+    plot_ladder,
+    plot_level_rates,
+    plot_rates,
+)
 from .reproduction import reproduce
 from .sample_files import load_samples
 from .search import PAPER_BER, Threshold, threshold, thresholds
@@ -18,20 +27,24 @@ from .sweeps import replay, sweep
 
 __all__ = [
     "PAPER_BER",
+    "ExitCurve",
     "Frame",
     "Point",
     "Rates",
     "Threshold",
     "capacity",
+    "exit_curves",
     "gray_penalty",
     "load",
     "load_capture",
     "load_samples",
     "measured_rates",
+    "paper_style",
     "parse_snrs",
     "peak_to_average_db",
     "plot_constellation",
     "plot_errors",
+    "plot_exit",
     "plot_ladder",
     "plot_level_rates",
     "plot_rates",

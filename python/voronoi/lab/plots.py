@@ -3,10 +3,12 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +19,15 @@ from .._native import Labeling
 from ..advice import frame_sizes, rungs
 from ..replacement import replacing
 from .counts import Point
+from .exit_chart import ExitCurve
 from .geometry import label_vectors
 from .information import Rates
+from .search import PAPER_BER
 from .snr import capacity, ebn0_db, shannon_snr_db
 from .store import PathLike
 
 FORMATS = ("png", "svg", "pdf")
+COLUMN_INCHES = 3.5  # in IEEE's journals
 
 # Matplotlib takes long to import, and has no types before 3.8.
 Axes = Any
@@ -33,13 +38,46 @@ _AXIS_NAMES = {False: "SNR (dB)", True: "Eb/N0 (dB)"}
 _MOST_POINTS = 8192
 _MOST_LABELED = 256
 _LONGEST_LABEL = 100
+_LEAST_INCHES_FOR_LEGEND = 4.5  # in a narrower figure it would hide the curves, and goes below
 
 
-def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.4)) -> list[Axes]:
+def paper_style(width: float = COLUMN_INCHES) -> AbstractContextManager[None]:
+    """Plots that are made and saved within this have `width` in inches, and text of 8 points."""
+    import matplotlib
+
+    if not 2 <= width <= 20:
+        raise ValueError(f"a plot's width is from 2 to 20 inches, not {width:g}")
+    sizes = {"figure.figsize": (width, 0.9 * width), "font.size": 8, "lines.linewidth": 1}
+    style: AbstractContextManager[None] = matplotlib.rc_context(
+        sizes | {"legend.labelspacing": 0.35}
+    )
+    return style
+
+
+@functools.cache
+def _figure_class() -> Any:
+    import matplotlib.figure
+
+    class Sheet(matplotlib.figure.Figure):
+        """Publishers refuse Type 3 fonts, which are Matplotlib's default."""
+
+        def savefig(self, *args: Any, **keywords: Any) -> None:
+            with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+                super().savefig(*args, **keywords)
+
+    return Sheet
+
+
+def panels(
+    rows: int = 1,
+    columns: int = 1,
+    size: tuple[float, float] | None = None,
+    aspect: float | None = None,
+) -> list[Axes]:
     """The axes of a new figure, which needs no display. `size` is each panel's, in inches."""
-    from matplotlib import figure
-
-    sheet = figure.Figure((size[0] * columns, size[1] * rows), constrained_layout=True)
+    sheet = _figure_class()(constrained_layout=True)
+    width, height = size or sheet.get_size_inches()
+    sheet.set_size_inches(width * columns, (aspect * width if aspect else height) * rows)
     return list(sheet.subplots(rows, columns, squeeze=False).flat)
 
 
@@ -57,7 +95,7 @@ def check_destination(path: Path) -> None:
         raise ValueError(f"there is no folder {path.parent}")
 
 
-def save(figure: Figure, path: PathLike, dpi: int = 120) -> None:
+def save(figure: Figure, path: PathLike, dpi: float = 120) -> None:
     with replacing(path) as draft:
         figure.savefig(draft, format=picture_format(path), dpi=dpi)
 
@@ -65,6 +103,10 @@ def save(figure: Figure, path: PathLike, dpi: int = 120) -> None:
 def finish(axes: Axes, quantity: str, ebn0: bool = False, **legend: Any) -> Figure:
     axes.set(xlabel=_AXIS_NAMES[ebn0], ylabel=quantity)
     axes.grid(alpha=0.3)
+    if not legend and axes.figure.get_figwidth() < _LEAST_INCHES_FOR_LEGEND:
+        legend = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "frameon": False}
+        rows = len(axes.get_legend_handles_labels()[1])
+        axes.figure.set_figheight(axes.figure.get_figheight() + 0.11 * (rows - 2))
     axes.legend(fontsize="small", **legend)
     return axes.figure
 
@@ -83,6 +125,16 @@ def _plain(text: str) -> str:
     if len(text) > _LONGEST_LABEL:  # as with a channel of many taps
         text = text[: _LONGEST_LABEL - 1] + "…"
     return text.replace("$", r"\$").replace("_", " ")
+
+
+def _legend_names(names: Iterable[str], labels: Sequence[str] | None) -> list[str]:
+    """The user's own labels may have $...$ for mathematics."""
+    usual = [_plain(name) for name in names]
+    if labels is None:
+        return usual
+    if isinstance(labels, str) or len(labels) != len(usual):
+        raise ValueError(f"give a label for each of these {len(usual)}: {'; '.join(usual)}")
+    return [" " * label.startswith("_") + label for label in labels]
 
 
 def _curve_name(point: Point) -> str:
@@ -133,12 +185,15 @@ def plot_errors(
     metric: str = "ber",
     shannon: bool = True,
     ebn0: bool = False,
+    target: bool = True,
+    labels: Sequence[str] | None = None,
     axes: Axes = None,
 ) -> Figure:
     """Waterfalls of the "ber" or the "fer", with 95% intervals and each curve's Shannon limit.
 
     A point without errors is a hollow triangle at the rate that one error would have given. With
     `ebn0` the axis is Eb/N0. If all curves have one rate, the other axis is along the top.
+    `target` draws the paper's BER as a line, and `labels` replace the names of the curves.
     """
     if metric not in ("ber", "fer"):
         raise ValueError(f"the metric is 'ber' or 'fer', not {metric!r}")
@@ -146,12 +201,13 @@ def plot_errors(
     if not curves:
         raise ValueError("there are no points to plot")
     axes = axes or panels()[0]
-    for (name, curve), marker in zip(curves.items(), itertools.cycle(MARKERS)):
+    names = _legend_names(curves, labels)
+    for name, curve, marker in zip(names, curves.values(), itertools.cycle(MARKERS)):
         seen = [point for point in curve if point.bit_errors]
         values = np.array([getattr(point, metric) for point in seen])
         ends = np.reshape([getattr(point, f"{metric}_interval") for point in seen], (-1, 2))
         snrs = _along([point.snr_db for point in seen], curve[0].rate, ebn0)
-        (line,) = axes.semilogy(snrs, values, marker=marker, markersize=4, label=_plain(name))
+        (line,) = axes.semilogy(snrs, values, marker=marker, markersize=4, label=name)
         axes.vlines(snrs, np.maximum(ends[:, 0], values / 100), ends[:, 1], line.get_color(), lw=1)
         for point in curve:
             if not point.bit_errors:
@@ -160,11 +216,13 @@ def plot_errors(
                 axes.plot(place, least, "v", color=line.get_color(), fillstyle="none")
     shown = [point for curve in curves.values() for point in curve]
     if any(point.bit_errors for point in shown):
-        axes.plot([], [], "|", color="grey", markersize=10, label="95% interval")
+        axes.plot([], [], "|", color="grey", markersize=7, label="95% interval")
     if not all(point.bit_errors for point in shown):
         axes.plot(
             [], [], "v", color="grey", fillstyle="none", label="no errors: where one would be"
         )
+    if target and metric == "ber":
+        axes.axhline(PAPER_BER, color="grey", linewidth=0.8, linestyle="--", label="BER 1.81e-3")
     rates = sorted({round(point.rate, 2): point.rate for point in shown}.values())
     if shannon:
         _draw_limits(axes, [curve[0] for curve in curves.values()], ebn0)
@@ -175,7 +233,13 @@ def plot_errors(
     return finish(axes, "bit error rate" if metric == "ber" else "frame error rate", ebn0)
 
 
-def plot_rates(rates: Iterable[Rates], *, ebn0: bool = False, axes: Axes = None) -> Figure:
+def plot_rates(
+    rates: Iterable[Rates],
+    *,
+    ebn0: bool = False,
+    labels: Sequence[str] | None = None,
+    axes: Axes = None,
+) -> Figure:
     """Each scheme's mutual information, multilevel rate and BICM rate, under the capacity."""
     curves: dict[str, list[Rates]] = defaultdict(list)
     for entry in sorted(rates, key=lambda entry: entry.snr_db):
@@ -186,14 +250,15 @@ def plot_rates(rates: Iterable[Rates], *, ebn0: bool = False, axes: Axes = None)
     snrs = sorted({entry.snr_db for curve in curves.values() for entry in curve})
     limits = [capacity(snr) for snr in snrs]
     axes.plot(_along(snrs, limits, ebn0), limits, color="black", label="Shannon limit")
-    for index, (name, curve) in enumerate(curves.items()):
+    names = _legend_names(curves, labels)
+    for index, (name, curve) in enumerate(zip(names, curves.values(), strict=True)):
         kinds = [("mutual_information", ".-", "mutual information"), ("bicm_rate", ".:", "BICM")]
         if len(curve[0].bit_rates) > 1:
             kinds.insert(1, ("multilevel_rate", ".--", "multilevel"))
         for key, style, kind in kinds:
             bits = [getattr(entry, key) for entry in curve]
             places = _along([entry.snr_db for entry in curve], bits, ebn0)
-            axes.plot(places, bits, style, color=f"C{index}", label=_plain(f"{name}, {kind}"))
+            axes.plot(places, bits, style, color=f"C{index}", label=f"{name}, {kind}")
     return finish(axes, "bits a symbol", ebn0)
 
 
@@ -213,6 +278,31 @@ def plot_level_rates(rates: Sequence[Rates], *, axes: Axes = None) -> Figure:
     axes.plot([], [], "grey", linewidth=0.4, label="single bits")
     axes.set(ylim=(-0.03, 1.03), title=_plain(rates[0].scheme))
     return finish(axes, "rate of one bit, given the earlier levels")
+
+
+def plot_exit(
+    curves: Iterable[ExitCurve], *, labels: Sequence[str] | None = None, axes: Axes = None
+) -> Figure:
+    """An EXIT chart. A code that several schemes share is drawn once, with its axes swapped."""
+    named = {
+        curve.name + ("" if curve.snr_db is None else f" at {curve.snr_db:g} dB"): curve
+        for curve in sorted(curves, key=lambda curve: curve.snr_db is None)
+    }
+    if not (demappers := [curve for curve in named.values() if curve.snr_db is not None]):
+        raise ValueError("there is no demapper's curve to plot")
+    axes, dashes = axes or panels()[0], itertools.cycle(("--", ":", "-."))
+    names = _legend_names(named, labels)
+    for name, curve, marker in zip(names, named.values(), itertools.cycle(MARKERS)):
+        if curve.snr_db is None:
+            axes.plot(curve.extrinsic, curve.prior, "k" + next(dashes), label=name)
+        else:
+            axes.plot(curve.prior, curve.extrinsic, marker=marker, markersize=3, label=name)
+    values = [value for curve in demappers for value in curve.extrinsic]
+    margin = max(0.3 * (1 - min(values)), 0.01)
+    finish(axes, "information from the demapper", loc="lower right")
+    limits = max(min(values) - margin, 0), min(max(values) + margin, 1)
+    axes.set(xlabel="information from the decoder", xlim=(0, 1), ylim=limits)
+    return axes.figure
 
 
 def plot_ladder(
@@ -267,7 +357,7 @@ def plot_constellation(
         decided = (bits == bits[first][spot_of.ravel()]).all(axis=0)
     shown = bits[first][:, decided]
 
-    axes = axes or panels(size=(6.4, 6.4))[0]
+    axes = axes or panels(aspect=1)[0]
     side = np.ptp(spots, axis=0).max() + 1
     pitch = 72 * min(axes.figure.get_size_inches() * axes.get_position().size) / side
     classes = shown[:, :2] @ [2, 1][: shown[:, :2].shape[1]]

@@ -33,12 +33,12 @@ _FAMILIES = {
 }
 
 
-def _plot_curves(curves: Iterable[list[Point]], axes: Axes) -> None:
+def _plot_curves(curves: Iterable[list[Point]], axes: Axes, target: bool = False) -> None:
     # Every curve is in paper mode, which the page says once.
     points = [
         dataclasses.replace(p, mode="best") for curve in curves for p in curve if p.bit_errors
     ]
-    plots.plot_errors(points, shannon=False, axes=axes)
+    plots.plot_errors(points, shannon=False, target=target, axes=axes)
 
 
 def _uncoded_8d(results: Results) -> Figure:
@@ -50,8 +50,7 @@ def _uncoded_8d(results: Results) -> Figure:
 
 def _coded_panel(results: Results, rate: float, axes: Axes) -> None:
     names = [name for name in results.waterfalls if _rate(results, name) == rate]
-    _plot_curves((results.waterfalls[name] for name in names), axes)
-    axes.axhline(PAPER_BER, color="grey", linewidth=0.8, label="BER 1.81e-3")
+    _plot_curves((results.waterfalls[name] for name in names), axes, target=True)
     for index, name in enumerate(names):
         if name in THRESHOLDS_DB:
             axes.plot(THRESHOLDS_DB[name], PAPER_BER, f"C{index}*", ms=10, mec="k", mew=0.6)
