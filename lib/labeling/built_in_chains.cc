@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The chains of the paper's Table I, and the coset representatives of its Table II.
 #include <gnuradio/voronoi/labeling.h>
 
 #include "bits.h"

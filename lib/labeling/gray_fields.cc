@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The paper's f_BRGC and its inverse, as in (13), (24) and (28).
+//
 // Fields of up to eight bits move as one word, left-aligned in a byte: the Gray code commutes with
 // padding on the right, once the padding is cut off again. Only that move is done field by field.
 #undef HWY_TARGET_INCLUDE

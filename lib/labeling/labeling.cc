@@ -38,11 +38,13 @@ labeling::sptr labeling::moved_to(const constellation::sptr& points) const
     return std::make_shared<labeling>(points, d_planes, d_steps);
 }
 
+// The paper's Section III-B.
 labeling::sptr labeling::gray(const constellation::sptr& points)
 {
     return std::make_shared<labeling>(labeling(points, {0}, {}));
 }
 
+// The paper's Section III-D, with the coset representatives of (23).
 labeling::sptr labeling::hybrid(const constellation::sptr& points, const std::vector<int>& planes)
 {
     std::vector<int> bounds{0};
@@ -54,6 +56,7 @@ labeling::sptr labeling::hybrid(const constellation::sptr& points, const std::ve
     return std::make_shared<labeling>(labeling(points, bounds, {}));
 }
 
+// The paper's Section III-C, on the chain (14).
 labeling::sptr labeling::set_partition(const constellation::sptr& points,
                                        const std::vector<partition_step>& chain)
 {
@@ -139,6 +142,8 @@ std::vector<partition_step> labeling::chain() const
     return steps;
 }
 
+// A level at a time, the paper's Algorithm 1 for a set partition and Algorithm 3 for hybrid labels.
+// The top level is (21) and (22).
 void labeling::add_level(size_t level, const uint8_t* bits, size_t count, int32_t* u) const
 {
     const partition* split = step(level);
@@ -155,6 +160,7 @@ void labeling::add_level(size_t level, const uint8_t* bits, size_t count, int32_
     }
 }
 
+// The paper's Algorithms 2 and 4. The top level is (19).
 void labeling::read_level(size_t level, const int32_t* u, size_t count, uint8_t* bits) const
 {
     if (step(level) == nullptr) {

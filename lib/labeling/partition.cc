@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// One step of a chain: the paper's look-up table C_i, and lines 3 and 4 of its Algorithm 2.
 #include "labeling/partition.h"
 
 #include "text.h"

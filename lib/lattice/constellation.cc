@@ -29,6 +29,7 @@ double constellation::scale() const
     return std::sqrt(static_cast<double>(dimension()) / 2 / d_energy);
 }
 
+// The paper's (37).
 void constellation::decide(
     const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const
 {
@@ -66,6 +67,7 @@ std::vector<int32_t> constellation::sample_labels(int exact_bits) const
     return labels;
 }
 
+// The paper's Es, (10).
 void constellation::measure_energy()
 {
     const auto labels = sample_labels(shapes_whole_frames() ? 0 : 16);

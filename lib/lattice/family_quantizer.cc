@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The paper's quantizer Q, (2).
 // Carries symbols to a family's own scale and layout, and its closest points back.
 #include "lattice/quantizer.h"
 #include "lattice/triangular_basis.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The lower-triangular Gs, whose diagonal h gives the paper's box (12).
 #include <gnuradio/voronoi/constellation.h>
 
 #include "lattice/triangular_basis.h"

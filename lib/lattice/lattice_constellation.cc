@@ -101,11 +101,13 @@ void lattice_constellation::quantize(const double* x, size_t count, double* clos
     d_quantizer->closest(x, count, closest);
 }
 
+// The paper's g of Section III-A, whose results are the points (9).
 void lattice_constellation::encode(const int32_t* u, size_t count, int /*planes*/, int32_t* z) const
 {
     d_quantizer->wrap(u, d_offset, count, z);
 }
 
+// The paper's w of Section III-A, into the box (12).
 void lattice_constellation::decode(const int32_t* z, size_t count, int /*planes*/, int32_t* u) const
 {
     d_basis.reduce(z, count, u);

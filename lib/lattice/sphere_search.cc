@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The closest point of any lattice: LLL reduction once, then Schnorr-Euchner enumeration.
+// The paper's (2) for any lattice: LLL reduction once, then Schnorr-Euchner enumeration.
 #include "lattice/quantizer.h"
 #include "lattice/triangular_basis.h"
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The receivers of the paper's Fig. 3. The uncoded levels come last, by (37) and then (38) or (41).
 #include <gnuradio/voronoi/frame_decoder.h>
 
 #include "fec/permutation.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The transmitters of the paper's Fig. 3: BICM in Section IV-A, and multilevel in IV-B and IV-C.
 #include "link/frame_encoder.h"
 
 namespace gr::voronoi {

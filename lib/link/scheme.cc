@@ -146,6 +146,7 @@ size_t scheme::payload_bytes() const
     return (information_bits() - (has_check() ? check_bits : 0)) / 8;
 }
 
+// The paper's total rate, (36) and (42), less what a check takes.
 double scheme::rate() const
 {
     return 8.0 * static_cast<double>(payload_bytes()) / static_cast<double>(frame_samples());

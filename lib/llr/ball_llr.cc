@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The paper's max-log LLRs for Gray labels: over the integer points within R of the rounded sample,
+// The paper's max-log LLRs for Gray labels, (34). Over the ball (32), which has the integer points
+// within R of the rounded sample,
 //   LLR = (min |y - e|^2 over points with bit 0  -  min |y - e|^2 over points with bit 1) / noise,
 // where the minimum over no points is r.
 #include "bits.h"

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // LLRs of Gray-coded fields that each depend on one coordinate. After the earlier levels' coset is
-// removed and the rest rescaled, the points are the integers, within limits for QAM.
+// removed and the rest rescaled, the points are the integers, within limits for QAM. In paper mode
+// these are its (44) over the ball (43) for a hybrid level, and its (31) for square QAM.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "llr/coordinate_llr.cc"
 #include <hwy/foreach_target.h>

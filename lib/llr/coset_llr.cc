@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // LLRs of a set partition's level: one pass through the coset trellis gives the distance to every
-// coset, or its likelihood, for a vector of symbols at once.
+// coset, or its likelihood, for a vector of symbols at once. The distances are those to the points
+// of the paper's (39), and give its (40).
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "llr/coset_llr.cc"
 #include <hwy/foreach_target.h>

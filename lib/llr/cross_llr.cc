@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // LLRs of the Gray-coded top level of cross QAM and TDHQ, whose two coordinates do not separate:
 // from the points in a square window around the nearest one, which reaches past the horizon. Bits
-// that are constant there get the horizon.
+// that are constant there get the horizon. Paper mode is its (31).
 #include "bits.h"
 #include "lattice/qam.h"
 #include "llr/demodulator.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Summed LLRs of a lattice's Gray-coded top level.
+// Summed LLRs of a lattice's Gray-coded top level, in place of the paper's (34).
 //
 // Noise moves each coordinate on its own. For each one, this finds which label bits every step away
 // from the nearest point would flip, carries across the box included, and so the probability that

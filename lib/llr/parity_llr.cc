@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Summed LLRs of one plane: of the parity of z, given y = z + noise.
+// Summed LLRs of one plane: of the parity of z, given y = z + noise. This is the paper's (44)
+// with sums for its minima.
 //
 // That is one function of the distance f from y to the nearest integer, (1 - 2f) / N for max-log
 // plus a smooth correction. A polynomial fitted to the correction, once for each noise power, is

@@ -26,7 +26,7 @@ def gray(values: Integers, width: int) -> Bits:
 
 
 def f_brgc(bits: Bits, widths: Sequence[int]) -> Integers:
-    """Coordinate i from the next widths[i] bits."""
+    """Coordinate i from the next widths[i] bits, as in (13) and (28)."""
     blocks = np.split(bits, np.cumsum(widths)[:-1], axis=-1)
     return np.stack([_number(np.bitwise_xor.accumulate(b, axis=-1)) for b in blocks], axis=-1)
 
@@ -51,7 +51,7 @@ def gray_fields(labels: Labeling, level: int) -> tuple[int, list[int]]:
 
 
 def add_level(labels: Labeling, level: int, u: Integers, bits: Bits) -> Integers:
-    """u + c_i, where u is the sum of the earlier levels."""
+    """u + c_i, where u is the sum of the earlier levels. The top level is (21) and (22)."""
     if is_partition_step(labels, level):
         _, representatives = labels.chain[level]
         return (u + representatives[_number(bits)]) % (1 << labels.planes)
@@ -60,7 +60,7 @@ def add_level(labels: Labeling, level: int, u: Integers, bits: Bits) -> Integers
 
 
 def f(labels: Labeling, levels: Sequence[Bits], count: int) -> Integers:
-    """u from the bits of all levels, or the coset that the first few choose."""
+    """Algorithms 1 and 3: u from the bits of all levels, or the coset that the first few choose."""
     u = np.zeros((count, labels.constellation.dimension), np.int64)
     for level, bits in enumerate(levels):
         u = add_level(labels, level, u, bits)
@@ -68,7 +68,7 @@ def f(labels: Labeling, levels: Sequence[Bits], count: int) -> Integers:
 
 
 def f_inverse(labels: Labeling, level: int, u: Integers) -> Bits:
-    """The bits of one level."""
+    """Algorithms 2 and 4: the bits of one level. A hybrid level is (24), and the top one (19)."""
     if not is_partition_step(labels, level):
         spacing, widths = gray_fields(labels, level)
         return f_brgc_inverse(u // spacing, widths)
@@ -79,7 +79,7 @@ def f_inverse(labels: Labeling, level: int, u: Integers) -> Bits:
 
 
 def _find_coset(u: Integers, sublattice: Integers, representatives: Integers) -> Integers:
-    """The index of the only representative c with u - c in the sublattice."""
+    """Line 3 of Algorithm 2: the index of the representative c with u - c in the sublattice."""
     places = np.cumprod([1, *np.diag(sublattice)[:-1]])
     known = reduce(representatives, sublattice) @ places
     order = np.argsort(known)

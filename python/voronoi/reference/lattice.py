@@ -7,7 +7,7 @@ from .arrays import Integers
 
 
 def reduce(z: Integers, basis: Integers) -> Integers:
-    """The point of z + lattice that lies in the box 0 <= u < h, the diagonal of the basis."""
+    """The point of z + lattice that lies in the box (12), below the diagonal h of the basis."""
     u = np.array(z, np.int64)
     for i in reversed(range(len(basis))):
         u -= (u[..., i, None] // basis[i, i]) * basis[i]

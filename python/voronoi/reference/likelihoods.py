@@ -94,7 +94,7 @@ def _nearest_in_row(labels: Labeling, y: Reals, coset: Integers, spacing: int) -
 
 
 def ball_llrs(labels: Labeling, y: Reals, noise: float, radius2: int, r: float) -> Reals:
-    """Gray labels: max-log over the Euclidean ball B(y, R^2) around the rounded y."""
+    """Gray labels: (34), max-log over the Euclidean ball (32) around the rounded y."""
     steps = ball(y.shape[1], radius2)
 
     def llrs(y: Reals, centre: Integers) -> Reals:
@@ -120,8 +120,8 @@ def coordinate_llrs(
 ) -> Reals:
     """A hybrid level, or square QAM: each bit depends on one coordinate, and the others cancel.
 
-    With `radius2` the points are those of the scaled ball D(y, R^2). Its best point for a bit
-    differs from the centre only in that bit's coordinate.
+    Max-log is (44), or (31) for QAM. With `radius2` the points are those of the scaled ball (43).
+    Its best point for a bit differs from the centre only in that bit's coordinate.
     """
     spacing, (width, *_) = gray_fields(labels, level)
     centre = _nearest_in_row(labels, y, coset, spacing)
@@ -152,7 +152,7 @@ def prior_llrs(prior: Reals, y: Reals, noise: Reals | float) -> Reals:
 def partition_llrs(
     labels: Labeling, level: int, y: Reals, coset: Integers, noise: float, combine: np.ufunc
 ) -> Reals:
-    """A set-partition level: from the metric of each coset, Lambda_i + coset + c_i."""
+    """A set-partition level: (39) and (40), from the metric of each Lambda_i + coset + c_i."""
     sublattice, representatives = labels.chain[level]
     period = 1 << labels.planes
     turns = 1 + _reach(noise, period, 128)
@@ -193,7 +193,7 @@ def _square_of_steps(noise: float, spacing: int, most: int) -> Integers:
 def cross_llrs(
     labels: Labeling, level: int, y: Reals, coset: Integers, noise: float, combine: np.ufunc
 ) -> Reals:
-    """The top level of cross QAM: from the points around the nearest one, a sample at a time."""
+    """The top level of cross QAM: (31) over the points around the nearest, a sample at a time."""
     spacing, widths = gray_fields(labels, level)
     centre = closest(labels.constellation, y, coset, spacing)
     sample_of_bit = np.repeat(np.arange(len(widths)) // 2, widths)

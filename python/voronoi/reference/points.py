@@ -13,7 +13,7 @@ _FAR = 2.0**20
 
 
 def g(labels: Labeling, u: Integers) -> Reals:
-    """The constellation points x."""
+    """The constellation points x of (9), with the quantizer (2)."""
     points = labels.constellation
     if points.shapes_whole_frames:
         return points.encode(u, labels.planes)
@@ -38,7 +38,7 @@ def round_to_coset(y: Reals, coset: Integers, spacing: int) -> Integers:
 
 
 def closest(points: Constellation, y: Reals, coset: Integers, spacing: int) -> Integers:
-    """The point of coset + spacing Z^n that is nearest to y, which includes the offset a."""
+    """The point of coset + spacing Z^n that is nearest to y, which includes the offset a: (37)."""
     z = round_to_coset(y, coset, spacing)
     return z if points.wraps else qam.pull_inside(points, y, z, spacing)
 

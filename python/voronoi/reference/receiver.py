@@ -92,7 +92,7 @@ def measure_snr_db(labels: Labeling, samples: Samples, coset: Integers, planes: 
 
 
 def decide(labels: Labeling, level: int, y: Reals, coset: Integers) -> Integers:
-    """The label vector of the nearest point that agrees with the levels below `level`."""
+    """The label vector of the nearest point that agrees with the levels below `level`: (37)."""
     spacing = 1 if level == 0 else gray_fields(labels, level)[0]
     return w(labels, closest(labels.constellation, y, coset, spacing))
 
@@ -106,7 +106,7 @@ class Frame:
 
 
 def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: str) -> Frame:
-    """Decodes the levels in turn, each in the coset that the earlier ones chose."""
+    """Decodes the levels in turn, each in the coset that the earlier ones chose: Fig. 3."""
     labels = scheme.labeling
     least_db = scheme.gaussian_snr_db
     assumed = estimate_snr_db(labels, samples, least_db) if snr_db is None else snr_db
