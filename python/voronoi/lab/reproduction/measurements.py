@@ -42,6 +42,8 @@ UNCODED_16D = [
     for bits in (76, 92)
     for family, kind in (("tdhq", "gray"), ("bw16", "gray"), ("bw16", "hybrid"))
 ]
+# The step in dB and the most frames at a point. Leech's trellis makes iterating slow.
+_LEECH_SEARCH = 0.04, 192
 LEVEL_RATE_SNRS = {"qam-256-sp": "22.5:24.5:0.2", "e8-48-sp": "32.5:35.5:0.25"}
 
 
@@ -162,7 +164,7 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
     with open_session(list(tasks), seed, "") as session:
         found = dict(zip(tasks, session.search(list(tasks.values())), strict=True))
     with open_session(beyond, seed, "-iterative") as session:
-        searches = [Search(link, "ber", PAPER_BER, effort.precision_db).run() for link in beyond]
+        searches = [Search(link, "ber", PAPER_BER, *_LEECH_SEARCH).run() for link in beyond]
         thresholds = dict(zip(beyond, session.search(searches), strict=True))
     thresholds |= {link: found[link][0] for link in searched}
     return Results(
