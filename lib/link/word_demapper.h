@@ -16,17 +16,25 @@ public:
 
     word_demapper(const scheme& scheme, const permutation& order);
 
-    void begin(const observation& seen) { d_unseen = seen; }
+    void begin(const observation& seen)
+    {
+        d_seen = seen;
+        d_is_observed = false;
+    }
+
     soft_exchange for_word(size_t index);
 
 private:
+    // Only once a word needs it. False for a lattice that is too intricate.
+    bool prepare();
     void demap(size_t index, const float* extrinsic, float* llr);
 
     const scheme& d_scheme;
     const permutation& d_order;
-    std::optional<observation> d_unseen;
-    bool d_is_built = false;                              // only for the first word that needs it
-    std::unique_ptr<extrinsic_demodulator> d_demodulator; // null for too intricate a lattice
+    observation d_seen{};
+    bool d_is_observed = false;
+    bool d_is_built = false;
+    std::unique_ptr<extrinsic_demodulator> d_demodulator;
     std::vector<float> d_priors;
     std::vector<float> d_llr;
 };

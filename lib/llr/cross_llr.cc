@@ -5,6 +5,7 @@
 #include "bits.h"
 #include "lattice/qam.h"
 #include "llr/demodulator.h"
+#include "llr/label_trellis.h"
 
 #include <array>
 
@@ -14,45 +15,7 @@ namespace {
 constexpr int max_plane_bits = 12;
 constexpr int max_side = 1 << max_plane_bits / 2;
 
-// The labels of one QAM's blocks of 2^planes by 2^planes points. Those in a cross's corners are
-// absent.
-class label_table
-{
-public:
-    static constexpr int32_t absent = -1;
-
-    label_table(const qam_plane& part, int planes)
-        : d_planes(planes), d_origin{part.outer[0].low >> planes, part.outer[1].low >> planes},
-          d_side((part.outer[0].high >> planes) - d_origin.x + 1),
-          d_bits(floor_log2(part.width) + floor_log2(part.height) - 2 * planes),
-          d_labels(static_cast<size_t>(d_side) * d_side, absent)
-    {
-        for (int32_t x = 0; x < part.width >> planes; ++x) {
-            for (int32_t y = 0; y < part.height >> planes; ++y) {
-                d_labels[index(part.encode({x << planes, y << planes}, planes))] =
-                    static_cast<int32_t>(to_gray(x) * (part.height >> planes) + to_gray(y));
-            }
-        }
-    }
-
-    int bits() const { return d_bits; }
-    int32_t side() const { return d_side; }
-    int32_t at(int32_t x, int32_t y) const { return d_labels[x * d_side + y]; }
-
-    qam_plane::point place(qam_plane::point z) const
-    {
-        return {(z.x >> d_planes) - d_origin.x, (z.y >> d_planes) - d_origin.y};
-    }
-
-private:
-    size_t index(qam_plane::point z) const { return place(z).x * d_side + place(z).y; }
-
-    int d_planes;
-    qam_plane::point d_origin;
-    int32_t d_side;
-    int d_bits;
-    std::vector<int32_t> d_labels;
-};
+using label_table = label_trellis::section;
 
 class cross_demodulator : public demodulator
 {
@@ -61,7 +24,7 @@ public:
         : d_points(points), d_planes(planes), d_sums(mode == receiver_mode::best)
     {
         for (const qam_plane& part : points.parts()) {
-            d_tables.emplace_back(part, planes);
+            d_tables.push_back(tabulate(part, planes));
         }
     }
 
@@ -77,19 +40,20 @@ public:
                 const float noise = seen.noise_at(i) * scale;
                 const int steps =
                     seen.varying_noise != nullptr ? reach(noise, max_side) : most_steps;
-                const auto [x, y] = table.place({d_z[i], d_z[i + 1]});
+                const int32_t x = (d_z[i] >> d_planes) - table.origin[0];
+                const int32_t y = (d_z[i + 1] >> d_planes) - table.origin[1];
                 for (const int32_t centre : {x, y}) {
                     const float error = (seen.y[i] - static_cast<float>(d_z[i])) / spacing;
                     axis& along = d_axes[i++ % 2];
                     along.first = std::max(centre - steps, 0);
-                    along.last = std::min(centre + steps, table.side() - 1);
+                    along.last = std::min(centre + steps, table.side - 1);
                     for (int32_t place = along.first; place <= along.last; ++place) {
                         const auto away = static_cast<float>(place - centre);
                         along.cost[place] = away * (away - 2 * error) / noise;
                     }
                 }
-                demodulate(table, table.at(x, y), out);
-                out += table.bits();
+                demodulate(table, table.labels[x * table.side + y], out);
+                out += table.bits;
             }
         }
     }
@@ -109,9 +73,9 @@ private:
         float total = 0;
         for (int32_t x = d_axes[0].first; x <= d_axes[0].last; ++x) {
             for (int32_t y = d_axes[1].first; y <= d_axes[1].last; ++y) {
-                const int32_t label = table.at(x, y);
+                const int32_t label = table.labels[x * table.side + y];
                 const float cost = d_axes[0].cost[x] + d_axes[1].cost[y];
-                if (label == label_table::absent || cost > llr_horizon) {
+                if (label == label_trellis::absent || cost > llr_horizon) {
                     continue;
                 }
                 const float weight = std::exp(-std::max(cost, 0.0F));
@@ -122,7 +86,7 @@ private:
                 }
             }
         }
-        for (int bit = table.bits(); bit-- > 0;) {
+        for (int bit = table.bits; bit-- > 0;) {
             const float same = d_sums ? total - opposite[bit] : 1;
             const float size = opposite[bit] > 0 ? std::log(same / opposite[bit]) : llr_horizon;
             *out++ = (nearest >> bit & 1) != 0 ? size : -size;

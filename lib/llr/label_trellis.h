@@ -5,6 +5,8 @@
 
 namespace gr::voronoi {
 
+struct qam_plane;
+
 // How a Gray-labelled top level's bits depend on the point, as paths through sections.
 //
 // A lattice's point is its label vector plus a point of the shaping lattice. Given that one's
@@ -12,7 +14,6 @@ namespace gr::voronoi {
 // through the shaping lattice's trellis. QAM has a single path. For a trellis constellation the
 // paths are those of its syndrome former. Places are counted in steps of 2^planes.
 struct label_trellis {
-    // Leech has about 100,000.
     static constexpr size_t max_branches = size_t{1} << 18;
     static constexpr int32_t absent = -1;
 
@@ -40,5 +41,8 @@ struct label_trellis {
 
     std::vector<section> sections; // of one symbol
 };
+
+// One QAM as a section of two axes. The places in a cross's corners are absent.
+label_trellis::section tabulate(const qam_plane& part, int planes);
 
 } // namespace gr::voronoi

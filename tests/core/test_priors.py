@@ -226,10 +226,10 @@ def sent_through_noise(scheme, snr_db, frames, scramble=True):
 def test_too_intricate_a_lattice_takes_no_priors_and_is_decoded_without():
     points = voronoi.constellation([[2**18, 0], [511, 1]])
     scheme = voronoi.Scheme(voronoi.labeling(points, "gray"), [voronoi.dvbs2_code("8/9", "short")])
-    _, samples = sent_through_noise(scheme, 45, 1)
+    _, samples = sent_through_noise(scheme, 50, 1)
     with pytest.raises(ValueError, match="too intricate for priors"):
         scheme.llr(samples[:2], 45, priors=np.zeros((2, 18)))
-    assert not scheme.decode(samples, 45).converged.any()
+    assert not scheme.decode(samples, 50).converged.any()
 
 
 @pytest.mark.parametrize(("name", "snr_db"), [("e8-24-gray", 17.9), ("e8-32-gray", 23.5)])
@@ -240,6 +240,17 @@ def test_only_the_best_mode_demaps_again(name, snr_db, arithmetic):
     best = scheme.decode(samples, snr_db)
     assert (best.data == data).all() and best.iterations.max() < 50
     assert not scheme.decode(samples, snr_db, "paper").converged.any()
+
+
+def test_a_word_is_demapped_again_in_fading_but_not_beyond_capacity():
+    scheme = voronoi.scheme("e8-24-gray", code_rates="2/3")
+    code, order = scheme.codes[0], np.argsort(voronoi.interleaver_order(64800))
+    data = np.random.default_rng(0).integers(0, 256, scheme.payload_bytes, np.uint8)
+    for snr_db, works in ((18, True), (13, False)):
+        samples, snrs = voronoi.channels.Rayleigh().observe(scheme.encode(data, False), snr_db, 0)
+        once = np.packbits(code.decode(scheme.llr(samples, snrs).ravel()[order])[0])
+        iterated = scheme.decode(samples, snrs, scramble=False).data
+        assert (once != data).any() and (iterated == (data if works else once)).all()
 
 
 @pytest.mark.parametrize(("name", "snr_db"), [("e8-24-gray", 18.1), ("d4-13-gray", 19.5)])

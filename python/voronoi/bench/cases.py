@@ -29,6 +29,13 @@ YARDSTICK = Case("yardstick", "samples", loads.yardstick)
 _SYMBOLS = 4096
 _TRELLIS_BITS = (6, 8, 10, 12)
 _RELIABLE = ("trellis-7-reliable", "trellis-9-reliable", "trellis-12-reliable")
+# Where every word needs iterative demapping, and where none does.
+_ITERATING = (
+    ("e8-24-gray", 17.65),
+    ("e8-24-gray", 19),
+    ("e8-32-gray", 23.35),
+    ("e8-32-gray", 24.3),
+)
 # Just past the waterfall of an offset min-sum decoder, for comparisons with those.
 _BPSK_POINTS = (("2/5", 0.7), ("2/3", 1.9), ("9/10", 3.9))
 # gr-fec's longest code, and its longest in triangular form, each where most words decode.
@@ -99,8 +106,8 @@ def _operating_snr_db(name: str) -> float:
     return loads.operating_snr_db(catalog.scheme(name))
 
 
-def _receiving_reliably(name: str, needed_snr_db: float) -> Load:
-    return loads.receiving(catalog.scheme(name), needed_snr_db + 0.3)
+def _receiving_at(name: str, snr_db: float) -> Load:
+    return loads.receiving(catalog.scheme(name), snr_db)
 
 
 def _receiving_faded(name: str) -> Load:
@@ -129,6 +136,10 @@ def links() -> Iterator[Case]:
             yield Case(f"tx {name}/{states}", "samples", prepare, YARDSTICK)
     for name in (*PAPER_SCHEMES, *trellises, *_RELIABLE):
         yield Case(f"rx {name}", "samples", partial(_receiving, name), YARDSTICK)
+    for name, snr_db in _ITERATING:
+        yield Case(
+            f"rx {name} at {snr_db} dB", "samples", partial(_receiving_at, name, snr_db), YARDSTICK
+        )
     for name in ("leech-144-hybrid", "trellis-12-reliable", "e8-48-gray"):
         wall = time.perf_counter
         one = Case(f"1 thread {name}", "samples", partial(_receiving, name), clock=wall)
@@ -140,7 +151,7 @@ def ladder() -> Iterator[Case]:
     steps = rungs()
     for rung in (*steps[:21:4], *(rung for rung in steps if 6.7 < rung.rate < 7.7)):
         yield Case(f"tx {rung.name}", "samples", partial(_transmitting, rung.name), YARDSTICK)
-        prepare = partial(_receiving_reliably, rung.name, rung.snr_db)
+        prepare = partial(_receiving_at, rung.name, rung.snr_db + 0.3)
         yield Case(f"rx {rung.name}", "samples", prepare, YARDSTICK)
 
 

@@ -119,7 +119,8 @@ def decode_frame(scheme: Scheme, samples: Samples, snr_db: float | None, mode: s
             words = np.zeros(scheme.coded_bits(level), np.uint8)
         elif code.wants_soft_input or not labels.is_top(level):
             llrs = level_llrs(scheme, level, y, coset, noise, mode)
-            again = mode == "best" and scheme.is_interleaved(level)
+            capacity = math.log2(1 + scheme.constellation.scale**-2 / noise)
+            again = mode == "best" and scheme.is_interleaved(level) and capacity >= scheme.rate
             demap = _word_demapper(scheme, y, noise) if again else None
             words = _decode_level(scheme, level, llrs, mode, frame, demap)
         else:
