@@ -58,7 +58,7 @@ def test_the_cause_of_a_failure_is_told(capsys):
     [
         ("send absent --to x.cf32", "absent"),
         ("send . --to x.cf32", "not a regular file"),
-        ("send sent --to x.mp3", "give --format"),
+        ("send sent --to x.xyz", "give --format"),
         ("send sent --to x.cf32 --format mp3", "cf32, cs16"),
         ("send sent --to x.wav --format cs8", "cannot hold cs8"),
         ("send sent --to x.sigmf.gz", "can only be read"),

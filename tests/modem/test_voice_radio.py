@@ -176,7 +176,7 @@ def test_floats_that_are_no_numbers_cost_only_their_own_place():
         ("send sent --to audio: --profile ssb --ptt-limit nan", "--ptt-limit must be"),
         ("receive --out x --from mono.wav", "--profile ssb"),
         ("receive --out x --from six.wav --profile ssb", "has 6"),
-        ("receive --out x --from song --profile ssb --format audio", "compressed audio"),
+        ("receive --out x --from song --profile ssb --format audio", "libsndfile cannot read"),
     ],
 )
 def test_mistakes_are_named(line, reason, capsys):

@@ -113,15 +113,6 @@ class SimulatedLink:
         """For unpack() in another process."""
         return dumps((self.scheme, self.mode, self.estimate_noise, self.channel, self.description))
 
-    @functools.cached_property
-    def is_portable(self) -> bool:
-        """Whether a process that has none of the user's code can run it."""
-        try:
-            is_ours = type(self.scheme) in (Scheme, Pas) and is_built_in(self.channel)
-            return is_ours and bool(self.packed())
-        except (TypeError, AttributeError, pickle.PicklingError):
-            return False
-
 
 def links_of(
     schemes: Schemes, mode: str, estimate_noise: bool, channel: ChannelLike = "awgn"
