@@ -11,8 +11,8 @@ decoder_factory quasi_cyclic_decoders(const base_graph& graph, int iterations, a
 // In time linear in the edges. It is empty unless each layer brings one parity group.
 encode_function make_layer_encoder(const base_graph& graph);
 
-// The same code, of whose words the runs `sent` are sent, which may leave bits out or repeat them.
-// Its last `fillers` information bits are zeros.
+// The same code, of whose words the runs `sent` are sent, which may leave bits out, or start
+// again and repeat them. Its last `fillers` information bits are zeros.
 component_code::sptr rate_matched(const std::string& name,
                                   const component_code::sptr& code,
                                   std::vector<bit_run> sent,

@@ -27,9 +27,12 @@ public:
 
     void encode(const uint8_t* information, uint8_t* word) override
     {
-        std::fill(d_information.begin(), d_information.end(), 0);
-        std::copy_n(information, d_data_bits, d_information.begin());
-        d_whole->encode(d_information.data(), d_word.data());
+        if (!d_fillers.empty()) {
+            std::fill_n(std::copy_n(information, d_data_bits, d_information.data()),
+                        d_fillers.size(), 0);
+            information = d_information.data();
+        }
+        d_whole->encode(information, d_word.data());
         select(d_word.data(), word);
     }
 
@@ -50,9 +53,9 @@ public:
                 combine(d_fresh.data(), fresh);
             };
         }
-        const decoding result =
-            d_whole->decode_soft(d_llr.data(), d_word.data(), d_information.data(), inner);
-        std::copy_n(d_information.begin(), d_data_bits, information);
+        uint8_t* filled = d_fillers.empty() ? information : d_information.data();
+        const decoding result = d_whole->decode_soft(d_llr.data(), d_word.data(), filled, inner);
+        std::copy_n(d_information.data(), d_fillers.empty() ? 0 : d_data_bits, information);
         select(d_word.data(), word);
         if (soft.beliefs != nullptr) {
             select(beliefs.data(), soft.beliefs->data());
@@ -69,12 +72,20 @@ private:
         }
     }
 
+    // The bits that are not sent keep their zeros.
     void combine(const float* sent, float* whole) const
     {
-        std::fill_n(whole, d_llr.size(), 0.0F);
+        size_t end = 0;
         for (const auto [first, count] : d_sent) {
-            std::transform(sent, sent + count, whole + first, whole + first,
-                           [](float llr, float sum) { return sum + (std::isnan(llr) ? 0 : llr); });
+            if (first >= end) {
+                std::copy_n(sent, count, whole + first);
+                end = first + count;
+            } else {
+                std::transform(sent, sent + count, whole + first, whole + first,
+                               [](float a, float b) {
+                                   return std::isnan(a) ? b : std::isnan(b) ? a : a + b;
+                               });
+            }
             sent += count;
         }
         for (const uint32_t place : d_fillers) {
