@@ -120,7 +120,7 @@ public:
         write_labels(word);
     }
 
-    // It never demaps again: the points are a Gray-labelled QAM's, which gains next to nothing.
+    // It never demaps again.
     decoding decode_soft(const float* llr,
                          uint8_t* word,
                          uint8_t* information,

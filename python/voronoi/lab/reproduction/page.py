@@ -64,7 +64,8 @@ The gap to Shannon is for the rate that an ideal outer code leaves, which is 1.9
 The paper's `gray` schemes code first and shape second, so a step across the region's boundary flips
 many bits, and in paper mode E8 gains little or nothing over QAM. In best mode a stuck decoder
 [has its word demapped again](how-it-works.md#iterative-demapping), within the same 50 iterations.
-QAM has the same code and is iterated too, which gains it next to nothing, because its neighbours
+QAM has the same code and is iterated too, which gains it next to nothing on this channel,
+because its neighbours
 differ in one bit.
 
 {iterative}
