@@ -27,17 +27,17 @@ parameters:
 -   id: profile
     label: Profile
     dtype: enum
-    default: None
-    options: [None, direct, multipath, ssb, hf, fm, own]
-    option_labels: [None, Direct, Multipath, SSB, HF, FM, Your own]
-    hide: ${ 'all' if by != 'snr' or modem == 'False' else 'part' if profile == 'None' else 'none' }
+    default: direct
+    options: [direct, low-peak, multipath, ssb, hf, fm, own]
+    option_labels: [Direct, Low Peak, Multipath, SSB, HF, FM, Your own]
+    hide: ${ 'all' if by != 'snr' or modem == 'False' else 'none' }
 -   id: bandwidth
     label: Bandwidth (Hz)
     dtype: raw
     default: None
     options: [None]
     option_labels: [Usual]
-    hide: ${ 'none' if voronoi.companion.scheme_profile(vars()) not in ('None', 'direct') else 'all' }
+    hide: ${ 'none' if voronoi.companion.scheme_profile(vars()) not in ('direct', 'low-peak') else 'all' }
 -   id: delay_s
     label: Echo Delay (s)
     dtype: real
@@ -54,13 +54,13 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: [Steady, Fading]
-    hide: ${ 'none' if by == 'snr' and voronoi.companion.scheme_profile(vars()) == 'None' else 'all' }
+    hide: ${ 'none' if by == 'snr' and voronoi.companion.scheme_profile(vars()) == 'direct' else 'all' }
 -   id: frame_samples
     label: Frame Symbols
     dtype: enum
     default: '32256'
     options: ['32256', '8192', '2048', '512']
-    hide: ${ 'none' if by == 'snr' and voronoi.companion.scheme_profile(vars()) == 'None' else 'all' }
+    hide: ${ 'none' if by == 'snr' and voronoi.companion.scheme_profile(vars()) == 'direct' else 'all' }
 -   id: choice
     label: ${ 'Scheme' if voronoi.companion.is_as_in_menu(vars()) or choice == 'other' else 'Based On' }
     dtype: enum
@@ -209,7 +209,7 @@ templates:
                               for key, (code, default) in keywords.items()
                               if code not in ('', 'None', repr(default)))
         %>\
-        % if by == 'snr' and modem == 'True' and profile != 'None':
+        % if by == 'snr' and modem == 'True' and profile != 'direct':
         self.${id} = ${id} = voronoi.companion.modem_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}).fastest_scheme(${snr_db}, '${shaping}')
         % elif by == 'snr':
         self.${id} = ${id} = voronoi.fastest_reliable_scheme(${snr_db}, modem=${modem}, frame_samples=${frame_samples}, shaping='${shaping}'${ ', fading=True' if fading == 'True' else '' })
@@ -225,8 +225,8 @@ documentation: >-
 
 
     By SNR: the fastest rung of a ladder that works at the receiver's SNR, from 0 to 35 dB. Link is
-    Modem for the Modem blocks, which need a little more. If those have a Profile, give the same one
-    here, and the mean SNR in its band. The profile then chooses the ladder and the frame.
+    Modem for the Modem blocks, which need a little more. Give the transmitter's Profile
+    here, and the mean SNR in its band. A profile other than Direct chooses the ladder and the frame.
 
 
     Channel: Fading takes a rung that survives fades, from a mean SNR of -5 dB. On an Ideal link,

@@ -8,9 +8,9 @@ parameters:
 -   id: profile
     label: Profile
     dtype: enum
-    default: ssb
-    options: [ssb, hf, fm]
-    option_labels: [SSB, HF, FM]
+    default: any
+    options: [any, ssb, hf, fm]
+    option_labels: [Any, SSB, HF, FM]
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -59,12 +59,12 @@ outputs:
     optional: true
 
 asserts:
-- ${ bool(voronoi.modem.audio.band_of(profile, bandwidth, sample_rate)) }
+- ${ bool(voronoi.modem.audio.band_of('fm' if profile == 'any' else profile, bandwidth, sample_rate)) }
 
 templates:
     imports: from gnuradio import voronoi
     make: |-
-        voronoi.audio_rx('${profile}', ${sample_rate}, bandwidth=${bandwidth}, symbols=${symbols})
+        voronoi.audio_rx(${ None if profile == 'any' else repr(str(profile)) }, ${sample_rate}, bandwidth=${bandwidth}, symbols=${symbols})
         % if status_label == 'show':
         if _label := voronoi.companion.status_label(self, '${id}'):
             ${ (gui_hint() % '_label').replace('\n', '\n    ') }
@@ -75,7 +75,7 @@ documentation: >-
     bears a mistuning of 100 Hz, a radio's filters and emphasis, and the opposite sideband.
 
 
-    Profile and Bandwidth: the same as the transmitter's. The sample rates may differ.
+    Profile: Any hears all three, and the status says which. Bandwidth: the transmitter's. The sample rates may differ.
 
 
     Outputs: the bytes, symbols, PDUs and status of the Voronoi Modem Receiver.

@@ -6,16 +6,15 @@ flags: [python]
 
 parameters:
 -   id: symbol_rate
-    label: Symbol Rate
+    label: Bandwidth (Hz)
     dtype: real
     default: 500e3
 -   id: profile
     label: Profile
     dtype: enum
-    default: None
-    options: [None, direct, multipath, ssb, hf, fm, own]
-    option_labels: [None, Direct, Multipath, SSB, HF, FM, Your own]
-    hide: ${ 'part' if profile == 'None' else 'none' }
+    default: direct
+    options: [direct, low-peak, multipath, ssb, hf, fm, own]
+    option_labels: [Direct, Low Peak, Multipath, SSB, HF, FM, Your own]
 -   id: delay_s
     label: Echo Delay (s)
     dtype: real
@@ -121,12 +120,12 @@ documentation: >-
     Transmitter.
 
 
-    Symbol Rate: it paces the frames by this, so the flowgraph needs no Throttle. Tail and Shaping:
+    Bandwidth: the modem's. It paces the frames by this, so the flowgraph needs no Throttle. Tail and Shaping:
     those of the transmitter and its scheme. Queue Limit: packets are dropped when so much air time
     waits. Radio Delay: how long the radios hold samples back, so that it waits for answers.
 
 
-    Profile: that of the modem's blocks. Symbol Rate is then their bandwidth.
+    Profile: that of the modem's blocks.
 
 
     Half Duplex: both ends take turns on one frequency, and are silent while they have nothing to say.

@@ -8,17 +8,16 @@ parameters:
 -   id: profile
     label: Profile
     dtype: enum
-    default: None
-    options: [None, direct, multipath, ssb, hf, fm, own]
-    option_labels: [None, Direct, Multipath, SSB, HF, FM, Your own]
-    hide: ${ 'part' if profile == 'None' else 'none' }
+    default: any
+    options: [any, direct, low-peak, multipath, ssb, hf, fm, own]
+    option_labels: [Any, Direct, Low Peak, Multipath, SSB, HF, FM, Your own]
 -   id: bandwidth
     label: Bandwidth (Hz)
     dtype: raw
     default: None
     options: [None]
     option_labels: [Usual]
-    hide: ${ 'all' if profile in ('None', 'direct') else 'none' }
+    hide: ${ 'all' if profile in ('direct', 'low-peak') else 'none' }
 -   id: delay_s
     label: Echo Delay (s)
     dtype: real
@@ -30,11 +29,11 @@ parameters:
     default: '10'
     hide: ${ 'none' if profile == 'own' else 'all' }
 -   id: sps
-    label: ${ 'Samples/Symbol' if profile == 'None' else 'Rate/Bandwidth' }
+    label: Rate/Bandwidth
     dtype: real
     default: '2'
 -   id: shift
-    label: ${ 'Shift (symbol rates)' if profile == 'None' else 'Shift (bandwidths)' }
+    label: Shift (bandwidths)
     dtype: real
     default: '0'
     hide: ${ 'none' if shift else 'part' }
@@ -99,10 +98,9 @@ outputs:
     optional: true
 
 asserts:
-- ${ 2 <= sps <= 32 or profile != 'None' }
 - ${ profile != 'own' or bandwidth is not None }
 - ${ voronoi.companion.bandwidth_suits_profile(profile, bandwidth, delay_s, doppler_hz) }
-- ${ profile == 'None' or voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
+- ${ voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
 - ${ abs(shift) <= sps / 2 }
 - ${ isinstance(schemes, (list, tuple)) and {voronoi.Scheme} >= set(map(type, schemes)) }
 - ${ piece_bytes is None or hasattr(piece_bytes, '__index__') and piece_bytes >= 0 }
@@ -112,7 +110,7 @@ templates:
     imports: from gnuradio import voronoi
     make: |-
         voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols}, ${piece_bytes},
-            profile=voronoi.companion.modem_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
+            **voronoi.companion.heard_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
         % if status_label == 'show':
         if _label := voronoi.companion.status_label(self, '${id}'):
             ${ (gui_hint() % '_label').replace('\n', '\n    ') }
@@ -127,18 +125,15 @@ documentation: >-
     Input: samples at any level. A fixed gain is safer than the radio's AGC.
 
 
-    Profile: the kind of path, the same at both ends. Direct is for a cable or a clear path, Multipath
-    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol becomes
-    the sample rate over the bandwidth, and SNRs count in that band. The usual Bandwidth is 1.25 MHz for
-    Multipath, 2400 Hz for SSB and HF, and 2700 Hz for FM. Direct needs none, and Your own needs one.
-    For a sound card, take the Voronoi Audio Receiver.
+    Profile: Any hears all the named ones, and the status says which. Naming the transmitter's saves
+    work while no signal comes, and Your own must be named. Bandwidth: the transmitter's, which
+    matters for Multipath, HF and Your own. For a sound card, take the Voronoi Audio Receiver.
 
 
-    Samples/Symbol: the sample rate over the transmitter's symbol rate, whole or not.
+    Rate/Bandwidth: the sample rate over the transmitter's bandwidth, whole or not.
 
 
-    Shift: how far above the centre the signal lies, as its offset in hertz over the symbol rate, or
-    over a profile's bandwidth.
+    Shift: how far above the centre the signal lies, as its offset in hertz over the bandwidth.
 
 
     Output: the bytes of each frame or packet that decodes. A packet comes whole, and a stream's
@@ -157,7 +152,7 @@ documentation: >-
     PDUs: the same pieces and packets as messages, each with those three as metadata.
 
 
-    Status: a dictionary after each frame and each long silence, with locked, state, scheme, snr_db,
+    Status: a dictionary after each frame and each long silence, with locked, state, scheme, profile, sps, snr_db,
     frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
     frames_failed, frames_missed and main_cause. The state says why there is no lock, and main_cause
     why most frames have failed lately. The window of a QT GUI flowgraph shows them in words.

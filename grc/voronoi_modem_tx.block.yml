@@ -14,17 +14,16 @@ parameters:
 -   id: profile
     label: Profile
     dtype: enum
-    default: None
-    options: [None, direct, multipath, ssb, hf, fm, own]
-    option_labels: [None, Direct, Multipath, SSB, HF, FM, Your own]
-    hide: ${ 'part' if profile == 'None' else 'none' }
+    default: direct
+    options: [direct, low-peak, multipath, ssb, hf, fm, own]
+    option_labels: [Direct, Low Peak, Multipath, SSB, HF, FM, Your own]
 -   id: bandwidth
     label: Bandwidth (Hz)
     dtype: raw
     default: None
     options: [None]
     option_labels: [Usual]
-    hide: ${ 'all' if profile in ('None', 'direct') else 'none' }
+    hide: ${ 'all' if profile in ('direct', 'low-peak') else 'none' }
 -   id: delay_s
     label: Echo Delay (s)
     dtype: real
@@ -36,7 +35,7 @@ parameters:
     default: '10'
     hide: ${ 'none' if profile == 'own' else 'all' }
 -   id: sps
-    label: ${ 'Samples/Symbol' if profile == 'None' else 'Rate/Bandwidth' }
+    label: Rate/Bandwidth
     dtype: real
     default: '2'
 -   id: backoff_db
@@ -101,13 +100,6 @@ parameters:
     default: None
     category: Options
     hide: part
--   id: wire_format
-    label: Wire Format
-    dtype: enum
-    default: '2'
-    options: ['2', '1']
-    category: Options
-    hide: part
 -   id: allow_errors
     label: Allow Bit Errors
     dtype: bool
@@ -135,11 +127,9 @@ outputs:
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
 - ${ allow_errors or voronoi.catalog.as_scheme(scheme).has_check }
-- ${ 2 <= sps <= 32 or profile != 'None' }
 - ${ profile != 'own' or bandwidth is not None }
 - ${ voronoi.companion.bandwidth_suits_profile(profile, bandwidth, delay_s, doppler_hz) }
-- ${ profile == 'None' or voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
-- ${ wire_format == '2' or profile == 'None' }
+- ${ voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
 - ${ backoff_db is None or 0 <= backoff_db <= 100 }
 - ${ 0 <= tail <= 2**20 }
 - ${ flush_seconds is None or flush_seconds > 0 }
@@ -147,12 +137,11 @@ asserts:
 - ${ queue_seconds is None or queue_seconds > 0 and (sample_rate or 0) > 0 }
 - ${ 0 <= radio_block <= 2**24 }
 - ${ frame_symbols is None or 1 <= frame_symbols <= 2**20 }
-- ${ wire_format == '2' or pilot_period in ('None', '32') }
 
 templates:
     imports: from gnuradio import voronoi
     make: |-
-        voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail}, ${length_tag} or None, ${wire_format},
+        voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail}, ${length_tag} or None,
             pilot_period=${pilot_period}, frame_symbols=${frame_symbols}, flush_seconds=${flush_seconds},
             queue_seconds=${queue_seconds}, sample_rate=${sample_rate}, radio_block=${radio_block},
             item_size=${item_size}, allow_errors=${allow_errors},
@@ -179,7 +168,7 @@ documentation: >-
     stream, the PDUs or both.
 
 
-    Output: a signal 1.25 symbol rates wide, or as wide as a profile's band. To add noise to it, use
+    Output: a signal that fills its bandwidth. To add noise to it, use
     the Radio Channel. Each frame's first sample gets the tags of its bytes, the metadata of its PDUs, and burst_len. A UHD sink can
     take that as its length tag. Leave a Soapy sink's length tag empty, or it loses the first burst.
 
@@ -189,16 +178,16 @@ documentation: >-
     Bit Errors. It may change while the flowgraph runs, also by a name on the port scheme.
 
 
-    Profile: the kind of path, the same at both ends. Direct is for a cable or a clear path, Multipath
-    for streets and buildings, and HF for the ionosphere. With a profile, Samples/Symbol becomes
-    the sample rate over the bandwidth, and SNRs count in that band. The usual Bandwidth is 1.25 MHz for
-    Multipath, 2400 Hz for SSB and HF, and 2700 Hz for FM. Direct needs none, and Your own needs one.
+    Profile: the kind of path. Direct is for a cable or a clear path, Low Peak for the same through a
+    weak amplifier, Multipath for streets and buildings, and HF for the ionosphere. Rate/Bandwidth is
+    the sample rate over the bandwidth, in which SNRs count. The usual Bandwidth is 1.25 MHz for
+    Multipath, 2400 Hz for SSB and HF, and 2700 Hz for FM. Your own needs one.
     For a sound card, take the Voronoi Audio Transmitter.
 
 
     Back-off: how far the mean power is below full scale. Automatic is the profile's own, which is
-    12 dB for None and Direct, and 10 dB for the OFDM of Multipath, HF and Your own. Below that, peaks
-    begin to clip. With peak shaping you can type 8, or 9 for Direct. A number may change while the
+    12 dB for Direct and Low Peak, and 10 dB for the OFDM of Multipath, HF and Your own. Below that, peaks
+    begin to clip. With peak shaping you can type 9, or 8 for Low Peak. A number may change while the
     flowgraph runs.
 
 
@@ -209,6 +198,6 @@ documentation: >-
 
 
     Pilot Period: symbols from one pilot to the next; lower it against phase noise or fading. Frame
-    Symbols: the least in a full frame, by default 128000. Wire Format: 1 is for release 0.1.0.
+    Symbols: the least in a full frame, by default 128000.
 
 file_format: 1

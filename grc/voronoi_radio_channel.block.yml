@@ -10,7 +10,7 @@ parameters:
     dtype: real
     default: '20'
 -   id: sps
-    label: Samples/Symbol
+    label: Rate/Bandwidth
     dtype: real
     default: '2'
 -   id: backoff_db
@@ -20,7 +20,7 @@ parameters:
     options: ['12', '10']
     option_labels: ['12', 10 (OFDM)]
 -   id: carrier_offset
-    label: Carrier Offset (symbol rates)
+    label: Carrier Offset (bandwidths)
     dtype: real
     default: '0.02'
     hide: part
@@ -53,7 +53,7 @@ parameters:
     category: Transmitter
     hide: ${ 'part' if leak_db is None else 'none' }
 -   id: carrier_drift
-    label: Carrier Drift (Hz/s / symbol rate^2)
+    label: Carrier Drift (Hz/s / bandwidth^2)
     dtype: real
     default: '0'
     category: Transmitter
@@ -83,7 +83,7 @@ parameters:
     category: Air
     hide: ${ 'part' if tone_db is None else 'none' }
 -   id: tone_offset
-    label: Tone Offset (symbol rates)
+    label: Tone Offset (bandwidths)
     dtype: real
     default: '0.2'
     category: Air
@@ -265,9 +265,9 @@ documentation: >-
     are good radios, and the other tabs add the faults of cheap ones.
 
 
-    SNR: that of a symbol, as the modem's receiver reports it. Give the transmitter's Samples/Symbol
+    SNR: that in the band, as the modem's receiver reports it. Give the transmitter's Rate/Bandwidth
     and Back-off here too. Its Automatic back-off is 10 dB for the OFDM of the profiles Multipath, HF
-    and Your own, and 12 dB otherwise. With a profile, read "bandwidth" for "symbol rate".
+    and Your own, and 12 dB otherwise. A symbol lasts 1 / bandwidth.
 
 
     Levels in dB are relative to the signal's mean power, and None leaves a fault out. The amplifier
@@ -284,7 +284,7 @@ documentation: >-
     Output: noise, then the signal, and more noise when the input ends. Tags are not passed on.
 
 
-    All but Samples/Symbol and Seed may change while the flowgraph runs. A Seed of None gives each
+    All but Rate/Bandwidth and Seed may change while the flowgraph runs. A Seed of None gives each
     run noise of its own.
 
 file_format: 1

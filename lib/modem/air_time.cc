@@ -4,7 +4,6 @@
 #include "modem/payload/frame_planner.h"
 #include "modem/payload/packets.h"
 #include "modem/payload/scheme_id.h"
-#include "modem/waveforms.h"
 
 namespace gr::voronoi {
 namespace {
@@ -12,32 +11,9 @@ namespace {
 // Times in symbols are the same at any sample rate.
 constexpr double any_sps = 2;
 
-const modem_signal& usual_signal()
-{
-    static const modem_signal signal;
-    return signal;
-}
-
 } // namespace
 
-std::vector<frame_size>
-stream_frame_sizes(const scheme::sptr& scheme, double sps, modem_options options)
-{
-    const auto form = modem::make_waveform(options.profile, sps);
-    const size_t longest = modem::full_frame_symbols(options, form->traits());
-    const size_t step = form->traits().short_frame_symbols;
-    std::vector<frame_size> sizes;
-    for (size_t symbols = step; sizes.empty() || sizes.back().frame_symbols < longest;
-         symbols += step) {
-        options.frame_symbols = std::min(symbols, longest);
-        const modem::frame_planner planner(form, scheme, 0, options);
-        sizes.push_back({*options.frame_symbols, planner.frame_bytes(), planner.frame_samples()});
-    }
-    return sizes;
-}
-
-modem_signal::modem_signal(const std::optional<profile>& path)
-    : d_form(modem::make_waveform(path, any_sps))
+modem_signal::modem_signal(const profile& path) : d_form(modem::make_waveform(path, any_sps))
 {
     d_options.profile = path;
 }
@@ -81,18 +57,6 @@ size_t modem_signal::pdu_bytes_in(const std::string& scheme, size_t frame_symbol
     options.frame_symbols = frame_symbols;
     return modem::frame_planner(d_form, shared_scheme(scheme), 0, options).packet_room() -
            modem::packet_field_bytes;
-}
-
-size_t longest_frame_symbols() { return usual_signal().longest_frame_symbols(); }
-
-size_t pdu_symbols(const std::string& scheme, size_t bytes)
-{
-    return usual_signal().pdu_symbols(scheme, bytes);
-}
-
-size_t pdu_bytes_in(const std::string& scheme, size_t frame_symbols)
-{
-    return usual_signal().pdu_bytes_in(scheme, frame_symbols);
 }
 
 } // namespace gr::voronoi

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/voronoi/modem_profile.h>
-
+// The named profiles, and the one place that knows which waveform a profile has.
+#include "modem/ofdm/ofdm.h"
+#include "modem/single_carrier/single_carrier.h"
 #include "text.h"
 
 namespace gr::voronoi {
@@ -10,62 +11,87 @@ constexpr double least_bandwidth_hz = 1;
 constexpr double most_bandwidth_hz = 1e11;
 constexpr double most_delay_s = 1;
 constexpr double most_doppler_hz = 1e6;
+constexpr const char* own_example = "delay=20e-6,doppler=10";
 
-double checked_bandwidth(double hertz)
+struct named_profile {
+    const char* name;
+    profile::signal sends;
+    std::optional<double> bandwidth_hz;
+    double delay_s;
+    double doppler_hz;
+    bool has_own_band;
+};
+
+constexpr named_profile table[] = {
+    {"direct", profile::signal::narrow_carrier, {}, 0, 0, false},
+    {"low-peak", profile::signal::soft_carrier, {}, 0, 0, false},
+    {"multipath", profile::signal::ofdm, 1.25e6, 5e-6, 100, false},
+    {"ssb", profile::signal::narrow_carrier, 2400, 0, 0, true},
+    // A Gaussian spread of 1 Hz is about as wide as a moving receiver's shift of 0.8 Hz.
+    {"hf", profile::signal::ofdm, 2400, 3e-3, 0.8, true},
+    {"fm", profile::signal::narrow_carrier, 2700, 0, 0, true},
+};
+
+const named_profile& row_of(const std::string& name)
 {
-    if (!(hertz >= least_bandwidth_hz && hertz <= most_bandwidth_hz)) {
-        refuse("the bandwidth must be from 1 Hz to 100 GHz, not ", hertz, " Hz");
+    for (const named_profile& row : table) {
+        if (row.name == name) {
+            return row;
+        }
     }
-    return hertz;
+    refuse("there is no profile '", name.substr(0, 40), "': take one of ", join(profile_names()),
+           ", or describe the path as in ", own_example);
 }
 
 } // namespace
 
-const std::vector<profile>& named_profiles()
-{
-    static const std::vector<profile> table{
-        // name, bandwidth, delay, Doppler, is OFDM, has its own band
-        {"direct", 0, 0, 0, false, false},
-        {"multipath", 1.25e6, 5e-6, 100, true, false},
-        {"ssb", 2400, 0, 0, false, true},
-        // A Gaussian spread of 1 Hz is about as wide as a moving receiver's shift of 0.8 Hz.
-        {"hf", 2400, 3e-3, 0.8, true, true},
-        {"fm", 2700, 0, 0, false, true},
-    };
-    return table;
-}
-
-profile named_profile(const std::string& name, std::optional<double> bandwidth_hz)
+std::vector<std::string> profile_names()
 {
     std::vector<std::string> names;
-    for (profile path : named_profiles()) {
-        if (path.name == name) {
-            path.bandwidth_hz = bandwidth_hz ? checked_bandwidth(*bandwidth_hz) : path.bandwidth_hz;
-            return path;
-        }
-        names.push_back(path.name);
+    for (const named_profile& row : table) {
+        names.emplace_back(row.name);
     }
-    refuse("there is no profile '", name, "': take one of ", join(names),
-           ", or describe the path as in delay=20e-6,doppler=10");
+    return names;
 }
 
-profile own_profile(double delay_s, double doppler_hz, double bandwidth_hz)
+profile::profile(const std::string& given_name,
+                 std::optional<double> bandwidth,
+                 std::optional<double> delay,
+                 std::optional<double> doppler)
+    : name(given_name), bandwidth_hz(bandwidth)
 {
-    return checked_profile({"own", bandwidth_hz, delay_s, doppler_hz, true, false});
+    if (name == "own" && !(delay && doppler)) {
+        refuse("your own profile needs both numbers, as in ", own_example);
+    }
+    const named_profile row = name == "own"
+                                  ? named_profile{"own", signal::ofdm, {}, *delay, *doppler, false}
+                                  : row_of(name);
+    sends = row.sends;
+    delay_s = row.delay_s;
+    doppler_hz = row.doppler_hz;
+    usual_bandwidth_hz = row.bandwidth_hz;
+    has_own_band = row.has_own_band;
+    if (bandwidth && !(*bandwidth >= least_bandwidth_hz && *bandwidth <= most_bandwidth_hz)) {
+        refuse("the bandwidth must be from 1 Hz to 100 GHz, not ", *bandwidth, " Hz");
+    }
+    if (!(delay_s >= 0 && delay_s <= most_delay_s)) {
+        refuse("the delay must be from 0 to ", most_delay_s, " s, not ", delay_s);
+    }
+    if (!(doppler_hz >= 0 && doppler_hz <= most_doppler_hz)) {
+        refuse("the Doppler spread must be from 0 to 1 MHz, not ", doppler_hz, " Hz");
+    }
+    if (delay.value_or(delay_s) != delay_s || doppler.value_or(doppler_hz) != doppler_hz) {
+        refuse(name, " has its own delay and Doppler spread: give no name");
+    }
 }
 
-const profile& checked_profile(const profile& path)
+modem::waveform::sptr modem::make_waveform(const profile& path, double sps)
 {
-    if (path.is_ofdm || path.bandwidth_hz != 0) {
-        checked_bandwidth(path.bandwidth_hz);
+    if (path.sends == profile::signal::ofdm) {
+        return ofdm_waveform(path, sps);
     }
-    if (!(path.delay_s >= 0 && path.delay_s <= most_delay_s)) {
-        refuse("the delay must be from 0 to ", most_delay_s, " s, not ", path.delay_s);
-    }
-    if (!(path.doppler_hz >= 0 && path.doppler_hz <= most_doppler_hz)) {
-        refuse("the Doppler spread must be from 0 to 1 MHz, not ", path.doppler_hz, " Hz");
-    }
-    return path;
+    const bool is_narrow = path.sends == profile::signal::narrow_carrier;
+    return single_carrier(is_narrow ? narrow_format : carrier_format(), sps, path.has_own_band);
 }
 
 } // namespace gr::voronoi

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver_pipeline.h"
 
+#include "modem/payload/scheme_id.h"
 #include "text.h"
 
 #include <utility>
@@ -24,11 +25,13 @@ size_t checked_threads(int threads)
 
 } // namespace
 
-receiver_pipeline::receiver_pipeline(
-    waveform::sptr form, double shift, resolver find_scheme, receiver_mode mode, int threads)
-    : d_form(std::move(form)), d_shift(shift), d_find_scheme(std::move(find_scheme)),
-      d_detector(d_form->detector(shift)), d_pool(checked_threads(threads)),
-      d_monitor(d_form->traits().least_air_symbols)
+receiver_pipeline::receiver_pipeline(std::vector<listening> signals,
+                                     scheme_table schemes,
+                                     receiver_mode mode,
+                                     int threads)
+    : d_signals(std::move(signals)), d_given(std::move(schemes)),
+      d_search(std::make_unique<frame_search>(d_signals)), d_pool(checked_threads(threads)),
+      d_monitor(d_signals[0].form->samples_in(d_signals[0].form->traits().least_air_symbols))
 {
     for (int i = 0; i < threads; ++i) {
         d_decoders.emplace_back(mode);
@@ -40,7 +43,7 @@ size_t receiver_pipeline::advance(const sample* samples, size_t count)
 {
     if (d_waiting && d_jobs.size() < 2 * d_decoders.size()) {
         start_job(std::move(*d_waiting));
-        d_waiting = d_detector->next();
+        d_waiting = d_search->next();
         return 0;
     }
     if (d_waiting || count == 0) {
@@ -48,17 +51,17 @@ size_t receiver_pipeline::advance(const sample* samples, size_t count)
         return 0;
     }
     count = std::min(count, samples_per_push);
-    d_detector->push(samples, count);
-    d_waiting = d_detector->next();
+    d_search->push(samples, count);
+    d_waiting = d_search->next();
     return count;
 }
 
 void receiver_pipeline::finish()
 {
-    d_detector->finish();
+    d_search->finish();
     d_has_finished = true;
     if (!d_waiting) {
-        d_waiting = d_detector->next();
+        d_waiting = d_search->next();
     }
 }
 
@@ -66,7 +69,7 @@ void receiver_pipeline::finish()
 void receiver_pipeline::restart()
 {
     if (std::exchange(d_has_finished, false)) {
-        d_detector = d_form->detector(d_shift);
+        d_search = std::make_unique<frame_search>(d_signals);
     }
 }
 
@@ -79,9 +82,10 @@ std::optional<frame_job> receiver_pipeline::take()
     frame_job done = std::move(static_cast<frame_job&>(d_jobs.front()));
     d_jobs.pop_front();
     running.get();
-    d_form->restate(done.detected, done.why);
+    const listening& heard = d_signals[done.detected.signal];
+    heard.form->restate(done.detected, done.why);
     const std::lock_guard lock(d_monitor_mutex);
-    d_monitor.note(done);
+    d_monitor.note(done, heard);
     return done;
 }
 
@@ -118,7 +122,7 @@ named_scheme receiver_pipeline::scheme_of(uint32_t id)
     if (d_schemes.size() == max_remembered_ids) {
         d_schemes.clear();
     }
-    return d_schemes[id] = d_find_scheme(id);
+    return d_schemes[id] = scheme_of_id(id, d_given);
 }
 
 } // namespace gr::voronoi::modem

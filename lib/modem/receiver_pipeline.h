@@ -2,21 +2,20 @@
 // The whole receiver outside any flowgraph: the caller's thread searches, and others decode.
 #pragma once
 
+#include "modem/frame_search.h"
 #include "modem/status/link_monitor.h"
 #include "worker_pool.h"
 #include <gnuradio/voronoi/modem_scheme_id.h>
-
-#include <functional>
 
 namespace gr::voronoi::modem {
 
 class receiver_pipeline
 {
 public:
-    using resolver = std::function<named_scheme(uint32_t)>;
-
-    receiver_pipeline(
-        waveform::sptr form, double shift, resolver find_scheme, receiver_mode mode, int threads);
+    receiver_pipeline(std::vector<listening> signals,
+                      scheme_table schemes,
+                      receiver_mode mode,
+                      int threads);
 
     // For the frames found from now on.
     void keep_symbols(bool keeps) { d_keeps_symbols = keeps; }
@@ -48,11 +47,10 @@ private:
     bool oldest_is_done(std::chrono::microseconds patience) const;
     named_scheme scheme_of(uint32_t id);
 
-    waveform::sptr d_form;
-    double d_shift;
-    resolver d_find_scheme;
-    std::map<uint32_t, named_scheme> d_schemes;
-    std::unique_ptr<frame_detector> d_detector;
+    std::vector<listening> d_signals;
+    scheme_table d_given;
+    scheme_table d_schemes;
+    std::unique_ptr<frame_search> d_search;
     bool d_has_finished = false;
     bool d_keeps_symbols = false;
     std::optional<finding> d_waiting;

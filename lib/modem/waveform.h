@@ -2,10 +2,13 @@
 // What a way of putting symbols on the air must give the rest of the modem.
 #pragma once
 
+#include "modem/dsp/sample_history.h"
 #include "modem/status/detection.h"
 #include "modem/status/fault.h"
+#include "text.h"
 #include <gnuradio/voronoi/frame_decoder.h>
 #include <gnuradio/voronoi/ladder.h>
+#include <gnuradio/voronoi/modem_profile.h>
 #include <gnuradio/voronoi/modem_traits.h>
 
 #include <memory>
@@ -75,32 +78,46 @@ struct finding : detection {
     std::unique_ptr<captured_frame> capture; // for a frame, and for an unreadable header
 };
 
-// Finds frames in a stream of samples and reads their headers. The results do not depend on how the
-// input is cut into calls. It holds about one frame of samples, provided that `next` is called
-// until it is empty between two calls of `push`.
+// Finds frames in a sample_history and reads their headers. The results do not depend on how the
+// samples came.
 class frame_detector
 {
 public:
     virtual ~frame_detector() = default;
 
-    // Samples that are not finite count as zero.
-    virtual void push(const sample* samples, size_t count) = 0;
+    // Does a short piece of work, which may end in a finding. False if that needs more samples.
+    virtual bool step(std::optional<finding>& found) = 0;
 
-    // The input has ended: `next` now works through what is left.
-    virtual void finish() = 0;
+    // The sample from which it searches next, or at which the head lies that it works on.
+    virtual int64_t position() const = 0;
+    virtual int64_t needed_from() const = 0;
 
-    // Empty when more input is needed.
-    virtual std::optional<finding> next() = 0;
+    // Moves a search forward to this sample, unless it works on a head.
+    virtual void pass_over(int64_t until) = 0;
 };
 
-// Immutable. Times are in symbols. With a profile that stands for 1 / bandwidth, whatever the
-// waveform sends in that time, and SNRs are those in the bandwidth.
+// Immutable. Times are in symbols of 1 / bandwidth, whatever the waveform sends in that time, and
+// SNRs are those in the bandwidth.
 class waveform
 {
 public:
     using sptr = std::shared_ptr<const waveform>;
 
+    static constexpr double most_sps = 32;
+
+    waveform(double sps, double least_sps) : d_sps(sps)
+    {
+        if (!(sps >= least_sps && sps <= most_sps)) {
+            refuse("samples per hertz must be from ", least_sps, " to ", most_sps, ", not ", sps);
+        }
+    }
     virtual ~waveform() = default;
+
+    double sps() const { return d_sps; }
+    size_t samples_in(size_t symbols) const
+    {
+        return static_cast<size_t>(std::ceil(static_cast<double>(symbols) * d_sps));
+    }
 
     virtual modem_traits traits() const = 0;
 
@@ -112,18 +129,34 @@ public:
 
     // Of a frame with this header's payload and pilots, with all that goes before and after.
     virtual size_t air_symbols(const frame_header& header) const = 0;
-    virtual size_t samples_in(size_t symbols) const = 0;
+    virtual size_t frame_samples(const frame_header& header) const
+    {
+        return samples_in(air_symbols(header));
+    }
 
     // `amplitude` is the root mean square. Each part of a sample is limited to [-1, 1].
     virtual std::vector<sample>
     modulate(const frame_header& header, const sample* payload, float amplitude) const = 0;
 
-    // `shift` is how far above the centre the signal lies, in symbol rates.
-    virtual std::unique_ptr<frame_detector> detector(double shift) const = 0;
+    // `shift` is how far above the centre the signal lies, in bandwidths.
+    virtual std::unique_ptr<frame_detector> detector(const sample_history& input,
+                                                     double shift) const = 0;
 
     // For a waveform whose receiver counts in other units. It turns them into those above, once
     // all work on a finding is done.
     virtual void restate(detection& /*figures*/, std::optional<fault>& /*why*/) const {}
+
+private:
+    double d_sps;
+};
+
+waveform::sptr make_waveform(const profile& path, double sps);
+
+// A signal that a receiver listens for.
+struct listening {
+    std::string profile;
+    waveform::sptr form;
+    double shift = 0;
 };
 
 } // namespace gr::voronoi::modem

@@ -317,11 +317,12 @@ class ModemStatus:
     locked: bool
     state: str
     text: str
-    last_failure: str
     main_cause: str
     main_failure: str
     overall_failure: str
     scheme: str
+    profile: str
+    sps: float
     snr_db: float
     iq_swapped: bool
     frequency_offset: float
@@ -334,23 +335,27 @@ class ModemStatus:
 
 def accept_messages(outer: gr.basic_block, port: str, inner: gr.basic_block, /) -> None: ...
 def modem_scheme_id(scheme: Scheme, name: str, /) -> int: ...
-def modem_snr_db(snr_db: float, grid_pilots: float = 0) -> float: ...
-def rung_snr_db(rung: Rung, on_modem: bool, is_peak_shaped: bool, /) -> float: ...
+def rung_snr_db(rung: Rung, shaping: str, /) -> float: ...
 
 reported_snr_margin_db: float
-short_frame_symbols: int
 
-class ModemProfile:
+class Profile:
     name: str
-    bandwidth_hz: float
+    bandwidth_hz: float | None
+    sends: int
     delay_s: float
     doppler_hz: float
-    is_ofdm: bool
+    usual_bandwidth_hz: float | None
     has_own_band: bool
+    def __init__(
+        self,
+        name: str,
+        bandwidth_hz: float | None = None,
+        delay_s: float | None = None,
+        doppler_hz: float | None = None,
+    ) -> None: ...
 
-def named_profiles() -> list[ModemProfile]: ...
-def named_profile(name: str, bandwidth_hz: float | None, /) -> ModemProfile: ...
-def own_profile(delay_s: float, doppler_hz: float, bandwidth_hz: float, /) -> ModemProfile: ...
+def profile_names() -> list[str]: ...
 
 class ModemTraits:
     least_sps: float
@@ -362,33 +367,15 @@ class ModemTraits:
     peak_backoff_db: float | None
 
 class ModemSignal:
-    def __init__(self, profile: ModemProfile | None, /) -> None: ...
+    def __init__(self, profile: Profile, /) -> None: ...
     @property
     def traits(self) -> ModemTraits: ...
     def rungs(self) -> list[Rung]: ...
-    def rung_snr_db(self, rung: Rung, is_peak_shaped: bool, /) -> float: ...
+    def rung_snr_db(self, rung: Rung, shaping: str, /) -> float: ...
     def longest_frame_symbols(self) -> int: ...
     def pdu_symbols(self, scheme: str, size: int, /) -> int: ...
     def pdu_bytes_in(self, scheme: str, frame_symbols: int, /) -> int: ...
 
-class FrameSize:
-    @property
-    def frame_symbols(self) -> int: ...
-    @property
-    def bytes(self) -> int: ...
-    @property
-    def samples(self) -> int: ...
-
-def stream_frame_sizes(
-    scheme: Scheme,
-    sps: float,
-    wire_format: int,
-    pilot_period: int | None,
-    profile: ModemProfile | None,
-    /,
-) -> list[FrameSize]: ...
-def pdu_symbols(scheme: str, size: int, /) -> int: ...
-def pdu_bytes_in(scheme: str, frame_symbols: int, /) -> int: ...
 def pdu_of(data: bytes, /) -> object: ...
 def bytes_of(pdu: object, /) -> bytes | None: ...
 
@@ -404,7 +391,6 @@ class modem_transmitter(gr.basic_block):
         sps: float,
         backoff_db: float,
         tail: int,
-        wire_format: int,
         pilot_period: int | None,
         frame_symbols: int | None,
         length_tag: str | None,
@@ -415,7 +401,7 @@ class modem_transmitter(gr.basic_block):
         item_size: int,
         pause_seconds: float,
         allow_errors: bool,
-        profile: ModemProfile | None,
+        profile: Profile,
         frame_bytes: int | None,
         /,
     ) -> None: ...
@@ -431,12 +417,11 @@ class modem_receiver(gr.basic_block):
     def __init__(
         self,
         schemes: dict[int, tuple[Scheme, str]],
-        sps: float,
+        tunings: Sequence[tuple[Profile, float, float]],
         mode: str,
         threads: int,
-        shift: float,
-        piece_bytes: int | None = None,
-        profile: ModemProfile | None = None,
+        piece_bytes: int | None,
+        /,
     ) -> None: ...
     def status(self) -> ModemStatus: ...
 

@@ -6,9 +6,16 @@ from __future__ import annotations
 import functools
 import math
 
-from ._native import Rung, checked_snr_db, fading_rungs, ladder_rungs, rung_snr_db
-from ._native import modem_snr_db as modem_snr_db
-from .catalog import RELIABLE_SCHEMES, scheme
+from ._native import (
+    ModemSignal,
+    Profile,
+    Rung,
+    checked_snr_db,
+    fading_rungs,
+    ladder_rungs,
+    rung_snr_db,
+)
+from .catalog import scheme
 from .design import Scheme
 
 # The schemes CONSTELLATION-reliable share their codes, so they all fail at the same noise on the
@@ -59,9 +66,14 @@ def working_snr_db(reliable: Scheme) -> float:
     return 10 * math.log10(2 * points.energy / points.dimension / noise - 1)
 
 
+@functools.cache
+def _default_signal() -> ModemSignal:
+    return ModemSignal(Profile("direct"))
+
+
 def needed_snr_db(rung: Rung, modem: bool = False, shaping: str = "power") -> float:
     """Without building the rung."""
-    return rung_snr_db(rung, bool(modem), shaping == "peak")
+    return (_default_signal().rung_snr_db if modem else rung_snr_db)(rung, shaping)
 
 
 def fastest_reliable_scheme(
@@ -73,30 +85,22 @@ def fastest_reliable_scheme(
 ) -> Scheme:
     """The fastest rung that works at this SNR. With long frames no other reliable scheme beats it.
 
-    `modem` allows for synchronization, `frame_samples` is as for ladder(), and `shaping` as for
-    scheme(). With `fading` it is a fading rung, and `snr_db` is the mean on Rayleigh's channel.
+    With `modem` it is what the profile "direct" takes. `frame_samples` is as for ladder(), and
+    `shaping` as for scheme(). With `fading` it is a fading rung, and `snr_db` is the mean on
+    Rayleigh's channel.
     """
     needs = {r.name: needed_snr_db(r, modem, shaping) for r in rungs(frame_samples, fading)}
-    return _fastest(needs, snr_db, modem, shaping)
+    return fastest_of(needs, snr_db, shaping, " on the modem" * modem)
 
 
-def fastest_scheme_for_wire_format_1(snr_db: float, shaping: str = "power") -> Scheme:
-    """The same on the modem, of the reliable schemes of release 0.1.0, which had no ladder."""
-    # At each of their rates, a trellis or else the small QAM needs the least.
-    names = ["qam-16-reliable"] * (shaping == "power")
-    names += [name for name in RELIABLE_SCHEMES if name.startswith("trellis")]
-    needs = {name: modem_snr_db(working_snr_db(scheme(name, shaping=shaping))) for name in names}
-    return _fastest(needs, snr_db, True, shaping)
-
-
-def _fastest(needs: dict[str, float], snr_db: float, modem: bool, shaping: str) -> Scheme:
+def fastest_of(needs: dict[str, float], snr_db: float, shaping: str, where: str) -> Scheme:
     """`needs` has each scheme's SNR, the slowest first."""
     checked_snr_db(snr_db)
     working = [name for name, needed_db in needs.items() if needed_db <= snr_db]
     if not working:
         name, needed_db = next(iter(needs.items()))
         raise ValueError(
-            f"no reliable scheme works at {snr_db:g} dB{' on the modem' * modem}; the most robust, "
+            f"no rung works at {snr_db:g} dB{where}; the most robust, "
             f"{name}, needs {needed_db:.1f} dB"
         )
     return scheme(working[-1], shaping=shaping)

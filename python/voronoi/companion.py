@@ -67,7 +67,7 @@ def _name(block: SimpleNamespace) -> str:
 @_from_fields
 def scheme_profile(block: SimpleNamespace) -> str:
     """The Scheme block's profile, where it counts."""
-    return str(block.profile) if block.by == "snr" and block.modem == "True" else "None"
+    return str(block.profile) if block.by == "snr" and block.modem == "True" else profiles.DEFAULT
 
 
 @_from_fields
@@ -75,7 +75,7 @@ def has_shaping(block: SimpleNamespace) -> bool:
     if block.by != "snr":
         return _name(block).startswith(("trellis", "ladder"))
     choice = scheme_profile(vars(block))
-    if choice == "None":
+    if choice == profiles.DEFAULT:
         return bool(block.fading != "True")
     path = None if choice == profiles.OWN else profiles.profile(choice).at(None)
     return path is not None and not profiles.signal_of(path).traits.uses_fading_rungs
@@ -83,7 +83,8 @@ def has_shaping(block: SimpleNamespace) -> bool:
 
 def _by_snr(block: SimpleNamespace) -> Any:
     choice = scheme_profile(vars(block))
-    if path := modem_profile(choice, block.bandwidth, block.delay_s, block.doppler_hz):
+    if choice != profiles.DEFAULT:
+        path = modem_profile(choice, block.bandwidth, block.delay_s, block.doppler_hz)
         return path.fastest_scheme(block.snr_db, block.shaping)
     modem, fading = block.modem == "True", block.fading == "True"
     size = int(block.frame_samples)
@@ -198,16 +199,23 @@ def decoder(block: SimpleNamespace) -> Any:
     return codes.dvbs2_decoder(_rate(block), block.frame, block.iterations, block.scale)
 
 
-def modem_profile(
-    choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any
-) -> profiles.Profile | None:
+def modem_profile(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) -> profiles.Profile:
     """Fields that the menu hides do not count."""
     if choice == profiles.OWN:
         return profiles.profile(choice, bandwidth, delay=delay_s, doppler=doppler_hz)
-    if choice == "None":
-        return None
+    if choice == "any":
+        return profiles.as_profile(None, bandwidth)
     # With its usual band now, since the transmitter alone may know a sample rate.
-    return profiles.profile(choice, None if choice == "direct" else bandwidth).at(None)
+    return profiles.profile(choice, None if choice in ("direct", "low-peak") else bandwidth).at(
+        None
+    )
+
+
+def heard_profile(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) -> dict[str, Any]:
+    """modem_rx's keywords."""
+    if choice == "any":
+        return {"bandwidth": bandwidth}
+    return {"profile": modem_profile(choice, bandwidth, delay_s, doppler_hz)}
 
 
 def bandwidth_suits_profile(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) -> bool:

@@ -13,17 +13,20 @@ BLOCKS = {"voronoi_modem_tx": {"scheme": "'ladder-3.08'"}, "voronoi_modem_rx": {
 
 @pytest.mark.parametrize("key", [*BLOCKS, "voronoi_link_controller", "variable_voronoi_scheme"])
 def test_the_menu_has_the_profiles(key):
-    assert list(Canvas().add(key, "modem").params["profile"].options) == ["None", *NAMES, "own"]
+    menu = Canvas().add(key, "modem").params["profile"]
+    assert list(menu.options) == ["any"] * key.endswith("rx") + [*NAMES, "own"]
+    menu.set_value("None")  # as in a file that 0.3.0 saved
+    assert menu.get_value() == ("any" if key.endswith("rx") else "direct")
 
 
 @pytest.mark.parametrize("key", BLOCKS)
 def test_only_the_fields_that_apply_show_and_count(key):
     canvas = Canvas()
     block = canvas.add(key, "modem", bandwidth="-1", **BLOCKS[key])
-    for choice, expected in ("None", None), ("direct", voronoi.profile("direct")):
+    for choice in "low-peak", "direct":
         assert not canvas.errors(canvas.set("modem", profile=choice))
         make = block.templates.render("make").split("\nif ")[0]  # without the status label
-        assert eval(make, {"voronoi": voronoi}).profile == expected
+        assert eval(make, {"voronoi": voronoi}).profile == voronoi.profile(choice)
     for choice, shown in ("direct", set()), ("hf", {"bandwidth"}), ("own", FIELDS):
         canvas.set("modem", profile=choice)
         assert {name for name in FIELDS if block.params[name].hide != "all"} == shown
@@ -35,14 +38,14 @@ def test_only_the_fields_that_apply_show_and_count(key):
     assert "sps" in canvas.errors(canvas.set("modem", sps="1.2"))
 
 
-@pytest.mark.parametrize("choice", ["None", "direct", "multipath", "hf", "own"])
+@pytest.mark.parametrize("choice", ["low-peak", "direct", "multipath", "hf", "own"])
 def test_the_back_off_is_the_profiles_own_and_the_radio_channel_offers_it(choice):
     canvas = Canvas()
     block = canvas.add("voronoi_modem_tx", "modem", scheme="'fading-3.37'", profile=choice)
     assert not canvas.errors(canvas.set("modem", bandwidth="24e3" if choice == "hf" else "1e6"))
     made = eval(block.templates.render("make"), {"voronoi": voronoi})
-    assert made.backoff_db() == (12 if choice in ("None", "direct") else 10)
+    assert made.backoff_db() == (12 if choice in ("low-peak", "direct") else 10)
     offered = canvas.add("voronoi_radio_channel", "air").params["backoff_db"].options
-    assert ("OFDM" in offered[f"{made.backoff_db():g}"]) == (choice not in ("None", "direct"))
+    assert ("OFDM" in offered[f"{made.backoff_db():g}"]) == (choice not in ("low-peak", "direct"))
     canvas.set("modem", backoff_db="7")
     assert eval(block.templates.render("make"), {"voronoi": voronoi}).backoff_db() == 7

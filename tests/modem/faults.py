@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What radios do to a signal, in NumPy, sharing no code with the modem or its Radio channel."""
+"""What radios do to a signal, in NumPy, sharing no code with the modem or its Radio channel.
+
+The signal is "low-peak", and SNRs, times and frequencies count its own symbols.
+"""
 
 import functools
 
 import numpy as np
-from modem_helpers import modulate, noise, random_bytes
+from modem_helpers import LOW_PEAK_DB, low_peak, modulate, noise, random_bytes
 from scipy import fft
 
 from gnuradio import voronoi
-from gnuradio.voronoi.advice import frame_sizes, needed_snr_db, rungs
+from gnuradio.voronoi.advice import frame_sizes, rungs
+from gnuradio.voronoi.modem.profiles import signal_of
 
 LEVEL = 0.05
 
@@ -19,7 +23,7 @@ def db(value):
 
 def advised_db(name):
     (rung,) = (rung for size in frame_sizes() for rung in rungs(size) if rung.name == name)
-    return needed_snr_db(rung, modem=True)
+    return signal_of(voronoi.profile("low-peak")).rung_snr_db(rung, "power") + LOW_PEAK_DB
 
 
 @functools.cache
@@ -27,7 +31,9 @@ def sent(name, sps=2, frames=3, shaping="power"):
     """Frames of one block: their bytes, and their samples at unit power between silences."""
     scheme = voronoi.scheme(name, shaping=shaping)
     data = random_bytes(frames * voronoi.modem_tx(scheme, frame_symbols=1).frame_bytes)
-    samples = modulate(data, scheme, sps=sps, backoff_db=20, frame_symbols=1) * 10
+    samples = (
+        modulate(data, scheme, backoff_db=20, frame_symbols=1, tail=2560, **low_peak(sps)) * 10
+    )
     return data, np.pad(
         samples, (3000, fft.next_fast_len(len(samples) + 6000) - len(samples) - 3000)
     )

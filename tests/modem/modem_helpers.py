@@ -48,6 +48,15 @@ def modulate(data, scheme=QUICK, **settings):
     return np.array(sink.data(), np.complex64)
 
 
+def low_peak(samples_a_symbol=2):
+    """modem_tx's settings for tests that count that carrier's own symbols."""
+    return {"profile": "low-peak", "sps": samples_a_symbol * 4 / 5}
+
+
+# Its SNR for each symbol is this much above that in its band.
+LOW_PEAK_DB = 10 * np.log10(5 / 4)
+
+
 @contextlib.contextmanager
 def running(flowgraph):
     flowgraph.start()

@@ -3,12 +3,12 @@
 
 import numpy as np
 from amplifier import rapp
-from faults import LEVEL, clipped, db, delay, turn
-from modem_helpers import Reception, modulate, noise, random_bytes
+from faults import LEVEL, advised_db, clipped, db, delay, turn
+from modem_helpers import Reception, low_peak, modulate, noise, random_bytes
 from scipy import fft, signal
 
 from gnuradio import voronoi
-from gnuradio.voronoi.advice import needed_snr_db, rungs
+from gnuradio.voronoi.advice import rungs
 
 
 def keyed(count, on, period, edge, random):
@@ -34,7 +34,7 @@ class Link:
         self.random = random
         size = random.choice([32256, 32256, 32256, 8192, 2048])
         rung = random.choice([rung for rung in rungs(size) if rung.rate > 1.5])
-        self.needed_db = needed_snr_db(rung, modem=True)
+        self.needed_db = advised_db(rung.name)
         self.snr_db = self.needed_db + random.uniform(2, 10)
         self.sps = random.choice([2, 2, 2, 3, 4, 8 if size < 32256 else 2])
         self.symbols = size * random.choice([1, 1, 2, 4 if self.sps == 2 else 1])
@@ -45,7 +45,9 @@ class Link:
         scheme = voronoi.scheme(name, shaping=self.random.choice(["power", "peak"]))
         size = voronoi.modem_tx(scheme, frame_symbols=symbols).frame_bytes
         data = random_bytes(3 * size, self.random.integers(1 << 30))
-        x = 10 * modulate(data, scheme, sps=self.sps, backoff_db=20, frame_symbols=symbols, tail=0)
+        x = 10 * modulate(
+            data, scheme, backoff_db=20, frame_symbols=symbols, tail=0, **low_peak(self.sps)
+        )
         return np.pad(x, (1500, fft.next_fast_len(len(x) + 3000) - len(x) - 1500))
 
     def between(self, low, high):

@@ -107,8 +107,8 @@ def test_each_burst_of_packets_has_its_own_lead():
     [
         ({"profile": "direct"}, "needs a bandwidth"),
         ({"profile": "multipath"}, "too wide for audio"),
-        ({"sample_rate": 4000}, "from 6 kHz"),
-        ({"sample_rate": np.nan}, "from 6 kHz"),
+        ({"sample_rate": 4000}, "from 6(.6)? kHz"),
+        ({"sample_rate": np.nan}, "from 6(.6)? kHz"),
         ({"bandwidth": 50}, "100 Hz or more"),
     ],
 )

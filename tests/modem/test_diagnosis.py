@@ -56,12 +56,13 @@ def second(x, level_db):
     return x + db(level_db) * turn(np.roll(x, 20_001), 0.003 * np.arange(len(x)))
 
 
-# The state, what spoils the signal, and the range of the first number in the message.
+# The state, what spoils the signal, and the range of the first number in the message. An SNR
+# there is that in the band, which is 1 dB under a symbol's.
 CAUSES = [
-    ("low SNR", lambda x: air(x, 24), (23.5, 24.3)),
-    ("low SNR", lambda x: air(x, 10), (9.5, 10.3)),
-    ("low SNR", lambda x: air(x, 1), (0, 1.5)),
-    ("low SNR", lambda x: tone(air(echo(x, -15, 3), 20), -15), (19, 20.3)),
+    ("low SNR", lambda x: air(x, 24), (22.5, 23.3)),
+    ("low SNR", lambda x: air(x, 10), (8.5, 9.3)),
+    ("low SNR", lambda x: air(x, 1), (-1, 0.5)),
+    ("low SNR", lambda x: tone(air(echo(x, -15, 3), 20), -15), (18, 19.3)),
     ("compression", lambda x: air(rapp(x, 3), 40), (14, 21)),
     ("compression", lambda x: air(rapp(x, 3.5), 28), (18, 24)),
     ("compression", lambda x: air(clipped(x, 1.1), 40), (14, 24)),

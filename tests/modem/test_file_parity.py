@@ -3,7 +3,6 @@
 
 import io
 import itertools
-import lzma
 import os
 import re
 import tracemalloc
@@ -189,16 +188,6 @@ def test_a_second_file_is_reported_and_can_be_had(capsys):
     assert "a second file, of 7 bytes: --skip 1" in capsys.readouterr().err
     assert command("receive --from x.cf32 --out other --skip 1") == 0
     assert Path("other").read_bytes() == b"another"
-
-
-def test_wire_format_1_sends_what_release_0_1_0_did():
-    Path("sent").write_bytes(bytes(range(256)))
-    assert command("send sent --to x.cs16 --wire-format 1 --backoff 60") == 0
-    released = lzma.decompress(
-        (Path(__file__).parents[1] / "stored/0.1.0/file.cs16.xz").read_bytes()
-    )
-    old, new = np.frombuffer(released, "<i2"), np.fromfile("x.cs16", "<i2")
-    np.testing.assert_allclose(new, np.pad(old, (0, 2 * TAIL_SAMPLES)), atol=1)
 
 
 def test_progress_fits_80_columns(monkeypatch):

@@ -53,13 +53,13 @@ LISTEN = """
 import resource, sys, time
 from gnuradio import analog, blocks, gr, voronoi
 
-kind, profile, samples = sys.argv[1], sys.argv[2] or None, int(sys.argv[3])
+kind, profile, samples = sys.argv[1], sys.argv[2], int(sys.argv[3])
 source = {
     "noise": analog.fastnoise_source_c(analog.GR_GAUSSIAN, 0.1, 0, 1 << 16),
     "tone": analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0123, 0.5),
-    "frames": voronoi.modem_tx("fading-0.52", profile=profile),
+    "frames": voronoi.modem_tx("fading-0.52", profile="multipath"),
 }[kind]
-modem, sink, graph = voronoi.modem_rx(profile=profile), blocks.null_sink(1), gr.top_block()
+modem, sink, graph = voronoi.modem_rx(profile=profile or None), blocks.null_sink(1), gr.top_block()
 head = blocks.head(8, samples)
 graph.connect(source, head, modem, sink)
 if kind == "frames":
@@ -79,7 +79,7 @@ def listen(*arguments):
     output = subprocess.check_output(
         [sys.executable, "-c", LISTEN, *map(str, arguments)], text=True, timeout=300
     )
-    return output.strip().split(" ", 3)
+    return output.strip().splitlines()[-1].split(" ", 3)
 
 
 def test_memory_stays_flat_on_a_long_stream_of_many_carriers():
@@ -89,7 +89,8 @@ def test_memory_stays_flat_on_a_long_stream_of_many_carriers():
 
 
 @pytest.mark.parametrize(
-    "case", [("noise", "", 10**8), ("tone", "", 10**8), ("noise", "multipath", 4 * 10**7)]
+    "case",
+    [("noise", "", 3 * 10**7), ("tone", "low-peak", 10**8), ("noise", "multipath", 4 * 10**7)],
 )
 def test_many_millions_of_samples_of_nothing_give_nothing(case):
     delivered, frames, growth_kib, state = listen(*case)

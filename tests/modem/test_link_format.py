@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from gnuradio.voronoi import _native
+from gnuradio.voronoi.modem.profiles import Profile, signal_of
 from gnuradio.voronoi.packet_link import frames
 from gnuradio.voronoi.packet_link.frames import Frame, Greeting, Turn
 from gnuradio.voronoi.packet_link.streams import OutgoingStream
@@ -35,6 +35,6 @@ def test_a_packet_has_its_length_and_crc_before_it():
 
 def test_a_frame_with_no_data_takes_no_more_air_than_in_version_1():
     def symbols(size):
-        return _native.pdu_symbols("ladder-1.07", size)
+        return signal_of(Profile("direct")).pdu_symbols("ladder-1.07", size)
 
     assert symbols(frames.HEADER_BYTES) == symbols(36) and symbols(CALL.size) == symbols(43)

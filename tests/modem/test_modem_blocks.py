@@ -9,6 +9,7 @@ from modem_helpers import (
     Inlet,
     Reception,
     byte_source,
+    low_peak,
     messages,
     modulate,
     noise,
@@ -39,7 +40,7 @@ def test_a_stream_keeps_its_exact_length(length):
 def test_the_receiver_learns_each_scheme_from_the_header():
     names = ["leech-72-hybrid", "trellis-9-reliable", "qam-256-sp", "e8-32-gray-uncoded"]
     received = Reception(
-        np.concatenate([modulate(DATA[:999], name, sps=3) for name in names]), sps=3
+        np.concatenate([modulate(DATA[:999], name, **low_peak(3)) for name in names]), sps=3
     )
     assert received.data == DATA[:999] * 4
     assert [value for _, key, value in received.tags if key == "scheme"] == names
@@ -132,7 +133,7 @@ def clip(samples, limit):
     ],
 )
 def test_without_lock_the_status_says_what_was_seen(spoil, state):
-    received = Reception(spoil(modulate(b"hello", "trellis-9-reliable", tail=0)))
+    received = Reception(spoil(modulate(random_bytes(29_000), "trellis-9-reliable", tail=0)))
     assert (received.data, received.status.locked, received.status.state) == (b"", False, state)
     assert received.reports[-1]["state"] == state
 
@@ -165,8 +166,8 @@ def test_a_disturbance_costs_only_its_own_frame(signal, disturb):
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda: voronoi.modem_tx(QUICK, sps=1), "samples per symbol"),
-        (lambda: voronoi.modem_rx(sps=10**6), "samples per symbol"),
+        (lambda: voronoi.modem_tx(QUICK, sps=1), "samples per hertz"),
+        (lambda: voronoi.modem_rx(sps=10**6), "samples per hertz"),
         (lambda: voronoi.modem_tx(QUICK, backoff_db=-1), "back-off"),
         (lambda: voronoi.modem_tx(QUICK).set_backoff_db(np.nan), "back-off"),
         (lambda: voronoi.modem_rx(threads=0), "threads"),

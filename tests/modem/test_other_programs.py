@@ -102,10 +102,10 @@ def test_what_follows_a_wav_files_data_is_no_sample():
     assert np.concatenate(list(read_recording(Path("x.wav")))).tolist() == [1]
 
 
-def test_wav_that_is_not_i_and_q_is_refused(capsys):
-    wavfile.write("mono.wav", 8000, np.zeros(99, "<i2"))
-    Path("cut.wav").write_bytes(Path("mono.wav").read_bytes()[:30])
-    for name, cause in (("mono.wav", "two channels"), ("cut.wav", "cut short")):
+def test_wav_that_is_neither_audio_nor_i_and_q_is_refused(capsys):
+    wavfile.write("three.wav", 8000, np.zeros((99, 3), "<i2"))
+    Path("cut.wav").write_bytes(Path("three.wav").read_bytes()[:30])
+    for name, cause in (("three.wav", "two channels"), ("cut.wav", "cut short")):
         assert command(f"receive --from {name} --out got") == 2
         assert cause in capsys.readouterr().err
 

@@ -24,6 +24,7 @@ from gnuradio import blocks, gr, voronoi
 from gnuradio import pdu as gr_pdu
 from gnuradio.voronoi import _native
 from gnuradio.voronoi.channels import Radio
+from gnuradio.voronoi.modem.profiles import Profile, signal_of
 
 RUNG = "ladder-5.66"
 
@@ -62,7 +63,9 @@ def test_a_pdu_of_any_size_works_where_its_scheme_does_and_takes_no_longer(name)
         assert data.tobytes() == random_bytes(size)
         assert voronoi.advice.working_snr_db(voronoi.scheme(metadata["scheme"])) <= needed_db
         assert (
-            len(samples) == 2 * _native.pdu_symbols(name, size) <= len(modulate(data, name, tail=0))
+            len(samples)
+            == 2 * signal_of(Profile("direct")).pdu_symbols(name, size)
+            <= len(modulate(data, name, tail=0))
         )
 
 
@@ -76,7 +79,10 @@ def test_no_rung_that_works_there_is_shorter():
             * r.frame_samples
             for r in usable
         )
-        assert _native.pdu_symbols(RUNG, size) <= 529 + least * 32 / 31
+        assert (
+            signal_of(Profile("direct")).pdu_symbols(RUNG, size)
+            <= (626 + least * 32 / 31) * 29 / 28
+        )
 
 
 @pytest.mark.parametrize("how", ["pdus", "length_tag"])
@@ -116,14 +122,13 @@ def test_a_timed_burst_gets_a_frame_of_its_own():
     messages = [pdu(b"a"), pdu(b"b"), pdu(b"c", tx_time=7), pdu(b"d"), pdu(b"e")]
     samples, tags = waiting(voronoi.modem_tx(RUNG), messages)
     assert [metadata["frame_number"] for metadata, _ in Reception(samples).pdus] == [0, 0, 1, 2, 2]
-    assert [t.offset for t in tags if str(t.key) == "tx_time"] == [2 * 1057]
+    assert [t.offset for t in tags if str(t.key) == "tx_time"] == [2 * 1195]
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_a_tagged_stream_with_mistakes_loses_only_those(version):
+def test_a_tagged_stream_with_mistakes_loses_only_those():
     tags = [tag(2, "n", 3), tag(5, "n", 0), tag(7, "n", "x"), tag(8, "n", 1), tag(9, "n", 5)]
     sender, sink = (
-        voronoi.modem_tx(QUICK, length_tag="n", wire_format=version),
+        voronoi.modem_tx(QUICK, length_tag="n"),
         blocks.vector_sink_c(),
     )
     run(byte_source(b"..abc...dcut", tags=tags), sender, sink)
@@ -140,13 +145,10 @@ def test_the_queue_holds_so_many_seconds_and_drops_are_logged_once_in_a_while(ca
     assert 2 <= len(lines) < 30 and f"{sender.pdus_dropped()} in all" in lines[-1]
 
 
-@pytest.mark.parametrize(
-    ("version", "size", "metadata"), [(1, 20, {}), (1, 30_000, {}), (2, 20, {"tx_time": 1})]
-)
-def test_the_queue_counts_the_whole_frame_of_a_packet_that_goes_alone(version, size, metadata):
+def test_the_queue_counts_the_whole_frame_of_a_packet_that_goes_alone():
     def air_samples(count, **settings):
-        sender = voronoi.modem_tx(QUICK, wire_format=version, tail=0, **settings)
-        return len(waiting(sender, [pdu(bytes(size), **metadata)] * count)[0])
+        sender = voronoi.modem_tx(QUICK, tail=0, **settings)
+        return len(waiting(sender, [pdu(bytes(20), tx_time=1)] * count)[0])
 
     one = air_samples(1)
     assert air_samples(20, queue_seconds=2.5, sample_rate=one) == 3 * one
@@ -214,7 +216,8 @@ def test_the_recovered_symbols_lie_on_the_grid():
     scheme, sink = voronoi.scheme(RUNG), blocks.vector_sink_c()
     receiver, flowgraph = voronoi.modem_rx(symbols=True), gr.top_block()
     flowgraph.connect(
-        blocks.vector_source_c(Radio().apply(modulate(b"x", scheme), 35, seed=1)), receiver
+        blocks.vector_source_c(Radio().apply(modulate(random_bytes(22_000), scheme), 35, seed=1)),
+        receiver,
     )
     flowgraph.connect((receiver, 1), sink)
     flowgraph.run()
@@ -226,13 +229,11 @@ def test_the_recovered_symbols_lie_on_the_grid():
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"wire_format": 3}, "from 1 to 2"),
         ({"pilot_period": 48}, "power of two"),
-        ({"pilot_period": 64, "wire_format": 1}, "pilot period of 32"),
         ({"frame_symbols": 0}, "from 1 to"),
         ({"flush_seconds": 0}, "flush_seconds"),
         ({"queue_seconds": 1}, "sample_rate"),
-        ({"queue_seconds": np.nan, "sample_rate": 1}, "queue_seconds"),
+        ({"queue_seconds": np.nan, "sample_rate": 100}, "queue_seconds"),
         ({"length_tag": ""}, "length_tag"),
         ({"radio_block": -1}, "radio_block"),
     ],

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from amplifier import Amplified
 from faults import LEVEL, air, sent
-from modem_helpers import Reception, modulate, random_bytes
+from modem_helpers import LOW_PEAK_DB, Reception, low_peak, modulate, random_bytes
 from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
 
 from gnuradio import voronoi
@@ -34,17 +34,18 @@ def test_it_needs_less_saturation_power_than_qam_with_the_same_codes():
 def test_on_the_modem_too_which_undoes_much_of_the_compression():
     def lost(scheme, backoff_db, saturation_db):
         radio = Radio(sps=4, saturation_db=backoff_db)
-        return cross(scheme, radio, saturation_db - backoff_db, 12, seed=1, frame_symbols=1).lost
+        return cross(
+            scheme, radio, saturation_db - backoff_db, 12, seed=1, frame_symbols=1, **low_peak(4)
+        ).lost
 
     assert lost(voronoi.scheme("trellis-10-reliable", shaping="peak"), 5, 32.65) <= 3
     assert all(lost("qam-1024-reliable", db, 32.65 + 0.6) > 3 for db in (4, 5, 6))
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_the_receiver_needs_no_setting(version):
+def test_the_receiver_needs_no_setting():
     data, scheme = random_bytes(40_000), voronoi.scheme("trellis-7-reliable", shaping="peak")
-    samples = modulate(data, scheme, tail=0, wire_format=version)
-    assert peak_db(samples) < peak_db(modulate(data, "trellis-7-reliable")) - 1.5
+    samples = modulate(data, scheme, tail=0, **low_peak())
+    assert peak_db(samples) < peak_db(modulate(data, "trellis-7-reliable", **low_peak())) - 1.5
     assert 10 * np.log10(np.mean(np.abs(samples) ** 2)) == pytest.approx(-12, abs=0.1)
     assert Reception(samples).data == Reception(samples, schemes=scheme).data == data
 
@@ -62,12 +63,12 @@ def test_the_advised_rung_allows_for_the_greater_power(snr_db):
     data, x = sent(scheme.name, shaping="peak")
     received = Reception(LEVEL * air(x, snr_db))
     assert received.data == data
-    assert received.status.snr_db == pytest.approx(snr_db - 0.1, abs=0.35)
+    assert received.status.snr_db == pytest.approx(snr_db - 0.1 - LOW_PEAK_DB, abs=0.35)
 
 
 def test_send_backs_off_to_match():
     samples = sent_samples("--shaping peak")
-    assert 10 * np.log10(np.mean(np.abs(samples[samples != 0]) ** 2)) == pytest.approx(-8, abs=0.1)
+    assert 10 * np.log10(np.mean(np.abs(samples[samples != 0]) ** 2)) == pytest.approx(-9, abs=0.1)
     assert np.abs(samples.view(np.float32)).max() < 1
     assert arrives("sent.cf32")
 

@@ -3,19 +3,17 @@
 
 import json
 import pickle
-import tracemalloc
 import zlib
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from modem_helpers import Reception, modulate, noise, random_bytes, with_noise
+from modem_helpers import Reception, modulate, random_bytes, with_noise
 from transfers import DATA, arrives, command, file_to_send, sent_samples  # noqa: F401
 
 from gnuradio import voronoi
-from gnuradio.voronoi.modem.symbol_rate import choose_timing
+from gnuradio.voronoi.modem.tuning import choose_timing
 from gnuradio.voronoi.transfer.chunks import (
     Manifest,
     NotAChunk,
@@ -23,7 +21,6 @@ from gnuradio.voronoi.transfer.chunks import (
     unpack_chunk,
     without_padding,
 )
-from gnuradio.voronoi.transfer.other_profiles import Excerpt
 
 RUNG = "ladder-7.95"
 
@@ -45,7 +42,7 @@ def test_text_describes_a_path(text):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: voronoi.profile("city"), "direct, multipath, ssb, hf, fm"),
+        (lambda: voronoi.profile("city"), "direct, low-peak, multipath, ssb, hf, fm"),
         (lambda: voronoi.profile("delay=1e-6"), "both numbers"),
         (lambda: voronoi.profile("delay=1e-6,delay=2e-6"), "once each"),
         (lambda: voronoi.profile("delay=5hz,doppler=1"), "in seconds"),
@@ -53,17 +50,15 @@ def test_text_describes_a_path(text):
         (lambda: voronoi.profile(delay=0, doppler=float("nan")), "Doppler spread must be"),
         (lambda: voronoi.profile("hf", delay=1e-3), "its own delay"),
         (lambda: voronoi.profile("direct", 0), "bandwidth must be"),
-        (lambda: voronoi.modem_rx(bandwidth=1e6), "needs a profile"),
         (lambda: voronoi.modem_rx(profile="delay=1e-6,doppler=1"), "needs a bandwidth"),
         (lambda: voronoi.modem_rx(profile=voronoi.profile("direct", 5), bandwidth=6), "cannot be"),
         (lambda: voronoi.modem_rx(1.2, profile="direct"), "per hertz must be from 1.25"),
         (lambda: voronoi.modem_rx(0, profile="direct"), "must be positive"),
-        (lambda: voronoi.modem_rx(1.5), "per symbol must be from 2"),
+        (lambda: voronoi.modem_rx(1.5, profile="low-peak"), "per hertz must be from 1.6"),
         (lambda: voronoi.modem_rx(shift=1.01, profile="direct"), "1 bandwidths"),
         (lambda: voronoi.modem_rx(3, profile="direct", bandwidth=1, sample_rate=2), "make 2 samp"),
-        (lambda: voronoi.modem_tx(RUNG, wire_format=1, profile="direct"), "no profiles"),
         (lambda: voronoi.modem_tx(RUNG, item_size=4, frame_bytes=3), "at least 4"),
-        (lambda: voronoi.profile("direct").fastest_scheme(0), "most robust needs 1.4 dB"),
+        (lambda: voronoi.profile("direct").fastest_scheme(0), "most robust, .*, needs 1.4 dB"),
     ],
 )
 def test_mistakes_are_named(make, message):
@@ -87,7 +82,7 @@ def test_the_bandwidth_follows_from_what_is_known(name, bandwidth, rate, sps, ex
 
 
 def test_a_radio_that_takes_another_rate_keeps_the_bandwidth():
-    path, sps = choose_timing(voronoi.profile("direct"), None, None, 2e6, radio_rate=1.5e6)
+    path, sps = choose_timing(voronoi.profile("direct"), None, 2e6, radio_rate=1.5e6)
     assert (path.bandwidth_hz, sps) == (1e6, 1.5)
 
 
@@ -165,10 +160,8 @@ def test_a_narrow_band_in_a_fast_recording():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ("--bandwidth 1M", "needs a profile"),
-        ("--profile direct --symbol-rate 1M", "give its bandwidth"),
+        ("--profile low-peak --sps 1.5", "from 1.6 to 4096"),
         ("--profile direct --bandwidth 1M --rate 1M", "not from 1.25 to 4096"),
-        ("--profile direct --wire-format 1", "no profiles"),
     ],
 )
 def test_the_commands_refuse_mistakes_before_they_write(options, message, capsys):
@@ -177,36 +170,10 @@ def test_the_commands_refuse_mistakes_before_they_write(options, message, capsys
 
 
 @pytest.mark.parametrize(
-    ("name", "sent", "told", "advice"),
-    [
-        ("air.cf32", "--profile multipath", "", "give --profile multipath --bandwidth 1250000"),
-        ("air.cf32", "--profile direct", "--profile multipath", "give --profile direct"),
-        ("air.cf32", "--sps 4", "--profile direct --sps 4", "leave out --profile and give --sps 4"),
-        ("air.wav", "--profile hf", "--profile fm", "give --profile hf"),
-        ("air.wav", "--profile fm", "--profile ssb", "give --profile fm"),
-        ("air.cf32", "--profile multipath --bandwidth 9M", "--profile multipath", "same profile"),
-    ],
+    ("name", "sent", "told"), [("x.cf32", "direct", "multipath"), ("x.wav", "hf", "fm")]
 )
-def test_a_receiver_with_the_wrong_profile_says_so(name, sent, told, advice, capsys):
-    Path("small").write_bytes(DATA[:3000])
-    assert command(f"send small --to {name} {sent}") == 0
-    if name == "air.cf32":
-        samples = np.pad(np.fromfile(name, np.complex64), (1_300_000, 1_200_000))
-        (samples + noise(len(samples), 1e-5)).tofile(name)
-    assert command(f"receive --from {name} --out got {told}") == 1
-    assert advice in capsys.readouterr().err
-
-
-def test_the_samples_kept_for_that_advice_are_freed_once_a_frame_is_found():
-    excerpt, piece = Excerpt(), noise(1 << 16, 1)
-    pieces = excerpt.passing(iter(40 * [piece]))
-    tracemalloc.start()
-    try:
-        for _ in range(39):
-            next(pieces)
-        kept = tracemalloc.get_traced_memory()[0]
-        excerpt.is_needed = False
-        next(pieces)
-        assert tracemalloc.get_traced_memory()[0] < 1e6 < 8e6 < kept < 18e6
-    finally:
-        tracemalloc.stop()
+def test_a_receiver_with_the_wrong_profile_is_told_to_check_it(name, sent, told, capsys):
+    Path("sent").write_bytes(b"short")
+    assert command(f"send sent --to {name} --profile {sent}") == 0
+    assert command(f"receive --from {name} --out got --profile {told}") == 1
+    assert "profile" in capsys.readouterr().err

@@ -57,7 +57,7 @@ def test_a_write_reaches_the_radio_at_once():
 
 @pytest.mark.parametrize("sps", [2, 2.4, 100])
 def test_the_pacer_is_told_where_frames_end_and_they_are_silent_there(sps):
-    band, pieces = Resampling(sps), []
+    band, pieces = Resampling(voronoi.profile("direct"), sps), []
     modem = voronoi.modem_tx("ladder-3.08", band.modem_sps, tail=0, frame_symbols=4000)
 
     def write(samples, ends_frame):

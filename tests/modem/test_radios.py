@@ -202,7 +202,7 @@ class TestSimulatedDriver:
             return np.trim_zeros(np.fromfile("air", np.complex64))
 
         usual = on_air("")
-        assert np.array_equal(usual, on_air("--shaping peak --backoff 8 --redundancy 10"))
+        assert np.array_equal(usual, on_air("--shaping peak --backoff 9 --redundancy 10"))
         assert len(usual) > len(on_air("--redundancy 0"))
 
     def test_an_overflow_explains_the_missing_frame_and_a_repeat_mends_it(

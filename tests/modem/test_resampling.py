@@ -18,6 +18,7 @@ from gnuradio.voronoi.modem.resampling import Resampling
 from gnuradio.voronoi.transfer import receive_file
 
 DATA = random_bytes(600)
+DIRECT = voronoi.profile("direct")
 # One short block of 11.56 bits a symbol, which needs 37 dB.
 DENSE = "ladder-11.56-512"
 
@@ -29,7 +30,7 @@ def through(chain, samples):
 
 
 def widened(samples, sps):
-    """From 2 samples a symbol, by padding the spectrum."""
+    """From 2 samples a hertz, by padding the spectrum."""
     gap = np.zeros(round(len(samples) * (sps / 2 - 1)))
     return np.fft.ifft(np.insert(np.fft.fft(samples), len(samples) // 2, gap)) * sps / 2
 
@@ -39,7 +40,7 @@ def moved(samples, cycles):
 
 
 def heard(samples, sps, shift=0):
-    band = Resampling(sps, shift)
+    band = Resampling(DIRECT, sps, shift)
     return Reception(through(band.down(), samples), sps=band.modem_sps, shift=band.modem_shift)
 
 
@@ -78,7 +79,7 @@ def test_neighbours_30_db_stronger_cost_nothing_wherever_they_are(frame, shift):
 
 @given(st.floats(32.01, 4096), st.floats(-0.5, 0.5), st.floats(-0.5, 0.5))
 def test_a_tone_passes_unchanged_near_either_shift_and_is_80_db_down_elsewhere(sps, centre, place):
-    band = Resampling(sps, centre * sps)
+    band = Resampling(DIRECT, sps, centre * sps)
 
     def gain_db(cycles):
         narrow = through(band.down(), moved(np.ones(round(10 * sps)), cycles))
@@ -95,7 +96,7 @@ def test_a_tone_passes_unchanged_near_either_shift_and_is_80_db_down_elsewhere(s
 
 @pytest.mark.parametrize("sps", [33, 100.7, 4096])
 def test_the_transmitter_adds_no_images_and_holds_back_only_silence(sps):
-    band = Resampling(sps)
+    band = Resampling(DIRECT, sps)
     narrow = modulate(DATA, DENSE, sps=band.modem_sps, tail=0)
     wide = through(band.up(), narrow)
     assert len(wide) == band.factor * len(narrow)
@@ -108,7 +109,7 @@ def test_the_transmitter_adds_no_images_and_holds_back_only_silence(sps):
 
 def test_a_clipped_signal_stays_within_full_scale():
     clipped = modulate(DATA, DENSE, sps=10, backoff_db=0)
-    assert np.abs(through(Resampling(40).up(), clipped).view(np.float32)).max() == 1
+    assert np.abs(through(Resampling(DIRECT, 40).up(), clipped).view(np.float32)).max() == 1
 
 
 def test_the_commands_take_a_wide_rate():
@@ -116,17 +117,19 @@ def test_the_commands_take_a_wide_rate():
     rates = "--rate 2M --symbol-rate 48k"
     assert command(f"send sent --to x.cf32 {rates}") == 0
     samples = np.fromfile("x.cf32", np.complex64)
-    frame_samples = voronoi.modem_tx("trellis-7-reliable", frame_symbols=1).frame_samples
-    assert len(samples) == pytest.approx((frame_samples / 2 + 2048) * 2e6 / 48e3, abs=10)
+    assert command("send sent --to narrow.cf32") == 0
+    assert len(samples) == pytest.approx(
+        Path("narrow.cf32").stat().st_size / 16 * 2e6 / 48e3, abs=50
+    )
     (moved(samples, -0.25) + noise(len(samples), 0.01)).astype(np.complex64).tofile("x.cf32")
     assert command(f"receive --from x.cf32 --out got --shift -500k {rates}") == 0
     assert Path("got").read_bytes() == DATA
 
 
-@pytest.mark.parametrize("rates", ["--sps 4097", "--sps nan", "--rate 20M --symbol-rate 4k"])
+@pytest.mark.parametrize("rates", ["--sps 4097", "--rate 20M --symbol-rate 4k"])
 def test_a_wider_one_is_refused(rates, capsys):
     assert command(f"send sent --to x.cf32 {rates}") == 2
-    assert "from 2 to 4096" in capsys.readouterr().err
+    assert "from 1.25 to 4096" in capsys.readouterr().err
     assert not Path("x.cf32").exists()
 
 
@@ -141,4 +144,4 @@ def test_a_live_receiver_waits_as_long_as_two_frames_take(monkeypatch):
     monkeypatch.setattr(Endpoint, "open_reader", lambda _: Endless())
     source = Endpoint("-", rate=12e6, timeout=0.01, format="cf32")
     with pytest.raises(OSError, match="no frame came for 1 s"):
-        receive_file(source, Path("got"), symbol_rate=300e3)
+        receive_file(source, Path("got"), bandwidth=300e3, profile="direct")

@@ -115,7 +115,7 @@ def test_each_pdu_survives_with_nothing_behind_it_and_lies_in_one_burst(stages):
             inlet.send(pdu([count]))
             wait_until(lambda count=count: len(sink.data()) == count)
         first, second, *_ = tap.tags()
-        assert second.offset == pmt.to_long(first.value) == 2 * 1057 + 4096
+        assert second.offset == pmt.to_long(first.value) == 2 * 1195 + 4096
     finally:
         flowgraph.stop()
         flowgraph.wait()

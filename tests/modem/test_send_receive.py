@@ -26,9 +26,10 @@ def test_through_a_recording(name, capsys):
     assert command(f"send sent --to {name} --scheme leech-96-reliable --sps 3") == 0
     assert command(f"receive --from {name} --out got --sps 3") == 0
     assert Path("got").read_bytes() == DATA
-    sent, received = capsys.readouterr().out.splitlines()
+    sent, received, profile = capsys.readouterr().out.splitlines()
     assert sent.startswith("sent 100000 bytes in 4 frames")
     assert received == sent.replace("sent", "received")
+    assert profile.startswith("the profile was direct")
 
 
 def test_missing_frames_fail_and_a_repeat_fills_them(capsys):
@@ -45,9 +46,9 @@ def test_missing_frames_fail_and_a_repeat_fills_them(capsys):
 
 
 def test_the_cause_of_a_failure_is_told(capsys):
-    with_noise(modulate(DATA[:9], "trellis-7-reliable"), 10).tofile("x.cf32")
+    with_noise(modulate(DATA[:20_000], "trellis-7-reliable"), 10).tofile("x.cf32")
     assert command("receive --from x.cf32 --out got") == 1
-    assert "too low for trellis-7-reliable" in capsys.readouterr().err
+    assert "dB is too low for" in capsys.readouterr().err
     assert command("receive --from x.cf32 --out got --sps 4") == 1
     assert "no signal" in capsys.readouterr().err
     assert sorted(os.listdir()) == ["sent", "x.cf32"]
@@ -62,25 +63,23 @@ def test_the_cause_of_a_failure_is_told(capsys):
         ("send sent --to x.cf32 --format mp3", "cf32, cs16"),
         ("send sent --to x.wav --format cs8", "cannot hold cs8"),
         ("send sent --to x.sigmf.gz", "can only be read"),
-        ("send sent --to old.cf32 --rate 1M --symbol-rate 1M", "1 samples per symbol"),
-        ("send sent --to old.cf32 --rate 3M --symbol-rate 1M --sps 2", "not --sps 2"),
-        ("receive --from old.cf32 --out got --symbol-rate 1M", "give --rate"),
+        ("send sent --to old.cf32 --rate 1M --symbol-rate 1M", "1 samples per hertz"),
+        ("send sent --to old.cf32 --rate 3M --symbol-rate 1M --sps 2", "not the sps of 2"),
         ("receive --from old.cf32 --out got --shift 1k", "give --rate"),
         ("receive --from old.cf32 --out got --shift -600k --rate 1M", "within half"),
         ("receive --from old.cf32 --out got --format wav", "not a WAV file"),
-        ("receive --from old.cf32 --out got --sps nan", "samples per symbol"),
+        ("receive --from old.cf32 --out got --sps nan", "samples per hertz"),
         ("send sent --to absent/x.cf32", "absent"),
         ("send sent --to x.cf32 --scheme nonsense", "no scheme"),
         ("send sent --to x.cf32 --repeat 0", "at least once"),
         ("send sent --to x.cf32 --redundancy 100", "from 0 to 90"),
         ("send sent --to x.cf32 --redundancy nan", "from 0 to 90"),
-        ("send sent --to x.cf32 --redundancy 5 --wire-format 1", "no redundancy"),
         ("receive --from old.cf32 --out got --skip -1", "can be skipped"),
         ("link --from old.cf32 --to ipc://socket --tun air0", "is not soapy"),
         ("link --from ipc://a --to ipc://socket --tun=-x;y", "a device's name"),
         ("link --from ipc://a --to soapy:driver=x --tun air0", "--tx-frequency"),
-        ("link --from ipc://a --to ipc://socket --tun air0 --sps 1", "samples per symbol"),
-        ("goodput --snr -3", "no reliable scheme"),
+        ("link --from ipc://a --to ipc://socket --tun air0 --sps 1", "samples per hertz"),
+        ("goodput --snr -3", "no rung works"),
         ("goodput --frames 0", "frames must be"),
         ("send sent --to x.cf32 --gain 3", "only for radios"),
         ("send old.cf32 --to ./old.cf32", "both"),
@@ -92,7 +91,7 @@ def test_the_cause_of_a_failure_is_told(capsys):
         ("receive --from old.cf32 --out old.cf32", "both"),
         ("receive --from old.cf32 --out .", "not a regular file"),
         ("receive --from old.cf32 --out absent/got", "absent"),
-        ("receive --from old.cf32 --out got --sps 0", "samples per symbol"),
+        ("receive --from old.cf32 --out got --sps 0", "samples per hertz"),
         ("receive --from old.cf32 --out got --timeout nan", "timeout"),
     ],
 )
@@ -132,7 +131,7 @@ def test_the_stock_zeromq_source_hears_send(address):
 
 
 def test_ctrl_c_keeps_what_arrived(address):
-    frames = sent_samples()[:-TAIL_SAMPLES].reshape(5, -1)
+    frames = sent_samples()[:140_000].reshape(2, -1)
     with zmq.Context() as context, context.socket(zmq.PUSH) as push:
         push.bind(address)
         push.linger, push.sndtimeo = 0, 60_000

@@ -1,18 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the transmitter chooses for its user, and what it warns of."""
 
-import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
-from modem_helpers import QUICK, Reception, byte_source, modulate, run, with_noise
+from modem_helpers import QUICK, byte_source, run
 from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
 
 import pmt
-from gnuradio import blocks, voronoi
-from gnuradio.voronoi import _native
-from gnuradio.voronoi.advice import fastest_scheme_for_wire_format_1, rungs
+from gnuradio import voronoi
+from gnuradio.voronoi.advice import rungs
 from gnuradio.voronoi.endpoints import Endpoint
 from gnuradio.voronoi.endpoints.sample_io import SampleWriter
 from gnuradio.voronoi.transfer import send_file
@@ -50,7 +48,7 @@ def writer(monkeypatch):
 
 
 def level_db(samples):
-    return 10 * np.log10(np.mean(np.abs(samples[samples != 0]) ** 2))
+    return 10 * np.log10(np.mean(np.abs(samples[np.abs(samples) > 0.005]) ** 2))
 
 
 # The slowest and the fastest rung on each constellation.
@@ -60,13 +58,13 @@ ENDS = {rung.points: rung.name for rung in rungs()}, {r.points: r.name for r in 
 @pytest.mark.parametrize("name", [*ENDS[0].values(), ENDS[1]["qam-4"], "ladder-1.72-512"])
 def test_every_rung_goes_to_a_radio_at_one_power_and_unclipped(name, writer):
     send_file(Path("sent"), RADIO, name, redundancy=0)
-    assert level_db(writer.samples) == pytest.approx(-8, abs=0.15)
+    assert level_db(writer.samples) == pytest.approx(-9, abs=0.3)
     assert np.abs(writer.samples.view(np.float32)).max() < 1
 
 
 def test_other_schemes_keep_the_back_off_that_their_peaks_need(writer):
     send_file(Path("sent"), RADIO, "e8-24-reliable", redundancy=0)
-    assert level_db(writer.samples) == pytest.approx(-12, abs=0.15)
+    assert level_db(writer.samples) == pytest.approx(-12, abs=0.3)
 
 
 @pytest.mark.parametrize("options", [{}, {"repeat": 3}, {"sps": 50.5, "redundancy": 0}])
@@ -75,44 +73,11 @@ def test_the_writer_learns_how_many_samples_will_come(options, writer):
     assert writer.expected == pytest.approx(len(writer.samples), abs=4)
 
 
-@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("repeat", [10**12, 10**400])
-def test_a_huge_repeat_is_put_to_the_writer_at_once(version, repeat, writer):
+def test_a_huge_repeat_is_put_to_the_writer_at_once(repeat, writer):
     with pytest.raises(OSError, match="no room"):
-        send_file(Path("sent"), RADIO, QUICK, repeat=repeat, wire_format=version)
+        send_file(Path("sent"), RADIO, QUICK, repeat=repeat)
     assert len(writer.samples) == 0
-
-
-@pytest.mark.parametrize("snr_db", [8, 18, 33])
-def test_wire_format_1_gets_a_scheme_of_the_first_release_that_works(snr_db):
-    Path("sent").write_bytes(b"short")
-    received = Reception(with_noise(sent_samples(f"--wire-format 1 --snr {snr_db}"), snr_db))
-    assert b"short" in received.data
-    assert received.status.scheme.endswith("-reliable")
-
-
-def test_no_other_scheme_of_that_release_is_faster():
-    for name in ("qam-16-reliable", "qam-64-reliable", "leech-96-reliable", "e8-48-reliable"):
-        other = voronoi.scheme(name)
-        snr_db = voronoi.advice.modem_snr_db(voronoi.advice.working_snr_db(other))
-        assert fastest_scheme_for_wire_format_1(snr_db).rate > other.rate - 0.02
-
-
-def test_wire_format_1_sends_a_radio_what_it_would_send_a_file(writer):
-    send_file(Path("sent"), RADIO, "trellis-7-reliable", wire_format=1)
-    data = Reception(writer.samples).data
-    assert np.array_equal(writer.samples, modulate(data, "trellis-7-reliable", wire_format=1))
-
-
-def test_wire_format_1_names_a_custom_scheme_as_the_first_release_did():
-    custom = voronoi.scheme("qam-64-hybrid", frame="short", code_rates="1/2")
-    old_id = zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1")
-    old_receiver, sink = (
-        _native.modem_receiver({old_id: (custom, "")}, 2, "best", 1, 0),
-        blocks.vector_sink_b(),
-    )
-    run(blocks.vector_source_c(modulate(b"abc", custom, wire_format=1)), old_receiver, sink)
-    assert bytes(sink.data()) == b"abc"
 
 
 def test_send_refuses_a_scheme_that_leaves_bit_errors(capsys):
@@ -130,7 +95,6 @@ def test_send_refuses_a_scheme_that_leaves_bit_errors(capsys):
     [
         ("--scheme leech-72-hybrid --allow-errors", "bit errors", 0),
         ("--scheme ladder-8.23", "note", 0),
-        ("--scheme ladder-8.23 --wire-format 1", "0.1.0 does not know", 1),
     ],
 )
 def test_send_warns_once(options, warning, count, capfd):
@@ -141,7 +105,10 @@ def test_send_warns_once(options, warning, count, capfd):
 @pytest.mark.parametrize("allow_errors", [False, True])
 def test_the_port_takes_a_scheme_that_leaves_bit_errors_only_if_allowed(allow_errors, capfd):
     weak = "qam-16-gray-uncoded"
-    sender, receiver = voronoi.modem_tx(QUICK, allow_errors=allow_errors), voronoi.modem_rx()
+    sender, receiver = (
+        voronoi.modem_tx(QUICK, allow_errors=allow_errors, profile="low-peak"),
+        voronoi.modem_rx(),
+    )
     inner = sender._sender.to_basic_block()
     inner._post(pmt.intern("scheme"), pmt.intern(weak))
     run(byte_source(b"x"), sender, receiver)

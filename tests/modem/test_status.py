@@ -30,7 +30,7 @@ def test_failures_are_forgotten_once_the_link_has_recovered():
 def test_a_new_fault_is_not_outvoted_by_an_old_one():
     pieces = [frames_at(8, 6), frames_at(30, 10), frames_at(30, 2).real]
     status = Reception(np.concatenate(pieces)).status
-    assert status.main_cause == "I/Q fault" and "SNR" not in status.last_failure
+    assert status.main_cause == "I/Q fault" and "SNR" not in status.text
     assert status.overall_failure.startswith("low SNR")
 
 

@@ -63,12 +63,9 @@ def test_the_stock_blocks_between_streams_and_pdus_take_the_pieces(name):
     assert b"".join(map(_native.bytes_of, messages(store))).startswith(data)
 
 
-@pytest.mark.parametrize(
-    ("name", "mtu", "piece_bytes"),
-    [(QUICK, 10_000, None), ("trellis-5-reliable", 13_297, None), (QUICK, 4000, 4000)],
-)
-def test_a_socket_that_took_a_frame_of_the_first_release_takes_the_pieces(name, mtu, piece_bytes):
-    sender, receiver = voronoi.modem_tx(name), voronoi.modem_rx(piece_bytes=piece_bytes)
+def test_a_socket_takes_pieces_of_its_mtu():
+    mtu = 4000
+    sender, receiver = voronoi.modem_tx(QUICK), voronoi.modem_rx(piece_bytes=mtu)
     data, arrived = random_bytes(sender.frame_bytes), b""
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as listener:
         listener.bind(("127.0.0.1", 0))
@@ -93,10 +90,10 @@ def test_each_piece_has_its_length_and_the_other_tags_mark_the_frame():
         assert [at for at, name, _ in received.tags if name == key] == [0, frame_bytes]
 
 
-@pytest.mark.parametrize(("version", "piece_bytes"), [(1, None), (2, None), (2, 100)])
-def test_a_long_packet_stays_whole(version, piece_bytes):
+@pytest.mark.parametrize("piece_bytes", [None, 100])
+def test_a_long_packet_stays_whole(piece_bytes):
     tag = gr.python_to_tag({"offset": 0, "key": pmt.intern("n"), "value": pmt.from_long(70_000)})
-    sender = voronoi.modem_tx("trellis-9-reliable", length_tag="n", wire_format=version)
+    sender = voronoi.modem_tx("trellis-9-reliable", length_tag="n")
     flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
     flowgraph.connect(byte_source(bytes(70_000), tags=[tag]), sender, sink)
     flowgraph.run()
@@ -104,9 +101,9 @@ def test_a_long_packet_stays_whole(version, piece_bytes):
 
 
 @settings(max_examples=12)
-@given(st.integers(1, 3000), st.integers(1, 9000), st.sampled_from([1, 2]))
-def test_frames_hold_as_many_whole_items_as_fit(item_size, frame_symbols, version):
-    options = {"frame_symbols": frame_symbols, "wire_format": version, "tail": 0}
+@given(st.integers(1, 3000), st.integers(1, 9000))
+def test_frames_hold_as_many_whole_items_as_fit(item_size, frame_symbols):
+    options = {"frame_symbols": frame_symbols, "tail": 0}
     room = voronoi.modem_tx(SHORT, **options).frame_bytes
     sender = voronoi.modem_tx(SHORT, item_size=item_size, **options)
     assert sender.frame_bytes == max(room // item_size, 1) * item_size
@@ -157,7 +154,6 @@ def whole_blocks():
     ("between", "options"),
     [
         (radio, {}),
-        (radio, {"wire_format": 1}),
         (long_filter, {"radio_block": 0}),
         (whole_blocks, {}),
     ],

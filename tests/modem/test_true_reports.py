@@ -7,7 +7,7 @@ import zlib
 
 import numpy as np
 import pytest
-from modem_helpers import QUICK, Reception, modulate, random_bytes, with_noise
+from modem_helpers import QUICK, Reception, low_peak, modulate, random_bytes, with_noise
 
 from gnuradio import voronoi
 from gnuradio.voronoi.modem.scheme_ids import scheme_id
@@ -57,7 +57,7 @@ def test_options_change_the_id_exactly_if_they_change_the_samples():
 
 def test_a_receiver_tells_trellises_of_one_name_apart():
     few, many = (voronoi.scheme("trellis-8-hybrid", states=states) for states in (16, 1024))
-    samples = modulate(DATA, few)
+    samples = modulate(DATA, few, **low_peak())
     assert Reception(samples, schemes=[many]).status.state == "unknown scheme"
     assert Reception(samples, schemes=[many, few]).data == DATA
 

@@ -142,7 +142,7 @@ def test_the_callsign_is_morse_at_twenty_words_a_minute():
         (lambda audio: (8 * audio).clip(-1, 1), "turn down"),
         (lambda audio: 1.5e-4 * audio, "turn up"),
         (lambda audio: 0 * audio, "check the cable"),
-        (lambda audio: audio[::-1], "the same --profile"),
+        (lambda audio: audio[::-1], "check any --profile"),
     ],
 )
 def test_a_failure_comes_with_advice(spoil, reason, capsys):
@@ -174,7 +174,6 @@ def test_floats_that_are_no_numbers_cost_only_their_own_place():
         ("send sent --to audio: --profile ssb --ptt vox", "--ptt is rigctld"),
         ("send sent --to audio: --profile ssb --ptt rigctld:70000", "--ptt is rigctld"),
         ("send sent --to audio: --profile ssb --ptt-limit nan", "--ptt-limit must be"),
-        ("receive --out x --from mono.wav", "--profile ssb"),
         ("receive --out x --from six.wav --profile ssb", "has 6"),
         ("receive --out x --from song --profile ssb --format audio", "libsndfile cannot read"),
     ],

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 import wire_format
 from flow import split_mix
-from modem_helpers import QUICK, Reception, byte_source, modulate, random_bytes, run
+from modem_helpers import QUICK, Reception, byte_source, low_peak, modulate, random_bytes, run
 
 from gnuradio import blocks, voronoi
 from gnuradio.voronoi._native import possible_scheme_names
-from gnuradio.voronoi.modem.scheme_ids import legacy_scheme_id, names_by_id, scheme_id
+from gnuradio.voronoi.modem.scheme_ids import scheme_id, schemes_by_id
 from gnuradio.voronoi.transfer.chunks import Manifest, pack_chunk, without_padding
 from gnuradio.voronoi.transfer.erasure import parity_of
 
@@ -81,14 +81,9 @@ def test_direct_follows_the_page():
     ("name", "sps"),
     [("trellis-7-reliable", 2), ("e8-24-gray-uncoded", 5), ("qam-64-gray", 3), ("e8-48-sp", 2)],
 )
-def test_version_1_follows_the_page(name, sps):
-    size = voronoi.modem_tx(name, wire_format=1, allow_errors=True).frame_bytes
-    data = random_bytes(size + 100)
-    expected = np.concatenate(
-        [reference_frame(name, 0, data[:size], sps), reference_frame(name, 1, data[size:], sps)]
-    )
-    samples = modulate(data, name, sps=sps, backoff_db=20, wire_format=1)
-    np.testing.assert_allclose(10 * samples, np.pad(expected, (0, 2048 * sps)), atol=0.01)
+def test_version_1_from_the_page_is_read(name, sps):
+    data = random_bytes(voronoi.scheme(name).payload_bytes + 100)
+    assert Reception(reference_frame(name, 0, data, sps) / 10, sps=sps).data == data
 
 
 @pytest.mark.parametrize(
@@ -100,11 +95,11 @@ def test_version_1_follows_the_page(name, sps):
         ("e8-24-hybrid", 128, 0),
     ],
 )
-def test_version_2_follows_the_page(name, period, correctable):
+def test_low_peak_follows_the_page(name, period, correctable):
     data = random_bytes(voronoi.scheme(name).payload_bytes + 101)
     expected = reference_frame(name, 0, data, 2, 2, period, correctable)
     np.testing.assert_allclose(
-        10 * modulate(data, name, backoff_db=20, tail=0), expected, atol=0.01
+        10 * modulate(data, name, backoff_db=20, tail=0, **low_peak()), expected, atol=0.01
     )
 
 
@@ -116,7 +111,7 @@ def test_packets_that_are_built_from_the_page_come_out():
 
 
 def test_the_two_versions_may_follow_each_other():
-    samples = [modulate(bytes([version]), wire_format=version) for version in (1, 2, 1)]
+    samples = [reference_frame(QUICK, 0, bytes([version]), 2, version) for version in (1, 2, 1)]
     assert Reception(np.concatenate(samples)).data == b"\1\2\1"
 
 
@@ -134,8 +129,9 @@ def test_another_version_is_named_and_not_delivered():
 
 
 def test_every_name_has_an_id_of_its_own():
-    assert len(names_by_id()) == len(set(possible_scheme_names()))
-    assert set(voronoi.scheme_names()) <= set(names_by_id().values())
+    names = set(possible_scheme_names())
+    assert len({zlib.crc32(name.encode()) for name in names}) == len(names)
+    assert set(voronoi.scheme_names()) <= names
 
 
 def test_the_id_of_a_changed_scheme_is_that_of_its_signal():
@@ -144,13 +140,12 @@ def test_the_id_of_a_changed_scheme_is_that_of_its_signal():
     sink = blocks.vector_sink_c()
     run(byte_source(payload), voronoi.transmitter(short, scramble=False), sink)
     assert scheme_id(short) == zlib.crc32(np.array(sink.data(), "<c8").tobytes())
-    assert legacy_scheme_id(short) == zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1")
+    assert zlib.crc32(b"qam-64-hybrid 8100 4950 16200 7200 1 1") in schemes_by_id([short])
 
 
 @pytest.mark.parametrize("name", ["trellis-7-reliable", "bw16-92-gray", "e8-24-gray-uncoded"])
 @pytest.mark.parametrize("frame", ["normal", "short"])
-@pytest.mark.parametrize(("version", "most"), [(1, 1.049), (2, 1.019)])
-def test_framing_costs_little(name, frame, version, most):
+def test_framing_costs_little(name, frame):
     scheme = voronoi.scheme(name, frame=frame)
-    modem = voronoi.modem_tx(scheme, wire_format=version, allow_errors=True)
-    assert 1 < modem.frame_samples / 2 / (8 * modem.frame_bytes / scheme.rate) < most
+    modem = voronoi.modem_tx(scheme, allow_errors=True, **low_peak())
+    assert 1 < modem.frame_samples / 2 / (8 * modem.frame_bytes / scheme.rate) < 1.019

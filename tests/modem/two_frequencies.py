@@ -7,7 +7,7 @@ import json
 import random
 from pathlib import Path
 
-from gnuradio.voronoi import _native
+from gnuradio.voronoi.modem.profiles import Profile, signal_of
 from gnuradio.voronoi.packet_link.station import Station
 
 RATE = 1e6
@@ -44,7 +44,9 @@ class Pair:
                     pass
                 if sent := end.poll(self.now):
                     self.recording.append(sent.pdu)
-                    air_time = _native.pdu_symbols(sent.scheme, len(sent.pdu)) / RATE
+                    air_time = (
+                        signal_of(Profile("direct")).pdu_symbols(sent.scheme, len(sent.pdu)) / RATE
+                    )
                     self._free[index] = max(self._free[index], self.now + 0.002) + air_time
                     assert self._free[index] < self.now + 0.05, "a backlog is growing"
                     heapq.heappush(

@@ -12,8 +12,9 @@ import random_faults
 import wire_format
 from amplifier import Amplified
 from direct import measure_direct
+from faults import advised_db
 from figures import echo_cost_db, ideal_losses
-from modem_helpers import noise
+from modem_helpers import low_peak, noise
 from neighbours import beside_a_neighbour
 from ofdm import measure_ofdm
 from packets import measure_packets
@@ -22,9 +23,9 @@ from voice import measure_voice
 
 from gnuradio import digital, voronoi
 from gnuradio.filter import firdes
-from gnuradio.voronoi.advice import frame_sizes, needed_snr_db, rungs, working_snr_db
+from gnuradio.voronoi.advice import frame_sizes, rungs, working_snr_db
 from gnuradio.voronoi.channels import Radio
-from gnuradio.voronoi.lab.on_air import cross
+from gnuradio.voronoi.lab import on_air
 
 SCHEMES = {"trellis-7-reliable": 16.4, "trellis-9-reliable": 22.4, "trellis-12-reliable": 31.4}
 
@@ -72,6 +73,11 @@ LIMITS = [
     ("clock_ppm", [100, 200, 300, 400, 500], {}, 0),
     ("phase_walk", [0.001, 0.002, 0.004, 0.008, 0.016], {}, 0),
 ]
+
+
+def cross(scheme, radio, *args, **settings):
+    """With "low-peak", whose own symbols the radio's settings and the SNR count."""
+    return on_air.cross(scheme, radio, *args, **settings, **low_peak(radio.sps))
 
 
 def modem_threshold(scheme, radio, below_db, frames=10, **search):
@@ -124,7 +130,7 @@ def measure_limits(frames=10):
             def holds(value, field=field, others=others, more_db=more_db, rung=rung):
                 # So much drift soon turns back, and no frame survives the turn.
                 count = 2 if field == "carrier_drift" else frames
-                snr_db = needed_snr_db(rung, modem=True) + 1 + more_db
+                snr_db = advised_db(rung.name) + 1 + more_db
                 return not cross(
                     rung.name, Radio(**others, **{field: value}), snr_db, count, 2
                 ).lost
@@ -176,9 +182,7 @@ def measure_ladder(samples=4_000_000):
         short = {"frame_symbols": 1} if size < 32000 else {}
         frames, lost = min(samples // size, 500) // (1 if short else 4), []
         for rung in rungs(size)[2:-2:4]:
-            lost.append(
-                cross(rung.name, Radio(), needed_snr_db(rung, modem=True), frames, 3, **short).lost
-            )
+            lost.append(cross(rung.name, Radio(), advised_db(rung.name), frames, 3, **short).lost)
         print(
             f"{size} samples: {sum(lost)} of {frames * len(lost)} lost, at most {max(lost)} of "
             f"{frames}",

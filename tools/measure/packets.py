@@ -13,8 +13,8 @@ from threshold_search import least_tenth
 
 import pmt
 from gnuradio import blocks, gr, voronoi
-from gnuradio.voronoi import _native
 from gnuradio.voronoi.advice import rungs
+from gnuradio.voronoi.modem.profiles import signal_of
 from gnuradio.voronoi.packet_link.frames import HEADER_BYTES
 
 TABLE = Path(__file__).parents[2] / "tests/modem/measured_rungs.json"
@@ -38,7 +38,8 @@ def least_snr_db(scheme, size):
 
 def measure_packets():
     names = [rung.name for rung in rungs()]
-    sizes = {name: _native.pdu_bytes_in(name, _native.short_frame_symbols) for name in names}
+    signal = signal_of(voronoi.profile("direct"))
+    sizes = {name: signal.pdu_bytes_in(name, signal.traits.short_frame_symbols) for name in names}
     table = {name: least_snr_db(name, size) for name, size in sizes.items()}
     table[HEADER_ALONE] = least_snr_db(names[-1], HEADER_BYTES)
     TABLE.write_text(json.dumps(table, indent=1) + "\n")

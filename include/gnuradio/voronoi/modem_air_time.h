@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The sizes of modem_transmitter's frames, for a sender that paces itself or fills them.
+// The sizes of modem_transmitter's frames and the SNRs that they need, for a sender that chooses.
 #pragma once
 
 #include <gnuradio/voronoi/ladder.h>
@@ -16,21 +16,17 @@ namespace modem {
 class waveform;
 }
 
-struct frame_size {
-    size_t frame_symbols; //!< the option that chooses it
-    size_t bytes;
-    size_t samples;
-};
+//! On an ideal link, without building the rung.
+VORONOI_API double rung_snr_db(const rung& step, shaping_goal shaping);
 
-//! The full frames from the short one up to the one that these options choose.
-VORONOI_API std::vector<frame_size>
-stream_frame_sizes(const scheme::sptr& scheme, double sps, modem_options options);
+//! What a sender that follows the receiver's reports keeps in hand, since they scatter by as much.
+constexpr double reported_snr_margin_db = 0.2;
 
-//! What a sender must know of the signal of one profile, or of none. Immutable.
+//! What a sender must know of the signal of one profile. Immutable.
 class VORONOI_API modem_signal
 {
 public:
-    explicit modem_signal(const std::optional<profile>& path = {});
+    explicit modem_signal(const profile& path);
 
     modem_traits traits() const;
 
@@ -53,10 +49,5 @@ private:
     modem_options d_options;
     std::shared_ptr<const modem::waveform> d_form;
 };
-
-//! Those of modem_signal with no profile.
-VORONOI_API size_t longest_frame_symbols();
-VORONOI_API size_t pdu_symbols(const std::string& scheme, size_t bytes);
-VORONOI_API size_t pdu_bytes_in(const std::string& scheme, size_t frame_symbols);
 
 } // namespace gr::voronoi

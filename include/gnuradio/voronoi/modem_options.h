@@ -11,15 +11,14 @@ namespace gr::voronoi {
 
 //! The settings of modem_transmitter that few users change. docs/blocks.md explains them.
 struct modem_options {
-    //! 1 is what release 0.1.0 reads: a frame for each PDU, dense pilots and no burst code.
-    int wire_format = 2;
+    voronoi::profile profile{"direct"};
 
     //! Symbols from one pilot to the next: a power of two from 8 to 256. By default it suits the
     //! scheme and the frame's length.
     std::optional<size_t> pilot_period;
 
     //! A full frame has the fewest blocks that hold this many symbols. By default what suits the
-    //! profile. With none it is 128000, or 32000 in version 1.
+    //! profile.
     std::optional<size_t> frame_symbols;
 
     //! If given, the input is a tagged stream whose packets go out as PDUs do.
@@ -46,9 +45,6 @@ struct modem_options {
 
     //! Without it, a scheme that has no CRC is refused, also on the port "scheme".
     bool allow_errors = false;
-
-    //! With one, a piece of a stream that does not fill a frame may go in shorter blocks.
-    std::optional<voronoi::profile> profile;
 
     //! A stream's frames hold no more than this, for a sender whose pieces all have one length.
     std::optional<size_t> frame_bytes;

@@ -11,28 +11,36 @@
 namespace gr::voronoi {
 
 /*!
- * Both ends must have the same. With one, `sps` is the sample rate over the bandwidth, an SNR is
- * that in the bandwidth, offsets are in bandwidths, and a symbol's time is 1 / bandwidth.
+ * Every signal fills a bandwidth. `sps` is the sample rate over it, an SNR is that in it, offsets
+ * are multiples of it, and times count periods of 1 / bandwidth, which are called symbols.
  */
-struct profile {
+struct VORONOI_API profile {
+    enum class signal { narrow_carrier, soft_carrier, ofdm };
+
+    //! One of profile_names(), or "own" with the two numbers. It refuses what is out of range.
+    explicit profile(const std::string& given_name,
+                     std::optional<double> bandwidth = {},
+                     std::optional<double> delay = {},
+                     std::optional<double> doppler = {});
+
     std::string name;
-    double bandwidth_hz = 0; //!< 0 if it is not known, which only a single carrier allows
-    double delay_s = 0;      //!< from the first path to the last
+    std::optional<double> bandwidth_hz;
+    signal sends = signal::ofdm;
+    double delay_s = 0; //!< from the first path to the last
     double doppler_hz = 0;
-    bool is_ofdm = false;
-    //! Its usual bandwidth is that of a kind of radio, so it does not follow from a sample rate.
+    std::optional<double> usual_bandwidth_hz;
+    //! That is a voice radio's, so it does not follow from a sample rate.
     bool has_own_band = false;
 };
 
-//! With their usual bandwidths.
-VORONOI_API const std::vector<profile>& named_profiles();
+//! The default comes first.
+VORONOI_API std::vector<std::string> profile_names();
 
-VORONOI_API profile named_profile(const std::string& name, std::optional<double> bandwidth_hz = {});
-
-//! An OFDM profile with the name "own".
-VORONOI_API profile own_profile(double delay_s, double doppler_hz, double bandwidth_hz);
-
-//! Refuses one whose numbers are out of range.
-VORONOI_API const profile& checked_profile(const profile& path);
+//! A signal that a receiver listens for.
+struct tuning {
+    profile path;
+    double sps = 2;
+    double shift = 0; //!< how far above the centre it lies
+};
 
 } // namespace gr::voronoi

@@ -23,23 +23,16 @@ class VORONOI_API modem_receiver : virtual public gr::block
 public:
     using sptr = std::shared_ptr<modem_receiver>;
 
-    //! Such as modem_scheme_finder(). The block's thread calls it for each new id.
-    using named_scheme = voronoi::named_scheme;
-    using resolver = std::function<named_scheme(uint32_t)>;
-
     /*!
-     * `threads` frames are equalized and decoded at once, while the block's own thread searches.
-     * `shift` is how far above the centre the signal lies, in symbol rates. `piece_bytes` is the
-     * length of a stream's pieces, or 0 for whole frames. By default GNU Radio's blocks take them.
-     * `path` must be the transmitter's profile.
+     * It hears any of the `tunings`. `threads` frames are equalized and decoded at once, while the
+     * block's own thread searches. `piece_bytes` is the length of a stream's pieces, or 0 for whole
+     * frames. By default GNU Radio's blocks take them.
      */
-    static sptr make(resolver find_scheme,
-                     double sps,
+    static sptr make(scheme_table schemes,
+                     const std::vector<tuning>& tunings,
                      receiver_mode mode,
                      int threads,
-                     double shift = 0,
-                     std::optional<size_t> piece_bytes = {},
-                     const std::optional<profile>& path = {});
+                     std::optional<size_t> piece_bytes = {});
 
     //! Any thread may call it.
     virtual modem_status status() const = 0;

@@ -4,7 +4,6 @@
 
 #include <gnuradio/voronoi/scheme.h>
 
-#include <functional>
 #include <map>
 
 namespace gr::voronoi {
@@ -15,8 +14,7 @@ using named_scheme = std::pair<scheme::sptr, std::string>;
 //! The id of the name if the scheme sends what make_scheme(name) does, and otherwise of its signal.
 VORONOI_API uint32_t modem_scheme_id(const scheme::sptr& scheme, const std::string& name);
 
-//! A function that finds an id's scheme in `given` and then in the catalog, or gives a null one.
-VORONOI_API std::function<named_scheme(uint32_t)>
-modem_scheme_finder(std::map<uint32_t, named_scheme> given = {});
+//! By id. A receiver needs those that are not in the catalog.
+using scheme_table = std::map<uint32_t, named_scheme>;
 
 } // namespace gr::voronoi

@@ -18,8 +18,6 @@ struct modem_status {
     std::string state = "searching";
     // The state and its cause, for people.
     std::string text = "searching";
-    // The text of the last frame that was seen but not decoded. Silence does not erase it.
-    std::string last_failure;
     // The state that most failures had, and its text with their mean size. Ten good frames in a row
     // empty both.
     std::string main_cause;
@@ -27,14 +25,16 @@ struct modem_status {
     // The same text for all failures since the start, which is never forgotten.
     std::string overall_failure;
     std::string scheme;
+    // Of the last header that was read, with that signal's samples for each hertz.
+    std::string profile;
+    double sps = 0;
 
     // After the equalizer, with any compression counted as noise. 45 stands for 45 dB or more. NaN
     // with no signal, or under -6 dB.
     double snr_db = std::numeric_limits<double>::quiet_NaN();
     // Whether the last frame came with I and Q swapped, which the receiver undoes.
     bool iq_swapped = false;
-    // From where the signal should be, as a fraction of the symbol rate or of a profile's
-    // bandwidth.
+    // From where the signal should be, in bandwidths.
     double frequency_offset = 0;
     // Positive if the receiver's clock is the faster.
     double clock_offset_ppm = 0;

@@ -6,24 +6,22 @@
 
 namespace gr::voronoi {
 
-//! With no profile, a full frame has the fewest blocks that hold so many symbols: the short one in
-//! wire format 1, where the head and the guards take 1.6%, and otherwise the long one (0.4%).
-constexpr size_t short_frame_symbols = 32000;
-constexpr size_t long_frame_symbols = 4 * short_frame_symbols;
-
-//! What suits a profile's signal, at any sample rate. The defaults are those with no profile.
+//! What suits a profile's signal, at any sample rate. The defaults are those of "low-peak".
 struct modem_traits {
-    double least_sps = 2;
+    double least_sps = 1.6;
 
     bool uses_fading_rungs = false;
     size_t block_symbols = 32256;     //!< the size of rung for a stream
     size_t least_block_symbols = 512; //!< and the least for a packet or a last piece
+    bool shortens_last_piece = false; //!< of a stream, with shorter blocks
 
     //! The payload of a full frame, and the least of one where frames are better kept short.
-    size_t long_frame_symbols = voronoi::long_frame_symbols;
-    size_t short_frame_symbols = voronoi::short_frame_symbols;
+    size_t long_frame_symbols = 128000;
+    size_t short_frame_symbols = 32000;
     //! No frame takes less air time.
     size_t least_air_symbols = 480;
+    //! A search reports that it found nothing after so long.
+    size_t quiet_symbols = size_t{1} << 17;
 
     //! A nearly Gaussian signal reaches full scale in about one sample of 10^7 at 12 dB.
     double backoff_db = 12;

@@ -2,9 +2,7 @@
 #include <gnuradio/voronoi/modem_receiver.h>
 
 #include "blocks/modem/pending_frame.h"
-#include "blocks/modem/stream_pieces.h"
 #include "modem/receiver_pipeline.h"
-#include "modem/waveforms.h"
 #include "text.h"
 
 namespace gr::voronoi::modem {
@@ -12,6 +10,9 @@ namespace {
 
 // There is a report after each frame and each long silence.
 constexpr uint64_t reports_before_warning = 4;
+
+// A tagged-stream block can write half of a default buffer at once.
+constexpr size_t default_piece_bytes = 32768;
 
 using fields = std::vector<std::pair<const char*, pmt::pmt_t>>;
 
@@ -37,6 +38,8 @@ pmt::pmt_t message_of(const modem_status& status)
                           {"frequency_offset", pmt::from_double(status.frequency_offset)},
                           {"snr_db", pmt::from_double(status.snr_db)},
                           {"scheme", pmt::mp(status.scheme)},
+                          {"profile", pmt::mp(status.profile)},
+                          {"sps", pmt::from_double(status.sps)},
                           {"main_cause", pmt::mp(status.main_cause)},
                           {"state", pmt::mp(status.state)},
                           {"locked", pmt::from_bool(status.locked)}});
@@ -45,18 +48,16 @@ pmt::pmt_t message_of(const modem_status& status)
 class receiver_block : public modem_receiver
 {
 public:
-    receiver_block(resolver find_scheme,
-                   waveform::sptr form,
+    receiver_block(scheme_table schemes,
+                   std::vector<listening> signals,
                    receiver_mode mode,
                    int threads,
-                   double shift,
                    std::optional<size_t> piece_bytes)
         : gr::block("modem_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::makev(1, 2, {1, sizeof(gr_complex)})),
           d_piece_bytes(piece_bytes),
-          d_pipeline(
-              std::move(form), shift, with_errors_logged(std::move(find_scheme)), mode, threads)
+          d_pipeline(std::move(signals), std::move(schemes), mode, threads)
     {
         set_tag_propagation_policy(TPP_DONT);
         // A radio must be read without pause, also while this builds a scheme that it has just met.
@@ -110,19 +111,6 @@ public:
     }
 
 private:
-    resolver with_errors_logged(resolver find_scheme)
-    {
-        required(find_scheme, "the function that finds schemes");
-        return [find = std::move(find_scheme), logger = d_logger](uint32_t id) {
-            try {
-                return find(id);
-            } catch (const std::exception& error) {
-                logger->error("cannot build scheme {:#x}: {:s}", id, error.what());
-                return named_scheme();
-            }
-        };
-    }
-
     void warn_if_no_frame()
     {
         const modem_status now = status();
@@ -151,10 +139,14 @@ private:
     void deliver(frame_job& done)
     {
         const frame_header& header = done.detected.header;
-        if (!header.has_packets && !done.packets.empty()) {
-            done.packets =
-                pieces_of(done.packets.front(),
-                          d_piece_bytes.value_or(default_piece_bytes(*done.coding, header)));
+        // In version 1, a frame may be a packet.
+        const size_t piece = d_piece_bytes.value_or(header.version == 1 ? 0 : default_piece_bytes);
+        if (!header.has_packets && !done.packets.empty() && piece > 0) {
+            const packet whole = std::exchange(done.packets, {}).front();
+            for (size_t first = 0; first < whole.size(); first += piece) {
+                done.packets.emplace_back(&whole[first],
+                                          &whole[first] + std::min(piece, whole.size() - first));
+            }
         }
         const fields about{{"frame_number", pmt::from_uint64(header.number)},
                            {"snr_db", pmt::from_double(reported_snr_db(done.detected))},
@@ -193,16 +185,18 @@ private:
 
 namespace gr::voronoi {
 
-modem_receiver::sptr modem_receiver::make(resolver find_scheme,
-                                          double sps,
+modem_receiver::sptr modem_receiver::make(scheme_table schemes,
+                                          const std::vector<tuning>& tunings,
                                           receiver_mode mode,
                                           int threads,
-                                          double shift,
-                                          std::optional<size_t> piece_bytes,
-                                          const std::optional<profile>& path)
+                                          std::optional<size_t> piece_bytes)
 {
-    return gnuradio::make_block_sptr<modem::receiver_block>(
-        std::move(find_scheme), modem::make_waveform(path, sps), mode, threads, shift, piece_bytes);
+    std::vector<modem::listening> signals;
+    for (const auto& [path, sps, shift] : tunings) {
+        signals.push_back({path.name, modem::make_waveform(path, sps), shift});
+    }
+    return gnuradio::make_block_sptr<modem::receiver_block>(std::move(schemes), std::move(signals),
+                                                            mode, threads, piece_bytes);
 }
 
 } // namespace gr::voronoi

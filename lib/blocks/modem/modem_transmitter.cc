@@ -9,7 +9,6 @@
 #include "blocks/modem/tagged_reader.h"
 #include "modem/payload/frame_builder.h"
 #include "modem/payload/scheme_id.h"
-#include "modem/waveforms.h"
 #include "text.h"
 
 #include <cmath>
@@ -119,7 +118,7 @@ public:
           d_planner(d_chosen), d_shaping(d_planner->shaping()), d_sps(sps),
           d_tail(checked_tail(tail)), d_backoff_db(checked_backoff_db(backoff_db)),
           d_flush(options.flush_seconds), d_drops(d_logger),
-          d_flusher(tail > 0 && options.wire_format > 1 ? options.radio_block : 0)
+          d_flusher(tail > 0 ? options.radio_block : 0)
     {
         if (options.length_tag) {
             d_tagged.emplace(*options.length_tag, d_packets, d_drops);

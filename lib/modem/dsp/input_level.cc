@@ -17,6 +17,7 @@ constexpr float below_rail = 0.85F;
 // An unclipped signal has its peak once, or by chance twice.
 constexpr int chance_peaks = 2;
 
+constexpr double tone_power = 1.01; // at most, over the square of its peak
 constexpr double least_parts = 200;
 
 } // namespace
@@ -27,6 +28,7 @@ input_level measure_level(const sample* samples, size_t count)
     std::vector<float> parts;
     parts.reserve(2 * (count / stride + 1));
     double energy = 0;
+    double most_power = 0;
     std::complex<double> sum;
     std::complex<double> squares;
     for (size_t i = 0; i < count; i += stride) {
@@ -35,6 +37,7 @@ input_level measure_level(const sample* samples, size_t count)
         const double real = samples[i].real();
         const double imag = samples[i].imag();
         energy += real * real + imag * imag;
+        most_power = std::max(most_power, real * real + imag * imag);
         sum += std::complex(real, imag);
         squares += std::complex(real * real - imag * imag, 2 * real * imag);
     }
@@ -49,7 +52,9 @@ input_level measure_level(const sample* samples, size_t count)
     };
     const auto on_rail = above(at_rail);
     // A signal of a few converter steps also piles up at its peak, but has nothing just below.
-    const bool clipped = on_rail > chance_peaks && above(below_rail) > on_rail;
+    // A tone does too, but never has its other part beside the peak.
+    const bool clipped = on_rail > chance_peaks && above(below_rail) > on_rail &&
+                         most_power > tone_power * peak * peak;
     const auto size = static_cast<double>(parts.size());
     // Samples on one line keep their power when they are squared, and others cancel.
     const double varying = energy - 2 * std::norm(sum) / size;

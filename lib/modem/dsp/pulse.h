@@ -2,22 +2,10 @@
 #pragma once
 
 #include "modem/dsp/sample.h"
-#include "text.h"
 
 #include <cmath>
 
 namespace gr::voronoi::modem {
-
-constexpr int min_sps = 2;
-constexpr int max_sps = 32;
-
-inline double checked_sps(double sps, double least = min_sps, const char* unit = "symbol")
-{
-    if (!(sps >= least && sps <= max_sps)) {
-        refuse("samples per ", unit, " must be from ", least, " to ", max_sps, ", not ", sps);
-    }
-    return sps;
-}
 
 // A root-raised-cosine pulse.
 struct pulse_shape {

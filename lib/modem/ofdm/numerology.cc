@@ -49,16 +49,26 @@ size_t pilot_step(double spread, size_t most)
     return step;
 }
 
+double bandwidth_of(const profile& path)
+{
+    const auto hertz = path.bandwidth_hz ? path.bandwidth_hz : path.usual_bandwidth_hz;
+    if (!hertz) {
+        refuse("your own profile needs a bandwidth or a sample rate");
+    }
+    return *hertz;
+}
+
 size_t in_samples(size_t even_time) { return even_time / 2 * 3; }
 
 } // namespace
 
 numerology::numerology(const profile& path)
-    : sample_rate(own_sps * path.bandwidth_hz), doppler(path.doppler_hz / sample_rate)
+    : sample_rate(own_sps * bandwidth_of(path)), doppler(path.doppler_hz / sample_rate)
 {
+    const double hertz = bandwidth_of(path);
     // These are in units of 1 / bandwidth.
-    const double echo = 2 * std::ceil((path.delay_s * path.bandwidth_hz + 0.75) / 2);
-    const size_t spacings = best_spacings(echo, path.doppler_hz / path.bandwidth_hz);
+    const double echo = 2 * std::ceil((path.delay_s * hertz + 0.75) / 2);
+    const size_t spacings = best_spacings(echo, path.doppler_hz / hertz);
 
     size = in_samples(spacings);
     prefix = in_samples(static_cast<size_t>(echo));
@@ -70,7 +80,7 @@ numerology::numerology(const profile& path)
     if (most_pilot_carriers * most_pilot_symbols < 4 || most_pilot_carriers < 2) {
         const bool is_too_wide = spacings == most_spacings && most_pilot_symbols == 4;
         refuse("echoes of ", path.delay_s, " s and a Doppler spread of ", path.doppler_hz,
-               " Hz are too much for ", path.bandwidth_hz, " Hz of bandwidth; take ",
+               " Hz are too much for ", hertz, " Hz of bandwidth; take ",
                is_too_wide ? "a narrower band" : "a wider band", " or a milder profile");
     }
 }

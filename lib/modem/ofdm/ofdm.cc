@@ -2,7 +2,6 @@
 #include "modem/ofdm/ofdm.h"
 
 #include "modem/dsp/passes.h"
-#include "modem/dsp/pulse.h"
 #include "modem/ofdm/detector.h"
 #include "modem/ofdm/modulator.h"
 
@@ -14,6 +13,7 @@ namespace {
 using namespace ofdm;
 
 constexpr double least_sps = 1.2;
+constexpr double most_quiet_seconds = 5;
 
 // A full frame lasts so many periods of the profile's Doppler shift, to span several fades.
 constexpr double frame_periods = 10.5;
@@ -39,8 +39,7 @@ class many_carriers final : public waveform
 {
 public:
     many_carriers(const profile& path, double sps)
-        : d_sizes(path), d_sps(checked_sps(sps, least_sps, "hertz")),
-          d_to_radio(0.5 / own_sps, 1 - 0.5 / own_sps),
+        : waveform(sps, least_sps), d_sizes(path), d_to_radio(0.5 / own_sps, 1 - 0.5 / own_sps),
           d_margin_db(path.has_own_band ? voice_margin_db : fade_margin_db)
     {
     }
@@ -59,6 +58,10 @@ public:
         own.short_frame_symbols =
             std::clamp(worth_heads, (blocks + 1) / 2, blocks) * own.block_symbols;
         own.least_air_symbols = air_symbols(header_of(own.least_block_symbols, INFINITY));
+        own.shortens_last_piece = true;
+        own.quiet_symbols =
+            std::min(own.quiet_symbols,
+                     static_cast<size_t>(most_quiet_seconds * d_sizes.sample_rate / own_sps));
         own.backoff_db = 10;
         own.peak_backoff_db = std::nullopt;
         return own;
@@ -87,24 +90,20 @@ public:
         return static_cast<size_t>(static_cast<double>(own_samples(header)) / own_sps);
     }
 
-    size_t samples_in(size_t symbols) const override
-    {
-        return static_cast<size_t>(std::ceil(static_cast<double>(symbols) * d_sps));
-    }
-
     std::vector<sample>
     modulate(const frame_header& header, const sample* payload, float amplitude) const override
     {
-        auto samples = d_to_radio.run(ofdm::modulate(d_sizes, header, payload), 0, own_sps / d_sps,
-                                      samples_in(air_symbols(header)));
+        auto samples = d_to_radio.run(ofdm::modulate(d_sizes, header, payload), 0, own_sps / sps(),
+                                      frame_samples(header));
         scale_within_full(samples, amplitude);
         return samples;
     }
 
-    std::unique_ptr<frame_detector> detector(double shift) const override
+    std::unique_ptr<frame_detector> detector(const sample_history& input,
+                                             double shift) const override
     {
         const size_t longest = own_samples(header_of(traits().long_frame_symbols, 0));
-        return make_detector(std::make_shared<receiver_setup>(d_sizes, d_sps), shift,
+        return make_detector(input, std::make_shared<receiver_setup>(d_sizes, sps()), shift,
                              longest + longest / 4);
     }
 
@@ -124,7 +123,6 @@ private:
     }
 
     numerology d_sizes;
-    double d_sps;
     resampler d_to_radio;
     double d_margin_db;
 };

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "modem/waveform.h"
-#include <gnuradio/voronoi/modem_profile.h>
 
 namespace gr::voronoi::modem {
 

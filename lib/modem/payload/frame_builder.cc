@@ -34,9 +34,6 @@ std::vector<sample> frame_builder::build(const frame_planner& planner,
                                          const std::vector<packet>& packets,
                                          float amplitude)
 {
-    if (planner.packet_room() == 0) {
-        return build(planner, packets.at(0), amplitude);
-    }
     size_t bytes = 0;
     for (const packet& one : packets) {
         bytes += packet_field_bytes + one.size();

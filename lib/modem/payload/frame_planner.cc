@@ -16,23 +16,13 @@ constexpr int stream_tenfolds = 3;
 
 const modem_options& checked(const modem_options& options)
 {
-    if (!is_readable(options.wire_format)) {
-        refuse("the wire format must be from 1 to ", int{format_version}, ", not ",
-               options.wire_format);
-    }
-    if (options.profile && options.wire_format == 1) {
-        refuse("wire format 1 has no profiles");
-    }
     if (options.frame_bytes.value_or(options.item_size) < options.item_size) {
         refuse("frame_bytes must be at least ", options.item_size, ", not ", *options.frame_bytes);
     }
-    const size_t period = options.pilot_period.value_or(version_1_pilot_period);
+    const size_t period = options.pilot_period.value_or(min_pilot_period);
     if (period < min_pilot_period || period > max_pilot_period || (period & (period - 1)) != 0) {
         refuse("the pilot period must be a power of two from ", min_pilot_period, " to ",
                max_pilot_period, ", not ", period);
-    }
-    if (options.wire_format == 1 && period != version_1_pilot_period) {
-        refuse("wire format 1 has a pilot period of ", version_1_pilot_period, ", not ", period);
     }
     const size_t symbols = options.frame_symbols.value_or(1);
     if (symbols < 1 || symbols > max_pdu_symbols) {
@@ -52,11 +42,6 @@ const scheme::sptr& checked(const scheme::sptr& scheme)
     return scheme;
 }
 
-block_format format_of(const scheme& scheme, const modem_options& options)
-{
-    return {scheme, options.wire_format > 1 && needs_burst_code(scheme)};
-}
-
 size_t
 full_blocks(const block_format& format, const modem_options& options, const modem_traits& traits)
 {
@@ -65,7 +50,7 @@ full_blocks(const block_format& format, const modem_options& options, const mode
         refuse("with this scheme an item has from 1 to ", most * format.data_bytes(),
                " bytes, not ", options.item_size);
     }
-    const size_t wanted = full_frame_symbols(options, traits);
+    const size_t wanted = options.frame_symbols.value_or(traits.long_frame_symbols);
     return std::clamp((wanted + format.symbols - 1) / format.symbols,
                       format.blocks_for(options.item_size), most);
 }
@@ -87,18 +72,13 @@ const std::vector<rung>& short_rungs_for(const modem_traits& traits, uint32_t sc
 
 } // namespace
 
-size_t full_frame_symbols(const modem_options& options, const modem_traits& traits)
-{
-    return options.frame_symbols.value_or(options.wire_format == 1 ? traits.short_frame_symbols
-                                                                   : traits.long_frame_symbols);
-}
-
 frame_planner::frame_planner(waveform::sptr form,
                              const scheme::sptr& scheme,
                              uint32_t scheme_id,
                              const modem_options& options)
     : d_form(std::move(form)), d_traits(d_form->traits()), d_scheme(checked(scheme)),
-      d_scheme_id(scheme_id), d_options(checked(options)), d_format(format_of(*scheme, options)),
+      d_scheme_id(scheme_id), d_options(checked(options)),
+      d_format(*scheme, needs_burst_code(*scheme)),
       d_full_blocks(full_blocks(d_format, options, d_traits)),
       d_shaping(scheme->points()->shaping()),
       d_needed_snr_db(ladder_snr_db(*with_shaping(scheme, shaping_goal::power))),
@@ -111,23 +91,20 @@ size_t frame_planner::frame_bytes() const
     return std::min(room_for_items(), whole_items(d_options.frame_bytes.value_or(SIZE_MAX)));
 }
 
-size_t frame_planner::frame_symbols() const
+size_t frame_planner::frame_samples() const
 {
-    return d_form->air_symbols(for_stream(frame_bytes()).header);
+    return d_form->frame_samples(for_stream(frame_bytes()).header);
 }
 
 size_t frame_planner::packet_room() const
 {
-    return d_options.wire_format == 1 ? 0
-                                      : modem::packet_room(d_full_blocks, d_format.data_bytes());
+    return modem::packet_room(d_full_blocks, d_format.data_bytes());
 }
 
 frame_header frame_planner::header_for(double rate, size_t payload_symbols) const
 {
-    const size_t suited = d_options.wire_format == 1 ? version_1_pilot_period
-                                                     : d_form->pilot_period(rate, payload_symbols);
+    const size_t suited = d_form->pilot_period(rate, payload_symbols);
     frame_header header;
-    header.version = static_cast<uint8_t>(d_options.wire_format);
     header.payload_symbols = static_cast<uint32_t>(payload_symbols);
     header.rate = rate;
     header.pilot_period = static_cast<uint32_t>(d_options.pilot_period.value_or(suited));
@@ -137,7 +114,7 @@ frame_header frame_planner::header_for(double rate, size_t payload_symbols) cons
 frame_plan
 frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool has_packets) const
 {
-    frame_plan result{scheme, format_of(*scheme, d_options), {}};
+    frame_plan result{scheme, {*scheme, needs_burst_code(*scheme)}, {}};
     const size_t blocks = has_packets ? blocks_for_packets(bytes, result.format.data_bytes())
                                       : result.format.blocks_for(bytes);
     frame_header& header = result.header;
@@ -150,7 +127,7 @@ frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool 
 
 frame_plan frame_planner::for_stream(size_t bytes) const
 {
-    return d_options.profile && bytes < room_for_items()
+    return d_traits.shortens_last_piece && bytes < room_for_items()
                ? shortest_plan(bytes, false)
                : plan(d_scheme, d_scheme_id, bytes, false);
 }
@@ -194,11 +171,11 @@ double frame_planner::packet_symbols(size_t bytes, bool is_alone) const
 {
     const size_t with_length = bytes + packet_field_bytes;
     if (!is_alone && with_length <= packet_room()) {
-        return static_cast<double>(with_length * frame_symbols()) /
+        return static_cast<double>(with_length *
+                                   d_form->air_symbols(for_stream(frame_bytes()).header)) /
                static_cast<double>(frame_bytes());
     }
-    const frame_plan own = packet_room() == 0 ? for_stream(bytes) : for_packets(with_length);
-    return static_cast<double>(d_form->air_symbols(own.header));
+    return static_cast<double>(d_form->air_symbols(for_packets(with_length).header));
 }
 
 } // namespace gr::voronoi::modem

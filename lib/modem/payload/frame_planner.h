@@ -14,9 +14,6 @@ struct frame_plan {
     frame_header header; // less its number and its bytes
 };
 
-// A full frame has the fewest blocks that hold this many.
-size_t full_frame_symbols(const modem_options& options, const modem_traits& traits);
-
 // Immutable.
 class frame_planner
 {
@@ -31,17 +28,17 @@ public:
 
     // A stream's full frame, which holds whole items.
     size_t frame_bytes() const;
-    size_t frame_samples() const { return d_form->samples_in(frame_symbols()); }
+    size_t frame_samples() const;
 
     // How many of a stream's bytes make whole items.
     size_t whole_items(size_t bytes) const { return bytes - bytes % d_options.item_size; }
 
     size_t max_pdu_bytes() const { return max_pdu_symbols / d_format.symbols * d_format.bytes; }
 
-    // How many bytes of packets and their lengths may share a frame. 0 in version 1.
+    // How many bytes of packets and their lengths may share a frame.
     size_t packet_room() const;
 
-    // With a profile, less than a full frame is planned as packets are.
+    // Less than a full frame may be planned as packets are.
     frame_plan for_stream(size_t bytes) const;
 
     // The least air time that works at the SNR that the scheme needs, and of equals the most
@@ -52,7 +49,6 @@ public:
     double packet_symbols(size_t bytes, bool is_alone) const;
 
 private:
-    size_t frame_symbols() const;
     // With only the fields that its air time depends on.
     frame_header header_for(double rate, size_t payload_symbols) const;
     frame_plan plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool has_packets) const;

@@ -88,17 +88,19 @@ uint32_t modem_scheme_id(const scheme::sptr& scheme, const std::string& name)
     return id == signal_id_of_name(name) ? crc_of(name) : id;
 }
 
-std::function<named_scheme(uint32_t)> modem_scheme_finder(std::map<uint32_t, named_scheme> given)
+named_scheme scheme_of_id(uint32_t id, const scheme_table& given)
 {
-    return [given = std::move(given)](uint32_t id) -> named_scheme {
-        if (const auto listed = given.find(id); listed != given.end()) {
-            return {with_shaping(listed->second.first, shaping_goal::power), listed->second.second};
-        }
-        if (const auto name = names_by_id().find(id); name != names_by_id().end()) {
-            return {shared_scheme(name->second), name->second};
-        }
+    if (const auto listed = given.find(id); listed != given.end()) {
+        return {with_shaping(listed->second.first, shaping_goal::power), listed->second.second};
+    }
+    const auto name = names_by_id().find(id);
+    try {
+        return name == names_by_id().end()
+                   ? named_scheme()
+                   : named_scheme(shared_scheme(name->second), name->second);
+    } catch (const std::invalid_argument&) { // this name needs options
         return {};
-    };
+    }
 }
 
 } // namespace gr::voronoi

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/payload/snr_allowances.h"
 
-#include <gnuradio/voronoi/modem_snr.h>
+#include <gnuradio/voronoi/modem_air_time.h>
 
 #include "catalog/ladder.h"
 #include "modem/dsp/sample.h"
@@ -95,30 +95,24 @@ double safe_snr_db(const scheme& scheme)
            3 * more.tenfold_rarer;
 }
 
-} // namespace gr::voronoi::modem
-
-namespace gr::voronoi {
-
-double modem_snr_db(double snr_db, double grid_pilots)
+double carrier_snr_db(const rung& step, shaping_goal shaping)
 {
-    const double noise = std::pow(10, -snr_db / 10) - modem::noise_floor;
+    const double few_pilots = short_block_db(step.frame_samples).few_pilots;
+    const double noise =
+        std::pow(10, -(rung_snr_db(step, shaping) + few_pilots) / 10) - noise_floor;
     if (noise <= 0) {
         return INFINITY;
     }
-    const double half = modem::phase_error / std::sqrt(1 + grid_pilots) / modem::noise_factor / 2;
-    const double root = std::sqrt(half * half + noise / modem::noise_factor) - half;
-    return std::max(-20 * std::log10(root), modem::least_snr_db);
+    const double pilots = 1 + (few_pilots > 0 ? 0 : grid_pilots(step));
+    const double half = phase_error / std::sqrt(pilots) / noise_factor / 2;
+    const double root = std::sqrt(half * half + noise / noise_factor) - half;
+    return std::max(-20 * std::log10(root), least_snr_db);
 }
 
-double rung_snr_db(const rung& step, bool on_modem, shaping_goal shaping)
+} // namespace gr::voronoi::modem
+
+double gr::voronoi::rung_snr_db(const rung& step, shaping_goal shaping)
 {
     const bool is_peak_shaped = shaping == shaping_goal::peak && modem::trellis_bits(step) > 0;
-    const double snr_db = step.snr_db + (is_peak_shaped ? modem::peak_shaping_db : 0);
-    if (!on_modem) {
-        return snr_db;
-    }
-    const double few_pilots = modem::short_block_db(step.frame_samples).few_pilots;
-    return modem_snr_db(snr_db + few_pilots, few_pilots > 0 ? 0 : modem::grid_pilots(step));
+    return step.snr_db + (is_peak_shaped ? modem::peak_shaping_db : 0);
 }
-
-} // namespace gr::voronoi

@@ -20,6 +20,9 @@ snr_range needed_snr(const scheme& scheme);
 // From where a short rung loses so many powers of ten fewer blocks than at its own SNR.
 double snr_db_for_rarer_loss(const rung& step, int tenfolds);
 
+// For each symbol of a single carrier, synchronization included.
+double carrier_snr_db(const rung& step, shaping_goal shaping);
+
 // Above this, noise alone loses next to none of a scheme's frames on the modem.
 double safe_snr_db(const scheme& scheme);
 

@@ -44,14 +44,21 @@ constexpr size_t header_position(size_t index)
     return preamble_symbols + index + index / (header_pilot_period - 1);
 }
 
-// What both ends must agree on beforehand. The defaults are those of wire formats 1 and 2.
+// What both ends must agree on beforehand. The defaults are those of "low-peak".
 struct carrier_format {
     pulse_shape pulse;
     size_t guard_symbols = 24; // silence on each side, which holds the pulses' tails
     head_layout head;
-    // At the usual sample rates, so many symbols take a whole number of samples.
-    size_t cycle_symbols = 1;
+    // It sends so many symbols a second for so many hertz of its band.
+    size_t symbols = 4;
+    size_t hertz = 5;
+    // A frame is padded to whole periods of 1 / bandwidth, and at the usual sample rates `symbols`
+    // take a whole number of samples.
+    bool keeps_to_band_grid = false;
 };
+
+// That of "direct". The next channel gets 39 dB less than this one.
+constexpr carrier_format narrow_format{{0.05, 64}, 72, {}, 28, 29, true};
 
 struct frame_layout {
     size_t payload_symbols = 0;

@@ -38,7 +38,8 @@ double phases_for(double sps, size_t symbols)
 
 modulator::modulator(double sps, carrier_format format)
     : d_sps(sps), d_guard(format.guard_symbols), d_head(format.head),
-      d_half_span(format.pulse.reach + 4), d_phases(phases_for(sps, format.cycle_symbols)),
+      d_half_span(format.pulse.reach + 4),
+      d_phases(phases_for(sps, format.keeps_to_band_grid ? format.symbols : 1)),
       d_pulses(static_cast<size_t>(d_phases), 2 * d_half_span, [&](size_t phase, size_t tap) {
           return format.pulse.at(static_cast<double>(phase) / d_phases +
                                  static_cast<double>(d_half_span) - 1 - static_cast<double>(tap));

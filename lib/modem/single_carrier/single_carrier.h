@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The signal of wire formats 1 and 2, and its kin with other pulses.
+// One carrier, for paths with few echoes.
 #pragma once
 
 #include "modem/single_carrier/frame_format.h"
 #include "modem/waveform.h"
-#include <gnuradio/voronoi/modem_profile.h>
 
 namespace gr::voronoi::modem {
 
-waveform::sptr single_carrier(double sps, carrier_format format = {});
-
-// That of the profile "direct", with `sps` samples for each hertz of its band.
-waveform::sptr direct_carrier(const profile& path, double sps);
+waveform::sptr single_carrier(const carrier_format& format, double sps, bool is_for_voice = false);
 
 } // namespace gr::voronoi::modem

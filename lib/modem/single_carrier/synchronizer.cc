@@ -17,7 +17,7 @@ namespace {
 // A short pulse halves the search's work for 0.05 dB, but lets a neighbour in. So it serves only
 // where the samples have little room for one, and a rough look shows none.
 constexpr size_t short_reach = 2;
-constexpr double most_sps_for_short_reach = 2.5;
+constexpr double most_sps_for_short_reach = 2.6;
 
 // A carrier further than this from the centre belongs to another station. In radians a symbol.
 constexpr double most_offset = 1.5 * pi;
@@ -47,71 +47,65 @@ std::vector<double> bands_around(double centre)
 
 } // namespace
 
-synchronizer::synchronizer(double sps, double shift, carrier_format format)
-    : d_sps(sps), d_head(format.head), d_before(static_cast<double>(format.guard_symbols)),
-      d_after(d_before - 3), d_centre(2 * pi * shift), d_bands(bands_around(d_centre)),
-      d_blank(sps, format.pulse), d_signal(d_blank),
-      d_short_signal(sps, {format.pulse.rolloff, short_reach}),
+synchronizer::synchronizer(const sample_history& input,
+                           double sps,
+                           double shift,
+                           carrier_format format)
+    : d_input(input), d_sps(sps), d_head(format.head),
+      d_before(static_cast<double>(format.guard_symbols)), d_after(d_before - 3),
+      d_centre(2 * pi * shift), d_bands(bands_around(d_centre)), d_blank(sps, format.pulse),
+      d_signal(d_blank), d_short_signal(sps, {format.pulse.rolloff, short_reach}),
       d_search_from(-samples_in(head_start))
 {
     if (d_after <= static_cast<double>(format.pulse.reach)) {
         refuse("a guard of ", format.guard_symbols, " symbols does not hold the pulse's tail");
     }
-    if (!(std::abs(shift) <= sps / 2)) {
-        refuse("the shift must be within half the sample rate, which is ", sps / 2,
-               " symbol rates, not ", shift);
-    }
 }
 
-void synchronizer::push(const sample* samples, size_t count)
+bool synchronizer::step(std::optional<finding>& found)
 {
-    // Dropping old samples only once they outnumber the rest keeps the copying linear.
-    // A candidate never lies before the place that it was searched from.
-    auto needed = static_cast<double>(d_search_from);
-    needed = d_doubt ? std::min(needed, static_cast<double>(d_doubt->back_to)) : needed;
-    const int64_t stale = std::min(index_at(needed, -d_before), end()) - d_first;
-    if (2 * stale > static_cast<int64_t>(d_buffer.size())) {
-        d_buffer.erase(d_buffer.begin(), d_buffer.begin() + stale);
-        d_first += stale;
+    if (d_candidate) {
+        if (!has(d_candidate->origin, d_candidate->length)) {
+            return false;
+        }
+        found = d_candidate->start ? capture() : read_header();
+        return true;
     }
-
-    d_buffer.insert(d_buffer.end(), samples, samples + count);
-    copy_finite(samples, count, d_buffer.data() + d_buffer.size() - count);
+    if (d_input.has_ended() && d_search_from >= d_input.end()) {
+        go_back();
+    }
+    if (d_search_from >= d_input.end() ||
+        !has(static_cast<double>(d_search_from), search_symbols + preamble_symbols)) {
+        return false;
+    }
+    search();
+    return true;
 }
 
-std::optional<finding> synchronizer::next()
+int64_t synchronizer::position() const
 {
-    for (;;) {
-        std::optional<finding> detected;
-        if (d_candidate) {
-            if (!has(d_candidate->origin, d_candidate->length)) {
-                return std::nullopt;
-            }
-            detected = d_candidate->start ? capture() : read_header();
-        } else {
-            if (d_finished && d_search_from >= end()) {
-                go_back();
-            }
-            if (d_search_from >= end() ||
-                !has(static_cast<double>(d_search_from), search_symbols + preamble_symbols)) {
-                return std::nullopt;
-            }
-            detected = search();
-        }
-        if (detected) {
-            return detected;
-        }
+    return d_candidate ? index_at(d_candidate->origin, 0) : d_search_from;
+}
+
+// A candidate never lies before the place that it was searched from.
+int64_t synchronizer::needed_from() const
+{
+    const int64_t from = d_doubt ? std::min(d_search_from, d_doubt->back_to) : d_search_from;
+    return index_at(static_cast<double>(from), -d_before);
+}
+
+void synchronizer::pass_over(int64_t until)
+{
+    if (!d_candidate && until > d_search_from) {
+        d_search_from = until;
+        d_doubt.reset();
     }
 }
 
-std::optional<finding> synchronizer::search()
+void synchronizer::search()
 {
     const auto from = static_cast<double>(d_search_from);
     auto [samples, origin] = copy(from, search_symbols + preamble_symbols);
-    if (const double power = power_of(samples.data(), samples.size());
-        d_search_from + samples_in(head_start) >= d_quiet_from && power > 1.25 * d_loudest.power) {
-        d_loudest = measure_level(samples.data(), samples.size());
-    }
     normalize(samples);
     const bool is_alone =
         d_sps < most_sps_for_short_reach && !outer_band_is_stronger(samples, d_centre / d_sps);
@@ -133,21 +127,13 @@ std::optional<finding> synchronizer::search()
         d_candidate.reset();
     }
     if (d_candidate) {
-        return std::nullopt;
+        return;
     }
 
     d_search_from += samples_in(search_symbols);
     if (d_doubt && d_search_from > d_doubt->latest) {
         go_back();
     }
-    const bool ends_unreported = d_finished && d_search_from >= end() && !d_has_found;
-    if (d_search_from - d_quiet_from < samples_in(patience) && !ends_unreported) {
-        return std::nullopt;
-    }
-    finding detected;
-    detected.level = std::exchange(d_loudest, {});
-    d_quiet_from = d_search_from;
-    return detected;
 }
 
 std::optional<finding> synchronizer::read_header()
@@ -167,7 +153,6 @@ std::optional<finding> synchronizer::read_header()
         return std::nullopt;
     }
     d_doubt.reset();
-    d_has_found = true;
 
     const auto& header = found.start->header;
     if (header && is_readable(header->version)) {
@@ -175,9 +160,9 @@ std::optional<finding> synchronizer::read_header()
         return std::nullopt;
     }
     auto detected =
-        describe(header ? detection::kind::other_version : detection::kind::unreadable_header);
+        describe(header ? detection::kind::other_version : detection::kind::unreadable_header,
+                 d_head.length());
     detected.capture = captured({d_blank, std::move(samples), origin, *found.start, d_head});
-    d_quiet_from = index_at(found.origin, d_head.length());
     resume_search(preamble_symbols / 2.0);
     return detected;
 }
@@ -192,10 +177,9 @@ std::optional<finding> synchronizer::capture()
         return std::nullopt;
     }
 
-    auto detected = describe(detection::kind::frame);
+    auto detected = describe(detection::kind::frame, nominal + d_before);
     auto [samples, origin] = copy(found.origin, found.length);
     detected.capture = captured({d_blank, std::move(samples), origin, *found.start, d_head});
-    d_quiet_from = index_at(found.origin, nominal);
     if (found.is_late) {
         d_doubt = {index_at(found.origin, preamble_symbols),
                    index_at(found.origin, found.length + 2 * d_before)};
@@ -208,12 +192,13 @@ std::optional<finding> synchronizer::capture()
 bool synchronizer::falls_silent(double origin, double time) const
 {
     const auto spread = [&](double from, double to) {
-        const auto [first, count] = stretch(index_at(origin, from), index_at(origin, to));
+        const auto [samples, count, first] =
+            d_input.between(index_at(origin, from), index_at(origin, to));
         std::complex<double> sum;
         double energy = 0;
         for (size_t i = 0; i < count; ++i) {
-            sum += first[i];
-            energy += std::norm(std::complex<double>(first[i]));
+            sum += samples[i];
+            energy += std::norm(std::complex<double>(samples[i]));
         }
         const auto size = static_cast<double>(std::max<size_t>(count, 1));
         return energy / size - std::norm(sum / size);
@@ -229,15 +214,15 @@ void synchronizer::go_back()
     d_doubt.reset();
 }
 
-finding synchronizer::describe(detection::kind what)
+finding synchronizer::describe(detection::kind what, double symbols) const
 {
-    d_loudest = {};
     const auto& found = *d_candidate;
     finding detected;
     detected.what = what;
-    detected.position = found.origin / d_sps;
-    const auto [samples, count] =
-        stretch(index_at(found.origin, 0), index_at(found.origin, found.length));
+    detected.first = position();
+    detected.end = index_at(found.origin, symbols);
+    const auto [samples, count, first] =
+        d_input.between(position(), index_at(found.origin, found.length));
     detected.level = measure_level(samples, count);
     detected.snr_db = snr_db_of(found.start->noise);
     detected.mirrored = found.start->mirrored;
@@ -265,20 +250,13 @@ int64_t synchronizer::index_at(double origin, double time) const
 
 bool synchronizer::has(double origin, double symbols) const
 {
-    return d_finished || index_at(origin, symbols + d_after) <= end();
-}
-
-std::pair<const sample*, size_t> synchronizer::stretch(int64_t from, int64_t to) const
-{
-    from = std::clamp(from, d_first, end());
-    to = std::clamp(to, from, end());
-    return {d_buffer.data() + (from - d_first), static_cast<size_t>(to - from)};
+    return d_input.reaches(index_at(origin, symbols + d_after));
 }
 
 std::pair<std::vector<sample>, double> synchronizer::copy(double origin, double symbols) const
 {
-    const int64_t from = std::max(index_at(origin, -d_before), d_first);
-    const auto [samples, count] = stretch(from, index_at(origin, symbols + d_after));
+    const auto [samples, count, from] =
+        d_input.between(index_at(origin, -d_before), index_at(origin, symbols + d_after));
     return {{samples, samples + count}, origin - static_cast<double>(from)};
 }
 

@@ -11,16 +11,15 @@ namespace gr::voronoi::modem {
 class synchronizer final : public frame_detector
 {
 public:
-    // How long a search runs, in symbols, before it reports that it found nothing.
-    static constexpr size_t patience = size_t{1} << 17;
-
+    // `sps` and `shift` count its own symbols, not hertz.
     // A recording with I and Q swapped may have the signal `shift` below the centre. The carrier
     // may be half a symbol rate from either.
-    explicit synchronizer(double sps, double shift = 0, carrier_format format = {});
+    synchronizer(const sample_history& input, double sps, double shift, carrier_format format);
 
-    void push(const sample* samples, size_t count) override;
-    void finish() override { d_finished = true; }
-    std::optional<finding> next() override;
+    bool step(std::optional<finding>& found) override;
+    int64_t position() const override;
+    int64_t needed_from() const override;
+    void pass_over(int64_t until) override;
 
 private:
     // Positions are indices into the whole stream.
@@ -39,22 +38,21 @@ private:
         int64_t latest; // that the next preamble may come
     };
 
-    std::optional<finding> search();
+    void search();
     std::optional<finding> read_header();
     std::optional<finding> capture();
     bool falls_silent(double origin, double time) const;
-    finding describe(detection::kind what);
+    finding describe(detection::kind what, double symbols) const;
     void resume_search(double time);
     void go_back();
 
     int64_t samples_in(double symbols) const;
-    int64_t end() const { return d_first + static_cast<int64_t>(d_buffer.size()); }
     int64_t index_at(double origin, double time) const;
     bool has(double origin, double symbols) const;
-    std::pair<const sample*, size_t> stretch(int64_t from, int64_t to) const;
     // The samples for so many symbols, and the index among them of time zero.
     std::pair<std::vector<sample>, double> copy(double origin, double symbols) const;
 
+    const sample_history& d_input;
     double d_sps;
     head_layout d_head;
     // The symbols that are taken on each side. Those after a frame are fewer than its guard, so
@@ -66,16 +64,10 @@ private:
     matched_filter d_blank;
     matched_filter d_signal;
     matched_filter d_short_signal;
-    std::vector<sample> d_buffer;
-    int64_t d_first = 0; // of the buffer
     int64_t d_search_from = 0;
-    int64_t d_quiet_from = 0; // the end of what has been reported
-    input_level d_loudest;    // since then
-    bool d_has_found = false; // a preamble, ever
     std::optional<candidate> d_candidate;
     std::optional<candidate> d_alternative; // if that has no header
     std::optional<doubt> d_doubt;
-    bool d_finished = false;
 };
 
 } // namespace gr::voronoi::modem

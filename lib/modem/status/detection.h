@@ -14,8 +14,11 @@ struct detection {
     enum class kind { nothing, unreadable_header, other_version, frame };
 
     kind what = kind::nothing;
-    input_level level;   // for nothing, that of the loudest stretch
-    double position = 0; // in symbols since the start
+    input_level level; // for nothing, that of the loudest stretch
+    // The samples that it takes, counted from the start of the stream.
+    int64_t first = 0;
+    int64_t end = 0;
+    size_t signal = 0; // which of those that the receiver listens for
     // From the head at first. A frame's recovery and decoding refine them.
     double snr_db = 0;
     double frequency = 0; // cycles a symbol

@@ -61,7 +61,7 @@ std::pair<std::string, std::string> failure_tally::main() const
     return result;
 }
 
-void link_monitor::note(const frame_job& done)
+void link_monitor::note(const frame_job& done, const listening& heard)
 {
     const detection& detected = done.detected;
     const bool has_preamble = detected.what != detection::kind::nothing;
@@ -76,7 +76,9 @@ void link_monitor::note(const frame_job& done)
     d_loudest_db = has_preamble ? -INFINITY : std::max(d_loudest_db, d_status.level_db);
     if (detected.what == detection::kind::frame) {
         ++(d_status.locked ? d_status.frames_received : d_status.frames_failed);
-        d_missed.note(detected.header.number, detected.position);
+        d_missed.note(detected.header.number, static_cast<double>(detected.first));
+        d_status.profile = heard.profile;
+        d_status.sps = heard.form->sps();
         d_status.frames_missed = d_missed.count();
     }
     describe(done);
@@ -102,7 +104,6 @@ void link_monitor::tally(const frame_job& done)
     if (d_status.main_cause != d_status.state) {
         d_status.text += concat(". But mostly ", d_status.main_failure);
     }
-    d_status.last_failure = d_status.text;
 }
 
 void link_monitor::describe(const frame_job& done)
@@ -115,6 +116,7 @@ void link_monitor::describe(const frame_job& done)
 
     if (done.result == outcome::succeeded) {
         say("locked", d_status.scheme, " at an SNR of ", snr_in_words(d_status.snr_db),
+            " on the profile ", d_status.profile,
             detected.mirrored ? ", with I and Q swapped" : "");
     } else if (detected.what == detection::kind::other_version) {
         say("unknown version", "the signal has format version ", int{detected.header.version},
@@ -130,8 +132,8 @@ void link_monitor::describe(const frame_job& done)
         say("no signal", "no preamble in an input ",
             was_louder ? "that reached " + tenths(d_loudest_db) + " dBFS and was last " : "", "at ",
             tenths(d_status.level_db),
-            " dBFS; check the frequency, the sample rate and the samples per symbol, and that both "
-            "ends have the same profile and bandwidth");
+            " dBFS; check the frequency, the sample rate and the bandwidth, and any profile that "
+            "was given");
     }
 }
 

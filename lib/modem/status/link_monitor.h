@@ -37,9 +37,9 @@ private:
 class link_monitor
 {
 public:
-    explicit link_monitor(size_t least_air_symbols) : d_missed(least_air_symbols) {}
+    explicit link_monitor(size_t least_frame_samples) : d_missed(least_frame_samples) {}
 
-    void note(const frame_job& done);
+    void note(const frame_job& done, const listening& heard);
 
     const modem_status& status() const { return d_status; }
 

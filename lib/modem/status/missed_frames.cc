@@ -34,7 +34,7 @@ void missed_frames::note(uint32_t number, double position)
     sender heard{number, position};
     if (nearest != d_senders.end() &&
         skipped(*nearest) <= most_dropped_frames + std::max(position - nearest->position, 0.0) /
-                                                       d_least_air_symbols) {
+                                                       d_least_frame_samples) {
         const uint32_t gap = skipped(*nearest);
         heard.gap_start = gap > 0 ? number - gap : nearest->gap_start;
         heard.gap = gap > 0 ? gap : nearest->gap;

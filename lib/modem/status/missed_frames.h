@@ -12,12 +12,12 @@ namespace gr::voronoi::modem {
 class missed_frames
 {
 public:
-    explicit missed_frames(size_t least_air_symbols)
-        : d_least_air_symbols(static_cast<double>(least_air_symbols))
+    explicit missed_frames(size_t least_frame_samples)
+        : d_least_frame_samples(static_cast<double>(least_frame_samples))
     {
     }
 
-    // `position` is in symbols.
+    // `position` is in samples.
     void note(uint32_t number, double position);
 
     // It falls again when a gap turns out to have been a change of sender.
@@ -31,7 +31,7 @@ private:
         uint32_t gap = 0;
     };
 
-    double d_least_air_symbols;    // of a frame
+    double d_least_frame_samples;
     std::vector<sender> d_senders; // the one heard last comes first
     uint64_t d_count = 0;
 };

@@ -33,8 +33,8 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
                 concat(percent, " of the input is at its limit; lower the receiver's gain")};
     case cause::phase_noise:
         return {"phase noise", concat("the carrier jitters by ", tenths(why.size * 180 / pi),
-                                      " degrees rms; send pilots more often, or use a higher "
-                                      "symbol rate or a slower scheme")};
+                                      " degrees rms; send pilots more often, or use a greater "
+                                      "bandwidth or a slower scheme")};
     case cause::fading:
         return {"fading",
                 concat("the level moves by ", size,
@@ -43,7 +43,7 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
     case cause::echoes:
         return {"echoes",
                 concat("other paths cost ", size,
-                       " dB; move an antenna, use a lower symbol rate or a slower scheme, or give "
+                       " dB; move an antenna, use a narrower band or a slower scheme, or give "
                        "both ends --profile multipath (or hf, through the ionosphere)")};
     case cause::long_echoes:
         return {
@@ -77,7 +77,7 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
                 concat("the receiver's sample clock is ", std::lround(std::abs(why.size)), " ppm ",
                        why.size > 0 ? "faster" : "slower",
                        " than the transmitter's, and only 400 are followed; use the true sample "
-                       "rate and symbol rate")};
+                       "rate and bandwidth")};
     case cause::late_q:
         return {"I/Q fault",
                 concat("Q is late or early against I, which leaves an image ", size,
@@ -97,7 +97,7 @@ std::pair<const char*, std::string> in_words(fault why, const std::string& subje
                        "source, or use a slower scheme")};
     case cause::notch:
         return {"notch at DC", concat("the receiver cuts out ", percent,
-                                      " of the symbol rate; turn off its DC removal, or tune it "
+                                      " of the band; turn off its DC removal, or tune it "
                                       "aside and give the shift")};
     case cause::dropped_samples:
         return {"interrupted",

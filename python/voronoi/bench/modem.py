@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole modem's cases, at two samples a symbol."""
+"""The whole modem's cases, at two samples a hertz, or for "low-peak" two a symbol."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from gnuradio import blocks, digital, gr
 
-from ..advice import fastest_reliable_scheme
+from .. import catalog
 from ..arrays import Bytes, Samples
 from ..channels import Awgn, Multipath, Radio
 from ..design import Scheme
@@ -24,8 +24,9 @@ from .meter import Case, Load
 
 _SPS = 2
 _FRAMES = 6
-_GUARD = 44  # samples
-_ADVISED_DB = 16.8
+# With the samples of a guard that stay around the frames, and those for each hertz.
+_CARRIERS = {"direct": (140, _SPS), "low-peak": (44, 1.6)}
+_RUNG = "ladder-5.23"
 _CARRIERS_DB = 25
 # Those of GNU Radio's own examples, and the fastest: the longest that its transmitter takes.
 _STOCK_PACKET_BYTES = 96, 400
@@ -48,19 +49,20 @@ def _payload(size: int) -> Bytes:
     return np.packbits(loads.random_bits(8 * size))
 
 
-def receiving(scheme: Scheme, radio: Radio, snr_db: float) -> Load:
-    sender = modem_tx(scheme, _SPS, tail=0)
+def receiving(scheme: Scheme, name: str, radio: Radio, snr_db: float, is_told: bool = True) -> Load:
+    guard, sps = _CARRIERS[name]
+    sender = modem_tx(scheme, sps, tail=0, profile=name)
     sent = _signal_of(sender, _payload(_FRAMES * sender.frame_bytes))
     # Without the noise before and after, so that the repeated frames follow each other closely.
     silent = dataclasses.replace(radio, dc=0, leak_db=None, tone_db=None, click_db=None)
     heard = np.flatnonzero(np.abs(silent.apply(sent, 100, 0)) > 0.05)
-    samples = radio.apply(sent, snr_db, 0)[heard[0] - _GUARD : heard[-1] + _GUARD]
-    make = partial(modem_rx, _SPS, scheme)
+    samples = radio.apply(sent, snr_db, 0)[heard[0] - guard : heard[-1] + guard]
+    make = partial(modem_rx, sps, scheme, profile=name if is_told else None)
     return loads.streamed(samples, make, len(samples), len(samples) // _SPS)
 
 
-def transmitting(scheme: Scheme, path: Profile | None = None) -> Load:
-    make = partial(modem_tx, scheme, _SPS, profile=path)
+def transmitting(scheme: Scheme, path: Profile, sps: float = _SPS) -> Load:
+    make = partial(modem_tx, scheme, sps, profile=path)
     size, symbols = make().frame_bytes, make().frame_samples // _SPS
     return loads.streamed(_payload(size), make, size, symbols)
 
@@ -117,19 +119,28 @@ def carrier_cases() -> Iterator[Case]:
     yield Case("ofdm modem_tx for 10 MHz, by the clock", "hertz", sending, clock=time.perf_counter)
 
 
-def cases(yardstick: Case) -> Iterator[Case]:
-    rung = fastest_reliable_scheme(_ADVISED_DB, modem=True)
-    working = Case(
-        f"modem_rx {rung} at 17.8 dB", "symbols", partial(receiving, rung, Radio(), 17.8), yardstick
-    )
+def _one_carrier_cases(path: Profile, sps: float, yardstick: Case) -> Iterator[Case]:
+    """The channel's SNR is that in half the sample rate."""
+    rung = catalog.scheme(_RUNG)
+    title, hearing = f"modem_rx {path} {rung}", partial(receiving, rung, path.name)
+    working = Case(f"{title} at 17.8 dB", "symbols", partial(hearing, Radio(), 17.8), yardstick)
     yield working
-    cheap = partial(receiving, rung, CHEAP_RADIO, 17.8)
-    yield Case(f"modem_rx {rung} at 17.8 dB, cheap radios", "symbols", cheap, yardstick)
+    yield Case(
+        f"{title}, not told its profile", "symbols", partial(hearing, Radio(), 17.8, False), working
+    )
+    yield Case(f"{title}, cheap radios", "symbols", partial(hearing, CHEAP_RADIO, 17.8), yardstick)
     for snr_db in (16.1, 15.8, 14, 8):
-        fading = partial(receiving, rung, Radio(), snr_db)
-        yield Case(f"modem_rx {rung} in a fade to {snr_db} dB", "symbols", fading, working)
+        fading = partial(hearing, Radio(), snr_db)
+        yield Case(f"{title} in a fade to {snr_db} dB", "symbols", fading, working)
     for shaping in ("power", "peak"):
-        sending = partial(transmitting, fastest_reliable_scheme(_ADVISED_DB, True, None, shaping))
-        yield Case(f"modem_tx, {shaping} shaping", "symbols", sending, yardstick)
-    yield Case("modem_tx, peak shaping, by the clock", "symbols", sending, clock=time.perf_counter)
+        sending = partial(transmitting, catalog.scheme(_RUNG, shaping=shaping), path, sps)
+        yield Case(f"modem_tx {path}, {shaping} shaping", "symbols", sending, yardstick)
+    yield Case(
+        f"modem_tx {path}, peak shaping, by the clock", "symbols", sending, clock=time.perf_counter
+    )
+
+
+def cases(yardstick: Case) -> Iterator[Case]:
+    for name, (_, sps) in _CARRIERS.items():
+        yield from _one_carrier_cases(profile(name), sps, yardstick)
     yield from carrier_cases()

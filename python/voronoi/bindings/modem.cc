@@ -3,7 +3,6 @@
 
 #include <gnuradio/voronoi/modem_air_time.h>
 #include <gnuradio/voronoi/modem_receiver.h>
-#include <gnuradio/voronoi/modem_snr.h>
 #include <gnuradio/voronoi/modem_transmitter.h>
 
 #include <gnuradio/hier_block2.h>
@@ -16,23 +15,21 @@ std::optional<size_t> optional_size(std::optional<int64_t> value, const char* na
     return value ? std::optional(natural(*value, name)) : std::nullopt;
 }
 
-shaping_goal goal_of(bool is_peak_shaped)
-{
-    return is_peak_shaped ? shaping_goal::peak : shaping_goal::power;
-}
-
 void bind_profiles(py::module& module)
 {
-    py::class_<profile>(module, "ModemProfile")
+    using number = std::optional<double>;
+    py::class_<profile>(module, "Profile")
+        .def(py::init<const std::string&, number, number, number>(), "name"_a,
+             "bandwidth_hz"_a = py::none(), "delay_s"_a = py::none(), "doppler_hz"_a = py::none())
         .def_readonly("name", &profile::name)
         .def_readonly("bandwidth_hz", &profile::bandwidth_hz)
+        .def_property_readonly("sends",
+                               [](const profile& path) { return static_cast<int>(path.sends); })
         .def_readonly("delay_s", &profile::delay_s)
         .def_readonly("doppler_hz", &profile::doppler_hz)
-        .def_readonly("is_ofdm", &profile::is_ofdm)
+        .def_readonly("usual_bandwidth_hz", &profile::usual_bandwidth_hz)
         .def_readonly("has_own_band", &profile::has_own_band);
-    module.def("named_profiles", &named_profiles);
-    module.def("named_profile", &named_profile);
-    module.def("own_profile", &own_profile);
+    module.def("profile_names", &profile_names);
 
     py::class_<modem_traits>(module, "ModemTraits")
         .def_readonly("least_sps", &modem_traits::least_sps)
@@ -43,12 +40,12 @@ void bind_profiles(py::module& module)
         .def_readonly("backoff_db", &modem_traits::backoff_db)
         .def_readonly("peak_backoff_db", &modem_traits::peak_backoff_db);
     py::class_<modem_signal>(module, "ModemSignal")
-        .def(py::init<const std::optional<profile>&>())
+        .def(py::init<const profile&>())
         .def_property_readonly("traits", &modem_signal::traits)
         .def("rungs", &modem_signal::rungs)
         .def("rung_snr_db",
-             [](const modem_signal& signal, const rung& step, bool is_peak_shaped) {
-                 return signal.rung_snr_db(step, goal_of(is_peak_shaped));
+             [](const modem_signal& signal, const rung& step, const std::string& shaping) {
+                 return signal.rung_snr_db(step, shaping_named(shaping));
              })
         .def("longest_frame_symbols", &modem_signal::longest_frame_symbols)
         .def("pdu_symbols", &modem_signal::pdu_symbols, without_gil())
@@ -64,11 +61,12 @@ void bind_modem(py::module& module)
         .def_readonly("locked", &modem_status::locked)
         .def_readonly("state", &modem_status::state)
         .def_readonly("text", &modem_status::text)
-        .def_readonly("last_failure", &modem_status::last_failure)
         .def_readonly("main_cause", &modem_status::main_cause)
         .def_readonly("main_failure", &modem_status::main_failure)
         .def_readonly("overall_failure", &modem_status::overall_failure)
         .def_readonly("scheme", &modem_status::scheme)
+        .def_readonly("profile", &modem_status::profile)
+        .def_readonly("sps", &modem_status::sps)
         .def_readonly("snr_db", &modem_status::snr_db)
         .def_readonly("iq_swapped", &modem_status::iq_swapped)
         .def_readonly("frequency_offset", &modem_status::frequency_offset)
@@ -81,29 +79,11 @@ void bind_modem(py::module& module)
         .def("__repr__", [](const modem_status& status) { return concat('<', status.text, '>'); });
 
     module.def("modem_scheme_id", &modem_scheme_id, without_gil());
-    module.def("modem_snr_db", &modem_snr_db, "snr_db"_a, "grid_pilots"_a = 0);
-    module.def("rung_snr_db", [](const rung& step, bool on_modem, bool is_peak_shaped) {
-        return rung_snr_db(step, on_modem, goal_of(is_peak_shaped));
+    module.def("rung_snr_db", [](const rung& step, const std::string& shaping) {
+        return rung_snr_db(step, shaping_named(shaping));
     });
     module.attr("reported_snr_margin_db") = reported_snr_margin_db;
 
-    py::class_<frame_size>(module, "FrameSize")
-        .def_readonly("frame_symbols", &frame_size::frame_symbols)
-        .def_readonly("bytes", &frame_size::bytes)
-        .def_readonly("samples", &frame_size::samples);
-    const auto frame_sizes = [](const scheme::sptr& scheme, double sps, int wire_format,
-                                std::optional<int64_t> pilot_period,
-                                const std::optional<profile>& path) {
-        modem_options options;
-        options.profile = path;
-        options.wire_format = wire_format;
-        options.pilot_period = optional_size(pilot_period, "pilot_period");
-        return stream_frame_sizes(scheme, sps, options);
-    };
-    module.def("stream_frame_sizes", frame_sizes);
-    module.attr("short_frame_symbols") = short_frame_symbols;
-    module.def("pdu_symbols", &pdu_symbols, without_gil());
-    module.def("pdu_bytes_in", &pdu_bytes_in, without_gil());
     // PMT's own bindings go through a list of integers.
     module.def("pdu_of", [](const std::string_view bytes) {
         return pmt::cons(
@@ -123,18 +103,17 @@ void bind_modem(py::module& module)
     module.attr("default_pause_seconds") = modem_options().pause_seconds;
     const auto create_sender =
         [](const scheme::sptr& scheme, uint32_t id, double sps, double backoff_db, int64_t tail,
-           int wire_format, std::optional<int64_t> pilot_period,
-           std::optional<int64_t> frame_symbols, std::optional<std::string> length_tag,
-           std::optional<double> flush_seconds, std::optional<double> queue_seconds,
-           std::optional<double> sample_rate, int64_t radio_block, int64_t item_size,
-           double pause_seconds, bool allow_errors, std::optional<profile> path,
-           std::optional<int64_t> frame_bytes) {
+           std::optional<int64_t> pilot_period, std::optional<int64_t> frame_symbols,
+           std::optional<std::string> length_tag, std::optional<double> flush_seconds,
+           std::optional<double> queue_seconds, std::optional<double> sample_rate,
+           int64_t radio_block, int64_t item_size, double pause_seconds, bool allow_errors,
+           profile path, std::optional<int64_t> frame_bytes) {
             return modem_transmitter::make(
                 scheme, id, sps, backoff_db, natural(tail, "tail"),
-                {wire_format, optional_size(pilot_period, "pilot_period"),
+                {std::move(path), optional_size(pilot_period, "pilot_period"),
                  optional_size(frame_symbols, "frame_symbols"), std::move(length_tag),
                  flush_seconds, queue_seconds, sample_rate, natural(radio_block, "radio_block"),
-                 natural(item_size, "item_size"), pause_seconds, allow_errors, std::move(path),
+                 natural(item_size, "item_size"), pause_seconds, allow_errors,
                  optional_size(frame_bytes, "frame_bytes")});
         };
     block_class<modem_transmitter>(module, "modem_transmitter")
@@ -154,18 +133,18 @@ void bind_modem(py::module& module)
         outer.msg_connect(basic_block_sptr(basic_block_sptr(), &outer), port, inner, port);
     });
 
-    // The finder must not be Python's: whoever drops a running flowgraph holds the interpreter's
-    // lock while it waits for the block's thread.
-    const auto create = [](std::map<uint32_t, named_scheme> given, double sps,
-                           const std::string& mode, int threads, double shift,
-                           std::optional<int64_t> piece_bytes, const std::optional<profile>& path) {
-        return modem_receiver::make(modem_scheme_finder(std::move(given)), sps, mode_named(mode),
-                                    threads, shift, optional_size(piece_bytes, "piece_bytes"),
-                                    path);
-    };
+    const auto create =
+        [](scheme_table given, const std::vector<std::tuple<profile, double, double>>& heard,
+           const std::string& mode, int threads, std::optional<int64_t> piece_bytes) {
+            std::vector<tuning> tunings;
+            for (const auto& [path, sps, shift] : heard) {
+                tunings.push_back({path, sps, shift});
+            }
+            return modem_receiver::make(std::move(given), tunings, mode_named(mode), threads,
+                                        optional_size(piece_bytes, "piece_bytes"));
+        };
     block_class<modem_receiver>(module, "modem_receiver")
-        .def(py::init(create), "schemes"_a, "sps"_a, "mode"_a, "threads"_a, "shift"_a,
-             "piece_bytes"_a = py::none(), "profile"_a = py::none())
+        .def(py::init(create))
         .def("status", &modem_receiver::status);
 }
 

@@ -24,19 +24,18 @@ _OF_MULTIPATH = "sample_rate", "doppler_hz", "k_db", "delay_scale", "spectrum", 
 class Radio(Channel):
     """Two radios and the air between them. By default they are good ones.
 
-    The SNR is that of a symbol, as `modem_rx` reports it, for a `modem_tx` with this `sps` and
+    The SNR is that in the band, as `modem_rx` reports it, for a `modem_tx` with this `sps` and
     `backoff_db`. Other levels in dB are relative to the signal's mean power, and None leaves a
     fault out. Noise also comes before and after the signal, so the result is longer.
 
-    For a modem with a profile, read "bandwidth" for "symbol rate": `sps` is then from 1.2, and the
-    SNR is that in the band.
+    A symbol lasts 1 / bandwidth.
 
     `multipath` names a profile of Multipath, and the settings after it are that channel's.
     """
 
     sps: float = 2
     backoff_db: float = 12
-    carrier_offset: float = 0.02  # in symbol rates
+    carrier_offset: float = 0.02  # in bandwidths
     clock_ppm: float = 50  # positive if the receiver's clock is the faster
     phase_walk: float = 1e-3  # radians rms a symbol
     echo_db: float | None = None
@@ -50,10 +49,10 @@ class Radio(Channel):
     rx_image_db: float | None = None
     leak_db: float | None = None  # of the transmitter's carrier
     tone_db: float | None = None
-    tone_offset: float = 0.2  # in symbol rates
+    tone_offset: float = 0.2  # in bandwidths
     click_db: float | None = None
     click_symbols: float = 8000  # between two clicks, on average
-    carrier_drift: float = 0  # Hz/s over the square of the symbol rate
+    carrier_drift: float = 0  # Hz/s over the square of the bandwidth
     agc_step_db: float = 0
     agc_symbols: float = 20_000  # between two steps, on average
     multipath: str | None = None

@@ -18,12 +18,12 @@ from . import lab_options
 from .lab_display import print_json, print_table, show_steps
 from .transfer_options import frequency, profile_of
 
-_SNRS, _PROFILE_SNRS = "8:33:0.25", "5:33:1"
+_SNRS = "5:33:1"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    lab_options.add_snr(parser, default=f"{_SNRS}, or {_PROFILE_SNRS} with a profile")
+    lab_options.add_snr(parser, default=_SNRS)
     add(
         "--air",
         nargs="+",
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="usual channels, each with the profile and bandwidth that suit it",
     )
     add("--profile", metavar="NAME", help=f"{', '.join(profiles.NAMES)}, or {profiles.OWN_EXAMPLE}")
-    add("--bandwidth", type=frequency, metavar="HZ", help="that the profile's signal fills")
+    add("--bandwidth", type=frequency, metavar="HZ", help="that the signal fills")
     add(
         "--channel",
         metavar="radio:NAME=VALUE,...",
@@ -52,21 +52,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.air and (args.profile or args.bandwidth or args.channel):
         raise ValueError("--air chooses the profile, the bandwidth and the channel by itself")
-    args.snr = args.snr or [_PROFILE_SNRS if args.air or args.profile else _SNRS]
+    args.snr = args.snr or [_SNRS]
     snrs = lab_options.snrs_of(args)
     if args.plot:
         plots.check_destination(args.plot)
     if args.air:
         _run_airs(args, snrs)
         return 0
-    profile = profile_of(args)
-    points = _measure(args, snrs, _radio_of(args.channel), profile)
+    points = _measure(args, snrs, _radio_of(args.channel), profile_of(args))
     if args.json:
         print_json([_as_dict(point) for point in points])
     else:
-        _print(points, "bit/s/Hz" if profile else "bits a symbol")
+        _print(points)
     if args.plot:
-        plots.save(plot_goodput(points, is_per_hertz=bool(profile)), args.plot)
+        plots.save(plot_goodput(points), args.plot)
     return 0
 
 
@@ -76,7 +75,7 @@ def _run_airs(args: argparse.Namespace, snrs: list[float]) -> None:
         measured[name] = _measure(args, snrs, AIRS[name].radio, AIRS[name].profile)
         if not args.json:
             print(AIRS[name].title)
-            _print(measured[name], "bit/s/Hz")
+            _print(measured[name])
     if args.json:
         print_json([{"air": name} | _as_dict(one) for name in measured for one in measured[name]])
     if args.plot:
@@ -91,14 +90,14 @@ def _radio_of(text: str | None) -> Radio:
 
 
 def _measure(
-    args: argparse.Namespace, snrs: list[float], radio: Radio, profile: profiles.Profile | None
+    args: argparse.Namespace, snrs: list[float], radio: Radio, profile: profiles.Profile
 ) -> list[Goodput]:
     runs = goodput(snrs, frames=args.frames, radio=radio, seed=args.seed, profile=profile)
     return list(show_steps(runs, len(snrs)))
 
 
-def _print(points: list[Goodput], unit: str) -> None:
-    print_table(["dB", "scheme", "frames lost", unit, "dB to Shannon"], map(_row, points))
+def _print(points: list[Goodput]) -> None:
+    print_table(["dB", "scheme", "frames lost", "bit/s/Hz", "dB to Shannon"], map(_row, points))
     print(_summary(points))
 
 

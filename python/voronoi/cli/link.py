@@ -21,11 +21,10 @@ from rich.text import Text
 
 from gnuradio import gr
 
-from ..advice import fastest_reliable_scheme
 from ..catalog import SHAPINGS, scheme
 from ..endpoints import KINDS, Endpoint, kind_of
 from ..modem.profiles import Profile
-from ..modem.symbol_rate import implied_rate
+from ..modem.tuning import implied_rate
 from ..packet_link import LinkStatus, key_file, link_controller, tun
 from ..packet_link.kiss.block import TncController
 from ..packet_link.kiss.server import KissServer, listen, parse_address
@@ -118,7 +117,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:
     rate, kind = args.rate, kind_of(address)
     if rate is None and not kind.is_sound:
-        rate = implied_rate(profile_of(args), args.sps, args.symbol_rate) or _DEFAULT_RATE
+        rate = implied_rate(profile_of(args), args.sps) or _DEFAULT_RATE
     settings = radio_arguments(args, f"{end}-")
     if settings["frequency"] is None:
         settings["frequency"] = args.frequency
@@ -208,7 +207,7 @@ def _link(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
 
     def attach(flowgraph: gr.top_block, controller: link_controller) -> object:
         nonlocal device
-        device = tun.open_tun(args.tun, args.address, controller.takes_turns, bool(args.profile))
+        device = tun.open_tun(args.tun, args.address, controller.takes_turns)
         return resources.enter_context(contextlib.closing(device)).attach(flowgraph, controller)
 
     def keep_going(controller: link_controller) -> bool:
@@ -234,15 +233,13 @@ def _link(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
         )
 
 
-def _tnc_scheme(args: argparse.Namespace, profile: Profile | None, shaping: str) -> str:
+def _tnc_scheme(args: argparse.Namespace, profile: Profile, shaping: str) -> str:
     if args.scheme is not None:
         if not (chosen := scheme(args.scheme)).has_check:
             raise ValueError(f"{chosen.name} leaves bit errors: take a rung, or give --snr")
         return chosen.name
     snr_db = _KISS_SNR_DB if args.snr is None else one_snr(args.snr)
-    if profile:
-        return profile.fastest_scheme(snr_db, shaping).name
-    return fastest_reliable_scheme(snr_db, modem=True, shaping=shaping).name
+    return profile.fastest_scheme(snr_db, shaping).name
 
 
 def _tnc(args: argparse.Namespace, watcher: _Watcher, **options: Any) -> None:
@@ -280,7 +277,6 @@ def run(args: argparse.Namespace) -> int:
             source=source,
             target=target,
             sps=args.sps,
-            symbol_rate=args.symbol_rate,
             shaping=args.shaping,
             backoff_db=args.backoff,
             shift=args.shift,

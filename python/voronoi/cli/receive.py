@@ -14,7 +14,6 @@ from .transfer_options import (
     endpoint_of,
     frequency,
     keep_stdout_for,
-    profile_of,
     show_progress,
 )
 
@@ -67,14 +66,16 @@ def run(args: argparse.Namespace) -> int:
                 endpoint_of(args.source, args),
                 args.out,
                 sps=args.sps,
-                symbol_rate=args.symbol_rate,
+                bandwidth=args.bandwidth,
                 shift=args.shift,
                 schemes=[args.scheme],
                 skip=args.skip,
                 report=report,
-                profile=profile_of(args),
+                profile=args.profile,
             )
         print(f"received {manifest}")
+        if args.profile is None and last.heard:
+            print(f"the profile was {last.heard}")
         if last.level and not math.isnan(last.mean_snr_db):
             print(f"the SNR in the band was {last.mean_snr_db:.1f} dB")
     return 0

@@ -5,12 +5,11 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from ..advice import fastest_reliable_scheme, fastest_scheme_for_wire_format_1
 from ..catalog import SHAPINGS
 from ..endpoints.endpoint import default_shaping
-from ..modem.blocks import DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB, SchemeLike
+from ..modem.blocks import SchemeLike
 from ..modem.profiles import default_scheme
-from ..modem.symbol_rate import choose_timing
+from ..modem.tuning import choose_timing
 from ..transfer import send_file
 from ..transfer.sending import RADIO_REDUNDANCY
 from .lab_options import one_snr
@@ -53,8 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--backoff",
         type=float,
         metavar="DB",
-        help=f"mean power below full scale (default {DEFAULT_BACKOFF_DB:g}, or {PEAK_BACKOFF_DB:g} "
-        "with peak shaping; a profile has its own)",
+        help="mean power below full scale (default: what suits the profile and the shaping)",
     )
     parser.add_argument(
         "--shaping",
@@ -83,14 +81,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SYMBOLS",
         help="8 to 256; less helps against phase noise and fading (default: 32 to 128, by scheme)",
     )
-    parser.add_argument(
-        "--wire-format",
-        type=int,
-        choices=[1, 2],
-        default=2,
-        help="1 is for receivers of release 0.1.0: no rungs, peak shaping or parity are chosen "
-        "(default %(default)s)",
-    )
     add_link_arguments(
         parser, "give up when a radio, a pipe or a ZeroMQ peer has stalled for this long"
     )
@@ -99,19 +89,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     target = dataclasses.replace(endpoint_of(args.to, args, sets_rate=True), keying=keying_of(args))
-    profile, _ = choose_timing(profile_of(args), args.sps, args.symbol_rate, target.rate)
+    profile, _ = choose_timing(profile_of(args), args.sps, target.rate)
     scheme: SchemeLike = default_scheme(profile) if args.scheme is None else args.scheme
     if args.snr is not None:
-        snr_db, shaping = (
-            one_snr(args.snr),
-            args.shaping or default_shaping(target, args.wire_format, profile),
-        )
-        if profile:
-            scheme = profile.fastest_scheme(snr_db, shaping)
-        elif args.wire_format == 1:
-            scheme = fastest_scheme_for_wire_format_1(snr_db, shaping)
-        else:
-            scheme = fastest_reliable_scheme(snr_db, modem=True, shaping=shaping)
+        shaping = args.shaping or default_shaping(target, profile)
+        scheme = profile.fastest_scheme(one_snr(args.snr), shaping)
     with keep_stdout_for(args.to):
         with show_progress() as report:
             manifest = send_file(
@@ -119,12 +101,10 @@ def run(args: argparse.Namespace) -> int:
                 target,
                 scheme,
                 sps=args.sps,
-                symbol_rate=args.symbol_rate,
                 backoff_db=args.backoff,
                 repeat=args.repeat,
                 redundancy=args.redundancy,
                 shaping=args.shaping,
-                wire_format=args.wire_format,
                 pilot_period=args.pilot_period,
                 report=report,
                 profile=profile,

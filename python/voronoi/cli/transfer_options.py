@@ -27,8 +27,8 @@ from ..endpoints.soapy.settings import Gain
 from ..endpoints.sound.keying import PTT_SYNTAX
 from ..modem import profiles
 from ..modem.profiles import DEFAULT_SCHEME as DEFAULT_SCHEME
-from ..modem.resampling import LEAST_SPS, MOST_SPS
-from ..modem.symbol_rate import DEFAULT_SPS, implied_rate
+from ..modem.resampling import MOST_SPS
+from ..modem.tuning import implied_rate
 from ..transfer.reports import Report, Reporter
 from .parsing import allow_negative_values
 
@@ -134,28 +134,24 @@ def add_timing_arguments(
     parser.add_argument(
         "--profile",
         metavar="NAME",
-        help=f"the kind of path, the same at both ends: {', '.join(profiles.NAMES)}, or your own "
-        f"in seconds and hertz, such as {profiles.OWN_EXAMPLE}",
+        help=f"the kind of path: {', '.join(profiles.NAMES)}, or your own "
+        f"in seconds and hertz, such as {profiles.OWN_EXAMPLE} (default: {profiles.DEFAULT}, "
+        "and receive hears every named one)",
     )
     parser.add_argument(
         "--bandwidth",
+        "--symbol-rate",
         type=frequency,
         metavar="HZ",
-        help="that a profile's signal fills, and in which its SNR counts (default: half the "
+        help="that the signal fills, and in which its SNR counts (default: half the "
         "sample rate, or the profile's usual one)",
     )
     parser.add_argument("--rate", type=frequency, metavar="HZ", help=rate_help)
     parser.add_argument(
         "--sps",
         type=float,
-        help=f"samples a symbol, from {LEAST_SPS} to {MOST_SPS}, whole or not "
-        f"(default {DEFAULT_SPS}); with a profile, the sample rate over the bandwidth",
-    )
-    parser.add_argument(
-        "--symbol-rate",
-        type=frequency,
-        metavar="HZ",
-        help="instead of --sps; it must be the same at both ends",
+        help=f"the sample rate over the bandwidth, up to {MOST_SPS}, whole or not "
+        f"(default {profiles.DEFAULT_SPS})",
     )
     parser.add_argument(
         "--timeout",
@@ -178,19 +174,19 @@ def add_link_arguments(parser: argparse.ArgumentParser, timeout_help: str) -> No
     add_radio_arguments(parser, "radio")
 
 
-def profile_of(args: argparse.Namespace) -> profiles.Profile | None:
+def profile_of(args: argparse.Namespace) -> profiles.Profile:
     return profiles.as_profile(args.profile, args.bandwidth)
 
 
 def endpoint_of(address: str, args: argparse.Namespace, sets_rate: bool = False) -> Endpoint:
-    """`sets_rate` is for an end whose sample rate may follow from the symbol rate or bandwidth."""
+    """`sets_rate` is for an end whose sample rate may follow from the bandwidth."""
     profile, kind = profile_of(args), kind_of(address)
-    implied = implied_rate(profile, args.sps, args.symbol_rate)
+    implied = implied_rate(profile, args.sps)
     rate = implied if args.rate is None and kind.is_real_time and not kind.is_sound else args.rate
     endpoint = Endpoint(
         address, rate, timeout=args.timeout, format=args.format, **radio_arguments(args)
-    ).with_profile(profile)
-    if sets_rate and endpoint.rate is None and not endpoint.takes_sound:
+    )
+    if sets_rate and endpoint.rate is None and not endpoint.with_profile(profile).takes_sound:
         return dataclasses.replace(endpoint, rate=implied)
     return endpoint
 

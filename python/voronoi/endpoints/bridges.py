@@ -88,10 +88,6 @@ class ReaderSource(IteratorSource):
         super().__init__(reader.pieces(), np.complex64)
         self.reader = reader
 
-    def pass_through(self, tap: Callable[[Iterator[Array]], Iterator[Array]]) -> None:
-        """Before the flowgraph starts."""
-        self._pieces = tap(self._pieces)
-
 
 class WriterSink(SampleSink):
     def __init__(self, writer: SampleWriter) -> None:

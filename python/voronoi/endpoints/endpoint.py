@@ -66,7 +66,7 @@ def kind_of(address: str) -> EndpointKind:
 class Endpoint:
     """An address with its settings, which `SoapySettings` and `Keying` describe.
 
-    One that carries audio must know the profile: see `with_profile`.
+    One that carries audio sends only with a profile: see `with_profile`.
     """
 
     address: str
@@ -137,9 +137,7 @@ class Endpoint:
             return self.kind.is_sound or self.format == recordings.AUDIO
         return self.has_voice_profile and recordings.suffix_of(self.path) == recordings.WAV
 
-    def with_profile(self, profile: Profile | None) -> "Endpoint":
-        if profile is None:
-            return self
+    def with_profile(self, profile: Profile) -> "Endpoint":
         note = ProfileNote(profile.text, profile.at(None).bandwidth_hz)
         return dataclasses.replace(self, profile_note=note)
 
@@ -175,6 +173,6 @@ class Endpoint:
         return self.kind.open_writer(self)
 
 
-def default_shaping(target: Endpoint, wire_format: int = 2, profile: Profile | None = None) -> str:
-    pays = wire_format > 1 and signal_of(profile).traits.peak_backoff_db is not None
+def default_shaping(target: Endpoint, profile: Profile) -> str:
+    pays = signal_of(profile).traits.peak_backoff_db is not None
     return "peak" if (target.kind.limits_peaks or target.takes_sound) and pays else "power"

@@ -4,7 +4,7 @@
 import contextlib
 from pathlib import Path
 
-from ..modem.audio import DEFAULT_RATE, MOST_RATE, AudioBand
+from ..modem.audio import DEFAULT_RATE, MOST_RATE, WIDEST_VOICE_HZ, AudioBand
 from ..notes import hertz, note
 from . import recordings, zeromq
 from .endpoint import KINDS, Endpoint, EndpointKind
@@ -50,9 +50,11 @@ class SoapyKind(EndpointKind):
 
 
 def _audio_band(endpoint: Endpoint, rate: float | None = None) -> AudioBand:
-    if not (endpoint.profile_note and endpoint.profile_note.bandwidth_hz):
+    bandwidth = endpoint.profile_note.bandwidth_hz if endpoint.profile_note else WIDEST_VOICE_HZ
+    rate = endpoint.rate or rate or DEFAULT_RATE
+    if not bandwidth or bandwidth == rate / 2:  # the default for I and Q
         raise ValueError("audio needs --profile ssb, hf or fm, or another with a --bandwidth")
-    return AudioBand(endpoint.profile_note.bandwidth_hz, endpoint.rate or rate or DEFAULT_RATE)
+    return AudioBand(bandwidth, rate)
 
 
 class SoundCardKind(EndpointKind):
@@ -113,7 +115,7 @@ class RecordingKind(EndpointKind):
         if is_told:
             _audio_band(endpoint, MOST_RATE)
         reader = recordings.open_recording(
-            Path(endpoint.address), endpoint.format, endpoint.timeout, bool(endpoint.profile_note)
+            Path(endpoint.address), endpoint.format, endpoint.timeout, takes_mono=True
         )
         channels = reader.wav_channels
         is_likely = endpoint.has_voice_profile and not endpoint.format

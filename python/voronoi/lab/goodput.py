@@ -3,16 +3,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from statistics import fmean
 
 import numpy as np
 
-from ..advice import fastest_reliable_scheme
 from ..channels import Radio
 from ..channels.names import name_of
 from ..limits import whole_number
-from ..modem.profiles import ProfileLike, as_profile
+from ..modem.profiles import DEFAULT, ProfileLike, as_profile
 from .air import Air
 from .on_air import cross
 from .plots import MARKERS, Axes, Figure, finish, panels
@@ -27,7 +25,7 @@ class Goodput:
     scheme: str
     frames: int
     lost: int
-    bits: float  # delivered for each symbol on the air
+    bits: float  # delivered for each second and hertz
     channel: str = "radio"
 
     @property
@@ -42,21 +40,18 @@ def goodput(
     frames: int = 20,
     radio: Radio | None = None,
     seed: int = 0,
-    profile: ProfileLike = None,
+    profile: ProfileLike = DEFAULT,
 ) -> Iterator[Goodput]:
     """Sends a stream's frames through the radio at each SNR, on the rung advised for it.
 
-    With a `profile`, the SNRs are those in its band, and the bits are for each second and hertz.
     Where echoes fade but do not move, each frame meets a draw of its own.
     """
     whole_number("frames", frames, 1, MAX_FRAMES)
     whole_number("seed", seed, 0, 2**64 - 1)
     radio = radio or Radio()
-    path = as_profile(profile)
-    path = path and path.at(radio.sample_rate, radio.sps)
-    advised = path.fastest_scheme if path else partial(fastest_reliable_scheme, modem=True)
+    path = as_profile(profile).at(radio.sample_rate, radio.sps)
     # All first, so that an SNR with no rung is refused at once.
-    chosen = [(snr_db, advised(snr_db).name) for snr_db in snrs_db]
+    chosen = [(snr_db, path.fastest_scheme(snr_db).name) for snr_db in snrs_db]
     paths = radio.air and radio.air.paths
     draws = frames if paths and paths.fading_powers.any() and not paths.doppler_hz else 1
     for index, (snr_db, name) in enumerate(chosen):
@@ -66,10 +61,8 @@ def goodput(
         yield Goodput(snr_db, name, frames, lost, bits, name_of(radio))
 
 
-def plot_goodput(
-    points: Sequence[Goodput], *, axes: Axes = None, is_per_hertz: bool = False
-) -> Figure:
-    """The staircase under Shannon's limit. With a profile, the bits are for each hertz."""
+def plot_goodput(points: Sequence[Goodput], *, axes: Axes = None) -> Figure:
+    """The staircase under Shannon's limit."""
     if not points:
         raise ValueError("there are no points to plot")
     axes = axes or panels()[0]
@@ -79,15 +72,14 @@ def plot_goodput(
     axes.plot(fine, limits, "k", lw=1, label="Shannon limit")
     axes.step(snrs, bits, ".-", where="post", markersize=3, label="the modem, everything counted")
     axes.set(title="Goodput through the simulated radio", ylim=(0, None))
-    quantity = "bit/s/Hz" if is_per_hertz else "bits delivered for each symbol on the air"
-    return finish(axes, quantity, loc="upper left")
+    return finish(axes, "bit/s/Hz", loc="upper left")
 
 
 def plot_airs(measured: Sequence[tuple[Air, Sequence[Goodput]]]) -> Figure:
     """A panel for each, with its peers, all on one scale."""
     sheet = panels(1, len(measured), (4.2, 4))
     for axes, (air, points) in zip(sheet, measured, strict=True):
-        plot_goodput(points, axes=axes, is_per_hertz=True)
+        plot_goodput(points, axes=axes)
         for marker, (name, figures) in zip(MARKERS[1:], air.peers.items(), strict=False):
             axes.plot(*np.transpose(figures), marker, label=name)
         axes.set(title=air.title)

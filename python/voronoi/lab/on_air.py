@@ -17,14 +17,14 @@ from ..channels import Channel, Radio
 from ..design import Scheme
 from ..endpoints.bridges import FrameSink, IteratorSource
 from ..modem.blocks import SchemeLike, modem_rx, modem_tx
-from ..modem.profiles import ProfileLike
+from ..modem.profiles import DEFAULT, ProfileLike
 
 
 @dataclass(frozen=True)
 class Crossing:
     """What became of a stream's frames. Symbols are all those on the air, guards included.
 
-    With a profile a symbol is 1 / bandwidth, so the goodput is in bits a second for each hertz.
+    A symbol is 1 / bandwidth, so the goodput is in bits a second for each hertz.
     """
 
     frames: int
@@ -67,16 +67,15 @@ def cross(
     snr_db: float,
     frames: int,
     seed: int,
-    profile: ProfileLike = None,
+    profile: ProfileLike = DEFAULT,
     **settings: Any,
 ) -> Crossing:
     """Sends full frames. `settings` go to modem_tx, with the channel's `sps` and `backoff_db`.
 
     A `profile` with no bandwidth takes the channel's `sample_rate` over its `sps`.
     """
-    sps = getattr(channel, "sps", 2)
-    if profile is not None:
-        settings.setdefault("sample_rate", getattr(channel, "sample_rate", None))
+    sps = settings.pop("sps", getattr(channel, "sps", 2))
+    settings.setdefault("sample_rate", getattr(channel, "sample_rate", None))
     backoff_db = getattr(channel, "backoff_db", None)
     sender = modem_tx(scheme, sps, backoff_db, allow_errors=True, profile=profile, **settings)
     receiver = modem_rx(sps, sender.scheme, piece_bytes=0, profile=sender.profile)
@@ -101,7 +100,7 @@ def deliver(
     """
     sender, receiver = (
         modem_tx(scheme, radio.sps, radio.backoff_db, allow_errors=True),
-        modem_rx(radio.sps, scheme, mode, piece_bytes=0),
+        modem_rx(radio.sps, scheme, mode, piece_bytes=0, profile=DEFAULT),
     )
     frames: list[bytes] = []
     tap = blocks.vector_sink_c() if keeps else None

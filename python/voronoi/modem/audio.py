@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..notes import hertz
 from . import profiles
+from .tuning import Tuning, tunings_for
 
 Sound = NDArray[np.float32]
 _Samples = NDArray[np.complex64]
@@ -19,6 +20,9 @@ MOST_RATE = 384_000
 # A squelch or a VOX may take the first 300 ms.
 DEFAULT_LEAD_SECONDS = 0.35
 MOST_LEAD_SECONDS = 10
+
+# A receiver with no profile takes this much, which holds every voice radio's signal.
+WIDEST_VOICE_HZ = 2700
 
 # These two place the signal, so they are part of the wire format.
 _LOWEST_HZ = 300
@@ -36,6 +40,10 @@ _PIECE_SAMPLES = 1 << 13  # that are converted at once, to spare memory
 _RAMP_SECONDS = 0.005
 # In periods of 1 / bandwidth. Every frame has left its guard halfway through so many.
 _TELLING_PERIODS = 256
+
+
+def _centre_of(bandwidth: float) -> float:
+    return max(_LEAST_CENTRE_HZ, _LOWEST_HZ + bandwidth / 2)
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,7 @@ class AudioBand:
 
     @property
     def centre(self) -> float:
-        return max(_LEAST_CENTRE_HZ, _LOWEST_HZ + self.bandwidth / 2)
+        return _centre_of(self.bandwidth)
 
     @property
     def factor(self) -> int:
@@ -85,6 +93,15 @@ def band_of(
     if path.bandwidth_hz is None:
         raise ValueError(f"in audio, the profile {path} needs a bandwidth")
     return path, AudioBand(path.bandwidth_hz, sample_rate)
+
+
+def voice_tunings(rate: float) -> list[Tuning]:
+    """Each voice radio's signal, in the complex samples of the widest one's band."""
+    signals = []
+    for name in profiles.VOICE_NAMES:
+        (own,) = tunings_for(name, None, None, rate)
+        signals.append(own.moved((_centre_of(rate / own.sps) - _centre_of(WIDEST_VOICE_HZ)) / rate))
+    return signals
 
 
 class _Passband:

@@ -12,7 +12,16 @@ from gnuradio import blocks, gr
 from .. import _native
 from ..hier_block import HierBlock
 from ..python_block import PythonBlock
-from .audio import DEFAULT_LEAD_SECONDS, DEFAULT_RATE, AudioBand, FromAudio, ToAudio, band_of
+from .audio import (
+    DEFAULT_LEAD_SECONDS,
+    DEFAULT_RATE,
+    WIDEST_VOICE_HZ,
+    AudioBand,
+    FromAudio,
+    ToAudio,
+    band_of,
+    voice_tunings,
+)
 from .audio_level import LevelMeter
 from .blocks import SchemeLike, modem_rx, modem_tx
 from .profiles import Profile
@@ -128,23 +137,27 @@ class audio_tx(HierBlock):
 class audio_rx(HierBlock):
     """A voice radio's audio to every frame and packet that decodes, as a stream and as PDUs.
 
-    The other keywords, the tags and the port "status" are those of the modem_rx that is its
-    `modem`.
+    With no profile it hears "ssb", "hf" and "fm". The other keywords, the tags and the port
+    "status" are those of the modem_rx that is its `modem`.
     """
 
     def __init__(
         self,
-        profile: Profile | str = "ssb",
+        profile: Profile | str | None = None,
         sample_rate: float = DEFAULT_RATE,
         *,
         bandwidth: float | None = None,
         symbols: bool = False,
         **keywords: Any,
     ) -> None:
-        self.profile, band = band_of(profile, bandwidth, sample_rate)
-        self.modem = modem_rx(
-            symbols=symbols, profile=self.profile, sample_rate=band.rate, **keywords
-        )
+        if profile is None:
+            band = AudioBand(WIDEST_VOICE_HZ if bandwidth is None else bandwidth, sample_rate)
+        else:
+            profile, band = band_of(profile, bandwidth, sample_rate)
+        heard = voice_tunings(band.rate) if profile is None and bandwidth is None else ()
+        keywords |= {"profile": profile, "bandwidth": bandwidth, "sample_rate": band.rate}
+        self.modem = modem_rx(symbols=symbols, tunings=heard, **keywords)
+        self.profile = self.modem.profile
         self._front = _Metered(band)
         sizes = [gr.sizeof_gr_complex] * symbols
         super().__init__("audio_rx", gr.sizeof_float, gr.sizeof_char, self.modem, *sizes)

@@ -10,28 +10,17 @@ from .. import _native
 from ..catalog import as_scheme
 from ..design import Scheme
 from ..hier_block import HierBlock
-from .profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
-from .scheme_ids import schemes_by_id, sent_scheme_id
-from .symbol_rate import choose_timing, implied_rate
+from .profiles import DEFAULT, Profile, ProfileLike, as_profile, signal_of
+from .resampling import MOST_MODEM_SPS
+from .scheme_ids import scheme_id, schemes_by_id
+from .tuning import Tuning, choose_timing, implied_rate, tunings_for
 
 SchemeLike = Scheme | str
 
 
-def backoff_db_for(shaping: str, profile: Profile | None = None) -> float:
+def backoff_db_for(shaping: str, profile: Profile) -> float:
     traits = signal_of(profile).traits
     return (shaping == "peak" and traits.peak_backoff_db) or traits.backoff_db
-
-
-# With no profile. Peak shaping keeps the waveform within about 7.5 dB of its mean. So does the
-# small QAM of the slowest rungs.
-DEFAULT_BACKOFF_DB, PEAK_BACKOFF_DB = backoff_db_for("power"), backoff_db_for("peak")
-
-
-def _timing(
-    profile: ProfileLike, bandwidth: float | None, sps: float | None, sample_rate: float | None
-) -> tuple[Profile | None, float]:
-    path = as_profile(profile, bandwidth)
-    return choose_timing(path, sps, None, sample_rate if path else None)
 
 
 # A radio must also be fed while the transmitter encodes its next frame.
@@ -52,12 +41,12 @@ class modem_tx(HierBlock):
     `tail` symbols of silence follow the end of the stream, the last waiting PDU and a frame after
     which the stream stalls for `pause_seconds`, to push them through filters downstream, and
     `radio_block` samples more if nothing else comes. `pilot_period` and `frame_symbols` replace the
-    defaults, and `wire_format` 1 is for receivers of release 0.1.0. A scheme that leaves bit errors
+    defaults. A scheme that leaves bit errors
     is refused, unless `allow_errors`. `frame_bytes` limits a stream's frames to so many.
 
-    `profile` is the kind of path: a `Profile` or its name. `sps` is then the `sample_rate` over the
-    `bandwidth`, and follows from the two if both are given. Otherwise it is 2 by default, and the
-    back-off is 12 dB or what suits the profile.
+    `profile` is the kind of path: a `Profile` or its name. `sps` is the `sample_rate` over the
+    `bandwidth`, and follows from the two if both are given. Otherwise it is 2 by default. The
+    back-off is by default what suits the profile.
     """
 
     def __init__(
@@ -67,7 +56,6 @@ class modem_tx(HierBlock):
         backoff_db: float | None = None,
         tail: int = _native.default_modem_tail,
         length_tag: str | None = None,
-        wire_format: int = 2,
         *,
         pilot_period: int | None = None,
         frame_symbols: int | None = None,
@@ -78,20 +66,18 @@ class modem_tx(HierBlock):
         item_size: int = 1,
         pause_seconds: float = _native.default_pause_seconds,
         allow_errors: bool = False,
-        profile: ProfileLike = None,
+        profile: ProfileLike = DEFAULT,
         bandwidth: float | None = None,
         frame_bytes: int | None = None,
     ) -> None:
-        self.profile, self.sps = _timing(profile, bandwidth, sps, sample_rate)
+        self.profile, self.sps = choose_timing(as_profile(profile, bandwidth), sps, sample_rate)
         self.scheme = as_scheme(scheme)
-        self._wire_format = wire_format
         self._sender = _native.modem_transmitter(
             self.scheme,
-            sent_scheme_id(self.scheme, wire_format),
+            scheme_id(self.scheme),
             self.sps,
             backoff_db_for("power", self.profile) if backoff_db is None else backoff_db,
             tail,
-            wire_format,
             pilot_period,
             frame_symbols,
             length_tag,
@@ -102,7 +88,7 @@ class modem_tx(HierBlock):
             item_size,
             pause_seconds,
             allow_errors,
-            native_profile(self.profile),
+            self.profile,
             frame_bytes,
         )
         super().__init__("modem_tx", gr.sizeof_char, gr.sizeof_gr_complex, self._sender)
@@ -126,7 +112,7 @@ class modem_tx(HierBlock):
     def set_scheme(self, scheme: SchemeLike) -> None:
         """From the next frame on, also while running. A name on the port "scheme" does the same."""
         chosen = as_scheme(scheme)
-        self._sender.set_scheme(chosen, sent_scheme_id(chosen, self._wire_format))
+        self._sender.set_scheme(chosen, scheme_id(chosen))
         self.scheme = chosen
 
     def pdus_dropped(self) -> int:
@@ -144,15 +130,16 @@ class modem_rx(HierBlock):
 
     It learns any named scheme from the signal. List custom ones in `schemes`, and any that should
     be ready before the first frame. The port "status" reports each frame and each long silence.
-    `shift` is how far above the centre the signal lies, in symbol rates. With `symbols`, a second
+    `shift` is how far above the centre the signal lies, in bandwidths. With `symbols`, a second
     output has the recovered payload symbols.
 
     A packet comes whole, and a stream's frame in pieces that GNU Radio's blocks take. `piece_bytes`
     sets their length, and 0 gives whole frames. The first byte of each is tagged "packet_len",
     and that of a frame or packet also "frame_number", "snr_db" and "scheme", which every PDU has.
 
-    `profile`, `bandwidth`, `sample_rate` and `sps` are as for modem_tx. With a profile, `shift` is
-    in bandwidths, and the SNR is that in the bandwidth.
+    `profile`, `bandwidth`, `sample_rate` and `sps` are as for modem_tx. With no profile it hears
+    whatever a modem_tx with the other three and any named profile sends, and its status says which.
+    `tunings` lists the signals instead.
     """
 
     def __init__(
@@ -165,16 +152,18 @@ class modem_rx(HierBlock):
         symbols: bool = False,
         piece_bytes: int | None = None,
         *,
-        profile: ProfileLike = None,
+        profile: ProfileLike | None = None,
         bandwidth: float | None = None,
         sample_rate: float | None = None,
+        tunings: Sequence[Tuning] = (),
     ) -> None:
-        self.profile, self.sps = _timing(profile, bandwidth, sps, sample_rate)
+        heard = tunings or tunings_for(profile, bandwidth, sps, sample_rate)
+        self.profile, self.sps = None if profile is None else heard[0].profile, heard[0].sps
+        heard = [one for one in heard if one.sps <= max(MOST_MODEM_SPS, self.sps)]
         listed = [schemes] if isinstance(schemes, Scheme | str) else schemes
         known = schemes_by_id([as_scheme(scheme) for scheme in listed])
-        self._receiver = _native.modem_receiver(
-            known, self.sps, mode, threads, shift, piece_bytes, native_profile(self.profile)
-        )
+        shifted = [one.moved(shift / self.sps) for one in heard]
+        self._receiver = _native.modem_receiver(known, shifted, mode, threads, piece_bytes)
         super().__init__(
             "modem_rx",
             gr.sizeof_gr_complex,

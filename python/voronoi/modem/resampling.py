@@ -11,9 +11,9 @@ from gnuradio.fft import window
 
 from .profiles import Profile, signal_of
 
-LEAST_SPS, MOST_MODEM_SPS, MOST_SPS = 2, 32, 4096
+MOST_MODEM_SPS, MOST_SPS = 32, 4096
 
-# All frequencies here are in symbol rates.
+# All frequencies here are in bandwidths.
 # The signal's half width, plus the carrier offset that the receiver accepts.
 _PASS_EDGE = 1.4
 _STOP_EDGE = 2.6
@@ -30,29 +30,28 @@ _MOST_STAGE_FACTOR = 8
 _BUFFER_SAMPLES = 1 << 16
 
 
-def least_sps(profile: Profile | None) -> float:
+def least_sps(profile: Profile) -> float:
     return signal_of(profile).traits.least_sps
 
 
 @dataclass(frozen=True)
 class Resampling:
-    """For `sps` samples a symbol, with the signal `shift` symbol rates above the centre.
+    """For `sps` samples a hertz, with the signal `shift` bandwidths above the centre.
 
     Give the modem's blocks `modem_sps` and `modem_shift`, and connect the blocks of `up()` behind
-    modem_tx or those of `down()` before modem_rx. Up to 32 samples a symbol there are none. The
-    filters hold back less than a frame's guard, so the end of a stream loses nothing. With a
-    `profile`, its bandwidth stands for the symbol rate.
+    modem_tx or those of `down()` before modem_rx. Up to 32 samples a hertz there are none. The
+    filters hold back less than a frame's guard, so the end of a stream loses nothing.
     """
 
+    profile: Profile
     sps: float
     shift: float = 0
-    profile: Profile | None = None
 
     def __post_init__(self) -> None:
-        least, unit = least_sps(self.profile), "hertz" if self.profile else "symbol"
+        least = least_sps(self.profile)
         if not least <= self.sps <= MOST_SPS:
             raise ValueError(
-                f"samples per {unit} must be from {least:g} to {MOST_SPS}, not {self.sps:g}"
+                f"samples per hertz must be from {least:g} to {MOST_SPS}, not {self.sps:g}"
             )
 
     @property

@@ -30,12 +30,15 @@ _FADING = _Habits(0.06, math.inf, 0.25, 0.99, -3.5, 15)
 _MOST_MARGIN_DB = 30.0
 
 
-def _habits(profile: Profile | None) -> _Habits:
+_DIRECT = Profile("direct")
+
+
+def _habits(profile: Profile) -> _Habits:
     return _FADING if signal_of(profile).traits.uses_fading_rungs else _STEADY
 
 
 class SnrMeter:
-    def __init__(self, profile: Profile | None = None) -> None:
+    def __init__(self, profile: Profile = _DIRECT) -> None:
         self.snr_db = math.nan
         self._habits = _habits(profile)
         self._long_rungs = {rung.name for rung in signal_of(profile).rungs()}
@@ -55,10 +58,10 @@ class SnrMeter:
 
 
 class RungChooser:
-    def __init__(self, shaping: str = "power", profile: Profile | None = None) -> None:
+    def __init__(self, shaping: str = "power", profile: Profile = _DIRECT) -> None:
         signal = signal_of(profile)
         ladder = signal.rungs()
-        needs = [signal.rung_snr_db(rung, shaping == "peak") for rung in ladder]
+        needs = [signal.rung_snr_db(rung, shaping) for rung in ladder]
         # Of the rungs that need only what the header does, the fastest serves.
         lowest, end = bisect.bisect(needs, needs[0]) - 1, bisect.bisect_left(needs, math.inf)
         self.ladder = ladder[lowest:end]

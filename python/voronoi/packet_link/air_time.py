@@ -8,7 +8,7 @@ from ..modem.profiles import ProfileLike, as_profile, signal_of
 
 
 class AirTime:
-    """`tail` is modem_tx's. With a `profile`, `symbol_rate` is its bandwidth.
+    """`tail` is modem_tx's. `symbol_rate` is the bandwidth.
 
     A full frame lasts `frame_seconds`, or as near that as suits the signal.
     """
@@ -21,8 +21,7 @@ class AirTime:
         if not tail >= 0:
             raise ValueError(f"the tail cannot be negative, as {tail} is")
         self._symbol_rate, self._tail = symbol_rate, tail
-        profile = as_profile(profile)
-        self.profile = profile and profile.at(symbol_rate, sps=1)
+        self.profile = as_profile(profile).at(symbol_rate, sps=1)
         self._signal = signal_of(self.profile)
         traits = self._signal.traits
         wanted = max(frame_seconds * symbol_rate, traits.short_frame_symbols)

@@ -7,7 +7,7 @@ import time
 from typing import Any
 
 from .. import _native
-from ..modem.profiles import ProfileLike
+from ..modem.profiles import DEFAULT, ProfileLike
 from .frames import OPEN
 from .key_file import load_key
 from .shared_air import Transmitter
@@ -22,8 +22,8 @@ class link_controller(StationBlock[Station | TurnStation]):
     In: "packets" (PDUs or strings), and "pdus" and "status" from modem_rx. Out: "packets", and
     "pdus" and "scheme" to modem_tx. It paces itself by `symbol_rate`, and needs modem_tx's `tail`
     and its scheme's `shaping`. Packets are dropped when `queue_seconds` of them wait. `delay` is
-    how many seconds the radio holds samples back. With the modem's `profile`, `symbol_rate` is
-    the bandwidth.
+    how many seconds the radio holds samples back. `profile` is the modem's, and `symbol_rate` is
+    its bandwidth.
 
     With `half_duplex` at both ends they take turns on one frequency, and are silent while they
     have nothing to say. `transmitter` then describes a keyed radio.
@@ -38,7 +38,7 @@ class link_controller(StationBlock[Station | TurnStation]):
         shaping: str = "power",
         queue_seconds: float = 0.25,
         delay: float = 0,
-        profile: ProfileLike = None,
+        profile: ProfileLike = DEFAULT,
         half_duplex: bool = False,
         transmitter: Transmitter | None = None,
         key_file: str | os.PathLike[str] | None = None,

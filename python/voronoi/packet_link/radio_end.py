@@ -18,9 +18,9 @@ from ..endpoints.callsign import morse_seconds
 from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import SampleReader, Samples, SampleWriter
 from ..modem.blocks import backoff_db_for, modem_rx, modem_tx
-from ..modem.profiles import Profile, ProfileLike, as_profile
+from ..modem.profiles import DEFAULT, Profile, ProfileLike, as_profile
 from ..modem.resampling import Resampling
-from ..modem.symbol_rate import choose_timing, shift_in_symbol_rates
+from ..modem.tuning import choose_timing, shift_in_cycles
 from ..notes import note
 from .block import link_controller
 from .burst_sink import WholeBurstSink
@@ -38,9 +38,9 @@ Controller = TypeVar("Controller", bound=StationBlock[Any])
 class _Radio:
     """What a controller must know, once both devices are open."""
 
-    symbol_rate: float
+    bandwidth: float
     shaping: str
-    profile: Profile | None
+    profile: Profile
     delay: float
     transmitter: Transmitter | None  # if it sends in bursts
 
@@ -107,7 +107,7 @@ def run_link(
 
     def controller_for(radio: _Radio) -> link_controller:
         controller = link_controller(
-            radio.symbol_rate,
+            radio.bandwidth,
             0,
             radio.shaping,
             delay=radio.delay,
@@ -125,7 +125,7 @@ def run_link(
 def run_tnc(
     source: Endpoint,
     target: Endpoint,
-    choose_scheme: Callable[[Profile | None, str], str],
+    choose_scheme: Callable[[Profile, str], str],
     attach: Callable[[gr.top_block, TncController], object],
     keep_going: Callable[[TncController], bool],
     **options: Any,
@@ -135,7 +135,7 @@ def run_tnc(
     def controller_for(radio: _Radio) -> TncController:
         name = choose_scheme(radio.profile, radio.shaping)
         return TncController(
-            Tnc(radio.symbol_rate, name, profile=radio.profile, transmitter=radio.transmitter)
+            Tnc(radio.bandwidth, name, profile=radio.profile, transmitter=radio.transmitter)
         )
 
     run_end(source, target, controller_for, attach, keep_going, half_duplex=True, **options)
@@ -149,12 +149,11 @@ def run_end(
     keep_going: Callable[[Controller], bool],
     *,
     sps: float | None = None,
-    symbol_rate: float | None = None,
     shaping: str | None = None,
     backoff_db: float | None = None,
     shift: float = 0,
     report_troubles: Callable[[str], None] = lambda _: None,
-    profile: ProfileLike = None,
+    profile: ProfileLike = DEFAULT,
     half_duplex: bool = False,
 ) -> None:
     """Runs one end until `keep_going` says no, or a part of it fails.
@@ -167,24 +166,22 @@ def run_end(
     if source.kind.is_stored or target.kind.is_stored or target.rate is None:
         live = ", ".join(kind.syntax for kind in KINDS if not kind.is_stored)
         raise ValueError(f"a link runs over {live}, at a given sample rate")
-    path, _ = choose_timing(as_profile(profile), sps, symbol_rate, target.rate)
+    path, _ = choose_timing(as_profile(profile), sps, target.rate)
     asked_rate = target.rate
     source, target = source.with_profile(path), target.with_profile(path)
-    shaping = shaping or default_shaping(target, profile=path)
+    shaping = shaping or default_shaping(target, path)
     if backoff_db is None:
         backoff_db = backoff_db_for(shaping, path)
     # Only its shaping lasts: the controller names a rung before its first frame.
     first = scheme("ladder-3.08", shaping=shaping)
 
     def sending(radio_rate: float | None) -> tuple[Resampling, modem_tx]:
-        _, sent = choose_timing(path, sps, symbol_rate, target.rate, radio_rate)
-        band = Resampling(sent, 0, path)
+        band = Resampling(*choose_timing(path, sps, target.rate, radio_rate))
         return band, modem_tx(first, band.modem_sps, backoff_db, tail=0, profile=path)
 
     def listening(radio_rate: float | None) -> Resampling:
-        _, heard = choose_timing(path, sps, symbol_rate, source.rate, radio_rate)
-        rate = radio_rate or source.rate
-        return Resampling(heard, shift_in_symbol_rates(shift, rate and rate / heard, heard), path)
+        _, heard = choose_timing(path, sps, source.rate, radio_rate)
+        return Resampling(path, heard, heard * shift_in_cycles(shift, radio_rate or source.rate))
 
     sending(None), listening(None)  # so that a mistake is refused before a radio is touched
 
@@ -212,7 +209,7 @@ def run_end(
         if in_bursts:
             pacer.owner = controller
             sense = CarrierSense(
-                radio.symbol_rate,
+                radio.bandwidth,
                 heard.modem_sps,
                 controller.note_carrier,
                 lambda: pacer.is_sending,

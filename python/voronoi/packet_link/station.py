@@ -4,7 +4,7 @@
 import math
 from collections import deque
 
-from ..modem.profiles import ProfileLike
+from ..modem.profiles import DEFAULT, ProfileLike
 from .access import Access, Backlog, FullDuplexAccess
 from .air_time import AirTime
 from .frames import HEADER_BYTES, HEARD_BITS, OPEN
@@ -20,7 +20,7 @@ _HELLO_SECONDS = 0.1
 class Station(Session):
     """Times are in seconds. `tail` is modem_tx's, and `delay` is that of the radio's queue.
 
-    `access` says when it sends. With a `profile`, `symbol_rate` is its bandwidth.
+    `access` says when it sends. `symbol_rate` is the bandwidth.
     """
 
     _takes_turns = False
@@ -34,15 +34,12 @@ class Station(Session):
         queue_seconds: float = 0.25,
         delay: float = 0,
         access: Access | None = None,
-        profile: ProfileLike = None,
+        profile: ProfileLike = DEFAULT,
         key: bytes = OPEN,
     ) -> None:
         air = AirTime(symbol_rate, tail, profile, _FRAME_SECONDS)
         super().__init__(air, shaping, queue_seconds, delay, key)
-        # A profile's prefixes and pilots can make a frame far longer than its payload.
-        frame_seconds = (
-            air.full_frame(self._slowest)[1] if profile else air.frame_symbols / symbol_rate
-        )
+        frame_seconds = air.full_frame(self._slowest)[1]
         self._queue_seconds = max(queue_seconds, 2 * frame_seconds)
         self._hello_seconds = max(_HELLO_SECONDS, 4 * air.seconds(self._slowest, HEADER_BYTES))
         self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay

@@ -126,9 +126,7 @@ def refuse_overlap(name: str, address: Address) -> None:
             )
 
 
-def open_tun(
-    name: str, address: Address | None, takes_turns: bool = False, has_profile: bool = False
-) -> TunDevice:
+def open_tun(name: str, address: Address | None, takes_turns: bool = False) -> TunDevice:
     """The device is made if it is not there, and then goes when it is closed."""
     device = TunDevice(name)
     try:
@@ -139,7 +137,6 @@ def open_tun(
         if address:
             _ip("address", "replace", str(address), "dev", name)
             _ip("link", "set", "dev", name, "up")
-        if address and (takes_turns or has_profile):
             # BBR goes by a short packet's round trip, so it never fills a burst or a long frame.
             # This goes before the kernel's route, where `replace` could hit another device's.
             metric = "0" if address.version == 4 else "255"

@@ -6,7 +6,7 @@ import random
 from collections import deque
 from dataclasses import replace
 
-from ..modem.profiles import ProfileLike
+from ..modem.profiles import DEFAULT, ProfileLike
 from .air_time import AirTime
 from .frames import (
     GREETING_BYTES,
@@ -45,7 +45,7 @@ class TurnStation(Session):
         shaping: str = "power",
         queue_seconds: float = 0.25,
         delay: float = 0,
-        profile: ProfileLike = None,
+        profile: ProfileLike = DEFAULT,
         transmitter: Transmitter | None = None,
         chance: random.Random | None = None,
         key: bytes = OPEN,

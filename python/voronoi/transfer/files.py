@@ -50,10 +50,8 @@ def file_length(path: Path) -> int:
     return length
 
 
-def describe_file(
-    path: Path, frame_bytes: int, redundancy: float = 0, repeat: int = 1, shrinks: bool = False
-) -> Manifest:
-    """It has parity if there is redundancy or a repeat. With `shrinks`, no chunk outgrows it."""
+def describe_file(path: Path, frame_bytes: int, redundancy: float = 0, repeat: int = 1) -> Manifest:
+    """It has parity if there is redundancy or a repeat. No chunk outgrows the file."""
     length = file_length(path)
     has_parity = redundancy > 0 or repeat > 1
     overhead = OVERHEAD_WITH_PARITY if has_parity else OVERHEAD
@@ -61,7 +59,7 @@ def describe_file(
         raise ValueError(f"a frame of {frame_bytes} bytes has no room for a file")
     room = frame_bytes - overhead
     with path.open("rb") as file:
-        manifest = Manifest(length, sha256_of(file), min(room, length or 1) if shrinks else room)
+        manifest = Manifest(length, sha256_of(file), min(room, length or 1))
     if has_parity:
         groups = erasure.groups_for(manifest.chunks, redundancy, repeat)
         manifest = dataclasses.replace(manifest, groups=groups)

@@ -19,6 +19,7 @@ class Report:
     text: str = ""  # a line of status
     level: str = ""  # a meter, for audio that is being received
     mean_snr_db: float = math.nan  # of the frames that have arrived
+    heard: str = ""  # their profile
 
     def _known(self) -> tuple[object, ...]:
         """An SNR that is not known is NaN, which equals nothing."""

@@ -20,9 +20,9 @@ from ..endpoints.sample_io import ReceiverLeft, SampleWriter
 from ..endpoints.sound.writing import SoundWriter
 from ..modem.audio import DEFAULT_RATE
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx
-from ..modem.profiles import Profile, ProfileLike, as_profile, native_profile, signal_of
+from ..modem.profiles import DEFAULT, Profile, ProfileLike, as_profile, signal_of
 from ..modem.resampling import Resampling
-from ..modem.symbol_rate import choose_timing, implied_rate
+from ..modem.tuning import choose_timing, implied_rate
 from ..notes import note
 from . import erasure
 from .chunks import OVERHEAD_WITH_PARITY, Manifest, without_padding
@@ -47,40 +47,35 @@ def send_file(
     scheme: SchemeLike,
     *,
     sps: float | None = None,
-    symbol_rate: float | None = None,
     backoff_db: float | None = None,
     repeat: int = 1,
     redundancy: float | None = None,
     shaping: str | None = None,
-    wire_format: int = 2,
     pilot_period: int | None = None,
     report: Reporter = lambda _: None,
-    profile: ProfileLike = None,
+    profile: ProfileLike = DEFAULT,
     allow_errors: bool = False,
 ) -> Manifest:
-    """Returns when the whole file has gone. With no `sps` or `symbol_rate`, sps is 2.
+    """Returns when the whole file has gone.
 
     `redundancy` is the percentage of frames that may be lost. Towards a radio it is 10 by default,
-    and `shaping` is "peak", though neither in wire format 1. The back-off is by default what the
-    shaping needs. With a `profile`, a small file and a last chunk take only the air they need.
-    A scheme that leaves bit errors is refused, unless `allow_errors`.
+    and `shaping` is "peak". The back-off is by default what the shaping needs. A scheme that
+    leaves bit errors is refused, unless `allow_errors`.
     """
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
     target.refuse_overlap(path)
-    profile, _ = choose_timing(as_profile(profile), sps, symbol_rate, target.rate)
-    if profile:
-        target = target.with_profile(profile)
-        usual_rate = DEFAULT_RATE if target.takes_sound else implied_rate(profile, sps)
-        target = dataclasses.replace(target, rate=target.rate or usual_rate, may_lag=True)
+    profile, _ = choose_timing(as_profile(profile), sps, target.rate)
+    target = target.with_profile(profile)
+    usual_rate = DEFAULT_RATE if target.takes_sound else implied_rate(profile, sps)
+    target = dataclasses.replace(target, rate=target.rate or usual_rate, may_lag=True)
+    traits = signal_of(profile).traits
     if redundancy is None:
-        fades = target.takes_sound and signal_of(profile).traits.uses_fading_rungs
-        is_lossy = (target.kind.is_real_time or fades) and wire_format > 1
-        redundancy = RADIO_REDUNDANCY if is_lossy else 0
-    if erasure.checked_redundancy(redundancy) and wire_format == 1:
-        raise ValueError("wire format 1 has no redundancy; use --repeat")
+        fades = target.takes_sound and traits.uses_fading_rungs
+        redundancy = RADIO_REDUNDANCY if target.kind.is_real_time or fades else 0
+    erasure.checked_redundancy(redundancy)
     shaped, needed_backoff_db = _shaped(
-        as_scheme(scheme), shaping, default_shaping(target, wire_format, profile), profile
+        as_scheme(scheme), shaping, default_shaping(target, profile), profile
     )
     if not (shaped.has_check or allow_errors):
         raise ValueError(
@@ -91,24 +86,18 @@ def send_file(
         backoff_db = needed_backoff_db
     # Audio has a lead and a tail of its own.
     tail = 0 if target.takes_sound else _native.default_modem_tail
-    passes_with_parity = repeat if wire_format > 1 else 1
 
     def band_for(radio_rate: float | None) -> Resampling:
-        _, chosen = choose_timing(profile, sps, symbol_rate, target.rate, radio_rate)
-        return Resampling(chosen, 0, profile)
+        return Resampling(*choose_timing(profile, sps, target.rate, radio_rate))
 
     band = band_for(None)
-    sizes = _native.stream_frame_sizes(
-        shaped, band.modem_sps, wire_format, pilot_period, native_profile(profile)
-    )
 
-    def modem_for(band: Resampling, frame_symbols: int, frame_bytes: int) -> modem_tx:
+    def modem_for(band: Resampling, frame_symbols: int, frame_bytes: int | None) -> modem_tx:
         return modem_tx(
             shaped,
             band.modem_sps,
             backoff_db,
             tail,
-            wire_format=wire_format,
             pilot_period=pilot_period,
             frame_symbols=frame_symbols,
             radio_block=0,
@@ -121,10 +110,15 @@ def send_file(
 
     with spooled(path, target.timeout) as file:
         least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
-        size = _quickest(sizes, file_length(file), least, is_padded=not profile)
-        longest, room = _longest_seconds(target), size.bytes
+        length, room, longest = file_length(file), 0, _longest_seconds(target)
+        step, most = traits.short_frame_symbols, traits.long_frame_symbols
+        for candidate in *range(step, most, step), most:
+            size = modem_for(band, candidate, None).frame_bytes
+            if room and math.ceil(length / max(size - OVERHEAD_WITH_PARITY, 1)) < least:
+                break
+            symbols, room = candidate, size
         while longest < math.inf and target.rate:
-            samples = modem_for(band, size.frame_symbols, room).frame_samples * band.factor
+            samples = modem_for(band, symbols, room).frame_samples * band.factor
             if (excess := samples / target.rate - longest) < 0:
                 break
             if (room := room * 3 // 4) < _LEAST_FRAME_BYTES:
@@ -132,30 +126,25 @@ def send_file(
                     f"the longest transmission is {excess:.1f} s too short for one frame: take a "
                     "faster scheme" + ", or raise --ptt-limit" * target.takes_sound
                 )
-        manifest = describe_file(file, room, redundancy, passes_with_parity, bool(profile))
+        manifest = describe_file(file, room, redundancy, repeat)
         # Before the target is touched, so that a mistake is refused first.
-        modem = modem_for(band, size.frame_symbols, manifest.chunk_bytes)
+        modem = modem_for(band, symbols, manifest.chunk_bytes)
         last = b""
         indices, count = _schedule(manifest, redundancy, repeat)
-        if profile and manifest.chunks > 1:
+        if manifest.chunks > 1:
             # Only the end of the stream can cut a frame short, so that chunk goes there.
             last = without_padding(*read_chunks(file, manifest, [manifest.chunks - 1]))
             indices = _all_but_one(indices, manifest.chunks - 1)
         try:
             with target.sink() as sink:
-                if wire_format == 1 and _is_rung(shaped):
-                    note(f"a receiver of release 0.1.0 does not know {shaped.name}")
                 if (chosen := band_for(sink.writer.rate)).sps != band.sps:
-                    band, modem = (
-                        chosen,
-                        modem_for(chosen, size.frame_symbols, manifest.chunk_bytes),
-                    )
+                    band, modem = chosen, modem_for(chosen, symbols, manifest.chunk_bytes)
                 chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
                 _send_chunks(chunks, count, modem, band, sink.writer, longest, report)
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
             frames = sink.writer.samples_written() / band.factor / modem.frame_samples
-            final = modem_for(band, size.frame_symbols, len(last)) if last else modem
+            final = modem_for(band, symbols, len(last)) if last else modem
             if frames < manifest.chunks - 1.001 + final.frame_samples / modem.frame_samples:
                 raise
     return manifest
@@ -172,7 +161,7 @@ def _is_rung(scheme: Scheme) -> bool:
 
 
 def _shaped(
-    scheme: Scheme, shaping: str | None, default: str, profile: Profile | None
+    scheme: Scheme, shaping: str | None, default: str, profile: Profile
 ) -> tuple[Scheme, float]:
     """With its back-off. All rungs share one, so that a slower rung is never quieter."""
     was_peak = "peak" in (scheme.shaping, scheme.options.get("shaping"))
@@ -183,18 +172,6 @@ def _shaped(
     return shaped, backoff_db_for(goal if _is_rung(scheme) else shaped.shaping, profile)
 
 
-def _quickest(
-    sizes: list[_native.FrameSize], length: int, least_frames: int, is_padded: bool
-) -> _native.FrameSize:
-    """Long frames have less framing, but the last one may have more padding."""
-
-    def frames(size: _native.FrameSize) -> int:
-        return math.ceil(length / max(size.bytes - OVERHEAD_WITH_PARITY, 1))
-
-    usable = [sizes[0], *(size for size in sizes[1:] if frames(size) >= least_frames)]
-    return min(usable, key=lambda size: frames(size) * size.samples) if is_padded else usable[-1]
-
-
 def _all_but_one(indices: Iterator[int], left_out: int) -> Iterator[int]:
     yield from itertools.takewhile(lambda index: index != left_out, indices)
     yield from indices
@@ -203,8 +180,7 @@ def _all_but_one(indices: Iterator[int], left_out: int) -> Iterator[int]:
 def _schedule(manifest: Manifest, redundancy: float, repeat: int) -> tuple[Iterator[int], int]:
     """The chunks' indices in the order of sending, and their number."""
     if not manifest.groups:
-        count = repeat * manifest.chunks
-        return (number % manifest.chunks for number in range(count)), count
+        return iter(range(manifest.chunks)), manifest.chunks
     rows = repeat * erasure.rows_in_pass(manifest, redundancy)
     return erasure.sent_indices(manifest, rows), erasure.count_sent(manifest, rows)
 
@@ -232,11 +208,15 @@ def _send_chunks(
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
     source = IteratorSource((np.frombuffer(frame, np.uint8) for frame in frames), np.uint8)
 
-    def show() -> bool:
-        done, size = min(writer.samples_written() / frame_samples, total), modem.frame_bytes
+    def show(least: int = 0) -> bool:
+        done, size = (
+            min(max(writer.samples_written() / frame_samples, least), total),
+            modem.frame_bytes,
+        )
         report(Report(int(done * size), total * size, frames=int(done), total_frames=total))
         return True
 
     run_chain([source, modem, *band.up(), sink], show)
     while is_sound and not writer.sign_off():  # a minute of it may still wait
         show()
+    show(total)  # the last frame may be short

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/frame_search.h"
 #include "modem/single_carrier/frame_recovery.h"
 #include "modem/single_carrier/modulator.h"
-#include "modem/single_carrier/synchronizer.h"
+#include "modem/single_carrier/single_carrier.h"
 
 #include <algorithm>
 #include <random>
@@ -94,6 +95,12 @@ impair(const std::vector<sample>& sent, const impairments& channel, std::mt19937
     return received;
 }
 
+// With so many samples a symbol.
+inline frame_search search_at(int sps)
+{
+    return frame_search({{"low-peak", single_carrier({}, sps * 4 / 5.0), 0}});
+}
+
 struct reception : detection {
     std::vector<sample> symbols;
 };
@@ -101,7 +108,7 @@ struct reception : detection {
 inline std::vector<reception>
 receive(const std::vector<sample>& samples, int sps, size_t run = 4096)
 {
-    synchronizer receiver(sps);
+    frame_search receiver = search_at(sps);
     std::vector<reception> detections;
     const auto collect = [&] {
         while (auto detected = receiver.next()) {

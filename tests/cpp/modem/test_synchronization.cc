@@ -108,7 +108,7 @@ BOOST_AUTO_TEST_CASE(a_frame_is_delivered_without_any_sample_after_it)
 {
     std::mt19937 random(3);
     const auto sent = transmit(1, 1024, 2, random);
-    synchronizer receiver(2);
+    frame_search receiver = search_at(2);
     receiver.push(sent.samples.data(), sent.samples.size());
     BOOST_TEST((receiver.next().value().what == detection::kind::frame));
 }

@@ -16,6 +16,8 @@ namespace {
 class bare_waveform final : public waveform
 {
 public:
+    bare_waveform() : waveform(1, 1) {}
+
     modem_traits traits() const override { return {}; }
     double rung_snr_db(const rung& step, shaping_goal /*shaping*/) const override
     {
@@ -26,7 +28,6 @@ public:
     {
         return head + header.payload_symbols;
     }
-    size_t samples_in(size_t symbols) const override { return symbols; }
 
     std::vector<sample>
     modulate(const frame_header& header, const sample* payload, float /*amplitude*/) const override
@@ -37,9 +38,10 @@ public:
         return samples;
     }
 
-    std::unique_ptr<frame_detector> detector(double /*shift*/) const override
+    std::unique_ptr<frame_detector> detector(const sample_history& input,
+                                             double /*shift*/) const override
     {
-        return std::make_unique<cutter>();
+        return std::make_unique<cutter>(input);
     }
 
 private:
@@ -77,33 +79,35 @@ private:
     };
 
     struct cutter final : frame_detector {
-        void push(const sample* samples, size_t count) override
-        {
-            held.insert(held.end(), samples, samples + count);
-        }
-        void finish() override {}
+        explicit cutter(const sample_history& given) : input(given) {}
 
-        std::optional<finding> next() override
+        bool step(std::optional<finding>& found) override
         {
+            const auto [held, count, first] = input.between(next, input.end());
             header_bytes bytes{};
-            for (size_t i = 0; i < std::min(bytes.size(), held.size()); ++i) {
+            for (size_t i = 0; i < std::min(bytes.size(), count); ++i) {
                 bytes[i] = static_cast<uint8_t>(held[i].real());
             }
             const auto header = unpack_header(bytes);
-            if (!header || held.size() < bytes.size() + header->payload_symbols) {
-                return std::nullopt;
+            if (!header || count < bytes.size() + header->payload_symbols) {
+                return false;
             }
-            const auto end = held.begin() + head + header->payload_symbols;
             auto frame = std::make_unique<plain_frame>();
-            frame->symbols.assign(held.begin() + head, end);
-            held.erase(held.begin(), end);
-            finding found{{}, std::move(frame)};
-            found.what = detection::kind::frame;
-            found.header = *header;
-            return found;
+            frame->symbols.assign(held + head, held + head + header->payload_symbols);
+            found = finding{{}, std::move(frame)};
+            found->what = detection::kind::frame;
+            found->header = *header;
+            found->first = first;
+            found->end = next += head + header->payload_symbols;
+            return true;
         }
 
-        std::vector<sample> held;
+        int64_t position() const override { return next; }
+        int64_t needed_from() const override { return next; }
+        void pass_over(int64_t until) override { next = std::max(next, until); }
+
+        const sample_history& input;
+        int64_t next = 0;
     };
 };
 
@@ -123,7 +127,7 @@ struct crossing {
     // The status, whose `locked` is only true if the bytes came.
     modem_status heard() const
     {
-        receiver_pipeline pipeline(d_form, 0, modem_scheme_finder({}), receiver_mode::best, 1);
+        receiver_pipeline pipeline({{"test", d_form, 0}}, {}, receiver_mode::best, 1);
         std::vector<packet> packets;
         for (size_t done = 0; !pipeline.has_finished() || pipeline.is_busy();) {
             done += pipeline.advance(samples.data() + done, samples.size() - done);
@@ -163,8 +167,8 @@ BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_diagn
 BOOST_AUTO_TEST_CASE(the_single_carrier_works_with_other_pulses_and_layouts)
 {
     for (const carrier_format format :
-         {carrier_format{{0.05, 64}, 96, {832}}, carrier_format{{0.5, 8}, 16, {320}}}) {
-        crossing link(single_carrier(4, format), "trellis-7-reliable");
+         {carrier_format{{0.05, 64}, 96, {832}, 1, 1}, carrier_format{{0.5, 8}, 16, {320}, 1, 1}}) {
+        crossing link(single_carrier(format, 4), "trellis-7-reliable");
         // The spectrum is a quarter of its height two thirds of the way down its edge.
         const auto density = [&](double frequency) {
             double sum = 0;

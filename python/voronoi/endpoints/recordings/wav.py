@@ -55,10 +55,7 @@ def _is_chunk(start: bytes) -> bool:
 
 
 def wrong_channels(name: str, channels: int) -> str:
-    return (
-        f"{name} must have two channels, I and Q, and has {channels}; audio in one or two is read "
-        "with a profile such as --profile ssb"
-    )
+    return f"{name} must have two channels, I and Q, and has {channels}; audio may have one or two"
 
 
 def _describe(name: str, description: bytes) -> tuple[SampleFormat, float | None, int]:

@@ -9,7 +9,7 @@ from collections import Counter, deque
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from ...modem.profiles import ProfileLike
+from ...modem.profiles import DEFAULT, ProfileLike
 from ...notes import note
 from ..air_time import AirTime
 from ..frames import Transmission, hundredths
@@ -62,7 +62,7 @@ class Tnc:
         symbol_rate: float,
         scheme: str,
         *,
-        profile: ProfileLike = None,
+        profile: ProfileLike = DEFAULT,
         transmitter: Transmitter | None = None,
         chance: random.Random | None = None,
     ) -> None:
