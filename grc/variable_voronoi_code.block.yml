@@ -9,9 +9,9 @@ parameters:
     label: Code
     dtype: enum
     default: dvbs2
-    options: [dvbs2, alist, gr_fec, frozen, uncoded]
-    option_labels: [DVB-S2 LDPC, Alist file, Alist file with gr-fec, Frozen (rate 0), Uncoded (rate
-        1)]
+    options: [dvbs2, nr, alist, gr_fec, frozen, uncoded]
+    option_labels: [DVB-S2 LDPC, 5G NR LDPC, Alist file, Alist file with gr-fec, Frozen (rate 0),
+        Uncoded (rate 1)]
 -   id: frame
     label: Frame
     dtype: enum
@@ -31,6 +31,16 @@ parameters:
     default: 2/3
     options: [1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9]
     hide: ${ 'none' if kind == 'dvbs2' and frame == 'short' else 'all' }
+-   id: information_bits
+    label: Information Bits
+    dtype: int
+    default: '8448'
+    hide: ${ 'none' if kind == 'nr' else 'all' }
+-   id: length
+    label: Length
+    dtype: int
+    default: '12672'
+    hide: ${ 'none' if kind == 'nr' else 'all' }
 -   id: path
     label: Alist File
     dtype: file_open
@@ -63,6 +73,8 @@ templates:
     var_make: |-
         % if kind == 'dvbs2':
         self.${id} = ${id} = voronoi.dvbs2_code('${ short_rate if frame == 'short' else normal_rate }', '${frame}', ${iterations})
+        % elif kind == 'nr':
+        self.${id} = ${id} = voronoi.nr_code(${information_bits}, ${length}, ${iterations})
         % elif kind == 'alist':
         self.${id} = ${id} = voronoi.alist_code(${path}, ${iterations})
         % elif kind == 'gr_fec':
@@ -75,6 +87,7 @@ documentation: >-
     The code of one level, for the list of codes in a Voronoi Scheme.
 
 
+    5G NR LDPC: one code block of up to 8448 bits, rate matched to a rate of up to 0.95.
     Alist file: any LDPC code, with this module's encoder and decoder. Alist file with gr-fec: GNU
     Radio's own LDPC encoder and decoder, up to 5000 bits. The files that come with GNU Radio have
     the gap in their names. Frozen: the level is all zeros, and blocks have no port for it.

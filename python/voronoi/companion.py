@@ -186,6 +186,8 @@ def _rate(block: SimpleNamespace) -> str:
 def code(block: SimpleNamespace) -> Any:
     if block.kind == "dvbs2":
         return codes.dvbs2_code(_rate(block), block.frame, block.iterations)
+    if block.kind == "nr":
+        return codes.nr_code(block.information_bits, block.length, block.iterations)
     if block.kind == "alist":
         return codes.alist_code(block.path, block.iterations)
     if block.kind == "gr_fec":

@@ -168,6 +168,8 @@ def test_the_example_with_its_own_code_shows_its_own_rate():
     [
         ({"normal_rate": "9/10"}, (64800, 58320)),
         ({"frame": "short", "normal_rate": "9/10", "short_rate": "1/2"}, (16200, 7200)),
+        ({"kind": "nr"}, (12672, 8448)),
+        ({"kind": "nr", "information_bits": "500", "length": "1200"}, (1200, 500)),
         ({"kind": "alist", "path": ALIST}, (100, 42)),
         ({"kind": "gr_fec", "path": ALIST}, (100, 42)),
         ({"kind": "gr_fec", "path": ALIST, "encoder": "gap", "gap": "2"}, (100, 42)),
@@ -244,6 +246,7 @@ def test_ports_follow_the_scheme(canvas, choice):
         (SCHEME, {"choice": "other", "other": "pas-7"}, "has no blocks"),
         (SCHEME, {"iterations": "0"}, "from 1 to 1000"),
         (CODE, {"kind": "alist", "path": "missing.alist"}, "No such file"),
+        (CODE, {"kind": "nr", "length": "8500"}, "a length from 8893"),
         (DECODER, {"iterations": "0"}, "iterations"),
         (SCHEME, {"by": "snr", "snr_db": "-9"}, "no rung works at -9 dB"),
         ("voronoi_transmitter", {"scheme": "7"}, "voronoi.Scheme"),
