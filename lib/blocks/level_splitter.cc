@@ -19,7 +19,7 @@ private:
     static frame_layout shape(const scheme& scheme)
     {
         frame_layout frames{{{1, scheme.payload_bytes()}}, information_ports(scheme)};
-        frames.position = link_position::transmitter_input;
+        frames.position = link_position::byte_input;
         frames.most_in_short_unit = scheme.format().most_padded_bytes();
         return frames;
     }

@@ -29,7 +29,7 @@ VORONOI_API void encode(const uint8_t* data, size_t size, uint8_t* block);
 //! From `block_bytes` to up to `data_bytes`, which come out even if they are not good.
 VORONOI_API block_report decode(const uint8_t* block, uint8_t* data);
 
-//! Whether these are the zeros, with some errors, that fill a transmitter's last frame.
+//! Whether these are the zeros, with some errors, that fill a last frame of version 1.
 VORONOI_API bool is_padding(const uint8_t* bytes, size_t size);
 
 } // namespace gr::voronoi::zipper

@@ -40,7 +40,7 @@ public:
             return false;
         }
         if (d_lost.items == 0 && d_read >= 0 &&
-            (d_position == link_position::transmitter_input || follows_marks())) {
+            (d_position == link_position::byte_input || follows_marks())) {
             d_origin = -(d_read % d_frame_items);
             return true;
         }

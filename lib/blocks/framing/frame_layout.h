@@ -22,7 +22,7 @@ struct port {
 // The ends of a link have duties after unlock(): see frame_aligner.
 enum class link_position {
     inside,
-    transmitter_input,
+    byte_input,
     transmitter_output,
     receiver_input,
     receiver_part, // one of several blocks that take the samples
