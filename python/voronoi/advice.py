@@ -23,14 +23,9 @@ from .design import Scheme
 _TOLERATED_NOISE = 0.328
 
 
-@functools.cache
-def _frame_sizes() -> tuple[int, ...]:
-    return tuple(dict.fromkeys(rung.frame_samples for rung in ladder_rungs()))
-
-
 def frame_sizes() -> list[int]:
     """In samples, the longest first."""
-    return list(_frame_sizes())
+    return list(dict.fromkeys(rung.frame_samples for rung in ladder_rungs()))
 
 
 def rungs(frame_samples: int | None = None, fading: bool = False) -> list[Rung]:

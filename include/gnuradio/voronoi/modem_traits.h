@@ -12,7 +12,6 @@ struct modem_traits {
 
     bool uses_fading_rungs = false;
     size_t block_symbols = 32256;     //!< the size of rung for a stream
-    size_t least_block_symbols = 512; //!< and the least for a packet or a last piece
     bool shortens_last_piece = false; //!< of a stream, with shorter blocks
 
     //! The payload of a full frame, and the least of one where frames are better kept short.

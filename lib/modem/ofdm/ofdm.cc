@@ -19,6 +19,7 @@ constexpr double most_quiet_seconds = 5;
 constexpr double frame_periods = 10.5;
 constexpr size_t long_block = 32256;
 constexpr size_t short_block = 8192;
+constexpr size_t least_block = 512;
 // A wide band has few symbols in a frame. With fewer than these, the heads take too large a share.
 constexpr size_t least_frame_symbols = 256;
 
@@ -57,7 +58,7 @@ public:
         const size_t worth_heads = least_frame_symbols * d_sizes.carriers / own.block_symbols;
         own.short_frame_symbols =
             std::clamp(worth_heads, (blocks + 1) / 2, blocks) * own.block_symbols;
-        own.least_air_symbols = air_symbols(header_of(own.least_block_symbols, INFINITY));
+        own.least_air_symbols = air_symbols(header_of(least_block, INFINITY));
         own.shortens_last_piece = true;
         own.quiet_symbols =
             std::min(own.quiet_symbols,

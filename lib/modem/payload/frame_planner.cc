@@ -143,8 +143,7 @@ frame_plan frame_planner::shortest_plan(size_t bytes, bool has_packets) const
     std::pair least(d_form->air_symbols(own.header), d_needed_snr_db);
     const rung* best = nullptr;
     for (const rung& step : *d_short_rungs) {
-        if (step.frame_samples < d_traits.least_block_symbols ||
-            (!has_packets && step.frame_samples >= d_format.symbols)) {
+        if (!has_packets && step.frame_samples >= d_format.symbols) {
             continue;
         }
         // Without building it, a rung counts as one that needs the burst code.

@@ -49,9 +49,9 @@ struct reading {
 };
 
 // The preamble is real, so it looks the same with I and Q swapped. The pilots and the CRC tell.
-reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored, head_layout head)
+reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored)
 {
-    auto known = known_symbols(head);
+    auto known = known_symbols();
     for (known_symbol& symbol : known) {
         symbol.value = mirrored ? std::conj(symbol.value) : symbol.value;
     }
@@ -59,7 +59,7 @@ reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored,
     reading result{std::nullopt, strongest_tone(pilots, 0, fine_limit, fine_steps)};
     rotate(pilots, {-result.carrier.frequency, 0});
 
-    auto symbols = signal.along(clock.offset, 1 + clock.drift, head.symbols);
+    auto symbols = signal.along(clock.offset, 1 + clock.drift, head_symbols);
     mix(symbols.data(), symbols.size(), {-result.carrier.frequency, 0}, 0, 1, symbols.data());
     if (mirrored) {
         conjugate(symbols);
@@ -67,7 +67,7 @@ reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored,
             pilot.value = std::conj(pilot.value);
         }
     }
-    header_points points(head.header_symbols());
+    header_points points(header_symbols);
     for (size_t i = 0; i < points.size(); ++i) {
         points[i] = symbols[header_position(i)];
     }
@@ -80,13 +80,10 @@ reading read_as(const matched_filter& signal, symbol_clock clock, bool mirrored,
 
 } // namespace
 
-std::optional<acquisition> acquire(matched_filter& filter,
-                                   const std::vector<sample>& samples,
-                                   double origin,
-                                   double frequency,
-                                   head_layout head)
+std::optional<acquisition>
+acquire(matched_filter& filter, const std::vector<sample>& samples, double origin, double frequency)
 {
-    training preamble{known_symbols(head), head, header_pilot_period, 0, {}};
+    training preamble{known_symbols(), header_pilot_period, 0, {}};
     preamble.known.resize(preamble_symbols);
     filter.load(samples, origin, {frequency, 0});
     const anchors gains = gains_at(filter, preamble.known, {});
@@ -104,9 +101,9 @@ std::optional<acquisition> acquire(matched_filter& filter,
     acquisition result;
     result.clock.offset = fit_timing(filter, preamble);
     result.noise = preamble.noise;
-    reading found = read_as(filter, result.clock, false, head);
+    reading found = read_as(filter, result.clock, false);
     if (!found.header) {
-        const reading other = read_as(filter, result.clock, true, head);
+        const reading other = read_as(filter, result.clock, true);
         result.mirrored = other.header.has_value();
         found = result.mirrored ? other : found;
     }
@@ -115,17 +112,17 @@ std::optional<acquisition> acquire(matched_filter& filter,
     return result;
 }
 
-training training_of(const frame_header& header, head_layout head)
+training training_of(const frame_header& header)
 {
-    auto known = known_symbols(layout_of(header, head));
+    auto known = known_symbols(layout_of(header));
     const auto without_header = static_cast<ptrdiff_t>(known.size());
-    const auto points = encode_header(pack_header(header), head.header_symbols());
+    const auto points = encode_header(pack_header(header), header_symbols);
     for (size_t i = 0; i < points.size(); ++i) {
         known.push_back({header_position(i), points[i]});
     }
     std::inplace_merge(known.begin(), known.begin() + without_header, known.end(),
                        [](const auto& a, const auto& b) { return a.position < b.position; });
-    return {std::move(known), head, header.pilot_period, 0, {}};
+    return {std::move(known), header.pilot_period, 0, {}};
 }
 
 } // namespace gr::voronoi::modem

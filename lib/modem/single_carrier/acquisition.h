@@ -21,10 +21,9 @@ struct acquisition {
 std::optional<acquisition> acquire(matched_filter& filter,
                                    const std::vector<sample>& samples,
                                    double origin,
-                                   double frequency,
-                                   head_layout head);
+                                   double frequency);
 
 // The preamble, the header and the pilots: all that is known once the header has been read.
-training training_of(const frame_header& header, head_layout head);
+training training_of(const frame_header& header);
 
 } // namespace gr::voronoi::modem

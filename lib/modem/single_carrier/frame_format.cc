@@ -30,7 +30,7 @@ std::vector<known_symbol> known_symbols(frame_layout layout)
     xorshift pilots(0x50494C54);
     const size_t last = layout.length() - 1;
     for (size_t position = known.back().position; position < last;) {
-        position += position + 1 < layout.head.symbols ? header_pilot_period : layout.pilot_period;
+        position += position + 1 < head_symbols ? header_pilot_period : layout.pilot_period;
         known.push_back({std::min(position, last), qpsk(pilots.next() >> 6U)});
     }
     return known;

@@ -13,25 +13,19 @@ constexpr size_t header_pilot_period = version_1_pilot_period;
 // The head's symbols are taken together in groups, and each later pilot alone.
 constexpr size_t head_group = 16;
 
-// The preamble, the header and its pilots. A longer one repeats the header more often.
-struct head_layout {
-    // The preamble and at least six whole pilot periods.
-    size_t symbols = preamble_symbols + 11 * header_pilot_period;
+// The head is the preamble, the header and its pilots.
+constexpr size_t header_groups = 11;
+constexpr size_t header_symbols = header_groups * (header_pilot_period - 1);
+constexpr size_t head_symbols = preamble_symbols + header_groups * header_pilot_period;
+constexpr double head_length = head_symbols;
 
-    constexpr double length() const { return static_cast<double>(symbols); }
-    constexpr size_t header_groups() const
-    {
-        return (symbols - preamble_symbols) / header_pilot_period;
-    }
-    constexpr size_t header_symbols() const { return header_groups() * (header_pilot_period - 1); }
-
-    // Each group and each pilot is an anchor for the estimators.
-    constexpr size_t anchors() const { return symbols / head_group; }
-    constexpr size_t anchor_of(size_t known_index) const
-    {
-        return known_index < symbols ? known_index / head_group : known_index - symbols + anchors();
-    }
-};
+// Each group and each pilot is an anchor for the estimators.
+constexpr size_t head_anchors = head_symbols / head_group;
+constexpr size_t anchor_of(size_t known_index)
+{
+    return known_index < head_symbols ? known_index / head_group
+                                      : known_index - head_symbols + head_anchors;
+}
 
 // A symbol whose value the receiver knows. Positions count from the start of the preamble.
 struct known_symbol {
@@ -48,7 +42,6 @@ constexpr size_t header_position(size_t index)
 struct carrier_format {
     pulse_shape pulse;
     size_t guard_symbols = 24; // silence on each side, which holds the pulses' tails
-    head_layout head;
     // It sends so many symbols a second for so many hertz of its band.
     size_t symbols = 4;
     size_t hertz = 5;
@@ -58,22 +51,21 @@ struct carrier_format {
 };
 
 // That of "direct". The next channel gets 39 dB less than this one.
-constexpr carrier_format narrow_format{{0.05, 64}, 72, {}, 28, 29, true};
+constexpr carrier_format narrow_format{{0.05, 64}, 72, 28, 29, true};
 
 struct frame_layout {
     size_t payload_symbols = 0;
     size_t pilot_period = header_pilot_period;
-    head_layout head;
 
     constexpr size_t position_of(size_t payload_index) const
     {
-        return head.symbols + payload_index + payload_index / (pilot_period - 1);
+        return head_symbols + payload_index + payload_index / (pilot_period - 1);
     }
 
     // From the first symbol of the preamble to the pilot that closes the payload.
     constexpr size_t length() const
     {
-        return payload_symbols == 0 ? head.symbols : position_of(payload_symbols - 1) + 2;
+        return payload_symbols == 0 ? head_symbols : position_of(payload_symbols - 1) + 2;
     }
 
     // Calls visit(index, position, count) for each run between pilots of these payload symbols.
@@ -97,21 +89,15 @@ struct frame_layout {
     }
 };
 
-inline frame_layout layout_of(const frame_header& header, head_layout head)
+inline frame_layout layout_of(const frame_header& header)
 {
-    return {header.payload_symbols, header.pilot_period, head};
+    return {header.payload_symbols, header.pilot_period};
 }
 
 // Signs whose products with their neighbours form a maximal-length sequence.
 const std::vector<float>& preamble();
 
-// The preamble and the pilots, in order.
-std::vector<known_symbol> known_symbols(frame_layout layout);
-
-// Those of the head alone.
-inline std::vector<known_symbol> known_symbols(head_layout head)
-{
-    return known_symbols({0, header_pilot_period, head});
-}
+// The preamble and the pilots, in order. By default those of the head alone.
+std::vector<known_symbol> known_symbols(frame_layout layout = {});
 
 } // namespace gr::voronoi::modem

@@ -18,8 +18,8 @@ clock_fit synchronize(const frame_capture& capture, training& known, matched_fil
     sweep carrier{start.unmirrored_frequency(), 0};
     // The whole head gives the frequency to a fifth of what its pilots alone did.
     signal.load(first_samples(capture, head_with_tail(capture)), capture.origin, carrier);
-    const anchors head_gains = observed_gains(
-        known, read_known(signal, known.known, capture.head.symbols, start.clock).values);
+    const anchors head_gains =
+        observed_gains(known, read_known(signal, known.known, head_symbols, start.clock).values);
     carrier.frequency += strongest_tone(head_gains, 0, 0.006, 100).frequency;
 
     signal.load(capture.samples, capture.origin, carrier);
@@ -47,14 +47,13 @@ bool shows_image(const std::vector<sample>& samples, double noise)
     return std::norm(sum / count) / 4 > std::max(0.05 * noise, 6 / count);
 }
 
-double
-mean_power(const std::vector<sample>& errors, const std::vector<float>& trust, head_layout head)
+double mean_power(const std::vector<sample>& errors, const std::vector<float>& trust)
 {
     double sum = 0;
     double weight = 0;
     for (size_t i = 0; i < errors.size(); ++i) {
         constexpr float worst = 1e3F;
-        const double share = trust.empty() ? 1 : trust[head.anchor_of(i)];
+        const double share = trust.empty() ? 1 : trust[anchor_of(i)];
         sum += share * std::min(worst, std::norm(errors[i]));
         weight += share;
     }
@@ -70,8 +69,7 @@ void shut_neighbour_out(recovered_frame& frame)
     matched_filter head = capture.filter;
     head.load(first_samples(capture, head_with_tail(capture)), capture.origin,
               {capture.start.unmirrored_frequency(), 0});
-    const double power =
-        power_of(head.along(0, 0.5, 2 * capture.head.symbols).data(), 2 * capture.head.symbols);
+    const double power = power_of(head.along(0, 0.5, 2 * head_symbols).data(), 2 * head_symbols);
     const auto scale = static_cast<float>(1 / std::sqrt(power + 1e-12));
     for (sample& value : capture.samples) {
         value *= scale;
@@ -81,8 +79,8 @@ void shut_neighbour_out(recovered_frame& frame)
 void recover_symbols(recovered_frame& frame, detection& detected)
 {
     const frame_capture& capture = frame.capture;
-    frame.layout = layout_of(detected.header, capture.head);
-    frame.known = training_of(detected.header, capture.head);
+    frame.layout = layout_of(detected.header);
+    frame.known = training_of(detected.header);
     const auto& known = frame.known.known;
     const size_t length = frame.layout.length();
 
@@ -113,7 +111,7 @@ void recover_symbols(recovered_frame& frame, detection& detected)
     frame.track = faults.track();
     const auto measure_errors = [&] {
         frame.errors = errors_of(frame.known, faults.cleaned(), frame.track.held_out);
-        frame.noise = mean_power(frame.errors, frame.known.trust, capture.head);
+        frame.noise = mean_power(frame.errors, frame.known.trust);
     };
     measure_errors();
     if (auto steps = find_gain_steps(frame.known, faults.cleaned(), frame.symbols, frame.noise);
@@ -137,7 +135,7 @@ void recover_symbols(recovered_frame& frame, detection& detected)
          capture.start.unmirrored_frequency()) /
         (2 * pi);
     detected.drift = faults.clock().drift;
-    detected.snr_db = snr_db_of(mean_power(frame.errors, {}, capture.head));
+    detected.snr_db = snr_db_of(mean_power(frame.errors, {}));
 }
 
 } // namespace

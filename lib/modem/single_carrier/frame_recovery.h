@@ -14,13 +14,12 @@ struct frame_capture {
     std::vector<sample> samples;
     double origin = 0; // the index of time zero
     acquisition start;
-    head_layout head;
 };
 
 // The symbols that a filter needs to give the whole head.
 inline double head_with_tail(const frame_capture& capture)
 {
-    return static_cast<double>(capture.head.symbols + 2 * capture.filter.pulse().reach);
+    return static_cast<double>(head_symbols + 2 * capture.filter.pulse().reach);
 }
 
 // The symbols in each of a frame's `powers`.

@@ -23,7 +23,7 @@ local_snr snr_around(const recovered_frame& frame, size_t first, size_t count)
     constexpr size_t least_pilots = 256;
     const size_t per_pilot = frame.layout.pilot_period - 1;
     const size_t end =
-        std::min(frame.layout.head.symbols + (first + count) / per_pilot + 1, frame.errors.size());
+        std::min(head_symbols + (first + count) / per_pilot + 1, frame.errors.size());
     const size_t pilots = std::max(count / per_pilot, least_pilots);
     const size_t start = end - std::min(end, pilots);
     double sum = 0;

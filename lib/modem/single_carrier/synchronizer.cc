@@ -51,10 +51,10 @@ synchronizer::synchronizer(const sample_history& input,
                            double sps,
                            double shift,
                            carrier_format format)
-    : d_input(input), d_sps(sps), d_head(format.head),
-      d_before(static_cast<double>(format.guard_symbols)), d_after(d_before - 3),
-      d_centre(2 * pi * shift), d_bands(bands_around(d_centre)), d_blank(sps, format.pulse),
-      d_signal(d_blank), d_short_signal(sps, {format.pulse.rolloff, short_reach}),
+    : d_input(input), d_sps(sps), d_before(static_cast<double>(format.guard_symbols)),
+      d_after(d_before - 3), d_centre(2 * pi * shift), d_bands(bands_around(d_centre)),
+      d_blank(sps, format.pulse), d_signal(d_blank),
+      d_short_signal(sps, {format.pulse.rolloff, short_reach}),
       d_search_from(-samples_in(head_start))
 {
     if (d_after <= static_cast<double>(format.pulse.reach)) {
@@ -118,7 +118,7 @@ void synchronizer::search()
         if (const auto match = find_preamble(signal); match && match->strength > strongest[side]) {
             strongest[side] = match->strength;
             best[side] = candidate{from + match->time * d_sps, band + match->frequency,
-                                   std::nullopt, d_head.length()};
+                                   std::nullopt, head_length};
         }
     }
     d_candidate = best[0] ? best[0] : best[1];
@@ -139,9 +139,9 @@ void synchronizer::search()
 std::optional<finding> synchronizer::read_header()
 {
     candidate& found = *d_candidate;
-    auto [samples, origin] = copy(found.origin, d_head.length());
+    auto [samples, origin] = copy(found.origin, head_length);
     normalize(samples);
-    found.start = acquire(d_signal, samples, origin, found.frequency, d_head);
+    found.start = acquire(d_signal, samples, origin, found.frequency);
     if (const auto other = std::exchange(d_alternative, std::nullopt);
         other && !(found.start && found.start->header)) {
         d_candidate = other;
@@ -156,13 +156,12 @@ std::optional<finding> synchronizer::read_header()
 
     const auto& header = found.start->header;
     if (header && is_readable(header->version)) {
-        found.length = static_cast<double>(layout_of(*header, d_head).length());
+        found.length = static_cast<double>(layout_of(*header).length());
         return std::nullopt;
     }
-    auto detected =
-        describe(header ? detection::kind::other_version : detection::kind::unreadable_header,
-                 d_head.length());
-    detected.capture = captured({d_blank, std::move(samples), origin, *found.start, d_head});
+    auto detected = describe(
+        header ? detection::kind::other_version : detection::kind::unreadable_header, head_length);
+    detected.capture = captured({d_blank, std::move(samples), origin, *found.start});
     resume_search(preamble_symbols / 2.0);
     return detected;
 }
@@ -170,7 +169,7 @@ std::optional<finding> synchronizer::read_header()
 std::optional<finding> synchronizer::capture()
 {
     candidate& found = *d_candidate;
-    const auto nominal = static_cast<double>(layout_of(*found.start->header, d_head).length());
+    const auto nominal = static_cast<double>(layout_of(*found.start->header).length());
     if (!found.is_late && !falls_silent(found.origin, nominal)) {
         found.is_late = true;
         found.length += slack_of(nominal);
@@ -179,7 +178,7 @@ std::optional<finding> synchronizer::capture()
 
     auto detected = describe(detection::kind::frame, nominal + d_before);
     auto [samples, origin] = copy(found.origin, found.length);
-    detected.capture = captured({d_blank, std::move(samples), origin, *found.start, d_head});
+    detected.capture = captured({d_blank, std::move(samples), origin, *found.start});
     if (found.is_late) {
         d_doubt = {index_at(found.origin, preamble_symbols),
                    index_at(found.origin, found.length + 2 * d_before)};

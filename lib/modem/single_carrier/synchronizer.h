@@ -54,7 +54,6 @@ private:
 
     const sample_history& d_input;
     double d_sps;
-    head_layout d_head;
     // The symbols that are taken on each side. Those after a frame are fewer than its guard, so
     // that it is delivered even if nothing follows it.
     double d_before;

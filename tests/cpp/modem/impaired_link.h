@@ -3,7 +3,6 @@
 
 #include "modem/frame_search.h"
 #include "modem/single_carrier/frame_recovery.h"
-#include "modem/single_carrier/modulator.h"
 #include "modem/single_carrier/single_carrier.h"
 
 #include <algorithm>
@@ -35,14 +34,14 @@ constexpr float amplitude = 0.125F;
 inline transmission transmit(size_t frames, uint32_t symbols, int sps, std::mt19937& random)
 {
     std::normal_distribution<float> normal(0, std::sqrt(0.5F));
-    const modulator shaper(sps);
+    const auto form = single_carrier({}, sps * 4 / 5.0);
     transmission sent;
     for (uint32_t number = 0; number < frames; ++number) {
         std::vector<sample> payload(symbols);
         for (auto& symbol : payload) {
             symbol = {normal(random), normal(random)};
         }
-        const auto frame = shaper.modulate(
+        const auto frame = form->modulate(
             {format_version, 77, number, 1, symbols, 32, false, false}, payload.data(), amplitude);
         sent.samples.insert(sent.samples.end(), frame.begin(), frame.end());
         sent.payloads.push_back(std::move(payload));

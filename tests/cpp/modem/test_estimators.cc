@@ -35,9 +35,9 @@ matched_filter heard(const impairments& channel, double lead = 0, unsigned seed 
 
 training whole_frame(double noise = 0)
 {
-    training frame = training_of({format_version, 77, 0, 1, payload_symbols, 32, false, false}, {});
+    training frame = training_of({format_version, 77, 0, 1, payload_symbols, 32, false, false});
     frame.noise = noise;
-    frame.trust.resize(frame.head.anchor_of(frame.known.size()), 1);
+    frame.trust.resize(anchor_of(frame.known.size()), 1);
     return frame;
 }
 
@@ -92,7 +92,7 @@ BOOST_AUTO_TEST_CASE(the_carrier_and_its_drift_are_found_from_the_pilots)
     anchors gains = observed_gains(frame, received_as(frame.known, 0.3F, [&](double t) {
                                        return std::polar(1.0, 1 + sent.phase_at(t));
                                    }));
-    const sweep coarse = coarse_sweep(gains, {}, 32);
+    const sweep coarse = coarse_sweep(gains, 32);
     BOOST_CHECK_SMALL(coarse.frequency_at(16000) - sent.frequency_at(16000), 0.1 / 32);
     rotate(gains, -coarse);
     const sweep fine = coarse + fine_sweep(gains, 32, 0.3);

@@ -119,7 +119,7 @@ BOOST_AUTO_TEST_CASE(the_header_code_mends_scattered_errors)
     for (int trial = 0; trial < 200; ++trial) {
         header_bytes bytes;
         std::generate(bytes.begin(), bytes.end(), std::ref(random));
-        auto points = encode_header(bytes, head_layout().header_symbols());
+        auto points = encode_header(bytes, header_symbols);
         for (int error = 0; error < 17; ++error) {
             auto& point = points[random() % points.size()];
             point = std::conj(point);

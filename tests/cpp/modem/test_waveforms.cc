@@ -164,10 +164,10 @@ BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_diagn
     BOOST_TEST(link.heard().main_cause == "fading");
 }
 
-BOOST_AUTO_TEST_CASE(the_single_carrier_works_with_other_pulses_and_layouts)
+BOOST_AUTO_TEST_CASE(the_single_carrier_works_with_other_pulses_and_guards)
 {
     for (const carrier_format format :
-         {carrier_format{{0.05, 64}, 96, {832}, 1, 1}, carrier_format{{0.5, 8}, 16, {320}, 1, 1}}) {
+         {carrier_format{{0.05, 64}, 96, 1, 1}, carrier_format{{0.5, 8}, 16, 1, 1}}) {
         crossing link(single_carrier(format, 4), "trellis-7-reliable");
         // The spectrum is a quarter of its height two thirds of the way down its edge.
         const auto density = [&](double frequency) {

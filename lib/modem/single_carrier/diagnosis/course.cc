@@ -31,10 +31,9 @@ struct pilot_track {
                    sample(std::polar(1.0, -phase));
         };
         const size_t reach = std::max<size_t>(frame.layout.pilot_period / cell_symbols / 2, 1);
-        sample before = gain_at(frame.layout.head.symbols - 1);
-        sample now =
-            known.size() > frame.layout.head.symbols ? gain_at(frame.layout.head.symbols) : 0;
-        for (size_t i = frame.layout.head.symbols; i + 1 < known.size(); ++i) {
+        sample before = gain_at(head_symbols - 1);
+        sample now = known.size() > head_symbols ? gain_at(head_symbols) : 0;
+        for (size_t i = head_symbols; i + 1 < known.size(); ++i) {
             const sample after = gain_at(i + 1);
             const size_t cell = (known[i].position + 1) / cell_symbols;
             position.push_back(known[i].position);
@@ -68,7 +67,7 @@ std::optional<double> sudden_silence(const recovered_frame& frame, double signal
 {
     const auto& powers = frame.powers;
     const double usual = signal + noise;
-    for (size_t cell = frame.layout.head.symbols / cell_symbols; cell < powers.size(); ++cell) {
+    for (size_t cell = head_symbols / cell_symbols; cell < powers.size(); ++cell) {
         if (powers[cell] > 0.35 * usual &&
             (cell + 4 > powers.size() || mean_of(powers, cell, cell + 4) > 0.6 * usual)) {
             continue;
@@ -132,14 +131,12 @@ double timing_share(const recovered_frame& frame)
 {
     double explained = 0;
     double total = 1e-20;
-    for (size_t first = frame.layout.head.symbols; first + window <= frame.errors.size();
-         first += window) {
+    for (size_t first = head_symbols; first + window <= frame.errors.size(); first += window) {
         double match = 0;
         double steepness = 1e-20;
         double error = 1e-20;
         for (size_t i = first; i < first + window; ++i) {
-            const sample slope =
-                product(frame.seen.slopes[i], frame.track.held_out[frame.layout.head.anchor_of(i)]);
+            const sample slope = product(frame.seen.slopes[i], frame.track.held_out[anchor_of(i)]);
             match += product(frame.errors[i], std::conj(slope)).real();
             steepness += std::norm(slope);
             error += std::norm(frame.errors[i]);
@@ -186,8 +183,7 @@ void examine_stretches(const recovered_frame& frame,
     const bool has_good = levels[0].size() >= window;
     const double rise =
         (mean_of(levels[1]) -
-         (has_good ? mean_of(levels[0])
-                   : mean_of(frame.powers, 0, frame.layout.head.symbols / cell_symbols))) /
+         (has_good ? mean_of(levels[0]) : mean_of(frame.powers, 0, head_symbols / cell_symbols))) /
         signal;
     const auto variance_of = [&](const std::vector<double>& list) {
         return 1 / static_cast<double>(list.size() * frame.layout.pilot_period);
@@ -218,9 +214,9 @@ course follow_course(const recovered_frame& frame, const head_symptoms& head)
     if (pilots.size() < window) {
         return seen;
     }
-    for (size_t i = frame.layout.head.symbols; i < frame.errors.size(); ++i) {
+    for (size_t i = head_symbols; i < frame.errors.size(); ++i) {
         seen.error += std::min(std::norm(frame.errors[i]), worst_error) /
-                      static_cast<double>(frame.errors.size() - frame.layout.head.symbols);
+                      static_cast<double>(frame.errors.size() - head_symbols);
     }
     const auto errors = window_means(pilots.error);
     const auto magnitude_errors = window_means(pilots.magnitude_error);

@@ -88,7 +88,7 @@ std::optional<fault> plain_fault(const evidence& seen)
     if (const auto share = filled_gap(frame.capture, frame.symbols.size())) {
         return fault{cause::dropped_samples, *share};
     }
-    if (const auto drift = clock_error(head_signal, frame.known.known, frame.layout.head.symbols,
+    if (const auto drift = clock_error(head_signal, frame.known.known, head_symbols,
                                        frame.capture.start.clock.offset)) {
         return fault{cause::clock, 1e6 * *drift};
     }
@@ -231,20 +231,18 @@ fault diagnose_header(frame_capture capture, const detection& detected)
         return *plain;
     }
     normalize(capture.samples);
-    if (filled_gap(capture, capture.head.symbols)) {
+    if (filled_gap(capture, head_symbols)) {
         return {cause::dropped_samples, 0};
     }
     const matched_filter signal = head_of(capture, {capture.start.frequency, 0});
     const double offset = capture.start.clock.offset;
-    if (const auto drift =
-            clock_error(signal, known_symbols(capture.head), preamble_symbols, offset);
+    if (const auto drift = clock_error(signal, known_symbols(), preamble_symbols, offset);
         drift && detected.snr_db > 0) {
         return {cause::clock, 1e6 * *drift};
     }
     const double first = power_between(signal, offset, 0, preamble_symbols);
     const double noise = first * capture.start.noise / (1 + capture.start.noise);
-    const double rise =
-        power_between(signal, offset, preamble_symbols, capture.head.length()) / first;
+    const double rise = power_between(signal, offset, preamble_symbols, head_length) / first;
     const double floor = noise_beside_head(capture).value_or(noise);
     if (detected.snr_db < header_snr_db && noise < least_over_floor * floor && rise < 1.5) {
         return {cause::noise, detected.snr_db};

@@ -11,11 +11,11 @@ namespace {
 
 using column = least_squares::column;
 
-column with_gain_undone(column values, head_layout head, const gain_track& track)
+column with_gain_undone(column values, const gain_track& track)
 {
-    values.resize(head.symbols);
-    for (size_t i = 0; i < head.symbols; ++i) {
-        values[i] = product(values[i], track.held_out[head.anchor_of(i)]);
+    values.resize(head_symbols);
+    for (size_t i = 0; i < head_symbols; ++i) {
+        values[i] = product(values[i], track.held_out[anchor_of(i)]);
     }
     return values;
 }
@@ -80,8 +80,7 @@ double late_q_power(const column& errors, const recovered_frame& frame, const ga
     };
     const auto image_at = [&](double lag) {
         return header_of(with_gain_undone(
-            mirror.along(frame.clock.time_of(lag), 1 + frame.clock.drift, errors.size()),
-            frame.layout.head, track));
+            mirror.along(frame.clock.time_of(lag), 1 + frame.clock.drift, errors.size()), track));
     };
     least_squares fit(header_of(errors));
     fit.add(image_at(0));
@@ -133,10 +132,10 @@ head_symptoms examine_head(const recovered_frame& frame)
     const auto& known = frame.known.known;
     // With a gain of its own, since whatever befell the pilots has pulled the frame's aside.
     const std::vector<sample> received(frame.seen.values.data(),
-                                       frame.seen.values.data() + frame.layout.head.symbols);
+                                       frame.seen.values.data() + head_symbols);
     const gain_track track = track_gain(frame.known, received);
     auto errors = errors_of(frame.known, received, track.held_out);
-    remove_timing_error(errors, with_gain_undone(frame.seen.slopes, frame.layout.head, track));
+    remove_timing_error(errors, with_gain_undone(frame.seen.slopes, track));
     std::vector<double> powers;
     for (const anchor& point : track.correction) {
         powers.push_back(1 / (std::norm(point.value) + 1e-20));

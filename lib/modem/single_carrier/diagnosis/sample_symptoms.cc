@@ -66,7 +66,7 @@ double distortion_from_peaks(const recovered_frame& frame, const scheme::sptr& s
     constexpr double whole_per_own = 2;
 
     const double noise = frame.noise;
-    const auto seen = moments_of(frame.symbols, frame.layout.head.symbols);
+    const auto seen = moments_of(frame.symbols, head_symbols);
     const double power = seen[0] - noise;
     if (frame.layout.payload_symbols < least_symbols ||
         !(noise < most_noise && power < most_power && power > 0.5)) {
@@ -94,8 +94,8 @@ std::vector<double> head_spectrum(const frame_capture& capture)
 {
     const double sps = capture.filter.sps();
     const auto size = power_of_two_from(static_cast<size_t>(std::ceil(64 * sps)));
-    const size_t end = std::min(static_cast<size_t>(capture.origin + capture.head.length() * sps),
-                                capture.samples.size());
+    const size_t end =
+        std::min(static_cast<size_t>(capture.origin + head_length * sps), capture.samples.size());
     std::vector<sample> taper(size);
     for (size_t i = 0; i < size; ++i) {
         taper[i] = static_cast<float>(

@@ -49,16 +49,16 @@ tone strongest_tone(const anchors& points, double centre, double limit, int step
     return best;
 }
 
-sweep coarse_sweep(const anchors& gains, head_layout head, size_t pilot_period)
+sweep coarse_sweep(const anchors& gains, size_t pilot_period)
 {
-    const double head_centre = head.length() / 2;
+    const double head_centre = head_length / 2;
     const auto period = static_cast<double>(pilot_period);
     Eigen::Matrix2d precision =
         Eigen::Vector2d(std::pow(likely_frequency, -2), std::pow(likely_chirp, -2)).asDiagonal();
     Eigen::Vector2d evidence = Eigen::Vector2d::Zero();
     Eigen::Vector2d fit = Eigen::Vector2d::Zero();
     // The last pilot may come early, and is left out.
-    for (size_t first = head.anchors(); first + least_window + 1 < gains.size();
+    for (size_t first = head_anchors; first + least_window + 1 < gains.size();
          first += full_window) {
         const size_t count = std::min(full_window, gains.size() - 2 - first);
         std::complex<double> sum;

@@ -19,7 +19,7 @@ tone strongest_tone(const anchors& points, double centre, double limit, int step
 // From the angles between neighbouring pilots, for gains that stand still in the head. It needs no
 // lock, and leaves under 0.1 rad from pilot to pilot. It follows a chirp of up to 0.1 rad over the
 // square of the pilot period.
-sweep coarse_sweep(const anchors& gains, head_layout head, size_t pilot_period);
+sweep coarse_sweep(const anchors& gains, size_t pilot_period);
 
 // What that leaves, as a parabola through the phases. `noise` is a symbol's, over the signal.
 sweep fine_sweep(const anchors& gains, size_t pilot_period, double noise);

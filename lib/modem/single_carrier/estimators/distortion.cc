@@ -138,7 +138,7 @@ distortion_at_pilots(const std::vector<sample>& symbols, const training& frame, 
             taken = std::min(position + reach + 1, symbols.size());
             received.insert(received.end(), symbols.data() + first, symbols.data() + taken);
             places.emplace_back(received.size() - (taken - position), value);
-            if (frame.trust[frame.head.anchor_of(i)] > 0.5F) {
+            if (frame.trust[anchor_of(i)] > 0.5F) {
                 sure.push_back(static_cast<uint32_t>(places.back().first));
             }
         }

@@ -61,7 +61,7 @@ front_end::steady_tone front_end::tone_at(const training& frame, double frequenc
         tone.at_known.emplace_back(
             std::polar(1.0, tone.carrier.phase_at(static_cast<double>(symbol.position))));
     }
-    tone.held_out.resize(frame.head.anchor_of(frame.known.size()));
+    tone.held_out.resize(anchor_of(frame.known.size()));
     return tone;
 }
 
@@ -70,14 +70,14 @@ void front_end::clean(const training& frame,
                       const std::vector<sample>& mirror)
 {
     for (size_t i = 0; i < d_cleaned.size(); ++i) {
-        const sample correction = d_track.held_out[frame.head.anchor_of(i)];
+        const sample correction = d_track.held_out[anchor_of(i)];
         const sample transmitted = product(d_image, std::conj(frame.known[i].value)) + d_leak;
         d_cleaned[i] =
             seen.values[i] - product(d_dc, d_dc_shape.at_known[i]) -
             product(transmitted, std::conj(correction)) / (std::norm(correction) + 1e-12F);
         d_cleaned[i] -= mirror.empty() ? 0 : product(d_mirror, mirror[i]);
         for (const steady_tone& tone : d_tones) {
-            d_cleaned[i] -= product(tone.held_out[frame.head.anchor_of(i)], tone.at_known[i]);
+            d_cleaned[i] -= product(tone.held_out[anchor_of(i)], tone.at_known[i]);
         }
     }
 }
@@ -88,9 +88,9 @@ void front_end::fit_constants(const training& frame, const std::vector<sample>& 
     const auto weighted = [&](auto value_at) {
         least_squares::column values(d_cleaned.size());
         for (size_t i = 0; i < values.size(); ++i) {
-            const sample correction = d_track.held_out[frame.head.anchor_of(i)];
-            values[i] = value_at(i, correction) * std::sqrt(frame.trust[frame.head.anchor_of(i)] /
-                                                            (std::norm(correction) + 1e-12F));
+            const sample correction = d_track.held_out[anchor_of(i)];
+            values[i] = value_at(i, correction) *
+                        std::sqrt(frame.trust[anchor_of(i)] / (std::norm(correction) + 1e-12F));
         }
         return values;
     };
@@ -137,19 +137,18 @@ anchors front_end::observe(const training& frame, const steady_tone& tone) const
 {
     std::vector<sample> values(d_cleaned.size());
     for (size_t i = 0; i < values.size(); ++i) {
-        const sample correction = d_track.held_out[frame.head.anchor_of(i)];
+        const sample correction = d_track.held_out[anchor_of(i)];
         const sample rest = d_cleaned[i] - product(frame.known[i].value, std::conj(correction)) /
                                                (std::norm(correction) + 1e-12F);
-        values[i] =
-            product(rest, std::conj(tone.at_known[i])) + tone.held_out[frame.head.anchor_of(i)];
+        values[i] = product(rest, std::conj(tone.at_known[i])) + tone.held_out[anchor_of(i)];
     }
-    return anchors_of(frame.known, frame.head, values, frame.trust);
+    return anchors_of(frame.known, values, frame.trust);
 }
 
 void front_end::look_for_tone(const training& frame, double frequency)
 {
     // The head gave the frequency at its middle.
-    frequency += d_carrier.chirp * frame.head.length() / 2;
+    frequency += d_carrier.chirp * head_length / 2;
     const auto is_near = [&](const steady_tone& other) {
         return std::abs(other.carrier.frequency - frequency) < 2 * tone_range;
     };
@@ -159,7 +158,7 @@ void front_end::look_for_tone(const training& frame, double frequency)
     const anchors seen = observe(frame, tone_at(frame, frequency));
     // If it has left the head it was the leak or DC, and the pilots could only show another's
     // alias.
-    const anchors head(seen.data(), seen.data() + frame.head.anchors());
+    const anchors head(seen.data(), seen.data() + head_anchors);
     const double in_head =
         std::norm(strongest_tone(head, 0, tone_range, 1).gain) * static_cast<double>(head.size());
     double scatter = 0;

@@ -137,7 +137,7 @@ std::vector<double> find_gain_steps(const training& frame,
                                     double noise)
 {
     const anchors gains = observed_gains(frame, received);
-    const level_sums levels(gains, symbols, noise, frame.head.anchors());
+    const level_sums levels(gains, symbols, noise, head_anchors);
 
     std::set<double> steps;
     std::vector<std::pair<size_t, size_t>> stretches{{0, gains.size()}};

@@ -15,7 +15,7 @@ anchors observed_gains(const training& frame, const std::vector<sample>& receive
     for (size_t i = 0; i < gains.size(); ++i) {
         gains[i] = product(received[i], std::conj(frame.known[i].value));
     }
-    return anchors_of(frame.known, frame.head, gains, frame.trust);
+    return anchors_of(frame.known, gains, frame.trust);
 }
 
 gain_track
@@ -55,7 +55,7 @@ std::vector<sample> errors_of(const training& frame,
 {
     std::vector<sample> errors(received.size());
     for (size_t i = 0; i < errors.size(); ++i) {
-        errors[i] = product(received[i], held_out[frame.head.anchor_of(i)]) - frame.known[i].value;
+        errors[i] = product(received[i], held_out[anchor_of(i)]) - frame.known[i].value;
     }
     return errors;
 }

@@ -13,7 +13,6 @@ constexpr float worst_error = 4;
 // What the estimators know of a frame before they look at it.
 struct training {
     std::vector<known_symbol> known; // the whole head, then the pilots
-    head_layout head;
     size_t pilot_period = header_pilot_period;
     double noise = 0; // in the head, over the signal
     // For each anchor: 1, or less where the frame is far noisier than its head or has broken off.

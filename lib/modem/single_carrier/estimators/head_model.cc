@@ -14,7 +14,7 @@ using column = least_squares::column;
 // The fit is on half symbols, from inside the guard to where no echo of the payload reaches.
 constexpr double reach = 10;
 constexpr double first_time = -reach;
-constexpr size_t points_in(head_layout head) { return 2 * (head.symbols - 6); }
+constexpr size_t head_points = 2 * (head_symbols - 6);
 constexpr int most_findings = 12;
 
 // What a finding must explain, in symbols' worth of noise. Noise passes each about once in 300
@@ -31,11 +31,10 @@ class head_waveform
 {
 public:
     head_waveform(const training& frame, pulse_shape pulse)
-        : d_points(points_in(frame.head)), d_half_span(static_cast<double>(pulse.reach)),
-          d_padding(pulse.reach + 28), d_pulses(pulses_of(pulse)),
-          d_symbols(frame.head.symbols + 2 * d_padding)
+        : d_half_span(static_cast<double>(pulse.reach)), d_padding(pulse.reach + 28),
+          d_pulses(pulses_of(pulse)), d_symbols(head_symbols + 2 * d_padding)
     {
-        for (size_t i = 0; i < frame.head.symbols; ++i) {
+        for (size_t i = 0; i < head_symbols; ++i) {
             d_symbols[d_padding + i] = frame.known[i].value;
         }
     }
@@ -44,7 +43,7 @@ public:
 
     column delayed(double delay, size_t more_points = 0) const
     {
-        const size_t count = d_points + more_points;
+        const size_t count = head_points + more_points;
         column values(count);
         d_pulses.run(d_symbols,
                      static_cast<double>(d_padding) - d_half_span + 1 + first_time - delay +
@@ -58,7 +57,7 @@ public:
         constexpr double step = 1.0 / 32;
         column later = delayed(delay - step);
         const column earlier = delayed(delay + step);
-        for (size_t i = 0; i < d_points; ++i) {
+        for (size_t i = 0; i < head_points; ++i) {
             later[i] = (later[i] - earlier[i]) * static_cast<float>(0.5 / step);
         }
         return later;
@@ -76,7 +75,6 @@ private:
         });
     }
 
-    size_t d_points;
     double d_half_span;
     size_t d_padding; // also for the longest delay and the earliest time
     const filter_bank& d_pulses;
@@ -114,10 +112,10 @@ double likeliest_tone(const column& residual)
            4 * pi;
 }
 
-column tone_at(double frequency, size_t points)
+column tone_at(double frequency)
 {
-    column values(points, 1);
-    mix(values.data(), points, {frequency, 0}, first_time, 0.5, values.data());
+    column values(head_points, 1);
+    mix(values.data(), head_points, {frequency, 0}, first_time, 0.5, values.data());
     return values;
 }
 
@@ -137,9 +135,8 @@ head_model model_head(const matched_filter& signal,
                       const training& frame,
                       symbol_clock clock)
 {
-    const size_t points = points_in(frame.head);
     const auto read = [&](const matched_filter& filter) {
-        return filter.along(clock.time_of(first_time), (1 + clock.drift) / 2, points);
+        return filter.along(clock.time_of(first_time), (1 + clock.drift) / 2, head_points);
     };
     const head_waveform head(frame, signal.pulse());
     const column longest = head.delayed(reach, 4 * static_cast<size_t>(reach));
@@ -161,7 +158,7 @@ head_model model_head(const matched_filter& signal,
         const double delay = likeliest_delay(longest, fit.residual());
         const double frequency = likeliest_tone(fit.residual());
         const column echo = head.delayed(delay);
-        const column steady = tone_at(frequency, points);
+        const column steady = tone_at(frequency);
         const double as_path = score(echo) / path_threshold;
         const double as_tone = score(steady) / tone_threshold;
         const double as_image =
@@ -188,7 +185,7 @@ head_model model_head(const matched_filter& signal,
     const auto gains = fit.coefficients();
     // A slope in phase with the pulse is only an error of timing, which the clock takes up.
     const double tilt = product(gains[1], std::conj(direction(gains[0]))).imag();
-    const double slope_energy = 3.3 * static_cast<double>(points) / 2;
+    const double slope_energy = 3.3 * static_cast<double>(head_points) / 2;
     if (paths.size() > 1 || tilt * tilt * slope_energy > image_threshold * model.noise) {
         for (const auto& [delay, index] : paths) {
             model.paths.push_back({delay, gains[index], gains[index + 1]});

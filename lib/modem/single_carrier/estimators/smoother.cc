@@ -111,13 +111,12 @@ std::array<double, trials> errors_by_agility(const anchors& points,
 } // namespace
 
 anchors anchors_of(const std::vector<known_symbol>& known,
-                   head_layout head,
                    const std::vector<sample>& values,
                    const std::vector<float>& trust)
 {
-    anchors points(head.anchor_of(values.size() - 1) + 1, {0, 0, 0});
+    anchors points(anchor_of(values.size() - 1) + 1, {0, 0, 0});
     for (size_t i = 0; i < values.size(); ++i) {
-        anchor& point = points[head.anchor_of(i)];
+        anchor& point = points[anchor_of(i)];
         point.position += static_cast<double>(known[i].position);
         point.value += values[i];
         ++point.weight;

@@ -18,7 +18,6 @@ using anchors = std::vector<anchor>;
 // `values[i]` is observed at `known[i]`, which are all the head's symbols and then pilots. `trust`
 // weighs each anchor, and counts as 1 past its end.
 anchors anchors_of(const std::vector<known_symbol>& known,
-                   head_layout head,
                    const std::vector<sample>& values,
                    const std::vector<float>& trust = {});
 

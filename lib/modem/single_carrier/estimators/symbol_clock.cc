@@ -29,20 +29,18 @@ constexpr size_t trust_window = 16;
 constexpr double trusted_factor = 2.5;
 constexpr double trusted_excess = 0.02;
 
-std::vector<float>
-trust_from(const std::vector<sample>& errors, head_layout head, double head_noise)
+std::vector<float> trust_from(const std::vector<sample>& errors, double head_noise)
 {
-    std::vector<float> trust(head.anchors(), 1);
+    std::vector<float> trust(head_anchors, 1);
     const double limit = trusted_factor * head_noise + trusted_excess;
-    for (size_t first = head.symbols; first < errors.size(); first += trust_window) {
+    for (size_t first = head_symbols; first < errors.size(); first += trust_window) {
         const size_t end = std::min(first + trust_window, errors.size());
-        const size_t start = std::max(end - trust_window, head.symbols);
+        const size_t start = std::max(end - trust_window, head_symbols);
         double error = 1e-20;
         for (size_t i = start; i < end; ++i) {
             error += std::min(std::norm(errors[i]), worst_error) / static_cast<double>(end - start);
         }
-        trust.resize(head.anchor_of(end),
-                     static_cast<float>(std::min(1.0, std::pow(limit / error, 2))));
+        trust.resize(anchor_of(end), static_cast<float>(std::min(1.0, std::pow(limit / error, 2))));
     }
     return trust;
 }
@@ -51,7 +49,7 @@ trust_from(const std::vector<sample>& errors, head_layout head, double head_nois
 symbol_clock
 search_drift(const matched_filter& signal, const training& frame, size_t count, symbol_clock clock)
 {
-    const double pivot = frame.head.length() / 2;
+    const double pivot = head_length / 2;
     const double step = 0.125 / static_cast<double>(frame.known[count - 1].position);
     const int steps = static_cast<int>(searched_drift / step) + 1;
     symbol_clock best = clock;
@@ -61,7 +59,7 @@ search_drift(const matched_filter& signal, const training& frame, size_t count, 
         sample sum;
         sample before;
         float agreement = 0;
-        for (size_t i = frame.head.symbols; i < count; ++i) {
+        for (size_t i = head_symbols; i < count; ++i) {
             const auto& [position, value] = frame.known[i];
             const sample gain =
                 product(signal.at(trial.time_of(static_cast<double>(position))), std::conj(value));
@@ -83,9 +81,9 @@ clock_fit refine(const matched_filter& signal, training& frame, size_t count, sy
 {
     const readings seen = read_known(signal, frame.known, count, clock);
     anchors gains = observed_gains(frame, seen.values);
-    const sweep carrier = coarse_sweep(gains, frame.head, frame.pilot_period);
+    const sweep carrier = coarse_sweep(gains, frame.pilot_period);
     rotate(gains, -carrier);
-    for (size_t i = frame.head.anchors(); i < gains.size(); ++i) {
+    for (size_t i = head_anchors; i < gains.size(); ++i) {
         gains[i].weight = 1;
     }
     auto held_out =
@@ -98,9 +96,9 @@ clock_fit refine(const matched_filter& signal, training& frame, size_t count, sy
     }
 
     const auto errors = errors_of(frame, seen.values, held_out);
-    const size_t head = std::min(count, frame.head.symbols);
+    const size_t head = std::min(count, head_symbols);
     frame.noise = energy_of(errors.data(), head) / static_cast<double>(head);
-    frame.trust = trust_from(errors, frame.head, frame.noise);
+    frame.trust = trust_from(errors, frame.noise);
     return {step_clock(frame, seen, held_out, clock), carrier};
 }
 
@@ -135,7 +133,7 @@ symbol_clock step_clock(const training& frame,
                         const std::vector<sample>& held_out,
                         symbol_clock clock)
 {
-    const size_t head = std::min(seen.values.size(), frame.head.symbols);
+    const size_t head = std::min(seen.values.size(), head_symbols);
     const auto errors = errors_of(frame, {seen.values.data(), seen.values.data() + head}, held_out);
     const double noise = energy_of(errors.data(), head) / static_cast<double>(head);
 
@@ -149,14 +147,14 @@ symbol_clock step_clock(const training& frame,
     double drift_gradient = -prior * clock.drift;
     for (size_t i = 0; i < seen.values.size(); ++i) {
         const auto position = static_cast<double>(frame.known[i].position);
-        const sample correction = held_out[frame.head.anchor_of(i)];
+        const sample correction = held_out[anchor_of(i)];
         const sample slope = product(seen.slopes[i], correction);
         // Shrunk, so that in much noise the step leans on the known symbol and not on its
         // neighbours.
         const sample error = frame.known[i].value - product(seen.values[i], correction) * shrink;
         // A gain near zero makes both huge, and they then count as the worst error does.
-        const double trust = frame.trust[frame.head.anchor_of(i)] * worst_error /
-                             std::max(std::norm(error), worst_error);
+        const double trust =
+            frame.trust[anchor_of(i)] * worst_error / std::max(std::norm(error), worst_error);
         const double timing_error = trust * product(error, std::conj(slope)).real();
         // Noise and echoes add to a measured slope, but not to the error's curvature.
         const double steepness = trust * std::norm(slope) * shrink;
@@ -191,12 +189,12 @@ double fit_timing(const matched_filter& signal, training& preamble)
 clock_fit fit_clock(const matched_filter& signal, training& frame, symbol_clock clock)
 {
     const size_t count = frame.known.size();
-    size_t reached = frame.head.symbols;
+    size_t reached = head_symbols;
     clock = refine(signal, frame, reached, clock).clock;
-    size_t span = 2 * frame.head.symbols;
+    size_t span = 2 * head_symbols;
     const size_t searched =
-        std::min(count, frame.head.symbols + std::max(searched_pilots, 2 * least_searched_span /
-                                                                           frame.pilot_period));
+        std::min(count, head_symbols + std::max(searched_pilots,
+                                                2 * least_searched_span / frame.pilot_period));
     const bool is_noisy =
         frame.noise * static_cast<double>(frame.pilot_period) > most_noise_for_doubling;
     if (is_noisy && frame.known[searched - 1].position > least_searched_span) {
