@@ -68,7 +68,8 @@ def listed(installers, *groups):
 
 def test_the_launcher_installs_every_import_with_apt_and_with_conda():
     known = NEEDED | PACKAGES
-    assert imports_in("python", "apps") == set(known)
+    # Only a flowgraph with a window imports PyQt, which GNU Radio's Qt blocks bring.
+    assert imports_in("python", "apps") == {*known, "PyQt5"}
     others = ("examples", "tests", "tools")
     ours = {path.stem for folder in others for path in (ROOT / folder).rglob("*.py")}
     assert imports_in(*others) - ours <= set(known | FOR_TESTS)
