@@ -97,7 +97,7 @@ documentation: >-
     Scheme: a Voronoi Scheme's ID, chosen by SNR with the same profile, or a name in quotes.
 
 
-    Profile: the same at both ends. SSB is for a steady path and HF for the ionosphere, both from 300
+    Profile: SSB is for a steady path and HF for the ionosphere, both from 300
     to 2700 Hz. FM is for the microphone and speaker of FM radios, from 300 to 3000 Hz. A Bandwidth
     other than None moves the upper edge.
 

@@ -207,10 +207,9 @@ def modem_profile(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) ->
         return profiles.profile(choice, bandwidth, delay=delay_s, doppler=doppler_hz)
     if choice == "any":
         return profiles.as_profile(None, bandwidth)
+    is_one_carrier = choice in ("direct", "low-peak")
     # With its usual band now, since the transmitter alone may know a sample rate.
-    return profiles.profile(choice, None if choice in ("direct", "low-peak") else bandwidth).at(
-        None
-    )
+    return profiles.profile(choice, None if is_one_carrier else bandwidth).at(None)
 
 
 def heard_profile(choice: str, bandwidth: Any, delay_s: Any, doppler_hz: Any) -> dict[str, Any]:

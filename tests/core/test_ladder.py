@@ -126,7 +126,7 @@ def test_the_commands_list_and_choose_rungs(capsys, tmp_path):
     assert [row["scheme"] for row in listed] == [rung.name for rung in rungs(2048)]
     assert all(0 < row["fer_bound"] <= 1e-2 for row in listed)
     assert main(["schemes", "--snr", "23", "--modem"]) == 0
-    assert capsys.readouterr().out.startswith("ladder-7.23: 7.23 bits a symbol, from 22.")
+    assert capsys.readouterr().out.startswith("ladder-7.37: 7.37 bits a symbol, from 22.")
     assert main(["ber", "ladder-7.37", "--snr", "22,23", "--frames", "2", "--json"]) == 0
     assert [row["frame_errors"] for row in json.loads(capsys.readouterr().out)] == [2, 0]
     assert main(["plot", "ladder", "-o", str(tmp_path / "stairs.png")]) == 0

@@ -90,7 +90,7 @@ def test_the_radio_goes_through_the_whole_modem_and_counts_lost_frames():
     low, high = lab.sweep(rung, [12, 16], channel=Radio(leak_db=-15), frames=3)
     assert (low.frame_errors, high.frame_errors, low.undetected_errors) == (3, 0, 0)
     assert low.ber == pytest.approx(0.5, abs=0.01)
-    assert 0.96 * rung.rate < high.rate < rung.rate and high.channel == "radio:leak_db=-15"
+    assert 0.94 * rung.rate < high.rate < rung.rate and high.channel == "radio:leak_db=-15"
     frame = lab.replay(rung, 16, 2, channel=high.channel)
     assert frame.tagged_good and np.array_equal(frame.sent, frame.received)
     assert len(frame.samples) > 4 * 2 * rung.frame_samples

@@ -134,3 +134,16 @@ def test_receive_needs_the_senders_flags_but_for_its_profile(
     assert main(["receive", "--from", samples, "--out", str(got), *flags.split()]) == 0
     assert got.read_bytes() == DATA
     assert f"the profile was {said}\n" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("now", "then"),
+    [("--sps 1.92", "--sps 2.4"), ("--rate 2M --bandwidth 60k", "--rate 2M --symbol-rate 48k")],
+)
+def test_the_default_of_earlier_releases_opens_with_the_flags_that_it_needed(now, then, tmp_path):
+    (sent := tmp_path / "sent").write_bytes(DATA)
+    samples, got = str(tmp_path / "x.cs16"), tmp_path / "got"
+    flags = f"--profile low-peak --scheme ladder-1.72-512 {now}"
+    assert main(["send", str(sent), "--to", samples, *flags.split()]) == 0
+    assert main(["receive", "--from", samples, "--out", str(got), *then.split()]) == 0
+    assert got.read_bytes() == DATA

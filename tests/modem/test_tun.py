@@ -12,7 +12,7 @@ import pytest
 pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 
 ECHO = """
-import socket
+import ipaddress, socket
 from gnuradio import gr
 from gnuradio.voronoi import _native
 from gnuradio.voronoi.packet_link import tun
@@ -32,7 +32,8 @@ class Mirror(gr.basic_block):
         for packet in [b"not IP", b"", swapped] * (ip[0] == 0x45):
             self.message_port_pub(self.port, _native.pdu_of(packet))
 
-graph, mirror, device = gr.top_block(), Mirror(), tun.open_tun("air0", "10.77.0.1/24")
+address = ipaddress.ip_interface("10.77.0.1/24")
+graph, mirror, device = gr.top_block(), Mirror(), tun.open_tun("air0", address)
 graph.msg_connect(device, "pdus", mirror, "pdus")
 graph.msg_connect(mirror, "pdus", device, "pdus")
 graph.start()

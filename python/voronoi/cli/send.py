@@ -88,7 +88,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    target = dataclasses.replace(endpoint_of(args.to, args, sets_rate=True), keying=keying_of(args))
+    target = dataclasses.replace(endpoint_of(args.to, args), keying=keying_of(args))
     profile, _ = choose_timing(profile_of(args), args.sps, target.rate)
     scheme: SchemeLike = default_scheme(profile) if args.scheme is None else args.scheme
     if args.snr is not None:

@@ -3,7 +3,6 @@
 
 import argparse
 import contextlib
-import dataclasses
 import math
 import re
 from collections.abc import Iterator
@@ -178,17 +177,13 @@ def profile_of(args: argparse.Namespace) -> profiles.Profile:
     return profiles.as_profile(args.profile, args.bandwidth)
 
 
-def endpoint_of(address: str, args: argparse.Namespace, sets_rate: bool = False) -> Endpoint:
-    """`sets_rate` is for an end whose sample rate may follow from the bandwidth."""
-    profile, kind = profile_of(args), kind_of(address)
-    implied = implied_rate(profile, args.sps)
-    rate = implied if args.rate is None and kind.is_real_time and not kind.is_sound else args.rate
-    endpoint = Endpoint(
+def endpoint_of(address: str, args: argparse.Namespace) -> Endpoint:
+    kind, rate = kind_of(address), args.rate
+    if rate is None and kind.is_real_time and not kind.is_sound:
+        rate = implied_rate(profile_of(args), args.sps)
+    return Endpoint(
         address, rate, timeout=args.timeout, format=args.format, **radio_arguments(args)
     )
-    if sets_rate and endpoint.rate is None and not endpoint.with_profile(profile).takes_sound:
-        return dataclasses.replace(endpoint, rate=implied)
-    return endpoint
 
 
 def keep_stdout_for(target: object) -> contextlib.AbstractContextManager[None]:

@@ -158,7 +158,8 @@ class modem_rx(HierBlock):
         tunings: Sequence[Tuning] = (),
     ) -> None:
         heard = tunings or tunings_for(profile, bandwidth, sps, sample_rate)
-        self.profile, self.sps = None if profile is None else heard[0].profile, heard[0].sps
+        self.sps = heard[0].sps
+        self.profile = None if profile is None else heard[0].profile
         heard = [one for one in heard if one.sps <= max(MOST_MODEM_SPS, self.sps)]
         listed = [schemes] if isinstance(schemes, Scheme | str) else schemes
         known = schemes_by_id([as_scheme(scheme) for scheme in listed])

@@ -43,8 +43,7 @@ def receive_file(
     """Raises IncompleteTransfer unless the file arrives whole, also when interrupted.
 
     `shift` is how many hertz above the centre the signal lies. The first `skip` files are passed
-    over. The `profile` is by default the one that a recording's metadata names, or else
-    any named one.
+    over. The `profile` is by default the one that a recording's metadata names, or else any.
     """
     source.refuse_overlap(path)
     prepared = [as_scheme(scheme) for scheme in schemes]
@@ -186,14 +185,8 @@ def _report_of(
         done = min(assembler.useful_chunks * manifest.data_bytes, total)
     arrived = len(assembler.arrived)
     level = reader.meter.reading() if reader.meter else ""
-    heard = ""
-    if status.profile:
-        width = (
-            f"in {hertz(rate / factor / status.sps)}"
-            if rate
-            else f"at --sps {status.sps * factor:g}"
-        )
-        heard = f"{status.profile} {width}"
+    sps = status.sps * factor
+    width = f"in {hertz(rate / sps)}" if rate and sps else f"at --sps {sps:g}"
     return Report(
         done,
         total,
@@ -204,7 +197,7 @@ def _report_of(
         status.text,
         level,
         frames.mean_snr_db(),
-        heard,
+        status.profile and f"{status.profile} {width}",
     )
 
 
