@@ -11,6 +11,7 @@ from lab_helpers import counts, custom, lines_in, start
 from gnuradio import voronoi
 from gnuradio.voronoi import lab
 from gnuradio.voronoi.lab import pools
+from gnuradio.voronoi.lab.store import Store
 
 NAME, SNRS, FRAMES = "qam-16-gray-uncoded", "10:19", 1000
 
@@ -175,3 +176,18 @@ def test_a_sweep_without_iterative_demapping_opens_but_is_not_carried_on(tmp_pat
     with pytest.raises(ValueError, match="qam-16-gray has demaps_again None, not True"):
         lab.sweep("qam-16-gray", 20, frames=2, path=path)
     assert path.read_text() == old
+
+
+def test_stored_batches_are_read_whole_between_new_ones(tmp_path):
+    """A write must not move the place from which the reader fills its buffer."""
+    path = tmp_path / "run.jsonl"
+    sweep(path, snrs="10:30:0.2", frames=1, workers=1)
+    header, *batches = map(json.loads, path.read_text().splitlines())
+    (link,) = header["links"]
+    store = Store(path, 0, [link])
+    for batch in batches:
+        stored = store.next_stored(link, batch["snr_db"])
+        assert list(stored.level_errors) == batch["level_errors"]
+        store.append(link, batch["snr_db"], 1, stored)
+    store.close()
+    assert [point.frames for point in lab.load(path)] == [2] * len(batches)

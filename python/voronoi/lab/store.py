@@ -167,13 +167,16 @@ class Store:
         self._offsets: dict[Key, array[int]] = defaultdict(lambda: array("q"))
         flags = os.O_RDWR | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0)
         self._file = os.open(path, flags, 0o666)
-        self._reader = os.fdopen(self._file, "rb")
+        self._opened = contextlib.ExitStack()
+        self._opened.callback(os.close, self._file)
         header = {"format": FORMAT, "version": VERSION, "product": f"gr-voronoi {product_version}"}
         try:
             self._lock()
+            # With a descriptor of its own, whose place no write moves.
+            self._reader = self._opened.enter_context(self._path.open("rb"))
             self._links = self._begin({**header, "seed": seed, "links": links})
         except BaseException:
-            self._reader.close()
+            self._opened.close()
             raise
 
     def _lock(self) -> None:
@@ -187,7 +190,6 @@ class Store:
         if first_line[:-1].startswith(os.read(self._file, len(first_line))):
             os.ftruncate(self._file, 0)  # new, or cut short within this very header
             self._write(first_line)
-        self._reader.seek(0)
         header = _read_header(self._reader, self._path)
         if difference := _difference(header, wanted):
             raise ValueError(
@@ -224,5 +226,5 @@ class Store:
             ) from error
 
     def close(self) -> None:
-        with self._reader:
+        with self._opened:
             os.fsync(self._file)
