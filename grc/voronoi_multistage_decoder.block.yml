@@ -87,6 +87,7 @@ documentation: >-
 
     Mode: Paper is the receiver as published. Best gains a little with exact LLRs, MMSE scaling and
     a layered schedule.
+    On a lattice with Gray labels it gains up to 2 dB, by demapping a word again that does not decode.
 
 
     Implementation: Python is the slow NumPy version in gnuradio.voronoi.reference, with the same

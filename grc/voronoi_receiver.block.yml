@@ -106,6 +106,7 @@ documentation: >-
 
     Mode: Paper is the receiver as published. Best gains a little with exact LLRs, MMSE scaling and
     a layered schedule.
+    On a lattice with Gray labels it gains up to 2 dB, by demapping a word again that does not decode.
 
 
     Threads: how many frames are decoded side by side.

@@ -140,7 +140,7 @@ def links() -> Iterator[Case]:
         yield Case(
             f"rx {name} at {snr_db} dB", "samples", partial(_receiving_at, name, snr_db), YARDSTICK
         )
-    for name in ("leech-144-hybrid", "trellis-12-reliable", "e8-48-gray"):
+    for name in ("leech-144-hybrid", "trellis-12-reliable"):
         wall = time.perf_counter
         one = Case(f"1 thread {name}", "samples", partial(_receiving, name), clock=wall)
         yield Case(f"2 threads {name}", "samples", partial(_receiving, name, 2), one, wall)

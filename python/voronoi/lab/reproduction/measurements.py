@@ -43,7 +43,7 @@ UNCODED_16D = [
     for family, kind in (("tdhq", "gray"), ("bw16", "gray"), ("bw16", "hybrid"))
 ]
 # The step in dB and the most frames at a point. Leech's trellis makes iterating slow.
-_LEECH_SEARCH = 0.04, 192
+_LEECH_SEARCH = 0.04, 768
 LEVEL_RATE_SNRS = {"qam-256-sp": "22.5:24.5:0.2", "e8-48-sp": "32.5:35.5:0.25"}
 
 

@@ -79,7 +79,8 @@ These long runs in best mode look for an error floor.
 The
 [kind `fading`](schemes.md#your-own-codes)
 also has one code over all bits, but it shapes first. Here it has one plane below the points, and
-the codes, iterations and BER of the table above. The rates differ a little, so each lead is the gap
+the codes, iterations and BER of the tables above. The rates differ a little,
+so each lead is the gap
 to Shannon of the paper's `gray` scheme with the nearest rate, in best mode, less this one's.
 
 {shaping_first}
