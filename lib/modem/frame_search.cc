@@ -81,6 +81,11 @@ bool frame_search::step(size_t signal)
                    found->snr_db < min_snr_db)) {
         return has_worked;
     }
+    // Two signals may be so alike that both find one frame.
+    if (signal != d_leader && d_last_frame.end > 0 &&
+        std::abs(found->first - d_last_frame.first) < d_block) {
+        return true;
+    }
     found->signal = signal;
     const auto is_mistaken = [this](const detection& other) {
         return other.what != detection::kind::frame && other.signal != d_last_frame.signal &&
@@ -89,7 +94,8 @@ bool frame_search::step(size_t signal)
     if (found->what == detection::kind::frame) {
         // The old leader has taken this signal for the floor.
         d_floor = std::exchange(d_leader, signal) == signal ? d_floor : 0;
-        d_last_frame = *found;
+        const detection& figures = *found;
+        d_last_frame = figures;
         d_watched = std::max(d_watched, found->end);
     }
     d_quiet_from = std::max(d_quiet_from, found->end);

@@ -98,6 +98,12 @@ def test_a_keyed_tone_is_taken_for_no_signal():
     assert [report["state"] for report in heard.reports] == ["no signal"]
 
 
+@pytest.mark.parametrize("lead", range(0, 1200, 150))
+def test_a_frame_that_fits_two_signals_comes_once(lead):
+    """Half of this rate is all but the bandwidth of "ssb"."""
+    assert Reception(noisy(silence(lead), burst("ssb")), sample_rate=4800.2).data == DATA
+
+
 def test_a_given_profile_is_the_only_one_that_is_heard():
     assert Reception(burst("multipath"), profile="direct").data == b""
 
