@@ -192,6 +192,7 @@ modem_receiver::sptr modem_receiver::make(scheme_table schemes,
                                           std::optional<size_t> piece_bytes)
 {
     std::vector<modem::listening> signals;
+    signals.reserve(tunings.size());
     for (const auto& [path, sps, shift] : tunings) {
         signals.push_back({path.name, modem::make_waveform(path, sps), shift});
     }
