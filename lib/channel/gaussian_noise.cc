@@ -16,7 +16,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
-using floats = hn::ScalableTag<float>;
 using words = hn::RebindToUnsigned<floats>;
 using word = hn::Vec<words>;
 
@@ -88,9 +87,15 @@ void fill_batch(const uint32_t (&key)[3], uint64_t position, float power, float*
 
 } // namespace
 
-void add_noise(
-    const float* in, size_t count, uint64_t seed, uint64_t position, float power, float* out)
+void add_gaussian_noise(const std::complex<float>* samples,
+                        size_t count,
+                        uint64_t seed,
+                        uint64_t position,
+                        float power,
+                        std::complex<float>* noisy)
 {
+    const auto* in = reinterpret_cast<const float*>(samples);
+    auto* out = reinterpret_cast<float*>(noisy);
     const uint64_t mixed = split_mix(seed).next();
     const auto low = static_cast<uint32_t>(mixed);
     const auto high = static_cast<uint32_t>(mixed >> 32);
@@ -112,21 +117,5 @@ void add_noise(
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(add_noise);
-
-void add_gaussian_noise(const std::complex<float>* in,
-                        size_t count,
-                        uint64_t seed,
-                        uint64_t position,
-                        float power,
-                        std::complex<float>* out)
-{
-    HWY_DYNAMIC_DISPATCH(add_noise)
-    (reinterpret_cast<const float*>(in), count, seed, position, power,
-     reinterpret_cast<float*>(out));
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(add_gaussian_noise);
 #endif

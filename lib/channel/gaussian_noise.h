@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/kernel.h"
 #include <gnuradio/voronoi/api.h>
 
 #include <complex>
@@ -8,13 +9,14 @@
 
 namespace gr::voronoi {
 
-// out = in + noise of the given power. The noise depends only on the seed and each sample's
+// noisy = samples + noise of the given power. The noise depends only on the seed and each sample's
 // position.
-VORONOI_API void add_gaussian_noise(const std::complex<float>* in,
-                                    size_t count,
-                                    uint64_t seed,
-                                    uint64_t position,
-                                    float power,
-                                    std::complex<float>* out);
+VORONOI_API extern kernel<void(const std::complex<float>* samples,
+                               size_t count,
+                               uint64_t seed,
+                               uint64_t position,
+                               float power,
+                               std::complex<float>* noisy)>
+    add_gaussian_noise;
 
 } // namespace gr::voronoi

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/kernel.h"
 #include <gnuradio/voronoi/quasi_cyclic.h>
 
 #include <algorithm>
@@ -32,16 +33,19 @@ inline size_t layer_at(size_t turn, size_t count, int iteration)
 constexpr int min_vector_lift = 64;
 
 // 8-bit messages, vectorized over the checks of a layer. It works on the word before puncturing.
-std::unique_ptr<ldpc_decoder>
-make_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order);
+extern kernel<std::unique_ptr<ldpc_decoder>(
+    const base_graph& graph, int iterations, schedule order)>
+    make_quasi_cyclic_decoder;
 
 // The same with the layered min-sum rule, which is quicker. It tries only words that are well above
 // the threshold, writes none but a codeword, and exchanges nothing soft.
-std::unique_ptr<ldpc_decoder> make_min_sum_decoder(const base_graph& graph, int iterations);
+extern kernel<std::unique_ptr<ldpc_decoder>(const base_graph& graph, int iterations)>
+    make_min_sum_decoder;
 
 // 8-bit messages, vectorized over batches of checks that share no bit.
-std::unique_ptr<ldpc_decoder>
-make_sparse_decoder(const parity_checks& checks, size_t length, int iterations, schedule order);
+extern kernel<std::unique_ptr<ldpc_decoder>(
+    const parity_checks& checks, size_t length, int iterations, schedule order)>
+    make_sparse_decoder;
 
 // The textbook's tanh rule in double precision.
 std::unique_ptr<ldpc_decoder>

@@ -148,7 +148,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<ldpc_decoder> new_min_sum_decoder(const base_graph& graph, int iterations)
+std::unique_ptr<ldpc_decoder> make_min_sum_decoder(const base_graph& graph, int iterations)
 {
     return std::make_unique<min_sum_decoder>(graph, iterations);
 }
@@ -157,14 +157,5 @@ std::unique_ptr<ldpc_decoder> new_min_sum_decoder(const base_graph& graph, int i
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_min_sum_decoder);
-
-std::unique_ptr<ldpc_decoder> make_min_sum_decoder(const base_graph& graph, int iterations)
-{
-    return HWY_DYNAMIC_DISPATCH(new_min_sum_decoder)(graph, iterations);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_min_sum_decoder);
 #endif

@@ -92,7 +92,7 @@ private:
 } // namespace
 
 std::unique_ptr<ldpc_decoder>
-new_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order)
+make_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order)
 {
     return std::make_unique<decoder>(graph, iterations, order);
 }
@@ -101,15 +101,5 @@ new_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_quasi_cyclic_decoder);
-
-std::unique_ptr<ldpc_decoder>
-make_quasi_cyclic_decoder(const base_graph& graph, int iterations, schedule order)
-{
-    return HWY_DYNAMIC_DISPATCH(new_quasi_cyclic_decoder)(graph, iterations, order);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_quasi_cyclic_decoder);
 #endif

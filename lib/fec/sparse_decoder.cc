@@ -248,7 +248,7 @@ private:
 } // namespace
 
 std::unique_ptr<ldpc_decoder>
-new_sparse_decoder(const parity_checks& checks, size_t length, int iterations, schedule order)
+make_sparse_decoder(const parity_checks& checks, size_t length, int iterations, schedule order)
 {
     return std::make_unique<decoder>(checks, length, iterations, order);
 }
@@ -257,15 +257,5 @@ new_sparse_decoder(const parity_checks& checks, size_t length, int iterations, s
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_sparse_decoder);
-
-std::unique_ptr<ldpc_decoder>
-make_sparse_decoder(const parity_checks& checks, size_t length, int iterations, schedule order)
-{
-    return HWY_DYNAMIC_DISPATCH(new_sparse_decoder)(checks, length, iterations, order);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_sparse_decoder);
 #endif

@@ -53,11 +53,11 @@ constexpr auto spread_bytes = [] {
     return table;
 }();
 
-void add_fields(const std::vector<int>& widths,
-                int shift,
-                const uint8_t* HWY_RESTRICT bits,
-                size_t count,
-                int32_t* HWY_RESTRICT u)
+void add_gray_fields(const std::vector<int>& widths,
+                     int shift,
+                     const uint8_t* HWY_RESTRICT bits,
+                     size_t count,
+                     int32_t* HWY_RESTRICT u)
 {
     if (std::all_of(widths.begin(), widths.end(), [](int width) { return width == 1; })) {
         const size_t values = count * widths.size();
@@ -90,11 +90,11 @@ void add_fields(const std::vector<int>& widths,
     }
 }
 
-void read_fields(const std::vector<int>& widths,
-                 int shift,
-                 const int32_t* HWY_RESTRICT u,
-                 size_t count,
-                 uint8_t* HWY_RESTRICT bits)
+void read_gray_fields(const std::vector<int>& widths,
+                      int shift,
+                      const int32_t* HWY_RESTRICT u,
+                      size_t count,
+                      uint8_t* HWY_RESTRICT bits)
 {
     const field_run run(widths);
     const size_t runs = run.whole_runs(count);
@@ -120,22 +120,6 @@ void read_fields(const std::vector<int>& widths,
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(add_fields);
-HWY_EXPORT(read_fields);
-
-void add_gray_fields(
-    const std::vector<int>& widths, int shift, const uint8_t* bits, size_t count, int32_t* u)
-{
-    HWY_DYNAMIC_DISPATCH(add_fields)(widths, shift, bits, count, u);
-}
-
-void read_gray_fields(
-    const std::vector<int>& widths, int shift, const int32_t* u, size_t count, uint8_t* bits)
-{
-    HWY_DYNAMIC_DISPATCH(read_fields)(widths, shift, u, count, bits);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(add_gray_fields);
+VORONOI_KERNEL(read_gray_fields);
 #endif

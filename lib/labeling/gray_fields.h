@@ -3,15 +3,19 @@
 // stands for the bits of u_i from `shift` up.
 #pragma once
 
+#include "simd/kernel.h"
+
 #include <cstddef>
 #include <cstdint>
 #include <vector>
 
 namespace gr::voronoi {
 
-void add_gray_fields(
-    const std::vector<int>& widths, int shift, const uint8_t* bits, size_t count, int32_t* u);
-void read_gray_fields(
-    const std::vector<int>& widths, int shift, const int32_t* u, size_t count, uint8_t* bits);
+extern kernel<void(
+    const std::vector<int>& widths, int shift, const uint8_t* bits, size_t count, int32_t* u)>
+    add_gray_fields;
+extern kernel<void(
+    const std::vector<int>& widths, int shift, const int32_t* u, size_t count, uint8_t* bits)>
+    read_gray_fields;
 
 } // namespace gr::voronoi

@@ -33,7 +33,7 @@ double constellation::scale() const
 void constellation::decide(
     const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const
 {
-    round_to_cosets(y, coset, count * dimension(), planes, z);
+    round_to_cosets(y, coset, count * dimension(), planes, nullptr, nullptr, z);
 }
 
 void constellation::row_ends(const float* /*y*/, size_t count, int32_t* low, int32_t* high) const

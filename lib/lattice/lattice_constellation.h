@@ -23,9 +23,6 @@ public:
     void quantize(const double* x, size_t count, double* closest) const override;
     void encode(const int32_t* u, size_t count, int planes, int32_t* z) const override;
     void decode(const int32_t* z, size_t count, int planes, int32_t* u) const override;
-    std::unique_ptr<demodulator>
-    make_top_demodulator(const labeling& labels,
-                         const demodulator_settings& settings) const override;
 
 private:
     triangular_basis d_basis;

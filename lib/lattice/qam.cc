@@ -178,7 +178,7 @@ void qam_constellation::decide(
     const size_t values = count * dimension();
     for (size_t first = 0; first < values; first += d_low.size()) {
         round_to_cosets(y + first, coset + first, std::min(d_low.size(), values - first), planes,
-                        z + first, d_low.data(), d_high.data());
+                        d_low.data(), d_high.data(), z + first);
     }
     // From a missing corner, the nearest point is in one of the two arms beside it.
     for_each_cross(count, [=](const qam_plane& part, size_t i) {

@@ -59,9 +59,6 @@ public:
     void decode(const int32_t* z, size_t count, int planes, int32_t* u) const override;
     void decide(
         const float* y, const int32_t* coset, size_t count, int planes, int32_t* z) const override;
-    std::unique_ptr<demodulator>
-    make_top_demodulator(const labeling& labels,
-                         const demodulator_settings& settings) const override;
 
 private:
     // Calls visit(part, index of its first coordinate).

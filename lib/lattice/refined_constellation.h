@@ -26,9 +26,6 @@ public:
     void unshape(int32_t* values, size_t count) const;
 
     std::vector<std::vector<double>> prior() const override { return d_prior; }
-    std::unique_ptr<demodulator>
-    make_top_demodulator(const labeling& labels,
-                         const demodulator_settings& settings) const override;
 
 private:
     void measure_prior(int planes);

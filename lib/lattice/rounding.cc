@@ -9,13 +9,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 
-void round_values(const float* y,
-                  const int32_t* coset,
-                  size_t count,
-                  int planes,
-                  const int32_t* low,
-                  const int32_t* high,
-                  int32_t* z)
+void round_to_cosets(const float* y,
+                     const int32_t* coset,
+                     size_t count,
+                     int planes,
+                     const int32_t* low,
+                     const int32_t* high,
+                     int32_t* z)
 {
     const known_planes known(planes);
     for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
@@ -35,20 +35,5 @@ void round_values(const float* y,
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(round_values);
-
-void round_to_cosets(const float* y,
-                     const int32_t* coset,
-                     size_t count,
-                     int planes,
-                     int32_t* z,
-                     const int32_t* low,
-                     const int32_t* high)
-{
-    HWY_DYNAMIC_DISPATCH(round_values)(y, coset, count, planes, low, high, z);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(round_to_cosets);
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/kernel.h"
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -30,13 +32,14 @@ inline void copy_unless_same(const int32_t* from, size_t count, int32_t* to)
 }
 
 // Rounds each value to the nearest integer that has the low bits of its `coset`. `low` and `high`
-// may give each a range of whole blocks of 2^planes.
-void round_to_cosets(const float* y,
-                     const int32_t* coset,
-                     size_t count,
-                     int planes,
-                     int32_t* z,
-                     const int32_t* low = nullptr,
-                     const int32_t* high = nullptr);
+// may give each a range of whole blocks of 2^planes, or be null.
+extern kernel<void(const float* y,
+                   const int32_t* coset,
+                   size_t count,
+                   int planes,
+                   const int32_t* low,
+                   const int32_t* high,
+                   int32_t* z)>
+    round_to_cosets;
 
 } // namespace gr::voronoi

@@ -15,8 +15,8 @@ using signal_search = void (*)(const convolutional_code& code,
                                size_t steps,
                                uint8_t* word);
 
-void least_power(const convolutional_code& code, const float* x, size_t steps, uint8_t* word);
-void least_peaks(const convolutional_code& code, const float* x, size_t steps, uint8_t* word);
+extern const signal_search least_power;
+extern const signal_search least_peaks;
 
 // The Voronoi constellation of 2^k (C + 2 Z^n) over a whole frame, turned by R for an even number
 // of bits, where C is a tail-biting convolutional code and each symbol is one step of it.
@@ -68,9 +68,6 @@ public:
     void quantize(const double* x, size_t count, double* closest) const override;
     void encode(const int32_t* u, size_t count, int planes, int32_t* z) const override;
     void decode(const int32_t* z, size_t count, int planes, int32_t* u) const override;
-    std::unique_ptr<demodulator>
-    make_top_demodulator(const labeling& labels,
-                         const demodulator_settings& settings) const override;
 
 private:
     convolutional_code d_code;

@@ -104,15 +104,15 @@ void quantize_frame(const trellis_constellation& points, double* x, size_t count
     replace_by_closest(points, search_distances<double>, x, count);
 }
 
-void search_power(const convolutional_code& code, const float* x, size_t steps, uint8_t* word)
+void least_power(const convolutional_code& code, const float* x, size_t steps, uint8_t* word)
 {
     search_distances(code, x, steps, word);
 }
 
-void search_waveform(const convolutional_code& code,
-                     const float* __restrict x,
-                     size_t steps,
-                     uint8_t* word)
+void least_peaks(const convolutional_code& code,
+                 const float* __restrict x,
+                 size_t steps,
+                 uint8_t* word)
 {
     const auto memory = hwy::AllocateAligned<point_choices>(steps);
     point_choices* __restrict points = memory.get();
@@ -179,11 +179,12 @@ void decode_frame(
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+VORONOI_KERNEL(least_power);
+VORONOI_KERNEL(least_peaks);
+
 namespace gr::voronoi {
 
 HWY_EXPORT(quantize_frame);
-HWY_EXPORT(search_power);
-HWY_EXPORT(search_waveform);
 HWY_EXPORT(encode_frame);
 HWY_EXPORT(decode_frame);
 
@@ -199,16 +200,6 @@ void check_frame(size_t count)
 }
 
 } // namespace
-
-void least_power(const convolutional_code& code, const float* x, size_t steps, uint8_t* word)
-{
-    HWY_DYNAMIC_DISPATCH(search_power)(code, x, steps, word);
-}
-
-void least_peaks(const convolutional_code& code, const float* x, size_t steps, uint8_t* word)
-{
-    HWY_DYNAMIC_DISPATCH(search_waveform)(code, x, steps, word);
-}
 
 void trellis_constellation::quantize(const double* x, size_t count, double* closest) const
 {

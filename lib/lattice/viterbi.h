@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/kernel.h"
+
 #include <cstddef>
 #include <cstdint>
 
@@ -27,10 +29,9 @@ constexpr int max_viterbi_cost = 256;
 // The ring is cut into up to 16 arcs, one for each vector lane. A search around each cut fixes the
 // state there; each arc is then searched between its two states. The result is always a codeword,
 // and the best one unless the best path passes a cut in another state.
-void cheapest_codeword(const convolutional_code& code,
-                       const branch_costs* cost,
-                       size_t steps,
-                       uint8_t* word);
+extern kernel<void(
+    const convolutional_code& code, const branch_costs* cost, size_t steps, uint8_t* word)>
+    cheapest_codeword;
 
 // The two values that each of a step's two coordinates can take, by its coded bit.
 struct point_choices {
@@ -41,9 +42,8 @@ struct point_choices {
 
 // The same search for the codeword whose waveform has the lowest peaks. A step's cost is that of
 // its point and of the waveform halfway to the point before, so the trellis has twice the states.
-void flattest_codeword(const convolutional_code& code,
-                       const point_choices* points,
-                       size_t steps,
-                       uint8_t* word);
+extern kernel<void(
+    const convolutional_code& code, const point_choices* points, size_t steps, uint8_t* word)>
+    flattest_codeword;
 
 } // namespace gr::voronoi

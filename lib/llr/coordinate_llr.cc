@@ -14,12 +14,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
-using floats = hn::ScalableTag<float>;
-using ints = hn::RebindToSigned<floats>;
-using real = hn::Vec<floats>;
-using whole = hn::Vec<ints>;
-
-constexpr size_t lanes = hn::MaxLanes(floats());
 constexpr int max_reach = 128;
 constexpr float tiny = 1e-18F; // the product of two is still a normal number
 constexpr float no_point = 1e30F;
@@ -321,9 +315,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<demodulator> new_coordinate_demodulator(const labeling& labels,
-                                                        size_t level,
-                                                        const demodulator_settings& settings)
+std::unique_ptr<demodulator> make_coordinate_demodulator(const labeling& labels,
+                                                         size_t level,
+                                                         const demodulator_settings& settings)
 {
     return std::make_unique<coordinate_demodulator>(labels, level, settings);
 }
@@ -332,16 +326,5 @@ std::unique_ptr<demodulator> new_coordinate_demodulator(const labeling& labels,
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_coordinate_demodulator);
-
-std::unique_ptr<demodulator> make_coordinate_demodulator(const labeling& labels,
-                                                         size_t level,
-                                                         const demodulator_settings& settings)
-{
-    return HWY_DYNAMIC_DISPATCH(new_coordinate_demodulator)(labels, level, settings);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_coordinate_demodulator);
 #endif

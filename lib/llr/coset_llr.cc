@@ -18,10 +18,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
-using floats = hn::ScalableTag<float>;
-using real = hn::Vec<floats>;
-constexpr size_t lanes = hn::MaxLanes(floats());
-
 // Squared distances over the noise power, of which the least counts.
 struct max_log {
     static HWY_INLINE real impossible() { return hn::Set(floats(), 1e30F); }
@@ -205,7 +201,7 @@ private:
 } // namespace
 
 std::unique_ptr<demodulator>
-new_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode)
+make_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode)
 {
     if (mode == receiver_mode::paper) {
         return std::make_unique<coset_demodulator<max_log>>(labels, level);
@@ -217,15 +213,5 @@ new_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode)
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_coset_demodulator);
-
-std::unique_ptr<demodulator>
-make_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode)
-{
-    return HWY_DYNAMIC_DISPATCH(new_coset_demodulator)(labels, level, mode);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_coset_demodulator);
 #endif

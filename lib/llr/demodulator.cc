@@ -8,12 +8,38 @@
 #include "text.h"
 
 namespace gr::voronoi {
+namespace {
+
+// The paper defines no LLRs under a prior, for a trellis, or for a top level above coset levels.
+std::unique_ptr<demodulator> top_demodulator(const labeling& labels,
+                                             const demodulator_settings& settings)
+{
+    const constellation* points = labels.points().get();
+    if (const auto* lattice = dynamic_cast<const lattice_constellation*>(points)) {
+        return settings.mode == receiver_mode::paper && labels.planes() == 0
+                   ? make_ball_demodulator(*lattice, settings)
+                   : make_flip_demodulator(*lattice, labels.planes());
+    }
+    if (const auto* trellis = dynamic_cast<const trellis_constellation*>(points)) {
+        return make_trellis_demodulator(*trellis, labels.planes());
+    }
+    if (dynamic_cast<const refined_constellation*>(points) != nullptr) {
+        return make_prior_demodulator(labels);
+    }
+    if (const auto* qam = dynamic_cast<const qam_constellation*>(points)) {
+        return qam->is_square() ? make_coordinate_demodulator(labels, labels.levels() - 1, settings)
+                                : make_cross_demodulator(*qam, labels.planes(), settings.mode);
+    }
+    refuse(points->name(), " has no LLRs for its top level");
+}
+
+} // namespace
 
 std::unique_ptr<demodulator>
 make_demodulator(const labeling& labels, size_t level, const demodulator_settings& settings)
 {
     if (labels.is_top(level)) {
-        return labels.points()->make_top_demodulator(labels, settings);
+        return top_demodulator(labels, settings);
     }
     if (labels.step(level) != nullptr) {
         return make_coset_demodulator(labels, level, settings.mode);
@@ -22,46 +48,6 @@ make_demodulator(const labeling& labels, size_t level, const demodulator_setting
         return make_parity_demodulator(labels, level);
     }
     return make_coordinate_demodulator(labels, level, settings);
-}
-
-std::unique_ptr<demodulator>
-constellation::make_top_demodulator(const labeling& /*labels*/,
-                                    const demodulator_settings& /*settings*/) const
-{
-    refuse(name(), " has no LLRs for its top level");
-}
-
-std::unique_ptr<demodulator>
-qam_constellation::make_top_demodulator(const labeling& labels,
-                                        const demodulator_settings& settings) const
-{
-    return is_square() ? make_coordinate_demodulator(labels, labels.levels() - 1, settings)
-                       : make_cross_demodulator(*this, labels.planes(), settings.mode);
-}
-
-// The paper defines no LLRs under a prior, for a trellis, or for a top level above coset levels.
-
-std::unique_ptr<demodulator>
-refined_constellation::make_top_demodulator(const labeling& labels,
-                                            const demodulator_settings& /*settings*/) const
-{
-    return make_prior_demodulator(labels);
-}
-
-std::unique_ptr<demodulator>
-trellis_constellation::make_top_demodulator(const labeling& labels,
-                                            const demodulator_settings& /*settings*/) const
-{
-    return make_trellis_demodulator(*this, labels.planes());
-}
-
-std::unique_ptr<demodulator>
-lattice_constellation::make_top_demodulator(const labeling& labels,
-                                            const demodulator_settings& settings) const
-{
-    return settings.mode == receiver_mode::paper && labels.planes() == 0
-               ? make_ball_demodulator(*this, settings)
-               : make_flip_demodulator(*this, labels.planes());
 }
 
 } // namespace gr::voronoi

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "llr/observation.h"
+#include "simd/kernel.h"
 #include <gnuradio/voronoi/labeling.h>
 #include <gnuradio/voronoi/receiver_mode.h>
 
@@ -59,22 +60,25 @@ inline float chance_beyond(int steps, float noise)
 }
 
 // Where every coordinate's bits depend on that coordinate alone: hybrid coset levels, square QAM.
-std::unique_ptr<demodulator> make_coordinate_demodulator(const labeling& labels,
-                                                         size_t level,
-                                                         const demodulator_settings& settings);
+extern kernel<std::unique_ptr<demodulator>(
+    const labeling& labels, size_t level, const demodulator_settings& settings)>
+    make_coordinate_demodulator;
 
 // The same for the commonest case: a coset level of one plane, in best mode.
-std::unique_ptr<demodulator> make_parity_demodulator(const labeling& labels, size_t level);
+extern kernel<std::unique_ptr<demodulator>(const labeling& labels, size_t level)>
+    make_parity_demodulator;
 
 // The Gray labels of a constellation that has a prior.
-std::unique_ptr<demodulator> make_prior_demodulator(const labeling& labels);
+extern kernel<std::unique_ptr<demodulator>(const labeling& labels)> make_prior_demodulator;
 
 // A set partition's coset level.
-std::unique_ptr<demodulator>
-make_coset_demodulator(const labeling& labels, size_t level, receiver_mode mode);
+extern kernel<std::unique_ptr<demodulator>(
+    const labeling& labels, size_t level, receiver_mode mode)>
+    make_coset_demodulator;
 
 // The rest are for the top level, whose labels have a boundary to cross.
-std::unique_ptr<demodulator> make_flip_demodulator(const lattice_constellation& points, int planes);
+extern kernel<std::unique_ptr<demodulator>(const lattice_constellation& points, int planes)>
+    make_flip_demodulator;
 std::unique_ptr<demodulator> make_trellis_demodulator(const trellis_constellation& points,
                                                       int planes);
 std::unique_ptr<demodulator>

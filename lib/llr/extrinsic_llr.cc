@@ -13,13 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
-using floats = hn::ScalableTag<float>;
-using ints = hn::RebindToSigned<floats>;
-using real = hn::Vec<floats>;
-using whole = hn::Vec<ints>;
 using section = label_trellis::section;
-
-constexpr size_t lanes = hn::MaxLanes(floats());
 
 // Weights are scaled so that the greatest is `top`, and none is more than `depth` nats below it.
 // That holds a sure prior and a sure LLR, and no product of two leaves single precision.
@@ -364,7 +358,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<extrinsic_demodulator> new_forward_backward(const labeling& labels, float nats)
+std::unique_ptr<extrinsic_demodulator> make_extrinsic_demodulator(const labeling& labels,
+                                                                  float nats)
 {
     return std::make_unique<forward_backward>(labels, nats);
 }
@@ -373,15 +368,5 @@ std::unique_ptr<extrinsic_demodulator> new_forward_backward(const labeling& labe
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_forward_backward);
-
-std::unique_ptr<extrinsic_demodulator> make_extrinsic_demodulator(const labeling& labels,
-                                                                  float nats)
-{
-    return HWY_DYNAMIC_DISPATCH(new_forward_backward)(labels, nats);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_extrinsic_demodulator);
 #endif

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "llr/observation.h"
+#include "simd/kernel.h"
 #include <gnuradio/voronoi/labeling.h>
 
 namespace gr::voronoi {
@@ -21,7 +22,8 @@ public:
 };
 
 // Its sums leave out the points that the channel makes `nats` less likely than the nearest.
-VORONOI_API std::unique_ptr<extrinsic_demodulator>
-make_extrinsic_demodulator(const labeling& labels, float nats);
+VORONOI_API extern kernel<std::unique_ptr<extrinsic_demodulator>(const labeling& labels,
+                                                                 float nats)>
+    make_extrinsic_demodulator;
 
 } // namespace gr::voronoi

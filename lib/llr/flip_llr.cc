@@ -19,12 +19,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
-using floats = hn::ScalableTag<float>;
-using ints = hn::RebindToSigned<floats>;
-using real = hn::Vec<floats>;
-using whole = hn::Vec<ints>;
-
-constexpr size_t lanes = hn::MaxLanes(floats());
 constexpr size_t max_bits = 20 * max_dimension;
 constexpr int max_reach = 16;
 // Every step is costly here, and LDPC decoders saturate at 21 nats.
@@ -226,7 +220,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<demodulator> new_flip_demodulator(const lattice_constellation& points, int planes)
+std::unique_ptr<demodulator> make_flip_demodulator(const lattice_constellation& points, int planes)
 {
     return std::make_unique<flip_demodulator>(points, planes);
 }
@@ -235,14 +229,5 @@ std::unique_ptr<demodulator> new_flip_demodulator(const lattice_constellation& p
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_flip_demodulator);
-
-std::unique_ptr<demodulator> make_flip_demodulator(const lattice_constellation& points, int planes)
-{
-    return HWY_DYNAMIC_DISPATCH(new_flip_demodulator)(points, planes);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_flip_demodulator);
 #endif

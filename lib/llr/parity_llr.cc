@@ -152,7 +152,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<demodulator> new_parity_demodulator(const labeling& labels, size_t level)
+std::unique_ptr<demodulator> make_parity_demodulator(const labeling& labels, size_t level)
 {
     return std::make_unique<parity_demodulator>(labels, level);
 }
@@ -161,14 +161,5 @@ std::unique_ptr<demodulator> new_parity_demodulator(const labeling& labels, size
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_parity_demodulator);
-
-std::unique_ptr<demodulator> make_parity_demodulator(const labeling& labels, size_t level)
-{
-    return HWY_DYNAMIC_DISPATCH(new_parity_demodulator)(labels, level);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_parity_demodulator);
 #endif

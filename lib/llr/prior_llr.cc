@@ -51,10 +51,6 @@ public:
     }
 
 private:
-    using floats = hn::ScalableTag<float>;
-    using real = hn::Vec<floats>;
-    static constexpr size_t lanes = hn::MaxLanes(floats());
-
     // Good to 0.2%, which is far finer than the steps of any decoder.
     static HWY_INLINE real rough_exp2(real x)
     {
@@ -121,7 +117,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<demodulator> new_prior_demodulator(const labeling& labels)
+std::unique_ptr<demodulator> make_prior_demodulator(const labeling& labels)
 {
     return std::make_unique<prior_demodulator>(labels);
 }
@@ -130,14 +126,5 @@ std::unique_ptr<demodulator> new_prior_demodulator(const labeling& labels)
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(new_prior_demodulator);
-
-std::unique_ptr<demodulator> make_prior_demodulator(const labeling& labels)
-{
-    return HWY_DYNAMIC_DISPATCH(new_prior_demodulator)(labels);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(make_prior_demodulator);
 #endif

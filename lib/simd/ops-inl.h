@@ -14,6 +14,12 @@ namespace gr::voronoi::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+using floats = hn::ScalableTag<float>;
+using ints = hn::RebindToSigned<floats>;
+using real = hn::Vec<floats>;
+using whole = hn::Vec<ints>;
+constexpr size_t lanes = hn::MaxLanes(floats());
+
 // Adding and removing a large constant rounds alike on every target, which hn::Round does not.
 template <class D>
 HWY_INLINE hn::Vec<D> round_to_integer(D d, hn::Vec<D> x)

@@ -76,7 +76,7 @@ void transpose_as(strided<const void> source, size_t rows, size_t columns, strid
 
 } // namespace
 
-void transpose_any(
+void transpose_elements(
     size_t element_bytes, strided<const void> from, size_t rows, size_t columns, strided<void> to)
 {
     switch (element_bytes) {
@@ -95,15 +95,5 @@ void transpose_any(
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::voronoi {
-
-HWY_EXPORT(transpose_any);
-
-void transpose_elements(
-    size_t element_bytes, strided<const void> from, size_t rows, size_t columns, strided<void> to)
-{
-    HWY_DYNAMIC_DISPATCH(transpose_any)(element_bytes, from, rows, columns, to);
-}
-
-} // namespace gr::voronoi
+VORONOI_KERNEL(transpose_elements);
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/kernel.h"
+
 #include <cstddef>
 
 namespace gr::voronoi {
@@ -12,8 +14,9 @@ struct strided {
     size_t stride;
 };
 
-void transpose_elements(
-    size_t element_bytes, strided<const void> from, size_t rows, size_t columns, strided<void> to);
+extern kernel<void(
+    size_t element_bytes, strided<const void> from, size_t rows, size_t columns, strided<void> to)>
+    transpose_elements;
 
 // Writes the `rows` by `columns` matrix `from` as a `columns` by `rows` one. They must not overlap.
 template <class T>

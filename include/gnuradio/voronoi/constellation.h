@@ -12,10 +12,6 @@
 
 namespace gr::voronoi {
 
-class demodulator;
-struct demodulator_settings;
-class labeling;
-
 //! Rows are basis vectors.
 using matrix = std::vector<std::vector<int64_t>>;
 
@@ -92,10 +88,6 @@ public:
     //! do.
     virtual void row_ends(const float* y, size_t count, int32_t* low, int32_t* high) const;
     virtual bool has_fixed_row_ends() const { return true; }
-
-    //! For the top level of `labels`, whose bits depend on the constellation's shape.
-    virtual std::unique_ptr<demodulator>
-    make_top_demodulator(const labeling& labels, const demodulator_settings& settings) const;
 
     //! Every label in order, or past 2^`exact_bits` of them a fixed pseudo-random choice.
     std::vector<int32_t> sample_labels(int exact_bits) const;
