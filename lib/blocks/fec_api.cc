@@ -196,30 +196,6 @@ private:
     std::vector<float> d_llr;
 };
 
-class foreign_code : public component_code
-{
-public:
-    foreign_code(foreign_pair pair, size_t length, size_t information_bits)
-        : component_code(
-              concat("gr-fec (", length, ", ", information_bits, ")"), length, information_bits),
-          d_pair(std::move(pair))
-    {
-    }
-
-    std::unique_ptr<codec> make_codec(schedule /*order*/) const override
-    {
-        return std::make_unique<foreign_codec>(d_pair);
-    }
-
-    std::vector<uint32_t> information_places() const override
-    {
-        return encoder_probe(length(), information_bits(), d_pair.encode).information_places();
-    }
-
-private:
-    foreign_pair d_pair;
-};
-
 // Sizes alone do not show that a decoder belongs to an encoder.
 void check_round_trip(const component_code& code, float confidence)
 {
@@ -268,7 +244,11 @@ component_code::sptr fec_code(const fec::generic_encoder::sptr& encoder,
                ") but the decoder's is (", decoder->get_input_size(), ", ",
                decoder->get_output_size(), ")");
     }
-    auto code = std::make_shared<foreign_code>(std::move(pair), length, information_bits);
+    const code_parts parts{
+        [=](schedule) { return std::make_unique<foreign_codec>(pair); },
+        [=] { return encoder_probe(length, information_bits, pair.encode).information_places(); }};
+    auto code = std::make_shared<component_code>(
+        concat("gr-fec (", length, ", ", information_bits, ")"), length, information_bits, parts);
     check_round_trip(*code, llr_limit);
     return code;
 }

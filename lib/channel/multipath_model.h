@@ -23,8 +23,7 @@ public:
 
     bool has_output(bool is_over) const { return ready(is_over) > 0; }
 
-    // Writes up    // Writes up to `room` outputs, and gives their number. `is_over` says that
-    // silence follows.
+    // Writes up to `room` outputs, and gives their number. `is_over` says that silence follows.
     size_t pull(sample* out, size_t room, bool is_over = false);
 
     // At the next output.

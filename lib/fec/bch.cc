@@ -10,23 +10,6 @@
 namespace gr::voronoi {
 namespace {
 
-// The product of x - root over the odd powers below 2t and their conjugates, which are all
-// distinct.
-polynomial generator_polynomial(int correctable)
-{
-    polynomial product{1};
-    for (int odd = 1; odd < 2 * correctable; odd += 2) {
-        for (int conjugate = 0; conjugate < field_bits; ++conjugate) {
-            const uint16_t root = field().power(static_cast<size_t>(odd) << conjugate);
-            product.insert(product.begin(), 0);
-            for (size_t i = 0; i + 1 < product.size(); ++i) {
-                product[i] ^= field().times(product[i + 1], root);
-            }
-        }
-    }
-    return product;
-}
-
 // For dividing by the generator. The first word holds the highest powers.
 using shift_register = std::array<uint64_t, bch::max_correctable * field_bits / 64 + 1>;
 
@@ -63,11 +46,11 @@ bch::bch(size_t length, int correctable)
     if (correctable < 1 || correctable > max_correctable) {
         refuse("a BCH code corrects 1 to ", max_correctable, " errors, not ", correctable);
     }
-    if (length <= d_parity_bits || length > field_order) {
+    if (length <= d_parity_bits || length > galois_field::order) {
         refuse("a BCH code for ", correctable, " errors has ", d_parity_bits + 1, " to ",
-               field_order, " bits, not ", length);
+               galois_field::order, " bits, not ", length);
     }
-    const polynomial generator = generator_polynomial(correctable);
+    const polynomial generator = field().bch_generator(correctable);
     d_table.resize(256 * d_words);
     for (size_t i = 0; i < d_parity_bits; ++i) {
         d_table[d_words + i / 64] |= uint64_t{generator[d_parity_bits - 1 - i]} << (63 - i % 64);

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::voronoi {
 namespace {
@@ -48,28 +47,6 @@ private:
         return 2 * errors + erasures <= 2 * d_code->correctable();
     }
 
-    shared_bch d_code;
-};
-
-class plain_bch : public component_code
-{
-public:
-    explicit plain_bch(const shared_bch& code)
-        : component_code(concat("BCH (", code->length(), ", t = ", code->correctable(), ")"),
-                         code->length(),
-                         code->information_bits()),
-          d_code(code)
-    {
-    }
-
-    bool wants_soft_input() const override { return false; }
-
-    std::unique_ptr<codec> make_codec(schedule /*order*/) const override
-    {
-        return std::make_unique<bch_codec>(d_code);
-    }
-
-private:
     shared_bch d_code;
 };
 
@@ -133,62 +110,44 @@ private:
     std::vector<uint8_t> d_between;
 };
 
-size_t count_information(const outer_words& outer)
+std::vector<uint32_t> places_within(const outer_words& outer, const std::vector<uint32_t>& inner)
 {
-    return std::accumulate(outer.begin(), outer.end(), size_t{0}, [](size_t sum, const bch& part) {
-        return sum + part.information_bits();
-    });
+    std::vector<uint32_t> places;
+    const uint32_t* between = inner.data();
+    for (auto part = outer.begin(); part != outer.end() && !inner.empty(); ++part) {
+        places.insert(places.end(), between, between + part->information_bits());
+        between += part->length();
+    }
+    return places;
 }
-
-class concatenated : public component_code
-{
-public:
-    concatenated(const outer_words& outer, const component_code::sptr& inner)
-        : component_code(concat(inner->name(), " with BCH t = ", outer[0].correctable()),
-                         inner->length(),
-                         count_information(outer)),
-          d_outer(outer), d_inner(inner)
-    {
-    }
-
-    std::unique_ptr<codec> make_codec(schedule order) const override
-    {
-        return std::make_unique<concatenated_codec>(d_outer, *d_inner, order);
-    }
-
-    std::vector<uint32_t> information_places() const override
-    {
-        const auto inner = d_inner->information_places();
-        std::vector<uint32_t> places;
-        const uint32_t* between = inner.data();
-        for (auto part = d_outer.begin(); part != d_outer.end() && !inner.empty(); ++part) {
-            places.insert(places.end(), between, between + part->information_bits());
-            between += part->length();
-        }
-        return places;
-    }
-
-private:
-    outer_words d_outer;
-    component_code::sptr d_inner;
-};
 
 } // namespace
 
 component_code::sptr bch_code(size_t length, int correctable)
 {
-    return std::make_shared<plain_bch>(std::make_shared<bch>(length, correctable));
+    const auto code = std::make_shared<const bch>(length, correctable);
+    code_parts parts{[=](schedule) { return std::make_unique<bch_codec>(code); }};
+    parts.wants_soft_input = false;
+    return std::make_shared<component_code>(concat("BCH (", length, ", t = ", correctable, ")"),
+                                            length, code->information_bits(), parts);
 }
 
 component_code::sptr with_outer_bch(const component_code::sptr& inner, int correctable)
 {
     const size_t length = required(inner, "the inner code")->information_bits();
-    const size_t count = std::max<size_t>((length + field_order - 1) / field_order, 1);
+    const size_t count =
+        std::max<size_t>((length + galois_field::order - 1) / galois_field::order, 1);
     outer_words outer;
+    size_t information_bits = 0;
     for (size_t word = 0; word < count; ++word) {
-        outer.emplace_back((length + word) / count, correctable);
+        information_bits +=
+            outer.emplace_back((length + word) / count, correctable).information_bits();
     }
-    return std::make_shared<concatenated>(outer, inner);
+    const code_parts parts{
+        [=](schedule order) { return std::make_unique<concatenated_codec>(outer, *inner, order); },
+        [=] { return places_within(outer, inner->information_places()); }};
+    return std::make_shared<component_code>(concat(inner->name(), " with BCH t = ", correctable),
+                                            inner->length(), information_bits, parts);
 }
 
 } // namespace gr::voronoi

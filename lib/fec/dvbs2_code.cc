@@ -65,7 +65,7 @@ dvbs2_code(const std::string& rate, const std::string& frame, int iterations, ar
     // The encoder's work function only reads its tables, so threads can share it.
     const dvbs2_encoder encoder = make_dvbs2_encoder(rate, frame);
     return systematic_code(concat("DVB-S2 ", rate, " ", frame), encoder.length,
-                           {{0, encoder.information_bits}}, encoder.encode,
+                           {{{0, encoder.information_bits}}, encoder.encode},
                            quasi_cyclic_decoders(structure_of(encoder), iterations, numbers));
 }
 

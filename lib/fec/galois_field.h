@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// GF(2^16), and polynomials over it.
+// Binary Galois fields, and polynomials over GF(2^16).
 #pragma once
 
 #include <array>
@@ -9,37 +9,59 @@
 
 namespace gr::voronoi {
 
-constexpr int field_bits = 16;
-constexpr uint32_t field_order = (1U << field_bits) - 1; // of the multiplicative group
-
 using polynomial = std::vector<uint16_t>; // lowest power first
 
-class galois_field
+template <int Bits, uint32_t Modulus>
+class binary_field
 {
 public:
-    galois_field()
+    static constexpr uint32_t order = (1U << Bits) - 1; // of the multiplicative group
+
+    binary_field()
     {
-        constexpr uint32_t modulus = 0x1002d; // x^16 + x^5 + x^3 + x^2 + 1
         uint32_t element = 1;
-        for (uint32_t exponent = 0; exponent < field_order; ++exponent) {
+        for (uint32_t exponent = 0; exponent < order; ++exponent) {
             d_power[exponent] = element;
             d_log[element] = exponent;
-            element = (element << 1) ^ (element >> (field_bits - 1)) * modulus;
+            element = (element << 1) ^ (element >> (Bits - 1)) * Modulus;
         }
     }
 
-    uint16_t power(size_t exponent) const { return d_power[exponent % field_order]; }
-    uint32_t log(uint16_t element) const { return d_log[element]; }
-    uint16_t inverse(uint16_t element) const { return power(field_order - log(element)); }
+    uint16_t power(uint32_t exponent) const { return d_power[exponent % order]; }
+    uint16_t log(uint16_t element) const { return d_log[element]; }
+    uint16_t inverse(uint16_t element) const { return power(order - log(element)); }
+    uint16_t over(uint16_t a, uint16_t b) const
+    {
+        return a == 0 ? 0 : power(log(a) + order - log(b));
+    }
     uint16_t times(uint16_t a, uint16_t b) const
     {
         return a == 0 || b == 0 ? 0 : power(log(a) + log(b));
     }
 
+    // The product of x - root over the odd powers below 2t and their conjugates, which are all
+    // distinct.
+    polynomial bch_generator(int correctable) const
+    {
+        polynomial product{1};
+        for (int odd = 1; odd < 2 * correctable; odd += 2) {
+            for (int conjugate = 0; conjugate < Bits; ++conjugate) {
+                product.insert(product.begin(), 0);
+                for (size_t i = 0; i + 1 < product.size(); ++i) {
+                    product[i] ^= times(product[i + 1], power(odd << conjugate));
+                }
+            }
+        }
+        return product;
+    }
+
 private:
-    std::array<uint16_t, field_order> d_power{};
-    std::array<uint16_t, field_order + 1> d_log{};
+    std::array<uint16_t, order> d_power{};
+    std::array<uint16_t, order + 1> d_log{};
 };
+
+constexpr int field_bits = 16;
+using galois_field = binary_field<field_bits, 0x1002d>; // x^16 + x^5 + x^3 + x^2 + 1
 
 inline const galois_field& field()
 {

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/ldpc_code.h"
 
-#include "fec/sparse_encoder.h"
 #include "text.h"
 
 #include <utility>
@@ -15,11 +14,10 @@ constexpr int max_bit_degree = 250;
 component_code::sptr sparse_code(const parity_checks& checks,
                                  size_t length,
                                  int iterations,
-                                 const std::vector<uint32_t>& positions,
-                                 const encode_function& encode)
+                                 const systematic_encoder& encoder)
 {
-    return systematic_code(concat("LDPC (", length, ", ", positions.size(), ")"), length,
-                           runs_of(positions), encode,
+    return systematic_code(concat("LDPC (", length, ", ", count_bits(encoder.information), ")"),
+                           length, encoder,
                            [=, most = checked_iterations(iterations)](schedule order) {
                                return make_sparse_decoder(checks, length, most, order);
                            });
@@ -57,11 +55,7 @@ void validate_checks(const parity_checks& checks, size_t length)
 component_code::sptr ldpc_code(const parity_checks& checks, size_t length, int iterations)
 {
     validate_checks(checks, length);
-    const auto encoder = std::make_shared<sparse_encoder>(checks, length);
-    return sparse_code(checks, length, iterations, encoder->information_positions(),
-                       [encoder](const uint8_t* information, uint8_t* word) {
-                           encoder->encode(information, word);
-                       });
+    return sparse_code(checks, length, iterations, make_sparse_encoder(checks, length));
 }
 
 component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
@@ -85,7 +79,7 @@ component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
     if (places.empty()) {
         refuse("the encoder is not systematic");
     }
-    return sparse_code(checks, length, iterations, places, encode);
+    return sparse_code(checks, length, iterations, {runs_of(places), encode});
 }
 
 } // namespace gr::voronoi

@@ -11,6 +11,8 @@ constexpr size_t max_ldpc_edges = size_t{1} << 23;
 // Refuses what no decoder here can take.
 void validate_checks(const parity_checks& checks, size_t length);
 
+systematic_encoder make_sparse_encoder(const parity_checks& checks, size_t length);
+
 // Our decoder for `checks`, behind a foreign encoder, whose information bits are found by probing.
 component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
                                             size_t length,

@@ -117,9 +117,9 @@ nr_code(size_t information_bits, size_t length, int iterations, arithmetic numbe
             graph.layers[row].push_back({column, shifts[set] % graph.lift});
         }
     }
-    const auto whole =
-        systematic_code("", graph.length(), {{0, systematic}}, make_layer_encoder(encodable(graph)),
-                        quasi_cyclic_decoders(graph, iterations, numbers));
+    const auto whole = systematic_code("", graph.length(),
+                                       {{{0, systematic}}, make_layer_encoder(encodable(graph))},
+                                       quasi_cyclic_decoders(graph, iterations, numbers));
     return rate_matched(concat("5G NR (", length, ", ", information_bits, ")"), whole, sent,
                         systematic - information_bits);
 }

@@ -2,7 +2,6 @@
 #include "fec/quasi_cyclic_code.h"
 
 #include "fec/ldpc_code.h"
-#include "fec/sparse_encoder.h"
 #include "text.h"
 
 #include <set>
@@ -143,18 +142,15 @@ component_code::sptr quasi_cyclic_code(const base_graph& graph, int iterations, 
 {
     const parity_checks checks = expand(graph);
     validate_checks(checks, graph.length());
-    std::vector<bit_run> information{
-        {0, static_cast<size_t>(graph.information_groups()) * graph.lift}};
-    encode_function encode = make_layer_encoder(graph);
-    if (!encode) {
-        const auto general = std::make_shared<sparse_encoder>(checks, graph.length());
-        information = runs_of(general->information_positions());
-        encode = [general](const uint8_t* bits, uint8_t* word) { general->encode(bits, word); };
+    const size_t leading_bits = static_cast<size_t>(graph.information_groups()) * graph.lift;
+    systematic_encoder encoder{{{0, leading_bits}}, make_layer_encoder(graph)};
+    if (!encoder.encode) {
+        encoder = make_sparse_encoder(checks, graph.length());
     }
     const auto kept = kept_runs(graph);
     const auto code = systematic_code(
-        concat("QC-LDPC (", count_bits(kept), ", ", count_bits(information), ")"), graph.length(),
-        information, encode, quasi_cyclic_decoders(graph, iterations, numbers));
+        concat("QC-LDPC (", count_bits(kept), ", ", count_bits(encoder.information), ")"),
+        graph.length(), encoder, quasi_cyclic_decoders(graph, iterations, numbers));
     return graph.punctured.empty() ? code : rate_matched(code->name(), code, kept);
 }
 

@@ -15,7 +15,7 @@ encode_function make_layer_encoder(const base_graph& graph);
 // again and repeat them. Its last `fillers` information bits are zeros.
 component_code::sptr rate_matched(const std::string& name,
                                   const component_code::sptr& code,
-                                  std::vector<bit_run> sent,
+                                  const std::vector<bit_run>& sent,
                                   size_t fillers = 0);
 
 } // namespace gr::voronoi

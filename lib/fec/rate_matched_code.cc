@@ -104,56 +104,41 @@ private:
     std::vector<float> d_fresh;
 };
 
-class rate_matched_code : public component_code
+std::vector<uint32_t>
+sent_places(const component_code& whole, const std::vector<bit_run>& sent, size_t information_bits)
 {
-public:
-    rate_matched_code(const std::string& name,
-                      const component_code::sptr& whole,
-                      std::vector<bit_run> sent,
-                      size_t fillers)
-        : component_code(name, count_bits(sent), whole->information_bits() - fillers),
-          d_whole(whole), d_sent(std::move(sent))
-    {
-        if (length() <= information_bits()) {
-            refuse("puncturing leaves ", length(), " bits for ", information_bits(),
-                   " information bits");
-        }
+    constexpr uint32_t not_sent = component_code::not_sent;
+    std::vector<uint32_t> sent_at(whole.length(), not_sent);
+    uint32_t next = 0;
+    for (const uint32_t position : positions_in(sent)) {
+        sent_at[position] = std::min(sent_at[position], next++);
     }
-
-    std::unique_ptr<codec> make_codec(schedule order) const override
-    {
-        return std::make_unique<rate_matched_codec>(
-            *d_whole, order, d_sent, d_whole->information_bits() - information_bits());
+    auto places = whole.information_places();
+    places.resize(std::min(places.size(), information_bits));
+    for (uint32_t& place : places) {
+        place = place == not_sent ? not_sent : sent_at[place];
     }
-
-    std::vector<uint32_t> information_places() const override
-    {
-        std::vector<uint32_t> sent_at(d_whole->length(), not_sent);
-        uint32_t next = 0;
-        for (const uint32_t position : positions_in(d_sent)) {
-            sent_at[position] = std::min(sent_at[position], next++);
-        }
-        auto places = d_whole->information_places();
-        places.resize(std::min(places.size(), information_bits()));
-        for (uint32_t& place : places) {
-            place = place == not_sent ? not_sent : sent_at[place];
-        }
-        return places;
-    }
-
-private:
-    component_code::sptr d_whole;
-    std::vector<bit_run> d_sent;
-};
+    return places;
+}
 
 } // namespace
 
 component_code::sptr rate_matched(const std::string& name,
                                   const component_code::sptr& code,
-                                  std::vector<bit_run> sent,
+                                  const std::vector<bit_run>& sent,
                                   size_t fillers)
 {
-    return std::make_shared<rate_matched_code>(name, code, std::move(sent), fillers);
+    const size_t length = count_bits(sent);
+    const size_t bits = code->information_bits() - fillers;
+    if (length <= bits) {
+        refuse("puncturing leaves ", length, " bits for ", bits, " information bits");
+    }
+    const code_parts parts{[=](schedule order) {
+                               return std::make_unique<rate_matched_codec>(*code, order, sent,
+                                                                           fillers);
+                           },
+                           [=] { return sent_places(*code, sent, bits); }};
+    return std::make_shared<component_code>(name, length, bits, parts);
 }
 
 } // namespace gr::voronoi

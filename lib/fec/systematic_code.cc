@@ -14,17 +14,14 @@ namespace {
 class systematic_codec : public soft_codec
 {
 public:
-    systematic_codec(encode_function encoder,
-                     std::unique_ptr<ldpc_decoder> decoder,
-                     std::vector<bit_run> information)
-        : d_encoder(std::move(encoder)), d_decoder(std::move(decoder)),
-          d_information(std::move(information))
+    systematic_codec(systematic_encoder encoder, std::unique_ptr<ldpc_decoder> decoder)
+        : d_encoder(std::move(encoder)), d_decoder(std::move(decoder))
     {
     }
 
     void encode(const uint8_t* information, uint8_t* word) override
     {
-        d_encoder(information, word);
+        d_encoder.encode(information, word);
     }
 
     decoding decode_soft(const float* llr,
@@ -33,49 +30,15 @@ public:
                          const soft_exchange& soft) override
     {
         const decoding result = d_decoder->decode(llr, word, soft);
-        for (const bit_run& run : d_information) {
+        for (const bit_run& run : d_encoder.information) {
             information = std::copy_n(word + run.first, run.count, information);
         }
         return result;
     }
 
 private:
-    encode_function d_encoder;
+    systematic_encoder d_encoder;
     std::unique_ptr<ldpc_decoder> d_decoder;
-    std::vector<bit_run> d_information;
-};
-
-class systematic : public component_code
-{
-public:
-    systematic(const std::string& name,
-               size_t length,
-               std::vector<bit_run> information,
-               encode_function encode,
-               decoder_factory make_decoder)
-        : component_code(name, length, count_bits(information)),
-          d_information(std::move(information)), d_encode(std::move(encode)),
-          d_make_decoder(std::move(make_decoder))
-    {
-        if (is_frozen() || is_uncoded()) {
-            refuse("these checks leave ", information_bits(), " information bits of ", length);
-        }
-    }
-
-    std::unique_ptr<codec> make_codec(schedule order) const override
-    {
-        return std::make_unique<systematic_codec>(d_encode, d_make_decoder(order), d_information);
-    }
-
-    std::vector<uint32_t> information_places() const override
-    {
-        return positions_in(d_information);
-    }
-
-private:
-    std::vector<bit_run> d_information;
-    encode_function d_encode;
-    decoder_factory d_make_decoder;
 };
 
 } // namespace
@@ -156,12 +119,19 @@ int checked_iterations(int iterations)
 
 component_code::sptr systematic_code(const std::string& name,
                                      size_t length,
-                                     std::vector<bit_run> information,
-                                     encode_function encode,
-                                     decoder_factory make_decoder)
+                                     const systematic_encoder& encoder,
+                                     const decoder_factory& make_decoder)
 {
-    return std::make_shared<systematic>(name, length, std::move(information), std::move(encode),
-                                        std::move(make_decoder));
+    const size_t bits = count_bits(encoder.information);
+    if (bits == 0 || bits == length) {
+        refuse("these checks leave ", bits, " information bits of ", length);
+    }
+    const auto make_codec = [=](schedule order) {
+        return std::make_unique<systematic_codec>(encoder, make_decoder(order));
+    };
+    return std::make_shared<component_code>(
+        name, length, bits,
+        code_parts{make_codec, [=] { return positions_in(encoder.information); }});
 }
 
 } // namespace gr::voronoi

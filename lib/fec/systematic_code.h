@@ -21,6 +21,11 @@ std::vector<bit_run> runs_of(const std::vector<uint32_t>& positions);
 std::vector<uint32_t> positions_in(const std::vector<bit_run>& runs);
 size_t count_bits(const std::vector<bit_run>& runs);
 
+struct systematic_encoder {
+    std::vector<bit_run> information;
+    encode_function encode; // which threads share
+};
+
 // 64 random words of an encoder, one in each bit of these numbers.
 struct VORONOI_API encoder_probe {
     encoder_probe(size_t length, size_t information_bits, const encode_function& encode);
@@ -34,11 +39,9 @@ struct VORONOI_API encoder_probe {
 
 int checked_iterations(int iterations);
 
-// Threads share `encode`.
 component_code::sptr systematic_code(const std::string& name,
                                      size_t length,
-                                     std::vector<bit_run> information,
-                                     encode_function encode,
-                                     decoder_factory make_decoder);
+                                     const systematic_encoder& encoder,
+                                     const decoder_factory& make_decoder);
 
 } // namespace gr::voronoi

@@ -35,25 +35,17 @@ private:
     bool d_carries_bit;
 };
 
-class trivial_code : public component_code
+component_code::sptr trivial_code(const char* name, size_t information_bits)
 {
-public:
-    trivial_code(const char* name, size_t information_bits)
-        : component_code(name, 1, information_bits)
-    {
-    }
-
-    bool wants_soft_input() const override { return false; }
-
-    std::unique_ptr<codec> make_codec(schedule /*order*/) const override
-    {
-        return std::make_unique<trivial_codec>(is_uncoded());
-    }
-};
+    code_parts parts{
+        [=](schedule) { return std::make_unique<trivial_codec>(information_bits > 0); }};
+    parts.wants_soft_input = false;
+    return std::make_shared<component_code>(name, 1, information_bits, parts);
+}
 
 } // namespace
 
-component_code::sptr uncoded() { return std::make_shared<trivial_code>("uncoded", 1); }
-component_code::sptr frozen() { return std::make_shared<trivial_code>("frozen", 0); }
+component_code::sptr uncoded() { return trivial_code("uncoded", 1); }
+component_code::sptr frozen() { return trivial_code("frozen", 0); }
 
 } // namespace gr::voronoi

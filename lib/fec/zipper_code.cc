@@ -14,7 +14,6 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <bitset>
 #include <cstring>
 
 namespace gr::voronoi::zipper {
@@ -227,8 +226,6 @@ uint32_t check_of(const uint8_t* block)
     return crc32_z(0, block, data_bytes + 4 * length_copies);
 }
 
-size_t ones_in(uint64_t bits) { return std::bitset<64>(bits).count(); }
-
 // By a vote, so that even a block that failed has its length. Past that, it is taken as full.
 size_t size_in(const trailer& end)
 {
@@ -291,7 +288,7 @@ block_report decode(const uint8_t* block, uint8_t* data)
     block_report report{size_in(end), 0, end.check == check_of(bytes)};
     for (size_t lane = 0; lane < bits.size(); ++lane) {
         if (bits[lane] != received[lane]) {
-            report.corrected_bits += ones_in(bits[lane] ^ received[lane]);
+            report.corrected_bits += count_ones(bits[lane] ^ received[lane]);
         }
     }
     std::copy_n(bytes, report.size, data);

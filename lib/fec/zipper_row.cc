@@ -7,13 +7,11 @@ namespace gr::voronoi {
 
 zipper_row_code::zipper_row_code() : d_remainders(order)
 {
-    constexpr unsigned modulus = 0x1053; // x^12 + x^6 + x^4 + x + 1
-    for (unsigned exponent = 0, value = 1; exponent < order; ++exponent) {
-        d_power[exponent] = value;
-        d_log[value] = static_cast<int16_t>(exponent);
-        value = value << 1 ^ (value >> 11) * modulus;
+    const polynomial generator = bch_generator(3);
+    uint64_t divisor = 0;
+    for (size_t i = 0; i < generator.size(); ++i) {
+        divisor |= uint64_t{generator[i]} << i;
     }
-    const uint64_t divisor = generator();
     uint64_t remainder = 1;
     for (uint64_t& entry : d_remainders) {
         entry = remainder;
@@ -34,35 +32,6 @@ zipper_row_code::zipper_row_code() : d_remainders(order)
     }
 }
 
-zipper_row_code::element zipper_row_code::times(element a, element b) const
-{
-    return a == 0 || b == 0 ? 0 : power(d_log[a] + d_log[b]);
-}
-
-zipper_row_code::element zipper_row_code::over(element a, element b) const
-{
-    return a == 0 ? 0 : power(d_log[a] - d_log[b]);
-}
-
-// The product of x - root over a, a^3, a^5 and their conjugates.
-uint64_t zipper_row_code::generator() const
-{
-    std::vector<element> terms{1};
-    for (const int odd : {1, 3, 5}) {
-        for (int conjugate = 0; conjugate < 12; ++conjugate) {
-            terms.insert(terms.begin(), 0);
-            for (size_t i = 0; i + 1 < terms.size(); ++i) {
-                terms[i] ^= times(terms[i + 1], power(odd << conjugate));
-            }
-        }
-    }
-    uint64_t bits = 0;
-    for (size_t i = 0; i < terms.size(); ++i) {
-        bits |= uint64_t{terms[i]} << i;
-    }
-    return bits;
-}
-
 zipper_row_code::errors zipper_row_code::locate(uint64_t remainder) const
 {
     uint64_t values = 0;
@@ -77,7 +46,7 @@ zipper_row_code::errors zipper_row_code::locate(uint64_t remainder) const
     const element determinant = times(square, s1) ^ s3;
     const element numerator = times(square, s3) ^ s5;
     if (determinant == 0) {
-        return numerator == 0 ? errors{1, {d_log[s1]}} : errors{};
+        return numerator == 0 ? errors{1, {log(s1)}} : errors{};
     }
     // The locator is X^3 + s1 X^2 + second X + third.
     const element second = over(numerator, determinant);
@@ -88,7 +57,7 @@ zipper_row_code::errors zipper_row_code::locate(uint64_t remainder) const
 zipper_row_code::errors zipper_row_code::two_errors(element sum, element product) const
 {
     const element root = times(sum, d_quadratic[over(product, times(sum, sum))]);
-    return root == 0 ? errors{} : errors{2, {d_log[root], d_log[root ^ sum]}};
+    return root == 0 ? errors{} : errors{2, {log(root), log(root ^ sum)}};
 }
 
 // The roots are Y + shift, where Y^3 + p Y = q.
@@ -96,20 +65,20 @@ zipper_row_code::errors zipper_row_code::three_errors(element shift, element p, 
 {
     std::array<element, 3> roots{};
     if (p != 0) {
-        const element unit = power(d_log[p] * (order + 1) / 2); // the square root
+        const element unit = power(log(p) * (order + 1) / 2); // the square root
         roots = d_cubic[over(q, times(p, unit))];
         for (element& root : roots) {
             root = times(root, unit);
         }
-    } else if (d_log[q] % 3 == 0) {
+    } else if (log(q) % 3 == 0) {
         for (int i = 0; i < 3; ++i) {
-            roots[i] = power((d_log[q] + i * order) / 3);
+            roots[i] = power((log(q) + i * order) / 3);
         }
     }
     if (roots[2] == 0) {
         return {};
     }
-    return {3, {d_log[roots[0] ^ shift], d_log[roots[1] ^ shift], d_log[roots[2] ^ shift]}};
+    return {3, {log(roots[0] ^ shift), log(roots[1] ^ shift), log(roots[2] ^ shift)}};
 }
 
 } // namespace gr::voronoi

@@ -2,19 +2,15 @@
 // The BCH code of a zipper code's row: three errors, over GF(2^12), decoded by Peterson's formulas.
 #pragma once
 
-#include <array>
-#include <cstddef>
-#include <cstdint>
-#include <vector>
+#include "fec/galois_field.h"
 
 namespace gr::voronoi {
 
 // A place in a word is its power of x. Immutable.
-class zipper_row_code
+class zipper_row_code : binary_field<12, 0x1053> // x^12 + x^6 + x^4 + x + 1
 {
 public:
     static constexpr size_t parity_bits = 36;
-    static constexpr int order = 4095;
 
     struct errors {
         size_t count = 0; // none where there are too many
@@ -32,15 +28,9 @@ public:
 private:
     using element = uint16_t;
 
-    element power(int exponent) const { return d_power[(exponent % order + order) % order]; }
-    element times(element a, element b) const;
-    element over(element a, element b) const;
-    uint64_t generator() const;
     errors two_errors(element sum, element product) const;
     errors three_errors(element shift, element p, element q) const;
 
-    std::array<element, order> d_power{};
-    std::array<int16_t, order + 1> d_log{};
     std::vector<uint64_t> d_remainders;
     // For each byte of a remainder, its values at a, a^3 and a^5, in 16 bits each.
     std::array<std::array<uint64_t, 256>, 5> d_syndromes{};

@@ -18,6 +18,7 @@ void reduce_symbols(const triangular_basis& basis, const int32_t* z, size_t coun
 {
     const hn::ScalableTag<int32_t> d;
     const hn::RebindToUnsigned<decltype(d)> wrapping;
+    constexpr size_t lanes = hn::MaxLanes(hn::ScalableTag<int32_t>());
     constexpr size_t tile = 64;
     const size_t n = basis.dimension();
     HWY_ALIGN uint32_t v[max_dimension * tile] = {};

@@ -22,8 +22,8 @@ static_assert(hn::MaxLanes(metrics()) <= max_arcs);
 constexpr size_t min_arc_steps = 256;
 constexpr size_t steps_around_cut = 128; // on each side
 
-constexpr size_t metric_lanes = hn::MaxLanes(metrics());
-using lane_states = std::array<uint32_t, metric_lanes>;
+constexpr size_t lanes = hn::MaxLanes(metrics());
+using lane_states = std::array<uint32_t, lanes>;
 
 // Each lane reads on around the ring from a place of its own.
 template <class Step>
@@ -31,13 +31,13 @@ struct ring_reader {
     // Puts the lanes side by side, step by step.
     void read(size_t count, Step* HWY_RESTRICT out)
     {
-        for (size_t lane = 0; lane < metric_lanes; ++lane) {
+        for (size_t lane = 0; lane < lanes; ++lane) {
             for (size_t step = 0; step < count;) {
                 const size_t run = std::min(count - step, size - next[lane]);
                 const Step* from = ring + next[lane];
 #pragma GCC unroll 4
                 for (size_t k = 0; k < run; ++k) {
-                    out[(step + k) * metric_lanes + lane] = from[k];
+                    out[(step + k) * lanes + lane] = from[k];
                 }
                 step += run;
                 next[lane] = next[lane] + run == size ? 0 : next[lane] + run;
@@ -47,7 +47,7 @@ struct ring_reader {
 
     const Step* ring;
     size_t size;
-    std::array<size_t, metric_lanes> next;
+    std::array<size_t, lanes> next;
 };
 
 // One Viterbi search in each lane. A state is the last `memory` inputs, the newest in bit 0.
@@ -60,8 +60,8 @@ public:
     parallel_search(const convolutional_code& code, size_t max_steps)
         : d_memory(code.memory + Costs::earlier_steps), d_states(size_t{1} << d_memory),
           d_group(std::min<size_t>(8, d_states / 2)), d_words(d_states / 2 / d_group),
-          d_metrics(hwy::AllocateAligned<int16_t>(2 * d_states * metric_lanes)),
-          d_choices(hwy::AllocateAligned<int16_t>(max_steps * d_words * metric_lanes))
+          d_metrics(hwy::AllocateAligned<int16_t>(2 * d_states * lanes)),
+          d_choices(hwy::AllocateAligned<int16_t>(max_steps * d_words * lanes))
     {
         const auto pair_of = [&](uint32_t inputs) {
             return count_ones(inputs & code.generator[0]) % 2 +
@@ -72,26 +72,26 @@ public:
         }
     }
 
-    void start_anywhere() { std::fill_n(d_metrics.get(), d_states * metric_lanes, 0); }
+    void start_anywhere() { std::fill_n(d_metrics.get(), d_states * lanes, 0); }
 
     void start_in(const lane_states& states)
     {
         // More than any two paths from one state can differ by.
         constexpr int16_t unreachable = 12000;
-        std::fill_n(d_metrics.get(), d_states * metric_lanes, unreachable);
-        for (size_t lane = 0; lane < metric_lanes; ++lane) {
-            d_metrics[states[lane] * metric_lanes + lane] = 0;
+        std::fill_n(d_metrics.get(), d_states * lanes, unreachable);
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            d_metrics[states[lane] * lanes + lane] = 0;
         }
     }
 
     void advance(ring_reader<step_type> costs, size_t steps)
     {
         constexpr size_t block = 64; // small enough to stay in the first cache
-        step_type cost[block * metric_lanes];
+        step_type cost[block * lanes];
         d_costs = {};
         for (size_t first = 0; first < steps; first += block) {
             const size_t count = std::min(block, steps - first);
-            int16_t* choices = &d_choices[first * d_words * metric_lanes];
+            int16_t* choices = &d_choices[first * d_words * lanes];
             costs.read(count, cost);
             if (d_group == 2) {
                 advance_by<2>(cost, count, choices);
@@ -107,9 +107,8 @@ public:
     {
         lane_states best{};
         for (uint32_t state = 1; state < d_states; ++state) {
-            for (size_t lane = 0; lane < metric_lanes; ++lane) {
-                if (d_metrics[state * metric_lanes + lane] <
-                    d_metrics[best[lane] * metric_lanes + lane]) {
+            for (size_t lane = 0; lane < lanes; ++lane) {
+                if (d_metrics[state * lanes + lane] < d_metrics[best[lane] * lanes + lane]) {
                     best[lane] = state;
                 }
             }
@@ -125,12 +124,11 @@ public:
         const int memory = d_memory;
         const uint8_t* output = d_output.data();
         for (size_t step = last; step-- > first;) {
-            const int16_t* choices = &d_choices[step * d_words * metric_lanes];
+            const int16_t* choices = &d_choices[step * d_words * lanes];
 #pragma GCC unroll 16
-            for (size_t lane = 0; lane < metric_lanes; ++lane) {
+            for (size_t lane = 0; lane < lanes; ++lane) {
                 const uint32_t state = states[lane];
-                const uint32_t oldest =
-                    choices[state / 16 * metric_lanes + lane] >> (~state & top) & 1;
+                const uint32_t oldest = choices[state / 16 * lanes + lane] >> (~state & top) & 1;
                 const uint32_t inputs = oldest << memory | state;
                 visit(step, lane, output[inputs]);
                 states[lane] = inputs >> 1;
@@ -147,21 +145,21 @@ private:
         const size_t half = d_states / 2;
         const uint8_t* output = d_output.data();
         int16_t* current = d_metrics.get();
-        int16_t* next = current + d_states * metric_lanes;
-        for (size_t step = 0; step < steps; ++step, cost += metric_lanes) {
+        int16_t* next = current + d_states * lanes;
+        for (size_t step = 0; step < steps; ++step, cost += lanes) {
             hn::Vec<metrics> branch[Costs::branches];
             d_costs.next(cost, branch);
             // Metrics are kept relative to that of state 0.
             for (auto& metric : branch) {
                 metric = metric - hn::Load(d, current);
             }
-            for (size_t group = 0; group < half; group += Group, choices += metric_lanes) {
+            for (size_t group = 0; group < half; group += Group, choices += lanes) {
                 auto chosen = hn::Zero(d);
 #pragma GCC unroll 8
                 for (size_t k = 0; k < Group; ++k) {
                     const size_t state = group + k;
-                    const auto low = hn::Load(d, current + state * metric_lanes);
-                    const auto high = hn::Load(d, current + (state + half) * metric_lanes);
+                    const auto low = hn::Load(d, current + state * lanes);
+                    const auto high = hn::Load(d, current + (state + half) * lanes);
                     // The newest input complements the newest pair, and the oldest the oldest.
                     constexpr size_t oldest = 3 << 2 * Costs::earlier_steps;
                     const size_t pairs = output[2 * state];
@@ -171,10 +169,8 @@ private:
                     const auto high_to_odd = high + branch[pairs ^ oldest ^ 3];
                     const auto even = hn::VecFromMask(d, high_to_even < low_to_even);
                     const auto odd = hn::VecFromMask(d, high_to_odd < low_to_odd);
-                    hn::Store(hn::Min(low_to_even, high_to_even), d,
-                              next + 2 * state * metric_lanes);
-                    hn::Store(hn::Min(low_to_odd, high_to_odd), d,
-                              next + (2 * state + 1) * metric_lanes);
+                    hn::Store(hn::Min(low_to_even, high_to_even), d, next + 2 * state * lanes);
+                    hn::Store(hn::Min(low_to_odd, high_to_odd), d, next + (2 * state + 1) * lanes);
                     chosen = chosen + chosen - even;
                     chosen = chosen + chosen - odd;
                 }
@@ -183,7 +179,7 @@ private:
             std::swap(current, next);
         }
         if (current != d_metrics.get()) {
-            std::copy_n(current, d_states * metric_lanes, d_metrics.get());
+            std::copy_n(current, d_states * lanes, d_metrics.get());
         }
     }
 
@@ -222,14 +218,14 @@ void search_ring(const convolutional_code& code,
     };
     const auto costs_from = [&](size_t first_arc, size_t back) {
         ring_reader<typename Costs::step_type> reader{cost, steps, {}};
-        for (size_t lane = 0; lane < metric_lanes; ++lane) {
+        for (size_t lane = 0; lane < lanes; ++lane) {
             reader.next[lane] = (arc_of(first_arc, lane) * length + steps - back % steps) % steps;
         }
         return reader;
     };
 
     std::array<uint32_t, max_arcs> cuts{};
-    for (size_t first_arc = 0; first_arc < arcs; first_arc += metric_lanes) {
+    for (size_t first_arc = 0; first_arc < arcs; first_arc += lanes) {
         search.start_anywhere();
         search.advance(costs_from(first_arc, steps_around_cut), 2 * steps_around_cut);
         lane_states states = search.best_states();
@@ -237,11 +233,11 @@ void search_ring(const convolutional_code& code,
                           [](size_t, size_t, uint8_t) {});
         std::copy(states.begin(), states.end(), &cuts[first_arc]);
     }
-    for (size_t first_arc = 0; first_arc < arcs; first_arc += metric_lanes) {
+    for (size_t first_arc = 0; first_arc < arcs; first_arc += lanes) {
         lane_states starts;
         lane_states ends;
-        std::array<uint8_t*, metric_lanes> arc_word{};
-        for (size_t lane = 0; lane < metric_lanes; ++lane) {
+        std::array<uint8_t*, lanes> arc_word{};
+        for (size_t lane = 0; lane < lanes; ++lane) {
             const size_t arc = arc_of(first_arc, lane);
             starts[lane] = cuts[arc];
             ends[lane] = cuts[(arc + 1) % arcs];

@@ -255,28 +255,6 @@ private:
     std::vector<float> d_word_llrs;
 };
 
-class shaping : public component_code
-{
-public:
-    shaping(const constellation& points, const std::shared_ptr<const shaping_format>& format)
-        : component_code(concat(format->inner->name(), " on ", points.name()),
-                         format->words * format->inner->length(),
-                         format->information_bits()),
-          d_format(format)
-    {
-    }
-
-    bool lays_out_labels() const override { return true; }
-
-    std::unique_ptr<codec> make_codec(schedule order) const override
-    {
-        return std::make_unique<shaping_codec>(d_format, order);
-    }
-
-private:
-    std::shared_ptr<const shaping_format> d_format;
-};
-
 } // namespace
 
 component_code::sptr shaping_code(const constellation::sptr& points,
@@ -287,9 +265,14 @@ component_code::sptr shaping_code(const constellation::sptr& points,
     if (std::count(box.begin(), box.end(), box[0]) != static_cast<ptrdiff_t>(box.size())) {
         refuse("the kind 'fading' takes lattices, trellises and square QAM, not ", points->name());
     }
-    return std::make_shared<shaping>(
-        *points,
-        std::make_shared<shaping_format>(points, required(inner, "the code"), least_samples));
+    const auto format =
+        std::make_shared<const shaping_format>(points, required(inner, "the code"), least_samples);
+    code_parts parts{
+        [=](schedule order) { return std::make_unique<shaping_codec>(format, order); }};
+    parts.lays_out_labels = true;
+    return std::make_shared<component_code>(concat(inner->name(), " on ", points->name()),
+                                            format->words * inner->length(),
+                                            format->information_bits(), parts);
 }
 
 } // namespace gr::voronoi

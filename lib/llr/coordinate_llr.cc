@@ -14,6 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
+constexpr size_t lanes = hn::MaxLanes(floats());
 constexpr int max_reach = 128;
 constexpr float tiny = 1e-18F; // the product of two is still a normal number
 constexpr float no_point = 1e30F;

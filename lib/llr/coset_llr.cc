@@ -18,6 +18,8 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
+constexpr size_t lanes = hn::MaxLanes(floats());
+
 // Squared distances over the noise power, of which the least counts.
 struct max_log {
     static HWY_INLINE real impossible() { return hn::Set(floats(), 1e30F); }

@@ -15,6 +15,8 @@ namespace {
 
 using section = label_trellis::section;
 
+constexpr size_t lanes = hn::MaxLanes(floats());
+
 // Weights are scaled so that the greatest is `top`, and none is more than `depth` nats below it.
 // That holds a sure prior and a sure LLR, and no product of two leaves single precision.
 constexpr float top = 1e15F;

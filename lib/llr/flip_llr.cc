@@ -19,6 +19,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
+constexpr size_t lanes = hn::MaxLanes(floats());
 constexpr size_t max_bits = 20 * max_dimension;
 constexpr int max_reach = 16;
 // Every step is costly here, and LDPC decoders saturate at 21 nats.

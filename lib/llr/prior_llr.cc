@@ -18,6 +18,8 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 namespace {
 
+constexpr size_t lanes = hn::MaxLanes(floats());
+
 class prior_demodulator : public demodulator
 {
 public:

@@ -18,7 +18,6 @@ using floats = hn::ScalableTag<float>;
 using ints = hn::RebindToSigned<floats>;
 using real = hn::Vec<floats>;
 using whole = hn::Vec<ints>;
-constexpr size_t lanes = hn::MaxLanes(floats());
 
 // Adding and removing a large constant rounds alike on every target, which hn::Round does not.
 template <class D>

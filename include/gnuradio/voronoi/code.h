@@ -55,13 +55,35 @@ public:
     decode_soft(const float* llr, uint8_t* word, uint8_t* information, const soft_exchange& soft);
 };
 
+//! What sets one kind of code apart.
+struct code_parts {
+    std::function<std::unique_ptr<codec>(schedule)> make_codec;
+
+    //! Where each information bit stands in a word, or `not_sent`. Empty if that is not known.
+    std::function<std::vector<uint32_t>()> information_places = [] {
+        return std::vector<uint32_t>();
+    };
+
+    //! False where the decoder looks only at the signs of its LLRs.
+    bool wants_soft_input = true;
+
+    //! True where a word is already in the order of its points' labels, and needs no interleaver.
+    bool lays_out_labels = false;
+};
+
 //! The binary code of one level. Immutable.
 class VORONOI_API component_code
 {
 public:
     using sptr = std::shared_ptr<component_code>;
 
-    virtual ~component_code() = default;
+    static constexpr uint32_t not_sent = UINT32_MAX;
+
+    component_code(std::string name, size_t length, size_t information_bits, code_parts parts)
+        : d_name(std::move(name)), d_length(length), d_information_bits(information_bits),
+          d_parts(std::move(parts))
+    {
+    }
 
     const std::string& name() const { return d_name; }
     size_t length() const { return d_length; }
@@ -69,27 +91,16 @@ public:
     bool is_frozen() const { return d_information_bits == 0; }
     bool is_uncoded() const { return d_information_bits == d_length; }
 
-    //! False where the decoder looks only at the signs of its LLRs.
-    virtual bool wants_soft_input() const { return true; }
-    virtual std::unique_ptr<codec> make_codec(schedule order) const = 0;
-
-    //! Where each information bit stands in a word, or `not_sent`. Empty if that is not known.
-    virtual std::vector<uint32_t> information_places() const { return {}; }
-    static constexpr uint32_t not_sent = UINT32_MAX;
-
-    //! True where a word is already in the order of its points' labels, and needs no interleaver.
-    virtual bool lays_out_labels() const { return false; }
-
-protected:
-    component_code(std::string name, size_t length, size_t information_bits)
-        : d_name(std::move(name)), d_length(length), d_information_bits(information_bits)
-    {
-    }
+    std::unique_ptr<codec> make_codec(schedule order) const { return d_parts.make_codec(order); }
+    std::vector<uint32_t> information_places() const { return d_parts.information_places(); }
+    bool wants_soft_input() const { return d_parts.wants_soft_input; }
+    bool lays_out_labels() const { return d_parts.lays_out_labels; }
 
 private:
     std::string d_name;
     size_t d_length;
     size_t d_information_bits;
+    code_parts d_parts;
 };
 
 //! A parity-check matrix: for each check, its bits, counted from 0.

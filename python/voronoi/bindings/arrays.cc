@@ -13,6 +13,16 @@ namespace {
 template <class T>
 using target = py::array_t<T, py::array::c_style>;
 
+void fill_noise(std::vector<float>& noise, const float* snrs, std::optional<double> snr_db)
+{
+    if (snrs != nullptr) {
+        std::transform(snrs, snrs + noise.size(), noise.begin(), noise_of_streamed);
+    } else {
+        std::fill(noise.begin(), noise.end(),
+                  noise_of_streamed(static_cast<float>(*required(snr_db, "snr_db"))));
+    }
+}
+
 // These two serve one thread at a time.
 class array_encoder
 {
@@ -68,7 +78,38 @@ private:
 class array_decoder
 {
 public:
-    virtual ~array_decoder() = default;
+    array_decoder(const scheme::sptr& scheme, const std::string& mode, bool scramble)
+        : d_format(required(scheme, "the scheme")->format(scramble)),
+          d_frame_samples(scheme->frame_samples())
+    {
+        const py::gil_scoped_release released;
+        const auto decoder = std::make_shared<frame_decoder>(scheme, mode_named(mode));
+        std::vector<uint8_t> bits(scheme->information_bits());
+        d_decode = [=](auto samples, auto snr_db, auto snrs, auto& information) mutable {
+            const auto levels = scheme->split_levels(bits.data());
+            const frame_report report = snrs != nullptr
+                                            ? decoder->decode_with_snrs(samples, snrs, levels)
+                                            : decoder->decode(samples, snr_db, levels);
+            information = scheme->pack_information({levels.begin(), levels.end()});
+            return report;
+        };
+    }
+
+    array_decoder(const pas_format::sptr& format, const std::string& mode, bool scramble)
+        : d_format(required(format, "the scheme")->payload_bytes(), false, scramble),
+          d_frame_samples(format->frame_samples())
+    {
+        mode_named(mode); // the published receiver is the best one
+        const auto codec = std::make_shared<pas_codec>(format);
+        std::vector<float> noise(d_frame_samples);
+        d_decode = [=](auto samples, auto snr_db, auto snrs, auto& information) mutable {
+            if (snrs == nullptr && !snr_db) {
+                snr_db = -10 * std::log10(codec->estimate_noise(samples));
+            }
+            fill_noise(noise, snrs, snr_db);
+            return codec->decode(samples, noise.data(), information.data());
+        };
+    }
 
     // A row for each frame: its iterations, whether it converged, its SNR, its check and its size.
     array<double>
@@ -88,8 +129,8 @@ public:
             for (size_t frame = 0; frame < frames; ++frame) {
                 const size_t first = frame * d_frame_samples;
                 const frame_report report =
-                    decode_frame(samples.data() + first, snr_db.all(),
-                                 snr_db.each() != nullptr ? snr_db.each() + first : nullptr, bytes);
+                    d_decode(samples.data() + first, snr_db.all(),
+                             snr_db.each() != nullptr ? snr_db.each() + first : nullptr, bytes);
                 const auto [size, is_good] = d_format.unwrap(bytes.data());
                 std::copy_n(bytes.begin(), frame_bytes,
                             payload.mutable_data() + frame * frame_bytes);
@@ -103,85 +144,13 @@ public:
         return reports;
     }
 
-protected:
-    array_decoder(payload_format format, size_t frame_samples)
-        : d_format(format), d_frame_samples(frame_samples)
-    {
-    }
-
-    virtual frame_report decode_frame(const sample* samples,
-                                      std::optional<double> snr_db,
-                                      const float* snrs,
-                                      std::vector<uint8_t>& information) = 0;
-
 private:
     payload_format d_format;
     size_t d_frame_samples;
-};
-
-class scheme_array_decoder : public array_decoder
-{
-public:
-    scheme_array_decoder(const scheme::sptr& scheme, receiver_mode mode, bool scramble)
-        : array_decoder(scheme->format(scramble), scheme->frame_samples()), d_scheme(scheme),
-          d_decoder(scheme, mode), d_bits(scheme->information_bits()),
-          d_levels(scheme->split_levels(d_bits.data()))
-    {
-    }
-
-private:
-    frame_report decode_frame(const sample* samples,
-                              std::optional<double> snr_db,
-                              const float* snrs,
-                              std::vector<uint8_t>& information) override
-    {
-        const frame_report report = snrs != nullptr
-                                        ? d_decoder.decode_with_snrs(samples, snrs, d_levels)
-                                        : d_decoder.decode(samples, snr_db, d_levels);
-        information = d_scheme->pack_information({d_levels.begin(), d_levels.end()});
-        return report;
-    }
-
-    scheme::sptr d_scheme;
-    frame_decoder d_decoder;
-    std::vector<uint8_t> d_bits;
-    std::vector<uint8_t*> d_levels;
-};
-
-void fill_noise(std::vector<float>& noise, const float* snrs, std::optional<double> snr_db)
-{
-    if (snrs != nullptr) {
-        std::transform(snrs, snrs + noise.size(), noise.begin(), noise_of_streamed);
-    } else {
-        std::fill(noise.begin(), noise.end(),
-                  noise_of_streamed(static_cast<float>(*required(snr_db, "snr_db"))));
-    }
-}
-
-class pas_array_decoder : public array_decoder
-{
-public:
-    pas_array_decoder(const pas_format::sptr& format, bool scramble)
-        : array_decoder({format->payload_bytes(), false, scramble}, format->frame_samples()),
-          d_codec(format), d_noise(format->frame_samples())
-    {
-    }
-
-private:
-    frame_report decode_frame(const sample* samples,
-                              std::optional<double> snr_db,
-                              const float* snrs,
-                              std::vector<uint8_t>& information) override
-    {
-        if (snrs == nullptr && !snr_db) {
-            snr_db = -10 * std::log10(d_codec.estimate_noise(samples));
-        }
-        fill_noise(d_noise, snrs, snr_db);
-        return d_codec.decode(samples, d_noise.data(), information.data());
-    }
-
-    pas_codec d_codec;
-    std::vector<float> d_noise;
+    // Takes a frame's samples, their one SNR or each one's, and room for its information bytes.
+    std::function<frame_report(
+        const sample*, std::optional<double>, const float*, std::vector<uint8_t>&)>
+        d_decode;
 };
 
 array<float> pas_llr(const pas_format& format, const array<sample>& samples, const py::handle& snr)
@@ -224,23 +193,14 @@ void bind_pas(py::module& module)
 void bind_arrays(py::module& module)
 {
     bind_pas(module);
-    using decoder_ptr = std::unique_ptr<array_decoder>;
     py::class_<array_encoder>(module, "ArrayEncoder")
         .def(py::init<const scheme::sptr&, bool>())
         .def(py::init<const pas_format::sptr&, bool>())
         .def("frames_for", &array_encoder::frames_for)
         .def("encode", &array_encoder::encode, "data"_a, "samples"_a.noconvert());
     py::class_<array_decoder>(module, "ArrayDecoder")
-        .def(py::init([](const scheme::sptr& scheme, const std::string& mode, bool scramble) {
-            const py::gil_scoped_release released;
-            return decoder_ptr(std::make_unique<scheme_array_decoder>(
-                required(scheme, "the scheme"), mode_named(mode), scramble));
-        }))
-        .def(py::init([](const pas_format::sptr& format, const std::string& mode, bool scramble) {
-            mode_named(mode); // the published receiver is the best one
-            return decoder_ptr(
-                std::make_unique<pas_array_decoder>(required(format, "the scheme"), scramble));
-        }))
+        .def(py::init<const scheme::sptr&, const std::string&, bool>())
+        .def(py::init<const pas_format::sptr&, const std::string&, bool>())
         .def("decode", &array_decoder::decode, "samples"_a, "snr_db"_a, "payload"_a.noconvert());
     module.def("with_noise", &with_noise);
 }

@@ -67,46 +67,27 @@ private:
     size_t d_information_bits;
 };
 
-class python_code : public component_code
+component_code::sptr
+python_code(const py::object& adapter, const std::string& name, size_t length, size_t bits)
 {
-public:
-    python_code(const py::object& adapter,
-                const std::string& name,
-                size_t length,
-                size_t information_bits)
-        : component_code(name, length, information_bits),
-          d_adapter(new py::object(adapter), [](py::object* held) {
-              const py::gil_scoped_acquire acquired;
-              delete held;
-          })
-    {
-    }
-
-    std::unique_ptr<codec> make_codec(schedule /*order*/) const override
-    {
-        return std::make_unique<python_codec>(d_adapter, length(), information_bits());
-    }
-
-    std::vector<uint32_t> information_places() const override
-    {
-        python_codec coder(d_adapter, length(), information_bits());
-        const auto encode = [&](const uint8_t* bits, uint8_t* word) { coder.encode(bits, word); };
-        return encoder_probe(length(), information_bits(), encode).information_places();
-    }
-
-private:
-    shared_object d_adapter;
-};
+    const shared_object held(new py::object(adapter), [](py::object* last) {
+        const py::gil_scoped_acquire acquired;
+        delete last;
+    });
+    const auto make_codec = [=](schedule) {
+        return std::make_unique<python_codec>(held, length, bits);
+    };
+    const auto information_places = [=] {
+        python_codec coder(held, length, bits);
+        const auto encode = [&](const uint8_t* data, uint8_t* word) { coder.encode(data, word); };
+        return encoder_probe(length, bits, encode).information_places();
+    };
+    return std::make_shared<component_code>(name, length, bits,
+                                            code_parts{make_codec, information_places});
+}
 
 } // namespace
 
-void bind_python_code(py::module& module)
-{
-    module.def("python_code",
-               [](const py::object& adapter, const std::string& name, size_t length,
-                  size_t bits) -> component_code::sptr {
-                   return std::make_shared<python_code>(adapter, name, length, bits);
-               });
-}
+void bind_python_code(py::module& module) { module.def("python_code", &python_code); }
 
 } // namespace gr::voronoi::bindings
