@@ -14,7 +14,7 @@ from transfers import DATA, arrives, command, file_to_send  # noqa: F401
 import pmt
 from gnuradio import gr, voronoi
 from gnuradio.voronoi.endpoints import KINDS, Endpoint, EndpointKind, SampleReader, SampleWriter
-from gnuradio.voronoi.packet_link.access import FullDuplexAccess
+from gnuradio.voronoi.packet_link.access import Access
 from gnuradio.voronoi.packet_link.packet_port import PacketPort
 from gnuradio.voronoi.packet_link.station import Station
 from gnuradio.voronoi.transfer import Report, receive_file, send_file
@@ -90,7 +90,7 @@ def test_reports_are_equal_where_an_snr_is_unknown_and_differ_in_any_field():
 
 
 def test_a_station_sends_only_when_its_access_allows():
-    class Busy(FullDuplexAccess):
+    class Busy(Access):
         until = math.inf
 
         def next_time(self, *arguments):

@@ -33,6 +33,17 @@ def random_bits(*shape: int) -> NDArray[np.uint8]:
     return np.random.default_rng(0).integers(0, 2, shape, dtype=np.uint8)
 
 
+def random_bytes(size: int) -> NDArray[np.uint8]:
+    return np.packbits(random_bits(8 * size))
+
+
+def signal_of(data: NDArray[np.uint8], *chain: gr.basic_block) -> NDArray[np.complex64]:
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(blocks.vector_source_b(data.tolist()), *chain, sink)
+    graph.run()
+    return np.array(sink.data(), np.complex64)
+
+
 def streamed(
     data: NDArray[Any],
     make_block: Callable[[], gr.basic_block],
@@ -83,7 +94,7 @@ def scaled(load: Load, factor: float) -> Load:
 
 
 def zipper_encoding() -> Load:
-    data = np.packbits(random_bits(8 * zipper.DATA_BYTES))
+    data = random_bytes(zipper.DATA_BYTES)
     return streamed(data, zipper_encoder, len(data), 8 * zipper.BLOCK_BYTES)
 
 
@@ -104,7 +115,7 @@ def yardstick() -> Load:
 
 def payload(scheme: Scheme) -> NDArray[np.uint8]:
     frames = math.ceil(_DISTINCT_SAMPLES / scheme.frame_samples)
-    return np.packbits(random_bits(8 * frames * scheme.payload_bytes))
+    return random_bytes(frames * scheme.payload_bytes)
 
 
 def transmitting(scheme: Scheme) -> Load:
@@ -122,12 +133,8 @@ def operating_snr_db(scheme: Scheme) -> float:
 
 
 def receiving(scheme: Scheme, snr_db: float, threads: int = 1) -> Load:
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    source = blocks.vector_source_b(payload(scheme).tolist())
-    graph.connect(source, transmitter(scheme), awgn_channel(snr_db, seed=0), sink)
-    graph.run()
+    samples = signal_of(payload(scheme), transmitter(scheme), awgn_channel(snr_db, seed=0))
     make = functools.partial(receiver, scheme, snr_db, threads=threads)
-    samples = np.array(sink.data(), np.complex64)
     return streamed(samples, make, scheme.frame_samples, scheme.frame_samples)
 
 

@@ -14,7 +14,6 @@ import numpy as np
 from gnuradio import blocks, digital, gr
 
 from .. import catalog
-from ..arrays import Bytes, Samples
 from ..channels import Awgn, Multipath, Radio
 from ..design import Scheme
 from ..modem.blocks import modem_rx, modem_tx
@@ -45,14 +44,10 @@ CHEAP_RADIO = Radio(
 )
 
 
-def _payload(size: int) -> Bytes:
-    return np.packbits(loads.random_bits(8 * size))
-
-
 def receiving(scheme: Scheme, name: str, radio: Radio, snr_db: float, is_told: bool = True) -> Load:
     guard, sps = _CARRIERS[name]
     sender = modem_tx(scheme, sps, tail=0, profile=name)
-    sent = _signal_of(sender, _payload(_FRAMES * sender.frame_bytes))
+    sent = loads.signal_of(loads.random_bytes(_FRAMES * sender.frame_bytes), sender)
     # Without the noise before and after, so that the repeated frames follow each other closely.
     silent = dataclasses.replace(radio, dc=0, leak_db=None, tone_db=None, click_db=None)
     heard = np.flatnonzero(np.abs(silent.apply(sent, 100, 0)) > 0.05)
@@ -64,20 +59,13 @@ def receiving(scheme: Scheme, name: str, radio: Radio, snr_db: float, is_told: b
 def transmitting(scheme: Scheme, path: Profile, sps: float = _SPS) -> Load:
     make = partial(modem_tx, scheme, sps, profile=path)
     size, symbols = make().frame_bytes, make().frame_samples // _SPS
-    return loads.streamed(_payload(size), make, size, symbols)
-
-
-def _signal_of(sender: gr.basic_block, data: Bytes) -> Samples:
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    graph.connect(blocks.vector_source_b(data.tolist()), sender, sink)
-    graph.run()
-    return np.array(sink.data(), np.complex64)
+    return loads.streamed(loads.random_bytes(size), make, size, symbols)
 
 
 def receiving_carriers(path: Profile, channel: Multipath, snr_db: float) -> Load:
     """It counts periods of 1 / bandwidth, so the speed is the hertz that one core can follow."""
     sender = modem_tx(path.fastest_scheme(snr_db), _SPS, tail=0, profile=path)
-    sent = _signal_of(sender, _payload(_FRAMES * sender.frame_bytes))
+    sent = loads.signal_of(loads.random_bytes(_FRAMES * sender.frame_bytes), sender)
     faded = channel.apply(sent, 200, 0)
     samples = Awgn().apply(faded / np.std(faded), snr_db - 10 * math.log10(_SPS), 0)
     make = partial(modem_rx, _SPS, sender.scheme, profile=path)
@@ -95,7 +83,7 @@ def stock_ofdm_receiving(packet_bytes: int) -> Load:
     sender = gr.hier_block2("stock_sender", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
     packets = blocks.stream_to_tagged_stream(1, 1, packet_bytes, "length")
     sender.connect(sender, packets, digital.ofdm_tx(**settings), sender)
-    sent = _signal_of(sender, _payload(100 * packet_bytes)).reshape(100, -1)
+    sent = loads.signal_of(loads.random_bytes(100 * packet_bytes), sender).reshape(100, -1)
     # Without a gap of one prefix between the packets, it loses some.
     samples = Awgn().apply(np.pad(sent / np.std(sent), ((0, 0), (16, 0))).ravel(), 35, 0)
     make = partial(digital.ofdm_rx, **settings)

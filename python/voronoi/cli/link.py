@@ -21,7 +21,7 @@ from rich.text import Text
 
 from gnuradio import gr
 
-from ..catalog import SHAPINGS, scheme
+from ..catalog import scheme
 from ..endpoints import KINDS, Endpoint, kind_of
 from ..modem.profiles import Profile
 from ..modem.tuning import implied_rate
@@ -33,8 +33,9 @@ from ..packet_link.radio_end import run_link, run_tnc
 from .lab_options import one_snr
 from .parsing import allow_negative_values
 from .transfer_options import (
-    add_keying_arguments,
     add_radio_arguments,
+    add_sending_arguments,
+    add_shift,
     add_timing_arguments,
     frequency,
     keying_of,
@@ -90,28 +91,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "sample rate (default 2M, or twice the bandwidth)",
         "give up when a radio has stalled for this long",
     )
-    add(
-        "--shift",
-        type=frequency,
-        default=0,
-        metavar="HZ",
-        help="how far above --rx-frequency the other end sends; negative for below",
-    )
-    add(
-        "--shaping",
-        type=str.lower,
-        choices=SHAPINGS,
-        help="default: peak towards a radio, otherwise power",
-    )
-    add(
-        "--backoff",
-        type=float,
-        metavar="DB",
-        help="mean power below full scale (default: as for send)",
-    )
+    add_shift(parser, "how far above --rx-frequency the other end sends")
     add_radio_arguments(parser, "sending radio", "tx-")
     add_radio_arguments(parser, "listening radio", "rx-")
-    add_keying_arguments(parser)
+    add_sending_arguments(parser)
 
 
 def _endpoint(address: str, end: str, args: argparse.Namespace) -> Endpoint:

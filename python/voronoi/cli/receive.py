@@ -11,8 +11,8 @@ from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,
     add_link_arguments,
+    add_shift,
     endpoint_of,
-    frequency,
     keep_stdout_for,
     show_progress,
 )
@@ -44,13 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="pass over the first N files that are heard",
     )
     add_link_arguments(parser, "give up on a live source when no frame has come for this long")
-    parser.add_argument(
-        "--shift",
-        type=frequency,
-        default=0,
-        metavar="HZ",
-        help="how far above the centre the signal lies; negative for below",
-    )
+    add_shift(parser, "how far above the centre the signal lies")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,7 +5,6 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from ..catalog import SHAPINGS
 from ..endpoints.endpoint import default_shaping
 from ..modem.blocks import SchemeLike
 from ..modem.profiles import default_scheme
@@ -16,8 +15,8 @@ from .lab_options import one_snr
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,
-    add_keying_arguments,
     add_link_arguments,
+    add_sending_arguments,
     endpoint_of,
     keep_stdout_for,
     keying_of,
@@ -49,18 +48,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--allow-errors", action="store_true", help="take a scheme that leaves bit errors"
     )
     parser.add_argument(
-        "--backoff",
-        type=float,
-        metavar="DB",
-        help="mean power below full scale (default: what suits the profile and the shaping)",
-    )
-    parser.add_argument(
-        "--shaping",
-        type=str.lower,
-        choices=SHAPINGS,
-        help="what a trellis keeps low (default: peak towards a radio, otherwise power)",
-    )
-    parser.add_argument(
         "--redundancy",
         type=_percent,
         metavar="PERCENT",
@@ -84,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link_arguments(
         parser, "give up when a radio, a pipe or a ZeroMQ peer has stalled for this long"
     )
-    add_keying_arguments(parser)
+    add_sending_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -19,6 +19,7 @@ from rich.progress import (
     TransferSpeedColumn,
 )
 
+from ..catalog import SHAPINGS
 from ..endpoints import Endpoint, Keying, kind_of
 from ..endpoints.byte_streams import STANDARD, stdout_reserved
 from ..endpoints.sample_formats import MAIN_NAMES
@@ -107,7 +108,25 @@ def radio_arguments(args: argparse.Namespace, prefix: str = "") -> dict[str, Any
     return {name: getattr(args, prefix.replace("-", "_") + name) for name in names}
 
 
-def add_keying_arguments(parser: argparse.ArgumentParser) -> None:
+def add_shift(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument(
+        "--shift", type=frequency, default=0, metavar="HZ", help=f"{meaning}; negative for below"
+    )
+
+
+def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--backoff",
+        type=float,
+        metavar="DB",
+        help="mean power below full scale (default: what suits the profile and the shaping)",
+    )
+    parser.add_argument(
+        "--shaping",
+        type=str.lower,
+        choices=SHAPINGS,
+        help="what a trellis keeps low (default: peak towards a radio, otherwise power)",
+    )
     parser.add_argument("--callsign", metavar="CALL", help="identify the station in Morse code")
     add = parser.add_argument_group("voice radio").add_argument
     add("--ptt", metavar="HOW", help=f"key the radio through {PTT_SYNTAX}")
@@ -123,7 +142,7 @@ def add_keying_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def keying_of(args: argparse.Namespace) -> Keying:
-    """What add_keying_arguments gathered, for the `keying` of the Endpoint that sends."""
+    """What add_sending_arguments gathered, for the `keying` of the Endpoint that sends."""
     return Keying(args.ptt, args.callsign, args.lead, args.tail, args.ptt_limit, args.ptt_mic)
 
 

@@ -3,7 +3,6 @@
 
 import enum
 import math
-from typing import Protocol
 
 # A frame is handed over this long before the air is free, for the modem to encode it.
 _LEAD_SECONDS = 0.008
@@ -26,33 +25,24 @@ class Backlog(enum.Enum):
     UNFINISHED = enum.auto()  # the rest of a packet, or what was lost
 
 
-class Access(Protocol):
-    """A station tells it what happens, and asks it when to send."""
+class Access:
+    """A station tells it what happens, and asks it when to send.
 
-    def note_packet(self, now: float, is_first: bool) -> None:
-        """One has joined the station's queue."""
-
-    def owe_reply(self, now: float, is_urgent: bool) -> None:
-        """The peer waits for word of what it has sent."""
-
-    def note_sent(self, now: float, size: int, air_seconds: float, is_drained: bool) -> None: ...
-
-    def next_time(self, now: float, backlog: Backlog, longest_silence: float) -> float: ...
-
-
-class FullDuplexAccess:
-    """For a frequency of its own, where a frame waits only for the last one and for company."""
+    It has a frequency of its own, where a frame waits only for the last one and for company.
+    """
 
     def __init__(self) -> None:
         self._offered_at = self._rested_at = self._free_at = -math.inf
         self._gathered_at, self._reply_at = 0.0, math.inf
 
     def note_packet(self, now: float, is_first: bool) -> None:
+        """One has joined the station's queue."""
         if is_first:
             self._gathered_at = now + _GATHER_SECONDS * (now - self._offered_at < _SILENCE_SECONDS)
         self._offered_at = now
 
     def owe_reply(self, now: float, is_urgent: bool) -> None:
+        """The peer waits for word of what it has sent."""
         self._reply_at = now if is_urgent else min(self._reply_at, now + _REPLY_SECONDS)
 
     def note_sent(self, now: float, size: int, air_seconds: float, is_drained: bool) -> None:

@@ -5,7 +5,7 @@ import math
 from collections import deque
 
 from ..modem.profiles import DEFAULT, ProfileLike
-from .access import Access, Backlog, FullDuplexAccess
+from .access import Access, Backlog
 from .air_time import AirTime
 from .frames import HEADER_BYTES, HEARD_BITS, OPEN
 from .frames import Transmission as Transmission
@@ -43,7 +43,7 @@ class Station(Session):
         self._queue_seconds = max(queue_seconds, 2 * frame_seconds)
         self._hello_seconds = max(_HELLO_SECONDS, 4 * air.seconds(self._slowest, HEADER_BYTES))
         self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay
-        self._access = access or FullDuplexAccess()
+        self._access = access or Access()
         self._probed_at = 0.0
         self._failures: deque[tuple[float, str]] = deque(maxlen=HEARD_BITS)
 
