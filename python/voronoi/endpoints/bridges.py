@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 import pmt
 from gnuradio import gr
 
-from .sample_io import SampleReader, SampleWriter
+from .sample_io import SampleWriter
 
 Array = NDArray[Any]
 
@@ -83,24 +83,12 @@ class BurstSink(SampleSink):
         return is_taken
 
 
-class ReaderSource(IteratorSource):
-    def __init__(self, reader: SampleReader) -> None:
-        super().__init__(reader.pieces(), np.complex64)
-        self.reader = reader
-
-
-class WriterSink(SampleSink):
-    def __init__(self, writer: SampleWriter) -> None:
-        super().__init__(writer.write)
-        self.writer = writer
-
-
-class PausingSink(WriterSink):
+class PausingSink(SampleSink):
     """After so many of modem_tx's frames, the writer signs off and pauses before the next one."""
 
     def __init__(self, writer: SampleWriter, frames_in_burst: int) -> None:
-        super().__init__(writer)
-        self._write = self._write_unpaused
+        super().__init__(self._write_unpaused)
+        self.writer = writer
         self.frames_in_burst = frames_in_burst
         self._frames = 0  # that have begun in this burst
 
@@ -185,9 +173,3 @@ def run_flowgraph(
     for block in bridges:
         if error := getattr(block, "error", None):
             raise error
-
-
-def run_chain(chain: Sequence[Any], keep_going: Callable[[], bool]) -> None:
-    flowgraph = gr.top_block()
-    flowgraph.connect(*chain)
-    run_flowgraph(flowgraph, (chain[0], chain[-1]), keep_going)

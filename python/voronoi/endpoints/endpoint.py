@@ -11,7 +11,6 @@ from pathlib import Path
 from ..modem.audio import DEFAULT_RATE
 from ..modem.profiles import VOICE_NAMES, Profile, signal_of
 from . import recordings
-from .bridges import ReaderSource, WriterSink
 from .byte_streams import STANDARD
 from .clock import HOST_CLOCK, Clock
 from .recordings.sigmf_files import is_sigmf
@@ -147,16 +146,12 @@ class Endpoint:
                 if part.exists() and file.exists() and part.samefile(file):
                     raise ValueError(f"{file} is both the file and the recording")
 
-    def source(self) -> ReaderSource:
-        """A block. Close its `reader` after use."""
-        return ReaderSource(self.open_reader())
-
     @contextlib.contextmanager
-    def sink(self) -> Iterator[WriterSink]:
-        """A block whose samples have all gone when the context ends."""
+    def writing(self) -> Iterator[SampleWriter]:
+        """A writer whose samples have all gone when the context ends."""
         writer = self.open_writer()
         try:
-            yield WriterSink(writer)
+            yield writer
         except BaseException:
             writer.close(flush=False)
             raise

@@ -6,13 +6,15 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from gnuradio import gr
 
 from .. import _native
 from ..catalog import as_scheme
 from ..design import Scheme
 from ..endpoints import Endpoint
-from ..endpoints.bridges import FrameSink, ReaderSource, run_flowgraph
+from ..endpoints.bridges import FrameSink, IteratorSource, run_flowgraph
 from ..endpoints.clock import Clock
 from ..endpoints.sample_io import ProfileNote, SampleReader
 from ..modem.audio import voice_tunings
@@ -49,8 +51,7 @@ def receive_file(
     prepared = [as_scheme(scheme) for scheme in schemes]
     if profile is not None or bandwidth is not None:
         source = source.with_profile(as_profile(profile, bandwidth))
-    samples = source.source()
-    with contextlib.closing(samples.reader) as reader:
+    with contextlib.closing(source.open_reader()) as reader:
         rate = reader.rate if reader.meter else source.rate or reader.rate
         clock_rate = reader.rate if source.kind.is_real_time else None
         profile = _as_recorded(profile, bandwidth, reader.profile_note)
@@ -64,7 +65,7 @@ def receive_file(
         timeout = (
             _allowing_for_frames(source.timeout, signals[0], rate) if reader.is_live else math.inf
         )
-        cause = _listen(samples, receivers, rate, assembler, timeout, source.clock, report)
+        cause = _listen(reader, receivers, rate, assembler, timeout, source.clock, report)
     if other := assembler.other_file:
         note(
             f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
@@ -129,7 +130,7 @@ def _busiest(receivers: list[_Receiver]) -> tuple[_native.ModemStatus, int]:
 
 
 def _listen(
-    samples: ReaderSource,
+    reader: SampleReader,
     receivers: list[_Receiver],
     rate: float | None,
     assembler: Assembler,
@@ -149,6 +150,7 @@ def _listen(
         last_frame = clock.now()
         assembler.add(frame)
 
+    samples = IteratorSource(reader.pieces(), np.complex64)
     flowgraph, sinks = gr.top_block(), [FrameSink(take) for _ in receivers]
     for (band, modem), sink in zip(receivers, sinks, strict=True):
         flowgraph.connect(samples, *band.down(), modem, sink)
@@ -156,9 +158,9 @@ def _listen(
     def keep_going() -> bool:
         nonlocal timed_out
         status, factor = _busiest(receivers)
-        report(_report_of(assembler, status, samples.reader, sinks[0], rate, factor))
+        report(_report_of(assembler, status, reader, sinks[0], rate, factor))
         timed_out = timed_out or clock.now() - last_frame > timeout
-        is_done = assembler.complete and (samples.reader.is_live or bool(assembler.other_file))
+        is_done = assembler.complete and (reader.is_live or bool(assembler.other_file))
         return not (is_done or timed_out)
 
     try:
@@ -168,7 +170,7 @@ def _listen(
     except (OSError, ValueError) as error:
         return str(error)
     ending = f"no frame came for {timeout:g} s" if timed_out else "the recording ended"
-    return _explain(_busiest(receivers)[0], samples.reader, ending)
+    return _explain(_busiest(receivers)[0], reader, ending)
 
 
 def _report_of(

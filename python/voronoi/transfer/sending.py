@@ -9,11 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from gnuradio import gr
+
 from .. import _native
 from ..catalog import as_scheme, with_shaping
 from ..design import Scheme
 from ..endpoints import Endpoint
-from ..endpoints.bridges import IteratorSource, PausingSink, run_chain
+from ..endpoints.bridges import IteratorSource, PausingSink, run_flowgraph
 from ..endpoints.callsign import DUE_SECONDS
 from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import ReceiverLeft, SampleWriter
@@ -136,14 +138,14 @@ def send_file(
             last = without_padding(*read_chunks(file, manifest, [manifest.chunks - 1]))
             indices = _all_but_one(indices, manifest.chunks - 1)
         try:
-            with target.sink() as sink:
-                if (chosen := band_for(sink.writer.rate)).sps != band.sps:
+            with target.writing() as writer:
+                if (chosen := band_for(writer.rate)).sps != band.sps:
                     band, modem = chosen, modem_for(chosen, symbols, manifest.chunk_bytes)
                 chunks = itertools.chain(read_chunks(file, manifest, indices), filter(None, [last]))
-                _send_chunks(chunks, count, modem, band, sink.writer, longest, report)
+                _send_chunks(chunks, count, modem, band, writer, longest, report)
         except ReceiverLeft:
             # A receiver leaves when it has the file, for which it does not need the last guard.
-            frames = sink.writer.samples_written() / band.factor / modem.frame_samples
+            frames = writer.samples_written() / band.factor / modem.frame_samples
             final = modem_for(band, symbols, len(last)) if last else modem
             if frames < manifest.chunks - 1.001 + final.frame_samples / modem.frame_samples:
                 raise
@@ -216,7 +218,9 @@ def _send_chunks(
         report(Report(int(done * size), total * size, frames=int(done), total_frames=total))
         return True
 
-    run_chain([source, modem, *band.up(), sink], show)
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, modem, *band.up(), sink)
+    run_flowgraph(flowgraph, (source, sink), show)
     while is_sound and not writer.sign_off():  # a minute of it may still wait
         show()
     show(total)  # the last frame may be short
