@@ -65,7 +65,7 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
-- ${ voronoi.catalog.as_scheme(scheme).has_check }
+- ${ voronoi.schemes.catalog.as_scheme(scheme).has_check }
 - ${ bool(voronoi.modem.audio.band_of(profile, bandwidth, sample_rate)) }
 - ${ 0 <= backoff_db <= 100 }
 - ${ 0 <= lead_seconds <= 10 }

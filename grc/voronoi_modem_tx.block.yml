@@ -126,7 +126,7 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, voronoi.Scheme) or isinstance(scheme, str) and bool(voronoi.scheme(scheme)) }
-- ${ allow_errors or voronoi.catalog.as_scheme(scheme).has_check }
+- ${ allow_errors or voronoi.schemes.catalog.as_scheme(scheme).has_check }
 - ${ profile != 'own' or bandwidth is not None }
 - ${ voronoi.companion.bandwidth_suits_profile(profile, bandwidth, delay_s, doppler_hz) }
 - ${ voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The kernels need no GNU Radio library, so they can be cross-built and tested alone.
 file(GLOB kernel_sources CONFIGURE_DEPENDS
-    catalog/*.cc channel/gaussian_noise.cc fec/*.cc labeling/*.cc lattice/*.cc link/*.cc llr/*.cc pas/*.cc
-    simd/*.cc
+    catalog/*.cc channel/gaussian_noise.cc fec/*.cc labeling/*.cc lattice/*.cc llr/*.cc
+    scheme/*.cc scheme/pas/*.cc simd/*.cc
 )
 add_library(voronoi-kernels OBJECT ${kernel_sources})
 target_include_directories(voronoi-kernels

@@ -4,7 +4,7 @@ if(VORONOI_KERNELS_ONLY)
     return()
 endif()
 
-add_subdirectory(modem)
+add_subdirectory(support)
 add_test(NAME pytest COMMAND ${PYTHON_EXECUTABLE} -m pytest WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 set_tests_properties(pytest PROPERTIES
     LABELS pytest

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
+from checkouts import Checkout
 from hypothesis import settings
 
 from gnuradio import voronoi
@@ -62,3 +64,10 @@ def real_drivers(monkeypatch, tmp_path):
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(os.path.abspath, sys.path)))
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    if not shutil.which("ninja"):
+        pytest.skip("needs Ninja")
+    return Checkout(tmp_path)

@@ -3,7 +3,7 @@
 
 #include "blocks/scheme_block.h"
 #include "fec/stock_llrs.h"
-#include "link/symbol_buffer.h"
+#include "scheme/symbol_buffer.h"
 
 namespace gr::voronoi {
 namespace {

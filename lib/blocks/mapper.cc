@@ -2,7 +2,7 @@
 #include <gnuradio/voronoi/mapper.h>
 
 #include "blocks/scheme_block.h"
-#include "link/symbol_buffer.h"
+#include "scheme/symbol_buffer.h"
 
 namespace gr::voronoi {
 namespace {

@@ -2,7 +2,7 @@
 #include <gnuradio/voronoi/multistage_decoder.h>
 
 #include "blocks/scheme_block.h"
-#include "link/input_fault.h"
+#include "scheme/input_fault.h"
 #include <gnuradio/voronoi/frame_decoder.h>
 
 namespace gr::voronoi {

@@ -4,7 +4,7 @@
 
 #include "catalog/reliable.h"
 #include "catalog/stored_codes.h"
-#include "link/shaping_code.h"
+#include "scheme/shaping_code.h"
 #include "text.h"
 
 namespace gr::voronoi {

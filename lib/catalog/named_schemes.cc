@@ -4,7 +4,7 @@
 
 #include "catalog/ladder.h"
 #include "catalog/reliable.h"
-#include "link/shaping_code.h"
+#include "scheme/shaping_code.h"
 #include "text.h"
 
 #include <algorithm>

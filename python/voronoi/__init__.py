@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Coded modulation with Voronoi constellations, for GNU Radio."""
 
-from . import channels, companion, reference, zipper
+from . import channels, companion, reference
 from ._native import (
     Code,
     Constellation,
@@ -29,11 +29,14 @@ from ._native import (
     zipper_encoder,
 )
 from ._native import version as __version__
-from .advice import fastest_reliable_scheme, ladder
-from .arrays import Decoded
-from .catalog import scheme, scheme_names
 from .channels.radio import radio_channel
-from .codes import (
+from .link import link_controller
+from .modem import Profile, audio_rx, audio_tx, modem_rx, modem_tx, profile
+from .schemes import zipper
+from .schemes.advice import fastest_reliable_scheme, ladder
+from .schemes.arrays import Decoded
+from .schemes.catalog import scheme, scheme_names
+from .schemes.codes import (
     alist_code,
     bch_code,
     dvbs2_code,
@@ -45,12 +48,10 @@ from .codes import (
     nr_code,
     quasi_cyclic_code,
 )
-from .design import Scheme, constellation, labeling
-from .modem import Profile, audio_rx, audio_tx, modem_rx, modem_tx, profile
-from .packet_link import link_controller
-from .pas import Pas
-from .python_codes import python_code
-from .transceiver import receiver, transmitter
+from .schemes.design import Scheme, constellation, labeling
+from .schemes.pas import Pas
+from .schemes.python_codes import python_code
+from .schemes.transceiver import receiver, transmitter
 
 __all__ = [
     "Code",

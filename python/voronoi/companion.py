@@ -11,10 +11,11 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from . import _native, catalog, codes
-from .advice import fastest_reliable_scheme
-from .design import Scheme
+from . import _native
 from .modem import profiles, resampling
+from .schemes import catalog, codes
+from .schemes.advice import fastest_reliable_scheme
+from .schemes.design import Scheme
 
 DEFAULT_SCHEME = "leech-72-reliable"
 _LABEL_MILLISECONDS = 200

@@ -13,7 +13,7 @@ from flow import random_bits, run, through
 from gnuradio import blocks, fec, voronoi
 from gnuradio.grc.core.io import yaml
 from gnuradio.grc.core.schema_checker import BLOCK_SCHEME, Validator
-from gnuradio.voronoi.advice import frame_sizes
+from gnuradio.voronoi.schemes.advice import frame_sizes
 
 SCHEME, CODE = "variable_voronoi_scheme", "variable_voronoi_code"
 DECODER = "variable_voronoi_dvbs2_decoder"

@@ -10,7 +10,9 @@ from pages import TUTORIAL, fill_in, table
 
 from gnuradio import voronoi
 
-FITTING = [name for name in voronoi.catalog.PAPER_SCHEMES if re.search("hybrid|e8-48-sp", name)]
+FITTING = [
+    name for name in voronoi.schemes.catalog.PAPER_SCHEMES if re.search("hybrid|e8-48-sp", name)
+]
 RECEIVING_HALF = "Voronoi LLR", "FEC Decoder", "FEC Encoder, a second", "Voronoi Demapper"
 
 
@@ -61,7 +63,7 @@ def test_it_gives_the_error_rates_of_the_page(tmp_path):
 
 
 def test_the_schemes_that_fit_are_all_that_have_two_levels():
-    papers = voronoi.catalog.PAPER_SCHEMES
+    papers = voronoi.schemes.catalog.PAPER_SCHEMES
     assert [name for name in papers if len(voronoi.scheme(name).active_levels) == 2] == FITTING
     assert (len(papers), len(FITTING)) == (26, 15)
 

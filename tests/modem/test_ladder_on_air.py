@@ -8,9 +8,9 @@ import pytest
 from modem_helpers import Reception, modulate, random_bytes
 
 from gnuradio import voronoi
-from gnuradio.voronoi.advice import frame_sizes
 from gnuradio.voronoi.channels import Radio
 from gnuradio.voronoi.cli.main import main
+from gnuradio.voronoi.schemes.advice import frame_sizes
 
 
 @pytest.mark.parametrize("size", frame_sizes())

@@ -16,6 +16,7 @@ from modem_helpers import (
     random_bytes,
     run,
     running,
+    waiting,
     with_noise,
 )
 
@@ -37,15 +38,6 @@ def packets_of(samples):
     return [data.tobytes() for _, data in Reception(samples).pdus]
 
 
-def waiting(sender, messages):
-    """The samples and tags for messages that all wait when the flowgraph starts."""
-    for message in messages:
-        sender._sender.to_basic_block()._post(pmt.intern("pdus"), message)
-    sink = blocks.vector_sink_c()
-    run(byte_source(b""), sender, sink)
-    return np.array(sink.data(), np.complex64), sink.tags()
-
-
 def test_a_ping_is_short_and_as_robust_as_its_length_allows():
     scheme, ping = voronoi.fastest_reliable_scheme(18), random_bytes(84)
     samples, _ = waiting(voronoi.modem_tx(scheme, tail=0), [pdu(ping)])
@@ -56,12 +48,14 @@ def test_a_ping_is_short_and_as_robust_as_its_length_allows():
 @pytest.mark.parametrize("name", [RUNG, "ladder-1.20", "trellis-9-reliable", "qam-16-reliable"])
 def test_a_pdu_of_any_size_works_where_its_scheme_does_and_takes_no_longer(name):
     scheme = voronoi.scheme(name)
-    needed_db = voronoi.advice.working_snr_db(scheme)
+    needed_db = voronoi.schemes.advice.working_snr_db(scheme)
     for size in (1, 300, 1500, 5000, scheme.payload_bytes - 200):
         samples, _ = waiting(voronoi.modem_tx(scheme, tail=0), [pdu(random_bytes(size))])
         ((metadata, data),) = Reception(Radio().apply(samples, needed_db + 0.5, seed=size)).pdus
         assert data.tobytes() == random_bytes(size)
-        assert voronoi.advice.working_snr_db(voronoi.scheme(metadata["scheme"])) <= needed_db
+        assert (
+            voronoi.schemes.advice.working_snr_db(voronoi.scheme(metadata["scheme"])) <= needed_db
+        )
         assert (
             len(samples)
             == 2 * signal_of(Profile("direct")).pdu_symbols(name, size)

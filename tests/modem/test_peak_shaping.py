@@ -9,10 +9,10 @@ from modem_helpers import LOW_PEAK_DB, Reception, low_peak, modulate, random_byt
 from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
 
 from gnuradio import voronoi
-from gnuradio.voronoi.advice import needed_snr_db, rungs
-from gnuradio.voronoi.catalog import with_shaping
 from gnuradio.voronoi.channels import Radio
 from gnuradio.voronoi.lab.on_air import cross
+from gnuradio.voronoi.schemes.advice import needed_snr_db, rungs
+from gnuradio.voronoi.schemes.catalog import with_shaping
 
 
 def peak_db(samples):

@@ -11,7 +11,7 @@ from faults import LEVEL, air, sent
 from hypothesis import given
 from hypothesis import strategies as st
 from modem_helpers import Reception, noise
-from test_wire_format import reference_frame
+from reference_frames import reference_frame
 
 NAME = "ladder-5.19-512"
 

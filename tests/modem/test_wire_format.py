@@ -11,6 +11,7 @@ import pytest
 import wire_format
 from flow import split_mix
 from modem_helpers import QUICK, Reception, byte_source, low_peak, modulate, random_bytes, run
+from reference_frames import reference_frame, reference_symbols
 
 from gnuradio import blocks, voronoi
 from gnuradio.voronoi._native import possible_scheme_names
@@ -19,30 +20,6 @@ from gnuradio.voronoi.transfer.chunks import Manifest, pack_chunk, without_paddi
 from gnuradio.voronoi.transfer.erasure import parity_of
 
 PAGE = Path(__file__).parents[2] / "docs" / "modem-format.md"
-
-
-def reference_symbols(
-    name, number, data, version=1, period=32, correctable=0, packets=False, guard=24
-):
-    scheme = voronoi.scheme(name)
-    size = scheme.payload_bytes - 4 * correctable
-    data = wire_format.joined(data, size) if packets else data
-    parts = [data[first : first + size].ljust(size, b"\0") for first in range(0, len(data), size)]
-    if correctable:
-        parts = [wire_format.with_burst_parity(part, correctable) for part in parts]
-    sink = blocks.vector_sink_c()
-    run(
-        byte_source(wire_format.scramble(b"".join(parts), number)),
-        voronoi.transmitter(scheme, scramble=False),
-        sink,
-    )
-    flags = wire_format.flags(period, correctable > 0, packets) if version > 1 else 0
-    header = wire_format.header(name, number, len(data), len(sink.data()), version, flags)
-    return wire_format.frame_symbols(header, sink.data(), period, guard)
-
-
-def reference_frame(name, number, data, sps=2, *args, **keywords):
-    return wire_format.shape(reference_symbols(name, number, data, *args, **keywords), sps)
 
 
 def test_the_page_lists_these_vectors():

@@ -122,7 +122,7 @@ def test_mixed_link_returns_the_data_and_its_tags(sender, frames):
     end = sink(np.uint8)
 
     graph = gr.top_block()
-    graph.connect(sent, splitter, voronoi.codes.encoder_block(scheme.codes[0]), mapper)
+    graph.connect(sent, splitter, voronoi.schemes.codes.encoder_block(scheme.codes[0]), mapper)
     graph.connect((splitter, 1), (mapper, 1))
     graph.connect(mapper, voronoi.awgn_channel(29, seed=0), decoder, merger, end)
     graph.connect((decoder, 1), (merger, 1))

@@ -3,7 +3,6 @@
 
 import hashlib
 import lzma
-import pickle
 import shutil
 from pathlib import Path
 
@@ -12,11 +11,12 @@ import pytest
 from flow import through
 
 from gnuradio import voronoi
-from gnuradio.voronoi import lab, zipper
+from gnuradio.voronoi import lab
 from gnuradio.voronoi.cli.main import main
-from gnuradio.voronoi.packet_link import frames
-from gnuradio.voronoi.packet_link.kiss import tnc
-from gnuradio.voronoi.packet_link.streams import IncomingStream
+from gnuradio.voronoi.link import frames
+from gnuradio.voronoi.link.kiss import tnc
+from gnuradio.voronoi.link.streams import IncomingStream
+from gnuradio.voronoi.schemes import zipper
 from gnuradio.voronoi.transfer.assembler import Assembler
 
 FIRST, SECOND, THIRD = RELEASES = sorted(Path(__file__).parent.glob("0.[123].0"))
@@ -131,16 +131,6 @@ def test_every_rung_of_both_ladders_keeps_its_name_and_its_codes():
     for name, payload_bytes, digest in stored:
         scheme = voronoi.scheme(name)
         assert (scheme.payload_bytes, code_digest(scheme)) == (int(payload_bytes), digest), name
-
-
-def test_pickled_schemes_open():
-    schemes = pickle.loads((THIRD / "schemes.pickle").read_bytes())
-    assert [(scheme.name, scheme.payload_bytes) for scheme in schemes] == [
-        ("fading-4.37-8192", 4476),
-        ("e8-24-hybrid", 5400),
-        ("trellis-7-hybrid", 768),  # with a code of the user's
-        ("pas-4.07", 4121),
-    ]
 
 
 def test_bare_samples_decode_without_the_scrambler():

@@ -89,7 +89,7 @@ class Planes:
         )
 
     def planes_of_groups(self, sent: int, sent_information: int) -> list[int]:
-        """As lib/link/plane_layout.cc lays them out."""
+        """As lib/scheme/plane_layout.cc lays them out."""
         size = sent // self.width
         upper = self.width - self.low or sent_information // size
         low = [plane for plane in reversed(range(self.width - upper)) for _ in range(size)]

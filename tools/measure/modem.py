@@ -23,9 +23,9 @@ from voice import measure_voice
 
 from gnuradio import digital, voronoi
 from gnuradio.filter import firdes
-from gnuradio.voronoi.advice import frame_sizes, rungs, working_snr_db
 from gnuradio.voronoi.channels import Radio
 from gnuradio.voronoi.lab import on_air
+from gnuradio.voronoi.schemes.advice import frame_sizes, rungs, working_snr_db
 
 SCHEMES = {"trellis-7-reliable": 16.4, "trellis-9-reliable": 22.4, "trellis-12-reliable": 31.4}
 

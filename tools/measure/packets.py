@@ -13,11 +13,11 @@ from threshold_search import least_tenth
 
 import pmt
 from gnuradio import blocks, gr, voronoi
-from gnuradio.voronoi.advice import rungs
+from gnuradio.voronoi.link.frames import HEADER_BYTES
 from gnuradio.voronoi.modem.profiles import signal_of
-from gnuradio.voronoi.packet_link.frames import HEADER_BYTES
+from gnuradio.voronoi.schemes.advice import rungs
 
-TABLE = Path(__file__).parents[2] / "tests/modem/measured_rungs.json"
+TABLE = Path(__file__).parents[2] / "tests/support/measured_rungs.json"
 HEADER_ALONE = "a link's header alone"
 
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_encoder.h"
 #include "modem/dsp/recent.h"
 #include "modem/payload/frame_planner.h"
 #include "modem/payload/packets.h"
+#include "scheme/frame_encoder.h"
 
 namespace gr::voronoi::modem {
 

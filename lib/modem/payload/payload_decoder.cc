@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/payload/payload_decoder.h"
 
-#include "link/snr_estimator.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/payload/scrambler.h"
 #include "modem/payload/snr_allowances.h"
+#include "scheme/snr_estimator.h"
 
 #include <volk/volk.h>
 

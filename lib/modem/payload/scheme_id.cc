@@ -2,8 +2,8 @@
 #include <gnuradio/voronoi/modem_scheme_id.h>
 
 #include "catalog/ladder.h"
-#include "link/frame_encoder.h"
 #include "modem/payload/scheme_id.h"
+#include "scheme/frame_encoder.h"
 #include "split_mix.h"
 #include <gnuradio/voronoi/catalog.h>
 

@@ -3,9 +3,9 @@
 #include "bindings.h"
 
 #include "channel/gaussian_noise.h"
-#include "link/frame_encoder.h"
-#include "link/observer.h"
-#include "pas/pas.h"
+#include "scheme/frame_encoder.h"
+#include "scheme/observer.h"
+#include "scheme/pas/pas.h"
 
 namespace gr::voronoi::bindings {
 namespace {

@@ -2,8 +2,8 @@
 #include "bindings.h"
 
 #include "lattice/rounding.h"
-#include "link/observer.h"
 #include "llr/extrinsic_llr.h"
+#include "scheme/observer.h"
 
 #include <cmath>
 #include <numeric>

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..limits import check_range
+from ..common.limits import check_range
 from .awgn import Awgn
 from .channel import Channel, Observed, Samples, as_samples
 

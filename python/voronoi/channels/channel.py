@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from gnuradio import blocks, gr
 
 from .. import _native
-from ..arrays import Samples as Samples
-from ..arrays import as_samples as as_samples
-from ..limits import whole_number
-from ..python_block import PythonBlock
+from ..common.limits import whole_number
+from ..common.python_block import PythonBlock
+from ..schemes.arrays import Samples as Samples
+from ..schemes.arrays import as_samples as as_samples
 
 # The received samples, and the SNR in dB that the receiver is told: one, or one for each sample.
 Observed = tuple[Samples, ArrayLike]

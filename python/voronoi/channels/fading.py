@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..limits import check_range, whole_number
+from ..common.limits import check_range, whole_number
 from .awgn import Awgn
 from .capacity import direct_share, fading_capacity
 from .channel import Channel, Observed, Samples, as_samples, generator, whole_seed

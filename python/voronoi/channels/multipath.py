@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from gnuradio import gr
 
 from .. import _native
-from ..hier_block import HierBlock
-from ..limits import whole_number
+from ..common.hier_block import HierBlock
+from ..common.limits import whole_number
 from .awgn import Awgn
 from .channel import Channel, Observed, Samples, as_samples, generator, whole_seed
 from .fading import equalized

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from ..limits import check_range
+from ..common.limits import check_range
 from .capacity import direct_share, fading_capacity
 from .channel import Samples
 from .profiles import PROFILES, PathProfile

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..limits import check_range
+from ..common.limits import check_range
 from .awgn import Awgn
 from .channel import Channel, Observed, as_samples, generator, whole_seed
 

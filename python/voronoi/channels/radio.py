@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from gnuradio import gr
 
 from .. import _native
-from ..hier_block import HierBlock
+from ..common.hier_block import HierBlock
 from .channel import Channel, Samples, as_samples, whole_seed
 from .multipath import Multipath
 

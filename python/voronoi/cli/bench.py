@@ -19,11 +19,11 @@ from gnuradio import gr
 
 from .. import __version__
 from .._native import instruction_sets, ladder_rungs, use_instruction_set
-from ..bench.cases import all_cases
-from ..bench.meter import Bench, Case, Result, Spread
-from ..bench.startup import build_cost
-from ..catalog import scheme_names
-from ..replacement import replacing
+from ..common.replacement import replacing
+from ..lab.bench.cases import all_cases
+from ..lab.bench.meter import Bench, Case, Result, Spread
+from ..lab.bench.startup import build_cost
+from ..schemes.catalog import scheme_names
 from .lab_display import print_json, print_table
 
 FORMAT_VERSION = 2

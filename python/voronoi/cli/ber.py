@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from .. import lab
-from ..catalog import AnyScheme
 from ..lab.sweeps import DEFAULT_FRAME_ERRORS, DEFAULT_FRAMES
+from ..schemes.catalog import AnyScheme
 from . import lab_options
 from .lab_display import error_rate, print_json, print_table, show_progress
 from .lab_options import count

@@ -9,9 +9,9 @@ import numpy as np
 
 from gnuradio import blocks, gr
 
-from .. import catalog
 from .._native import awgn_channel, error_counter
-from ..transceiver import receiver, transmitter
+from ..schemes import catalog
+from ..schemes.transceiver import receiver, transmitter
 from .lab_display import error_rate, print_table
 
 _SCHEMES = ("leech-72-hybrid", "qam-64-hybrid")

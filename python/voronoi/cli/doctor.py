@@ -19,9 +19,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..notes import printable
-from ..optional import NEEDED, PACKAGES, Package, conda_prefix
-from ..optional import cure as installing
+from ..common.notes import printable
+from ..common.optional import NEEDED, PACKAGES, Package, conda_prefix
+from ..common.optional import cure as installing
 from .standard_streams import guarded
 
 PACKAGE = Path(__file__).resolve().parents[1]

@@ -8,10 +8,10 @@ import math
 from typing import Any
 
 from .. import lab
-from ..catalog import AnyScheme
 from ..lab.geometry import carried_bits
 from ..lab.paper import THRESHOLDS_DB
-from ..pas import Pas
+from ..schemes.catalog import AnyScheme
+from ..schemes.pas import Pas
 from . import lab_options
 from .lab_display import print_json, print_table
 

@@ -15,10 +15,10 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Column, Table
 
+from ..common.notes import printable
 from ..endpoints.byte_streams import stdout_reserved
 from ..lab.counts import Point
 from ..lab.session import Progress
-from ..notes import printable
 from .standard_streams import say
 
 _LOG_SECONDS = 10

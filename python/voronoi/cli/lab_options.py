@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from .._native import Code, constellation_names
-from ..catalog import SHAPINGS, AnyScheme, scheme
 from ..channels import Channel, as_channel
 from ..channels.names import KINDS
-from ..codes import nr_code
+from ..common.notes import note
 from ..lab.simulated_links import MODES
 from ..lab.snr import parse_snrs
-from ..notes import note
+from ..schemes.catalog import SHAPINGS, AnyScheme, scheme
+from ..schemes.codes import nr_code
 from .parsing import allow_negative_values
 
 _SCHEME_KEYWORDS = (

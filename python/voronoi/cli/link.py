@@ -21,15 +21,15 @@ from rich.text import Text
 
 from gnuradio import gr
 
-from ..catalog import scheme
 from ..endpoints import KINDS, Endpoint, kind_of
+from ..link import LinkStatus, key_file, link_controller, tun
+from ..link.kiss.block import TncController
+from ..link.kiss.server import KissServer, listen, parse_address
+from ..link.kiss.tnc import TncStatus
+from ..link.radio_end import run_link, run_tnc
 from ..modem.profiles import Profile
 from ..modem.tuning import implied_rate
-from ..packet_link import LinkStatus, key_file, link_controller, tun
-from ..packet_link.kiss.block import TncController
-from ..packet_link.kiss.server import KissServer, listen, parse_address
-from ..packet_link.kiss.tnc import TncStatus
-from ..packet_link.radio_end import run_link, run_tnc
+from ..schemes.catalog import scheme
 from .lab_options import one_snr
 from .parsing import allow_negative_values
 from .transfer_options import (

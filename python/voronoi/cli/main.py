@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from ..notes import printable
+from ..common.notes import printable
 from .standard_streams import guarded, say
 
 # Each is a module here with add_arguments(parser) and run(args), imported only when it is called.

@@ -6,8 +6,8 @@ from __future__ import annotations
 import argparse
 import functools
 
-from ..catalog import as_scheme
 from ..lab.outer import OuterRun, through_outer_code
+from ..schemes.catalog import as_scheme
 from . import lab_options
 from .lab_display import error_rate, print_json, print_table, show_fraction
 

@@ -8,8 +8,8 @@ import contextlib
 from pathlib import Path
 
 from .. import lab
-from ..catalog import as_scheme
 from ..lab import plots
+from ..schemes.catalog import as_scheme
 from . import lab_options, rates
 from .lab_display import show_steps
 

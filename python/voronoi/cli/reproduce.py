@@ -7,8 +7,8 @@ import argparse
 from pathlib import Path
 
 from .. import lab
+from ..common.notes import printable
 from ..lab.reproduction import tables
-from ..notes import printable
 from . import lab_options
 from .lab_display import print_table, show_progress
 

@@ -6,13 +6,19 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from .. import catalog
 from .._native import Rung
-from ..advice import fastest_reliable_scheme, frame_sizes, needed_snr_db, rungs, working_snr_db
-from ..catalog import KINDS, scheme_names
-from ..design import Scheme
 from ..lab import shannon_snr_db
 from ..lab.intervals import binomial_interval
+from ..schemes import catalog
+from ..schemes.advice import (
+    fastest_reliable_scheme,
+    frame_sizes,
+    needed_snr_db,
+    rungs,
+    working_snr_db,
+)
+from ..schemes.catalog import KINDS, scheme_names
+from ..schemes.design import Scheme
 from .lab_display import print_json, print_table
 from .lab_options import one_snr
 from .parsing import allow_negative_values

@@ -19,7 +19,6 @@ from rich.progress import (
     TransferSpeedColumn,
 )
 
-from ..catalog import SHAPINGS
 from ..endpoints import Endpoint, Keying, kind_of
 from ..endpoints.byte_streams import STANDARD, stdout_reserved
 from ..endpoints.sample_formats import MAIN_NAMES
@@ -29,6 +28,7 @@ from ..modem import profiles
 from ..modem.profiles import DEFAULT_SCHEME as DEFAULT_SCHEME
 from ..modem.resampling import MOST_SPS
 from ..modem.tuning import implied_rate
+from ..schemes.catalog import SHAPINGS
 from ..transfer.reports import Report, Reporter
 from .parsing import allow_negative_values
 

@@ -4,8 +4,8 @@
 import contextlib
 from pathlib import Path
 
+from ..common.notes import hertz, note
 from ..modem.audio import DEFAULT_RATE, MOST_RATE, WIDEST_VOICE_HZ, AudioBand
-from ..notes import hertz, note
 from . import recordings, zeromq
 from .endpoint import KINDS, Endpoint, EndpointKind
 from .sample_formats import CF32, FORMATS, SampleFormat

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import optional
+from ..common import optional
 from .information import MAX_SAMPLES
 
 SUFFIXES = ("npy", "npz", "mat", "h5", "hdf5")

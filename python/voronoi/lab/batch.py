@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bytes, Samples, complex_columns, part_of, snr_columns
-from ..catalog import as_scheme
 from ..channels import Multipath, Radio
 from ..channels.names import name_of
+from ..schemes.arrays import Bytes, Samples, complex_columns, part_of, snr_columns
+from ..schemes.catalog import as_scheme
 from .counts import KEPT_FAILURES, Counts
 from .on_air import deliver
 from .simulated_links import SimulatedLink

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..catalog import AnyScheme, as_any_scheme
-from ..notes import note
+from ..common.notes import note
+from ..schemes.catalog import AnyScheme, as_any_scheme
 from .measured import LEAST_SAMPLES
 from .sample_files import Array, load_samples
 

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._native import Code
-from ..catalog import AnyScheme, as_scheme
 from ..channels import Awgn
-from ..design import Scheme
-from ..limits import whole_number
+from ..common.limits import whole_number
+from ..schemes.catalog import AnyScheme, as_scheme
+from ..schemes.design import Scheme
 from .information import DEFAULT_SAMPLES, MAX_SAMPLES
 from .posterior import Reals
 from .snr import Snrs, parse_snrs

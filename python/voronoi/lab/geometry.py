@@ -9,10 +9,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import catalog
 from .._native import Constellation, Labeling
-from ..catalog import AnyScheme
 from ..channels.amplifier import waveform_of
+from ..schemes import catalog
+from ..schemes.catalog import AnyScheme
 
 PEAK_SHARE = 1e-4
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..channels import Radio
 from ..channels.names import name_of
-from ..limits import whole_number
+from ..common.limits import whole_number
 from ..modem.profiles import DEFAULT, ProfileLike, as_profile
 from .air import Air
 from .on_air import cross

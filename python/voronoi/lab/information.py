@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._native import Labeling, dvbs2_rates
-from ..catalog import AnyScheme, as_any_scheme
 from ..channels import Awgn
-from ..design import Scheme, labeling
-from ..limits import whole_number
-from ..pas import Pas
+from ..common.limits import whole_number
+from ..schemes.catalog import AnyScheme, as_any_scheme
+from ..schemes.design import Scheme, labeling
+from ..schemes.pas import Pas
 from .geometry import carried_bits
 from .posterior import Draws, Reals, draw
 from .search import PAPER_BER

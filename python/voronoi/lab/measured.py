@@ -17,10 +17,10 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from .._native import Labeling
-from ..arrays import Samples, complex_columns, part_of, snr_columns
-from ..catalog import AnyScheme, as_any_scheme
-from ..design import Scheme, labeling
-from ..pas import Pas
+from ..schemes.arrays import Samples, complex_columns, part_of, snr_columns
+from ..schemes.catalog import AnyScheme, as_any_scheme
+from ..schemes.design import Scheme, labeling
+from ..schemes.pas import Pas
 from .information import MAX_SAMPLES, Bits, Rates, shaped_rates
 from .posterior import Reals
 

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from gnuradio import blocks, gr
 
 from .._native import ModemStatus
-from ..arrays import Bytes, Samples, as_bytes
 from ..channels import Channel, Radio
-from ..design import Scheme
 from ..endpoints.bridges import FrameSink, IteratorSource
 from ..modem.blocks import SchemeLike, modem_rx, modem_tx
 from ..modem.profiles import DEFAULT, ProfileLike
+from ..schemes.arrays import Bytes, Samples, as_bytes
+from ..schemes.design import Scheme
 
 
 @dataclass(frozen=True)

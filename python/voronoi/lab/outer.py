@@ -10,13 +10,14 @@ import numpy as np
 
 from gnuradio import gr
 
-from .. import _native, zipper
-from ..arrays import Bytes
-from ..catalog import as_scheme
-from ..design import Scheme
+from .. import _native
+from ..common.limits import whole_number
 from ..endpoints.bridges import IteratorSource, run_flowgraph
-from ..limits import whole_number
-from ..transceiver import receiver, transmitter
+from ..schemes import zipper
+from ..schemes.arrays import Bytes
+from ..schemes.catalog import as_scheme
+from ..schemes.design import Scheme
+from ..schemes.transceiver import receiver, transmitter
 from .intervals import binomial_interval
 from .snr import canonical, shannon_snr_db
 

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native import Labeling
-from ..advice import frame_sizes, rungs
-from ..replacement import replacing
+from ..common.replacement import replacing
+from ..schemes.advice import frame_sizes, rungs
 from .counts import Point
 from .exit_chart import ExitCurve
 from .geometry import label_vectors

@@ -13,8 +13,8 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from .. import optional
 from .._native import version
+from ..common import optional
 from .batch import Job, count_errors
 from .counts import Counts
 from .simulated_links import SimulatedLink, unpack

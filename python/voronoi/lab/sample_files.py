@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..common.notes import note
 from ..endpoints import recordings
 from ..endpoints.sample_formats import FORMATS
 from ..endpoints.sample_io import NO_SAMPLES
-from ..notes import note
 from . import array_files, text_tables
 from .array_files import Stored, in_memory
 from .information import MAX_SAMPLES

@@ -12,9 +12,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..catalog import AnyScheme
 from ..channels import ChannelLike, Radio
-from ..limits import whole_number
+from ..common.limits import whole_number
+from ..schemes.catalog import AnyScheme
 from .batch import batch_of
 from .counts import Point
 from .session import MAX_FRAMES, Progress, Request, Session, Task

@@ -16,7 +16,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ..limits import whole_number
+from ..common.limits import whole_number
 from .batch import Job, batch_of
 from .counts import Counts, Point
 from .pools import MAX_WORKERS, ClusterPool, LocalPool

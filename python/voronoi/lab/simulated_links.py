@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import catalog
-from ..catalog import AnyScheme, as_any_scheme
 from ..channels import Awgn, Channel, ChannelLike, Radio, as_channel
 from ..channels.names import is_built_in, name_of
-from ..design import Scheme
 from ..modem.blocks import modem_tx
-from ..pas import Pas
+from ..schemes import catalog
+from ..schemes.catalog import AnyScheme, as_any_scheme
+from ..schemes.design import Scheme
+from ..schemes.pas import Pas
 
 MODES = ("best", "paper")
 

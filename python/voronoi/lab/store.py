@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from .._native import version as product_version
-from ..file_lock import try_lock
+from ..common.file_lock import try_lock
 from .counts import Counts, Point
 
 FORMAT = "gr-voronoi-sweep"

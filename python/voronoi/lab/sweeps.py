@@ -5,9 +5,9 @@ from __future__ import annotations
 
 import math
 
-from ..catalog import AnyScheme
 from ..channels import ChannelLike
-from ..limits import whole_number
+from ..common.limits import whole_number
+from ..schemes.catalog import AnyScheme
 from .batch import Frame, run_frame
 from .counts import Point
 from .session import MAX_FRAMES, Progress, Request, Session

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..notes import hertz
+from ..common.notes import hertz
 from . import profiles
 from .tuning import Tuning, tunings_for
 

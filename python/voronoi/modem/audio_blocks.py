@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from gnuradio import blocks, gr
 
 from .. import _native
-from ..hier_block import HierBlock
-from ..python_block import PythonBlock
+from ..common.hier_block import HierBlock
+from ..common.python_block import PythonBlock
 from .audio import (
     DEFAULT_LEAD_SECONDS,
     DEFAULT_RATE,

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from gnuradio import blocks, gr
 
 from .. import _native
-from ..catalog import as_scheme
-from ..design import Scheme
-from ..hier_block import HierBlock
+from ..common.hier_block import HierBlock
+from ..schemes.catalog import as_scheme
+from ..schemes.design import Scheme
 from .profiles import DEFAULT, Profile, ProfileLike, as_profile, signal_of
 from .resampling import MOST_MODEM_SPS
 from .scheme_ids import scheme_id, schemes_by_id

@@ -8,9 +8,9 @@ import re
 from decimal import Decimal
 
 from .. import _native
-from ..advice import fastest_of
-from ..design import Scheme
-from ..notes import hertz
+from ..common.notes import hertz
+from ..schemes.advice import fastest_of
+from ..schemes.design import Scheme
 
 OWN = "own"
 NAMES = tuple(_native.profile_names())

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from .. import _native
-from ..design import Scheme
+from ..schemes.design import Scheme
 
 # These change how a frame is decoded, not what is sent.
 _RECEIVER_OPTIONS = {"iterations", "arithmetic", "ball_radius2", "ball_default"}

@@ -5,7 +5,7 @@ import contextlib
 import math
 from typing import NamedTuple
 
-from ..notes import hertz
+from ..common.notes import hertz
 from .profiles import DEFAULT_SPS, NAMES, Profile, ProfileLike, as_profile
 from .resampling import MOST_SPS, least_sps
 

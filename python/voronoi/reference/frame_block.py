@@ -11,7 +11,7 @@ import pmt
 from gnuradio import gr
 
 from .._native import FrameKeeper, FrameLayout, items_waiting
-from ..python_block import PythonBlock
+from ..common.python_block import PythonBlock
 
 Stream = NDArray[Any]
 

@@ -9,9 +9,9 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+from ..common.notes import note
+from ..common.replacement import copy_permissions
 from ..endpoints.byte_streams import ByteOutput, is_pipe
-from ..notes import note
-from ..replacement import copy_permissions
 from .chunks import PIECE_BYTES, Manifest, NotAChunk, sha256_of, unpack_chunk
 from .partial import IndexSet, PartialFile, create_beside
 

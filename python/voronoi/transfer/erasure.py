@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from .. import optional
+from ..common import optional
 from .chunks import MAX_ROWS, Manifest
 
 MAX_REDUNDANCY = 90  # percent

@@ -16,8 +16,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from .. import replacement
-from ..file_lock import try_lock
+from ..common import replacement
+from ..common.file_lock import try_lock
 from . import erasure
 from .chunks import MAX_DATA_BYTES, Manifest
 

@@ -11,8 +11,7 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from ..catalog import as_scheme
-from ..design import Scheme
+from ..common.notes import hertz, note
 from ..endpoints import Endpoint
 from ..endpoints.bridges import FrameSink, IteratorSource, run_flowgraph
 from ..endpoints.clock import Clock
@@ -22,7 +21,8 @@ from ..modem.blocks import SchemeLike, modem_rx
 from ..modem.profiles import Profile, ProfileLike, as_profile, signal_of
 from ..modem.resampling import MOST_MODEM_SPS, Resampling
 from ..modem.tuning import Tuning, implied_rate, shift_in_cycles, tunings_for
-from ..notes import hertz, note
+from ..schemes.catalog import as_scheme
+from ..schemes.design import Scheme
 from .assembler import Assembler
 from .chunks import Manifest
 from .reports import Report, Reporter

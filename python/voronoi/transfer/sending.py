@@ -12,8 +12,7 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from ..catalog import as_scheme, with_shaping
-from ..design import Scheme
+from ..common.notes import note
 from ..endpoints import Endpoint
 from ..endpoints.bridges import IteratorSource, PausingSink, run_flowgraph
 from ..endpoints.callsign import DUE_SECONDS
@@ -25,7 +24,8 @@ from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx
 from ..modem.profiles import DEFAULT, Profile, ProfileLike, as_profile, signal_of
 from ..modem.resampling import Resampling
 from ..modem.tuning import choose_timing, implied_rate
-from ..notes import note
+from ..schemes.catalog import as_scheme, with_shaping
+from ..schemes.design import Scheme
 from . import erasure
 from .chunks import OVERHEAD_WITH_PARITY, Manifest, without_padding
 from .files import describe_file, file_length, read_chunks, spooled

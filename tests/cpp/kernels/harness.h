@@ -2,8 +2,8 @@
 #pragma once
 
 #include "channel/gaussian_noise.h"
-#include "link/symbol_buffer.h"
 #include "random_data.h"
+#include "scheme/symbol_buffer.h"
 #include <gnuradio/voronoi/instruction_set.h>
 
 #include <boost/test/unit_test.hpp>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/permutation.h"
 #include "harness.h"
-#include "link/frame_encoder.h"
+#include "scheme/frame_encoder.h"
 #include <gnuradio/voronoi/catalog.h>
 #include <gnuradio/voronoi/frame_decoder.h>
 #include <gnuradio/voronoi/ladder.h>

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/single_carrier/diagnosis/sample_symptoms.h"
 
-#include "link/frame_encoder.h"
 #include "modem/dsp/fft.h"
 #include "modem/dsp/recent.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/payload/scrambler.h"
+#include "scheme/frame_encoder.h"
 
 #include <Eigen/Core>
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...notes import note
+from ...common.notes import note
 from ..byte_streams import READ_BYTES, ByteInput
 from ..format_guess import ALIGNMENT, BLOCK_BYTES, FormatCheck, guess_format, telling_blocks
 from ..sample_formats import CF32, SampleFormat

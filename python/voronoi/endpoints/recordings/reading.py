@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...notes import note
+from ...common.notes import note
 from ..byte_streams import ByteInput, is_pipe
 from ..sample_formats import CS16, FORMATS
 from ..sample_io import Samples

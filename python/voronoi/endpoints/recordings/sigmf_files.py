@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from ...notes import note
+from ...common.notes import note
 from ..byte_streams import ByteInput, ByteSource
 from ..sample_formats import SampleFormat
 from ..sample_io import ProfileNote

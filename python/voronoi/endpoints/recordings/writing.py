@@ -5,9 +5,9 @@ import contextlib
 import math
 from pathlib import Path
 
+from ...common.notes import note
+from ...common.replacement import replacing
 from ...modem.audio import Sound
-from ...notes import note
-from ...replacement import replacing
 from ..byte_streams import STANDARD, ByteOutput
 from ..sample_formats import CF32, CS16, FORMATS, SampleFormat
 from ..sample_io import ProfileNote, Samples, SampleWriter

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...notes import note
+from ...common.notes import note
 from .drivers import driver_cure, driver_log, import_soapy, installed_drivers
 from .settings import Controls, SoapySettings
 

@@ -8,8 +8,8 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
-from ... import optional
-from ...notes import note
+from ...common import optional
+from ...common.notes import note
 
 # Where a package is not called after its driver.
 _PACKAGE_NAMES = {"lime": "lms7", "miri": "mirisdr"}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...notes import hertz, note
+from ...common.notes import hertz, note
 from .drivers import import_soapy
 
 Gain = float | Mapping[str, float]

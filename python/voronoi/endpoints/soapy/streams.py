@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...notes import note
+from ...common.notes import note
 from ..clock import HOST_CLOCK, Clock
 from ..sample_io import NO_SAMPLES, POLL_SECONDS, SampleReader, Samples, SampleWriter
 from .device import SoapyDevice

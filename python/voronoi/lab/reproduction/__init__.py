@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ...replacement import replacing
+from ...common.replacement import replacing
 from ..session import Progress, Session
 from ..simulated_links import SimulatedLink
 from ..store import PathLike

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...design import constellation, labeling
+from ...schemes.design import constellation, labeling
 from .. import plots
 from ..counts import Point
 from ..paper import EXAMPLE_GENERATOR, THRESHOLDS_DB

@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from ... import catalog
+from ...schemes import catalog
 from ..counts import Point
 from ..session import Request, Session, Task
 from ..simulated_links import SimulatedLink

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ... import catalog
-from ...catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES
+from ...schemes import catalog
+from ...schemes.catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES
 from ..batch import batch_of
 from ..certify import Trial, certify
 from ..counts import Point

@@ -6,10 +6,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ... import catalog
 from ..._native import Rung
-from ...advice import rungs
-from ...pas import Pas
+from ...schemes import catalog
+from ...schemes.advice import rungs
+from ...schemes.pas import Pas
 from ..certify import Trial
 from ..counts import Point
 from ..geometry import waveform_peak_db

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ... import catalog
+from ...schemes import catalog
 from ..search import PAPER_BER, Search, Threshold
 from ..session import Session
 from ..simulated_links import SimulatedLink

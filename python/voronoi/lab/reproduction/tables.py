@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from ...catalog import PAPER_SCHEMES, TRELLIS_SCHEMES
+from ...schemes.catalog import PAPER_SCHEMES, TRELLIS_SCHEMES
 from ..paper import CAPACITY_RULE, HEADLINES, THRESHOLDS_DB
 from .iterative import OPPONENTS
 from .measurements import Results
