@@ -4,6 +4,7 @@
 
 #include "bits.h"
 #include "labeling/partition.h"
+#include "lattice/quantizer.h"
 #include "text.h"
 
 namespace gr::voronoi {
@@ -14,18 +15,6 @@ matrix scaled(matrix rows, int doublings)
     for (auto& row : rows) {
         for (int64_t& entry : row) {
             entry <<= doublings;
-        }
-    }
-    return rows;
-}
-
-// The lattice R times this one: each pair of coordinates becomes its sum and its difference.
-matrix turned(matrix rows)
-{
-    for (auto& row : rows) {
-        for (size_t i = 0; i < row.size(); i += 2) {
-            row[i] += row[i + 1];
-            row[i + 1] = row[i] - 2 * row[i + 1];
         }
     }
     return rows;
@@ -93,7 +82,7 @@ std::vector<partition_step> built_in_chain(size_t n, int planes)
     const matrix deep = reed_muller_lattice(order - 1, checkerboard);
     for (int plane = 0; plane + 1 < planes; ++plane) {
         chain.push_back({scaled(deep, plane), {}});
-        chain.push_back({scaled(turned(deep), plane), {}});
+        chain.push_back({turned_generators(deep, 2 * plane + 1), {}});
     }
     chain.push_back({scaled(cubic, planes), {}});
     return chain;

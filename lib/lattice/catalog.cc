@@ -44,7 +44,7 @@ maker lattice_maker(const lattice_family& family, int turns)
 {
     return [&family, turns](const std::string& name, const constellation_options& options) {
         return std::make_shared<lattice_constellation>(
-            name, triangular_basis(turned_generators(family, turns)),
+            name, triangular_basis(turned_generators(family.generators(), turns)),
             make_family_quantizer(family, turns), options.offset);
     };
 }

@@ -93,9 +93,8 @@ private:
 
 } // namespace
 
-matrix turned_generators(const lattice_family& family, int turns)
+matrix turned_generators(matrix rows, int turns)
 {
-    matrix rows = family.generators();
     for (auto& row : rows) {
         for (size_t i = 0; i < row.size(); i += 2) {
             for (int turn = 0; turn < turns; ++turn) {

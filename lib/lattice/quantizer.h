@@ -28,9 +28,9 @@ struct lattice_family {
     void (*closest_double)(const double* x, double* points);
 };
 
-// Generators of the family's lattice times R^turns, where R turns each pair of coordinates by 45
+// Generators of the lattice of `rows` times R^turns, where R turns each pair of coordinates by 45
 // degrees and stretches it by sqrt(2). R^2 doubles.
-matrix turned_generators(const lattice_family& family, int turns);
+matrix turned_generators(matrix rows, int turns);
 std::unique_ptr<quantizer> make_family_quantizer(const lattice_family& family, int turns);
 
 // For any lattice.

@@ -73,9 +73,16 @@ array<T> rows_like(const py::array& model, size_t width)
 inline array<uint8_t> bit_array(const py::handle& value, const char* name)
 {
     const auto given = py::array::ensure(value);
-    const auto is_bit = [](auto bit) { return bit == 0 || bit == 1; };
-    const auto all_bits = [&](const auto& bits) {
-        return std::all_of(bits.data(), bits.data() + bits.size(), is_bit);
+    const auto all_bits = [](const auto& bits) {
+        const auto *next = bits.data(), *end = next + bits.size();
+        // Bytes go eight at a time.
+        for (uint64_t word = 0; sizeof(*next) == 1 && end - next >= 8; next += 8) {
+            std::memcpy(&word, next, sizeof(word));
+            if ((word & ~0x0101010101010101ULL) != 0) {
+                return false;
+            }
+        }
+        return std::all_of(next, end, [](auto bit) { return bit == 0 || bit == 1; });
     };
     const bool narrow = given && given.itemsize() == 1;
     if (narrow ? !all_bits(reals<uint8_t>(value, name)) : !all_bits(reals<double>(value, name))) {
