@@ -205,9 +205,9 @@ class TestSimulatedDriver:
         receive = "--gain 20 --out got --from "
         overflow = ",overflow_at=370000"
         stalling = simulated(f"{overflow},stall_after=620000")
-        status, errors = receive_until("lacks 1.", receive + stalling)
+        status, errors = receive_until("lacks 2.", receive + stalling)
         assert status == 1
-        assert "missing: 1" in errors and "overflow once" in errors
+        assert "missing: 1, 4 (" in errors and "overflow once" in errors
         Path("got.partial.log").unlink()
         one_message(finished(f"receive {receive}{simulated(overflow)}"), 0, "overflow once")
         assert Path("got").read_bytes() == DATA
