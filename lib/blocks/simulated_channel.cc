@@ -14,23 +14,23 @@ namespace {
 constexpr size_t channel_step = 16384;
 
 template <class Settings>
-constexpr bool is_radio = std::is_same_v<Settings, radio_settings>;
+constexpr bool models_radio = std::is_same_v<Settings, radio_settings>;
 
 template <class Settings>
 using model_for =
-    std::conditional_t<is_radio<Settings>, modem::radio_model, modem::multipath_model>;
+    std::conditional_t<models_radio<Settings>, modem::radio_model, modem::multipath_model>;
 
 template <class Settings>
 class channel_block : public simulated_channel<Settings>
 {
 public:
     channel_block(const Settings& settings, uint64_t seed)
-        : gr::block(is_radio<Settings> ? "radio_channel" : "multipath_channel",
+        : gr::block(models_radio<Settings> ? "radio_channel" : "multipath_channel",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_model(settings, seed)
     {
-        if (is_radio<Settings>) {
+        if (models_radio<Settings>) {
             this->set_tag_propagation_policy(gr::block::TPP_DONT);
             this->set_output_multiple(modem::radio_model::piece);
         }

@@ -34,7 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     formats.add_argument("--csv", action="store_true", help="print CSV instead of a table")
     add = parser.add_argument_group("one frame again").add_argument
     add("--replay", type=count, metavar="FRAME", help="a number from failed_frames in --json")
-    add("--save", type=Path, metavar="FILE.npz", help="write its bytes and noisy samples")
+    add(
+        "--save",
+        type=Path,
+        metavar="FILE.npz",
+        help="write its bytes and noisy samples, which decode with scramble=False",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
