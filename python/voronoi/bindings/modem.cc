@@ -137,6 +137,7 @@ void bind_modem(py::module& module)
         [](scheme_table given, const std::vector<std::tuple<profile, double, double>>& heard,
            const std::string& mode, int threads, std::optional<int64_t> piece_bytes) {
             std::vector<tuning> tunings;
+            tunings.reserve(heard.size());
             for (const auto& [path, sps, shift] : heard) {
                 tunings.push_back({path, sps, shift});
             }
