@@ -13,6 +13,9 @@ namespace {
 constexpr double first_deviations = 4.2;
 constexpr double second_deviations = 3.7;
 constexpr double certain_deviations = 7;
+// Through the other chirp's filter, a chirp traces the channel's response. In a wide band one of
+// its peaks fills the window, and stands out by up to this much.
+constexpr double most_ripple = 6;
 
 // The carrier may be off by a fifth of the band, which moves the chirps by twice that.
 size_t most_lag(const numerology& sizes) { return 2 * sizes.chirp / 5; }
@@ -204,7 +207,7 @@ std::optional<chirp_pair> chirp_search::confirm(const std::vector<sample>& sampl
     if (!(weaker > threshold(second_deviations))) {
         return std::nullopt;
     }
-    pair.is_certain = weaker > threshold(certain_deviations);
+    pair.is_certain = weaker > std::max(threshold(certain_deviations), most_ripple);
     describe_echoes(rising, centre, pair);
     const double lag = lag_between(rising, centre, falling, other);
     pair.time += (lag - static_cast<double>(chirp)) / 2;

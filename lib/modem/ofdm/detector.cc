@@ -102,7 +102,6 @@ private:
         // Within a frame, its own payload is the likelier cause of a faint pair.
         if (chirps && (chirps->is_certain || chirps->time > d_last_end - chirp)) {
             d_chirps = chirps;
-            d_next = std::max(d_next, chirps->time + 2 * chirp);
         }
     }
 
@@ -118,6 +117,10 @@ private:
                            varying_power(chirps.time, until);
         // The closing head of the last frame is no news, whether it can be read or not.
         const bool is_inside = chirps.time < d_last_end - static_cast<double>(d_sizes.chirp);
+        // A faint pair may be false, with a true one just behind it.
+        if (read.header || chirps.is_certain) {
+            d_next = std::max(d_next, chirps.time + static_cast<double>(2 * d_sizes.chirp));
+        }
         if (read.header && is_readable(read.header->version)) {
             if (!(read.kind.is_closing && is_inside && read.header->number == d_last_number)) {
                 d_head = read;
