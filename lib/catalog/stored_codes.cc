@@ -51,6 +51,11 @@ std::istringstream reader_of(std::string_view text)
 
 component_code::sptr stored_code(const std::string& name, const scheme_choices& choices)
 {
+    const int iterations = choices.iterations.value_or(reliable_iterations);
+    if (name.rfind("nr/", 0) == 0) { // nr/LENGTH/INFORMATION
+        return nr_code(std::stoul(name.substr(name.rfind('/') + 1)), std::stoul(name.substr(3)),
+                       iterations, choices.numbers);
+    }
     auto table = reader_of(table_of(name));
     base_graph graph;
     std::string line;
@@ -72,8 +77,7 @@ component_code::sptr stored_code(const std::string& name, const scheme_choices& 
             layer.push_back({graph.groups, 0});
         }
     }
-    const auto code =
-        quasi_cyclic_code(graph, choices.iterations.value_or(reliable_iterations), choices.numbers);
+    const auto code = quasi_cyclic_code(graph, iterations, choices.numbers);
     return correctable > 0 ? with_outer_bch(code, correctable) : code;
 }
 

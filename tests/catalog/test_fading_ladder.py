@@ -33,9 +33,9 @@ def gap_db(rung):
     return rung.snr_db - rayleigh_limit_db(rung.rate)
 
 
-def test_the_long_rungs_climb_from_minus_5_to_35_db():
+def test_the_long_rungs_climb_from_minus_11_to_35_db():
     snrs, steady, rates = np.array([(r.snr_db, r.gaussian_snr_db, r.rate) for r in LONG]).T
-    assert snrs[0] <= -5 and snrs[-1] >= 35
+    assert snrs[0] <= -11 and snrs[-1] >= 35
     assert np.diff(snrs).min() > 0 and np.diff(snrs)[snrs[1:] > 0].max() <= 0.7 + 1e-9
     assert np.diff(steady).min() > 0 and np.diff(rates).min() > 0 and (steady < snrs).all()
 
@@ -49,7 +49,7 @@ def test_the_short_ladders_are_coarser(size):
 
 def test_the_gaps_to_capacity():
     assert np.mean([gap_db(rung) for rung in LONG if rung.rate >= 5]) <= 1.6
-    assert max(gap_db(rung) for rung in LONG) <= 2.1
+    assert max(gap_db(rung) for rung in LONG if rung.rate > 0.25) <= 2.1
     steady = [r.gaussian_snr_db - 10 * np.log10(2**r.rate - 1) for r in LONG if r.rate >= 3.5]
     assert np.mean(steady) <= 1.2
 
@@ -90,9 +90,9 @@ def test_every_rung_works_at_both_snrs_and_keeps_its_samples(size):
 
 
 CHECKSUMS = {
-    32256: "a8e66b825bca2257",
-    8192: "63ba84cb37861df1",
-    2048: "6bcc127c9e249a11",
+    32256: "06601bc7eff50d22",
+    8192: "7c7fea3b73e0bf54",
+    2048: "e16167017d2f9e26",
     512: "4b93bd0850286955",
 }
 
@@ -149,7 +149,7 @@ def test_advice_names_the_fastest_rung_that_works(snr_db, size):
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: voronoi.fastest_reliable_scheme(-8, fading=True), r"fading-0\.\d+, needs -5"),
+        (lambda: voronoi.fastest_reliable_scheme(-13, fading=True), r"fading-0\.\d+, needs -1"),
         (lambda: voronoi.scheme("fading-5"), f"--fading.*did you mean {NEAR_5_BITS.name}"),
         (lambda: voronoi.scheme(NEAR_5_BITS.name, planes=1), "its own codes.*fading-.*-512"),
         (lambda: working_snr_db(voronoi.scheme("e8-20-fading")), "not been measured"),

@@ -29,6 +29,8 @@ ROOT = Path(__file__).resolve().parents[2]
 TABLES = ROOT / "lib/catalog/tables"
 DESIGN_SEED, CHOOSING_SEED, CONFIRMING_SEED = 1, 1, 2
 
+FadingRung = fading_rungs.Rung | fading_rungs.SlowRung
+
 # From here up, rungs with the same codes see the same channel, so one stands for all.
 _LEAST_ALIKE, _STAND_IN = 7, "trellis-9"
 
@@ -119,9 +121,7 @@ def measure_all() -> None:
     write_table("rungs", "".join(rows))
 
 
-def fading_row(
-    rung: fading_rungs.Rung, faded: Point | None = None, steady: Point | None = None
-) -> str:
+def fading_row(rung: FadingRung, faded: Point | None = None, steady: Point | None = None) -> str:
     def evidence(point: Point | None, fades: bool) -> tuple[str, int, int]:
         if point is None:
             return f"{rung.planned_snr_db(fades):.2f}", 0, 0
@@ -129,8 +129,12 @@ def fading_row(
 
     snr_db, *counts = evidence(faded, True)
     facts = rung.name, rung.size.samples, repr(rung.rate), snr_db, rung.size.trial.loss, rung.name
-    parts = rung.planes.name, *evidence(steady, False), rung.plan.name
+    parts = rung.points, *evidence(steady, False), rung.code
     return " ".join(map(str, (*facts, *counts, *parts))) + "\n"
+
+
+def fading_rungs_of(size: fading_rungs.Size) -> list[FadingRung]:
+    return [*fading_rungs.slow_rungs(size), *fading_rungs.plan_rungs(size, DESIGN_SEED)]
 
 
 def design_fading() -> None:
@@ -138,11 +142,11 @@ def design_fading() -> None:
     for size in fading_rungs.SIZES:
         rungs = fading_rungs.plan_rungs(size, DESIGN_SEED)
         write_codes(f"fading-codes-{size.samples}", [rung.plan for rung in rungs])
-        rows += map(fading_row, rungs)
+        rows += map(fading_row, fading_rungs_of(size))
     write_table("fading-rungs", "".join(rows))
 
 
-def measure_fading_rung(rung: fading_rungs.Rung) -> str:
+def measure_fading_rung(rung: FadingRung) -> str:
     scheme, size = voronoi.scheme(rung.name), rung.size
     plans = {
         SimulatedLink(scheme, channel=channel): (
@@ -155,8 +159,7 @@ def measure_fading_rung(rung: fading_rungs.Rung) -> str:
 
 
 def measure_fading() -> None:
-    sizes = fading_rungs.SIZES
-    rungs = [rung for size in sizes for rung in fading_rungs.plan_rungs(size, DESIGN_SEED)]
+    rungs = [rung for size in fading_rungs.SIZES for rung in fading_rungs_of(size)]
     write_table("fading-rungs", "".join(map(measure_fading_rung, rungs)))
 
 

@@ -19,6 +19,14 @@ _POINTS = (
 _TOP_DB = 35.2
 _LEAST_GROUPS = 8
 
+# The payloads below the designed codes, by frame size. 512 samples would be less than their header.
+_SLOW_BYTES = {
+    LONGEST: (240, 336, 476, 676),
+    8192: (60, 84, 120, 160, 212),
+    2048: (18, 26, 38, 54, 76),
+}
+_MOST_SLOW_BITS = 3840  # in a word of NR's second graph
+
 
 @dataclass(frozen=True)
 class Size:
@@ -64,8 +72,49 @@ class Rung:
     def name(self) -> str:
         return rung_name("fading", self.rate, self.size.samples)
 
+    @property
+    def points(self) -> str:
+        return self.planes.name
+
+    @property
+    def code(self) -> str:
+        return self.plan.name
+
     def planned_snr_db(self, fades: bool = True) -> float:
         return self.planes.limit_db(self.rate, fades) + self.size.loss_db * (1 if fades else 0.8)
+
+
+@dataclass(frozen=True)
+class SlowRung:
+    """QPSK with 5G NR's code of rate 1/5, repeated to fill the frame."""
+
+    size: Size
+    payload_bytes: int
+    points = "qam-4"
+
+    @property
+    def rate(self) -> float:
+        return 8 * self.payload_bytes / self.size.samples
+
+    @property
+    def name(self) -> str:
+        return rung_name("fading", self.rate, self.size.samples)
+
+    @property
+    def code(self) -> str:
+        bits = 8 * self.payload_bytes + CHECK_BITS
+        words = math.ceil(bits / _MOST_SLOW_BITS)
+        return f"nr/{2 * self.size.samples // words}/{bits // words}"
+
+    def planned_snr_db(self, fades: bool = True) -> float:
+        """At these rates a code needs the same energy for each bit, however often it repeats."""
+        bits = 8 * self.payload_bytes + CHECK_BITS
+        bit_snr_db = self.size.loss_db - 0.6 + fades * self.rate
+        return 10 * math.log10(bits / self.size.samples) + bit_snr_db
+
+
+def slow_rungs(size: Size) -> list[SlowRung]:
+    return [SlowRung(size, count) for count in _SLOW_BYTES.get(size.samples, ())]
 
 
 @functools.cache
