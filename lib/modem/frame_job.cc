@@ -28,7 +28,7 @@ decoded_payload decode_better_reading(payload_decoder& decoder,
 
 } // namespace
 
-void frame_job::run(payload_decoder& decoder, bool wants_symbols)
+void frame_job::run(payload_decoder& decoder, bool wants_symbols, span* holder)
 {
     const auto capture = std::move(detected.capture);
     if (detected.what == detection::kind::nothing) {
@@ -40,7 +40,9 @@ void frame_job::run(payload_decoder& decoder, bool wants_symbols)
         return;
     }
     auto frame = capture->recover(detected);
-    if (coding && fits(*coding, detected.header)) {
+    if (holder != nullptr) {
+        result = outcome::held;
+    } else if (coding && fits(*coding, detected.header)) {
         decoded_payload payload = decode_better_reading(decoder, coding, frame);
         result = payload.is_whole ? outcome::succeeded : outcome::failed;
         why = payload.is_whole ? std::nullopt : std::optional(frame->diagnose(coding));
@@ -51,6 +53,28 @@ void frame_job::run(payload_decoder& decoder, bool wants_symbols)
     detected = {frame->figures, nullptr};
     if (wants_symbols) {
         symbols = frame->payload();
+    }
+    if (holder != nullptr) {
+        holder->keep(std::move(frame));
+    }
+}
+
+void frame_job::conclude(span& whole, std::vector<std::future<decoded_payload>> shares)
+{
+    packet bytes;
+    for (auto& share : shares) {
+        for (const packet& own : share.get().packets) {
+            bytes.insert(bytes.end(), own.begin(), own.end());
+        }
+    }
+    detected.snr_db = whole.mean_snr_db();
+    detected.header.number = detected.header.first_number();
+    if (bytes.size() == detected.header.payload_bytes) {
+        result = outcome::succeeded;
+        packets.push_back(std::move(bytes));
+    } else {
+        result = outcome::failed;
+        why = whole.diagnose();
     }
 }
 

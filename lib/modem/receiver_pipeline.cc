@@ -11,6 +11,8 @@ namespace {
 
 constexpr int max_threads = 64;
 constexpr size_t max_remembered_ids = 256;
+// A span takes long to decode, and a radio must be read meanwhile.
+constexpr size_t jobs_behind_span = 12;
 constexpr size_t samples_per_push = 16384;
 // New input cannot end a wait, so it is short.
 constexpr std::chrono::microseconds moment(1000);
@@ -41,9 +43,11 @@ receiver_pipeline::receiver_pipeline(std::vector<listening> signals,
 // Whatever is ready must show in `is_busy`, or it would wait for further input.
 size_t receiver_pipeline::advance(const sample* samples, size_t count)
 {
-    if (d_waiting && d_jobs.size() < 2 * d_decoders.size()) {
+    const bool decodes_span = !d_jobs.empty() && d_jobs.front().is_span;
+    if (d_waiting &&
+        d_jobs.size() < 2 * d_decoders.size() + (decodes_span ? jobs_behind_span : 0)) {
         start_job(std::move(*d_waiting));
-        d_waiting = d_search->next();
+        fetch();
         return 0;
     }
     if (d_waiting || count == 0) {
@@ -52,8 +56,16 @@ size_t receiver_pipeline::advance(const sample* samples, size_t count)
     }
     count = std::min(count, samples_per_push);
     d_search->push(samples, count);
-    d_waiting = d_search->next();
+    fetch();
     return count;
+}
+
+void receiver_pipeline::fetch()
+{
+    d_waiting = d_search->next();
+    if (!d_waiting && d_has_finished && d_span) {
+        close_span();
+    }
 }
 
 void receiver_pipeline::finish()
@@ -61,7 +73,7 @@ void receiver_pipeline::finish()
     d_search->finish();
     d_has_finished = true;
     if (!d_waiting) {
-        d_waiting = d_search->next();
+        fetch();
     }
 }
 
@@ -78,7 +90,7 @@ std::optional<frame_job> receiver_pipeline::take()
     if (!oldest_is_done({})) {
         return std::nullopt;
     }
-    std::future<void> running = std::move(d_jobs.front().running);
+    const std::shared_future<void> running = std::move(d_jobs.front().running);
     frame_job done = std::move(static_cast<frame_job&>(d_jobs.front()));
     d_jobs.pop_front();
     running.get();
@@ -97,14 +109,51 @@ modem_status receiver_pipeline::status() const
 
 void receiver_pipeline::start_job(finding found)
 {
+    if (d_span && d_span->has_ended_at(found)) {
+        close_span();
+    }
+    const detection figures = found;
+    const frame_header& header = figures.header;
     job& next = d_jobs.emplace_back();
     next.detected = std::move(found);
-    if (next.detected.what == detection::kind::frame) {
-        std::tie(next.coding, next.scheme_name) = scheme_of(next.detected.header.scheme_id);
+    if (figures.what == detection::kind::frame) {
+        std::tie(next.coding, next.scheme_name) = scheme_of(header.scheme_id);
     }
+    const bool is_held = header.frames > 1 && next.coding && fits(*next.coding, header);
+    if (is_held && !d_span) {
+        d_span = std::make_shared<span>(figures, named_scheme(next.coding, next.scheme_name));
+    }
+    // The span holds the task's future, so the task must not own the span.
+    next.running = d_pool.submit(worker_pool::task(
+        [this, &next, keeps_symbols = d_keeps_symbols, holder = is_held ? d_span.get() : nullptr](
+            size_t thread) { next.run(d_decoders[thread], keeps_symbols, holder); }));
+    if (is_held) {
+        d_span->expect(figures, next.running);
+        if (header.place + 1 == header.frames) {
+            close_span();
+        }
+    }
+}
+
+// The pool takes its tasks in order, so each finds those that it waits for under way.
+void receiver_pipeline::close_span()
+{
+    const std::shared_ptr<span> whole = std::exchange(d_span, nullptr);
+    std::vector<std::future<decoded_payload>> shares;
+    for (size_t share = 0; share < d_decoders.size(); ++share) {
+        std::packaged_task<decoded_payload(size_t)> work([this, whole, share](size_t thread) {
+            return whole->decode(d_decoders[thread], share, d_decoders.size());
+        });
+        shares.push_back(work.get_future());
+        d_pool.submit(worker_pool::task(std::move(work)));
+    }
+    job& next = d_jobs.emplace_back();
+    next.is_span = true;
+    next.detected = {whole->last(), nullptr};
+    std::tie(next.coding, next.scheme_name) = whole->coding();
     next.running = d_pool.submit(
-        worker_pool::task([this, &next, keeps_symbols = d_keeps_symbols](size_t thread) {
-            next.run(d_decoders[thread], keeps_symbols);
+        worker_pool::task([&next, whole, shares = std::move(shares)](size_t /*thread*/) mutable {
+            next.conclude(*whole, std::move(shares));
         }));
 }
 

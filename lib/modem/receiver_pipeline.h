@@ -40,10 +40,12 @@ public:
 
 private:
     struct job : frame_job {
-        std::future<void> running;
+        std::shared_future<void> running;
     };
 
+    void fetch();
     void start_job(finding found);
+    void close_span();
     bool oldest_is_done(std::chrono::microseconds patience) const;
     named_scheme scheme_of(uint32_t id);
 
@@ -54,6 +56,7 @@ private:
     bool d_has_finished = false;
     bool d_keeps_symbols = false;
     std::optional<finding> d_waiting;
+    std::shared_ptr<span> d_span; // whose frames are coming
     std::deque<payload_decoder> d_decoders;
     std::deque<job> d_jobs;
     worker_pool d_pool; // after what its threads use, so that they end first

@@ -38,29 +38,40 @@ struct decoding_signs {
     bool lost_to_bursts = false; // the LDPC codes of a lost block had converged
 };
 
-// A frame with the channel undone.
-class received_frame
+// The symbols of one or more blocks, with the channel undone.
+class received_blocks
 {
 public:
-    virtual ~received_frame() = default;
+    virtual ~received_blocks() = default;
 
     // The block of `coding` that starts at this payload symbol, for `decoder` to try.
     virtual std::unique_ptr<received_block>
     block(size_t first, const scheme& coding, frame_decoder& decoder) = 0;
 
+    detection figures; // refined from those of its finding
+    decoding_signs signs;
+};
+
+class received_frame : public received_blocks
+{
+public:
     virtual std::vector<sample> payload() const = 0;
 
     // Relative to the signal, where the frame is whole.
     virtual double noise() const = 0;
+
+    // That of each symbol of the payload.
+    virtual std::vector<float> noises() const
+    {
+        std::vector all(figures.header.payload_symbols, static_cast<float>(noise()));
+        return all;
+    }
 
     // The same samples under another guess at what spoilt them, or null if there is none.
     virtual std::unique_ptr<received_frame> second_reading() const { return nullptr; }
 
     // After its decoding has failed. It may lower the SNR in `figures`.
     virtual fault diagnose(const scheme::sptr& coding) = 0;
-
-    detection figures; // refined from those of its finding
-    decoding_signs signs;
 };
 
 // A copy of the samples behind a preamble, so that any thread can finish the work. One call of

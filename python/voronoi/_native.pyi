@@ -331,6 +331,7 @@ class ModemStatus:
     clipped: float
     frames_received: int
     frames_failed: int
+    frames_held: int
     frames_missed: int
 
 def accept_messages(outer: gr.basic_block, port: str, inner: gr.basic_block, /) -> None: ...
@@ -363,6 +364,7 @@ class ModemTraits:
     block_symbols: int
     long_frame_symbols: int
     short_frame_symbols: int
+    span_frame_symbols: int
     backoff_db: float
     peak_backoff_db: float | None
 
@@ -403,6 +405,7 @@ class modem_transmitter(gr.basic_block):
         allow_errors: bool,
         profile: Profile,
         frame_bytes: int | None,
+        spreads: bool,
         /,
     ) -> None: ...
     def set_scheme(self, scheme: Scheme, scheme_id: int, /) -> None: ...

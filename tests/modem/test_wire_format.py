@@ -100,9 +100,9 @@ def test_frame_numbers_wrap_and_gaps_count_as_missed():
 
 
 def test_another_version_is_named_and_not_delivered():
-    received = Reception(reference_frame(QUICK, 0, b"hi", version=3))
+    received = Reception(reference_frame(QUICK, 0, b"hi", version=4))
     assert (received.data, received.status.state) == (b"", "unknown version")
-    assert "version 3" in received.status.text
+    assert "version 4" in received.status.text
 
 
 def test_every_name_has_an_id_of_its_own():

@@ -48,6 +48,11 @@ struct modem_options {
 
     //! A stream's frames hold no more than this, for a sender whose pieces all have one length.
     std::optional<size_t> frame_bytes;
+
+    //! A stream's blocks are interleaved over a span of many frames, which then stands for a frame
+    //! in all of the above but `frame_symbols`. It meets more fades, and arrives after its last
+    //! one.
+    bool spreads = false;
 };
 
 } // namespace gr::voronoi

@@ -9,7 +9,7 @@
 namespace gr::voronoi {
 
 struct modem_status {
-    // Whether the last frame decoded, and no long silence has followed it.
+    // Whether the last frame decoded or is held, and no long silence has followed it.
     bool locked = false;
     // "searching", "locked", "no signal", "unknown scheme", "unknown version", or why the frame
     // failed: "low SNR", "compression", "clipping", "phase noise", "fading", "echoes",
@@ -47,6 +47,8 @@ struct modem_status {
     uint64_t frames_received = 0;
     // Found but not decoded.
     uint64_t frames_failed = 0;
+    // Found, and waiting for the rest of their span.
+    uint64_t frames_held = 0;
     // Never found, going by the gaps in each sender's frame numbers.
     uint64_t frames_missed = 0;
 };

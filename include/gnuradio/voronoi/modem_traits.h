@@ -17,6 +17,8 @@ struct modem_traits {
     //! The payload of a full frame, and the least of one where frames are better kept short.
     size_t long_frame_symbols = 128000;
     size_t short_frame_symbols = 32000;
+    //! The most that a frame of a span holds.
+    size_t span_frame_symbols = 129024;
     //! No frame takes less air time.
     size_t least_air_symbols = 480;
     //! A search reports that it found nothing after so long.

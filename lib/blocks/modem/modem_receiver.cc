@@ -29,6 +29,7 @@ pmt::pmt_t dictionary_of(const fields& entries)
 pmt::pmt_t message_of(const modem_status& status)
 {
     return dictionary_of({{"frames_missed", pmt::from_uint64(status.frames_missed)},
+                          {"frames_held", pmt::from_uint64(status.frames_held)},
                           {"frames_failed", pmt::from_uint64(status.frames_failed)},
                           {"frames_received", pmt::from_uint64(status.frames_received)},
                           {"iq_swapped", pmt::from_bool(status.iq_swapped)},

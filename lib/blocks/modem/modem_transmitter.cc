@@ -6,8 +6,8 @@
 #include "blocks/large_buffers.h"
 #include "blocks/modem/flush_timer.h"
 #include "blocks/modem/radio_flusher.h"
+#include "blocks/modem/span_queue.h"
 #include "blocks/modem/tagged_reader.h"
-#include "modem/payload/frame_builder.h"
 #include "modem/payload/scheme_id.h"
 #include "text.h"
 
@@ -171,8 +171,9 @@ public:
     {
         d_planner = chosen();
         d_flush.note_unread(unread_output());
-        const bool busy = !d_output.empty() || !d_packets.empty() || stream_frame_is_ready() ||
-                          tail_is_due() || packet_is_cut_short() || silence_due() > 0;
+        const bool busy = !d_output.empty() || !d_packets.empty() || !d_spans.empty() ||
+                          stream_frame_is_ready() || tail_is_due() || packet_is_cut_short() ||
+                          silence_due() > 0;
         std::fill(needed.begin(), needed.end(), busy ? 0 : 1);
     }
 
@@ -189,6 +190,9 @@ public:
         const size_t taken =
             inputs.empty() ? 0 : take_input(static_cast<const uint8_t*>(inputs[0]), available[0]);
         consume_each(static_cast<int>(taken));
+        if (d_options.spreads && d_spans.has_room() && stream_frame_is_ready()) {
+            d_spans.push(d_stream.take(ready_stream_bytes()), d_planner);
+        }
         // More packets of a tagged stream may be there by now, to share the frame.
         if (d_output.empty() && !(d_tagged && taken > 0)) {
             send_next();
@@ -311,11 +315,14 @@ private:
     void send_next()
     {
         const auto amplitude = static_cast<float>(std::pow(10, -d_backoff_db / 20));
-        if (!d_packets.empty()) {
+        if (!d_packets.empty() && !d_spans.is_under_way()) {
             auto [packets, tags, planner] = d_packets.pop(d_planner);
-            const bool more =
-                !d_packets.empty() || stream_frame_is_ready() || (d_tagged && input_waits());
+            const bool more = !d_packets.empty() || !d_spans.empty() || stream_frame_is_ready() ||
+                              (d_tagged && input_waits());
             send(d_builder.build(*planner, packets, amplitude), std::move(tags), !more);
+        } else if (!d_spans.empty()) {
+            auto [samples, tags, span_samples] = d_spans.pop(*d_form, amplitude);
+            send(std::move(samples), std::move(tags), false, span_samples);
         } else if (const size_t ready = ready_stream_bytes(); ready > 0) {
             auto [bytes, tags] = d_stream.take(ready);
             const bool is_last = bytes.size() < d_planner->frame_bytes() ||
@@ -325,12 +332,15 @@ private:
             send({}, {}, true);
         } else if (const size_t silence = silence_due(); silence > 0) {
             d_flusher.note_silence(silence);
-            put_out(std::vector<sample>(silence), {});
+            put_out(std::vector<sample>(silence), {}, silence);
         }
     }
 
     // Silence after the last frame pushes it through the filters downstream.
-    void send(std::vector<sample> samples, std::vector<tag_t> tags, bool is_last)
+    void send(std::vector<sample> samples,
+              std::vector<tag_t> tags,
+              bool is_last,
+              std::optional<size_t> span_samples = {})
     {
         // After a pause, only samples that still wait show that the tail may not be enough.
         const bool may_be_held = !samples.empty() || unread_output() > 0;
@@ -338,13 +348,17 @@ private:
         d_owes_tail = !is_last && d_tail > 0;
         d_flusher.note_frame(samples.size(),
                              (is_last && may_be_held) || d_flush.has_deadline() || d_tagged);
-        put_out(std::move(samples), std::move(tags));
+        const size_t burst = span_samples.value_or(samples.size());
+        put_out(std::move(samples), std::move(tags), burst);
     }
 
-    void put_out(std::vector<sample> samples, std::vector<tag_t> tags)
+    // With no `burst_samples` they carry on the last burst.
+    void put_out(std::vector<sample> samples, std::vector<tag_t> tags, size_t burst_samples)
     {
         remove_tags(tags, d_burst_key);
-        tags.push_back(tag_of(d_burst_key, pmt::from_long(static_cast<long>(samples.size()))));
+        if (burst_samples > 0) {
+            tags.push_back(tag_of(d_burst_key, pmt::from_long(static_cast<long>(burst_samples))));
+        }
         for (tag_t& tag : tags) {
             tag.offset = 0;
         }
@@ -366,6 +380,7 @@ private:
     bool d_owes_tail = false;
     wall_clock::time_point d_written_at; // the last output
     byte_collector d_stream;             // the next frame, so far
+    span_queue d_spans;
     flush_timer d_flush;
     packet_queue d_packets;
     drop_log d_drops;

@@ -3,6 +3,7 @@
 
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
+#include "modem/payload/noisy_block.h"
 #include "modem/payload/snr_allowances.h"
 
 #include <cmath>

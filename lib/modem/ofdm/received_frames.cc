@@ -2,7 +2,7 @@
 #include "modem/ofdm/received_frames.h"
 
 #include "modem/ofdm/diagnosis.h"
-#include "modem/payload/snr_allowances.h"
+#include "modem/payload/noisy_block.h"
 
 #include <cmath>
 #include <utility>
@@ -11,35 +11,6 @@ namespace gr::voronoi::modem::ofdm {
 namespace {
 
 using shared_setup = std::shared_ptr<const receiver_setup>;
-
-// Its SNR is the one that its symbols are worth together, which is what a code's needs compare
-// with.
-class block_of_cells final : public received_block
-{
-public:
-    block_of_cells(const recovery& frame, size_t first, const scheme& coding)
-        : d_cautious_db(needed_snr(coding).most_db + 0.5)
-    {
-        const size_t count = coding.frame_samples();
-        symbols.assign(&frame.symbols[first], &frame.symbols[first] + count);
-        snr_db = effective_snr_db(&frame.noises[first], count);
-        most_snr_db = snr_db + 1 + 30 / std::sqrt(count);
-        relative_noise.resize(count);
-        std::transform(&frame.noises[first], &frame.noises[first] + count, relative_noise.begin(),
-                       [snr = static_cast<float>(std::pow(10, snr_db / 10))](float noise) {
-                           return noise * snr;
-                       });
-    }
-
-    // Where the noise is not what the pilots show, a decoder does better with less confidence.
-    bool refine(const frame_report& /*last*/) override
-    {
-        return std::exchange(snr_db, d_cautious_db) > d_cautious_db + 1;
-    }
-
-private:
-    double d_cautious_db;
-};
 
 class frame_of_cells final : public received_frame
 {
@@ -56,10 +27,14 @@ public:
     std::unique_ptr<received_block>
     block(size_t first, const scheme& coding, frame_decoder& /*decoder*/) override
     {
-        return std::make_unique<block_of_cells>(d_frame, first, coding);
+        const auto part = [&](const auto& all) {
+            return std::vector(&all[first], &all[first] + coding.frame_samples());
+        };
+        return std::make_unique<noisy_block>(part(d_frame.symbols), part(d_frame.noises), coding);
     }
 
     std::vector<sample> payload() const override { return d_frame.symbols; }
+    std::vector<float> noises() const override { return d_frame.noises; }
     double noise() const override { return d_frame.usual_noise(); }
 
     fault diagnose(const scheme::sptr& coding) override

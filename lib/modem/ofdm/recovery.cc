@@ -130,15 +130,4 @@ recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
     noises.resize(symbols.size());
 }
 
-double effective_snr_db(const float* noises, size_t count)
-{
-    const size_t step = count / 2048 + 1;
-    double sum = 0;
-    size_t taken = 0;
-    for (size_t i = 0; i < count; i += step, ++taken) {
-        sum += std::log1p(1 / noises[i]);
-    }
-    return snr_db_of(1 / std::expm1(sum / static_cast<double>(taken)));
-}
-
 } // namespace gr::voronoi::modem::ofdm

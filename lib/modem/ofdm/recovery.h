@@ -35,7 +35,4 @@ struct recovery {
     double outer_noise;
 };
 
-// The one SNR at which a channel would carry as much as at these noises, from a sample of them.
-double effective_snr_db(const float* noises, size_t count);
-
 } // namespace gr::voronoi::modem::ofdm

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cmath>
 #include <future>
+#include <utility>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -23,11 +24,27 @@ float grid_gain(const constellation& points)
 
 } // namespace
 
+std::vector<sample>
+coded_frames::modulate(const waveform& form, size_t place, float amplitude) const
+{
+    if (header.frames == 1) {
+        return form.modulate(header, symbols.data(), amplitude / gain);
+    }
+    frame_header own = header;
+    own.place = static_cast<uint32_t>(place);
+    own.number += own.place;
+    std::vector<sample> share(header.payload_symbols);
+    for (size_t i = 0; i < share.size(); ++i) {
+        share[i] = symbols[i * header.frames + place];
+    }
+    return form.modulate(own, share.data(), amplitude / gain);
+}
+
 std::vector<sample> frame_builder::build(const frame_planner& planner,
                                          const std::vector<uint8_t>& bytes,
                                          float amplitude)
 {
-    return build(planner.form(), planner.for_stream(bytes.size()), bytes, amplitude);
+    return encode(planner.for_stream(bytes.size()), bytes).modulate(planner.form(), 0, amplitude);
 }
 
 std::vector<sample> frame_builder::build(const frame_planner& planner,
@@ -39,23 +56,21 @@ std::vector<sample> frame_builder::build(const frame_planner& planner,
         bytes += packet_field_bytes + one.size();
     }
     const frame_plan plan = planner.for_packets(bytes);
-    return build(planner.form(), plan, join_packets(packets, plan.format.data_bytes()), amplitude);
+    return encode(plan, join_packets(packets, plan.format.data_bytes()))
+        .modulate(planner.form(), 0, amplitude);
 }
 
-std::vector<sample> frame_builder::build(const waveform& form,
-                                         frame_plan plan,
-                                         const std::vector<uint8_t>& bytes,
-                                         float amplitude)
+coded_frames frame_builder::encode(const frame_plan& plan, const std::vector<uint8_t>& bytes)
 {
     const auto& format = plan.format;
-    frame_header& header = plan.header;
-    header.number = d_number++;
+    frame_header header = plan.header;
+    header.number = std::exchange(d_number, d_number + header.frames);
     header.payload_bytes = static_cast<uint32_t>(bytes.size());
     const constellation& points = *plan.coding->points();
     const float gain = grid_gain(points);
     const size_t blocks = format.blocks_for(bytes.size());
-    const auto mask = scrambler(header.number, blocks * format.bytes);
-    std::vector<sample> symbols(header.payload_symbols);
+    const auto mask = scrambler(header.first_number(), blocks * format.bytes);
+    std::vector<sample> symbols(size_t{header.frames} * header.payload_symbols);
 
     std::atomic<size_t> next_block = 0;
     const auto encode_blocks = [&](size_t thread) {
@@ -82,7 +97,7 @@ std::vector<sample> frame_builder::build(const waveform& form,
     if (is_shared) {
         helper.get();
     }
-    return form.modulate(header, symbols.data(), amplitude / gain);
+    return {header, std::move(symbols), gain};
 }
 
 } // namespace gr::voronoi::modem

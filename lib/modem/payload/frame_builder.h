@@ -8,6 +8,16 @@
 
 namespace gr::voronoi::modem {
 
+// The symbols of a frame, or of a span of them.
+struct coded_frames {
+    // Frame `place` has every so many symbols, from that one on.
+    std::vector<sample> modulate(const waveform& form, size_t place, float amplitude) const;
+
+    frame_header header; // the first frame's
+    std::vector<sample> symbols;
+    float gain = 1;
+};
+
 // From bytes to the samples of whole modem frames, which it numbers, outside any flowgraph.
 // `amplitude` is their root mean square.
 class frame_builder
@@ -21,12 +31,9 @@ public:
     std::vector<sample>
     build(const frame_planner& planner, const std::vector<packet>& packets, float amplitude);
 
-private:
-    std::vector<sample> build(const waveform& form,
-                              frame_plan plan,
-                              const std::vector<uint8_t>& bytes,
-                              float amplitude);
+    coded_frames encode(const frame_plan& plan, const std::vector<uint8_t>& bytes);
 
+private:
     // By the scheme's id, shaping and sizes. A caller may have given one id to two schemes.
     // Two threads share the blocks of a long frame.
     recent<std::tuple<uint32_t, shaping_goal, size_t, size_t>, frame_encoder> d_encoders[2];

@@ -16,6 +16,10 @@ struct field {
 constexpr field version_field{0, 1};
 constexpr field scheme_field{1, 4};
 constexpr field number_field{5, 4};
+// Version 3 divides that field.
+constexpr field place_field{5, 1};
+constexpr field last_place_field{6, 1};
+constexpr field short_number_field{7, 2};
 constexpr field flags_field{9, 1}; // zero in version 1
 constexpr field bytes_field{10, 3};
 constexpr field symbols_field{13, 3};
@@ -66,6 +70,10 @@ header_bytes pack_header(const frame_header& header)
     put(bytes, version_field, header.version);
     put(bytes, scheme_field, header.scheme_id);
     put(bytes, number_field, header.number);
+    if (header.version == span_version) {
+        put(bytes, place_field, header.place);
+        put(bytes, last_place_field, header.frames - 1);
+    }
     put(bytes, flags_field, flags_of(header));
     put(bytes, bytes_field, header.payload_bytes);
     put(bytes, symbols_field, header.payload_symbols);
@@ -95,9 +103,18 @@ std::optional<frame_header> unpack_header(const header_bytes& bytes)
         header.has_burst_code = (flags & burst_code_flag) != 0;
         header.has_packets = (flags & packets_flag) != 0;
     }
+    if (header.version == span_version) {
+        header.number = get(bytes, short_number_field);
+        header.place = get(bytes, place_field);
+        header.frames = get(bytes, last_place_field) + 1;
+        if (header.frames == 1 || header.place >= header.frames || header.has_packets) {
+            return std::nullopt;
+        }
+    }
+    const uint64_t symbols = uint64_t{header.frames} * header.payload_symbols;
     if (flags != flags_of(header) || header.pilot_period > max_pilot_period ||
         header.payload_symbols > max_payload_symbols || header.payload_bytes == 0 ||
-        header.payload_bytes > max_bytes_per_symbol * header.payload_symbols) {
+        symbols > max_span_symbols || header.payload_bytes > max_bytes_per_symbol * symbols) {
         return std::nullopt;
     }
     return header;

@@ -86,6 +86,21 @@ frame_planner::frame_planner(waveform::sptr form,
 {
 }
 
+size_t frame_planner::span_frame_symbols() const
+{
+    return d_options.frame_symbols.value_or(d_traits.span_frame_symbols);
+}
+
+size_t frame_planner::room_for_items() const
+{
+    // Each frame may need a symbol of padding.
+    const size_t spanned =
+        std::min(max_span_symbols - max_span_frames, max_span_frames * span_frame_symbols());
+    const size_t blocks =
+        std::max(d_full_blocks, d_options.spreads ? spanned / d_format.symbols : 0);
+    return whole_items(blocks * d_format.data_bytes());
+}
+
 size_t frame_planner::frame_bytes() const
 {
     return std::min(room_for_items(), whole_items(d_options.frame_bytes.value_or(SIZE_MAX)));
@@ -93,7 +108,8 @@ size_t frame_planner::frame_bytes() const
 
 size_t frame_planner::frame_samples() const
 {
-    return d_form->frame_samples(for_stream(frame_bytes()).header);
+    const frame_header header = for_stream(frame_bytes()).header;
+    return header.frames * d_form->frame_samples(header);
 }
 
 size_t frame_planner::packet_room() const
@@ -118,7 +134,13 @@ frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool 
     const size_t blocks = has_packets ? blocks_for_packets(bytes, result.format.data_bytes())
                                       : result.format.blocks_for(bytes);
     frame_header& header = result.header;
-    header = header_for(scheme->rate(), blocks * result.format.symbols);
+    const size_t symbols = blocks * result.format.symbols;
+    const size_t frames = d_options.spreads && !has_packets
+                              ? std::min((symbols - 1) / span_frame_symbols() + 1, max_span_frames)
+                              : 1;
+    header = header_for(scheme->rate(), (symbols + frames - 1) / frames);
+    header.version = frames > 1 ? span_version : format_version;
+    header.frames = static_cast<uint32_t>(frames);
     header.scheme_id = id;
     header.has_burst_code = result.format.burst_code != nullptr;
     header.has_packets = has_packets;
@@ -127,7 +149,7 @@ frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool 
 
 frame_plan frame_planner::for_stream(size_t bytes) const
 {
-    return d_traits.shortens_last_piece && bytes < room_for_items()
+    return d_traits.shortens_last_piece && !d_options.spreads && bytes < room_for_items()
                ? shortest_plan(bytes, false)
                : plan(d_scheme, d_scheme_id, bytes, false);
 }
@@ -170,8 +192,8 @@ double frame_planner::packet_symbols(size_t bytes, bool is_alone) const
 {
     const size_t with_length = bytes + packet_field_bytes;
     if (!is_alone && with_length <= packet_room()) {
-        return static_cast<double>(with_length *
-                                   d_form->air_symbols(for_stream(frame_bytes()).header)) /
+        const frame_header full = for_stream(frame_bytes()).header;
+        return static_cast<double>(with_length * full.frames * d_form->air_symbols(full)) /
                static_cast<double>(frame_bytes());
     }
     return static_cast<double>(d_form->air_symbols(for_packets(with_length).header));

@@ -26,7 +26,7 @@ public:
     const waveform& form() const { return *d_form; }
     shaping_goal shaping() const { return d_shaping; }
 
-    // A stream's full frame, which holds whole items.
+    // A stream's full frame or span, which holds whole items.
     size_t frame_bytes() const;
     size_t frame_samples() const;
 
@@ -53,7 +53,8 @@ private:
     frame_header header_for(double rate, size_t payload_symbols) const;
     frame_plan plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool has_packets) const;
     frame_plan shortest_plan(size_t bytes, bool has_packets) const;
-    size_t room_for_items() const { return whole_items(d_full_blocks * d_format.data_bytes()); }
+    size_t room_for_items() const;
+    size_t span_frame_symbols() const;
 
     waveform::sptr d_form;
     modem_traits d_traits;

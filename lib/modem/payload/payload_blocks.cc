@@ -56,7 +56,8 @@ block_format::block_format(const scheme& scheme, bool has_burst_code)
 bool fits(const scheme& scheme, const frame_header& header)
 {
     const block_format format(scheme, header.has_burst_code);
-    return format.blocks_for(header.payload_bytes) * format.symbols == header.payload_symbols &&
+    const size_t symbols = format.blocks_for(header.payload_bytes) * format.symbols;
+    return (symbols + header.frames - 1) / header.frames == header.payload_symbols &&
            (format.burst_code != nullptr) == header.has_burst_code &&
            (!header.has_packets || format.data_bytes() >= min_packet_block_bytes);
 }

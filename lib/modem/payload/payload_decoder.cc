@@ -24,7 +24,7 @@ class block_attempts
 public:
     block_attempts(const scheme& scheme,
                    const block_format& format,
-                   received_frame& frame,
+                   received_blocks& frame,
                    frame_decoder& decoder)
         : d_scheme(scheme), d_format(format), d_frame(frame), d_decoder(decoder),
           d_needed(needed_snr(scheme)), d_bits(scheme.information_bits())
@@ -113,7 +113,7 @@ private:
 
     const scheme& d_scheme;
     const block_format& d_format;
-    received_frame& d_frame;
+    received_blocks& d_frame;
     frame_decoder& d_decoder;
     snr_range d_needed;
     std::vector<uint8_t> d_bits;
@@ -124,12 +124,17 @@ private:
 
 } // namespace
 
-decoded_payload payload_decoder::decode(const scheme::sptr& scheme, received_frame& frame)
+decoded_payload payload_decoder::decode(const scheme::sptr& scheme,
+                                        received_blocks& frame,
+                                        size_t share,
+                                        size_t shares)
 {
     const frame_header& header = frame.figures.header;
     const block_format format(*scheme, header.has_burst_code);
-    const size_t blocks = format.blocks_for(header.payload_bytes);
-    const auto mask = scrambler(header.number, blocks * format.bytes);
+    const size_t all = format.blocks_for(header.payload_bytes);
+    const size_t first = all * share / shares;
+    const size_t blocks = all * (share + 1) / shares - first;
+    const auto mask = scrambler(header.first_number(), (first + blocks) * format.bytes);
     decoded_payload result;
     block_attempts attempts(
         *scheme, format, frame,
@@ -139,11 +144,12 @@ decoded_payload payload_decoder::decode(const scheme::sptr& scheme, received_fra
     std::vector<uint8_t> bytes(blocks * format.bytes);
     std::vector<bool> is_good(blocks);
     for (size_t block = 0; block < blocks && (result.is_whole || header.has_packets); ++block) {
-        is_good[block] = attempts.decode(block, &mask[block * format.bytes],
+        is_good[block] = attempts.decode(first + block, &mask[(first + block) * format.bytes],
                                          &bytes[block * format.data_bytes()]);
         result.is_whole = result.is_whole && is_good[block];
     }
-    bytes.resize(header.payload_bytes);
+    bytes.resize(
+        std::min(blocks * format.data_bytes(), header.payload_bytes - first * format.data_bytes()));
     if (header.has_packets) {
         result.packets = split_packets(bytes, format.data_bytes(), is_good);
     } else if (result.is_whole) {

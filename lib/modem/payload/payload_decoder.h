@@ -24,7 +24,9 @@ public:
 
     // A block is good if it passes the scheme's check or, if there is none, converges at an SNR
     // that could carry its rate. The header must fit the scheme. It refines the frame's SNR.
-    decoded_payload decode(const scheme::sptr& scheme, received_frame& frame);
+    // Threads may each take a `share` of a stream's blocks, of `shares` in all.
+    decoded_payload
+    decode(const scheme::sptr& scheme, received_blocks& frame, size_t share = 0, size_t shares = 1);
 
 private:
     receiver_mode d_mode;

@@ -4,6 +4,8 @@
 #include "modem/status/wording.h"
 #include "text.h"
 
+#include <utility>
+
 namespace gr::voronoi::modem {
 namespace {
 
@@ -65,7 +67,7 @@ void link_monitor::note(const frame_job& done, const listening& heard)
 {
     const detection& detected = done.detected;
     const bool has_preamble = detected.what != detection::kind::nothing;
-    d_status.locked = done.result == outcome::succeeded;
+    d_status.locked = done.result == outcome::succeeded || done.result == outcome::held;
     d_status.level_db = 10 * std::log10(std::max(detected.level.power, 1e-20));
     d_status.clipped = detected.level.clipped;
     d_status.scheme = done.scheme_name;
@@ -74,15 +76,20 @@ void link_monitor::note(const frame_job& done, const listening& heard)
     d_status.frequency_offset = detected.frequency;
     d_status.clock_offset_ppm = detected.drift * 1e6;
     d_loudest_db = has_preamble ? -INFINITY : std::max(d_loudest_db, d_status.level_db);
-    if (detected.what == detection::kind::frame) {
-        ++(d_status.locked ? d_status.frames_received : d_status.frames_failed);
+    uint64_t& count = done.result == outcome::held ? d_status.frames_held
+                      : d_status.locked            ? d_status.frames_received
+                                                   : d_status.frames_failed;
+    if (done.is_span) {
+        count += std::exchange(d_status.frames_held, 0);
+    } else if (detected.what == detection::kind::frame) {
+        ++count;
         d_missed.note(detected.header.number, static_cast<double>(detected.first));
         d_status.profile = heard.profile;
         d_status.sps = heard.form->sps();
         d_status.frames_missed = d_missed.count();
     }
     describe(done);
-    if (has_preamble) {
+    if (has_preamble && done.result != outcome::held) {
         tally(done);
     }
 }
@@ -118,9 +125,13 @@ void link_monitor::describe(const frame_job& done)
         say("locked", d_status.scheme, " at an SNR of ", snr_in_words(d_status.snr_db),
             " on the profile ", d_status.profile,
             detected.mirrored ? ", with I and Q swapped" : "");
+    } else if (done.result == outcome::held) {
+        say("locked", "frame ", detected.header.place + 1, " of ", detected.header.frames,
+            " that decode together, of ", d_status.scheme, " at an SNR of ",
+            snr_in_words(d_status.snr_db), " on the profile ", d_status.profile);
     } else if (detected.what == detection::kind::other_version) {
         say("unknown version", "the signal has format version ", int{detected.header.version},
-            " and this receiver reads up to version ", int{format_version});
+            " and this receiver reads up to version ", int{span_version});
     } else if (done.result == outcome::unknown_scheme) {
         say("unknown scheme", "no scheme here matches id ", std::hex, std::showbase,
             detected.header.scheme_id, "; give the receiver the transmitter's scheme");

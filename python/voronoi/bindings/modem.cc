@@ -37,6 +37,7 @@ void bind_profiles(py::module& module)
         .def_readonly("block_symbols", &modem_traits::block_symbols)
         .def_readonly("long_frame_symbols", &modem_traits::long_frame_symbols)
         .def_readonly("short_frame_symbols", &modem_traits::short_frame_symbols)
+        .def_readonly("span_frame_symbols", &modem_traits::span_frame_symbols)
         .def_readonly("backoff_db", &modem_traits::backoff_db)
         .def_readonly("peak_backoff_db", &modem_traits::peak_backoff_db);
     py::class_<modem_signal>(module, "ModemSignal")
@@ -75,6 +76,7 @@ void bind_modem(py::module& module)
         .def_readonly("clipped", &modem_status::clipped)
         .def_readonly("frames_received", &modem_status::frames_received)
         .def_readonly("frames_failed", &modem_status::frames_failed)
+        .def_readonly("frames_held", &modem_status::frames_held)
         .def_readonly("frames_missed", &modem_status::frames_missed)
         .def("__repr__", [](const modem_status& status) { return concat('<', status.text, '>'); });
 
@@ -107,14 +109,14 @@ void bind_modem(py::module& module)
            std::optional<std::string> length_tag, std::optional<double> flush_seconds,
            std::optional<double> queue_seconds, std::optional<double> sample_rate,
            int64_t radio_block, int64_t item_size, double pause_seconds, bool allow_errors,
-           profile path, std::optional<int64_t> frame_bytes) {
+           profile path, std::optional<int64_t> frame_bytes, bool spreads) {
             return modem_transmitter::make(
                 scheme, id, sps, backoff_db, natural(tail, "tail"),
                 {std::move(path), optional_size(pilot_period, "pilot_period"),
                  optional_size(frame_symbols, "frame_symbols"), std::move(length_tag),
                  flush_seconds, queue_seconds, sample_rate, natural(radio_block, "radio_block"),
                  natural(item_size, "item_size"), pause_seconds, allow_errors,
-                 optional_size(frame_bytes, "frame_bytes")});
+                 optional_size(frame_bytes, "frame_bytes"), spreads});
         };
     block_class<modem_transmitter>(module, "modem_transmitter")
         .def(py::init(create_sender))

@@ -42,7 +42,9 @@ class modem_tx(HierBlock):
     which the stream stalls for `pause_seconds`, to push them through filters downstream, and
     `radio_block` samples more if nothing else comes. `pilot_period` and `frame_symbols` replace the
     defaults. A scheme that leaves bit errors
-    is refused, unless `allow_errors`. `frame_bytes` limits a stream's frames to so many.
+    is refused, unless `allow_errors`. `frame_bytes` limits a stream's frames to so many. With
+    `spread`, a stream's blocks are interleaved over a span of many frames, to which `frame_bytes`,
+    `frame_samples` and the tags then refer. It meets more fades, and arrives after its last frame.
 
     `profile` is the kind of path: a `Profile` or its name. `sps` is the `sample_rate` over the
     `bandwidth`, and follows from the two if both are given. Otherwise it is 2 by default. The
@@ -69,6 +71,7 @@ class modem_tx(HierBlock):
         profile: ProfileLike = DEFAULT,
         bandwidth: float | None = None,
         frame_bytes: int | None = None,
+        spread: bool = False,
     ) -> None:
         self.profile, self.sps = choose_timing(as_profile(profile, bandwidth), sps, sample_rate)
         self.scheme = as_scheme(scheme)
@@ -90,6 +93,7 @@ class modem_tx(HierBlock):
             allow_errors,
             self.profile,
             frame_bytes,
+            spread,
         )
         super().__init__("modem_tx", gr.sizeof_char, gr.sizeof_gr_complex, self._sender)
         self.connect(self, self._sender)
