@@ -87,10 +87,16 @@ public:
     // echo at one delay, which makes their profile sharpest.
     double further_clock(const cells& rounds) const
     {
-        constexpr size_t parts = 16;
-        if (d_run.rounds < 2 * parts) {
+        constexpr size_t least_parts = 16;
+        if (d_run.rounds < 2 * least_parts) {
             return 0;
         }
+        const auto length = static_cast<double>(d_run.symbols() * d_sizes.symbol());
+        const double reach =
+            std::min(0.6 * d_sizes.doppler / frequency_of(d_run.teeth - 1), 2 * most_clock_error);
+        // A clock that turned a tooth against the next by a whole cycle a part would be as sharp.
+        const double turns = reach * length * tooth_spacing();
+        const size_t parts = std::max(least_parts, static_cast<size_t>(8 * turns));
         const size_t lags = std::min<size_t>(d_run.teeth, 24);
         std::vector<std::vector<wide>> sums(lags, std::vector<wide>(parts));
         for (size_t round = 0; round < d_run.rounds; ++round) {
@@ -99,7 +105,7 @@ public:
                     inner_product(&rounds(0, round), &rounds(lag, round), d_run.teeth - lag);
             }
         }
-        const double part = static_cast<double>(d_run.symbols() * d_sizes.symbol()) / parts;
+        const double part = length / static_cast<double>(parts);
         const auto sharpness = [&](double clock) {
             double sum = 0;
             for (size_t lag = 1; lag < lags; ++lag) {
@@ -108,8 +114,8 @@ public:
             }
             return sum;
         };
-        const double best =
-            best_within(0.6 * d_sizes.doppler / frequency_of(d_run.teeth - 1), 16, sharpness);
+        const int steps = 16 + static_cast<int>(2 * turns * static_cast<double>(lags));
+        const double best = best_within(reach, steps, sharpness);
         return sharpness(best) > 1.02 * sharpness(0) ? best : 0;
     }
 

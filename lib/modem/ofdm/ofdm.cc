@@ -20,6 +20,8 @@ constexpr double frame_periods = 10.5;
 constexpr size_t long_block = 32256;
 constexpr size_t short_block = 8192;
 constexpr size_t least_block = 512;
+// A span's frames need not meet fades each, and longer ones spend less on heads.
+constexpr size_t least_span_frame = 2 * long_block;
 // A wide band has few symbols in a frame. With fewer than these, the heads take too large a share.
 constexpr size_t least_frame_symbols = 256;
 
@@ -58,6 +60,7 @@ public:
         const size_t worth_heads = least_frame_symbols * d_sizes.carriers / own.block_symbols;
         own.short_frame_symbols =
             std::clamp(worth_heads, (blocks + 1) / 2, blocks) * own.block_symbols;
+        own.span_frame_symbols = std::max(own.long_frame_symbols, least_span_frame);
         own.least_air_symbols = air_symbols(header_of(least_block, INFINITY));
         own.shortens_last_piece = true;
         own.quiet_symbols =
@@ -103,7 +106,7 @@ public:
     std::unique_ptr<frame_detector> detector(const sample_history& input,
                                              double shift) const override
     {
-        const size_t longest = own_samples(header_of(traits().long_frame_symbols, 0));
+        const size_t longest = own_samples(header_of(traits().span_frame_symbols, 0));
         return make_detector(input, std::make_shared<receiver_setup>(d_sizes, sps()), shift,
                              longest + longest / 4);
     }
