@@ -20,16 +20,18 @@ struct named_profile {
     double delay_s;
     double doppler_hz;
     bool has_own_band;
+    bool fades;
 };
 
 constexpr named_profile table[] = {
-    {"direct", profile::signal::narrow_carrier, {}, 0, 0, false},
-    {"low-peak", profile::signal::soft_carrier, {}, 0, 0, false},
-    {"multipath", profile::signal::ofdm, 1.25e6, 5e-6, 100, false},
-    {"ssb", profile::signal::narrow_carrier, 2400, 0, 0, true},
+    {"direct", profile::signal::narrow_carrier, {}, 0, 0, false, false},
+    {"low-peak", profile::signal::soft_carrier, {}, 0, 0, false, false},
+    {"multipath", profile::signal::ofdm, 1.25e6, 5e-6, 100, false, true},
+    // On a steady path the radios' filters make the delay, and their oscillators the shift.
+    {"ssb", profile::signal::ofdm, 2400, 1e-3, 0.25, true, false},
     // A Gaussian spread of 1 Hz is about as wide as a moving receiver's shift of 0.8 Hz.
-    {"hf", profile::signal::ofdm, 2400, 3e-3, 0.8, true},
-    {"fm", profile::signal::narrow_carrier, 2700, 0, 0, true},
+    {"hf", profile::signal::ofdm, 2400, 3e-3, 0.8, true, true},
+    {"fm", profile::signal::ofdm, 2700, 1e-3, 0.25, true, false},
 };
 
 const named_profile& row_of(const std::string& name)
@@ -63,14 +65,15 @@ profile::profile(const std::string& given_name,
     if (name == "own" && !(delay && doppler)) {
         refuse("your own profile needs both numbers, as in ", own_example);
     }
-    const named_profile row = name == "own"
-                                  ? named_profile{"own", signal::ofdm, {}, *delay, *doppler, false}
-                                  : row_of(name);
+    const named_profile row =
+        name == "own" ? named_profile{"own", signal::ofdm, {}, *delay, *doppler, false, true}
+                      : row_of(name);
     sends = row.sends;
     delay_s = row.delay_s;
     doppler_hz = row.doppler_hz;
     usual_bandwidth_hz = row.bandwidth_hz;
     has_own_band = row.has_own_band;
+    fades = row.fades;
     if (bandwidth && !(*bandwidth >= least_bandwidth_hz && *bandwidth <= most_bandwidth_hz)) {
         refuse("the bandwidth must be from 1 Hz to 100 GHz, not ", *bandwidth, " Hz");
     }
@@ -91,7 +94,7 @@ modem::waveform::sptr modem::make_waveform(const profile& path, double sps)
         return ofdm_waveform(path, sps);
     }
     const bool is_narrow = path.sends == profile::signal::narrow_carrier;
-    return single_carrier(is_narrow ? narrow_format : carrier_format(), sps, path.has_own_band);
+    return single_carrier(is_narrow ? narrow_format : carrier_format(), sps);
 }
 
 } // namespace gr::voronoi

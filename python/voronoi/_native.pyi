@@ -359,6 +359,7 @@ class Profile:
 def profile_names() -> list[str]: ...
 
 class ModemTraits:
+    fades: bool
     least_sps: float
     uses_fading_rungs: bool
     block_symbols: int

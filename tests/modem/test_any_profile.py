@@ -43,7 +43,7 @@ def test_it_hears_each_named_profile_and_says_which(name):
 def test_the_default_radio_channel_fits_each(name):
     heard = Reception(voronoi.channels.Radio().apply(burst(name), 20, 1))
     assert heard.data == DATA
-    assert heard.status.profile == ("direct" if name in ("ssb", "fm") else name)
+    assert heard.status.profile == ("ssb" if name == "fm" else name)
 
 
 @pytest.mark.parametrize("name", ["direct", "low-peak", "multipath"])

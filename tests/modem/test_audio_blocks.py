@@ -85,7 +85,7 @@ def has_ended(burst):
 
 def test_each_burst_of_packets_has_its_own_lead():
     flowgraph, inlet, sink = gr.top_block(), Inlet(), blocks.vector_sink_f()
-    sender = voronoi.audio_tx("ladder-4.07")
+    sender = voronoi.audio_tx("fading-4.08")
     flowgraph.msg_connect(inlet, "out", sender, "pdus")
     flowgraph.connect(sender, sink)
     packets, bursts = [random_bytes(84, seed) for seed in (1, 2)], []
@@ -96,7 +96,7 @@ def test_each_burst_of_packets_has_its_own_lead():
             wait_until(lambda n=start: has_ended(sink.data()[n:]), 30)
             bursts.append(np.array(sink.data()[start:]))
     for packet, burst in zip(packets, bursts, strict=True):
-        assert len(burst) < 48000
+        assert len(burst) < 1.2 * 48000
         lead, frame = burst[2400:14400], burst[19200:28800]
         assert np.std(lead) == pytest.approx(np.std(frame), rel=0.2)
         assert heard(voice_radios.voice_filter(burst[14400:]))[0] == packet

@@ -170,7 +170,7 @@ def test_the_commands_refuse_mistakes_before_they_write(options, message, capsys
 
 
 @pytest.mark.parametrize(
-    ("name", "sent", "told"), [("x.cf32", "direct", "multipath"), ("x.wav", "hf", "fm")]
+    ("name", "sent", "told"), [("x.cf32", "direct", "multipath"), ("x.wav", "hf", "ssb")]
 )
 def test_a_receiver_with_the_wrong_profile_is_told_to_check_it(name, sent, told, capsys):
     Path("sent").write_bytes(b"short")

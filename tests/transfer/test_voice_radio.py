@@ -42,7 +42,7 @@ def survives(audio, profile):
     ("profile", "snr_db", "mistuned_hz", "inverts"),
     [
         ("ssb", 8, 100, True),
-        ("ssb", 27, -100, False),
+        ("ssb", 21, -100, False),
         ("hf", 20, -100, True),
         ("hf", 12, 100, False),
     ],
@@ -60,7 +60,7 @@ def test_all_faults_of_two_ssb_radios_at_once(profile, snr_db, mistuned_hz, inve
 
 
 @pytest.mark.parametrize("undo", [False, True])
-@pytest.mark.parametrize(("profile", "snr_db"), [("fm", 33), ("hf", 22)])
+@pytest.mark.parametrize(("profile", "snr_db"), [("fm", 28), ("hf", 22)])
 def test_emphasis_at_one_end_alone(profile, snr_db, undo):
     audio = sent_audio(f"--profile {profile} --snr {snr_db} --redundancy 0")
     assert survives(
@@ -142,7 +142,7 @@ def test_the_callsign_is_morse_at_twenty_words_a_minute():
         (lambda audio: (8 * audio).clip(-1, 1), "turn down"),
         (lambda audio: 1.5e-4 * audio, "turn up"),
         (lambda audio: 0 * audio, "check the cable"),
-        (lambda audio: audio[::-1], "check any --profile"),
+        (lambda audio: np.random.default_rng(1).permutation(audio), "check any --profile"),
     ],
 )
 def test_a_failure_comes_with_advice(spoil, reason, capsys):

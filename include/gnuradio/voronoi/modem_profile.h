@@ -31,6 +31,7 @@ struct VORONOI_API profile {
     std::optional<double> usual_bandwidth_hz;
     //! That is a voice radio's, so it does not follow from a sample rate.
     bool has_own_band = false;
+    bool fades = false;
 };
 
 //! The default comes first.

@@ -9,6 +9,8 @@ namespace gr::voronoi {
 //! What suits a profile's signal, at any sample rate. The defaults are those of "low-peak".
 struct modem_traits {
     double least_sps = 1.6;
+    //! Whether the path does. A voice radio's steady one has the fading rungs too, for erasures.
+    bool fades = false;
 
     bool uses_fading_rungs = false;
     size_t block_symbols = 32256;     //!< the size of rung for a stream

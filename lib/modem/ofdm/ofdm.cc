@@ -30,6 +30,8 @@ constexpr size_t least_frame_symbols = 256;
 constexpr double fade_margin_db = 4.3;
 // On a voice radio every bit counts, and a file's parity makes up for a frame in a hundred.
 constexpr double voice_margin_db = 3;
+// Beyond its SNR in Gaussian noise, on a steady path: the estimate's errors and the cut peaks.
+constexpr double steady_margin_db = 0.4;
 // What the profile's Doppler shift, the filter and the cut peaks leave at best.
 constexpr double noise_floor = 1.6e-4;
 // Motion makes carriers leak into each other, with the square of its shift in spacings. A rung that
@@ -43,7 +45,7 @@ class many_carriers final : public waveform
 public:
     many_carriers(const profile& path, double sps)
         : waveform(sps, least_sps), d_sizes(path), d_to_radio(0.5 / own_sps, 1 - 0.5 / own_sps),
-          d_margin_db(path.has_own_band ? voice_margin_db : fade_margin_db)
+          d_margin_db(path.has_own_band ? voice_margin_db : fade_margin_db), d_fades(path.fades)
     {
     }
 
@@ -52,10 +54,11 @@ public:
         const double spanned = frame_periods / own_sps / std::max(d_sizes.doppler, 1e-9);
         modem_traits own;
         own.least_sps = least_sps;
+        own.fades = d_fades;
         own.uses_fading_rungs = true;
         own.block_symbols = spanned < long_block ? short_block : long_block;
-        const size_t blocks =
-            std::clamp<size_t>(static_cast<size_t>(spanned) / own.block_symbols, 1, 4);
+        const size_t blocks = std::clamp<size_t>(static_cast<size_t>(spanned) / own.block_symbols,
+                                                 1, d_fades ? 4 : 2);
         own.long_frame_symbols = blocks * own.block_symbols;
         const size_t worth_heads = least_frame_symbols * d_sizes.carriers / own.block_symbols;
         own.short_frame_symbols =
@@ -73,9 +76,11 @@ public:
 
     double rung_snr_db(const rung& step, shaping_goal /*shaping*/) const override
     {
-        const double borne = std::pow(10, -(step.snr_db + d_margin_db) / 10);
-        const double leak =
-            doppler_leak * std::pow(d_sizes.doppler * static_cast<double>(d_sizes.size), 2);
+        const double needed_db =
+            d_fades ? step.snr_db + d_margin_db : step.gaussian_snr_db + steady_margin_db;
+        const double borne = std::pow(10, -needed_db / 10);
+        const double shift = d_fades ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
+        const double leak = doppler_leak * shift * shift;
         return borne > std::max(noise_floor, leak)
                    ? std::max(-10 * std::log10(borne - noise_floor), least_snr_db)
                    : INFINITY;
@@ -129,6 +134,7 @@ private:
     numerology d_sizes;
     resampler d_to_radio;
     double d_margin_db;
+    bool d_fades;
 };
 
 } // namespace

@@ -16,16 +16,13 @@ bool is_narrow(const carrier_format& format)
     return format.pulse.rolloff < pulse_shape().rolloff;
 }
 
-modem_traits traits_of(const carrier_format& format, bool is_for_voice)
+modem_traits traits_of(const carrier_format& format)
 {
     modem_traits suited;
     if (is_narrow(format)) {
         suited.least_sps = 1.25;
         suited.peak_backoff_db = 9;
         suited.shortens_last_piece = true;
-    }
-    if (is_for_voice) { // one block already lasts 14 s
-        suited.long_frame_symbols = suited.short_frame_symbols;
     }
     return suited;
 }
@@ -163,9 +160,9 @@ private:
 
 } // namespace
 
-waveform::sptr single_carrier(const carrier_format& format, double sps, bool is_for_voice)
+waveform::sptr single_carrier(const carrier_format& format, double sps)
 {
-    return std::make_shared<carrier_waveform>(format, sps, traits_of(format, is_for_voice));
+    return std::make_shared<carrier_waveform>(format, sps, traits_of(format));
 }
 
 } // namespace gr::voronoi::modem

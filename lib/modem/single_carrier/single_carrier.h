@@ -7,6 +7,6 @@
 
 namespace gr::voronoi::modem {
 
-waveform::sptr single_carrier(const carrier_format& format, double sps, bool is_for_voice = false);
+waveform::sptr single_carrier(const carrier_format& format, double sps);
 
 } // namespace gr::voronoi::modem

@@ -32,6 +32,7 @@ void bind_profiles(py::module& module)
     module.def("profile_names", &profile_names);
 
     py::class_<modem_traits>(module, "ModemTraits")
+        .def_readonly("fades", &modem_traits::fades)
         .def_readonly("least_sps", &modem_traits::least_sps)
         .def_readonly("uses_fading_rungs", &modem_traits::uses_fading_rungs)
         .def_readonly("block_symbols", &modem_traits::block_symbols)

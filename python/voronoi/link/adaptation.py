@@ -34,7 +34,7 @@ _DIRECT = Profile("direct")
 
 
 def _habits(profile: Profile) -> _Habits:
-    return _FADING if signal_of(profile).traits.uses_fading_rungs else _STEADY
+    return _FADING if signal_of(profile).traits.fades else _STEADY
 
 
 class SnrMeter:

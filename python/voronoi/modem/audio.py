@@ -97,11 +97,11 @@ def band_of(
 
 def voice_tunings(rate: float) -> list[Tuning]:
     """Each voice radio's signal, in the complex samples of the widest one's band."""
-    signals = []
-    for name in profiles.VOICE_NAMES:
-        (own,) = tunings_for(name, None, None, rate)
-        signals.append(own.moved((_centre_of(rate / own.sps) - _centre_of(WIDEST_VOICE_HZ)) / rate))
-    return signals
+    return [
+        own.moved((_centre_of(rate / own.sps) - _centre_of(WIDEST_VOICE_HZ)) / rate)
+        for name in profiles.VOICE_NAMES
+        for own in tunings_for(name, None, None, rate)
+    ]
 
 
 class _Passband:

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from ..common.notes import hertz
-from .profiles import DEFAULT_SPS, NAMES, Profile, ProfileLike, as_profile
+from .profiles import DEFAULT_SPS, NAMES, Profile, ProfileLike, as_profile, signal_of
 from .resampling import MOST_SPS, least_sps
 
 # The receiver follows a clock that is off by three times this.
@@ -56,6 +56,15 @@ def choose_timing(
     return profile, sps
 
 
+def _with_recorded(signal: Tuning) -> list[Tuning]:
+    """Release 0.3.0 sent "direct" for "ssb" and "fm"."""
+    earlier = signal._replace(profile=Profile("direct", signal.profile.bandwidth_hz))
+    was_direct = signal.profile.has_own_band and not signal_of(signal.profile).traits.fades
+    return (
+        [signal, earlier] if was_direct and signal.sps >= least_sps(earlier.profile) else [signal]
+    )
+
+
 def tunings_for(
     profile: ProfileLike | None,
     bandwidth: float | None,
@@ -66,14 +75,14 @@ def tunings_for(
     """What a transmitter with these settings sends: with no profile, with each named one."""
     first = Tuning(*choose_timing(as_profile(profile, bandwidth), sps, rate, radio_rate))
     if profile is not None:
-        return [first]
+        return _with_recorded(first)
     width = first.profile.bandwidth_hz
     recorded = Profile("low-peak", width and width * _RECORDED_WIDTH)
     fitting = [Tuning(recorded, first.sps / _RECORDED_WIDTH)]
     for name in NAMES:
         with contextlib.suppress(ValueError):
             timing = choose_timing(Profile(name, bandwidth), sps, rate, radio_rate)
-            fitting.append(Tuning(*timing))
+            fitting += _with_recorded(Tuning(*timing))
     # Of names for one signal, that whose usual bandwidth it has is the likeliest.
     signals: dict[object, Tuning] = {}
     for one in first, *fitting:

@@ -73,7 +73,7 @@ def send_file(
     target = dataclasses.replace(target, rate=target.rate or usual_rate, may_lag=True)
     traits = signal_of(profile).traits
     if redundancy is None:
-        fades = target.takes_sound and traits.uses_fading_rungs
+        fades = target.takes_sound and traits.fades
         redundancy = RADIO_REDUNDANCY if target.kind.is_real_time or fades else 0
     erasure.checked_redundancy(redundancy)
     shaped, needed_backoff_db = _shaped(
