@@ -31,10 +31,8 @@ decoded_payload decode_better_reading(payload_decoder& decoder,
 void frame_job::run(payload_decoder& decoder, bool wants_symbols, span* holder)
 {
     const auto capture = std::move(detected.capture);
-    if (detected.what == detection::kind::nothing) {
-        why = diagnose_input(detected.level);
-    } else if (detected.what == detection::kind::unreadable_header) {
-        why = capture->diagnose_header(detected);
+    if (detected.what == detection::kind::unreadable_header) {
+        why = capture->measure_preamble();
     }
     if (detected.what != detection::kind::frame) {
         return;
@@ -45,7 +43,7 @@ void frame_job::run(payload_decoder& decoder, bool wants_symbols, span* holder)
     } else if (coding && fits(*coding, detected.header)) {
         decoded_payload payload = decode_better_reading(decoder, coding, frame);
         result = payload.is_whole ? outcome::succeeded : outcome::failed;
-        why = payload.is_whole ? std::nullopt : std::optional(frame->diagnose(coding));
+        why = payload.is_whole ? std::nullopt : std::optional(frame->measure());
         packets = std::move(payload.packets);
     } else {
         result = outcome::unknown_scheme;
@@ -74,7 +72,7 @@ void frame_job::conclude(span& whole, std::vector<std::future<decoded_payload>> 
         packets.push_back(std::move(bytes));
     } else {
         result = outcome::failed;
-        why = whole.diagnose();
+        why = whole.measure();
     }
 }
 

@@ -23,7 +23,7 @@ struct frame_job {
     void conclude(span& whole, std::vector<std::future<decoded_payload>> shares);
 
     outcome result = outcome::not_tried;
-    std::optional<fault> why; // for a frame or a header that failed
+    std::optional<measurements> why; // for a frame or a header that failed
     std::vector<packet> packets;
     std::vector<sample> symbols;
 };

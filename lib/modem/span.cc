@@ -83,6 +83,11 @@ double span::mean_snr_db() const
     return 10 * std::log10(d_snr_sum / static_cast<double>(d_kept.size()));
 }
 
-fault span::diagnose() { return d_worst->diagnose(d_coding.first); }
+measurements span::measure() const
+{
+    measurements seen = d_worst->measure();
+    seen.missing_share = 1 - static_cast<double>(d_kept.size()) / d_last.header.frames;
+    return seen;
+}
 
 } // namespace gr::voronoi::modem

@@ -31,7 +31,7 @@ public:
 
     // These are for when all frames are kept.
     double mean_snr_db() const;
-    fault diagnose();
+    measurements measure() const; // of the worst frame
 
 private:
     class blocks;

@@ -4,7 +4,7 @@
 
 #include "modem/dsp/sample_history.h"
 #include "modem/status/detection.h"
-#include "modem/status/fault.h"
+#include "modem/status/measurements.h"
 #include "text.h"
 #include <gnuradio/voronoi/frame_decoder.h>
 #include <gnuradio/voronoi/ladder.h>
@@ -34,8 +34,7 @@ public:
 
 // What decoding a frame has shown of its faults.
 struct decoding_signs {
-    double distortion = 0;       // the greatest power of it that refining a block took off
-    bool lost_to_bursts = false; // the LDPC codes of a lost block had converged
+    double distortion = 0; // the greatest power of it that refining a block took off
 };
 
 // The symbols of one or more blocks, with the channel undone.
@@ -70,19 +69,19 @@ public:
     // The same samples under another guess at what spoilt them, or null if there is none.
     virtual std::unique_ptr<received_frame> second_reading() const { return nullptr; }
 
-    // After its decoding has failed. It may lower the SNR in `figures`.
-    virtual fault diagnose(const scheme::sptr& coding) = 0;
+    // For a diagnosis. It takes about as long as the recovery did, and needs no decoding.
+    virtual measurements measure() const = 0;
 };
 
-// A copy of the samples behind a preamble, so that any thread can finish the work. One call of
-// either function uses it up.
+// A copy of the samples behind a preamble, so that any thread can finish the work.
+// Recovering the frame uses it up.
 class captured_frame
 {
 public:
     virtual ~captured_frame() = default;
 
     virtual std::unique_ptr<received_frame> recover(const detection& found) = 0;
-    virtual fault diagnose_header(const detection& found) = 0;
+    virtual measurements measure_preamble() const = 0;
 };
 
 struct finding : detection {
@@ -155,7 +154,7 @@ public:
 
     // For a waveform whose receiver counts in other units. It turns them into those above, once
     // all work on a finding is done.
-    virtual void restate(detection& /*figures*/, std::optional<fault>& /*why*/) const {}
+    virtual void restate(detection& /*figures*/, std::optional<measurements>& /*why*/) const {}
 
 private:
     double d_sps;

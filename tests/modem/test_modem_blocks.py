@@ -128,7 +128,7 @@ def clip(samples, limit):
         (lambda x: clip(noise(len(x), 4), 1), "clipping"),
         (lambda x: clip(x, 0.2), "clipping"),
         (lambda x: with_noise(x, 12), "low SNR"),
-        (lambda x: np.round(x * 3), "low SNR"),
+        (lambda x: np.round(x * 3), "unknown"),
         (lambda x: x[: len(x) // 2], "interrupted"),
     ],
 )

@@ -133,7 +133,8 @@ private:
         finding found = describe(read, {chirps.time, until});
         found.what =
             read.header ? detection::kind::other_version : detection::kind::unreadable_header;
-        found.capture = captured(d_setup, read, {});
+        found.capture =
+            captured(d_setup, read, copy({chirps.time - guard, until}, chirps, frequency));
         return found;
     }
 
@@ -179,14 +180,14 @@ private:
                (d_head->kind.is_closing ? static_cast<double>(frame.payload_end()) : 0);
     }
 
-    // The payload of the frame whose head was read, with room for a wrong clock. That ends within
-    // the guard, so a frame is delivered even if nothing follows it.
+    // The frame whose head was read, up to its payload's end and with room for a wrong clock. That
+    // ends within the guard, so a frame is delivered even if nothing follows it.
     std::pair<double, double> span_of_frame() const
     {
         const layout frame(d_sizes, *d_head->header, d_head->kind.length);
         const double start = start_of_frame(frame);
         const double slack = payload_slack(d_sizes, frame);
-        return {start + static_cast<double>(frame.head) - slack,
+        return {start - std::max(slack, static_cast<double>(d_sizes.guard)),
                 start + static_cast<double>(frame.payload_end()) + slack};
     }
 

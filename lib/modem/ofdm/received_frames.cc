@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/received_frames.h"
 
-#include "modem/ofdm/diagnosis.h"
+#include "modem/ofdm/sounding.h"
 #include "modem/payload/noisy_block.h"
 
 #include <cmath>
@@ -16,7 +16,8 @@ class frame_of_cells final : public received_frame
 {
 public:
     frame_of_cells(shared_setup setup, const head& read, stretch input, const detection& found)
-        : d_setup(std::move(setup)), d_head(read), d_frame(*d_setup, read, std::move(input))
+        : d_setup(std::move(setup)), d_head(read), d_input(std::move(input)),
+          d_frame(*d_setup, read, d_input)
     {
         figures = found;
         figures.snr_db = snr_db_in_band(d_setup->sizes, noise());
@@ -37,18 +38,15 @@ public:
     std::vector<float> noises() const override { return d_frame.noises; }
     double noise() const override { return d_frame.usual_noise(); }
 
-    fault diagnose(const scheme::sptr& coding) override
+    measurements measure() const override
     {
-        const fault why = diagnose_payload(d_setup->sizes, d_head, d_frame, figures, *coding);
-        if (why.what == cause::dropped_samples) {
-            figures.snr_db = snr_db_in_band(d_setup->sizes, d_head.noise);
-        }
-        return why;
+        return ofdm::measure(*d_setup, d_head, d_input, &d_frame);
     }
 
 private:
     shared_setup d_setup;
     head d_head;
+    stretch d_input;
     recovery d_frame;
 };
 
@@ -65,9 +63,9 @@ public:
         return std::make_unique<frame_of_cells>(d_setup, d_head, std::move(d_payload), found);
     }
 
-    fault diagnose_header(const detection& found) override
+    measurements measure_preamble() const override
     {
-        return diagnose_head(d_setup->sizes, d_head, found);
+        return measure(*d_setup, d_head, d_payload, nullptr);
     }
 
 private:

@@ -6,7 +6,7 @@
 
 namespace gr::voronoi::modem::ofdm {
 
-// `payload` may be empty behind a head that cannot be read.
+// `payload` starts with the guard before the frame.
 std::unique_ptr<captured_frame>
 captured(std::shared_ptr<const receiver_setup> setup, const head& read, stretch payload);
 

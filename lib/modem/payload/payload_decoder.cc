@@ -45,13 +45,12 @@ public:
             is_good = attempt(*block, mask, bytes);
         }
         // The first look missed whatever distortion carried a peak as far as another point.
-        decoding_signs& signs = d_frame.signs;
+        const decoding_signs& signs = d_frame.signs;
         const double noise =
             std::max(first_noise,
                      signs.distortion > 0 ? noise_at_points(block->symbols) + signs.distortion : 0);
         d_noise_sum += noise;
         d_measured += noise > 0 ? 1 : 0;
-        signs.lost_to_bursts = signs.lost_to_bursts || (!is_good && d_report.planes >= 2);
         return is_good;
     }
 

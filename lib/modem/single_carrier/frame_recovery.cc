@@ -103,10 +103,6 @@ void recover_symbols(recovered_frame& frame, detection& detected)
     }
     frame.symbols = filter.read_all(signal, length, faults.clock());
     faults.remove_received(frame.symbols);
-    frame.powers = energies_of(frame.symbols, cell_symbols);
-    for (float& power : frame.powers) {
-        power /= cell_symbols;
-    }
 
     frame.track = faults.track();
     const auto measure_errors = [&] {
@@ -127,7 +123,6 @@ void recover_symbols(recovered_frame& frame, detection& detected)
 
     frame.seen.values = faults.cleaned();
     frame.carrier = carrier;
-    frame.clock = faults.clock();
     frame.echo_noise_gain = filter.noise_gain();
 
     detected.frequency +=

@@ -22,9 +22,6 @@ inline double head_with_tail(const frame_capture& capture)
     return static_cast<double>(head_symbols + 2 * capture.filter.pulse().reach);
 }
 
-// The symbols in each of a frame's `powers`.
-constexpr size_t cell_symbols = 32;
-
 struct recovered_frame {
     explicit recovered_frame(frame_capture samples) : capture(std::move(samples)) {}
 
@@ -40,9 +37,7 @@ struct recovered_frame {
     std::vector<click> clicks;
     bool has_neighbour = false;
     sweep carrier;
-    symbol_clock clock;
-    readings seen;             // the known symbols, with the gain still on
-    std::vector<float> powers; // of all the symbols, likewise
+    readings seen; // the known symbols, with the gain still on
     double echo_noise_gain = 1;
 
     void copy_payload(size_t first, size_t count, sample* out) const;

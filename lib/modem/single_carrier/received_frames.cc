@@ -3,7 +3,7 @@
 
 #include "modem/payload/snr_allowances.h"
 #include "modem/single_carrier/block_refiner.h"
-#include "modem/single_carrier/diagnosis/diagnosis.h"
+#include "modem/single_carrier/sounding.h"
 
 namespace gr::voronoi::modem {
 namespace {
@@ -163,10 +163,7 @@ public:
                      : nullptr;
     }
 
-    fault diagnose(const scheme::sptr& coding) override
-    {
-        return modem::diagnose(d_frame, signs, coding, figures);
-    }
+    measurements measure() const override { return measure_frame(d_frame, signs.distortion); }
 
 private:
     recovered_frame d_frame;
@@ -185,10 +182,7 @@ public:
         return std::make_unique<carrier_frame>(std::move(frame), found, refined);
     }
 
-    fault diagnose_header(const detection& found) override
-    {
-        return modem::diagnose_header(std::move(d_capture), found);
-    }
+    measurements measure_preamble() const override { return measure_head(d_capture); }
 
 private:
     frame_capture d_capture;

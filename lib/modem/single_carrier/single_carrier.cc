@@ -121,12 +121,12 @@ public:
                                               d_format);
     }
 
-    void restate(detection& figures, std::optional<fault>& why) const override
+    void restate(detection& figures, std::optional<measurements>& why) const override
     {
         figures.frequency /= for_each_symbol(1);
         figures.snr_db = in_band_db(figures.snr_db);
-        if (why && (why->what == cause::noise || why->what == cause::unknown)) {
-            why->size = in_band_db(why->size);
+        if (why) {
+            why->in_band_db = in_band_db(0);
         }
     }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/status/link_monitor.h"
 
-#include "modem/status/wording.h"
+#include "modem/status/diagnosis.h"
 #include "text.h"
 
 #include <utility>
@@ -12,55 +12,36 @@ namespace {
 constexpr int frames_to_recover = 10;
 constexpr double notable_fall_db = 6;
 
-std::string subject_of(const frame_job& done)
+bool is_for_audio(const std::string& name)
 {
-    return done.result == outcome::failed ? done.scheme_name : "the header";
-}
-
-// A frame shows more than a preamble does. A second transmitter often shows as no more than an
-// interferer, and any cause may fail to show at all.
-double weight_of(const frame_job& done)
-{
-    const double evidence = done.detected.what == detection::kind::unreadable_header ? 0.3 : 1;
-    const cause what = done.why ? done.why->what : cause::noise;
-    return evidence * (what == cause::unknown ? 0.4 : what == cause::second_transmitter ? 1.5 : 1);
+    const auto names = profile_names();
+    return std::count(names.begin(), names.end(), name) > 0 && profile(name).has_own_band;
 }
 
 } // namespace
 
-void failure_tally::add(const frame_job& done, const modem_status& status)
+// A frame shows more than a preamble does, and any cause may fail to show at all.
+void failure_tally::add(const modem_status& status, bool is_frame)
 {
-    const fault why = done.why.value_or(fault());
-    record& same = d_records[status.state][why.what];
+    record& same = d_records[status.state];
     ++same.count;
     ++d_count;
-    same.weight += weight_of(done);
-    same.size_sum += why.size;
-    const fault mean{why.what, same.size_sum / static_cast<double>(same.count), why.other_size};
-    same.text =
-        done.why ? status.state + ": " + in_words(mean, subject_of(done)).second : status.text;
+    same.weight += (is_frame ? 1 : 0.3) * (status.state == "unknown" ? 0.2 : 1);
+    if (is_frame || !same.has_frame) {
+        same.has_frame = is_frame;
+        same.text = status.text;
+    }
 }
 
 std::pair<std::string, std::string> failure_tally::main() const
 {
-    std::pair<std::string, std::string> result;
-    double most = 0;
-    for (const auto& [state, causes] : d_records) {
-        record sum;
-        const record* heaviest = &causes.begin()->second;
-        for (const auto& [what, one] : causes) {
-            sum.count += one.count;
-            sum.weight += one.weight;
-            heaviest = one.weight > heaviest->weight ? &one : heaviest;
-        }
-        if (sum.weight > most) {
-            most = sum.weight;
-            result = {state, heaviest->text + (sum.count < d_count ? concat(" (", sum.count, " of ",
-                                                                            d_count, " failures)")
-                                                                   : "")};
-        }
-    }
-    return result;
+    const auto& [state, most] =
+        *std::max_element(d_records.begin(), d_records.end(), [](const auto& a, const auto& b) {
+            return a.second.weight < b.second.weight;
+        });
+    const bool is_all = most.count == d_count;
+    return {state,
+            most.text + (is_all ? "" : concat(" (", most.count, " of ", d_count, " failures)"))};
 }
 
 void link_monitor::note(const frame_job& done, const listening& heard)
@@ -88,7 +69,7 @@ void link_monitor::note(const frame_job& done, const listening& heard)
         d_status.sps = heard.form->sps();
         d_status.frames_missed = d_missed.count();
     }
-    describe(done);
+    describe(done, heard);
     if (has_preamble && done.result != outcome::held) {
         tally(done);
     }
@@ -104,8 +85,9 @@ void link_monitor::tally(const frame_job& done)
         return;
     }
     d_good_in_a_row = 0;
-    d_recent.add(done, d_status);
-    d_overall.add(done, d_status);
+    const bool is_frame = done.detected.what == detection::kind::frame;
+    d_recent.add(d_status, is_frame);
+    d_overall.add(d_status, is_frame);
     std::tie(d_status.main_cause, d_status.main_failure) = d_recent.main();
     d_status.overall_failure = d_overall.main().second;
     if (d_status.main_cause != d_status.state) {
@@ -113,7 +95,7 @@ void link_monitor::tally(const frame_job& done)
     }
 }
 
-void link_monitor::describe(const frame_job& done)
+void link_monitor::describe(const frame_job& done, const listening& heard)
 {
     const detection& detected = done.detected;
     const auto say = [this](const char* state, const auto&... parts) {
@@ -136,8 +118,11 @@ void link_monitor::describe(const frame_job& done)
         say("unknown scheme", "no scheme here matches id ", std::hex, std::showbase,
             detected.header.scheme_id, "; give the receiver the transmitter's scheme");
     } else if (done.why) {
-        const auto [state, rest] = in_words(*done.why, subject_of(done));
+        const auto [state, rest] =
+            diagnose(*done.why, detected.level, done.coding.get(), is_for_audio(heard.profile));
         say(state, rest);
+    } else if (const auto plain = diagnose_input(detected.level)) {
+        say(plain->state, plain->text);
     } else {
         const bool was_louder = d_loudest_db > d_status.level_db + notable_fall_db;
         say("no signal", "no preamble in an input ",

@@ -16,21 +16,20 @@ class failure_tally
 {
 public:
     // `status` describes this failure.
-    void add(const frame_job& done, const modem_status& status);
+    void add(const modem_status& status, bool is_frame);
 
-    // The state, and the text with the mean size.
+    // The state and its latest text, from a frame if any had it.
     std::pair<std::string, std::string> main() const;
 
 private:
     struct record {
         uint64_t count = 0;
         double weight = 0;
-        double size_sum = 0;
+        bool has_frame = false;
         std::string text;
     };
 
-    // By state. Some causes share one, but not a measure of size.
-    std::map<std::string, std::map<cause, record>> d_records;
+    std::map<std::string, record> d_records; // by state
     uint64_t d_count = 0;
 };
 
@@ -44,7 +43,7 @@ public:
     const modem_status& status() const { return d_status; }
 
 private:
-    void describe(const frame_job& done);
+    void describe(const frame_job& done, const listening& heard);
     void tally(const frame_job& done);
 
     modem_status d_status;

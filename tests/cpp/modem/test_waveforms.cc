@@ -72,8 +72,13 @@ private:
 
         std::vector<sample> payload() const override { return symbols; }
         double noise() const override { return 1e-3; }
-        fault diagnose(const scheme::sptr& /*coding*/) override { return {cause::fading, 40}; }
-        fault diagnose_header(const detection& /*found*/) override { return {}; }
+        measurements measure() const override { return measure_preamble(); }
+        measurements measure_preamble() const override
+        {
+            measurements seen;
+            seen.jump_at = 0.5;
+            return seen;
+        }
 
         std::vector<sample> symbols;
     };
@@ -153,7 +158,7 @@ private:
 
 BOOST_AUTO_TEST_SUITE(waveforms)
 
-BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_diagnosis)
+BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_measurements)
 {
     crossing link(std::make_shared<bare_waveform>(), "ladder-1.20");
     for (size_t i = 100; i < link.samples.size(); i += 7) {
@@ -161,7 +166,7 @@ BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_diagn
     }
     BOOST_TEST(link.heard().locked);
     std::fill(link.samples.begin() + 100, link.samples.end(), 10);
-    BOOST_TEST(link.heard().main_cause == "fading");
+    BOOST_TEST(link.heard().main_cause == "interrupted");
 }
 
 BOOST_AUTO_TEST_CASE(the_single_carrier_works_with_other_pulses_and_guards)

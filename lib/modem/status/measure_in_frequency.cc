@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The signal is sent with a flat spectrum. Another signal only adds to a part of it, a filter only
+// takes a part away, and echoes do both all over it.
+#include "modem/dsp/fft.h"
+#include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
+#include "modem/status/measurements.h"
+
+namespace gr::voronoi::modem {
+namespace {
+
+constexpr size_t most_bins = 4096;
+
+// The power in the signal's band from its lowest frequency up, and how far chance scatters it.
+struct spectrum {
+    spectrum(const sounding& heard, size_t least_pieces)
+        : size(std::clamp<size_t>(
+              power_of_two_from(heard.samples.size() / least_pieces + 1) / 2, 16, most_bins)),
+          scatter(1 / std::sqrt(std::max<size_t>(heard.samples.size() / size, 1)))
+    {
+        const auto all = power_spectrum(heard.samples, size);
+        const auto side = static_cast<size_t>(heard.flat_width * static_cast<double>(size) / 2);
+        for (size_t bin = size - side; bin <= size + side; ++bin) {
+            powers.push_back(all[bin % size] + 1e-30);
+        }
+        median = quantile_of(powers, 0.5);
+    }
+
+    // Whether its middle values lie as close together as chance leaves them.
+    bool is_flat() const
+    {
+        return quantile_of(powers, 0.7) < (1.2 + 1.3 * scatter) * quantile_of(powers, 0.35);
+    }
+
+    size_t size;
+    double scatter;
+    std::vector<double> powers;
+    double median;
+};
+
+// The signal's correlation with itself at each lag, once no power is above `most`.
+std::vector<double> correlation_of(const spectrum& fine, double least, double most)
+{
+    std::vector<sample> values;
+    for (const double power : fine.powers) {
+        values.emplace_back(power < least || power > most ? fine.median : power);
+    }
+    const sample mean =
+        std::accumulate(values.begin(), values.end(), sample()) / static_cast<float>(values.size());
+    for (sample& value : values) {
+        value = (value / mean - 1.0F) / static_cast<float>(values.size());
+    }
+    const auto lags = spectrum_of(values, fine.size);
+    std::vector<double> squares(fine.size / 3);
+    std::transform(lags.data(), lags.data() + squares.size(), squares.begin(), norm_of);
+    return squares;
+}
+
+// Hum is like itself after each period of the mains and at few lags between, which sets it apart
+// from an echo and from a tone.
+void measure_hum(const sounding& heard, measurements& seen)
+{
+    const auto likeness = [&](double periods, double mains) {
+        const auto lag = static_cast<size_t>(
+            std::min(std::round(periods * heard.sps * seen.bandwidth_hz / mains), 1e9));
+        const size_t count = heard.samples.size() - std::min(lag, heard.samples.size());
+        return count < 4 * lag
+                   ? 0
+                   : std::abs(inner_product(heard.samples.data(), &heard.samples[lag], count)) /
+                         energy_of(heard.samples.data(), count);
+    };
+    for (const double mains : {50, 60}) {
+        const double own = std::min({likeness(1, mains), likeness(2, mains), likeness(3, mains)});
+        const double between = (likeness(1.15, mains) + likeness(2.3, mains)) / 2;
+        const double chance =
+            2.5 * std::sqrt(heard.sps / static_cast<double>(heard.samples.size()));
+        if (own > std::max({1.5 * between, chance, seen.hum_power})) {
+            seen.hum_power = own / std::max(1 - own, 0.01);
+            seen.mains_hz = mains;
+        }
+    }
+}
+
+void measure_echoes(const sounding& heard, bool is_flat, measurements& seen)
+{
+    const spectrum fine(heard, 6);
+    const double most = (is_flat ? 1.5 + 6 * fine.scatter : 30) * fine.median;
+    const auto squares = correlation_of(fine, 0, most);
+    const double chance = quantile_of(squares, 0.5) / std::log(2.0);
+    const double least_chance =
+        2 * std::pow(fine.scatter, 2) / static_cast<double>(fine.powers.size());
+    double error = 0;
+    double spread = 0;
+    for (size_t lag = 1; lag < squares.size(); ++lag) {
+        const double delay = static_cast<double>(lag) / heard.sps;
+        const bool is_own = heard.own_lag > 0 && lag + 8 > heard.own_lag && lag < heard.own_lag + 8;
+        if (!is_own &&
+            squares[lag] > std::max(14 * std::min(chance, least_chance), seen.error / 100)) {
+            spread = delay;
+            error += delay > heard.echo_reach ? squares[lag] * heard.flat_width : 0;
+        }
+    }
+    if (error > seen.echo_error || seen.delay_spread == 0) {
+        seen.echo_error = error;
+        seen.delay_spread = spread;
+    }
+}
+
+} // namespace
+
+void measure_in_frequency(const sounding& heard, measurements& seen)
+{
+    const spectrum coarse(heard, 24);
+    const auto& powers = coarse.powers;
+    const auto count = static_cast<double>(powers.size());
+    const bool is_flat = coarse.is_flat();
+    const double noise_share = 1 / (1 + 1 / std::min(seen.silence, seen.steady_error));
+    for (const double power : is_flat ? powers : std::vector<double>()) {
+        const double level = power / coarse.median;
+        seen.narrow_power += level > 1.2 + 5 * coarse.scatter ? (level - 1) / count : 0;
+        seen.cut_share += level < 0.25 + std::min(noise_share, 0.15) ? 1 / count : 0;
+    }
+    const auto highest = std::max_element(powers.begin(), powers.end()) - powers.begin();
+    seen.narrow_offset = (static_cast<double>(highest) + 0.5) / count - 0.5;
+
+    if (const auto& errors = heard.errors_by_band; !errors.empty()) {
+        const double floor = 1.15 * quantile_of(errors, 0.25);
+        const size_t worst = std::max_element(errors.begin(), errors.end()) - errors.begin();
+        const double there = mean_of(powers, worst * powers.size() / errors.size(),
+                                     (worst + 1) * powers.size() / errors.size() + 1);
+        if (errors[worst] > 2.5 * floor && there > 0.9 * coarse.median) {
+            seen.narrow_error = seen.steady_error * (1 - floor / mean_of(errors));
+        }
+    }
+    if (seen.bandwidth_hz > 0) {
+        measure_hum(heard, seen);
+    }
+    measure_echoes(heard, is_flat, seen);
+}
+
+} // namespace gr::voronoi::modem

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The pilots and the input's power tell three faults apart. A burst spoils the pilots by as much
+// power as it adds. A jump in timing spoils them and adds none. A fade changes their level and
+// leaves them in step.
+#include "modem/dsp/spectrum.h"
+#include "modem/dsp/statistics.h"
+#include "modem/status/measurements.h"
+
+namespace gr::voronoi::modem {
+namespace {
+
+constexpr size_t slot_pilots = 8;
+constexpr size_t least_slots = 3;
+constexpr double cell_symbols = 32;
+// Chance seldom takes a slot's error to this multiple of the usual one.
+constexpr double spoilt_ratio = 4;
+
+// The mean of `value` over the pilots of these rounds.
+template <class Value>
+auto over_pilots(const sounding& heard, size_t first, size_t end, Value value)
+{
+    decltype(value(heard.pilots[0].data())) sum{};
+    for (const auto& tooth : heard.pilots) {
+        for (size_t round = first; round < end; ++round) {
+            sum += value(&tooth[round]);
+        }
+    }
+    return sum / static_cast<float>((end - first) * heard.pilots.size());
+}
+
+// A pilot's squared distance from the line between two others, scaled so that noise has its power.
+float bend(const sounding::pilot* own, ptrdiff_t reach)
+{
+    return norm_of(own->gain - (own[-reach].gain + own[reach].gain) / 2.0F) / 1.5F;
+}
+
+// Finds short bursts, and a signal that stops within two cells, which no fade does.
+void measure_power(const sounding& heard, measurements& seen)
+{
+    const auto size = static_cast<size_t>(cell_symbols * heard.sps);
+    const auto cells = energies_of(heard.samples, size);
+    const size_t count = std::min(cells.size(), heard.signal_end / size);
+    const double mean = mean_of(cells, 0, count) + 1e-30;
+    const double floor = mean / (1 + 1 / seen.silence);
+    double spikes = 0;
+    double spike_count = 0;
+    for (size_t cell = 5; cell < count; ++cell) {
+        const double before = mean_of(cells, cell - 5, cell - 1);
+        const double around = std::max(before, mean_of(cells, cell + 2, cell + 6));
+        if (cells[cell] > 2.3 * around) {
+            spikes += cells[cell] - around;
+            ++spike_count;
+        }
+        const bool stops = cells[cell] < std::min(2 * floor + 0.01 * before, 0.2 * before) &&
+                           cells[cell - 2] > 0.65 * before && before > 0.7 * mean;
+        if (stops && std::isnan(seen.jump_at)) {
+            seen.jump_at = static_cast<double>(cell) / static_cast<double>(count);
+        }
+    }
+    seen.burst_share = spike_count / static_cast<double>(count + 1);
+    seen.burst_power = spikes / (mean * static_cast<double>(count + 1) - spikes);
+}
+
+// Noise bends the pilots alike over any reach, and motion bends them more over a longer one.
+void measure_motion(const sounding& heard, measurements& seen, double unit)
+{
+    const auto mean = [&](auto value) {
+        return over_pilots(heard, 2, heard.pilots[0].size() - 2, value) / unit;
+    };
+    const double near = mean([](auto* own) { return bend(own, 1); });
+    const double far = mean([](auto* own) { return bend(own, 2); });
+    const double in_level = mean([](auto* own) {
+        const float line = (std::abs(own[-2].gain) + std::abs(own[2].gain)) / 2;
+        return std::pow(std::abs(own->gain) - line, 2) / 0.75;
+    });
+    // Pilots that are strangers to the next in time may still agree across the band.
+    std::complex<double> across;
+    for (size_t tooth = heard.turns; tooth < heard.pilots.size(); ++tooth) {
+        for (size_t round = 0; round < heard.pilots[0].size(); ++round) {
+            across += heard.pilots[tooth][round].gain *
+                      std::conj(heard.pilots[tooth - heard.turns][round].gain);
+        }
+    }
+    const auto count = static_cast<double>(heard.pilots.size() * heard.pilots[0].size());
+    const double level = mean([](auto* own) { return norm_of(own->gain); });
+    const double chance = 1.15 + 3 / std::sqrt(count);
+    const bool outruns_pilots = near > 0.3 * level && std::abs(across) / count / unit >
+                                                          std::max(level - near, 0.0) + 0.1 * level;
+    const double noise = std::min({seen.silence, heard.head_error, in_level});
+    seen.only_phase_moves =
+        far > 1.3 * chance * in_level && in_level - noise < 0.15 * (far - noise);
+    if (far > chance * near || outruns_pilots || seen.only_phase_moves) {
+        seen.motion = outruns_pilots ? near : std::max(far - near, near - in_level);
+        // A spread of s radians a round bends pilots two rounds apart by 8 s^4.
+        seen.doppler = std::max(std::pow(far / 2, 0.25), outruns_pilots ? 2.5 * near : 0) /
+                       (2 * pi * heard.pilot_step / heard.sps);
+    }
+}
+
+} // namespace
+
+void measure_in_time(const sounding& heard, measurements& seen)
+{
+    const double silence = power_of(heard.silence.data(), heard.silence.size());
+    const double input =
+        power_of(heard.samples.data(), std::min(heard.signal_end, heard.samples.size()));
+    // Exact zeros come from a squelch or a coarse converter, and tell nothing of the noise.
+    seen.silence =
+        input > silence && silence > 1e-9 * input ? silence / (input - silence) : INFINITY;
+    seen.error = seen.steady_error = heard.head_error;
+    measure_power(heard, seen);
+
+    const size_t rounds = heard.pilots.empty() ? 0 : heard.pilots[0].size();
+    const size_t each = rounds == 0 ? 1 : (slot_pilots - 1) / heard.pilots.size() + 1;
+    if (rounds < least_slots * each + 4) {
+        return;
+    }
+    std::vector<double> errors;
+    std::vector<double> levels;
+    std::vector<double> inputs;
+    for (size_t first = 1; first + each < rounds; first += each) {
+        const auto mean = [&](auto value) {
+            return over_pilots(heard, first, first + each, value);
+        };
+        // Neither a tracker that the fault has misled, nor motion that it follows, counts.
+        errors.push_back(std::min(mean([](auto* own) { return bend(own, 1); }),
+                                  1.5F * mean([](auto* own) { return own->miss; })));
+        levels.push_back(mean([](auto* own) { return norm_of(own->gain); }));
+        const auto index_of = [&](size_t round) {
+            const double place = heard.first_pilot + heard.pilot_step * static_cast<double>(round);
+            return std::min(static_cast<size_t>(place), heard.samples.size());
+        };
+        inputs.push_back(power_of(heard.samples.data() + index_of(first),
+                                  index_of(first + each) - index_of(first)));
+    }
+    // The head shows the usual error even if nearly all of the frame is spoilt.
+    const double usual =
+        std::min(quantile_of(errors, 0.25) / 0.7, 2 * heard.head_error * quantile_of(levels, 0.5));
+    struct part {
+        double count = 0;
+        double error = 0;
+        double level = 0;
+        double input = 0;
+    } parts[2];
+    std::vector<double> signals;
+    size_t first_spoilt = errors.size();
+    for (size_t slot = 0; slot < errors.size(); ++slot) {
+        const bool is_spoilt = errors[slot] > spoilt_ratio * usual;
+        part& own = parts[is_spoilt ? 1 : 0];
+        own = {own.count + 1, own.error + errors[slot], own.level + levels[slot],
+               own.input + inputs[slot]};
+        first_spoilt = is_spoilt ? std::min(first_spoilt, slot) : first_spoilt;
+        if (!is_spoilt) {
+            signals.push_back(std::max(levels[slot] - usual, usual / 10) + 1e-20);
+        }
+    }
+    const auto [good, spoilt] = parts;
+    const double unit = good.count > 0 ? mean_of(signals) : mean_of(levels) + 1e-20;
+    const double share = spoilt.count / static_cast<double>(errors.size());
+    seen.error = mean_of(errors) / unit;
+    seen.steady_error = good.count > 0 ? good.error / good.count / unit : heard.head_error;
+    measure_motion(heard, seen, unit);
+    if (signals.size() >= least_slots) {
+        const double weakest = quantile_of(signals, 0.05);
+        seen.fade_db = 10 * std::log10(quantile_of(signals, 0.9) / weakest);
+        // Noise alone moves a slot's level by this much.
+        const bool fades = seen.fade_db > 2 + 12 * std::sqrt(seen.steady_error);
+        seen.fade_loss = fades ? unit / weakest : 1;
+    }
+    if (spoilt.count == 0) {
+        return;
+    }
+    const double head_input =
+        power_of(heard.samples.data(), static_cast<size_t>(heard.first_pilot));
+    const double added = spoilt.error / spoilt.count / unit - seen.steady_error;
+    const double rise =
+        spoilt.input / spoilt.count / (good.count > 1 ? good.input / good.count : head_input) - 1;
+    const double doubt = std::sqrt(heard.sps / heard.pilot_step / static_cast<double>(each) /
+                                   std::min(spoilt.count, std::max(good.count, 1.0)));
+    const bool moves =
+        seen.motion > 0.3 * seen.error && (share > 0.2 || seen.steady_error > 0.3 * seen.error);
+    if (rise + 2 * doubt < 0.4 * std::min(added, 1.0) && added > 0.1) {
+        if (!moves && std::isnan(seen.jump_at) && seen.burst_power < added * share / 4) {
+            seen.jump_at = static_cast<double>(first_spoilt) / static_cast<double>(errors.size());
+        }
+    } else if (added * share > seen.burst_power && !moves && rise + 2 * doubt > 0.3 * added) {
+        seen.burst_power = added * share;
+        seen.burst_share = share;
+    }
+}
+
+} // namespace gr::voronoi::modem
