@@ -25,7 +25,7 @@ def written(path, scheme, data, pilot_period, number=0):
     flags = wire_format.flags(pilot_period)
     header = wire_format.header(scheme.name, number, len(data), scheme.frame_samples, 2, flags)
     points = scheme.encode(wire_format.scramble(data, number), scramble=False)
-    length = 0 if scheme.rate >= 4 else 1 if scheme.rate >= 2 else 2
+    length = sum(scheme.rate < bits for bits in (4, 2, 0.5, 0.25))
     return format_of(path).frame(header, points, pilot_period, length)
 
 
@@ -35,6 +35,9 @@ def written(path, scheme, data, pilot_period, number=0):
         (voronoi.profile("multipath", 1.25e6), "fading-5.51", 32),
         (voronoi.profile("multipath", 6.25e6), "fading-3.01", 16),
         (voronoi.profile("hf", 2400), "fading-1.12-8192", 16),
+        (voronoi.profile("hf", 2400), "fading-0.12-8192", 8),
+        (voronoi.profile("hf", 500), "fading-0.30-2048", 8),
+        (voronoi.profile("multipath", 1.25e6), "fading-0.21-8192", 8),
         (voronoi.profile(delay=20e-6, doppler=300, bandwidth=2e5), "fading-1.06-512", 8),
     ],
     ids=str,
@@ -56,12 +59,14 @@ def test_both_ends_agree_with_the_page(path, name, pilot_period):
 
 def test_the_pages_vectors():
     rows = re.findall(r"^\| .* \| (.*) \|$", PAGE.partition("## Test vectors")[2], re.MULTILINE)
-    *sizes, known, step, samples = rows[1:]
+    *sizes, known, step, samples, weak = rows[1:]
     paths = ("multipath", 1.25e6), ("multipath", 6.25e6), ("hf", 2400)
     forms = [format_of(voronoi.profile(*path)) for path in paths]
     assert sizes == [f"{f.echo}, {f.spacings}, {f.over_carriers}, {f.over_symbols}" for f in forms]
     assert known.strip("`") == "".join(map(str, ofdm_format.known_pairs(32)))
     assert int(step) == ofdm_format.interleaver_step(32452)
     header = bytes.fromhex(re.search("`([0-9a-f]{40})`", PAGE)[1])
-    values = [complex(text) for text in samples.replace("\N{MINUS SIGN}", "-").split(", ")]
-    assert forms[0].frame(header, np.ones(1), 32, 0)[800:804] == pytest.approx(values, abs=1e-3)
+    for row, length, first in (samples, 0, 800), (weak, 4, 742):
+        values = [complex(text) for text in row.replace("\N{MINUS SIGN}", "-").split(", ")]
+        frame = forms[0].frame(header, np.ones(1), 32, length)
+        assert frame[first : first + 4] == pytest.approx(values, abs=1e-3)

@@ -47,6 +47,7 @@ class Format:
         samples = max(self.spacings, 128) * 3 // 2
         times = np.arange(samples) - (samples - 1) / 2
         chirp = np.exp(1j * np.pi * self.carriers * times**2 / (1.5 * self.spacings * samples))
+        chirp *= np.sqrt(2.5) if length >= 3 else 1
 
         def fill(cells, _):
             return np.roll(qpsk(header_pairs(header, cells)), -23 * (2 * length + is_closing))
@@ -61,7 +62,8 @@ class Format:
 
         s = min(self.over_carriers, pilot_period)
         symbols = self.section(len(points), s, min(pilot_period // s, self.over_symbols), fill)
-        has_closing = len(points) >= 8192 and len(symbols) >= 64
+        least_points, least_symbols = (4096, 32) if length >= 3 else (8192, 64)
+        has_closing = len(points) >= least_points and len(symbols) >= least_symbols
         closing = self.head(header, length, True) if has_closing else []
         parts = self.head(header, length, False), symbols.ravel(), closing
         return np.pad(np.concatenate(parts), (self.spacings // 2 + 16) * 3 // 2)

@@ -39,6 +39,10 @@ chirp_search::chirp_search(const numerology& sizes)
     : d_sizes(sizes), d_reach(std::min(sizes.prefix / 2 + 1, sizes.chirp / 8)),
       d_fft(power_of_two_from(7 * sizes.chirp))
 {
+    const double apart = sizes.width() / 5;
+    while (d_offsets.back() + apart / 2 < sizes.mistuning) {
+        d_offsets.insert(d_offsets.end(), {-d_offsets.back() - apart, d_offsets.back() + apart});
+    }
     auto chirp = rising_chirp(sizes);
     for (auto* reference : {&d_rising, &d_falling}) {
         std::fill(std::copy(chirp.begin(), chirp.end(), d_fft.values()), d_fft.values() + length(),
@@ -207,6 +211,7 @@ std::optional<chirp_pair> chirp_search::confirm(const std::vector<sample>& sampl
     if (!(weaker > threshold(second_deviations))) {
         return std::nullopt;
     }
+    pair.contrast = weaker;
     pair.is_certain = weaker > std::max(threshold(certain_deviations), most_ripple);
     describe_echoes(rising, centre, pair);
     const double lag = lag_between(rising, centre, falling, other);

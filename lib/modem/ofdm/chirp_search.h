@@ -13,6 +13,7 @@ struct chirp_pair {
     double frequency; // cycles a sample, once swapped samples have been conjugated
     bool is_mirrored; // I and Q were swapped, so the falling chirp came first
     bool is_certain;  // no noise looks like it
+    double contrast;  // of the weaker chirp, against the noise
 
     // From the first path to the last, in samples, and the share of the signal that those outside
     // the prefix turn into noise.
@@ -29,6 +30,10 @@ class chirp_search
 {
 public:
     explicit chirp_search(const numerology& sizes);
+
+    // A mistuned radio moves a narrow signal further than one search reaches. These are the
+    // frequencies to search around, in cycles a sample.
+    const std::vector<double>& offsets() const { return d_offsets; }
 
     // Both calls take so many samples.
     size_t length() const { return d_fft.size(); }
@@ -67,6 +72,7 @@ private:
 
     numerology d_sizes;
     size_t d_reach; // of the paths that are summed, to each side
+    std::vector<double> d_offsets{0};
     fft d_fft;
     std::vector<sample> d_spectrum;
     std::vector<sample> d_rising;

@@ -32,8 +32,7 @@ public:
     {
         if (d_head && has(span_of_frame().second)) {
             found = capture();
-        } else if (!d_head && d_chirps &&
-                   has(d_chirps->time + static_cast<double>(head::most_length(d_sizes)))) {
+        } else if (!d_head && d_chirps && has(end_of_stage())) {
             found = read_head();
         } else if (!d_head && !d_chirps && (d_skip || index_at(d_next) < d_input.end()) &&
                    has(d_next + static_cast<double>(d_search.length() - d_search.lead()))) {
@@ -74,16 +73,29 @@ private:
     void search()
     {
         const double from = d_next - static_cast<double>(d_search.lead());
-        const auto samples = d_setup->from_radio.run(
-            d_input.held(), from * d_setup->step - static_cast<double>(d_input.first()),
-            d_setup->step, d_search.length(), d_shift);
-        if (std::exchange(d_is_near, false)) {
-            follow_up(d_search.confirm(samples), from);
-            return;
+        const bool is_near = std::exchange(d_is_near, false);
+        size_t earliest = d_search.lead() + d_search.stride();
+        std::optional<chirp_pair> best;
+        for (const double offset : d_search.offsets()) {
+            const auto samples = d_setup->from_radio.run(
+                d_input.held(), from * d_setup->step - static_cast<double>(d_input.first()),
+                d_setup->step, d_search.length(), d_shift + offset / d_setup->step);
+            if (is_near) {
+                auto pair = d_search.confirm(samples);
+                if (pair && (!best || pair->contrast > best->contrast)) {
+                    pair->frequency += pair->is_mirrored ? -offset : offset;
+                    best = pair;
+                }
+            } else if (const auto rising = d_search.find_rising(samples)) {
+                earliest = std::min(earliest, *rising);
+                d_is_near = true;
+            }
         }
-        const auto rising = d_search.find_rising(samples);
-        d_is_near = rising.has_value();
-        d_next = from + static_cast<double>(rising.value_or(d_search.lead() + d_search.stride()));
+        if (is_near) {
+            follow_up(best, from);
+        } else {
+            d_next = from + static_cast<double>(earliest);
+        }
     }
 
     void follow_up(std::optional<chirp_pair> chirps, double from)
@@ -105,13 +117,24 @@ private:
         }
     }
 
+    double end_of_stage() const
+    {
+        return d_chirps->time + static_cast<double>(head::most_length(d_sizes, d_stage));
+    }
+
     std::optional<finding> read_head()
     {
-        const chirp_pair chirps = *std::exchange(d_chirps, std::nullopt);
-        const double until = chirps.time + static_cast<double>(head::most_length(d_sizes));
+        const chirp_pair chirps = *d_chirps;
+        const double until = end_of_stage();
         const double frequency =
             (chirps.is_mirrored ? -d_shift : d_shift) + chirps.frequency / d_setup->step;
-        head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps);
+        head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps, d_stage);
+        if (!read.header && d_stage + 1 < head_kind::lengths) {
+            ++d_stage;
+            return std::nullopt;
+        }
+        d_chirps.reset();
+        d_stage = head::first_stage;
         const auto guard = static_cast<double>(d_sizes.guard);
         read.guard_power = varying_power(chirps.time - 0.9 * guard, chirps.time - 0.25 * guard) /
                            varying_power(chirps.time, until);
@@ -231,6 +254,7 @@ private:
     double d_next;
     bool d_is_near = false; // a rising chirp may start at `d_next`
     std::optional<chirp_pair> d_chirps;
+    size_t d_stage = head::first_stage;
     std::optional<head> d_head;
     std::optional<skip> d_skip;
 

@@ -32,28 +32,28 @@ header_points points_of(const section& run,
 
 } // namespace
 
-size_t head::most_length(const numerology& sizes)
+size_t head::most_length(const numerology& sizes, size_t stage)
 {
-    return 2 * sizes.chirp +
-           header_section(sizes, head_kind::lengths - 1).symbols() * sizes.symbol() + sizes.prefix;
+    return 2 * sizes.chirp + header_section(sizes, stage).symbols() * sizes.symbol() + sizes.prefix;
 }
 
-head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& found)
+head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& found, size_t stage)
     : chirps(found), frequency(input.frequency)
 {
     const numerology& sizes = setup.sizes;
-    baseband signal(setup, input, 0, most_length(sizes));
+    baseband signal(setup, input, 0, most_length(sizes, stage));
     tone_power = signal.tone_power;
     outer_noise = signal.outer_noise * sizes.width() /
                   std::max(power_of(signal.samples.data(), signal.samples.size()), 1e-12);
     const auto start = static_cast<ptrdiff_t>(2 * sizes.chirp);
-    const double offset = frequency_from_prefixes(
-        sizes, signal.samples, start, header_section(sizes, head_kind::lengths - 1).symbols());
+    const double offset = frequency_from_prefixes(sizes, signal.samples, start,
+                                                  header_section(sizes, stage).symbols());
     turn(signal.samples.data(), signal.samples.size(), 0, -2 * pi * offset, signal.samples.data());
     frequency += offset / setup.step;
 
     // A short header may be followed by other pilots, so each length is tried on its own.
-    for (size_t length = 0; length < head_kind::lengths; ++length) {
+    const size_t shortest = stage == first_stage ? 0 : stage;
+    for (size_t length = shortest; length <= stage; ++length) {
         const section run = header_section(sizes, length);
         const cells received = demodulate(sizes, run, signal.samples, start);
         const channel_estimate channel(sizes, run, received,
@@ -61,7 +61,7 @@ head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& 
         const header_points points = points_of(run, received, channel, signal.cut);
         const double own_noise =
             channel.usual_noise(static_cast<float>(channel.power)) / channel.power;
-        noise = length == 0 ? own_noise : noise;
+        noise = length == shortest ? own_noise : noise;
         for (const bool is_closing : {false, true}) {
             kind = {length, is_closing};
             header_points turned(points.size());

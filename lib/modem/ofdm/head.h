@@ -8,11 +8,15 @@ namespace gr::voronoi::modem::ofdm {
 
 // What the symbols behind a pair of chirps tell.
 struct head {
+    // A header is read in stages, each named by its longest length, so that a short frame does not
+    // wait for the samples of a long head.
+    static constexpr size_t first_stage = head_kind::first_weak - 1;
+
     // Time zero is the start of the chirps.
-    head(const receiver_setup& setup, const stretch& input, const chirp_pair& found);
+    head(const receiver_setup& setup, const stretch& input, const chirp_pair& found, size_t stage);
 
     // The time from there that it reads.
-    static size_t most_length(const numerology& sizes);
+    static size_t most_length(const numerology& sizes, size_t stage);
 
     chirp_pair chirps;
     double frequency; // as that of `input`, and better

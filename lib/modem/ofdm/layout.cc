@@ -13,7 +13,8 @@ namespace {
 constexpr size_t header_carrier_step = 4;
 constexpr uint32_t pilot_seed = 0x4F46444D;
 
-// With fewer, a second head would take too large a share, and meet the same fade.
+// With fewer, a second head would take too large a share, and meet the same fade. A weak
+// signal loses more heads, so it has one from half as many.
 constexpr size_t least_cells_for_closing = 8192;
 constexpr size_t least_symbols_for_closing = 64;
 
@@ -52,13 +53,17 @@ size_t turn_of(head_kind kind, size_t points)
 layout::layout(const numerology& sizes, const frame_header& header, size_t head_length)
     : symbol(sizes.symbol()),
       head(2 * sizes.chirp + header_section(sizes, head_length).symbols() * symbol),
-      payload(payload_section(sizes, header)),
-      has_closing_head(header.payload_symbols >= least_cells_for_closing &&
-                       payload.symbols() >= least_symbols_for_closing)
+      payload(payload_section(sizes, header))
 {
+    const size_t eagerness = head_length >= head_kind::first_weak ? 2 : 1;
+    has_closing_head = eagerness * header.payload_symbols >= least_cells_for_closing &&
+                       eagerness * payload.symbols() >= least_symbols_for_closing;
 }
 
-size_t head_length_for(double rate) { return rate >= 4 ? 0 : rate >= 2 ? 1 : 2; }
+size_t head_length_for(double rate)
+{
+    return rate >= 4 ? 0 : rate >= 2 ? 1 : rate >= 0.5 ? 2 : rate >= 0.25 ? 3 : 4;
+}
 
 std::vector<sample> known_values(size_t count)
 {

@@ -44,7 +44,8 @@ struct section {
 // A slower payload has a longer header, so that it survives what the payload does. A long frame
 // ends with a second head, for when a fade has taken the first.
 struct head_kind {
-    static constexpr size_t lengths = 3;
+    static constexpr size_t lengths = 5;
+    static constexpr size_t first_weak = 3; // from this length, heads are made for weak signals
 
     size_t length; // from 0
     bool is_closing;
@@ -68,6 +69,7 @@ struct layout {
     bool has_closing_head;
 };
 
+// It may be the longest there is.
 size_t head_length_for(double rate);
 
 // The values of a section's pilots, round by round, and then of the cells that no data fills.

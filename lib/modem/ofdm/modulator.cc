@@ -11,6 +11,9 @@
 namespace gr::voronoi::modem::ofdm {
 namespace {
 
+// The power over the mean that even the slowest rung's peaks keep. A weak signal's chirps have it.
+constexpr float lowest_peak = 2.5;
+
 // `next_cell` gives the data. It returns the end of what it wrote.
 template <class Next>
 sample* write_section(const numerology& sizes, const section& run, Next next_cell, sample* out)
@@ -39,7 +42,10 @@ sample* write_section(const numerology& sizes, const section& run, Next next_cel
 
 sample* write_head(const numerology& sizes, const frame_header& header, head_kind kind, sample* out)
 {
-    const auto chirp = rising_chirp(sizes);
+    auto chirp = rising_chirp(sizes);
+    for (sample& value : chirp) {
+        value *= kind.length >= head_kind::first_weak ? std::sqrt(lowest_peak) : 1;
+    }
     out = std::copy(chirp.begin(), chirp.end(), out);
     out = std::transform(chirp.begin(), chirp.end(), out, [](sample x) { return std::conj(x); });
     const section run = header_section(sizes, kind.length);
@@ -68,7 +74,7 @@ sample* write_payload(
 // this rate meets.
 float highest_power(double rate)
 {
-    return static_cast<float>(std::clamp(1.9 + 0.6 * rate, 2.5, 8.5));
+    return std::clamp(static_cast<float>(1.9 + 0.6 * rate), lowest_peak, 8.5F);
 }
 
 } // namespace

@@ -13,6 +13,8 @@ namespace {
 constexpr size_t unused_spacings = 3;
 constexpr size_t most_spacings = 8192;
 
+constexpr double voice_mistuning_hz = 100;
+
 // An oscillator moves too, so a still path counts as one with this much of the bandwidth.
 constexpr double least_doppler = 2e-6;
 // Pilots sample the echoes and the Doppler spectrum at least this much finer than they must.
@@ -63,7 +65,8 @@ size_t in_samples(size_t even_time) { return even_time / 2 * 3; }
 } // namespace
 
 numerology::numerology(const profile& path)
-    : sample_rate(own_sps * bandwidth_of(path)), doppler(path.doppler_hz / sample_rate)
+    : sample_rate(own_sps * bandwidth_of(path)), doppler(path.doppler_hz / sample_rate),
+      mistuning(path.has_own_band ? voice_mistuning_hz / sample_rate : 0)
 {
     const double hertz = bandwidth_of(path);
     // These are in units of 1 / bandwidth.

@@ -27,7 +27,8 @@ struct numerology {
     double width() const { return static_cast<double>(carriers) / static_cast<double>(size); }
 
     double sample_rate;
-    double doppler; // the profile's, in cycles a sample
+    double doppler;   // the profile's, in cycles a sample
+    double mistuning; // the most that its radios have, likewise; 0 if that depends on the band
 
     size_t size; // of the transform
     size_t prefix;

@@ -40,8 +40,9 @@ inline double snr_db_of(double noise)
 
 inline double reported_snr_db(const detection& detected)
 {
-    const bool measured =
-        detected.what != detection::kind::nothing && detected.snr_db >= min_snr_db;
+    // A whole frame has far more pilots than a head.
+    const double least_db = min_snr_db - (detected.what == detection::kind::frame ? 6 : 0);
+    const bool measured = detected.what != detection::kind::nothing && detected.snr_db >= least_db;
     return measured ? std::min(detected.snr_db, max_snr_db) : NAN;
 }
 
