@@ -40,8 +40,8 @@ size_t batch_items(const frame_layout& layout, const std::vector<port>& ports)
 } // namespace
 
 frame_block::frame_block(frame_layout shape)
-    : d_layout(std::move(shape)), d_required_inputs(d_layout.inputs.size()),
-      d_keeper(unique_id(), d_layout), d_collector(d_layout.inputs, d_layout.batch_units),
+    : d_layout(std::move(shape)), d_required_inputs(d_layout.inputs.size()), d_aligner(d_layout),
+      d_collector(d_layout.inputs, d_layout.batch_units),
       d_jobs(d_layout, [this](batch& work, size_t thread) { process(work, thread); })
 {
     set_input_signature(signature_of(d_layout.inputs, d_layout.side_input));
@@ -68,7 +68,7 @@ void frame_block::size_buffers()
 
 bool frame_block::check_topology(int ninputs, int noutputs)
 {
-    d_keeper.note_losses(*this);
+    d_aligner.note_losses(*this);
     if (d_layout.side_input && static_cast<size_t>(ninputs) != d_layout.inputs.size()) {
         d_layout.inputs.resize(ninputs, *d_layout.side_input);
         d_collector = unit_collector(d_layout.inputs, d_layout.batch_units);
@@ -87,8 +87,8 @@ std::optional<size_t> frame_block::partner_of(size_t input) const
 
 bool frame_block::start()
 {
-    d_is_wired_right = d_keeper.is_wired_right(*this);
-    if (!d_keeper.start(*this)) {
+    d_is_wired_right = is_wired_right();
+    if (!d_aligner.start(*this)) {
         d_collector.clear();
     }
     d_jobs.start();
@@ -99,7 +99,11 @@ bool frame_block::start()
 bool frame_block::stop()
 {
     d_jobs.stop();
-    d_keeper.note_stop(*this, d_has_made_frame || !d_jobs.empty());
+    if (d_aligner.takes_samples() && nitems_read(0) > 0 && !d_has_made_frame && d_jobs.empty() &&
+        !std::exchange(d_has_warned_of_no_frame, true)) {
+        d_logger->warn("it got {} samples and made no frame. This scheme's frames have {}.",
+                       nitems_read(0), d_layout.coding->frame_samples());
+    }
     return true;
 }
 
@@ -155,7 +159,7 @@ std::vector<tag_t> frame_block::tags_of_next_batch()
 void frame_block::write_tags(batch& work)
 {
     d_has_made_frame = true;
-    d_keeper.mark_if_due(*this);
+    d_aligner.mark_if_due(*this);
     for (tag_t& tag : std::exchange(work.tags, {})) {
         tag.offset = nitems_written(0) + tag.offset * d_layout.outputs[0].unit_items;
         add_item_tag(0, tag);
@@ -164,7 +168,7 @@ void frame_block::write_tags(batch& work)
 
 bool frame_block::realign(size_t available)
 {
-    const auto before = d_keeper.realign(*this, std::min(available, d_collector.room(0)));
+    const auto before = d_aligner.realign(*this, std::min(available, d_collector.room(0)));
     if (before) {
         d_collector.clear();
         consume(0, static_cast<int>(*before));
@@ -227,7 +231,7 @@ bool frame_block::start_jobs_in_place(size_t available, const void* items)
     const size_t count = d_collector.room(0);
     const size_t before = d_items_in_use;
     while (d_items_in_use + count <= available && !d_jobs.is_full() &&
-           !d_keeper.misplaced_mark(*this, d_items_in_use, count)) {
+           !d_aligner.misplaced_mark(*this, d_items_in_use, count)) {
         d_jobs.add([&](job_queue::job& next) {
             next.work.units = d_layout.batch_units;
             next.work.in = {static_cast<const uint8_t*>(items) +

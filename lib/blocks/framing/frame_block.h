@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/framing/frame_keeper.h"
+#include "blocks/framing/frame_aligner.h"
 #include "blocks/framing/job_queue.h"
 #include "blocks/framing/unit_collector.h"
 
@@ -14,7 +14,7 @@ namespace gr::voronoi {
 //
 // This class only talks to the scheduler, and picks the cheapest of three ways for each batch:
 // wholly in the scheduler's buffers, read there by a thread, or through the collector.
-class frame_block : virtual public gr::block
+class VORONOI_API frame_block : virtual public gr::block
 {
 public:
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
@@ -25,6 +25,8 @@ public:
     bool check_topology(int ninputs, int noutputs) override;
     bool start() override;
     bool stop() override;
+
+    const frame_layout& layout() const { return d_layout; }
 
 protected:
     // The derived class constructs gr::block with no_ports(), which this replaces.
@@ -38,6 +40,8 @@ protected:
 
 private:
     void size_buffers();
+    // If not, the log says why, and the block must end.
+    bool is_wired_right();
     bool has_short_unit() const;
     std::optional<size_t> partner_of(size_t input) const;
 
@@ -57,9 +61,10 @@ private:
 
     frame_layout d_layout;
     size_t d_required_inputs;
-    frame_keeper d_keeper;
+    frame_aligner d_aligner;
     bool d_is_wired_right = true;
     bool d_has_made_frame = false;
+    bool d_has_warned_of_no_frame = false;
     unit_collector d_collector;
     job_queue d_jobs;
     size_t d_items_in_use = 0; // that jobs read in the scheduler's buffer

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include "blocks/framing/frame_keeper.h"
+#include "blocks/framing/frame_block.h"
 #include "fec/stock_llrs.h"
 #include <gnuradio/voronoi/awgn_channel.h>
 #include <gnuradio/voronoi/deinterleaver.h>
@@ -42,26 +42,43 @@ void forward_messages(const basic_block_sptr& inner, const std::string& port, hi
     outer.msg_connect(inner, port, basic_block_sptr(basic_block_sptr(), &outer), port);
 }
 
-// For a Python block, which takes the ports and the duties of its namesake.
-void bind_frame_keeper(py::module& module)
+// The base of the NumPy blocks. It has the ports of its namesake, but for that of the SNRs.
+class python_frame_block : public frame_block
 {
-    py::class_<port>(module, "FramePort")
-        .def_readonly("item_size", &port::item_size)
-        .def_readonly("unit_items", &port::unit_items);
-    py::class_<frame_layout>(module, "FrameLayout")
-        .def(py::init(&layout_of))
-        .def_readonly("inputs", &frame_layout::inputs)
-        .def_readonly("outputs", &frame_layout::outputs)
-        .def_readonly("batch_units", &frame_layout::batch_units);
-    py::class_<frame_keeper>(module, "FrameKeeper")
-        .def(py::init<long, const frame_layout&>())
-        .def("is_wired_right", &frame_keeper::is_wired_right)
-        .def("start", &frame_keeper::start)
-        .def("realign", &frame_keeper::realign)
-        .def("mark_if_due", &frame_keeper::mark_if_due)
-        .def("note_losses", &frame_keeper::note_losses)
-        .def("note_stop", &frame_keeper::note_stop);
-}
+public:
+    python_frame_block(const std::string& name, const gr::block& namesake)
+        : gr::block(name, no_ports(), no_ports()),
+          frame_block(shape(dynamic_cast<const frame_block&>(namesake).layout()))
+    {
+    }
+
+private:
+    static frame_layout shape(frame_layout frames)
+    {
+        frames.threads = 1;
+        frames.side_input.reset();
+        return frames;
+    }
+
+    // Lends Python the batch's memory, and takes the tags that it returns.
+    void process(batch& work, size_t /*thread*/) override
+    {
+        const py::gil_scoped_acquire acquired;
+        const auto views = [&](const std::vector<port>& ports, const auto& memory) {
+            py::list all;
+            for (size_t i = 0; i < ports.size(); ++i) {
+                const auto size = static_cast<py::ssize_t>(work.units * ports[i].unit_bytes());
+                all.append(py::memoryview::from_memory(memory[i], size));
+            }
+            return all;
+        };
+        const py::dict tags = py::cast(this).attr("_work")(views(layout().inputs, work.in),
+                                                           views(layout().outputs, work.out));
+        for (const auto& [key, value] : tags) {
+            work.tag(pmt::intern(key.cast<std::string>()), value.cast<pmt::pmt_t>());
+        }
+    }
+};
 
 void bind_error_counter(py::module& module)
 {
@@ -108,18 +125,12 @@ void bind_blocks(py::module& module)
     bind_permutation<interleaver>(module, "interleaver", "Permutes each codeword's bits.");
     bind_permutation<deinterleaver>(module, "deinterleaver", "Undoes the interleaver on LLRs.");
     bind_error_counter(module);
-    bind_frame_keeper(module);
+    block_class<python_frame_block>(module, "frame_block")
+        .def(py::init<const std::string&, const gr::block&>());
     module.attr("default_llr_limit") = llr::default_limit;
     module.def("tamed_llr", py::vectorize(tamed_llr));
 
     // For the Python blocks' forecast(): GNU Radio's bindings leave this out.
-    module.def("items_waiting", [](const gr::block& owner, size_t input) {
-        if (!owner.detail()) {
-            refuse("the block is not running");
-        }
-        return peek_input(owner, input).available;
-    });
-
     module.def("input_is_over",
                [](const gr::block& owner) { return owner.detail() && input_is_over(owner); });
 

@@ -6,10 +6,15 @@ from typing import Any, ClassVar
 from gnuradio import gr
 
 
-class PythonBlock(gr.basic_block):
-    # A flowgraph does not keep its Python blocks alive, and crashes on one that was collected.
-    _connected: ClassVar[set["PythonBlock"]] = set()
+class KeptAlive:
+    """A flowgraph does not keep its Python blocks alive, and crashes on one that was collected."""
+
+    _connected: ClassVar[set["KeptAlive"]] = set()
 
     def to_basic_block(self) -> Any:
         self._connected.add(self)
-        return super().to_basic_block()
+        return super().to_basic_block()  # type: ignore[misc]
+
+
+class PythonBlock(KeptAlive, gr.basic_block):
+    pass

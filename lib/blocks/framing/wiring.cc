@@ -1,48 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/framing/frame_keeper.h"
+// Checks the codes that are wired between a frame block and those before it.
+#include "blocks/framing/frame_block.h"
 
 #include "text.h"
 
 #include <cmath>
-#include <map>
-#include <mutex>
 #include <numeric>
 
 namespace gr::voronoi {
 namespace {
 
-// By the block's id, since one of Python is a plain gr::block here.
-class keeper_registry
+// Null for a block of any other kind.
+const frame_layout* layout_of(const gr::block& block)
 {
-public:
-    static void set(long id, const frame_layout* layout)
-    {
-        const std::lock_guard lock(instance().d_mutex);
-        if (layout != nullptr) {
-            instance().d_layouts[id] = layout;
-        } else {
-            instance().d_layouts.erase(id);
-        }
-    }
-
-    static const frame_layout* find(const gr::block& block)
-    {
-        const std::lock_guard lock(instance().d_mutex);
-        const auto found = instance().d_layouts.find(block.unique_id());
-        return found == instance().d_layouts.end() ? nullptr : found->second;
-    }
-
-private:
-    // Python may free blocks after static objects have been destroyed.
-    static keeper_registry& instance()
-    {
-        static auto* const registry = new keeper_registry;
-        return *registry;
-    }
-
-    std::mutex d_mutex;
-    std::map<long, const frame_layout*> d_layouts;
-};
+    const auto* framed = dynamic_cast<const frame_block*>(&block);
+    return framed != nullptr ? &framed->layout() : nullptr;
+}
 
 struct item_ratio {
     uint64_t in = 1;
@@ -68,7 +41,7 @@ std::optional<item_ratio> ratio_of(gr::block& block)
     if (block.detail()->ninputs() != 1 || block.detail()->noutputs() != 1) {
         return std::nullopt;
     }
-    if (const frame_layout* layout = keeper_registry::find(block)) {
+    if (const frame_layout* layout = layout_of(block)) {
         return item_ratio{layout->inputs[0].unit_items, layout->outputs[0].unit_items};
     }
     // gr-dtv's encoders state their rate only in their forecast.
@@ -105,7 +78,7 @@ std::optional<std::string> wiring_fault(gr::block& owner, const frame_layout& la
 {
     item_ratio wired;
     for (auto feeder = feeder_of(owner, input); feeder; feeder = feeder_of(*feeder->block, 0)) {
-        const frame_layout* other = keeper_registry::find(*feeder->block);
+        const frame_layout* other = layout_of(*feeder->block);
         if (other == nullptr || !other->outputs[feeder->index].level) {
             const auto ratio = ratio_of(*feeder->block);
             if (!ratio) {
@@ -142,41 +115,18 @@ std::optional<std::string> wiring_fault(gr::block& owner, const frame_layout& la
 
 } // namespace
 
-frame_keeper::frame_keeper(long block_id, const frame_layout& layout)
-    : frame_aligner(layout), d_block_id(block_id), d_layout(layout)
-{
-    keeper_registry::set(d_block_id, &d_layout);
-}
-
-frame_keeper::~frame_keeper() { keeper_registry::set(d_block_id, nullptr); }
-
-bool frame_keeper::is_wired_right(gr::block& owner) const
+bool frame_block::is_wired_right()
 {
     for (size_t input = 0; input < d_layout.inputs.size(); ++input) {
         if (!d_layout.inputs[input].level) {
             continue;
         }
-        if (const auto fault = wiring_fault(owner, d_layout, input)) {
-            gr::logger(owner.name()).error("{:s}", *fault);
+        if (const auto fault = wiring_fault(*this, d_layout, input)) {
+            d_logger->error("{:s}", *fault);
             return false;
         }
     }
     return true;
-}
-
-void frame_keeper::note_stop(gr::block& owner, bool has_made_frame)
-{
-    const uint64_t samples = owner.nitems_read(0);
-    if (takes_samples() && samples > 0 && !has_made_frame && !std::exchange(d_has_warned, true)) {
-        gr::logger(owner.name())
-            .warn("it got {} samples and made no frame. This scheme's frames have {}.", samples,
-                  d_layout.coding->frame_samples());
-    }
-}
-
-frame_layout layout_of(const gr::block& block)
-{
-    return *required(keeper_registry::find(block), "a frame block");
 }
 
 } // namespace gr::voronoi
