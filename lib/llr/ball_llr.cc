@@ -76,7 +76,7 @@ public:
                 d_label[i] = to_gray(z[i]);
             }
             std::fill(d_excess.begin(), d_excess.end(), no_point);
-            search(z);
+            follow(n, z, d_radius2, 0);
             const float* excess = d_excess.data();
             for (size_t i = 0; i < n; ++i) {
                 for (int bit = d_basis.rows()[i].bits; bit-- > 0; ++excess) {
@@ -88,59 +88,10 @@ public:
         }
     }
 
-protected:
-    // Calls note() for enough points of the ball around `centre`, which lies in the box.
-    virtual void search(const coordinates& centre) = 0;
-
-    float cost(size_t i, int step) const
-    {
-        return static_cast<float>(step) * (static_cast<float>(step) * d_weight[i] - d_slope[i]);
-    }
-
-    // A point that is farther than the centre by `excess` has `value` in coordinate i of its label.
-    void note(size_t i, int32_t value, float excess)
-    {
-        for (uint32_t change = d_label[i] ^ to_gray(value); change != 0; change &= change - 1) {
-            float& least = d_excess[d_last_bit[i] - trailing_zeros(change)];
-            least = std::min(least, excess);
-        }
-    }
-
-    const triangular_basis& d_basis;
-    int d_radius2;
-
 private:
-    // Returns a symbol's mean noise, and weighs each coordinate's distances by how much less it
-    // has.
-    float weigh(const float* noise)
-    {
-        const size_t n = d_basis.dimension();
-        const float mean = std::accumulate(noise, noise + n, 0.0F) / static_cast<float>(n);
-        std::transform(noise, noise + n, d_weight.begin(), [=](float own) { return mean / own; });
-        return mean;
-    }
-
-    float d_default;
-    std::array<float, max_dimension> d_slope{};
-    std::array<float, max_dimension> d_weight{};
-    std::array<uint32_t, max_dimension> d_label{};
-    std::vector<size_t> d_last_bit;
-    std::vector<float> d_excess; // for each bit, of the nearest point where it differs
-};
-
-// A step in one coordinate changes the bits of earlier ones only through its carry, and of the
-// steps with one carry the shortest is best. So only the patterns of carries need to be followed.
-class carry_search : public ball
-{
-public:
-    using ball::ball;
-
-private:
-    void search(const coordinates& centre) override
-    {
-        follow(d_basis.dimension(), centre, d_radius2, 0);
-    }
-
+    // Calls note() for enough points of the ball. A step in one coordinate changes the bits of
+    // earlier ones only through its carry, and of the steps with one carry the shortest is best. So
+    // only the patterns of carries need to be followed.
     // `v` has taken the carries of the coordinates from `end` on.
     void follow(size_t end, coordinates v, int room, float excess)
     {
@@ -165,50 +116,39 @@ private:
             }
         }
     }
-};
 
-class walk : public ball
-{
-public:
-    walk(const lattice_constellation& lattice, const demodulator_settings& settings)
-        : ball(lattice, settings)
+    float cost(size_t i, int step) const
     {
-        coordinates point{};
-        list_points(d_basis.dimension(), point, d_radius2);
+        return static_cast<float>(step) * (static_cast<float>(step) * d_weight[i] - d_slope[i]);
     }
 
-private:
-    void list_points(size_t end, coordinates& point, int room)
+    // A point that is farther than the centre by `excess` has `value` in coordinate i of its label.
+    void note(size_t i, int32_t value, float excess)
     {
-        if (end == 0) {
-            d_points.push_back(point);
-            return;
-        }
-        const auto steps = static_cast<int>(std::sqrt(static_cast<float>(room)));
-        for (point[end - 1] = -steps; point[end - 1] <= steps; ++point[end - 1]) {
-            list_points(end - 1, point, room - point[end - 1] * point[end - 1]);
+        for (uint32_t change = d_label[i] ^ to_gray(value); change != 0; change &= change - 1) {
+            float& least = d_excess[d_last_bit[i] - trailing_zeros(change)];
+            least = std::min(least, excess);
         }
     }
 
-    void search(const coordinates& centre) override
+    // Returns a symbol's mean noise, and weighs each coordinate's distances by how much less it
+    // has.
+    float weigh(const float* noise)
     {
         const size_t n = d_basis.dimension();
-        for (const coordinates& steps : d_points) {
-            coordinates v;
-            float excess = 0;
-            for (size_t i = 0; i < n; ++i) {
-                v[i] = centre[i] + steps[i];
-                excess += cost(i, steps[i]);
-            }
-            for (size_t i = n; i-- > 0;) {
-                const auto& row = d_basis.rows()[i];
-                d_basis.carry_down(i, v[i] >> row.bits, v.data());
-                note(i, v[i] & row.mask(), excess);
-            }
-        }
+        const float mean = std::accumulate(noise, noise + n, 0.0F) / static_cast<float>(n);
+        std::transform(noise, noise + n, d_weight.begin(), [=](float own) { return mean / own; });
+        return mean;
     }
 
-    std::vector<coordinates> d_points;
+    const triangular_basis& d_basis;
+    int d_radius2;
+    float d_default;
+    std::array<float, max_dimension> d_slope{};
+    std::array<float, max_dimension> d_weight{};
+    std::array<uint32_t, max_dimension> d_label{};
+    std::vector<size_t> d_last_bit;
+    std::vector<float> d_excess; // for each bit, of the nearest point where it differs
 };
 
 } // namespace
@@ -216,17 +156,7 @@ private:
 std::unique_ptr<demodulator> make_ball_demodulator(const lattice_constellation& points,
                                                    const demodulator_settings& settings)
 {
-    return std::make_unique<carry_search>(points, settings);
-}
-
-std::unique_ptr<demodulator> make_ball_walk(const labeling& labels,
-                                            const demodulator_settings& settings)
-{
-    const auto* points = dynamic_cast<const lattice_constellation*>(labels.points().get());
-    if (points == nullptr || labels.planes() != 0) {
-        refuse("the Euclidean ball is for Gray labels on a lattice constellation");
-    }
-    return std::make_unique<walk>(*points, settings);
+    return std::make_unique<ball>(points, settings);
 }
 
 } // namespace gr::voronoi

@@ -84,10 +84,8 @@ std::unique_ptr<demodulator> make_trellis_demodulator(const trellis_constellatio
 std::unique_ptr<demodulator>
 make_cross_demodulator(const qam_constellation& points, int planes, receiver_mode mode);
 
-// The paper's Euclidean ball for Gray labels, and the same values from a walk over all its points.
+// The paper's Euclidean ball for Gray labels.
 std::unique_ptr<demodulator> make_ball_demodulator(const lattice_constellation& points,
                                                    const demodulator_settings& settings);
-VORONOI_API std::unique_ptr<demodulator> make_ball_walk(const labeling& labels,
-                                                        const demodulator_settings& settings);
 
 } // namespace gr::voronoi

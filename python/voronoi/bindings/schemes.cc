@@ -231,7 +231,7 @@ array<float> soft_bits(const scheme& scheme,
         {static_cast<py::ssize_t>(count), static_cast<py::ssize_t>(labels.level_bits()[level])});
     {
         const py::gil_scoped_release released;
-        const receiver_mode chosen = mode == "walk" ? receiver_mode::paper : mode_named(mode);
+        const receiver_mode chosen = mode_named(mode);
         std::vector<float> y(count * n);
         std::vector<float> noise(varies ? y.size() : 0);
         observation seen = varies ? observe(grid(labels), samples.data(), count, snr_db.each(),
@@ -240,9 +240,7 @@ array<float> soft_bits(const scheme& scheme,
                                             chosen, y.data());
         seen.coset = coset.data();
         if (given_priors.is_none()) {
-            (mode == "walk" ? make_ball_walk(labels, settings_of(scheme, chosen))
-                            : make_demodulator(scheme, level, chosen))
-                ->llr(seen, llr.mutable_data());
+            make_demodulator(scheme, level, chosen)->llr(seen, llr.mutable_data());
         } else {
             // Far enough for a point that sure priors favour.
             const auto demodulator = make_extrinsic_demodulator(labels, 3 * llr_horizon);

@@ -156,7 +156,7 @@ class Scheme(_native.Scheme, ArrayCoding):
 
         `earlier` has the bits of all lower levels, frozen ones too. With `priors`, LLRs in the
         result's shape, it gives extrinsic LLRs. A batch of the shape (..., samples) gives
-        (..., points, bits). Mode "walk" is "paper" by visiting every point of the ball.
+        (..., points, bits).
         """
         one = functools.partial(super().llr, level=level, mode=mode)
         return batch_llrs(one, samples, snr_db, earlier=earlier, priors=priors)
