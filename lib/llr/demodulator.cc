@@ -36,15 +36,18 @@ std::unique_ptr<demodulator> top_demodulator(const labeling& labels,
 } // namespace
 
 std::unique_ptr<demodulator>
-make_demodulator(const labeling& labels, size_t level, const demodulator_settings& settings)
+make_demodulator(const scheme& scheme, size_t level, receiver_mode mode)
 {
+    const labeling& labels = *scheme.labels();
+    const demodulator_settings settings{mode, scheme.options().ball_radius2,
+                                        static_cast<float>(scheme.options().ball_default)};
     if (labels.is_top(level)) {
         return top_demodulator(labels, settings);
     }
     if (labels.step(level) != nullptr) {
-        return make_coset_demodulator(labels, level, settings.mode);
+        return make_coset_demodulator(labels, level, mode);
     }
-    if (labels.widths(level)[0] == 1 && settings.mode == receiver_mode::best) {
+    if (labels.widths(level)[0] == 1 && mode == receiver_mode::best) {
         return make_parity_demodulator(labels, level);
     }
     return make_coordinate_demodulator(labels, level, settings);

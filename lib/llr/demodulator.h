@@ -4,8 +4,7 @@
 
 #include "llr/observation.h"
 #include "simd/kernel.h"
-#include <gnuradio/voronoi/labeling.h>
-#include <gnuradio/voronoi/receiver_mode.h>
+#include <gnuradio/voronoi/scheme.h>
 
 #include <algorithm>
 #include <cmath>
@@ -31,7 +30,7 @@ public:
 };
 
 VORONOI_API std::unique_ptr<demodulator>
-make_demodulator(const labeling& labels, size_t level, const demodulator_settings& settings);
+make_demodulator(const scheme& scheme, size_t level, receiver_mode mode);
 
 // Sums leave out the points that are less likely than the nearest one by more than this many nats,
 // and LLRs that would need them are capped here. A lattice's top level sums only to 25 nats, so its

@@ -70,6 +70,7 @@ public:
             d_bits.resize(std::max(d_bits.size(), d_scheme->coded_bits(level)));
         }
         d_llr.resize(d_bits.size());
+        d_symbols.begin(d_scheme->frame_symbols());
     }
 
     std::vector<uint8_t*> split_levels(uint8_t* bits) const { return d_scheme->split_levels(bits); }

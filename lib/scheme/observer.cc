@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// From received samples to what the demodulators observe.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "scheme/observer.cc"
 #include <hwy/foreach_target.h>
 
-#include "scheme/observer.h"
+#include "scheme/symbol_buffer.h"
 #include "simd/ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -30,7 +31,8 @@ void scale_symbols(const float* y, size_t n, size_t count, float at_zero, float 
     n % 4 == 0 ? scale(hn::CappedTag<float, 4>()) : scale(hn::CappedTag<float, 1>());
 }
 
-// What noise_of_streamed() gives, to within 1e-5.
+// A stream's SNRs cannot be refused: one that is out of range counts as the nearest limit, and NaN
+// as the lowest.
 void noises_of(const float* snr_db, size_t count, float* noise)
 {
     for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
@@ -95,40 +97,33 @@ struct front_end {
 
 } // namespace
 
-observation observe(const grid& mapping,
-                    const sample* samples,
-                    size_t count,
-                    double snr_db,
-                    receiver_mode mode,
-                    float* y)
+observation symbol_buffer::observe(const sample* samples, double snr_db, receiver_mode mode)
 {
-    const constellation& points = mapping.points();
+    const constellation& points = d_grid.points();
     const front_end front(points, mode);
     const double noise = std::pow(10, -snr_db / 10);
+    const auto* changed = reinterpret_cast<const sample*>(d_y.data());
     if (erases(noise)) {
-        std::fill_n(y, count * points.dimension(), 0.0F);
-        mapping.receive(reinterpret_cast<const sample*>(y), count, 1, y);
+        std::fill(d_y.begin(), d_y.end(), 0.0F);
+        receive(changed);
     } else if (front.shrinks && noise > least_noise_for_shells && !points.shapes_whole_frames()) {
-        shrink_by_energy(points, reinterpret_cast<const float*>(samples), count, noise, y);
-        mapping.receive(reinterpret_cast<const sample*>(y), count, 1, y);
+        shrink_by_energy(points, reinterpret_cast<const float*>(samples), d_count, noise,
+                         d_y.data());
+        receive(changed);
     } else {
-        mapping.receive(samples, count, static_cast<float>(front.gain(noise)), y);
+        d_grid.receive(samples, d_count, static_cast<float>(front.gain(noise)), d_y.data());
     }
-    return {y, nullptr, count, front.grid_noise(noise)};
+    return {d_y.data(), d_u.data(), d_count, front.grid_noise(noise)};
 }
 
-observation observe(const grid& mapping,
-                    const sample* samples,
-                    size_t count,
-                    const float* snr_db,
-                    receiver_mode mode,
-                    float* y,
-                    float* noise)
+observation symbol_buffer::observe(const sample* samples, const float* snr_db, receiver_mode mode)
 {
-    auto* shrunk = reinterpret_cast<sample*>(y);
+    d_noise.resize(d_y.size());
+    float* noise = d_noise.data();
+    auto* shrunk = reinterpret_cast<sample*>(d_y.data());
     float greatest = least_grid_noise;
-    const front_end front(mapping.points(), mode);
-    const size_t size = count * mapping.points().dimension() / 2;
+    const front_end front(d_grid.points(), mode);
+    const size_t size = d_y.size() / 2;
     const auto on_grid = static_cast<float>(1 / front.step_power);
 
     constexpr size_t piece = 256;
@@ -145,8 +140,8 @@ observation observe(const grid& mapping,
             greatest = std::max(greatest, power);
         }
     }
-    mapping.receive(shrunk, count, 1, y);
-    return {y, nullptr, count, greatest, noise};
+    receive(shrunk);
+    return {d_y.data(), d_u.data(), d_count, greatest, noise};
 }
 
 } // namespace gr::voronoi

@@ -3,7 +3,7 @@
 #define HWY_TARGET_INCLUDE "scheme/snr_estimator.cc"
 #include <hwy/foreach_target.h>
 
-#include "scheme/snr_estimator.h"
+#include "scheme/symbol_buffer.h"
 #include "simd/ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -61,27 +61,23 @@ double mean_power(const sample* samples, size_t count)
 
 } // namespace
 
-snr_estimate estimate_snr(const scheme& scheme,
-                          const sample* samples,
-                          const float* y,
-                          size_t values,
-                          const int32_t* coset,
-                          int planes)
+snr_estimate symbol_buffer::measure_snr(const sample* samples, int known_planes)
 {
-    values = values / 16 * 16; // whole vectors on any machine
-    const double period = 1 << planes;
-    const double sines = HWY_DYNAMIC_DISPATCH(sum_of_sines)(y, planes > 0 ? coset : nullptr, values,
-                                                            static_cast<float>(period));
+    receive(samples);
+    const size_t values = d_y.size() / 16 * 16; // whole vectors on any machine
+    const double period = 1 << known_planes;
+    const double sines = HWY_DYNAMIC_DISPATCH(sum_of_sines)(
+        d_y.data(), known_planes > 0 ? d_u.data() : nullptr, values, static_cast<float>(period));
     const double mean_cosine = 1 - 2 * sines / static_cast<double>(values);
     const double chance = 1 / std::sqrt(static_cast<double>(values));
     const double usable = usable_cosine * chance;
-    const double unit = std::pow(scheme.points()->scale(), 2);
+    const double unit = std::pow(d_scheme.points()->scale(), 2);
     const auto on_grid = [&](double cosine) {
         return std::abs(std::log(std::max(cosine, usable))) * std::pow(period / M_PI, 2);
     };
 
     double assumed = std::max(on_grid(mean_cosine), least_grid_noise) * unit;
-    if (scheme.options().needed_snr_db) {
+    if (d_scheme.options().needed_snr_db) {
         // To assume too little noise costs frames, and at_least_needed() bounds too much.
         const double cautious = mean_cosine - usable;
         assumed = cautious > usable ? on_grid(cautious) * unit : INFINITY;
@@ -92,7 +88,7 @@ snr_estimate estimate_snr(const scheme& scheme,
     const double measured_db =
         std::min(-10 * std::log10(on_grid(mean_cosine) * unit), max_measured_snr_db);
     return {mean_cosine > significant_cosine * chance ? measured_db : NAN,
-            at_least_needed(scheme, -10 * std::log10(assumed))};
+            at_least_needed(d_scheme, -10 * std::log10(assumed))};
 }
 
 } // namespace gr::voronoi

@@ -6,7 +6,9 @@
 // With 32400 samples the estimate reaches N = 0.42 period^2, where it is good to 0.2 dB.
 #pragma once
 
-#include "scheme/observer.h"
+#include <gnuradio/voronoi/scheme.h>
+
+#include <algorithm>
 
 namespace gr::voronoi {
 
@@ -26,13 +28,5 @@ inline double at_least_needed(const scheme& scheme, double snr_db)
 {
     return std::max(snr_db, scheme.options().least_snr_db().value_or(snr_db));
 }
-
-// `y` holds the `values` coordinates of the samples on the grid, and `coset` their low `planes`.
-snr_estimate estimate_snr(const scheme& scheme,
-                          const sample* samples,
-                          const float* y,
-                          size_t values,
-                          const int32_t* coset,
-                          int planes);
 
 } // namespace gr::voronoi

@@ -4,15 +4,15 @@
 namespace gr::voronoi {
 
 symbol_buffer::symbol_buffer(const scheme& scheme)
-    : d_scheme(scheme), d_labels(*scheme.labels()), d_grid(d_labels),
-      d_y(2 * scheme.frame_samples()), d_u(d_y.size())
+    : d_scheme(scheme), d_labels(*scheme.labels()), d_grid(d_labels)
 {
 }
 
 void symbol_buffer::begin(size_t count)
 {
     d_count = count;
-    std::fill_n(d_u.begin(), count * d_scheme.points()->dimension(), 0);
+    d_y.resize(count * d_scheme.points()->dimension());
+    d_u.assign(d_y.size(), 0);
 }
 
 void symbol_buffer::add_level(size_t level, const uint8_t* bits)
@@ -36,29 +36,6 @@ void symbol_buffer::replace_top_level(const uint8_t* bits)
     add_level(d_labels.levels() - 1, bits);
 }
 
-observation symbol_buffer::observe(const sample* samples, double snr_db, receiver_mode mode)
-{
-    observation seen = voronoi::observe(d_grid, samples, d_count, snr_db, mode, d_y.data());
-    seen.coset = d_u.data();
-    return seen;
-}
-
-observation symbol_buffer::observe(const sample* samples, const float* snr_db, receiver_mode mode)
-{
-    d_noise.resize(d_y.size());
-    observation seen =
-        voronoi::observe(d_grid, samples, d_count, snr_db, mode, d_y.data(), d_noise.data());
-    seen.coset = d_u.data();
-    return seen;
-}
-
-snr_estimate symbol_buffer::measure_snr(const sample* samples, int known_planes)
-{
-    receive(samples);
-    return estimate_snr(d_scheme, samples, d_y.data(), 2 * d_scheme.samples_in(d_count), d_u.data(),
-                        known_planes);
-}
-
 void symbol_buffer::decide(size_t level)
 {
     const constellation& points = *d_scheme.points();
@@ -69,11 +46,10 @@ void symbol_buffer::decide(size_t level)
 
 void symbol_buffer::nearest_points(const sample* samples, int planes, sample* points)
 {
-    const size_t count = d_scheme.frame_symbols();
     std::vector<int32_t> z(d_u.size());
-    d_grid.receive(samples, count, 1, d_y.data());
-    d_scheme.points()->decide(d_y.data(), d_u.data(), count, planes, z.data());
-    d_grid.to_samples(z.data(), count, points);
+    receive(samples);
+    d_scheme.points()->decide(d_y.data(), d_u.data(), d_count, planes, z.data());
+    d_grid.to_samples(z.data(), d_count, points);
 }
 
 void symbol_buffer::read_level(size_t level, uint8_t* bits) const

@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "llr/demodulator.h"
+#include "scheme/grid.h"
 #include "scheme/snr_estimator.h"
 
 namespace gr::voronoi {
 
-// Up to a frame of symbols on their way between samples and the bits of each level.
-class symbol_buffer
+// The least noise power on the grid that a demodulator is given, which keeps its LLRs finite.
+constexpr double least_grid_noise = 1e-6;
+
+// Symbols on their way between samples and the bits of each level.
+class VORONOI_API symbol_buffer
 {
 public:
     explicit symbol_buffer(const scheme& scheme);
@@ -27,16 +32,18 @@ public:
 
     // These take samples. `known_planes` is how many low planes have been decoded and are right.
     void receive(const sample* samples) { d_grid.receive(samples, d_count, 1, d_y.data()); }
+    snr_estimate measure_snr(const sample* samples, int known_planes = 0);
+    // With one SNR, or one for each sample. The best mode first shrinks a shaped signal, which
+    // gives the grid's points the Gaussian prior that shaping made.
     observation observe(const sample* samples, double snr_db, receiver_mode mode);
     observation observe(const sample* samples, const float* snr_db, receiver_mode mode);
-    snr_estimate measure_snr(const sample* samples, int known_planes = 0);
 
     // Takes the point nearest to the samples that agrees with the levels below `level`, which must
     // fix whole planes. Then all levels are known, and read_level() gives them.
     void decide(size_t level);
     void read_level(size_t level, uint8_t* bits) const;
 
-    // A whole frame's nearest points, as samples, that agree with the known levels in `planes`.
+    // The nearest points, as samples, that agree with the known levels in `planes`.
     void nearest_points(const sample* samples, int planes, sample* points);
 
 private:

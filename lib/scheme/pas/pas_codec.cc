@@ -2,6 +2,7 @@
 #include "scheme/pas/pas.h"
 
 #include "bits.h"
+#include "llr/demodulator.h"
 #include "scheme/snr_estimator.h"
 #include "text.h"
 

@@ -4,7 +4,6 @@
 
 #include "channel/gaussian_noise.h"
 #include "scheme/frame_encoder.h"
-#include "scheme/observer.h"
 #include "scheme/pas/pas.h"
 
 namespace gr::voronoi::bindings {
@@ -13,13 +12,15 @@ namespace {
 template <class T>
 using target = py::array_t<T, py::array::c_style>;
 
+// A fade below -50 dB counts as that.
 void fill_noise(std::vector<float>& noise, const float* snrs, std::optional<double> snr_db)
 {
+    const auto noise_of = [](float db) { return std::exp(-0.23025851F * std::max(-50.0F, db)); };
     if (snrs != nullptr) {
-        std::transform(snrs, snrs + noise.size(), noise.begin(), noise_of_streamed);
+        std::transform(snrs, snrs + noise.size(), noise.begin(), noise_of);
     } else {
         std::fill(noise.begin(), noise.end(),
-                  noise_of_streamed(static_cast<float>(*required(snr_db, "snr_db"))));
+                  noise_of(static_cast<float>(std::min(*required(snr_db, "snr_db"), 200.0))));
     }
 }
 

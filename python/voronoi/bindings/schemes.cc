@@ -3,7 +3,7 @@
 
 #include "lattice/rounding.h"
 #include "llr/extrinsic_llr.h"
-#include "scheme/observer.h"
+#include "scheme/symbol_buffer.h"
 
 #include <cmath>
 #include <numeric>
@@ -217,28 +217,26 @@ array<float> soft_bits(const scheme& scheme,
         refuse("level must be below ", labels.levels(),
                ", with the earlier levels' bits unless it is 0");
     }
-    const auto coset = level == 0 ? std::vector<int32_t>(count * n)
+    const auto coset = level == 0 ? std::vector<int32_t>()
                                   : sum_levels(labels, bit_array(earlier, "earlier"), level);
-    if (coset.size() != count * n) {
+    if (level > 0 && coset.size() != count * n) {
         refuse("earlier must have one row for each of the ", count, " points");
     }
     const auto priors = given_priors.is_none()
                             ? array<float>()
                             : checked_priors(labels, given_priors, count, level, mode);
     const given_snr snr_db(snr, samples.size());
-    const bool varies = snr_db.each() != nullptr;
     array<float> llr(
         {static_cast<py::ssize_t>(count), static_cast<py::ssize_t>(labels.level_bits()[level])});
     {
         const py::gil_scoped_release released;
         const receiver_mode chosen = mode_named(mode);
-        std::vector<float> y(count * n);
-        std::vector<float> noise(varies ? y.size() : 0);
-        observation seen = varies ? observe(grid(labels), samples.data(), count, snr_db.each(),
-                                            chosen, y.data(), noise.data())
-                                  : observe(grid(labels), samples.data(), count, snr_db.required(),
-                                            chosen, y.data());
-        seen.coset = coset.data();
+        symbol_buffer symbols(scheme);
+        symbols.begin(count);
+        observation seen = snr_db.each() != nullptr
+                               ? symbols.observe(samples.data(), snr_db.each(), chosen)
+                               : symbols.observe(samples.data(), snr_db.required(), chosen);
+        seen.coset = level > 0 ? coset.data() : seen.coset;
         if (given_priors.is_none()) {
             make_demodulator(scheme, level, chosen)->llr(seen, llr.mutable_data());
         } else {
