@@ -5,8 +5,6 @@
 #include "lattice/trellis_constellation.h"
 #include "text.h"
 
-#include <functional>
-
 namespace gr::voronoi {
 
 extern const lattice_family d4_family, e8_family, bw16_family, leech_family;
@@ -29,40 +27,15 @@ const family_line families[] = {
 // Single-precision samples keep 11 bits below the grid's spacing at this size.
 constexpr int max_bits_per_sample = 24;
 
-using maker = std::function<constellation::sptr(const std::string&, const constellation_options&)>;
-
 struct entry {
     std::string family;
     int size;
-    maker make;
-    bool takes_offset = false;
+    std::vector<int> qam_bits = {}; // of each of its samples
+    const lattice_family* lattice = nullptr;
+    int turns = 0;
 
     std::string name() const { return concat(family, "-", size); }
 };
-
-maker lattice_maker(const lattice_family& family, int turns)
-{
-    return [&family, turns](const std::string& name, const constellation_options& options) {
-        return std::make_shared<lattice_constellation>(
-            name, triangular_basis(turned_generators(family.generators(), turns)),
-            make_family_quantizer(family, turns), options.offset);
-    };
-}
-
-maker qam_maker(const std::vector<int>& bits_of_planes)
-{
-    return [=](const std::string& name, const constellation_options& /*options*/) {
-        return std::make_shared<qam_constellation>(name, bits_of_planes);
-    };
-}
-
-maker trellis_maker(int bits)
-{
-    return [=](const std::string& /*name*/, const constellation_options& options) {
-        return make_trellis(bits, options.states == 0 ? default_trellis_states : options.states,
-                            shaping_goal::power);
-    };
-}
 
 // The smallest trellises serve only with planes below them.
 std::vector<entry> catalog(bool is_refined = false)
@@ -72,20 +45,20 @@ std::vector<entry> catalog(bool is_refined = false)
         const int samples = dimension / 2;
         for (int turns = 0; log2_determinant + turns * samples <= max_bits_per_sample * samples;
              ++turns) {
-            entries.push_back({family->name, log2_determinant + turns * samples,
-                               lattice_maker(*family, turns), true});
+            entries.push_back(
+                {family->name, log2_determinant + turns * samples, {}, family, turns});
         }
     }
     for (int bits = is_refined ? 3 : 5; bits <= 13; ++bits) {
-        entries.push_back({"trellis", bits, trellis_maker(bits)});
+        entries.push_back({"trellis", bits});
     }
     for (const int bits : {2, 4, 6, 8, 9, 10, 11, 12}) {
-        entries.push_back({"qam", 1 << bits, qam_maker({bits})});
+        entries.push_back({"qam", 1 << bits, {bits}});
     }
     for (const int bits : {10, 12}) {
         std::vector<int> planes(4, bits);
         planes.resize(8, bits - 1);
-        entries.push_back({"tdhq", 8 * bits - 4, qam_maker(planes)});
+        entries.push_back({"tdhq", 8 * bits - 4, planes});
     }
     return entries;
 }
@@ -95,10 +68,19 @@ constellation::sptr build(const entry& chosen, const constellation_options& opti
     if (options.states != 0 && chosen.family != "trellis") {
         refuse("only trellis constellations have states, not ", chosen.name());
     }
-    if (!options.offset.empty() && !chosen.takes_offset) {
+    if (!options.offset.empty() && chosen.lattice == nullptr) {
         refuse("the offset of ", chosen.name(), " is fixed");
     }
-    return chosen.make(chosen.name(), options);
+    if (const lattice_family* family = chosen.lattice) {
+        return std::make_shared<lattice_constellation>(
+            chosen.name(), triangular_basis(turned_generators(family->generators(), chosen.turns)),
+            make_family_quantizer(*family, chosen.turns), options.offset);
+    }
+    if (!chosen.qam_bits.empty()) {
+        return std::make_shared<qam_constellation>(chosen.name(), chosen.qam_bits);
+    }
+    return make_trellis(chosen.size, options.states == 0 ? default_trellis_states : options.states,
+                        shaping_goal::power);
 }
 
 } // namespace
