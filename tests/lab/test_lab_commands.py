@@ -50,6 +50,10 @@ def test_a_replay_matches_its_sweep_and_overwrites_nothing(capsys, tmp_path, mon
             r"\nqam-16-gray-uncoded,30.0,4096,0,",
         ),
         ("threshold qam-64-hybrid --frame short --ber 5e-5 --precision 0.3", "floor .* lies above"),
+        (
+            "threshold qam-16-gray --frame short --frames 24 --precision 0.1",
+            r"(?s) 12\.[45]\d\d +- .*needs more --frames",
+        ),
         ("rates qam-16-hybrid --snr 40 --samples 1", r"4\.000 \+-0\.000.* 1,1"),
         ("info Leech-72-Hybrid", r"2\^72 points(.|\n)*21600 bytes(.|\n)*17\.32 dB"),
         ("info qam-64", r"gain +0\.00 dB\n.* 3\.68 dB\n.*peaks.*\n.*penalty of 1\.00"),

@@ -58,6 +58,8 @@ def run(args: argparse.Namespace) -> int:
         if result.snr_db is None:
             tried = f"{result.points[0].snr_db:g} to {result.points[-1].snr_db:g} dB"
             print(f"{result.scheme}: no crossing of {target} was established from {tried}.")
+        elif result.interval_db is None:
+            print(f"{result.scheme}: an interval for this target needs more --frames.")
         elif result.limited_by_floor:
             print(
                 f"{result.scheme}: past the waterfall, the floor of the uncoded levels lies above "
@@ -68,8 +70,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _row(result: lab.Threshold) -> list[str]:
     figures = ["-"] * 3
-    if result.interval_db is not None:
-        interval = "{:g} to {:g}".format(*result.interval_db)
+    if result.snr_db is not None:
+        interval = "{:g} to {:g}".format(*result.interval_db) if result.interval_db else "-"
         figures = [f"{result.snr_db:.3f}", interval, f"{result.gap_db:.2f}"]
     frames = sum(point.frames for point in result.points)
     return [result.scheme, f"{result.rate:.3f}", *figures, str(frames)]

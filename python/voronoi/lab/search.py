@@ -32,7 +32,10 @@ _LEAST_FRAMES = 24  # fewer say too little of how often frames fail, unless they
 
 @dataclass(frozen=True)
 class Threshold:
-    """`snr_db` is None if no SNR reaches the target. `interval_db` holds it with 95% confidence."""
+    """`snr_db` is None if no SNR reaches the target.
+
+    `interval_db` holds it with 95% confidence, or is None if the frames allowed are too few.
+    """
 
     scheme: str
     mode: str
@@ -121,7 +124,9 @@ class Search:
                     lags = index not in wanted and 2 * self._frames(index) <= most
                     wanted += [index] if lags and self._needs_frames(index, other) else []
                 if not wanted:
-                    bounds = self._snr(low), self._snr(high)
+                    bounds = (
+                        (self._snr(low), self._snr(high)) if self._is_sure(high, centre) else None
+                    )
                     on_floor = any(self._is_on_floor(i) for i in self._points if i <= low)
                     return self._result(crossing, bounds, on_floor)
 
@@ -172,9 +177,13 @@ class Search:
         return self._frames(index) < self._most_frames and not self._is_sure(index, centre)
 
     def _bound(self, centre: int, distance: int) -> int:
-        """The nearest point on one side that is sure, or can still become so."""
+        """The nearest point on one side that is sure, or can still become so.
+
+        Failing that it is one without errors, since no farther point could show more.
+        """
         while self._frames(centre + distance) >= self._most_frames:
-            if self._is_sure(centre + distance, centre):
+            is_clean = distance > 0 and not self._points[centre + distance].bit_errors
+            if is_clean or self._is_sure(centre + distance, centre):
                 break
             distance *= 2
         return centre + distance
