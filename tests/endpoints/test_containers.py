@@ -257,7 +257,7 @@ def test_a_compressed_file_gives_what_lies_before_a_cut(suffix):
     Path("x.cs16").write_bytes(packed[:-5000])
     samples, reader = opened("x.cs16")
     assert len(samples) > 20_000
-    assert "cut short" in reader.losses() or suffix == "zst"  # whose library does not tell
+    assert "cut short" in reader.losses()
     assert_holds("x.cs16", count=len(samples))
     Path("x.cs16").write_bytes(packed[:50_000] + bytes(99) + packed[50_099:])
     try:

@@ -24,9 +24,16 @@ def _pieces_of(file: Any) -> Iterator[bytes]:
     return iter(partial(file.read1, READ_BYTES), b"")
 
 
-def _zstd(packed: Any) -> Iterator[bytes]:
-    decoder = zstandard.ZstdDecompressor(max_window_size=_MOST_MEMORY)
-    return _pieces_of(decoder.stream_reader(packed, read_across_frames=True))
+def _zstd(packed: ByteSource) -> Iterator[bytes]:
+    """Its stream reader does not tell of a cut. A kilobyte unpacks to at most 32 MiB."""
+    context = zstandard.ZstdDecompressor(max_window_size=_MOST_MEMORY)
+    while packed.peek(1):
+        decoder = context.decompressobj()
+        while not decoder.eof:
+            if not (data := packed.read(1024)):
+                raise EOFError
+            yield decoder.decompress(data)
+        packed.put_back(decoder.unused_data)
 
 
 def _xz(packed: ByteSource) -> Iterator[bytes]:
