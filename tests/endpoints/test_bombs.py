@@ -129,3 +129,24 @@ def test_an_array_in_an_npz(kind):
         shape = {"descr": kind, "fortran_order": False, "shape": (count,)}
         np.lib.format.write_array_header_1_0(file, shape)
     assert_refused("x.npz", data.getvalue(), "limit", lab.load_samples)
+
+
+def matlab_array(kind, shape, *parts, name=b""):
+    head = struct.pack("<4I2I2I", 6, 8, kind, 0, 5, 8, *shape)
+    body = head + struct.pack("<II", 1, len(name)) + name + b"".join(parts)
+    return struct.pack("<II", 14, len(body)) + body
+
+
+@pytest.mark.parametrize(
+    "inner",
+    [
+        matlab_array(6, (1, 500_000_000), struct.pack("<II", 9, 4_000_000_000)),
+        matlab_array(1, (30_000, 30_000)),
+        matlab_array(1, (1, 500_000), struct.pack("<II", 14, 0) * 500_000),
+    ],
+    ids=["numbers", "claimed cells", "empty cells"],
+)
+def test_a_compressed_matlab_cell(inner):
+    packed = zlib.compress(matlab_array(1, (1, 1), inner, name=b"captures"))
+    data = b"MATLAB 5.0".ljust(124) + b"\0\1IM" + struct.pack("<II", 15, len(packed)) + packed
+    assert_refused("x.mat", data, "structs and cells are past the limit", lab.load_samples)

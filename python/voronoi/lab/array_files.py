@@ -15,12 +15,14 @@ from typing import Any
 import numpy as np
 
 from ..common import optional
+from . import matlab_sizes
 from .information import MAX_SAMPLES
 
 SUFFIXES = ("npy", "npz", "mat", "h5", "hdf5")
 
 _MOST_ARRAYS = 10_000
 _MOST_STRUCT_BYTES = 32 * MAX_SAMPLES  # it is read whole, to list its fields
+_MOST_STRUCT_PARTS = 10 * _MOST_ARRAYS  # with the shape and the name of each array
 _MOST_DEPTH = 16
 _HDF5_MAGIC = b"\x89HDF"
 _MATLAB_73 = b"MATLAB 7.3"
@@ -92,8 +94,17 @@ def _in_matlab(path: Path) -> Named:
     def read(name: str) -> Any:
         return io.loadmat(str(path), variable_names=[name])[name]
 
-    for name, shape, kind in io.whosmat(str(path)):
-        if kind in ("struct", "cell"):
+    variables, parts, size = io.whosmat(str(path)), 0, 0
+    are_containers = [kind in ("struct", "cell") for _, _, kind in variables]
+    for more_parts, more_bytes in matlab_sizes.claims(path, are_containers):
+        parts, size = parts + more_parts, size + more_bytes
+        if parts > _MOST_STRUCT_PARTS or size > _MOST_STRUCT_BYTES:
+            raise ValueError(
+                f"its structs and cells are past the limit of {_MOST_ARRAYS} arrays, or of "
+                f"{_MOST_STRUCT_BYTES:,} bytes"
+            )
+    for (name, shape, kind), is_container in zip(variables, are_containers, strict=True):
+        if is_container:
             yield from _fields(name, read(name))
         else:
             stored = Stored(math.prod(shape), partial(read, name))
