@@ -2,8 +2,8 @@
 // Between our component codes and gr-fec's encoder and decoder objects, in both directions.
 #include <gnuradio/voronoi/fec_api.h>
 
-#include "fec/ldpc_code.h"
 #include "fec/stock_llrs.h"
+#include "fec/systematic_code.h"
 #include "split_mix.h"
 #include "text.h"
 
@@ -244,25 +244,12 @@ component_code::sptr fec_code(const fec::generic_encoder::sptr& encoder,
                ") but the decoder's is (", decoder->get_input_size(), ", ",
                decoder->get_output_size(), ")");
     }
-    const code_parts parts{
-        [=](schedule) { return std::make_unique<foreign_codec>(pair); },
-        [=] { return encoder_probe(length, information_bits, pair.encode).information_places(); }};
+    const code_parts parts{[=](schedule) { return std::make_unique<foreign_codec>(pair); },
+                           [=] { return probe_places(length, information_bits, pair.encode); }};
     auto code = std::make_shared<component_code>(
         concat("gr-fec (", length, ", ", information_bits, ")"), length, information_bits, parts);
     check_round_trip(*code, llr_limit);
     return code;
-}
-
-component_code::sptr ldpc_code(const parity_checks& checks,
-                               size_t length,
-                               int iterations,
-                               const fec::generic_encoder::sptr& encoder)
-{
-    const auto encode = shared_encoder(encoder);
-    if (static_cast<size_t>(encoder->get_output_size()) != length) {
-        refuse("the encoder's words have ", encoder->get_output_size(), " bits, not ", length);
-    }
-    return ldpc_code_with_encoder(checks, length, iterations, encoder->get_input_size(), encode);
 }
 
 } // namespace gr::voronoi

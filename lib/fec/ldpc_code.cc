@@ -11,18 +11,6 @@ namespace {
 // The sum of this many 8-bit messages still fits a 16-bit belief.
 constexpr int max_bit_degree = 250;
 
-component_code::sptr sparse_code(const parity_checks& checks,
-                                 size_t length,
-                                 int iterations,
-                                 const systematic_encoder& encoder)
-{
-    return systematic_code(concat("LDPC (", length, ", ", count_bits(encoder.information), ")"),
-                           length, encoder,
-                           [=, most = checked_iterations(iterations)](schedule order) {
-                               return make_sparse_decoder(checks, length, most, order);
-                           });
-}
-
 } // namespace
 
 void validate_checks(const parity_checks& checks, size_t length)
@@ -55,31 +43,12 @@ void validate_checks(const parity_checks& checks, size_t length)
 component_code::sptr ldpc_code(const parity_checks& checks, size_t length, int iterations)
 {
     validate_checks(checks, length);
-    return sparse_code(checks, length, iterations, make_sparse_encoder(checks, length));
-}
-
-component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
-                                            size_t length,
-                                            int iterations,
-                                            size_t information_bits,
-                                            const encode_function& encode)
-{
-    validate_checks(checks, length);
-    const encoder_probe probe(length, information_bits, encode);
-    for (const auto& check : checks) {
-        uint64_t sum = 0;
-        for (const uint32_t bit : check) {
-            sum ^= probe.words[bit];
-        }
-        if (sum != 0) {
-            refuse("the encoder's words fail the parity checks: it belongs to another code");
-        }
-    }
-    const auto places = probe.information_places();
-    if (places.empty()) {
-        refuse("the encoder is not systematic");
-    }
-    return sparse_code(checks, length, iterations, {runs_of(places), encode});
+    const systematic_encoder encoder = make_sparse_encoder(checks, length);
+    return systematic_code(concat("LDPC (", length, ", ", count_bits(encoder.information), ")"),
+                           length, encoder,
+                           [=, most = checked_iterations(iterations)](schedule order) {
+                               return make_sparse_decoder(checks, length, most, order);
+                           });
 }
 
 } // namespace gr::voronoi

@@ -13,11 +13,4 @@ void validate_checks(const parity_checks& checks, size_t length);
 
 systematic_encoder make_sparse_encoder(const parity_checks& checks, size_t length);
 
-// Our decoder for `checks`, behind a foreign encoder, whose information bits are found by probing.
-component_code::sptr ldpc_code_with_encoder(const parity_checks& checks,
-                                            size_t length,
-                                            int iterations,
-                                            size_t information_bits,
-                                            const encode_function& encode);
-
 } // namespace gr::voronoi

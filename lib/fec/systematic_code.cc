@@ -75,9 +75,12 @@ size_t count_bits(const std::vector<bit_run>& runs)
     return count;
 }
 
-encoder_probe::encoder_probe(size_t length, size_t information_bits, const encode_function& encode)
-    : information(information_bits), words(length)
+std::vector<uint32_t>
+probe_places(size_t length, size_t information_bits, const encode_function& encode)
 {
+    // 64 random words, one in each bit of these numbers.
+    std::vector<uint64_t> information(information_bits);
+    std::vector<uint64_t> words(length);
     split_mix random(1);
     std::generate(information.begin(), information.end(), [&] { return random.next(); });
     std::vector<uint8_t> bits(information_bits);
@@ -91,10 +94,7 @@ encoder_probe::encoder_probe(size_t length, size_t information_bits, const encod
             words[i] |= uint64_t{word[i] & 1U} << trial;
         }
     }
-}
 
-std::vector<uint32_t> encoder_probe::information_places() const
-{
     std::unordered_map<uint64_t, uint32_t> place_of;
     for (uint32_t i = 0; i < words.size(); ++i) {
         place_of[words[i]] = i;

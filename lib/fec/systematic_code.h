@@ -26,16 +26,9 @@ struct systematic_encoder {
     encode_function encode; // which threads share
 };
 
-// 64 random words of an encoder, one in each bit of these numbers.
-struct VORONOI_API encoder_probe {
-    encoder_probe(size_t length, size_t information_bits, const encode_function& encode);
-
-    // Where the words repeat each information bit. Empty if the encoder is not systematic.
-    std::vector<uint32_t> information_places() const;
-
-    std::vector<uint64_t> information;
-    std::vector<uint64_t> words;
-};
+// Where a foreign encoder's words repeat each information bit. Empty if it is not systematic.
+VORONOI_API std::vector<uint32_t>
+probe_places(size_t length, size_t information_bits, const encode_function& encode);
 
 int checked_iterations(int iterations);
 

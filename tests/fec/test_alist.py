@@ -109,9 +109,9 @@ def test_a_long_code_from_a_file(tmp_path):
 
 def test_our_decoder_does_as_well_as_gr_fecs_on_its_encoders_words():
     stock = voronoi.gr_fec_ldpc_code(SMALL)
-    ours = voronoi.alist_code(SMALL, encoder=fec.ldpc_encoder_make(str(SMALL)))
     information, llr = noisy(stock, 100, 0.8)
-    failed = [(code.decode(llr)[0] != information).any(axis=1).sum() for code in (ours, stock)]
+    words = [code.decode(llr)[1] for code in (voronoi.alist_code(SMALL), stock)]
+    failed = [(own != stock.encode(information)).any(axis=1).sum() for own in words]
     assert 0 < failed[0] <= failed[1] + 2 < 50
 
 
@@ -152,8 +152,6 @@ def test_mismatched_objects_are_refused():
     other = str(SHIPPED / "n_0300_k_0122_gap_06.alist")
     with pytest.raises(ValueError, match="but the decoder's is"):
         voronoi.fec_code(fec.ldpc_encoder_make(other), stock_ldpc_decoder(str(SMALL)))
-    with pytest.raises(ValueError, match="another code"):
-        voronoi.alist_code(SMALL, encoder=fec.ldpc_encoder_make(other))
     with pytest.raises(ValueError, match="does not undo"):
         voronoi.fec_code(voronoi.alist_code(SMALL).encoder(), stock_ldpc_decoder(str(SMALL)))
     with pytest.raises(ValueError, match="gap 2"):

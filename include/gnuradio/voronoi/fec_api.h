@@ -28,10 +28,4 @@ VORONOI_API component_code::sptr fec_code(const fec::generic_encoder::sptr& enco
                                           const fec::generic_decoder::sptr& decoder,
                                           float llr_limit = 6);
 
-//! Our LDPC decoder behind somebody else's systematic encoder of the same code.
-VORONOI_API component_code::sptr ldpc_code(const parity_checks& checks,
-                                           size_t length,
-                                           int iterations,
-                                           const fec::generic_encoder::sptr& encoder);
-
 } // namespace gr::voronoi

@@ -84,14 +84,9 @@ dvbs2(const std::string& rate, const std::string& frame, int iterations, const s
     return dvbs2_code(rate, frame, iterations, arithmetic_named(numbers));
 }
 
-component_code::sptr ldpc(const parity_checks& checks,
-                          int64_t length,
-                          int iterations,
-                          const fec::generic_encoder::sptr& encoder)
+component_code::sptr ldpc(const parity_checks& checks, int64_t length, int iterations)
 {
-    const size_t bits = natural(length, "length");
-    return encoder ? ldpc_code(checks, bits, iterations, encoder)
-                   : ldpc_code(checks, bits, iterations);
+    return ldpc_code(checks, natural(length, "length"), iterations);
 }
 
 component_code::sptr quasi_cyclic(const std::vector<std::vector<std::pair<int, int>>>& layers,
@@ -164,10 +159,8 @@ void bind_codes(py::module& module)
         "information_bits"_a, "length"_a, "iterations"_a = 50, "arithmetic"_a = "fixed",
         without_gil(),
         "5G NR's LDPC code for one code block of up to 8448 bits, rate matched to `length`.");
-    module.def("ldpc_code", &ldpc, "checks"_a, "length"_a, "iterations"_a = 50,
-               "encoder"_a = py::none(), without_gil(),
-               "Our decoder for any checks (lists of bits from 0), with our encoder or a given "
-               "systematic one.");
+    module.def("ldpc_code", &ldpc, "checks"_a, "length"_a, "iterations"_a = 50, without_gil(),
+               "Any LDPC code, from each check's bits, counted from 0.");
     module.def("quasi_cyclic_code", &quasi_cyclic, "layers"_a, "lift"_a, "groups"_a, py::kw_only(),
                "punctured"_a = std::vector<int>(), "accumulated_layers"_a = 0, "iterations"_a = 50,
                "arithmetic"_a = "fixed", without_gil(),

@@ -80,7 +80,7 @@ python_code(const py::object& adapter, const std::string& name, size_t length, s
     const auto information_places = [=] {
         python_codec coder(held, length, bits);
         const auto encode = [&](const uint8_t* data, uint8_t* word) { coder.encode(data, word); };
-        return encoder_probe(length, bits, encode).information_places();
+        return probe_places(length, bits, encode);
     };
     return std::make_shared<component_code>(name, length, bits,
                                             code_parts{make_codec, information_places});

@@ -84,16 +84,13 @@ def encoder_block(code: Code) -> gr.basic_block:
     return fec.encoder(code.encoder(), gr.sizeof_char, gr.sizeof_char)
 
 
-def alist_code(
-    path: str | os.PathLike[str], iterations: int = 50, encoder: fec.generic_encoder | None = None
-) -> Code:
-    """The LDPC code of an alist file, with our decoder.
+def alist_code(path: str | os.PathLike[str], iterations: int = 50) -> Code:
+    """The LDPC code of an alist file, with our encoder and decoder.
 
-    Encoders differ in where they put the information bits. The default is ours, which handles long
-    codes; to decode the words of a gr-fec encoder, pass it as `encoder`.
+    Encoders differ in where they put the information bits; gr_fec_ldpc_code() has gr-fec's.
     """
     matrix = read_alist(path)
-    return ldpc_code(matrix.checks, matrix.length, iterations, encoder)
+    return ldpc_code(matrix.checks, matrix.length, iterations)
 
 
 def stock_ldpc_decoder(path: str, iterations: int = 50) -> fec.generic_decoder:
