@@ -28,7 +28,7 @@ std::unique_ptr<demodulator> top_demodulator(const labeling& labels,
     }
     if (const auto* qam = dynamic_cast<const qam_constellation*>(points)) {
         return qam->is_square() ? make_coordinate_demodulator(labels, labels.levels() - 1, settings)
-                                : make_cross_demodulator(*qam, labels.planes(), settings.mode);
+                                : make_cross_demodulator(labels, settings.mode);
     }
     refuse(points->name(), " has no LLRs for its top level");
 }

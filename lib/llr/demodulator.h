@@ -12,7 +12,6 @@
 namespace gr::voronoi {
 
 class lattice_constellation;
-class qam_constellation;
 class trellis_constellation;
 
 struct demodulator_settings {
@@ -80,8 +79,8 @@ extern kernel<std::unique_ptr<demodulator>(const lattice_constellation& points, 
     make_flip_demodulator;
 std::unique_ptr<demodulator> make_trellis_demodulator(const trellis_constellation& points,
                                                       int planes);
-std::unique_ptr<demodulator>
-make_cross_demodulator(const qam_constellation& points, int planes, receiver_mode mode);
+extern kernel<std::unique_ptr<demodulator>(const labeling& labels, receiver_mode mode)>
+    make_cross_demodulator;
 
 // The paper's Euclidean ball for Gray labels.
 std::unique_ptr<demodulator> make_ball_demodulator(const lattice_constellation& points,

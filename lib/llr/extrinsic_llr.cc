@@ -58,9 +58,10 @@ HWY_INLINE void normalize(weights* values, size_t count)
 class forward_backward : public extrinsic_demodulator
 {
 public:
-    forward_backward(const labeling& labels, float nats)
+    // Max-log is only for QAM, whose trellis has a single path.
+    forward_backward(const labeling& labels, float nats, bool is_max_log = false)
         : d_points(*labels.points()), d_trellis(labels), d_planes(labels.planes()), d_nats(nats),
-          d_bits(labels.level_bits().back()), d_wraps(d_points.wraps()),
+          d_is_max_log(is_max_log), d_bits(labels.level_bits().back()), d_wraps(d_points.wraps()),
           d_arc(d_points.shapes_whole_frames() ? arc_symbols : 1),
           d_margin(d_points.shapes_whole_frames() ? margin_symbols : 0)
     {
@@ -97,6 +98,7 @@ public:
 
     void llr(size_t first, size_t end, const float* priors, float* out) override
     {
+        d_has_priors = priors != nullptr;
         for (; first < end; first += lanes * d_arc) {
             load(first, priors);
             for (const step& at : d_steps) {
@@ -131,6 +133,7 @@ private:
     void load(size_t first, const float* priors)
     {
         const size_t n = d_points.dimension();
+        clear(d_llrs.data(), d_has_priors ? 0 : d_llrs.size());
         for (size_t lane = 0; lane < lanes; ++lane) {
             size_t symbol = first + lane * d_arc + d_margin * (d_seen.count - 1);
             for (size_t along = 0; along < d_arc + 2 * d_margin; ++along, ++symbol) {
@@ -141,7 +144,7 @@ private:
                     to.noise.lane[lane] = d_seen.noise_at(symbol * n + i);
                     to.nearest.lane[lane] = d_nearest[symbol * n + i];
                 }
-                for (size_t k = 0; k < d_bits; ++k) {
+                for (size_t k = 0; priors != nullptr && k < d_bits; ++k) {
                     d_llrs[along * d_bits + k].lane[lane] = priors[symbol * d_bits + k];
                 }
             }
@@ -202,6 +205,7 @@ private:
         d_metrics.resize(d_labels.size());
         const whole mask = hn::Set(di, d_wraps ? own.side - 1 : -1);
         const weights* priors = &d_llrs[at.bit];
+        const int prior_bits = d_has_priors ? own.bits : 0;
         const real nothing = hn::Set(d, -1e30F);
         real best = nothing;
         for (size_t k = 0; k < count; ++k) {
@@ -225,7 +229,7 @@ private:
                 const auto is_point = hn::ShiftRightSame(label, own.bits) == hn::Zero(di);
                 real sum = hn::IfThenElse(hn::RebindMask(d, is_point), metric, nothing);
                 whole bit = hn::Set(di, 1);
-                for (int b = own.bits; b-- > 0; bit += bit) {
+                for (int b = prior_bits; b-- > 0; bit += bit) {
                     sum += hn::IfThenElseZero(hn::RebindMask(d, hn::TestBit(label, bit)),
                                               priors[b].get());
                 }
@@ -235,12 +239,16 @@ private:
             }
         }
         for (size_t q = 0; q < own.offsets.size(); ++q) {
-            sum_by_bit(at, q, count, best);
+            d_is_max_log ? sum_by_bit<true>(at, q, count, best)
+                         : sum_by_bit<false>(at, q, count, best);
         }
     }
 
+    template <bool IsMaxLog>
     HWY_INLINE void sum_by_bit(const step& at, size_t q, size_t count, real best)
     {
+        const auto either = [](real a, real b)
+                                HWY_ATTR { return IsMaxLog ? hn::Max(a, b) : a + b; };
         const floats d;
         weights* metrics = &d_metrics[q * count];
         const row<int32_t>* labels = &d_labels[q * count];
@@ -259,8 +267,8 @@ private:
             real ones = hn::Zero(d);
             for (size_t k = 0; k < count; ++k) {
                 const auto is_one = hn::RebindMask(d, hn::TestBit(labels[k].get(), bit));
-                zeros += hn::IfThenZeroElse(is_one, metrics[k].get());
-                ones += hn::IfThenElseZero(is_one, metrics[k].get());
+                zeros = either(zeros, hn::IfThenZeroElse(is_one, metrics[k].get()));
+                ones = either(ones, hn::IfThenElseZero(is_one, metrics[k].get()));
             }
             (sums++)->set(zeros);
             (sums++)->set(ones);
@@ -337,6 +345,7 @@ private:
     label_trellis d_trellis;
     int d_planes;
     float d_nats;
+    bool d_is_max_log;
     size_t d_bits; // of a symbol
     bool d_wraps;
     size_t d_arc;
@@ -344,6 +353,7 @@ private:
     std::vector<step> d_steps;
 
     observation d_seen{};
+    bool d_has_priors = false;
     std::vector<int32_t> d_nearest;
 
     std::vector<axis> d_axes;
@@ -358,7 +368,32 @@ private:
     std::vector<weights> d_metrics;
 };
 
+// The two coordinates of cross QAM do not separate, so its LLRs are those under no priors. Paper
+// mode is its (31).
+class cross_demodulator : public demodulator
+{
+public:
+    cross_demodulator(const labeling& labels, receiver_mode mode)
+        : d_sums(labels, llr_horizon + 3, mode == receiver_mode::paper)
+    {
+    }
+
+    void llr(const observation& seen, float* out) override
+    {
+        d_sums.observe(seen);
+        d_sums.llr(0, seen.count, nullptr, out);
+    }
+
+private:
+    forward_backward d_sums;
+};
+
 } // namespace
+
+std::unique_ptr<demodulator> make_cross_demodulator(const labeling& labels, receiver_mode mode)
+{
+    return std::make_unique<cross_demodulator>(labels, mode);
+}
 
 std::unique_ptr<extrinsic_demodulator> make_extrinsic_demodulator(const labeling& labels,
                                                                   float nats)
@@ -370,5 +405,6 @@ std::unique_ptr<extrinsic_demodulator> make_extrinsic_demodulator(const labeling
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+VORONOI_KERNEL(make_cross_demodulator);
 VORONOI_KERNEL(make_extrinsic_demodulator);
 #endif

@@ -66,6 +66,25 @@ std::vector<section> lattice_sections(const triangular_basis& basis, int planes)
     return sections;
 }
 
+// The places in its corners are absent.
+section cross_section(const qam_plane& part, int planes)
+{
+    const int32_t columns = part.width >> planes;
+    const int32_t rows = part.height >> planes;
+    section own{2, floor_log2(columns) + floor_log2(rows), 3 * columns / 4};
+    own.origin[0] = part.outer[0].low >> planes;
+    own.origin[1] = part.outer[1].low >> planes;
+    own.labels.assign(static_cast<size_t>(own.side) * own.side, label_trellis::absent);
+    for (int32_t x = 0; x < columns; ++x) {
+        for (int32_t y = 0; y < rows; ++y) {
+            const auto z = part.encode({x << planes, y << planes}, planes);
+            own.labels[((z.x >> planes) - own.origin[0]) * own.side + (z.y >> planes) -
+                       own.origin[1]] = static_cast<int32_t>(to_gray(x) * rows + to_gray(y));
+        }
+    }
+    return own;
+}
+
 std::vector<section> qam_sections(const qam_constellation& points, int planes)
 {
     const auto prior = points.prior();
@@ -75,7 +94,7 @@ std::vector<section> qam_sections(const qam_constellation& points, int planes)
     std::vector<section> sections;
     for (const qam_plane& part : points.parts()) {
         if (part.is_cross()) {
-            sections.push_back(tabulate(part, planes));
+            sections.push_back(cross_section(part, planes));
         } else {
             sections.insert(sections.end(), 2,
                             {1, floor_log2(part.width) - planes, part.width >> planes});
@@ -123,25 +142,6 @@ section syndrome_section(const trellis_constellation& points, int planes)
 }
 
 } // namespace
-
-label_trellis::section tabulate(const qam_plane& part, int planes)
-{
-    const int32_t columns = part.width >> planes;
-    const int32_t rows = part.height >> planes;
-    section own{2, floor_log2(columns) + floor_log2(rows),
-                part.is_cross() ? 3 * columns / 4 : columns};
-    own.origin[0] = part.outer[0].low >> planes;
-    own.origin[1] = part.outer[1].low >> planes;
-    own.labels.assign(static_cast<size_t>(own.side) * own.side, label_trellis::absent);
-    for (int32_t x = 0; x < columns; ++x) {
-        for (int32_t y = 0; y < rows; ++y) {
-            const auto z = part.encode({x << planes, y << planes}, planes);
-            own.labels[((z.x >> planes) - own.origin[0]) * own.side + (z.y >> planes) -
-                       own.origin[1]] = static_cast<int32_t>(to_gray(x) * rows + to_gray(y));
-        }
-    }
-    return own;
-}
 
 label_trellis::label_trellis(const labeling& labels)
 {

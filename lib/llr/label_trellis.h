@@ -5,8 +5,6 @@
 
 namespace gr::voronoi {
 
-struct qam_plane;
-
 // How a Gray-labelled top level's bits depend on the point, as paths through sections.
 //
 // A lattice's point is its label vector plus a point of the shaping lattice. Given that one's
@@ -41,8 +39,5 @@ struct label_trellis {
 
     std::vector<section> sections; // of one symbol
 };
-
-// One QAM as a section of two axes. The places in a cross's corners are absent.
-label_trellis::section tabulate(const qam_plane& part, int planes);
 
 } // namespace gr::voronoi
