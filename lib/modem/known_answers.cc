@@ -2,6 +2,9 @@
 // What the modem's kernels must give on any instruction set.
 #include "simd/known_answers.h"
 
+#include "modem/dsp/filter_bank.h"
+#include "modem/dsp/passes.h"
+#include "modem/dsp/spectrum.h"
 #include "modem/single_carrier/estimators/preamble_search.h"
 
 #include <cmath>
@@ -26,6 +29,10 @@ double filtered()
 {
     auto samples = probe_samples(701);
     normalize(samples);
+    auto turned = samples;
+    turn(samples.data(), samples.size(), 1, 0, turned.data());
+    const double miss =
+        std::abs(inner_product(samples.data(), turned.data(), 701) - std::polar(701.0, 1.0));
     turn(samples.data(), samples.size(), 1, 0.3, samples.data());
     add_scaled(probe_samples(701).data(), samples.size(), {0.3F, -0.4F}, samples.data());
     const filter_bank bank(4, 16, [](size_t phase, size_t tap) {
@@ -33,7 +40,7 @@ double filtered()
     });
     std::vector<sample> out(301);
     correlate(samples.data(), samples.data(), 9, out.size(), out.data());
-    double sum = digest_of(out);
+    double sum = digest_of(out) + miss;
     for (const double step : {0.5, 1.0, 1.3, 2.001}) {
         bank.run(samples, 0.1234, step, out.size(), out.data());
         sum += digest_of(out);
@@ -43,19 +50,17 @@ double filtered()
 
 double found_preamble()
 {
-    auto samples = probe_samples(2 * (search_symbols + preamble_symbols));
+    auto samples = probe_samples(search_points);
     for (size_t i = 0; i < preamble_symbols; ++i) {
         samples[602 + 2 * i] += 8.0F * preamble()[i];
     }
-    matched_filter signal(2, {0.25, 2});
-    signal.load(samples, 0, {});
-    const auto match = find_preamble(signal);
-    return match ? match->time + std::sqrt(match->strength) : NAN;
+    const auto match = find_preamble(samples.data());
+    return match ? match->time + std::sqrt(match->strength) / 10 : NAN;
 }
 
 [[maybe_unused]] const bool are_required = require_answers({
     {"the modem's filters", filtered, 9.329, 0.01},
-    {"the search for frames", found_preamble, 426.44, 0.1},
+    {"the search for frames", found_preamble, 313.6, 0.1},
 });
 
 } // namespace

@@ -66,10 +66,15 @@ fft::fft(size_t size)
 void fft::to_bins() { fftwf_execute_dft(d_forward, raw(values()), raw(bins())); }
 void fft::to_values() { fftwf_execute_dft(d_backward, raw(bins()), raw(values())); }
 
-std::vector<sample> spectrum_of(const std::vector<sample>& values, size_t size)
+fft& transform_of(size_t size)
 {
     thread_local recent<size_t, fft> transforms;
-    fft& transform = transforms.get(size, size);
+    return transforms.get(size, size);
+}
+
+std::vector<sample> spectrum_of(const std::vector<sample>& values, size_t size)
+{
+    fft& transform = transform_of(size);
     std::fill(std::copy_n(values.begin(), std::min(values.size(), size), transform.values()),
               transform.values() + size, 0);
     transform.to_bins();

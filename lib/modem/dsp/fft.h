@@ -35,6 +35,9 @@ private:
     fftwf_plan_s* d_backward;
 };
 
+// This thread's own, which stays valid while it asks for a few other sizes.
+fft& transform_of(size_t size);
+
 // Of a bin, in cycles a sample from -0.5 to 0.5.
 inline double frequency_of_bin(size_t bin, size_t size)
 {

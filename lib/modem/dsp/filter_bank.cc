@@ -5,16 +5,12 @@
 #define HWY_TARGET_INCLUDE "modem/dsp/filter_bank.cc"
 #include <hwy/foreach_target.h>
 
-#include "simd/ops-inl.h"
-
-#include <cmath>
-#include <cstring>
+#include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::modem::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using voronoi::HWY_NAMESPACE::for_each_vector;
 
 #if HWY_TARGET == HWY_SCALAR
 using tap_tag = hn::FixedTag<float, 1>;
@@ -24,159 +20,70 @@ using tap_tag = hn::FixedTag<float, 8>;
 using tap_tag = hn::FixedTag<float, 4>;
 #endif
 
-// Writes the sums of the even and of the odd lanes of two neighbouring vectors.
-HWY_INLINE void store_sums(hn::Vec<tap_tag> first, hn::Vec<tap_tag> second, float* out)
+// The outputs that are worked out together.
+constexpr size_t group = 4;
+
+// Each output has two neighbouring vectors. This writes the sums of their even and odd lanes.
+HWY_INLINE void store_sums(const hn::Vec<tap_tag>* sums, float* out)
 {
+    const tap_tag d;
 #if HWY_TARGET == HWY_SCALAR
-    out[0] = hn::GetLane(first);
-    out[1] = hn::GetLane(second);
+    for (size_t i = 0; i < 2 * group; ++i) {
+        hn::StoreU(sums[i], d, out + i);
+    }
 #else
-    const auto both = hn::Add(first, second);
+    const auto own = [&](size_t k) HWY_ATTR { return sums[2 * k] + sums[2 * k + 1]; };
+    const auto halves = [&](size_t low, size_t high) HWY_ATTR {
+        return hn::ConcatLowerLower(d, own(high), own(low)) +
+               hn::ConcatUpperUpper(d, own(high), own(low));
+    };
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
-    const hn::FixedTag<float, 4> four;
-    const auto sum = hn::Add(hn::LowerHalf(four, both), hn::UpperHalf(four, both));
+    const hn::Repartition<double, tap_tag> pairs;
+    const auto even = hn::BitCast(pairs, halves(0, 2));
+    const auto odd = hn::BitCast(pairs, halves(1, 3));
+    hn::StoreU(hn::BitCast(d, hn::InterleaveLower(pairs, even, odd)) +
+                   hn::BitCast(d, hn::InterleaveUpper(pairs, even, odd)),
+               d, out);
 #else
-    const auto sum = both;
+    hn::StoreU(halves(0, 1), d, out);
+    hn::StoreU(halves(2, 3), d, out + 4);
 #endif
-    const hn::FixedTag<float, 2> two;
-    hn::StoreU(hn::Add(hn::LowerHalf(two, sum), hn::UpperHalf(two, sum)), two, out);
 #endif
 }
 
-// `Count` outputs of one phase, `stride` parts apart. They share the loads of the taps.
-template <size_t Count>
-HWY_INLINE void
-filter_some(const float* parts, size_t stride, const float* taps, size_t size, float* out)
+// Places count samples, with this many bits for the fraction.
+constexpr unsigned fraction_bits = 32;
+
+// Whole groups of outputs, whose taps all lie on samples. `size` counts the parts under them.
+HWY_INLINE void filter_groups(const float* parts,
+                              const float* taps,
+                              uint64_t phases,
+                              size_t size,
+                              uint64_t place,
+                              uint64_t step,
+                              size_t count,
+                              float* out)
 {
     const tap_tag d;
     const size_t lanes = hn::Lanes(d);
-    hn::Vec<tap_tag> sums[2 * Count];
-    std::fill_n(sums, 2 * Count, hn::Zero(d));
-    for (size_t i = 0; i < size; i += 2 * lanes) {
-        const auto first = hn::Load(d, taps + i);
-        const auto second = hn::Load(d, taps + i + lanes);
-#pragma GCC unroll 4
-        for (size_t k = 0; k < Count; ++k) {
-            const float* own = parts + k * stride + i;
-            sums[2 * k] = hn::MulAdd(hn::LoadU(d, own), first, sums[2 * k]);
-            sums[2 * k + 1] = hn::MulAdd(hn::LoadU(d, own + lanes), second, sums[2 * k + 1]);
+    for (size_t done = 0; done < count; done += group) {
+        const float* own_parts[group];
+        const float* own_taps[group];
+        hn::Vec<tap_tag> sums[2 * group];
+        for (size_t k = 0; k < group; ++k, place += step) {
+            own_parts[k] = parts + 2 * (place >> fraction_bits);
+            own_taps[k] = taps + (static_cast<uint32_t>(place) * phases >> fraction_bits) * size;
+            sums[2 * k] = sums[2 * k + 1] = hn::Zero(d);
         }
-    }
-#pragma GCC unroll 4
-    for (size_t k = 0; k < Count; ++k) {
-        store_sums(sums[2 * k], sums[2 * k + 1], out + 2 * k);
-    }
-}
-
-// Neighbouring outputs of one phase, side by side in vectors. `size` counts parts.
-void filter_in_step(const float* parts, const float* taps, size_t length, size_t size, float* out)
-{
-    constexpr size_t chains = 8;
-    const hn::ScalableTag<float> d;
-    const size_t lanes = hn::Lanes(d);
-    size_t done = 0;
-    for (; done + chains * lanes <= size; done += chains * lanes) {
-        hn::Vec<decltype(d)> sums[chains];
-        std::fill_n(sums, chains, hn::Zero(d));
-        for (size_t i = 0; i < 2 * length; i += 2) {
-            const auto tap = hn::Set(d, taps[i]);
+        for (size_t i = 0; i < size; i += 2 * lanes) {
 #pragma GCC unroll 8
-            for (size_t j = 0; j < chains; ++j) {
-                sums[j] = hn::MulAdd(hn::LoadU(d, parts + done + i + j * lanes), tap, sums[j]);
+            for (size_t j = 0; j < 2 * group; ++j) {
+                const size_t at = i + j % 2 * lanes;
+                sums[j] = hn::MulAdd(hn::LoadU(d, own_parts[j / 2] + at),
+                                     hn::Load(d, own_taps[j / 2] + at), sums[j]);
             }
         }
-#pragma GCC unroll 8
-        for (size_t j = 0; j < chains; ++j) {
-            hn::StoreU(sums[j], d, out + done + j * lanes);
-        }
-    }
-    for_each_vector(size - done, [=](auto rest, size_t k) HWY_ATTR {
-        auto sum = hn::Zero(rest);
-        for (size_t i = 0; i < 2 * length; i += 2) {
-            sum = hn::MulAdd(hn::LoadU(rest, parts + done + k + i), hn::Set(rest, taps[i]), sum);
-        }
-        hn::StoreU(sum, rest, out + done + k);
-    });
-}
-
-// One call of filter_bank::run().
-struct filter_job {
-    struct instant {
-        int64_t index;
-        int64_t phase;
-    };
-
-    double place_of(size_t k) const
-    {
-        return start + static_cast<double>(static_cast<int64_t>(k)) * step;
-    }
-    bool is_inside(size_t k) const { return place_of(k) >= 0 && place_of(k) < limit; }
-    instant instant_of(size_t k) const
-    {
-        const auto index = static_cast<int64_t>(place_of(k));
-        return {index, static_cast<int64_t>((place_of(k) - static_cast<double>(index)) * phases)};
-    }
-    const float* taps_of(instant at) const { return taps + at.phase * 2 * length; }
-
-    const float* parts;
-    const float* taps;
-    double phases;
-    size_t length;
-    double start;
-    double step;
-    double limit;
-};
-
-// For a whole number of outputs to each input. Each of those keeps its phase.
-void interpolate_run(const filter_job& job, size_t factor, size_t count, sample* out)
-{
-    constexpr size_t piece = 256;
-    float own[2 * piece];
-    for (size_t first = 0; first < count; first += piece * factor) {
-        for (size_t k = first; k < std::min(first + factor, count); ++k) {
-            const size_t size = std::min(piece, (count - k + factor - 1) / factor);
-            auto at = job.instant_of(k - first);
-            at.index += static_cast<int64_t>(first / factor);
-            filter_in_step(job.parts + 2 * at.index, job.taps_of(at), job.length, 2 * size, own);
-            for (size_t i = 0; i < size; ++i) {
-                std::memcpy(parts_of(out + k + i * factor), own + 2 * i, sizeof(sample));
-            }
-        }
-    }
-}
-
-// With a step close to a whole number, several outputs in a row have one phase.
-void resample_run(const filter_job job, size_t count, sample* out)
-{
-    constexpr size_t group = 4;
-    const auto whole = static_cast<int64_t>(std::llround(std::abs(job.step)));
-    for (size_t k = 0; k < count;) {
-        if (!job.is_inside(k)) {
-            out[k++] = 0;
-            continue;
-        }
-        const auto at = job.instant_of(k);
-        const float* parts = job.parts + 2 * at.index;
-        if (k + group <= count && job.is_inside(k + group - 1)) {
-            const auto last = job.instant_of(k + group - 1);
-            if (last.phase == at.phase && last.index == at.index + int64_t{group - 1} * whole) {
-                filter_some<group>(parts, 2 * whole, job.taps_of(at), 2 * job.length,
-                                   parts_of(out + k));
-                k += group;
-                continue;
-            }
-        }
-        filter_some<1>(parts, 0, job.taps_of(at), 2 * job.length, parts_of(out + k++));
-    }
-}
-
-// For outputs that are all inside, and seldom share a phase.
-void resample_each(const filter_job job, size_t count, sample* out)
-{
-    for (size_t k = 0; k < count; ++k) {
-        const auto at = job.instant_of(k);
-        filter_some<1>(job.parts + 2 * at.index, 0, job.taps_of(at), 2 * job.length,
-                       parts_of(out + k));
+        store_sums(sums, out + 2 * done);
     }
 }
 
@@ -189,19 +96,36 @@ void filter_run(const std::vector<sample>& samples,
                 size_t count,
                 sample* out)
 {
-    constexpr size_t least_for_each_phase = 16;
-    const double limit = static_cast<double>(samples.size()) - static_cast<double>(length) + 1;
-    const filter_job job{
-        parts_of(samples.data()), taps, static_cast<double>(phases), length, start, step, limit};
-    const double factor = step > 0 ? std::round(1 / step) : 0;
-    if (factor * step == 1 && factor * least_for_each_phase <= static_cast<double>(count) &&
-        job.is_inside(0) && job.is_inside(count)) {
-        interpolate_run(job, static_cast<size_t>(factor), count, out);
-    } else if (std::abs(step - std::round(step)) * job.phases > 1 && job.is_inside(0) &&
-               job.is_inside(count)) {
-        resample_each(job, count, out);
-    } else {
-        resample_run(job, count, out);
+    constexpr size_t piece = 1024; // over which a rounded step stays true
+    const auto fixed = [](double place) {
+        return static_cast<uint64_t>(static_cast<int64_t>(place * (1ULL << fraction_bits)));
+    };
+    // The margins cover that rounding.
+    const double limit = static_cast<double>(samples.size()) - static_cast<double>(length) + 0.999;
+    const double least = step < 0 ? 0.001 : 0;
+    const auto is_inside = [=](double place) { return place >= least && place < limit; };
+    const float* parts = parts_of(samples.data());
+    for (size_t done = 0; done < count;) {
+        const double place = start + static_cast<double>(done) * step;
+        if (!is_inside(place)) {
+            out[done++] = 0;
+            continue;
+        }
+        size_t run = std::min(piece, count - done) / group * group;
+        while (run > 0 && !is_inside(place + static_cast<double>(run - 1) * step)) {
+            run = run / 2 / group * group;
+        }
+        float* own = parts_of(out + done);
+        if (run == 0) {
+            float copies[2 * group];
+            filter_groups(parts, taps, phases, 2 * length, fixed(place), 0, 1, copies);
+            std::copy_n(copies, 2, own);
+        } else if (length == 8) { // the usual one, which is twice as fast with its loop unrolled
+            filter_groups(parts, taps, phases, 16, fixed(place), fixed(step), run, own);
+        } else {
+            filter_groups(parts, taps, phases, 2 * length, fixed(place), fixed(step), run, own);
+        }
+        done += std::max<size_t>(run, 1);
     }
 }
 

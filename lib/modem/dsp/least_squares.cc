@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/dsp/least_squares.h"
 
+#include "modem/dsp/passes.h"
 #include "modem/dsp/spectrum.h"
 
 namespace gr::voronoi::modem {
@@ -12,10 +13,7 @@ constexpr double least_new_share = 1e-7;
 std::complex<double> remove_part(const least_squares::column& unit, least_squares::column& values)
 {
     const auto part = inner_product(unit.data(), values.data(), values.size());
-    const sample factor(part);
-    for (size_t i = 0; i < values.size(); ++i) {
-        values[i] -= product(unit[i], factor);
-    }
+    add_scaled(unit.data(), values.size(), -sample(part), values.data());
     return part;
 }
 
@@ -35,9 +33,9 @@ std::vector<least_squares::wide> least_squares::orthogonalize(column& regressor)
     }
     const double rest = energy_of(regressor.data(), regressor.size());
     const double length = rest > least_new_share * whole + 1e-30 ? std::sqrt(rest) : 0;
-    for (sample& value : regressor) {
-        value *= length > 0 ? static_cast<float>(1 / length) : 0;
-    }
+    const float scale = length > 0 ? static_cast<float>(1 / length) : 0;
+    std::for_each_n(parts_of(regressor.data()), 2 * regressor.size(),
+                    [scale](float& part) { part *= scale; });
     parts.emplace_back(length);
     return parts;
 }

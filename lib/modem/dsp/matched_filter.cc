@@ -1,82 +1,62 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/dsp/matched_filter.h"
 
-#include "modem/dsp/pulse.h"
 #include "modem/dsp/recent.h"
-
-#include <algorithm>
 
 namespace gr::voronoi::modem {
 namespace {
 
-// Rounding an instant to this grid leaves an error 60 dB below the signal.
-constexpr double phases_per_symbol = 512;
-
 // A taper narrows the pulse's spectrum, but only a long pulse keeps its shape under one.
-filter_bank shifted_pulses(double sps, pulse_shape pulse, bool is_tapered = false)
-{
-    const double phases = std::floor(phases_per_symbol / sps);
-    const double reach = static_cast<double>(pulse.reach) * sps;
-    const double half = 4 * std::ceil(reach / 4); // the bank's length is a multiple of 8
-    return {static_cast<size_t>(phases), static_cast<size_t>(2 * half),
-            [=](size_t phase, size_t tap) {
-                const double centre = half - 1 + (static_cast<double>(phase) + 0.5) / phases;
-                const double distance = static_cast<double>(tap) - centre;
-                const double taper = is_tapered ? (1 + std::cos(pi * distance / reach)) / 2 : 1;
-                return std::abs(distance) < reach ? taper * pulse.at(distance / sps) / sps : 0;
-            }};
-}
-
-struct sharp_pulses {
-    sharp_pulses(double sps, pulse_shape pulse)
-        : bank(std::make_shared<filter_bank>(
-              shifted_pulses(sps, {pulse.rolloff, pulse.reach * 8 / 3}, true)))
+struct pulse_filter {
+    pulse_filter(double sps, pulse_shape pulse, bool is_tapered)
     {
+        const double reach = static_cast<double>(pulse.reach) * sps * (is_tapered ? 8.0 / 3 : 1);
+        const auto tap = [=](double distance) {
+            const double taper = is_tapered ? (1 + std::cos(pi * distance / reach)) / 2 : 1;
+            return taper * pulse.at(distance / sps) / sps;
+        };
+        filter = std::make_shared<long_filter>(tap, reach, pulse.edge() / sps);
     }
 
-    std::shared_ptr<const filter_bank> bank;
+    std::shared_ptr<const long_filter> filter;
 };
 
 } // namespace
 
 matched_filter::matched_filter(double sps, pulse_shape pulse)
-    : matched_filter(sps, pulse, std::make_shared<filter_bank>(shifted_pulses(sps, pulse)))
+    : matched_filter(sps, pulse, pulse_filter(sps, pulse, false).filter)
 {
 }
 
 matched_filter::matched_filter(double sps,
                                pulse_shape pulse,
-                               std::shared_ptr<const filter_bank> bank)
-    : d_sps(sps), d_pulse(pulse), d_bank(std::move(bank))
+                               std::shared_ptr<const long_filter> filter)
+    : d_sps(sps), d_pulse(pulse), d_filter(std::move(filter))
 {
 }
 
 matched_filter matched_filter::sharpened() const
 {
-    thread_local recent<std::pair<double, pulse_shape>, sharp_pulses> made;
-    return {d_sps, d_pulse, made.get({d_sps, d_pulse}, d_sps, d_pulse).bank};
+    thread_local recent<std::pair<double, pulse_shape>, pulse_filter> made;
+    return {d_sps, d_pulse, made.get({d_sps, d_pulse}, d_sps, d_pulse, true).filter};
 }
 
 void matched_filter::load(const std::vector<sample>& samples, double origin, sweep carrier)
 {
-    const size_t padding = d_bank->length();
-    d_samples.resize(samples.size() + 2 * padding);
-    sample* out = &d_samples[padding];
-    std::fill_n(out + samples.size(), padding, sample());
-    mix(samples.data(), samples.size(), -carrier, -origin / d_sps, 1 / d_sps, out);
-    d_origin = origin + static_cast<double>(padding) / 2 + 1;
+    d_filter->filter(samples, d_filtered, -carrier, -origin / d_sps, 1 / d_sps);
+    d_origin = origin;
 }
 
 void matched_filter::add(const matched_filter& other, sample factor)
 {
-    add_scaled(other.d_samples.data(), std::min(d_samples.size(), other.d_samples.size()), factor,
-               d_samples.data());
+    add_scaled(other.d_filtered.data(), std::min(d_filtered.size(), other.d_filtered.size()),
+               factor, d_filtered.data());
 }
 
 sample matched_filter::at(double time) const
 {
     sample value;
-    d_bank->run(d_samples, d_origin + time * d_sps, 0, 1, &value);
+    d_filter->read(d_filtered, d_origin + time * d_sps, 0, 1, &value);
     return value;
 }
 
@@ -89,7 +69,7 @@ std::vector<sample> matched_filter::along(double first_time, double step, size_t
 
 void matched_filter::along(double first_time, double step, size_t count, sample* values) const
 {
-    d_bank->run(d_samples, d_origin + first_time * d_sps, step * d_sps, count, values);
+    d_filter->read(d_filtered, d_origin + first_time * d_sps, step * d_sps, count, values);
 }
 
 } // namespace gr::voronoi::modem

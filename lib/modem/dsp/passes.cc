@@ -15,7 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::modem::HWY_NAMESPACE {
 
-void normalize_parts(float* parts, size_t size)
+void normalize_parts(float* parts, size_t size, double least_share)
 {
     constexpr size_t lanes = 16; // even ones are real parts
     double sums[lanes] = {};
@@ -38,6 +38,9 @@ void normalize_parts(float* parts, size_t size)
     for (size_t lane = 0; lane < lanes; ++lane) {
         means[lane % 2] += sums[lane] / count;
         power += squares[lane] / count;
+    }
+    if (means[0] * means[0] + means[1] * means[1] < least_share * power) {
+        means[0] = means[1] = 0;
     }
     power -= means[0] * means[0] + means[1] * means[1];
     const float scale = power > 1e-60 ? static_cast<float>(1 / std::sqrt(power)) : 0.0F;
@@ -89,6 +92,13 @@ void add_scaled_parts(const float* in, size_t size, float real, float imag, floa
     }
 }
 
+void scale_parts(float* parts, size_t size, float amplitude)
+{
+    for (size_t i = 0; i < size; ++i) {
+        parts[i] = std::min(std::max(parts[i] * amplitude, -1.0F), 1.0F);
+    }
+}
+
 void copy_finite_parts(const float* in, size_t size, float* out)
 {
     constexpr float largest = 1e18F;
@@ -106,11 +116,13 @@ namespace gr::voronoi::modem {
 HWY_EXPORT(normalize_parts);
 HWY_EXPORT(turn_parts);
 HWY_EXPORT(add_scaled_parts);
+HWY_EXPORT(scale_parts);
 HWY_EXPORT(copy_finite_parts);
 
-void normalize(std::vector<sample>& samples)
+void normalize(std::vector<sample>& samples, double least_share)
 {
-    HWY_DYNAMIC_DISPATCH(normalize_parts)(parts_of(samples.data()), 2 * samples.size());
+    HWY_DYNAMIC_DISPATCH(normalize_parts)
+    (parts_of(samples.data()), 2 * samples.size(), least_share);
 }
 
 void conjugate(std::vector<sample>& samples)
@@ -123,10 +135,7 @@ void conjugate(std::vector<sample>& samples)
 
 void scale_within_full(std::vector<sample>& samples, float amplitude)
 {
-    float* parts = parts_of(samples.data());
-    for (size_t i = 0; i < 2 * samples.size(); ++i) {
-        parts[i] = std::min(std::max(parts[i] * amplitude, -1.0F), 1.0F);
-    }
+    HWY_DYNAMIC_DISPATCH(scale_parts)(parts_of(samples.data()), 2 * samples.size(), amplitude);
 }
 
 void limit_power(sample* samples, size_t count, float most, float instead)
@@ -149,7 +158,11 @@ void limit_power(sample* samples, size_t count, float most, float instead)
 
 void turn(const sample* in, size_t count, double phase, double step, sample* out)
 {
-    HWY_DYNAMIC_DISPATCH(turn_parts)(parts_of(in), 2 * count, phase, step, parts_of(out));
+    if (phase != 0 || step != 0) {
+        HWY_DYNAMIC_DISPATCH(turn_parts)(parts_of(in), 2 * count, phase, step, parts_of(out));
+    } else if (in != out) {
+        std::copy_n(in, count, out);
+    }
 }
 
 void add_scaled(const sample* in, size_t count, sample factor, sample* out)

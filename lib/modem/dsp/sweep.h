@@ -6,6 +6,13 @@
 
 namespace gr::voronoi::modem {
 
+// e^(j phase), in a third of the time that double precision takes.
+inline sample phasor_at(double phase)
+{
+    const auto turns = static_cast<double>(static_cast<int64_t>(phase * (0.5 / pi)));
+    return std::polar(1.0F, static_cast<float>(phase - 2 * pi * turns));
+}
+
 struct sweep {
     double frequency = 0; // radians a symbol, at time zero
     double chirp = 0;     // what each symbol adds to that

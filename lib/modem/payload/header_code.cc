@@ -45,31 +45,35 @@ header_points encode_header(const header_bytes& bytes, size_t count)
 
 header_bytes decode_header(const header_points& points)
 {
-    std::array<std::array<float, 4>, steps> match{};
+    std::array<sample, steps> sums{};
     xorshift whitening(whitening_seed);
     for (size_t i = 0; i < points.size(); ++i) {
-        const unsigned mask = whitening.next() >> 6U;
-        for (unsigned pair = 0; pair < 4; ++pair) {
-            match[i % steps][pair] += (points[i] * std::conj(qpsk(pair ^ mask))).real();
-        }
+        const sample mask = qpsk(whitening.next() >> 6U);
+        sums[i % steps] += sample(points[i].real() * mask.real(), points[i].imag() * mask.imag());
     }
 
-    std::array<unsigned, size_t{2} * states> pairs{};
-    for (unsigned shift_register = 0; shift_register < pairs.size(); ++shift_register) {
-        pairs[shift_register] = coded_pair(shift_register);
+    // Both generators take the newest and the oldest bit, so each of those negates a branch.
+    constexpr size_t half = states / 2;
+    std::array<sample, half> branches;
+    for (unsigned state = 0; state < half; ++state) {
+        branches[state] = qpsk(coded_pair(2 * state));
     }
 
     std::array<float, states> score{};
     score.fill(-1e30F);
     score[0] = 0;
-    std::array<std::bitset<states>, steps> oldest_bit;
+    std::array<std::array<float, states>, steps> lead_of_one; // as the oldest bit
     for (size_t i = 0; i < steps; ++i) {
         const auto before = score;
-        for (size_t state = 0; state < states; ++state) {
-            const float zero = before[(2 * state) % states] + match[i][pairs[2 * state]];
-            const float one = before[(2 * state + 1) % states] + match[i][pairs[2 * state + 1]];
-            oldest_bit[i][state] = one > zero;
-            score[state] = std::max(zero, one);
+        for (size_t state = 0; state < half; ++state) {
+            const float match =
+                sums[i].real() * branches[state].real() + sums[i].imag() * branches[state].imag();
+            const float zero = before[2 * state];
+            const float one = before[2 * state + 1];
+            lead_of_one[i][state] = (one - match) - (zero + match);
+            lead_of_one[i][state + half] = (one + match) - (zero - match);
+            score[state] = std::max(zero + match, one - match);
+            score[state + half] = std::max(zero - match, one + match);
         }
     }
 
@@ -79,7 +83,7 @@ header_bytes decode_header(const header_points& points)
         if (i < header_bits) {
             bytes[i / 8] |= static_cast<uint8_t>((state >> (memory - 1)) << (7 - i % 8));
         }
-        state = (2 * state + (oldest_bit[i][state] ? 1 : 0)) % states;
+        state = (2 * state + (lead_of_one[i][state] > 0 ? 1 : 0)) % states;
     }
     return bytes;
 }

@@ -21,10 +21,11 @@ constexpr int fine_steps = 60;
 anchors
 gains_at(const matched_filter& signal, const std::vector<known_symbol>& known, symbol_clock clock)
 {
-    anchors gains;
-    for (const auto& [position, value] : known) {
-        const auto at = static_cast<double>(position);
-        gains.push_back({at, product(signal.at(clock.time_of(at)), std::conj(value)), 1});
+    const auto values = values_at(signal, known, known.size(), clock);
+    anchors gains(known.size());
+    for (size_t i = 0; i < known.size(); ++i) {
+        gains[i] = {static_cast<double>(known[i].position),
+                    product(values[i], std::conj(known[i].value)), 1};
     }
     return gains;
 }

@@ -11,6 +11,14 @@
 namespace gr::voronoi::modem {
 namespace {
 
+// The gain's track takes up so slow a carrier, which saves filtering the frame again. In radians a
+// symbol.
+constexpr double most_left_on = 1e-4;
+
+// The symbols have a mean by chance, and taking that off would add DC to a clean frame. A mean must
+// have this many times its usual power, and a weaker DC is left to the front end's fit.
+constexpr double least_dc = 4;
+
 // Finds the clock and the carrier, and leaves `signal` without the latter.
 clock_fit synchronize(const frame_capture& capture, training& known, matched_filter& signal)
 {
@@ -19,18 +27,21 @@ clock_fit synchronize(const frame_capture& capture, training& known, matched_fil
     // The whole head gives the frequency to a fifth of what its pilots alone did.
     signal.load(first_samples(capture, head_with_tail(capture)), capture.origin, carrier);
     const anchors head_gains =
-        observed_gains(known, read_known(signal, known.known, head_symbols, start.clock).values);
+        observed_gains(known, values_at(signal, known.known, head_symbols, start.clock));
     carrier.frequency += strongest_tone(head_gains, 0, 0.006, 100).frequency;
 
     signal.load(capture.samples, capture.origin, carrier);
     const auto [clock, coarse] = fit_clock(signal, known, start.clock);
     anchors gains =
-        observed_gains(known, read_known(signal, known.known, known.known.size(), clock).values);
+        observed_gains(known, values_at(signal, known.known, known.known.size(), clock));
     rotate(gains, -coarse);
     const sweep rest = coarse + fine_sweep(gains, known.pilot_period, known.noise);
-    const double stretch = 1 + clock.drift;
-    carrier = carrier + sweep{rest.frequency / stretch, rest.chirp / (stretch * stretch)};
-    signal.load(capture.samples, capture.origin, carrier);
+    const auto length = static_cast<double>(known.known.back().position);
+    if (std::max(std::abs(rest.frequency), std::abs(rest.frequency_at(length))) > most_left_on) {
+        const double stretch = 1 + clock.drift;
+        carrier = carrier + sweep{rest.frequency / stretch, rest.chirp / (stretch * stretch)};
+        signal.load(capture.samples, capture.origin, carrier);
+    }
     return {clock, carrier};
 }
 
@@ -171,7 +182,8 @@ recovered_frame recover_frame(frame_capture samples, detection& detected)
     if (capture.start.mirrored) {
         conjugate(capture.samples);
     }
-    normalize(capture.samples);
+    normalize(capture.samples,
+              least_dc * capture.filter.sps() / static_cast<double>(capture.samples.size()));
     if (has_neighbour(capture.samples, capture.filter, capture.start.unmirrored_frequency(),
                       capture.start.noise)) {
         shut_neighbour_out(frame);

@@ -42,14 +42,18 @@ void lay_out(const frame_header& header, const sample* payload, sample* frame)
                                    });
 }
 
-// If so many symbols take a whole number of samples, those are all the phases. Otherwise, rounding
-// an instant to this grid leaves an error 65 dB below the signal.
-double phases_for(double sps, size_t symbols)
+// Of the transmitter's pulse, which is a little longer than the receiver's.
+double reach_of(const carrier_format& format)
 {
-    constexpr double grid = 1024;
+    return static_cast<double>(format.pulse.reach + 4);
+}
+
+// If so many symbols take a whole number of samples, those are all the phases.
+size_t phases_for(double sps, size_t symbols)
+{
     const double samples = sps * static_cast<double>(symbols);
     const bool is_whole = std::abs(samples - std::round(samples)) <= 1e-15 * (samples - sps);
-    return is_whole ? std::round(samples) : grid;
+    return is_whole ? std::llround(samples) : long_filter::usual_phases;
 }
 
 // A frame starts and ends in silence, so frames can follow each other directly or go out as
@@ -60,14 +64,10 @@ class carrier_waveform final : public waveform
 public:
     carrier_waveform(const carrier_format& format, double sps, const modem_traits& traits)
         : waveform(sps, traits.least_sps), d_format(format), d_traits(traits),
-          d_half_span(format.pulse.reach + 4),
-          d_phases(
-              phases_for(for_each_symbol(sps), format.keeps_to_band_grid ? format.symbols : 1)),
-          d_pulses(static_cast<size_t>(d_phases), 2 * d_half_span, [&](size_t phase, size_t tap) {
-              return format.pulse.at(static_cast<double>(phase) / d_phases +
-                                     static_cast<double>(d_half_span) - 1 -
-                                     static_cast<double>(tap));
-          })
+          d_pulses([&](double time) { return format.pulse.at(time); },
+                   reach_of(format),
+                   format.pulse.edge(),
+                   phases_for(for_each_symbol(sps), format.keeps_to_band_grid ? format.symbols : 1))
     {
     }
 
@@ -102,14 +102,25 @@ public:
     std::vector<sample>
     modulate(const frame_header& header, const sample* payload, float amplitude) const override
     {
-        std::vector<sample> symbols(own_symbols(header) + 2 * d_half_span);
-        lay_out(header, payload, &symbols[d_format.guard_symbols + d_half_span - 1]);
-        std::vector<sample> samples;
+        std::vector<sample> symbols(own_symbols(header));
+        lay_out(header, payload, &symbols[d_format.guard_symbols]);
+        std::vector<sample> shaped;
+        d_pulses.filter(symbols, shaped);
+
+        // Beyond the pulses' reach the guards are exactly silent.
+        const double step = 1 / for_each_symbol(sps());
+        const double silent = static_cast<double>(d_format.guard_symbols) - reach_of(d_format);
+        const size_t end = std::llround((static_cast<double>(symbols.size()) - 1 - silent) / step);
+        std::vector<sample> samples(std::llround(std::max(silent, 0.0) / step));
         samples.reserve(frame_samples(header));
-        samples.resize(own_samples(header));
-        d_pulses.run(symbols, 0.5 / d_phases, 1 / for_each_symbol(sps()), samples.size(),
-                     samples.data());
-        scale_within_full(samples, amplitude);
+        // A piece at a time, so that it is scaled in the cache.
+        for (std::vector<sample> piece(2048); samples.size() < end;) {
+            piece.resize(std::min(piece.size(), end - samples.size()));
+            d_pulses.read(shaped, static_cast<double>(samples.size()) * step, step, piece.size(),
+                          piece.data());
+            scale_within_full(piece, amplitude);
+            samples.insert(samples.end(), piece.begin(), piece.end());
+        }
         samples.resize(frame_samples(header));
         return samples;
     }
@@ -153,9 +164,7 @@ private:
 
     carrier_format d_format;
     modem_traits d_traits;
-    size_t d_half_span;
-    double d_phases;
-    filter_bank d_pulses;
+    long_filter d_pulses;
 };
 
 } // namespace

@@ -14,10 +14,19 @@
 namespace gr::voronoi::modem {
 namespace {
 
-// A short pulse halves the search's work for 0.05 dB, but lets a neighbour in. So it serves only
-// where the samples have little room for one, and a rough look shows none.
-constexpr size_t short_reach = 2;
+// A pulse of eight taps saves most of the search's work for 0.05 dB, but lets a neighbour in. So it
+// serves only where the samples have little room for one, and a rough look shows none.
+constexpr size_t short_reach = 4; // samples
 constexpr double most_sps_for_short_reach = 2.6;
+
+filter_bank short_pulses(double sps, pulse_shape pulse)
+{
+    constexpr size_t phases = 32;
+    return {phases, 2 * short_reach, [=](size_t phase, size_t tap) {
+                const double centre = short_reach - 1 + (static_cast<double>(phase) + 0.5) / phases;
+                return pulse.at((static_cast<double>(tap) - centre) / sps) / sps;
+            }};
+}
 
 // A carrier further than this from the centre belongs to another station. In radians a symbol.
 constexpr double most_offset = 1.5 * pi;
@@ -54,7 +63,7 @@ synchronizer::synchronizer(const sample_history& input,
     : d_input(input), d_sps(sps), d_before(static_cast<double>(format.guard_symbols)),
       d_after(d_before - 3), d_centre(2 * pi * shift), d_bands(bands_around(d_centre)),
       d_blank(sps, format.pulse), d_signal(d_blank),
-      d_short_signal(sps, {format.pulse.rolloff, short_reach}),
+      d_short_pulses(short_pulses(sps, format.pulse)), d_points(search_points),
       d_search_from(-samples_in(head_start))
 {
     if (d_after <= static_cast<double>(format.pulse.reach)) {
@@ -109,13 +118,21 @@ void synchronizer::search()
     normalize(samples);
     const bool is_alone =
         d_sps < most_sps_for_short_reach && !outer_band_is_stronger(samples, d_centre / d_sps);
-    matched_filter& signal = is_alone ? d_short_signal : d_signal;
     std::optional<candidate> best[2]; // around the centre, and where swapped samples would have it
     double strongest[2] = {};
     for (const double band : d_bands) {
         const size_t side = std::abs(band - d_centre) > most_offset ? 1 : 0;
-        signal.load(samples, origin, {band, 0});
-        if (const auto match = find_preamble(signal); match && match->strength > strongest[side]) {
+        if (is_alone) {
+            d_turned.resize(samples.size());
+            turn(samples.data(), samples.size(), 0, -band / d_sps, d_turned.data());
+            d_short_pulses.run(d_turned, origin + 1 - short_reach, d_sps / 2, search_points,
+                               d_points.data());
+        } else {
+            d_signal.load(samples, origin, {band, 0});
+            d_signal.along(0, 0.5, search_points, d_points.data());
+        }
+        if (const auto match = find_preamble(d_points.data());
+            match && match->strength > strongest[side]) {
             strongest[side] = match->strength;
             best[side] = candidate{from + match->time * d_sps, band + match->frequency,
                                    std::nullopt, head_length};

@@ -62,7 +62,9 @@ private:
     std::vector<double> d_bands; // where the search puts its filter
     matched_filter d_blank;
     matched_filter d_signal;
-    matched_filter d_short_signal;
+    filter_bank d_short_pulses;
+    std::vector<sample> d_turned;
+    std::vector<sample> d_points; // of one search
     int64_t d_search_from = 0;
     std::optional<candidate> d_candidate;
     std::optional<candidate> d_alternative; // if that has no header

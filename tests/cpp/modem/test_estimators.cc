@@ -74,14 +74,17 @@ std::vector<sample> received_as(const std::vector<known_symbol>& known, float no
 
 BOOST_AUTO_TEST_CASE(the_preamble_is_found_at_1_db_and_not_in_a_payload)
 {
+    const auto search = [](const matched_filter& signal) {
+        return find_preamble(signal.along(0, 0.5, search_points).data());
+    };
     auto channel = at_snr(1);
     channel.frequency = 0.1;
     for (unsigned seed = 0; seed < 10; ++seed) {
         const double lead = 50.13 * seed + 1;
-        const auto match = find_preamble(heard(channel, lead, seed)).value();
+        const auto match = search(heard(channel, lead, seed)).value();
         BOOST_CHECK_SMALL(match.time - lead, 0.5);
         BOOST_CHECK_SMALL(match.frequency - 0.2 * pi, 0.4);
-        BOOST_TEST(!find_preamble(heard(at_snr(20), -1000, seed)));
+        BOOST_TEST(!search(heard(at_snr(20), -1000, seed)));
     }
 }
 

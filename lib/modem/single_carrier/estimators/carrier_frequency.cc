@@ -24,23 +24,25 @@ constexpr double significant_chirp = 3;
 
 tone strongest_tone(const anchors& points, double centre, double limit, int steps)
 {
-    std::vector<sample> terms;
-    std::vector<sample> rotations;
+    // The real and the imaginary parts of each term, and then of what a step turns it by.
+    Eigen::ArrayX4f parts(points.size(), 4);
     double weight = 1e-30;
-    for (const anchor& point : points) {
-        terms.push_back(point.value * point.weight *
-                        sample(std::polar(1.0, (limit - centre) * point.position)));
-        rotations.emplace_back(std::polar(1.0, -limit / steps * point.position));
+    for (Eigen::Index i = 0; i < parts.rows(); ++i) {
+        const anchor& point = points[i];
+        const sample term =
+            product(point.value * point.weight, phasor_at((limit - centre) * point.position));
+        const sample rotation = phasor_at(-limit / steps * point.position);
+        parts.row(i) << term.real(), term.imag(), rotation.real(), rotation.imag();
         weight += point.weight;
     }
 
     tone best{centre, 0};
+    Eigen::ArrayXf real;
     for (int step = -steps; step <= steps; ++step) {
-        sample sum;
-        for (size_t i = 0; i < terms.size(); ++i) {
-            sum += terms[i];
-            terms[i] = product(terms[i], rotations[i]);
-        }
+        real = parts.col(0);
+        const sample sum(real.sum(), parts.col(1).sum());
+        parts.col(0) = real * parts.col(2) - parts.col(1) * parts.col(3);
+        parts.col(1) = real * parts.col(3) + parts.col(1) * parts.col(2);
         if (std::norm(sum) > std::norm(best.gain)) {
             best = {centre + limit * step / steps, sum};
         }
@@ -116,8 +118,7 @@ sweep fine_sweep(const anchors& gains, size_t pilot_period, double noise)
 void rotate(anchors& points, sweep carrier)
 {
     for (anchor& point : points) {
-        point.value =
-            product(point.value, sample(std::polar(1.0, carrier.phase_at(point.position))));
+        point.value = product(point.value, phasor_at(carrier.phase_at(point.position)));
     }
 }
 

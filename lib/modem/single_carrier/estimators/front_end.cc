@@ -59,7 +59,7 @@ front_end::steady_tone front_end::tone_at(const training& frame, double frequenc
     steady_tone tone{{frequency * stretch, -d_carrier.chirp * stretch * stretch}, {}, {}, {}};
     for (const known_symbol& symbol : frame.known) {
         tone.at_known.emplace_back(
-            std::polar(1.0, tone.carrier.phase_at(static_cast<double>(symbol.position))));
+            phasor_at(tone.carrier.phase_at(static_cast<double>(symbol.position))));
     }
     tone.held_out.resize(anchor_of(frame.known.size()));
     return tone;
@@ -85,27 +85,25 @@ void front_end::clean(const training& frame,
 void front_end::fit_constants(const training& frame, const std::vector<sample>& mirror)
 {
     // In the receiver's units, so that a fade does not outweigh the rest.
-    const auto weighted = [&](auto value_at) {
-        least_squares::column values(d_cleaned.size());
-        for (size_t i = 0; i < values.size(); ++i) {
-            const sample correction = d_track.held_out[anchor_of(i)];
-            values[i] = value_at(i, correction) *
-                        std::sqrt(frame.trust[anchor_of(i)] / (std::norm(correction) + 1e-12F));
-        }
-        return values;
-    };
-    least_squares fit(weighted(
-        [&](size_t i, sample c) { return product(d_cleaned[i], c) - frame.known[i].value; }));
-    std::vector<std::pair<sample*, least_squares::column>> faults;
-    faults.emplace_back(
-        &d_dc, weighted([&](size_t i, sample c) { return product(d_dc_shape.at_known[i], c); }));
-    faults.emplace_back(&d_leak, weighted([](size_t, sample) { return sample(1); }));
+    const size_t count = d_cleaned.size();
+    least_squares::column errors(count);
+    std::vector<std::pair<sample*, least_squares::column>> faults{{&d_dc, errors},
+                                                                  {&d_leak, errors}};
     if (!mirror.empty()) {
-        faults.emplace_back(
-            &d_image, weighted([&](size_t i, sample) { return std::conj(frame.known[i].value); }));
-        faults.emplace_back(&d_mirror,
-                            weighted([&](size_t i, sample c) { return product(mirror[i], c); }));
+        faults.insert(faults.end(), {{&d_image, errors}, {&d_mirror, errors}});
     }
+    for (size_t i = 0; i < count; ++i) {
+        const sample& correction = d_track.held_out[anchor_of(i)];
+        const float weight = std::sqrt(frame.trust[anchor_of(i)] / (norm_of(correction) + 1e-12F));
+        errors[i] = (product(d_cleaned[i], correction) - frame.known[i].value) * weight;
+        faults[0].second[i] = product(d_dc_shape.at_known[i], correction) * weight;
+        faults[1].second[i] = weight;
+        if (!mirror.empty()) {
+            faults[2].second[i] = std::conj(frame.known[i].value) * weight;
+            faults[3].second[i] = product(mirror[i], correction) * weight;
+        }
+    }
+    least_squares fit(std::move(errors));
     // Those already found are refined, and then the strongest of the others is taken while it
     // counts.
     const auto score = [&](const auto& fault) {

@@ -38,7 +38,7 @@ track_gain(const training& frame, const std::vector<sample>& received, std::vect
     track.error = phases.error + amplitudes.error;
 
     for (size_t i = 0; i < gains.size(); ++i) {
-        const sample back(std::polar(1.0, -track.carrier.phase_at(gains[i].position)));
+        const sample back = phasor_at(-track.carrier.phase_at(gains[i].position));
         const auto undo = [&](sample phase, sample amplitude) {
             return product(back, std::conj(direction(phase))) /
                    std::max(amplitude.real(), least_amplitude);

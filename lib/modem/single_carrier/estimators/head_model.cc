@@ -30,25 +30,19 @@ constexpr double least_noise = 3e-5;
 class head_waveform
 {
 public:
-    head_waveform(const training& frame, pulse_shape pulse)
-        : d_half_span(static_cast<double>(pulse.reach)), d_padding(pulse.reach + 28),
-          d_pulses(pulses_of(pulse)), d_symbols(head_symbols + 2 * d_padding)
+    head_waveform(const training& frame, pulse_shape pulse) : d_pulses(pulses_of(pulse))
     {
+        column symbols(head_symbols);
         for (size_t i = 0; i < head_symbols; ++i) {
-            d_symbols[d_padding + i] = frame.known[i].value;
+            symbols[i] = frame.known[i].value;
         }
+        d_pulses.filter(symbols, d_filtered);
     }
-
-    static double on_grid(double delay) { return std::round(delay * phases) / phases; }
 
     column delayed(double delay, size_t more_points = 0) const
     {
-        const size_t count = head_points + more_points;
-        column values(count);
-        d_pulses.run(d_symbols,
-                     static_cast<double>(d_padding) - d_half_span + 1 + first_time - delay +
-                         0.5 / phases,
-                     0.5, count, values.data());
+        column values(head_points + more_points);
+        d_pulses.read(d_filtered, first_time - delay, 0.5, values.size(), values.data());
         return values;
     }
 
@@ -64,31 +58,29 @@ public:
     }
 
 private:
-    static constexpr size_t phases = 64;
-
-    static const filter_bank& pulses_of(pulse_shape pulse)
+    static const long_filter& pulses_of(pulse_shape pulse)
     {
-        thread_local recent<pulse_shape, filter_bank> made;
-        return made.get(pulse, phases, 2 * pulse.reach, [=](size_t phase, size_t tap) {
-            return pulse.filtered(static_cast<double>(phase) / phases +
-                                  static_cast<double>(pulse.reach) - 1 - static_cast<double>(tap));
-        });
+        thread_local recent<pulse_shape, long_filter> made;
+        return made.get(
+            pulse, [=](double time) { return pulse.filtered(time); },
+            static_cast<double>(pulse.reach), pulse.edge());
     }
 
-    double d_half_span;
-    size_t d_padding; // also for the longest delay and the earliest time
-    const filter_bank& d_pulses;
-    std::vector<sample> d_symbols;
+    const long_filter& d_pulses;
+    column d_filtered;
 };
 
 // Where the parabola through the largest magnitude and its two neighbours peaks.
 double peak_of(const std::vector<sample>& values)
 {
     const size_t size = values.size();
-    const size_t top =
-        std::max_element(values.begin(), values.end(),
-                         [](sample a, sample b) { return std::norm(a) < std::norm(b); }) -
-        values.begin();
+    size_t top = 0;
+    float most = 0;
+    for (size_t i = 0; i < size; ++i) {
+        if (norm_of(values[i]) > most) {
+            most = norm_of(values[top = i]);
+        }
+    }
     const double left = std::abs(values[(top + size - 1) % size]);
     const double right = std::abs(values[(top + 1) % size]);
     const double shift = (right - left) / (2 * (2 * std::abs(values[top]) - left - right));
@@ -102,7 +94,7 @@ double likeliest_delay(const column& latest, const column& residual)
     for (size_t i = 0; i < matches.size(); ++i) {
         matches[i] = sample(inner_product(&latest[i], residual.data(), residual.size()));
     }
-    return head_waveform::on_grid(reach - peak_of(matches) / 2);
+    return reach - peak_of(matches) / 2;
 }
 
 double likeliest_tone(const column& residual)

@@ -14,65 +14,117 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::HWY_NAMESPACE {
 
 using modem::preamble_symbols;
-using modem::sample;
-using modem::search_symbols;
+using modem::search_points;
+
+constexpr size_t starts = 2 * modem::search_symbols;
+constexpr size_t steps = preamble_symbols - 1;
 
 // Phase steps are rounded to this length, so that a preamble's sum fits 16 bits.
 constexpr float step_unit = 250;
 
-// For each start, the sum of the phase steps from there on, with the signs of the preamble's.
-void correlate_steps(const sample* symbols, sample* sums)
-{
-    constexpr size_t count = search_symbols + preamble_symbols - 1;
-    float parts[2][count];
-    for (size_t i = 0; i < count; ++i) {
-        const sample step = modem::product(symbols[i + 1], std::conj(symbols[i]));
-        parts[0][i] = step.real();
-        parts[1][i] = step.imag();
-    }
-    for_each_vector(count, [&](auto d, size_t i) HWY_ATTR {
-        const auto real = hn::LoadU(d, parts[0] + i);
-        const auto imag = hn::LoadU(d, parts[1] + i);
-        const auto scale =
-            hn::Set(d, step_unit) / hn::Sqrt(real * real + imag * imag + hn::Set(d, 1e-30F));
-        hn::StoreU(real * scale, d, parts[0] + i);
-        hn::StoreU(imag * scale, d, parts[1] + i);
-    });
-    int16_t steps[2][2][count]; // by part, and as they are or negated
-    for (size_t part = 0; part < 2; ++part) {
-        for (size_t i = 0; i < count; ++i) {
-            steps[part][0][i] = static_cast<int16_t>(parts[part][i]);
-            steps[part][1][i] = static_cast<int16_t>(-steps[part][0][i]);
-        }
-    }
-    const auto& signs = modem::preamble();
-    size_t offsets[preamble_symbols - 1];
-    for (size_t k = 0; k + 1 < preamble_symbols; ++k) {
-        offsets[k] = k + (signs[k] == signs[k + 1] ? 0 : count);
-    }
+// A table has one part of each step, and then a row for each way to add the next three to it or to
+// take them off. Four steps of the preamble then cost one look-up.
+constexpr size_t row_size = search_points + 32;
+using step_table = int16_t[9 * row_size];
 
+// Where in a table the preamble's terms are: those to add, and those to take off.
+std::array<std::vector<size_t>, 2> preamble_terms()
+{
+    const auto& signs = modem::preamble();
+    const auto turns = [&](size_t k) -> size_t { return signs[k] == signs[k + 1] ? 0 : 1; };
+    std::array<std::vector<size_t>, 2> terms;
+    for (size_t k = 0; k < steps;) {
+        const size_t count = k + 4 <= steps ? 4 : 1;
+        size_t row = count / 4;
+        for (size_t i = 1; i < count; ++i) {
+            row += (turns(k + i) ^ turns(k)) << (i - 1);
+        }
+        terms[turns(k)].push_back(row * row_size + 2 * k);
+        k += count;
+    }
+    return terms;
+}
+
+// For each start, the sum of the steps from there on, with the signs of the preamble's.
+void correlate_part(step_table& table, int16_t* totals)
+{
+    static const auto terms = preamble_terms();
     const hn::ScalableTag<int16_t> d;
     const size_t lanes = hn::Lanes(d);
-    int16_t totals[2][search_symbols];
-    for (size_t part = 0; part < 2; ++part) {
-        const auto* both = reinterpret_cast<const int16_t*>(steps[part]);
-        for (size_t start = 0; start < search_symbols; start += 8 * lanes) {
-            hn::Vec<decltype(d)> sum[8];
-            std::fill_n(sum, 8, hn::Zero(d));
-            for (const size_t offset : offsets) {
+    for (size_t i = 0; i < search_points; i += lanes) {
+        const auto step = [&](size_t k) HWY_ATTR { return hn::LoadU(d, table + i + 2 * k); };
+        const hn::Vec<decltype(d)> own[] = {step(0), step(1), step(2), step(3)};
 #pragma GCC unroll 8
-                for (size_t j = 0; j < 8; ++j) {
-                    sum[j] = sum[j] + hn::LoadU(d, both + offset + start + j * lanes);
-                }
+        for (size_t way = 0; way < 8; ++way) {
+            auto sum = own[0];
+            for (size_t k = 1; k < 4; ++k) {
+                sum = (way >> (k - 1) & 1U) != 0 ? sum - own[k] : sum + own[k];
             }
-            for (size_t j = 0; j < 8; ++j) {
-                hn::StoreU(sum[j], d, totals[part] + start + j * lanes);
-            }
+            hn::Store(sum, d, table + (way + 1) * row_size + i);
         }
     }
-    for (size_t start = 0; start < search_symbols; ++start) {
-        sums[start] = sample(totals[0][start], totals[1][start]) / step_unit;
+    for (size_t start = 0; start < starts; start += 8 * lanes) {
+        hn::Vec<decltype(d)> sum[8];
+        std::fill_n(sum, 8, hn::Zero(d));
+        for (const size_t side : {1, 0}) {
+            for (const size_t offset : terms[side]) {
+#pragma GCC unroll 8
+                for (size_t j = 0; j < 8; ++j) {
+                    const auto term = hn::LoadU(d, table + offset + start + j * lanes);
+                    sum[j] = side == 1 ? sum[j] - term : sum[j] + term;
+                }
+            }
+        }
+        for (size_t j = 0; j < 8; ++j) {
+            hn::StoreU(sum[j], d, totals + start + j * lanes);
+        }
     }
+}
+
+std::optional<modem::preamble_match> match_preamble(const float* parts)
+{
+    // On noise, the squared sum over the number of steps is exponential with mean 1.
+    constexpr double detection_threshold = 12 * steps;
+
+    alignas(64) step_table table;
+    int16_t imaginary[row_size];
+    std::fill(table + search_points - 2, table + row_size, 0);
+    for_each_vector(search_points - 2, [&](auto d, size_t i) HWY_ATTR {
+        hn::Vec<decltype(d)> x, y, next_x, next_y;
+        hn::LoadInterleaved2(d, parts + 2 * i, x, y);
+        hn::LoadInterleaved2(d, parts + 2 * i + 4, next_x, next_y);
+        const auto along = hn::MulAdd(next_x, x, next_y * y);
+        const auto across = hn::NegMulAdd(next_x, y, next_y * x);
+        const auto power = hn::MulAdd(along, along, hn::MulAdd(across, across, hn::Set(d, 1e-30F)));
+        const auto scale = hn::Set(d, step_unit) * hn::ApproximateReciprocalSqrt(power);
+        const hn::RebindToSigned<decltype(d)> wide;
+        const hn::Rebind<int16_t, decltype(d)> narrow;
+        hn::StoreU(hn::DemoteTo(narrow, hn::ConvertTo(wide, along * scale)), narrow, table + i);
+        hn::StoreU(hn::DemoteTo(narrow, hn::ConvertTo(wide, across * scale)), narrow,
+                   imaginary + i);
+    });
+    int16_t totals[2][starts];
+    correlate_part(table, totals[0]);
+    std::copy_n(imaginary, search_points - 2, table);
+    correlate_part(table, totals[1]);
+
+    const auto power_at = [&](size_t start) HWY_ATTR {
+        return totals[0][start] * totals[0][start] + totals[1][start] * totals[1][start];
+    };
+    int most = 0;
+    for (size_t start = 0; start < starts; ++start) {
+        most = std::max(most, power_at(start));
+    }
+    const double strength = most / double{step_unit * step_unit};
+    if (strength <= detection_threshold) {
+        return std::nullopt;
+    }
+    size_t best = 0;
+    while (power_at(best) < most) {
+        ++best;
+    }
+    return {
+        {static_cast<double>(best) / 2, std::atan2(totals[1][best], totals[0][best]), strength}};
 }
 
 } // namespace gr::voronoi::HWY_NAMESPACE
@@ -81,31 +133,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::voronoi {
 
-HWY_EXPORT(correlate_steps);
+HWY_EXPORT(match_preamble);
 
-std::optional<modem::preamble_match> modem::find_preamble(const matched_filter& signal)
+std::optional<modem::preamble_match> modem::find_preamble(const sample* points)
 {
-    // On noise, the squared sum over the number of steps is exponential with mean 1.
-    constexpr float detection_threshold = 12 * (preamble_symbols - 1);
-
-    std::optional<preamble_match> best;
-    float most = detection_threshold;
-    std::array<sample, search_symbols + preamble_symbols> symbols;
-    std::array<sample, search_symbols> sums;
-    const auto half_symbols = signal.along(0, 0.5, 2 * symbols.size());
-    for (const size_t half : {0, 1}) {
-        for (size_t i = 0; i < symbols.size(); ++i) {
-            symbols[i] = half_symbols[2 * i + half];
-        }
-        HWY_DYNAMIC_DISPATCH(correlate_steps)(symbols.data(), sums.data());
-        for (size_t start = 0; start < search_symbols; ++start) {
-            if (std::norm(sums[start]) > most) {
-                most = std::norm(sums[start]);
-                best = {static_cast<double>(2 * start + half) / 2, std::arg(sums[start]), most};
-            }
-        }
-    }
-    return best;
+    return HWY_DYNAMIC_DISPATCH(match_preamble)(parts_of(points));
 }
 
 } // namespace gr::voronoi

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -114,17 +115,15 @@ anchors anchors_of(const std::vector<known_symbol>& known,
                    const std::vector<sample>& values,
                    const std::vector<float>& trust)
 {
-    anchors points(anchor_of(values.size() - 1) + 1, {0, 0, 0});
-    for (size_t i = 0; i < values.size(); ++i) {
-        anchor& point = points[anchor_of(i)];
-        point.position += static_cast<double>(known[i].position);
-        point.value += values[i];
-        ++point.weight;
-    }
-    for (size_t i = 0; i < points.size(); ++i) {
-        points[i].position /= points[i].weight;
-        points[i].value /= points[i].weight;
-        points[i].weight *= i < trust.size() ? trust[i] : 1;
+    anchors points(anchor_of(values.size() - 1) + 1);
+    for (size_t i = 0, first = 0; i < points.size(); ++i) {
+        const size_t count = i < head_anchors ? head_group : 1;
+        const auto weight = static_cast<float>(count);
+        const sample* own = &values[first];
+        points[i] = {static_cast<double>(known[first].position) + (weight - 1) / 2,
+                     std::accumulate(own, own + count, sample()) / weight,
+                     weight * (i < trust.size() ? trust[i] : 1)};
+        first += count;
     }
     return points;
 }

@@ -15,8 +15,8 @@ struct anchor {
 
 using anchors = std::vector<anchor>;
 
-// `values[i]` is observed at `known[i]`, which are all the head's symbols and then pilots. `trust`
-// weighs each anchor, and counts as 1 past its end.
+// `values[i]` is observed at `known[i]`, which are whole groups of the head and then pilots.
+// `trust` weighs each anchor, and counts as 1 past its end.
 anchors anchors_of(const std::vector<known_symbol>& known,
                    const std::vector<sample>& values,
                    const std::vector<float>& trust = {});

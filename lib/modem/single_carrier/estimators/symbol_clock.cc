@@ -90,9 +90,9 @@ clock_fit refine(const matched_filter& signal, training& frame, size_t count, sy
         smooth(gains, 1 / (rough_pilots * rough_pilots * static_cast<double>(frame.pilot_period)))
             .held_out;
     for (size_t i = 0; i < gains.size(); ++i) {
-        held_out[i] = product(std::conj(held_out[i]),
-                              sample(std::polar(1.0, -carrier.phase_at(gains[i].position)))) /
-                      (std::norm(held_out[i]) + 1e-6F);
+        held_out[i] =
+            product(std::conj(held_out[i]), phasor_at(-carrier.phase_at(gains[i].position))) /
+            (std::norm(held_out[i]) + 1e-6F);
     }
 
     const auto errors = errors_of(frame, seen.values, held_out);
@@ -112,18 +112,36 @@ void readings::move(const std::vector<known_symbol>& known, symbol_clock from, s
     }
 }
 
+std::vector<sample> values_at(const matched_filter& signal,
+                              const std::vector<known_symbol>& known,
+                              size_t count,
+                              symbol_clock clock)
+{
+    std::vector<sample> values(count);
+    // Those that are evenly spaced are read together.
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        const size_t spacing = known[std::min(end, count - 1)].position - known[first].position;
+        while (end < count && known[end].position == known[end - 1].position + spacing) {
+            ++end;
+        }
+        signal.along(clock.time_of(static_cast<double>(known[first].position)),
+                     static_cast<double>(spacing) * (1 + clock.drift), end - first, &values[first]);
+    }
+    return values;
+}
+
 readings read_known(const matched_filter& signal,
                     const std::vector<known_symbol>& known,
                     size_t count,
                     symbol_clock clock)
 {
-    readings seen{std::vector<sample>(count), std::vector<sample>(count)};
+    const auto shifted = [&](double shift) {
+        return values_at(signal, known, count, {clock.offset + shift, clock.drift});
+    };
+    readings seen{shifted(0), shifted(slope_step)};
+    const auto earlier = shifted(-slope_step);
     for (size_t i = 0; i < count; ++i) {
-        sample around[3];
-        signal.along(clock.time_of(static_cast<double>(known[i].position)) - slope_step, slope_step,
-                     3, around);
-        seen.values[i] = around[1];
-        seen.slopes[i] = (around[2] - around[0]) * static_cast<float>(0.5 / slope_step);
+        seen.slopes[i] = (seen.slopes[i] - earlier[i]) * static_cast<float>(0.5 / slope_step);
     }
     return seen;
 }

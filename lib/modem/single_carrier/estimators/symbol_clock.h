@@ -29,6 +29,11 @@ struct readings {
     void move(const std::vector<known_symbol>& known, symbol_clock from, symbol_clock to);
 };
 
+// Each reads the first `count` known symbols.
+std::vector<sample> values_at(const matched_filter& signal,
+                              const std::vector<known_symbol>& known,
+                              size_t count,
+                              symbol_clock clock);
 readings read_known(const matched_filter& signal,
                     const std::vector<known_symbol>& known,
                     size_t count,
