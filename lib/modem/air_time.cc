@@ -4,6 +4,7 @@
 #include "modem/payload/frame_planner.h"
 #include "modem/payload/packets.h"
 #include "modem/payload/scheme_id.h"
+#include "modem/payload/snr_allowances.h"
 
 namespace gr::voronoi {
 namespace {
@@ -35,9 +36,18 @@ double modem_signal::rung_snr_db(const rung& step, shaping_goal shaping) const
     return d_form->rung_snr_db(step, shaping);
 }
 
+double modem_signal::span_snr_db(rung step, size_t blocks, bool is_moving) const
+{
+    const double more_db =
+        modem::snr_db_for_rarer_loss(step, 0.5 + std::log10(blocks)) - step.snr_db;
+    step.snr_db += more_db;
+    step.gaussian_snr_db += more_db;
+    return d_form->span_snr_db(step, is_moving);
+}
+
 size_t modem_signal::longest_frame_symbols() const
 {
-    const size_t payload = traits().long_frame_symbols;
+    const size_t payload = std::max(traits().long_frame_symbols, traits().span_frame_symbols);
     modem::frame_header header;
     header.payload_symbols = static_cast<uint32_t>(payload + payload / 40); // as whole blocks
     header.pilot_period = modem::min_pilot_period;

@@ -134,6 +134,12 @@ public:
     // From where it delivers the frames of this rung, synchronization included.
     virtual double rung_snr_db(const rung& step, shaping_goal shaping) const = 0;
 
+    // The same with no margin for meeting few fades, at the profile's full speed or a slow one.
+    virtual double span_snr_db(const rung& step, bool /*is_moving*/) const
+    {
+        return rung_snr_db(step, shaping_goal::power);
+    }
+
     // What suits so long a payload, at `rate` bits a symbol.
     virtual size_t pilot_period(double rate, size_t payload_symbols) const = 0;
 

@@ -22,6 +22,9 @@ VORONOI_API double rung_snr_db(const rung& step, shaping_goal shaping);
 //! What a sender that follows the receiver's reports keeps in hand, since they scatter by as much.
 constexpr double reported_snr_margin_db = 0.2;
 
+//! The payload of the longest span.
+constexpr size_t most_span_symbols = (size_t{1} << 22) - 256;
+
 //! What a sender must know of the signal of one profile. Immutable.
 class VORONOI_API modem_signal
 {
@@ -35,6 +38,10 @@ public:
 
     //! What the rung needs with this signal, synchronization included.
     double rung_snr_db(const rung& step, shaping_goal shaping) const;
+
+    //! What so many of its blocks need if they meet any number of fades, at the profile's full
+    //! speed or at a slow one.
+    double span_snr_db(rung step, size_t blocks, bool is_moving) const;
 
     //! The air time of a long frame of any named scheme, at most.
     size_t longest_frame_symbols() const;

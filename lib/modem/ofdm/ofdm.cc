@@ -37,6 +37,9 @@ constexpr double noise_floor = 1.6e-4;
 // Motion makes carriers leak into each other, with the square of its shift in spacings. A rung that
 // bears less noise than this times that square fails at any SNR.
 constexpr double doppler_leak = 2.6;
+// What the channel's estimate costs, in slow fading and at the profile's full speed.
+constexpr double slow_loss_db = 0.3;
+constexpr double moving_loss_db = 1;
 // Under this, too many heads are lost.
 constexpr double least_snr_db = 3;
 
@@ -84,6 +87,18 @@ public:
         return borne > std::max(noise_floor, leak)
                    ? std::max(-10 * std::log10(borne - noise_floor), least_snr_db)
                    : INFINITY;
+    }
+
+    double span_snr_db(const rung& step, bool is_moving) const override
+    {
+        if (!d_fades) {
+            return rung_snr_db(step, shaping_goal::power);
+        }
+        const double shift = is_moving ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
+        const double loss_db = is_moving ? moving_loss_db : slow_loss_db;
+        const double left = std::pow(10, -(step.snr_db + loss_db) / 10) - noise_floor -
+                            pi * pi / 6 * shift * shift;
+        return left > 0 ? -10 * std::log10(left) : INFINITY;
     }
 
     // A short frame has its pilots in every symbol, and a long one in every fourth.

@@ -5,6 +5,7 @@
 #include "modem/payload/scheme_id.h"
 #include "modem/payload/snr_allowances.h"
 #include "text.h"
+#include <gnuradio/voronoi/modem_air_time.h>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -93,9 +94,8 @@ size_t frame_planner::span_frame_symbols() const
 
 size_t frame_planner::room_for_items() const
 {
-    // Each frame may need a symbol of padding.
-    const size_t spanned =
-        std::min(max_span_symbols - max_span_frames, max_span_frames * span_frame_symbols());
+    static_assert(most_span_symbols + max_span_frames <= max_span_symbols, "room for padding");
+    const size_t spanned = std::min(most_span_symbols, max_span_frames * span_frame_symbols());
     const size_t blocks =
         std::max(d_full_blocks, d_options.spreads ? spanned / d_format.symbols : 0);
     return whole_items(blocks * d_format.data_bytes());

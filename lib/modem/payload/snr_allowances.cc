@@ -83,7 +83,7 @@ snr_range needed_snr(const scheme& scheme)
                               : snr_range{limit_db, limit_db + 3};
 }
 
-double snr_db_for_rarer_loss(const rung& step, int tenfolds)
+double snr_db_for_rarer_loss(const rung& step, double tenfolds)
 {
     return step.snr_db + tenfolds * short_block_db(step.frame_samples).tenfold_rarer;
 }

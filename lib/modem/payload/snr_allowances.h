@@ -18,7 +18,7 @@ struct snr_range {
 snr_range needed_snr(const scheme& scheme);
 
 // From where a short rung loses so many powers of ten fewer blocks than at its own SNR.
-double snr_db_for_rarer_loss(const rung& step, int tenfolds);
+double snr_db_for_rarer_loss(const rung& step, double tenfolds);
 
 // For each symbol of a single carrier, synchronization included.
 double carrier_snr_db(const rung& step, shaping_goal shaping);

@@ -49,6 +49,7 @@ void bind_profiles(py::module& module)
              [](const modem_signal& signal, const rung& step, const std::string& shaping) {
                  return signal.rung_snr_db(step, shaping_named(shaping));
              })
+        .def("span_snr_db", &modem_signal::span_snr_db, "rung"_a, "blocks"_a, "is_moving"_a)
         .def("longest_frame_symbols", &modem_signal::longest_frame_symbols)
         .def("pdu_symbols", &modem_signal::pdu_symbols, without_gil())
         .def("pdu_bytes_in", &modem_signal::pdu_bytes_in, without_gil());
@@ -85,6 +86,7 @@ void bind_modem(py::module& module)
     module.def("rung_snr_db", [](const rung& step, const std::string& shaping) {
         return rung_snr_db(step, shaping_named(shaping));
     });
+    module.attr("most_span_symbols") = most_span_symbols;
     module.attr("reported_snr_margin_db") = reported_snr_margin_db;
 
     // PMT's own bindings go through a list of integers.

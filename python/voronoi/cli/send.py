@@ -2,14 +2,11 @@
 """Send a file through the modem, to a recording, ZeroMQ, a radio or a sound card."""
 
 import argparse
+import collections
 import dataclasses
 from pathlib import Path
 
-from ..endpoints.endpoint import default_shaping
-from ..modem.blocks import SchemeLike
-from ..modem.profiles import default_scheme
-from ..modem.tuning import choose_timing
-from ..transfer import send_file
+from ..transfer import Report, send_file
 from ..transfer.sending import RADIO_REDUNDANCY
 from .lab_options import one_snr
 from .transfer_options import (
@@ -52,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_percent,
         metavar="PERCENT",
         help="add parity, so that this share of the frames may be lost "
-        f"(default: {RADIO_REDUNDANCY:g} towards a radio or in hf's audio, otherwise 0)",
+        f"(default: {RADIO_REDUNDANCY:g} towards a radio; the fading rungs spread the file instead)",
     )
     parser.add_argument(
         "--repeat",
@@ -76,17 +73,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     target = dataclasses.replace(endpoint_of(args.to, args), keying=keying_of(args))
-    profile, _ = choose_timing(profile_of(args), args.sps, target.rate)
-    scheme: SchemeLike = default_scheme(profile) if args.scheme is None else args.scheme
-    if args.snr is not None:
-        shaping = args.shaping or default_shaping(target, profile)
-        scheme = profile.fastest_scheme(one_snr(args.snr), shaping)
+    last = collections.deque[Report](maxlen=1)
     with keep_stdout_for(args.to):
-        with show_progress() as report:
+        with show_progress() as show:
+
+            def report(news: Report) -> None:
+                last.append(news)
+                show(news)
+
             manifest = send_file(
                 args.file,
                 target,
-                scheme,
+                args.scheme,
+                snr_db=None if args.snr is None else one_snr(args.snr),
                 sps=args.sps,
                 backoff_db=args.backoff,
                 repeat=args.repeat,
@@ -94,8 +93,8 @@ def run(args: argparse.Namespace) -> int:
                 shaping=args.shaping,
                 pilot_period=args.pilot_period,
                 report=report,
-                profile=profile,
+                profile=profile_of(args),
                 allow_errors=args.allow_errors,
             )
-        print(f"sent {manifest}" + f" with {scheme}" * (args.snr is not None))
+        print(f"sent {manifest}" + "".join(f" with {one.text}" for one in last if args.snr))
     return 0

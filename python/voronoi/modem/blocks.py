@@ -4,6 +4,7 @@
 import textwrap
 from collections.abc import Sequence
 
+import pmt
 from gnuradio import blocks, gr
 
 from .. import _native
@@ -74,7 +75,7 @@ class modem_tx(HierBlock):
         spread: bool = False,
     ) -> None:
         self.profile, self.sps = choose_timing(as_profile(profile, bandwidth), sps, sample_rate)
-        self.scheme = as_scheme(scheme)
+        self.scheme, self.spreads = as_scheme(scheme), spread
         self._sender = _native.modem_transmitter(
             self.scheme,
             scheme_id(self.scheme),
@@ -118,6 +119,10 @@ class modem_tx(HierBlock):
         chosen = as_scheme(scheme)
         self._sender.set_scheme(chosen, scheme_id(chosen))
         self.scheme = chosen
+
+    def post(self, packet: bytes) -> None:
+        """As if it came on the port "pdus"."""
+        self._sender.to_basic_block()._post(pmt.intern("pdus"), _native.pdu_of(packet))
 
     def pdus_dropped(self) -> int:
         return self._sender.pdus_dropped()

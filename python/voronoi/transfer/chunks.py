@@ -2,8 +2,8 @@
 """The file transfer format: a file as chunks that each fill one modem frame.
 
 Every chunk describes the whole file, so the receiver can start anywhere and a repeated
-transmission fills the gaps of the one before. Version 2 adds chunks of parity, and version 3 a last
-chunk without its padding.
+transmission fills the gaps of the one before. Version 2 adds chunks of parity, version 3 a last
+chunk without its padding, and version 4 a small file that describes itself.
 """
 
 import hashlib
@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 MAGIC = b"VRNF"
-VERSION = 3
+VERSION = 4
 MAX_FILE_BYTES = 1 << 36
 MAX_ROWS = 256  # chunks of a group, parity included: the size of the erasure code's field
 MAX_DATA_BYTES = 1 << 23  # more than any frame of the modem holds
@@ -24,6 +24,16 @@ _HEADER = struct.Struct(">4sBQ32sI")
 _WORD = struct.Struct(">I")
 OVERHEAD = _HEADER.size + _WORD.size
 OVERHEAD_WITH_PARITY = OVERHEAD + _WORD.size
+
+# Up to this size, a file in one chunk has only a CRC. Beyond it the hash takes under 1% more.
+_MOST_SMALL_BYTES = 4096
+_SMALL_HEADER = MAGIC + b"\4"
+
+
+def overhead_of(length: int, chunks: int) -> int:
+    """The most that each chunk adds to its share of the file."""
+    is_small = chunks == 1 and 0 < length <= _MOST_SMALL_BYTES
+    return len(_SMALL_HEADER) + _WORD.size if is_small else OVERHEAD_WITH_PARITY
 
 
 class NotAChunk(ValueError):
@@ -44,7 +54,13 @@ class Manifest:
         return max(1, -(-self.length // self.data_bytes))
 
     @property
+    def is_small(self) -> bool:
+        return self.length == self.data_bytes <= _MOST_SMALL_BYTES
+
+    @property
     def chunk_bytes(self) -> int:
+        if self.is_small:
+            return self.length + overhead_of(self.length, 1)
         return self.data_bytes + (OVERHEAD_WITH_PARITY if self.groups else OVERHEAD)
 
     @property
@@ -77,14 +93,19 @@ def sha256_of(file: BinaryIO) -> bytes:
     return digest.digest()
 
 
-def _packed(manifest: Manifest, index: int, words: list[int], data: bytes) -> bytes:
-    """Each version has one word more than the one before."""
-    body = _HEADER.pack(MAGIC, 1 + len(words), manifest.length, manifest.sha256, index)
-    body += b"".join(map(_WORD.pack, words)) + data
+def _with_crc(body: bytes) -> bytes:
     return body + _WORD.pack(zlib.crc32(body))
 
 
+def _packed(manifest: Manifest, index: int, words: list[int], data: bytes) -> bytes:
+    """Each version has one word more than the one before."""
+    body = _HEADER.pack(MAGIC, 1 + len(words), manifest.length, manifest.sha256, index)
+    return _with_crc(body + b"".join(map(_WORD.pack, words)) + data)
+
+
 def pack_chunk(manifest: Manifest, index: int, data: bytes) -> bytes:
+    if manifest.is_small:  # its parity is copies of it
+        return _with_crc(_SMALL_HEADER + data)
     words = [manifest.groups] if manifest.groups else []
     return _packed(manifest, index, words, data.ljust(manifest.data_bytes, b"\0"))
 
@@ -98,11 +119,15 @@ def without_padding(chunk: bytes) -> bytes:
 
 def unpack_chunk(chunk: bytes) -> tuple[Manifest, int, bytes]:
     """The manifest, the index, and the parity or the file's bytes without padding."""
-    if len(chunk) <= OVERHEAD or not chunk.startswith(MAGIC):
+    is_small = chunk.startswith(_SMALL_HEADER)
+    if len(chunk) <= (overhead_of(1, 1) if is_small else OVERHEAD) or not chunk.startswith(MAGIC):
         raise NotAChunk("not part of a file")
     body = chunk[: -_WORD.size]
-    if chunk[-_WORD.size :] != _WORD.pack(zlib.crc32(body)):
+    if chunk != _with_crc(body):
         raise NotAChunk("damaged by bit errors (use a reliable scheme)")
+    if is_small:
+        data = body[len(_SMALL_HEADER) :]
+        return Manifest(len(data), hashlib.sha256(data).digest(), len(data)), 0, data
     _, version, length, sha256, index = _HEADER.unpack_from(body)
     if not 1 <= version <= VERSION:
         raise NotAChunk(f"in a file transfer format other than versions 1 to {VERSION}")

@@ -16,6 +16,7 @@ from ..common import optional
 from .chunks import MAX_ROWS, Manifest
 
 MAX_REDUNDANCY = 90  # percent
+_STRIPE_BYTES = 1 << 15
 
 
 def checked_redundancy(percent: float) -> float:
@@ -62,6 +63,12 @@ def data_indices(manifest: Manifest, group: int) -> list[int]:
     """Row by row. The last may lie past the file, and then stands for zeros."""
     groups = manifest.groups
     return [row * groups + (group - _turn(row)) % groups for row in range(manifest.data_rows)]
+
+
+def stripes(manifest: Manifest) -> list[range]:
+    """The parts of its chunks that are coded at once, since a whole group may take a gigabyte."""
+    whole = range(manifest.data_bytes)
+    return [whole[first : first + _STRIPE_BYTES] for first in whole[::_STRIPE_BYTES]]
 
 
 @functools.lru_cache(2)

@@ -3,7 +3,6 @@
 
 import contextlib
 import dataclasses
-import functools
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -15,6 +14,7 @@ from .chunks import (
     OVERHEAD,
     OVERHEAD_WITH_PARITY,
     Manifest,
+    overhead_of,
     pack_chunk,
     sha256_of,
 )
@@ -54,10 +54,11 @@ def describe_file(path: Path, frame_bytes: int, redundancy: float = 0, repeat: i
     """It has parity if there is redundancy or a repeat. No chunk outgrows the file."""
     length = file_length(path)
     has_parity = redundancy > 0 or repeat > 1
-    overhead = OVERHEAD_WITH_PARITY if has_parity else OVERHEAD
-    if frame_bytes <= overhead:
+    room = frame_bytes - (OVERHEAD_WITH_PARITY if has_parity else OVERHEAD)
+    if length + overhead_of(length, 1) <= frame_bytes:
+        room = length or 1
+    if room <= 0:
         raise ValueError(f"a frame of {frame_bytes} bytes has no room for a file")
-    room = frame_bytes - overhead
     with path.open("rb") as file:
         manifest = Manifest(length, sha256_of(file), min(room, length or 1))
     if has_parity:
@@ -70,23 +71,23 @@ def describe_file(path: Path, frame_bytes: int, redundancy: float = 0, repeat: i
 def read_chunks(
     path: Path, manifest: Manifest, indices: Iterable[int] | None = None
 ) -> Iterator[bytes]:
-    """By default those of the data. It holds one group in memory at most."""
+    """By default those of the data."""
+    size = manifest.data_bytes
     with path.open("rb") as file:
 
-        def data_at(index: int) -> bytes:
-            file.seek(index * manifest.data_bytes)
-            return file.read(manifest.data_bytes).ljust(manifest.data_bytes, b"\0")
-
-        @functools.lru_cache(1)
-        def data_of(group: int) -> list[bytes]:
-            return list(map(data_at, erasure.data_indices(manifest, group)))
+        def data_at(index: int, part: range) -> bytes:
+            file.seek(index * size + part.start)
+            return file.read(len(part)).ljust(len(part), b"\0")
 
         for index in range(manifest.chunks) if indices is None else indices:
             if index < manifest.chunks:
-                content = data_at(index)
+                content = data_at(index, range(size))
             else:
-                group = erasure.group_of(manifest, index)
-                content = erasure.parity_of(data_of(group), index // manifest.groups)
+                group = erasure.data_indices(manifest, erasure.group_of(manifest, index))
+                content = b"".join(
+                    erasure.parity_of([data_at(i, part) for i in group], index // manifest.groups)
+                    for part in erasure.stripes(manifest)
+                )
             yield pack_chunk(manifest, index, content)
         if sha256_of(file) != manifest.sha256:
             raise OSError(f"{path} changed while it was being sent")

@@ -179,13 +179,13 @@ class PartialFile:
         self._log.flush()
         return start
 
-    def _size_of(self, index: int) -> int:
-        size = self.manifest.data_bytes
-        return max(0, min(size, self.manifest.length - index * size))
+    def _seek(self, index: int, part: range) -> int:
+        """Goes to that part of a chunk, and returns how much of it lies within the file."""
+        start = self.file.seek(index * self.manifest.data_bytes + part.start)
+        return max(0, min(len(part), self.manifest.length - start))
 
-    def _read(self, index: int) -> bytes:
-        self.file.seek(index * self.manifest.data_bytes)
-        return self.file.read(self._size_of(index))
+    def _read(self, index: int, part: range | None = None) -> bytes:
+        return self.file.read(self._seek(index, part or range(self.manifest.data_bytes)))
 
     def _add_data(self, index: int, content: bytes) -> None:
         self.file.seek(index * self.manifest.data_bytes)
@@ -215,19 +215,20 @@ class PartialFile:
             self._parity[group]
         ):
             return
-        size, held = self.manifest.data_bytes, self._parity.pop(group)
+        held = self._parity.pop(group)
         self.parity_held -= len(held)
-        if not missing:
-            return
         indices = erasure.data_indices(self.manifest, group)
-        by_row = {
-            row: self._read(i).ljust(size, b"\0")
-            for row, i in enumerate(indices)
-            if i not in missing
-        }
-        for row, place in list(held.items())[: len(missing)]:
-            self._log.seek(place)
-            by_row[row] = self._log.read(size)
-        for index, content in zip(indices, erasure.recover(by_row), strict=True):
-            if index in missing:
-                self._add_data(index, content[: self._size_of(index)])
+        for part in erasure.stripes(self.manifest) if missing else ():
+            by_row = {
+                row: self._read(i, part).ljust(len(part), b"\0")
+                for row, i in enumerate(indices)
+                if i not in missing
+            }
+            for row, place in list(held.items())[: len(missing)]:
+                self._log.seek(place + part.start)
+                by_row[row] = self._log.read(len(part))
+            for index, content in zip(indices, erasure.recover(by_row), strict=True):
+                if index in missing:
+                    self.file.write(content[: self._seek(index, part)])
+        for index in missing:
+            self._add_data(index, self._read(index))

@@ -4,7 +4,8 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -21,14 +22,15 @@ from ..endpoints.sample_io import ReceiverLeft, SampleWriter
 from ..endpoints.sound.writing import SoundWriter
 from ..modem.audio import DEFAULT_RATE
 from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx
-from ..modem.profiles import DEFAULT, Profile, ProfileLike, as_profile, signal_of
+from ..modem.profiles import DEFAULT, Profile, ProfileLike, as_profile, default_scheme, signal_of
 from ..modem.resampling import Resampling
 from ..modem.tuning import choose_timing, implied_rate
 from ..schemes.catalog import as_scheme, with_shaping
 from ..schemes.design import Scheme
 from . import erasure
-from .chunks import OVERHEAD_WITH_PARITY, Manifest, without_padding
+from .chunks import OVERHEAD_WITH_PARITY, Manifest, overhead_of, without_padding
 from .files import describe_file, file_length, read_chunks, spooled
+from .planning import Spans, plan_file, spans_for
 from .reports import Report, Reporter
 
 RADIO_REDUNDANCY = 10.0  # percent
@@ -39,6 +41,7 @@ _LEAST_LONG_FRAMES_WITH_PARITY = 100
 
 # A radio gets empty frames for this long before the file, while its gain and oscillator settle.
 _FILLER_SECONDS = 0.25
+_FILLER_BYTES = 1 << 12
 # Frames shrink to fit the longest transmission, but a smaller one would hold little of the file.
 _LEAST_FRAME_BYTES = 2 * OVERHEAD_WITH_PARITY
 
@@ -46,8 +49,9 @@ _LEAST_FRAME_BYTES = 2 * OVERHEAD_WITH_PARITY
 def send_file(
     path: Path,
     target: Endpoint,
-    scheme: SchemeLike,
+    scheme: SchemeLike | None = None,
     *,
+    snr_db: float | None = None,
     sps: float | None = None,
     backoff_db: float | None = None,
     repeat: int = 1,
@@ -60,65 +64,66 @@ def send_file(
 ) -> Manifest:
     """Returns when the whole file has gone.
 
-    `redundancy` is the percentage of frames that may be lost. Towards a radio it is 10 by default,
+    Without a `scheme` it takes the fastest that works at the receiver's `snr_db`, or else the
+    profile's default. `redundancy` is the percentage of frames that may be lost. On the fading
+    rungs the file is by default spread over spans instead. Otherwise, towards a radio it is 10,
     and `shaping` is "peak". The back-off is by default what the shaping needs. A scheme that
     leaves bit errors is refused, unless `allow_errors`.
     """
     if repeat < 1:
         raise ValueError(f"the file must be sent at least once, not {repeat} times")
+    if scheme is not None and snr_db is not None:
+        raise ValueError("give a scheme or an SNR, not both")
+    erasure.checked_redundancy(redundancy or 0)
     target.refuse_overlap(path)
     profile, _ = choose_timing(as_profile(profile), sps, target.rate)
     target = target.with_profile(profile)
     usual_rate = DEFAULT_RATE if target.takes_sound else implied_rate(profile, sps)
     target = dataclasses.replace(target, rate=target.rate or usual_rate, may_lag=True)
-    traits = signal_of(profile).traits
-    if redundancy is None:
-        fades = target.takes_sound and traits.fades
-        redundancy = RADIO_REDUNDANCY if target.kind.is_real_time or fades else 0
-    erasure.checked_redundancy(redundancy)
-    shaped, needed_backoff_db = _shaped(
-        as_scheme(scheme), shaping, default_shaping(target, profile), profile
-    )
-    if not (shaped.has_check or allow_errors):
-        raise ValueError(
-            f"{shaped.name} leaves bit errors: take a rung of the ladder or a reliable scheme, "
-            "such as trellis-7-reliable, or give --allow-errors (allow_errors=True)"
-        )
-    if backoff_db is None:
-        backoff_db = needed_backoff_db
-    # Audio has a lead and a tail of its own.
-    tail = 0 if target.takes_sound else _native.default_modem_tail
-
-    def band_for(radio_rate: float | None) -> Resampling:
-        return Resampling(*choose_timing(profile, sps, target.rate, radio_rate))
-
-    band = band_for(None)
-
-    def modem_for(band: Resampling, frame_symbols: int, frame_bytes: int | None) -> modem_tx:
-        return modem_tx(
-            shaped,
-            band.modem_sps,
-            backoff_db,
-            tail,
-            pilot_period=pilot_period,
-            frame_symbols=frame_symbols,
-            radio_block=0,
-            flush_seconds=math.inf,
-            pause_seconds=math.inf,
-            allow_errors=allow_errors,
-            profile=profile,
-            frame_bytes=frame_bytes,
-        )
-
     with spooled(path, target.timeout) as file:
-        least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
-        length, room, longest = file_length(file), 0, _longest_seconds(target)
-        step, most = traits.short_frame_symbols, traits.long_frame_symbols
-        for candidate in *range(step, most, step), most:
-            size = modem_for(band, candidate, None).frame_bytes
-            if room and math.ceil(length / max(size - OVERHEAD_WITH_PARITY, 1)) < least:
-                break
-            symbols, room = candidate, size
+        length, longest = file_length(file), _longest_seconds(target)
+        goal = default_shaping(target, profile)
+        scheme, spans = _chosen(
+            length, profile, scheme, snr_db, redundancy, longest, shaping or goal
+        )
+        shaped, needed_backoff_db = _shaped(scheme, shaping, goal, profile)
+        if not (shaped.has_check or allow_errors):
+            raise ValueError(
+                f"{shaped.name} leaves bit errors: take a rung of the ladder or a reliable scheme, "
+                "such as trellis-7-reliable, or give --allow-errors (allow_errors=True)"
+            )
+        if redundancy is None:
+            is_exposed = target.kind.is_real_time and not _suits_spans(shaped, profile)
+            redundancy = spans.redundancy if spans else RADIO_REDUNDANCY * is_exposed
+
+        def band_for(radio_rate: float | None) -> Resampling:
+            return Resampling(*choose_timing(profile, sps, target.rate, radio_rate))
+
+        def modem_for(band: Resampling, symbols: int | None, frame_bytes: int | None) -> modem_tx:
+            return modem_tx(
+                shaped,
+                band.modem_sps,
+                needed_backoff_db if backoff_db is None else backoff_db,
+                # Audio has a lead and a tail of its own.
+                0 if target.takes_sound else _native.default_modem_tail,
+                pilot_period=pilot_period,
+                frame_symbols=symbols,
+                radio_block=0,
+                flush_seconds=math.inf,
+                pause_seconds=math.inf,
+                allow_errors=allow_errors,
+                profile=profile,
+                frame_bytes=frame_bytes,
+                spread=spans is not None,
+            )
+
+        band = band_for(None)
+        if spans:
+            symbols, room = None, spans.data_bytes + overhead_of(length, spans.count)
+        else:
+            symbols, room = _frame_size(
+                length, profile, redundancy, lambda size: modem_for(band, size, None).frame_bytes
+            )
         while longest < math.inf and target.rate:
             samples = modem_for(band, symbols, room).frame_samples * band.factor
             if (excess := samples / target.rate - longest) < 0:
@@ -150,6 +155,47 @@ def send_file(
             if frames < manifest.chunks - 1.001 + final.frame_samples / modem.frame_samples:
                 raise
     return manifest
+
+
+def _suits_spans(scheme: Scheme, profile: Profile) -> bool:
+    return signal_of(profile).traits.uses_fading_rungs and scheme.name.startswith("fading-")
+
+
+def _chosen(
+    length: int,
+    profile: Profile,
+    given: SchemeLike | None,
+    snr_db: float | None,
+    redundancy: float | None,
+    longest_seconds: float,
+    shaping: str,
+) -> tuple[Scheme, Spans | None]:
+    if snr_db is not None and signal_of(profile).traits.uses_fading_rungs:
+        name, spans = plan_file(length, profile, snr_db, redundancy, longest_seconds)
+        return as_scheme(name), spans
+    if snr_db is not None:
+        return profile.fastest_scheme(snr_db, shaping), None
+    scheme = as_scheme(default_scheme(profile) if given is None else given)
+    # A file under one block is shorter alone, where it may go on a rung with shorter blocks.
+    if _suits_spans(scheme, profile) and not redundancy and length > scheme.payload_bytes:
+        return scheme, spans_for(length, profile, scheme, longest_seconds)
+    return scheme, None
+
+
+def _frame_size(
+    length: int, profile: Profile, redundancy: float, bytes_in: Callable[[int], int]
+) -> tuple[int, int]:
+    """The symbols and the bytes of frames that stand alone."""
+    traits = signal_of(profile).traits
+    least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
+    step, most = traits.short_frame_symbols, traits.long_frame_symbols
+    chosen = step, bytes_in(step)
+    for symbols in *range(2 * step, most, step), most:
+        size = bytes_in(symbols)
+        if math.ceil(length / max(size - OVERHEAD_WITH_PARITY, 1)) < least:
+            break
+        chosen = symbols, size
+    return chosen
 
 
 def _longest_seconds(target: Endpoint) -> float:
@@ -199,12 +245,15 @@ def _send_chunks(
     frame_samples = modem.frame_samples * band.factor
     is_sound = isinstance(writer, SoundWriter)
     settling = 0 if is_sound else _FILLER_SECONDS
-    fillers = math.ceil(settling * (writer.rate or 0) / frame_samples)
+    filling = settling * (writer.rate or 0) / frame_samples
+    if modem.spreads:  # a whole span would be too long
+        for left in range(int(filling * modem.frame_bytes), 0, -_FILLER_BYTES):
+            modem.post(bytes(min(left, _FILLER_BYTES)))
+    fillers = 0 if modem.spreads else math.ceil(filling)
     total = fillers + count
     writer.expect(total * frame_samples + math.ceil(_native.default_modem_tail * band.sps))
-    sink = PausingSink(
-        writer, max(int(min(longest_seconds * (writer.rate or 1) / frame_samples, total)), 1)
-    )
+    in_burst = min(longest_seconds * (writer.rate or 1) / frame_samples, sys.maxsize)
+    sink = PausingSink(writer, max(int(in_burst), 1))
     if is_sound and sink.frames_in_burst < total:
         note("it pauses between frames, to keep each transmission within --ptt-limit")
     frames = itertools.chain(itertools.repeat(bytes(modem.frame_bytes), fillers), chunks)
@@ -215,7 +264,8 @@ def _send_chunks(
             min(max(writer.samples_written() / frame_samples, least), total),
             modem.frame_bytes,
         )
-        report(Report(int(done * size), total * size, frames=int(done), total_frames=total))
+        counts = Report(int(done * size), total * size, frames=int(done), total_frames=total)
+        report(dataclasses.replace(counts, text=str(modem.scheme)))
         return True
 
     flowgraph = gr.top_block()
