@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from modem_helpers import random_bytes
 
 from gnuradio.voronoi.transfer.assembler import Assembler, IncompleteTransfer
-from gnuradio.voronoi.transfer.chunks import OVERHEAD, Manifest, NotAChunk, pack_chunk, unpack_chunk
+from gnuradio.voronoi.transfer.chunks import Manifest, NotAChunk, pack_chunk, unpack_chunk
 from gnuradio.voronoi.transfer.files import describe_file, read_chunks
 
 
 def chunks_of(folder, data):
     path = folder / "sent"
     path.write_bytes(data)
-    return list(read_chunks(path, describe_file(path, OVERHEAD + 10)))
+    return list(read_chunks(path, describe_file(path, 10)))
 
 
 def assemble(path, chunks):

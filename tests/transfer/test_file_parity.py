@@ -19,12 +19,12 @@ from transfers import DATA, TAIL_SAMPLES, arrives, command, file_to_send, sent_s
 from gnuradio.voronoi.cli import transfer_options
 from gnuradio.voronoi.transfer import Report, erasure
 from gnuradio.voronoi.transfer.assembler import Assembler, IncompleteTransfer
-from gnuradio.voronoi.transfer.chunks import OVERHEAD_WITH_PARITY, Manifest, pack_chunk
+from gnuradio.voronoi.transfer.chunks import Manifest, pack_chunk
 from gnuradio.voronoi.transfer.files import describe_file, read_chunks
 
 
 def transmission(percent=0, repeat=1, size=10, path=Path("sent")):
-    manifest = describe_file(path, OVERHEAD_WITH_PARITY + size, percent or 1e-9, repeat)
+    manifest = describe_file(path, size, percent or 1e-9, repeat)
     rows = repeat * erasure.rows_in_pass(manifest, percent)
     return erasure.count_sent(manifest, rows), read_chunks(
         path, manifest, erasure.sent_indices(manifest, rows)

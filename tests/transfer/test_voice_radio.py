@@ -74,10 +74,8 @@ def test_fm_radios(channel):
     assert survives(channel(audio, 16, np.random.default_rng(2)), "fm")
 
 
-def test_the_ionosphere_with_parity_unasked(capsys):
-    plain = len(sent_audio("--profile hf --snr 15 --redundancy 0"))
+def test_the_ionosphere():
     audio = sent_audio("--profile hf --snr 15")
-    assert len(audio) > 1.5 * plain
     assert survives(radios.ssb(audio, 14, np.random.default_rng(3), fades=True), "hf")
 
 

@@ -96,8 +96,8 @@ public:
         }
         const double shift = is_moving ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
         const double loss_db = is_moving ? moving_loss_db : slow_loss_db;
-        const double left = std::pow(10, -(step.snr_db + loss_db) / 10) - noise_floor -
-                            pi * pi / 6 * shift * shift;
+        const double left =
+            std::pow(10, -(step.snr_db + loss_db) / 10) - noise_floor - pi * pi / 6 * shift * shift;
         return left > 0 ? -10 * std::log10(left) : INFINITY;
     }
 

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_percent,
         metavar="PERCENT",
         help="add parity, so that this share of the frames may be lost "
-        f"(default: {RADIO_REDUNDANCY:g} towards a radio; the fading rungs spread the file instead)",
+        f"(default: {RADIO_REDUNDANCY:g} towards a radio; the fading rungs choose their own)",
     )
     parser.add_argument(
         "--repeat",

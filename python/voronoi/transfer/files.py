@@ -11,10 +11,7 @@ from ..endpoints.byte_streams import ByteInput, is_pipe
 from . import erasure
 from .chunks import (
     MAX_FILE_BYTES,
-    OVERHEAD,
-    OVERHEAD_WITH_PARITY,
     Manifest,
-    overhead_of,
     pack_chunk,
     sha256_of,
 )
@@ -50,18 +47,14 @@ def file_length(path: Path) -> int:
     return length
 
 
-def describe_file(path: Path, frame_bytes: int, redundancy: float = 0, repeat: int = 1) -> Manifest:
-    """It has parity if there is redundancy or a repeat. No chunk outgrows the file."""
+def describe_file(path: Path, room: int, redundancy: float = 0, repeat: int = 1) -> Manifest:
+    """Each chunk holds up to `room` bytes of it. Redundancy or a repeat gives it parity."""
     length = file_length(path)
-    has_parity = redundancy > 0 or repeat > 1
-    room = frame_bytes - (OVERHEAD_WITH_PARITY if has_parity else OVERHEAD)
-    if length + overhead_of(length, 1) <= frame_bytes:
-        room = length or 1
     if room <= 0:
-        raise ValueError(f"a frame of {frame_bytes} bytes has no room for a file")
+        raise ValueError("this scheme's frames have no room for a file")
     with path.open("rb") as file:
         manifest = Manifest(length, sha256_of(file), min(room, length or 1))
-    if has_parity:
+    if redundancy > 0 or repeat > 1:
         groups = erasure.groups_for(manifest.chunks, redundancy, repeat)
         manifest = dataclasses.replace(manifest, groups=groups)
         erasure.require_codec(manifest)

@@ -166,9 +166,10 @@ def plan_file(
         each = _seconds(path, rung, spans)
         for sent in {math.ceil(spans.count * 100 / (100 - share)) for share in shares}:
             loss = _file_loss(span_loss, spans.count, sent, _Fades.of(path).a_second * each)
-            risk = max(loss - _FREE_LOSS, 0) * (sent * each + _RETRY_SECONDS)
+            retries = max(loss - _FREE_LOSS, 0) / max(1 - loss, 1e-9)
+            seconds = sent * each + retries * (sent * each + _RETRY_SECONDS)
             chosen = spans._replace(redundancy=redundancy or _percent(spans.count, sent))
-            choices.append((sent * each + risk, rung.snr_db, loss, rung.name, chosen))
+            choices.append((seconds, rung.snr_db, loss, rung.name, chosen))
     if not choices:
         least_db = min(signal_of(path).span_snr_db(rung, 1, is_moving=True) for rung in rungs)
         raise ValueError(

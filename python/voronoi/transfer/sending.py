@@ -5,7 +5,7 @@ import dataclasses
 import itertools
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -21,23 +21,17 @@ from ..endpoints.endpoint import default_shaping
 from ..endpoints.sample_io import ReceiverLeft, SampleWriter
 from ..endpoints.sound.writing import SoundWriter
 from ..modem.audio import DEFAULT_RATE
-from ..modem.blocks import SchemeLike, backoff_db_for, modem_tx
-from ..modem.profiles import DEFAULT, Profile, ProfileLike, as_profile, default_scheme, signal_of
+from ..modem.blocks import SchemeLike, modem_tx
+from ..modem.profiles import DEFAULT, ProfileLike, as_profile
 from ..modem.resampling import Resampling
 from ..modem.tuning import choose_timing, implied_rate
-from ..schemes.catalog import as_scheme, with_shaping
-from ..schemes.design import Scheme
 from . import erasure
-from .chunks import OVERHEAD_WITH_PARITY, Manifest, overhead_of, without_padding
+from .choices import choose_scheme, frame_size, shape, suits_spans
+from .chunks import OVERHEAD, OVERHEAD_WITH_PARITY, Manifest, overhead_of, without_padding
 from .files import describe_file, file_length, read_chunks, spooled
-from .planning import Spans, plan_file, spans_for
 from .reports import Report, Reporter
 
 RADIO_REDUNDANCY = 10.0  # percent
-
-# A frame is lost as a whole, so a file goes in long ones only if it fills this many.
-_LEAST_LONG_FRAMES = 16
-_LEAST_LONG_FRAMES_WITH_PARITY = 100
 
 # A radio gets empty frames for this long before the file, while its gain and oscillator settle.
 _FILLER_SECONDS = 0.25
@@ -83,17 +77,17 @@ def send_file(
     with spooled(path, target.timeout) as file:
         length, longest = file_length(file), _longest_seconds(target)
         goal = default_shaping(target, profile)
-        scheme, spans = _chosen(
+        scheme, spans = choose_scheme(
             length, profile, scheme, snr_db, redundancy, longest, shaping or goal
         )
-        shaped, needed_backoff_db = _shaped(scheme, shaping, goal, profile)
+        shaped, needed_backoff_db = shape(scheme, shaping, goal, profile)
         if not (shaped.has_check or allow_errors):
             raise ValueError(
                 f"{shaped.name} leaves bit errors: take a rung of the ladder or a reliable scheme, "
                 "such as trellis-7-reliable, or give --allow-errors (allow_errors=True)"
             )
         if redundancy is None:
-            is_exposed = target.kind.is_real_time and not _suits_spans(shaped, profile)
+            is_exposed = target.kind.is_real_time and not suits_spans(shaped, profile)
             redundancy = spans.redundancy if spans else RADIO_REDUNDANCY * is_exposed
 
         def band_for(radio_rate: float | None) -> Resampling:
@@ -119,21 +113,24 @@ def send_file(
 
         band = band_for(None)
         if spans:
-            symbols, room = None, spans.data_bytes + overhead_of(length, spans.count)
+            symbols, overhead = None, overhead_of(length, spans.count)
+            room = spans.data_bytes + overhead
         else:
-            symbols, room = _frame_size(
+            overhead = OVERHEAD_WITH_PARITY if redundancy or repeat > 1 else OVERHEAD
+            symbols, room = frame_size(
                 length, profile, redundancy, lambda size: modem_for(band, size, None).frame_bytes
             )
         while longest < math.inf and target.rate:
             samples = modem_for(band, symbols, room).frame_samples * band.factor
             if (excess := samples / target.rate - longest) < 0:
                 break
+            overhead = OVERHEAD_WITH_PARITY
             if (room := room * 3 // 4) < _LEAST_FRAME_BYTES:
                 raise ValueError(
                     f"the longest transmission is {excess:.1f} s too short for one frame: take a "
                     "faster scheme" + ", or raise --ptt-limit" * target.takes_sound
                 )
-        manifest = describe_file(file, room, redundancy, repeat)
+        manifest = describe_file(file, room - overhead, redundancy, repeat)
         # Before the target is touched, so that a mistake is refused first.
         modem = modem_for(band, symbols, manifest.chunk_bytes)
         last = b""
@@ -157,67 +154,10 @@ def send_file(
     return manifest
 
 
-def _suits_spans(scheme: Scheme, profile: Profile) -> bool:
-    return signal_of(profile).traits.uses_fading_rungs and scheme.name.startswith("fading-")
-
-
-def _chosen(
-    length: int,
-    profile: Profile,
-    given: SchemeLike | None,
-    snr_db: float | None,
-    redundancy: float | None,
-    longest_seconds: float,
-    shaping: str,
-) -> tuple[Scheme, Spans | None]:
-    if snr_db is not None and signal_of(profile).traits.uses_fading_rungs:
-        name, spans = plan_file(length, profile, snr_db, redundancy, longest_seconds)
-        return as_scheme(name), spans
-    if snr_db is not None:
-        return profile.fastest_scheme(snr_db, shaping), None
-    scheme = as_scheme(default_scheme(profile) if given is None else given)
-    # A file under one block is shorter alone, where it may go on a rung with shorter blocks.
-    if _suits_spans(scheme, profile) and not redundancy and length > scheme.payload_bytes:
-        return scheme, spans_for(length, profile, scheme, longest_seconds)
-    return scheme, None
-
-
-def _frame_size(
-    length: int, profile: Profile, redundancy: float, bytes_in: Callable[[int], int]
-) -> tuple[int, int]:
-    """The symbols and the bytes of frames that stand alone."""
-    traits = signal_of(profile).traits
-    least = _LEAST_LONG_FRAMES_WITH_PARITY if redundancy else _LEAST_LONG_FRAMES
-    step, most = traits.short_frame_symbols, traits.long_frame_symbols
-    chosen = step, bytes_in(step)
-    for symbols in *range(2 * step, most, step), most:
-        size = bytes_in(symbols)
-        if math.ceil(length / max(size - OVERHEAD_WITH_PARITY, 1)) < least:
-            break
-        chosen = symbols, size
-    return chosen
-
-
 def _longest_seconds(target: Endpoint) -> float:
     """Of the frames between two pauses or callsigns."""
     limit = target.keying.longest_frames if target.takes_sound else math.inf
     return min(limit, DUE_SECONDS if target.keying.callsign else math.inf)
-
-
-def _is_rung(scheme: Scheme) -> bool:
-    return scheme.name.startswith(("ladder-", "fading-"))
-
-
-def _shaped(
-    scheme: Scheme, shaping: str | None, default: str, profile: Profile
-) -> tuple[Scheme, float]:
-    """With its back-off. All rungs share one, so that a slower rung is never quieter."""
-    was_peak = "peak" in (scheme.shaping, scheme.options.get("shaping"))
-    goal = shaping or ("peak" if was_peak else default)
-    shaped = with_shaping(scheme, goal)
-    if shaping not in (None, shaped.shaping) and not _is_rung(scheme):
-        raise ValueError(f"peak shaping is for trellis schemes and rungs, not for {scheme.name}")
-    return shaped, backoff_db_for(goal if _is_rung(scheme) else shaped.shaping, profile)
 
 
 def _all_but_one(indices: Iterator[int], left_out: int) -> Iterator[int]:
