@@ -4,44 +4,13 @@
 #include "modem/dsp/passes.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
+#include "modem/ofdm/best_fit.h"
 #include "modem/ofdm/wiener.h"
 
 #include <cmath>
 
 namespace gr::voronoi::modem::ofdm {
 namespace {
-
-using wide = std::complex<double>;
-
-// The place from -reach to reach with the greatest score, by ever finer grids.
-template <class Score>
-double best_within(double reach, int steps, Score score)
-{
-    double best = 0;
-    double most = score(best);
-    for (int pass = 0; pass < 3; ++pass, reach /= steps, steps = 8) {
-        const double centre = best;
-        for (int i = -steps; i <= steps; ++i) {
-            const double place = centre + reach * i / steps;
-            if (const double own = score(place); own > most) {
-                most = own;
-                best = place;
-            }
-        }
-    }
-    return best;
-}
-
-// The sum of values[i] * e^(-j 2 pi i cycles).
-wide sum_along(const std::vector<wide>& values, double cycles)
-{
-    const wide turn = std::polar(1.0, -2 * pi * cycles);
-    wide sum;
-    for (size_t i = values.size(); i-- > 0;) {
-        sum = sum * turn + values[i];
-    }
-    return sum;
-}
 
 // So that a burst has no more say than the signal.
 void limit_sizes(cells& pilots)
@@ -59,28 +28,6 @@ public:
         : d_sizes(sizes), d_run(run), d_pilots(std::move(pilots)), d_start(start)
     {
         limit_sizes(d_pilots);
-    }
-
-    // From one round to the next, the carrier turns all teeth alike, and the clock each by its
-    // place.
-    alignment from_turns() const
-    {
-        std::vector<wide> turns(d_run.teeth);
-        for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
-            for (size_t round = 1; round < d_run.rounds; ++round) {
-                turns[tooth] +=
-                    product(d_pilots(round, tooth), std::conj(d_pilots(round - 1, tooth)));
-            }
-        }
-        const auto round = static_cast<double>(d_run.symbol_step * d_sizes.symbol());
-        const auto sum_at = [&](double clock) {
-            return sum_along(turns, -clock * round * tooth_spacing()) *
-                   std::polar(1.0, 2 * pi * clock * round * frequency_of(0));
-        };
-        const int steps = 8 + static_cast<int>(4 * most_clock_error * round);
-        const double clock = best_within(most_clock_error, steps,
-                                         [&](double own) { return std::norm(sum_at(own)); });
-        return {std::arg(sum_at(clock)) / (2 * pi * round), clock, 0};
     }
 
     // Fading turns the teeth too, and so feigns a clock error. But only the true clock keeps each
@@ -119,13 +66,13 @@ public:
         return sharpness(best) > 1.02 * sharpness(0) ? best : 0;
     }
 
-    // The pilots as they would be after these corrections, with a column for each round.
-    cells corrected(alignment by) const
+    // The pilots as they would be without this clock error, with a column for each round.
+    cells corrected(double clock) const
     {
         cells rounds(d_run.teeth, d_run.rounds);
         const auto symbol = static_cast<double>(d_sizes.symbol());
         for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
-            const double speed = 2 * pi * (by.clock * frequency_of(tooth) - by.frequency);
+            const double speed = 2 * pi * clock * frequency_of(tooth);
             const double first =
                 d_start + symbol * (static_cast<double>(d_run.symbol_of(tooth, 0)) + 0.5);
             const wide turn =
@@ -158,11 +105,7 @@ public:
 
 private:
     // Both in cycles a sample.
-    double frequency_of(size_t tooth) const
-    {
-        return static_cast<double>(d_sizes.bin_of(d_run.tooth_at(tooth))) /
-               static_cast<double>(d_sizes.size);
-    }
+    double frequency_of(size_t tooth) const { return d_sizes.frequency_of(d_run.tooth_at(tooth)); }
     double tooth_spacing() const { return frequency_of(1) - frequency_of(0); }
 
     const numerology& d_sizes;
@@ -173,13 +116,13 @@ private:
 
 } // namespace
 
-alignment align(const numerology& sizes, const section& run, cells pilots, double start)
+course align(const numerology& sizes, const section& run, first_look seen, double start)
 {
-    const aligner frame(sizes, run, std::move(pilots), start);
-    alignment found = frame.from_turns();
-    found.clock += frame.further_clock(frame.corrected(found));
-    found.delay = frame.best_delay(frame.corrected(found));
-    return found;
+    const aligner frame(sizes, run, std::move(seen.pilots), start);
+    course& found = seen.found;
+    found.clock += frame.further_clock(frame.corrected(found.clock));
+    found.delay = frame.best_delay(frame.corrected(found.clock)) + start * found.clock;
+    return std::move(found);
 }
 
 } // namespace gr::voronoi::modem::ofdm

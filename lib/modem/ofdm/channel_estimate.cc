@@ -88,6 +88,7 @@ public:
     std::vector<float> tooth_levels;
     cells gains; // a row for each tooth
     double deviation = 0;
+    double usual_miss = 0;
 
 private:
     void follow(const spectrum_model& model)
@@ -125,7 +126,7 @@ private:
             }
             noises[tooth] = quantile_of(misses[tooth], 0.5) / median_of_power + 1e-30;
         }
-        const double usual = quantile_of(noises, 0.5);
+        const double usual = usual_miss = quantile_of(noises, 0.5);
         std::vector<double> sums(d_run.symbols());
         for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
             const double level = noises[tooth] / usual;
@@ -154,6 +155,40 @@ private:
     const cells& d_pilots;
 };
 
+// A notch or a tone also bends the gains of the teeth that it makes noisy, and no mean over time
+// takes that off. The echoes are fitted as if those had what their neighbours imply.
+interpolation across_teeth(const numerology& sizes, const section& run, const tooth_tracker& teeth)
+{
+    const double reach =
+        std::min(0.42 / static_cast<double>(run.carrier_step),
+                 (static_cast<double>(sizes.prefix) + 1) / static_cast<double>(sizes.size));
+    std::vector<float> levels = teeth.tooth_levels;
+    const auto through = [&](const spectrum_model& model) {
+        return interpolate(teeth.gains, run.first_tooth, run.carrier_step, sizes.carriers, model,
+                           levels);
+    };
+    if (*std::max_element(levels.begin(), levels.end()) < harmful_level) {
+        return through(fit_spectrum(teeth.gains, run.carrier_step, reach, levels));
+    }
+    for (float& level : levels) {
+        level *= level < harmful_level ? 1 : level;
+    }
+    cells mended = teeth.gains;
+    spectrum_model model = flat_spectrum(
+        0.6 * reach, power_of(mended.values.data(), mended.values.size()), teeth.usual_miss / 4);
+    for (int pass = 0; pass < 2; ++pass) {
+        const cells implied = through(model).values;
+        for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
+            for (size_t symbol = 0; symbol < mended.columns && levels[tooth] >= harmful_level;
+                 ++symbol) {
+                mended(tooth, symbol) = implied(run.tooth_at(tooth), symbol);
+            }
+        }
+        model = fit_spectrum(mended, run.carrier_step, reach);
+    }
+    return through(model);
+}
+
 // The mean of the values, if noise alone would not explain it. Each is the power that a cell has
 // beyond what is expected.
 struct excess_power {
@@ -164,7 +199,7 @@ struct excess_power {
     }
     float significant(size_t count) const
     {
-        return sum > 4.5F * std::sqrt(squares) ? sum / static_cast<float>(count) : 0;
+        return std::abs(sum) > 4.5F * std::sqrt(squares) ? sum / static_cast<float>(count) : 0;
     }
 
     float sum = 0;
@@ -181,16 +216,19 @@ void add_excess_powers(const cells& received, channel_estimate& channel)
             own.add(norm_of(received(carrier, symbol)),
                     norm_of(channel.gains(carrier, symbol)) + channel.noise);
         }
-        channel.bursts[symbol] = std::max(channel.bursts[symbol], own.significant(received.rows));
+        channel.bursts[symbol] =
+            std::max(channel.bursts[symbol], std::abs(own.significant(received.rows)));
         for (size_t carrier = 0; carrier < received.rows && channel.bursts[symbol] == 0;
              ++carrier) {
             carriers[carrier].add(norm_of(received(carrier, symbol)),
                                   norm_of(channel.gains(carrier, symbol)) + channel.noise);
         }
     }
-    // A tone between two carriers leaks into the next ones with the square of the distance.
+    // A tone between two carriers leaks into the next ones with the square of the distance, and so
+    // does what a notch takes.
     for (size_t source = 0; source < received.rows && received.columns >= 32; ++source) {
-        const float tone = carriers[source].significant(received.columns);
+        const float excess = carriers[source].significant(received.columns);
+        const float tone = std::max(excess, -excess / 2);
         for (size_t carrier = 0; carrier < received.rows && tone > 0; ++carrier) {
             const auto distance = static_cast<float>(static_cast<ptrdiff_t>(carrier - source));
             channel.tones[carrier] =
@@ -244,12 +282,7 @@ channel_estimate::channel_estimate(const numerology& sizes,
 {
     const cells pilots = gains_at_pilots(run, received);
     const tooth_tracker teeth(sizes, run, pilots, noise_share);
-    const double reach =
-        std::min(0.42 / static_cast<double>(run.carrier_step),
-                 (static_cast<double>(sizes.prefix) + 1) / static_cast<double>(sizes.size));
-    const auto model = fit_spectrum(teeth.gains, run.carrier_step, reach, teeth.tooth_levels);
-    auto across = interpolate(teeth.gains, run.first_tooth, run.carrier_step, sizes.carriers, model,
-                              teeth.tooth_levels);
+    auto across = across_teeth(sizes, run, teeth);
     gains = std::move(across.values);
     power = std::max(power_of(gains.values.data(), gains.values.size()), 1e-20);
     doppler_deviation = teeth.deviation;

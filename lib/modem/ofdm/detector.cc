@@ -145,7 +145,10 @@ private:
             d_next = std::max(d_next, chirps.time + static_cast<double>(2 * d_sizes.chirp));
         }
         if (read.header && is_readable(read.header->version)) {
-            if (!(read.kind.is_closing && is_inside && read.header->number == d_last_number)) {
+            // Inserted samples make it late, but by less than a frame.
+            const layout frame(d_sizes, *read.header, read.kind.length);
+            if (!(read.kind.is_closing && read.header->number == d_last_number &&
+                  chirps.time < d_last_end + static_cast<double>(frame.length()) / 2)) {
                 d_head = read;
             }
             return std::nullopt;

@@ -73,6 +73,7 @@ numerology::numerology(const profile& path)
     const double echo = 2 * std::ceil((path.delay_s * hertz + 0.75) / 2);
     const size_t spacings = best_spacings(echo, path.doppler_hz / hertz);
 
+    fades = path.fades;
     size = in_samples(spacings);
     prefix = in_samples(static_cast<size_t>(echo));
     carriers = spacings - unused_spacings;

@@ -23,6 +23,11 @@ struct numerology {
         return static_cast<ptrdiff_t>(carrier - carriers / 2);
     }
 
+    double frequency_of(size_t carrier) const // in cycles a sample
+    {
+        return static_cast<double>(bin_of(carrier)) / static_cast<double>(size);
+    }
+
     // The carriers' share of the sample rate.
     double width() const { return static_cast<double>(carriers) / static_cast<double>(size); }
 
@@ -39,6 +44,8 @@ struct numerology {
     // The farthest apart that pilots still follow the profile's channel.
     size_t most_pilot_carriers;
     size_t most_pilot_symbols;
+
+    bool fades; // no part of the format
 };
 
 } // namespace gr::voronoi::modem::ofdm

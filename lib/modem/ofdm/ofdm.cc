@@ -48,7 +48,7 @@ class many_carriers final : public waveform
 public:
     many_carriers(const profile& path, double sps)
         : waveform(sps, least_sps), d_sizes(path), d_to_radio(0.5 / own_sps, 1 - 0.5 / own_sps),
-          d_margin_db(path.has_own_band ? voice_margin_db : fade_margin_db), d_fades(path.fades)
+          d_margin_db(path.has_own_band ? voice_margin_db : fade_margin_db)
     {
     }
 
@@ -57,11 +57,11 @@ public:
         const double spanned = frame_periods / own_sps / std::max(d_sizes.doppler, 1e-9);
         modem_traits own;
         own.least_sps = least_sps;
-        own.fades = d_fades;
+        own.fades = d_sizes.fades;
         own.uses_fading_rungs = true;
         own.block_symbols = spanned < long_block ? short_block : long_block;
         const size_t blocks = std::clamp<size_t>(static_cast<size_t>(spanned) / own.block_symbols,
-                                                 1, d_fades ? 4 : 2);
+                                                 1, d_sizes.fades ? 4 : 2);
         own.long_frame_symbols = blocks * own.block_symbols;
         const size_t worth_heads = least_frame_symbols * d_sizes.carriers / own.block_symbols;
         own.short_frame_symbols =
@@ -80,9 +80,10 @@ public:
     double rung_snr_db(const rung& step, shaping_goal /*shaping*/) const override
     {
         const double needed_db =
-            d_fades ? step.snr_db + d_margin_db : step.gaussian_snr_db + steady_margin_db;
+            d_sizes.fades ? step.snr_db + d_margin_db : step.gaussian_snr_db + steady_margin_db;
         const double borne = std::pow(10, -needed_db / 10);
-        const double shift = d_fades ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
+        const double shift =
+            d_sizes.fades ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
         const double leak = doppler_leak * shift * shift;
         return borne > std::max(noise_floor, leak)
                    ? std::max(-10 * std::log10(borne - noise_floor), least_snr_db)
@@ -149,7 +150,6 @@ private:
     numerology d_sizes;
     resampler d_to_radio;
     double d_margin_db;
-    bool d_fades;
 };
 
 } // namespace

@@ -9,8 +9,9 @@
 namespace gr::voronoi::modem::ofdm {
 namespace {
 
-// A wrong clock has not yet moved the prefixes of so many symbols beside the head.
-constexpr size_t symbols_near_head = 48;
+// So many prefixes tell the carrier without noise, and a wrong clock has not yet moved four times
+// as many.
+constexpr double symbols_near_head = 12;
 // The decoder takes this for an erasure.
 constexpr float most_noise = 2e5F;
 
@@ -71,12 +72,50 @@ struct equalized {
     std::vector<float> noises;
 };
 
+// The payload's samples along this course, where the head had put them from `first` on.
+std::vector<sample> straightened(const receiver_setup& setup,
+                                 const std::vector<sample>& samples,
+                                 double first,
+                                 size_t symbols,
+                                 const course& found)
+{
+    const size_t symbol = setup.sizes.symbol();
+    std::vector<sample> out;
+    for (size_t piece = 0; piece <= found.jumps.size(); ++piece) {
+        const size_t end = piece < found.jumps.size() ? found.jumps[piece].symbol() : symbols;
+        first += piece > 0 ? found.jumps[piece - 1].samples : 0;
+        auto own = setup.retimer.run(
+            samples, first + found.delay + static_cast<double>(out.size()) * (1 + found.clock),
+            1 + found.clock, end * symbol - out.size(), found.frequency);
+        own.insert(own.begin(), out.begin(), out.end());
+        out = std::move(own);
+    }
+    double phase = 0;
+    for (size_t i = 0; i < found.wander.size(); ++i) {
+        turn(&out[i * symbol], symbol, phase, -2 * pi * found.wander[i], &out[i * symbol]);
+        phase -= 2 * pi * found.wander[i] * static_cast<double>(symbol);
+    }
+    return out;
+}
+
+// The channel's estimate needs the carrier's phase to go on across each jump.
+void join_phases(const section& run, const std::vector<jump>& jumps, cells& received)
+{
+    for (const jump& place : jumps) {
+        sample* rest = received.values.data() + place.symbol() * received.rows;
+        turn(rest, (received.columns - place.symbol()) * received.rows,
+             -phase_step(run, gains_at_pilots(run, received), place), 0, rest);
+    }
+}
+
 } // namespace
 
 double payload_slack(const numerology& sizes, const layout& frame)
 {
-    return std::ceil(most_clock_error * static_cast<double>(frame.length())) +
-           static_cast<double>(sizes.prefix) + 8;
+    const double clock = std::ceil(most_clock_error * static_cast<double>(frame.length()));
+    const size_t rest = sizes.guard / 2 + (frame.has_closing_head ? frame.head : 0);
+    return std::max(clock + static_cast<double>(sizes.prefix) + 8,
+                    static_cast<double>(std::min(frame.length() / 32, rest)));
 }
 
 recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
@@ -93,19 +132,17 @@ recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
     tone_power = signal.tone_power;
     outer_noise = signal.outer_noise;
 
-    const size_t near = std::min(symbols_near_head, run.symbols());
+    const size_t near = std::min(
+        static_cast<size_t>(symbols_near_head * std::min(1 + 3 * read.noise, 4.0)), run.symbols());
     const size_t skipped = read.kind.is_closing ? length - near * frame.symbol : 0;
     const double rough = frequency_from_prefixes(
         sizes, signal.samples, static_cast<ptrdiff_t>(slack + static_cast<double>(skipped)), near);
-    std::vector<sample> samples(length);
-    turn(&signal.samples[static_cast<size_t>(slack)], length, 0, -2 * pi * rough, samples.data());
-    corrections =
-        align(sizes, run, gains_at_pilots(run, demodulate(sizes, run, samples, 0)), start);
-    corrections.frequency += rough;
-    samples =
-        setup.retimer.run(signal.samples, slack + start * corrections.clock + corrections.delay,
-                          1 + corrections.clock, length, corrections.frequency);
-    cells received = demodulate(sizes, run, samples, 0);
+    first_look seen = track({sizes, run, signal.samples}, slack, rough, read.noise);
+    const double from_known = seen.found.jumps.empty() ? start : 0;
+    corrections = align(sizes, run, std::move(seen), from_known);
+    cells received = demodulate(
+        sizes, run, straightened(setup, signal.samples, slack, run.symbols(), corrections), 0);
+    join_phases(run, corrections.jumps, received);
     channel.emplace(sizes, run, received, read.noise);
     pilots = gains_at_pilots(run, received);
 

@@ -28,7 +28,7 @@ struct recovery {
     std::vector<sample> symbols;
     std::vector<float> noises;
 
-    alignment corrections;
+    course corrections;
     std::optional<channel_estimate> channel;
     cells pilots;
     double tone_power;
