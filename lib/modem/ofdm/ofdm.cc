@@ -92,7 +92,7 @@ public:
 
     double span_snr_db(const rung& step, bool is_moving) const override
     {
-        if (!d_fades) {
+        if (!d_sizes.fades) {
             return rung_snr_db(step, shaping_goal::power);
         }
         const double shift = is_moving ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
