@@ -6,7 +6,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,9 +20,7 @@ from ..search import PAPER_BER, Search, Threshold
 from ..session import Request, Session, Task
 from ..simulated_links import MODES, SimulatedLink
 from ..snr import canonical, shannon_snr_db
-from .iterative import OPPONENTS, measure_floors
 from .rival import Match, measure_rival
-from .shaping_first import measure_shaping_first
 
 RELIABLE_FER = 1e-3
 SHORT_FER = 1e-2
@@ -42,6 +40,22 @@ UNCODED_16D = [
     for bits in (76, 92)
     for family, kind in (("tdhq", "gray"), ("bw16", "gray"), ("bw16", "hybrid"))
 ]
+# For iterative demapping: each Gray scheme, and QAM at the same rate with the same code.
+OPPONENTS = {
+    **{f"e8-{4 * bits}-gray": f"qam-{2**bits}-gray" for bits in (6, 8, 10, 12)},
+    "bw16-92-gray": "tdhq-92-gray",
+    **{f"leech-{12 * bits}-gray": f"qam-{2**bits}-gray" for bits in (6, 8, 10, 12)},
+}
+_FLOOR_SNRS_DB = {"e8-24-gray": 17.95, "e8-32-gray": 23.65}
+# The kind "fading" has one code over all bits, like the paper's BICM. For each of the paper's
+# bits a symbol, these are the coarse constellations and code rates that come nearest to it.
+_SHAPING_FIRST = {
+    6: {"e8-20": "4/5", "leech-60": "5/6", "trellis-5": "4/5"},
+    8: {"e8-28": "5/6", "leech-84": "5/6", "trellis-7": "5/6"},
+    10: {"e8-36": "5/6", "leech-108": "8/9", "trellis-9": "5/6"},
+    12: {"e8-44": "8/9", "leech-132": "8/9", "trellis-11": "8/9"},
+}
+_PAPER_ITERATIONS = 50
 # The step in dB and the most frames at a point. Leech's trellis makes iterating slow.
 _LEECH_SEARCH = 0.04, 768
 LEVEL_RATE_SNRS = {"qam-256-sp": "22.5:24.5:0.2", "e8-48-sp": "32.5:35.5:0.25"}
@@ -108,9 +122,18 @@ def _uncoded_curve(link: SimulatedLink, effort: Effort) -> Task[list[Point]]:
     return (yield [Request(link, float(snr), *limits) for snr in range(first, first + 11)])
 
 
-OpenSession = Callable[
-    [list[SimulatedLink], int, str], Session
-]  # links, seed, the end of its file's name
+def _long_run(link: SimulatedLink, snr_db: float, bits: int) -> Task[Point]:
+    (point,) = yield [Request(link, snr_db, math.ceil(bits / 8 / link.payload_bytes))]
+    return point
+
+
+def _shaped_first(coarse: str, rate: str) -> SimulatedLink:
+    scheme = catalog.scheme(f"{coarse}-fading", code_rates=rate, iterations=_PAPER_ITERATIONS)
+    return SimulatedLink(scheme)
+
+
+# From the links, the seed and the end of its file's name.
+OpenSession = Callable[[list[SimulatedLink], int, str], Session]
 
 
 def _climbs(
@@ -157,15 +180,23 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
         for name in itertools.chain(*UNCODED_8D, UNCODED_16D)
     ]
 
-    tasks: dict[SimulatedLink, Task[Any]] = {
-        **{link: _threshold_and_waterfall(link, effort) for link in searched},
-        **{link: _uncoded_curve(link, effort) for link in uncoded},
+    floors = {SimulatedLink(catalog.scheme(name)): db for name, db in _FLOOR_SNRS_DB.items()}
+    shaped = {
+        bits: [_shaped_first(*each) for each in row.items()] for bits, row in _SHAPING_FIRST.items()
     }
-    with open_session(list(tasks), seed, "") as session:
-        found = dict(zip(tasks, session.search(list(tasks.values())), strict=True))
-    with open_session(beyond, seed, "-iterative") as session:
-        searches = [Search(link, "ber", PAPER_BER, *_LEECH_SEARCH).run() for link in beyond]
-        thresholds = dict(zip(beyond, session.search(searches), strict=True))
+
+    def run(stage: str, tasks: dict[SimulatedLink, Task[Any]]) -> dict[SimulatedLink, Any]:
+        with open_session(list(tasks), seed, stage) as session:
+            return dict(zip(tasks, session.search(list(tasks.values())), strict=True))
+
+    def search(stage: str, links: Iterable[SimulatedLink], *steps: Any) -> dict[SimulatedLink, Any]:
+        return run(stage, {link: Search(link, "ber", PAPER_BER, *steps).run() for link in links})
+
+    curves = {link: _threshold_and_waterfall(link, effort) for link in searched}
+    found = run("", {**curves, **{link: _uncoded_curve(link, effort) for link in uncoded}})
+    thresholds = search("-iterative", beyond, *_LEECH_SEARCH)
+    long_runs = {link: _long_run(link, db, effort.floor_bits) for link, db in floors.items()}
+    fading = search("-shaping-first", itertools.chain(*shaped.values()), effort.precision_db)
     thresholds |= {link: found[link][0] for link in searched}
     return Results(
         effort,
@@ -173,9 +204,7 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
         thresholds={(link.scheme.name, link.mode): own for link, own in thresholds.items()},
         waterfalls={link.scheme.name: found[link][1] for link in searched if link.mode == "paper"},
         uncoded={link.scheme.name: found[link] for link in uncoded},
-        floors=measure_floors(
-            effort.floor_bits, lambda links: open_session(links, seed, "-floors")
-        ),
+        floors=list(run("-floors", long_runs).values()),
         climbs=measure_reliable(effort, open_session, seed),
         rival=measure_rival(
             effort.trial(HEADLINE_RELIABLE[0]),
@@ -184,9 +213,7 @@ def measure(effort: Effort, open_session: OpenSession, seed: int) -> Results:
             ),
             functools.partial(_climbs, open_session, seed, "-pas"),
         ),
-        shaping_first=measure_shaping_first(
-            effort.precision_db, lambda links: open_session(links, seed, "-shaping-first")
-        ),
+        shaping_first={bits: [fading[link] for link in row] for bits, row in shaped.items()},
         level_rates={
             name: rates(name, snrs, samples=effort.rate_samples, seed=seed)
             for name, snrs in LEVEL_RATE_SNRS.items()

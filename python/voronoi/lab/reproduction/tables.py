@@ -5,8 +5,7 @@ from __future__ import annotations
 
 from ...schemes.catalog import PAPER_SCHEMES, TRELLIS_SCHEMES
 from ..paper import CAPACITY_RULE, HEADLINES, THRESHOLDS_DB
-from .iterative import OPPONENTS
-from .measurements import Results
+from .measurements import OPPONENTS, Results
 
 Table = list[list[str]]
 
