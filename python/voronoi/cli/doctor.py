@@ -5,8 +5,6 @@ It also runs when the module cannot be imported, so all that it imports needs on
 library. Everything that may crash is tried in a child process, in the user's own environment.
 """
 
-from __future__ import annotations
-
 import argparse
 import json
 import os

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi info: what a scheme or a constellation is made of."""
 
-from __future__ import annotations
-
 import argparse
 import math
 from typing import Any

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tables and JSON on standard output, and progress on standard error."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import sys

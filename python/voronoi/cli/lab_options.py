@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flags that the laboratory's commands share."""
 
-from __future__ import annotations
-
 import argparse
 import importlib.util
 import re

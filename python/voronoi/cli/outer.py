@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi outer: a scheme inside the outer code."""
 
-from __future__ import annotations
-
 import argparse
 import functools
 

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr-voronoi reproduce: the paper's figures and thresholds, measured again."""
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 

@@ -4,8 +4,6 @@
 It needs only the standard library, so that the doctor can use it when nothing else loads.
 """
 
-from __future__ import annotations
-
 import contextlib
 import os
 import signal

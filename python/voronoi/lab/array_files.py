@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The arrays in NumPy's, MATLAB's and HDF5's files, by name. A field's name is STRUCT.FIELD."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import math

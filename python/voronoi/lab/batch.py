@@ -5,8 +5,6 @@ A point's frames are numbered from 0 and fall into fixed batches. A batch's payl
 only on the seed, the SNR and its first frame, so it gives the same counts wherever it runs.
 """
 
-from __future__ import annotations
-
 import threading
 from dataclasses import dataclass
 

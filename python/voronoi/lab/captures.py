@@ -5,8 +5,6 @@ Real numbers without names can mean several things. The right reading is the one
 received samples follow the sent ones, and the user is told which that was.
 """
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -5,8 +5,6 @@ One run chooses the SNR, and a run on other seeds gives the bound. Frames that c
 flatter it.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Mapping

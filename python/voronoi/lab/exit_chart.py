@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Extrinsic information transfer (EXIT) curves of a BICM receiver's demapper and decoder."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

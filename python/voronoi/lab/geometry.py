@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Figures of merit of a constellation and its labels."""
 
-from __future__ import annotations
-
 import math
 import re
 

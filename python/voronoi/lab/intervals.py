@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """95% confidence intervals. Frames are independent; the bits of a frame are not."""
 
-from __future__ import annotations
-
 from scipy import special
 
 TAIL = 0.025

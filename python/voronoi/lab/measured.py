@@ -5,8 +5,6 @@ They are what a receiver achieves that takes the noise as Gaussian, with its LLR
 lower bounds on the channel's own rates. With Gray labels that is the GMI.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

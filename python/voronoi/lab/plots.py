@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Plots. Each draws on the given Matplotlib axes, or on a new figure, and returns the figure."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import json

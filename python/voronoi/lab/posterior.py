@@ -6,8 +6,6 @@ the coordinates and is easy to draw from. Weights then undo that prior, and are 
 that is not in the constellation. The point that was sent always stands as draw 0.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Arrays from files of every kind, chosen as FILE:NAME."""
 
-from __future__ import annotations
-
 import os
 import re
 from pathlib import Path

@@ -5,8 +5,6 @@ SNRs lie on a grid. A bisection on few frames finds the crossing; then the point
 their frames until one is surely above the target and one surely below. No curve is fitted.
 """
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from dataclasses import dataclass

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a sweep measures, and how results files and cluster workers recognize it."""
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import json

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SNRs as people type them, and the Shannon limit."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates over schemes and SNRs."""
 
-from __future__ import annotations
-
 import math
 
 from ..channels import ChannelLike

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The two ladders, and which of their rungs to use at an SNR."""
 
-from __future__ import annotations
-
 import functools
 import math
 

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Parity-check matrices in MacKay's alist format."""
 
-from __future__ import annotations
-
 import json
 import os
 from dataclasses import dataclass

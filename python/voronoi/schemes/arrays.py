@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Encoding and decoding of arrays, on the kernels of the transmitter and the receiver."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import math

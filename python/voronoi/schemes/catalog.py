@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Schemes by name. What a name stands for is in the C++ library's catalog."""
 
-from __future__ import annotations
-
 import difflib
 import inspect
 import re

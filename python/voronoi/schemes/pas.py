@@ -5,8 +5,6 @@ It follows G. Böcherer, F. Steiner and P. Schulte, "Bandwidth Efficient and Rat
 Parity-Check Coded Modulation" (arXiv:1502.02733).
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Sequence

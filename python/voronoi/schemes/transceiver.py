@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The transmitter and the receiver: the low-level blocks, wired as a scheme says."""
 
-from __future__ import annotations
-
 from gnuradio import gr
 
 from .. import _native

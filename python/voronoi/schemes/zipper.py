@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The outer code on arrays. Its blocks are zipper_encoder and zipper_decoder."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What is measured, and against what."""
 
-from __future__ import annotations
-
 import itertools
 import time
 from collections.abc import Iterator

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The work that the cases time: flowgraphs, and calls on arrays."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Callable

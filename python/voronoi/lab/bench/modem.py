@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole modem's cases, at two samples a hertz, or for "low-peak" two a symbol."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import time

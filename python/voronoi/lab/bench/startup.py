@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The time and memory that building a transmitter and a receiver takes."""
 
-from __future__ import annotations
-
 import ctypes
 import os
 import time

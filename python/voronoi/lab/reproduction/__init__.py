@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The paper's results, and those past it, measured again."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from ...common.replacement import replacing

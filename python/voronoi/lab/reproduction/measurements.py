@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a reproduction measures, and with how much effort."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

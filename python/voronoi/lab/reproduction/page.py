@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The page that a reproduction writes. docs/results.md is a copy of it."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterable
 

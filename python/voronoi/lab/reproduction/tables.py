@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The tables of a reproduction, as rows of text under a row of headings."""
 
-from __future__ import annotations
-
 from ...schemes.catalog import PAPER_SCHEMES, TRELLIS_SCHEMES
 from ..paper import CAPACITY_RULE, HEADLINES, THRESHOLDS_DB
 from .measurements import OPPONENTS, Results
