@@ -149,9 +149,12 @@ frame_planner::plan(const scheme::sptr& scheme, uint32_t id, size_t bytes, bool 
 
 frame_plan frame_planner::for_stream(size_t bytes) const
 {
-    return d_traits.shortens_last_piece && !d_options.spreads && bytes < room_for_items()
-               ? shortest_plan(bytes, false)
-               : plan(d_scheme, d_scheme_id, bytes, false);
+    // On a steady path, the end of a file needs no time to meet fades.
+    const size_t full = !d_options.spreads ? room_for_items()
+                        : d_traits.fades   ? 0
+                                           : std::min(frame_bytes(), d_format.data_bytes());
+    return d_traits.shortens_last_piece && bytes < full ? shortest_plan(bytes, false)
+                                                        : plan(d_scheme, d_scheme_id, bytes, false);
 }
 
 frame_plan frame_planner::for_packets(size_t bytes_with_lengths) const

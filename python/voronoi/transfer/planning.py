@@ -30,6 +30,8 @@ _LEAST_SPAN_LOSS = 0.001
 
 # About the share of the air time that carries payload.
 _EFFICIENCY = 0.85
+# A frame of fewer symbols has no closing preamble.
+_LEAST_END = 10_000
 
 
 class Spans(NamedTuple):
@@ -96,6 +98,18 @@ def _cut(length: int, block_bytes: int, most_blocks: int) -> Spans | None:
     return Spans(count, data_bytes, -(-(data_bytes + overhead_of(length, count)) // block_bytes))
 
 
+def _with_short_end(length: int, spans: Spans, rung: _native.Rung) -> Spans:
+    """A last block that would be half empty goes alone, where it may take shorter blocks."""
+    data_bytes = (spans.blocks - 1) * _block_bytes(rung) - overhead_of(length, 2)
+    rest = 8 * (length - data_bytes) / rung.rate
+    is_worth = spans.count == 1 < spans.blocks and _LEAST_END < rest < 0.75 * rung.frame_samples
+    return Spans(2, data_bytes, spans.blocks - 1) if is_worth else spans
+
+
+def _block_bytes(rung: _native.Rung) -> int:
+    return round(rung.rate * rung.frame_samples / 8)
+
+
 def _most_symbols(path: Profile, longest_seconds: float) -> int:
     seconds = min(0.9 * longest_seconds, MOST_SPAN_SECONDS)
     return min(_native.most_span_symbols, int(seconds * _EFFICIENCY * _hertz(path)))
@@ -160,14 +174,17 @@ def plan_file(
     shares = _PARITY_PERCENTS if redundancy is None else [redundancy]
     choices = []
     for rung in rungs:
-        spans = _cut(length, round(rung.rate * rung.frame_samples / 8), most // rung.frame_samples)
+        spans = _cut(length, _block_bytes(rung), most // rung.frame_samples)
+        if spans and not (redundancy or signal_of(path).traits.fades):
+            spans = _with_short_end(length, spans, rung)
         if not (spans and (span_loss := _span_loss(path, rung, spans, snr_db))):
             continue
         each = _seconds(path, rung, spans)
         for sent in {math.ceil(spans.count * 100 / (100 - share)) for share in shares}:
             loss = _file_loss(span_loss, spans.count, sent, _Fades.of(path).a_second * each)
             retries = max(loss - _FREE_LOSS, 0) / max(1 - loss, 1e-9)
-            seconds = sent * each + retries * (sent * each + _RETRY_SECONDS)
+            air = (sent - spans.count + max(length, 1) / spans.data_bytes) * each
+            seconds = air + retries * (air + _RETRY_SECONDS)
             chosen = spans._replace(redundancy=redundancy or _percent(spans.count, sent))
             choices.append((seconds, rung.snr_db, loss, rung.name, chosen))
     if not choices:
