@@ -100,6 +100,14 @@ parameters:
     default: None
     category: Options
     hide: part
+-   id: spread
+    label: Spread over Fades
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    category: Options
+    hide: part
 -   id: allow_errors
     label: Allow Bit Errors
     dtype: bool
@@ -144,7 +152,7 @@ templates:
         voronoi.modem_tx(${scheme}, ${sps}, ${backoff_db}, ${tail}, ${length_tag} or None,
             pilot_period=${pilot_period}, frame_symbols=${frame_symbols}, flush_seconds=${flush_seconds},
             queue_seconds=${queue_seconds}, sample_rate=${sample_rate}, radio_block=${radio_block},
-            item_size=${item_size}, allow_errors=${allow_errors},
+            item_size=${item_size}, spread=${spread}, allow_errors=${allow_errors},
             profile=voronoi.companion.modem_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
     callbacks:
     - set_scheme(${scheme})

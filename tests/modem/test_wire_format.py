@@ -35,11 +35,13 @@ def test_the_page_lists_these_vectors():
         wire_format.header(
             "ladder-5.37", 7, 1000, 32256, 2, wire_format.flags(128, True, True)
         ).hex(),
+        wire_format.header("fading-6.27", 2 << 24 | 29 << 16 | 7, 3000057, 127949, 3, 2).hex(),
         wire_format.with_burst_parity(b"abc", 7)[3:].hex(),
         wire_format.joined([b"0123456789abcdef", b"x"], 16).hex(),
         chunk.hex(),
         pack_chunk(Manifest(7, bytes(range(32)), 4, 1), 2, parity_of([b"abcd", b"efg\0"], 2)).hex(),
         without_padding(pack_chunk(Manifest(23, bytes(range(32)), 20), 1, b"abc")).hex(),
+        pack_chunk(Manifest(3, bytes(32), 3), 0, b"abc").hex(),
     ]
 
 
@@ -78,6 +80,24 @@ def test_low_peak_follows_the_page(name, period, correctable):
     np.testing.assert_allclose(
         10 * modulate(data, name, backoff_db=20, tail=0, **low_peak()), expected, atol=0.01
     )
+
+
+def test_a_span_follows_the_page():
+    name, data = "fading-2.03-8192", random_bytes(4000)
+    scrambled = wire_format.scramble(data.ljust(2 * voronoi.scheme(name).payload_bytes, b"\0"), 0)
+    symbols = np.append(voronoi.scheme(name).encode(scrambled, scramble=False), [0, 0])
+    frames = [
+        wire_format.frame_symbols(
+            wire_format.header(name, place << 24 | 2 << 16 | place, 4000, 5462, 3, 2),
+            symbols[place::3],
+        )
+        for place in range(3)
+    ]
+    settings = {"spread": True, "frame_symbols": 6000, "pilot_period": 32, "tail": 0}
+    samples = 10 * modulate(data, name, backoff_db=20, **settings, **low_peak())
+    expected = np.concatenate([wire_format.shape(frame, 2) for frame in frames])
+    np.testing.assert_allclose(samples, expected, atol=0.01)
+    assert Reception(expected / 10).data == data
 
 
 def test_packets_that_are_built_from_the_page_come_out():

@@ -47,16 +47,12 @@ def echo_cost_db(needed_db, echo):
     )
 
 
-def file_efficiency(
-    size, seed, folder, profile=("direct", "1M"), redundancy=0, channel=lambda x: x
-):
+def file_efficiency(size, seed, folder, profile=("direct", "1M"), channel=lambda x: x):
     """Bit/s/Hz at 25 dB in the band, with every sample counted. 0 if the file does not arrive."""
     sent, air, got = (str(Path(folder, name)) for name in ("sent", "air.cf32", f"got{seed}"))
     Path(sent).write_bytes(random_bytes(size, seed))
     profile = ["--profile", profile[0], "--bandwidth", profile[1]]
-    assert (
-        main(["send", sent, "--to", air, "--snr=25", f"--redundancy={redundancy}", *profile]) == 0
-    )
+    assert main(["send", sent, "--to", air, "--snr=25", *profile]) == 0
     samples = np.fromfile(air, np.complex64)
     power, heard = 2 * np.mean(np.abs(samples) ** 2) * 10**-2.5, channel(samples)
     (heard + noise(len(heard), power, seed)).astype(np.complex64).tofile(air)

@@ -14,6 +14,7 @@ from amplifier import Amplified
 from direct import measure_direct
 from faults import advised_db
 from figures import echo_cost_db, ideal_losses
+from files import measure_files
 from modem_helpers import low_peak, noise
 from neighbours import beside_a_neighbour
 from ofdm import measure_ofdm
@@ -246,6 +247,7 @@ TABLES = {
     "diagnosis": measure_diagnosis,
     "direct": measure_direct,
     "ofdm": measure_ofdm,
+    "files": measure_files,
     "ofdm-diagnosis": lambda: measure_diagnosis(ofdm_faults),
     "loss": measure_loss,
     "hardware": measure_hardware,

@@ -8,28 +8,14 @@ import numpy as np
 from amplifier import rapp
 from figures import file_efficiency, spectrum_shares, through_gnu_radios_eva
 from modem_helpers import modulate, random_bytes
-from ofdm_faults import PATH, RATE
-
-from gnuradio.voronoi.channels import Multipath
+from ofdm_faults import PATH
 
 
 def measure_ofdm():
-    def ours(*settings):
-        return lambda x, seed: Multipath(*settings).apply(x, 100, seed)
-
-    cases = [
-        ("EVA", "1.25M", ours("eva", RATE, 70), 10),
-        ("ETU", "6.25M", ours("etu", 12.5e6), 10),
-        ("GNU Radio's EVA", "1.25M", partial(through_gnu_radios_eva, doppler_hz=70), 1),
-    ]
-    for name, bandwidth, channel, runs in cases:
-        with tempfile.TemporaryDirectory() as folder:
-            path = "multipath", bandwidth
-            bits = [
-                file_efficiency(3_000_000, seed, folder, path, 10, partial(channel, seed=seed))
-                for seed in range(100, 100 + runs)
-            ]
-        print(name, "bit/s/Hz", np.round(bits, 3))
+    with tempfile.TemporaryDirectory() as folder:
+        stock_eva = partial(through_gnu_radios_eva, doppler_hz=70, seed=100)
+        bits = file_efficiency(3_000_000, 100, folder, ("multipath", "1.25M"), stock_eva)
+    print(f"through GNU Radio's EVA: {bits:.3f} bit/s/Hz")
     for snr_db in 5, 25:
         scheme = PATH.fastest_scheme(snr_db)
         x = 10 * modulate(random_bytes(300_000), scheme, sps=4, backoff_db=20, tail=0, profile=PATH)
