@@ -206,6 +206,7 @@ documentation: >-
 
 
     Pilot Period: symbols from one pilot to the next; lower it against phase noise or fading. Frame
-    Symbols: the least in a full frame, by default 128000.
+    Symbols: the least in a full frame, by default 128000. Spread over Fades: interleave a stream over
+    many frames, so that it survives slow fading but arrives later.
 
 file_format: 1
