@@ -132,9 +132,14 @@ class Frequency:
             if other is not burst and other.start < end and start < other.end + deaf:
                 return
         snr_db = 40 if index == burst.sender else self.snr_db(self.now, burst.sender)
-        # The shortest frames go on a slow rung, whatever the station's.
-        needed_db = 1.5 if len(sent.pdu) < 50 else needs_of(radio.profile)[sent.scheme]
-        if snr_db >= needed_db and not self.drops(self.now, burst.sender):
+        snr_db = self.heard_at(radio, sent, snr_db)
+        if snr_db is not None and not self.drops(self.now, burst.sender):
             for packet in self.stations[index].receive(sent.pdu, self.now, snr_db):
                 self.got[index].append(packet)
                 self.on_packet(index, packet)
+
+    def heard_at(self, radio, sent, snr_db):
+        """The SNR that the receiver reports, or None if it loses the frame."""
+        needed_db = needs_of(radio.profile)[sent.scheme]
+        # The shortest frames go on a slow rung, whatever the station's.
+        return snr_db if snr_db >= min(needed_db, 1.5 if len(sent.pdu) < 50 else math.inf) else None

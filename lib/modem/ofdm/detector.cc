@@ -30,7 +30,7 @@ public:
 
     bool step(std::optional<finding>& found) override
     {
-        if (d_head && has(span_of_frame().second)) {
+        if (d_head && has(end_of_frame())) {
             found = capture();
         } else if (!d_head && d_chirps && has(end_of_stage())) {
             found = read_head();
@@ -215,6 +215,15 @@ private:
         const double slack = payload_slack(d_sizes, frame);
         return {start - std::max(slack, static_cast<double>(d_sizes.guard)),
                 start + static_cast<double>(frame.payload_end()) + slack};
+    }
+
+    // A frame is delivered after its closing head, or an answer to it would collide with that.
+    double end_of_frame() const
+    {
+        const layout frame(d_sizes, *d_head->header, d_head->kind.length);
+        return std::max(span_of_frame().second, start_of_frame(frame) +
+                                                    static_cast<double>(frame.length()) -
+                                                    payload_slack(d_sizes, frame));
     }
 
     stretch copy(std::pair<double, double> span, const chirp_pair& chirps, double frequency) const

@@ -40,8 +40,21 @@ constexpr double doppler_leak = 2.6;
 // What the channel's estimate costs, in slow fading and at the profile's full speed.
 constexpr double slow_loss_db = 0.3;
 constexpr double moving_loss_db = 1;
+
+bool is_for_weak_signals(double rate) { return head_length_for(rate) >= head_kind::first_weak; }
+
+// The margins hold for clean pilots. Far below the noise, the estimate's errors cost more.
+double weak_pilots_db(const rung& step)
+{
+    const double noise = std::pow(10, -step.gaussian_snr_db / 10);
+    return is_for_weak_signals(step.rate) ? 10 * std::log10(1 + 0.03 * noise) : 0;
+}
+
 // Under this, too many heads are lost.
-constexpr double least_snr_db = 3;
+double least_snr_db(const rung& step, bool fades)
+{
+    return (is_for_weak_signals(step.rate) ? -8.5 : 0) + (fades ? 3 : 0);
+}
 
 class many_carriers final : public waveform
 {
@@ -86,7 +99,8 @@ public:
             d_sizes.fades ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
         const double leak = doppler_leak * shift * shift;
         return borne > std::max(noise_floor, leak)
-                   ? std::max(-10 * std::log10(borne - noise_floor), least_snr_db)
+                   ? std::max(weak_pilots_db(step) - 10 * std::log10(borne - noise_floor),
+                              least_snr_db(step, traits().fades))
                    : INFINITY;
     }
 
@@ -96,15 +110,18 @@ public:
             return rung_snr_db(step, shaping_goal::power);
         }
         const double shift = is_moving ? d_sizes.doppler * static_cast<double>(d_sizes.size) : 0;
-        const double loss_db = is_moving ? moving_loss_db : slow_loss_db;
+        const double loss_db = (is_moving ? moving_loss_db : slow_loss_db) + weak_pilots_db(step);
         const double left =
             std::pow(10, -(step.snr_db + loss_db) / 10) - noise_floor - pi * pi / 6 * shift * shift;
         return left > 0 ? -10 * std::log10(left) : INFINITY;
     }
 
     // A short frame has its pilots in every symbol, and a long one in every fourth.
-    size_t pilot_period(double /*rate*/, size_t payload_symbols) const override
+    size_t pilot_period(double rate, size_t payload_symbols) const override
     {
+        if (is_for_weak_signals(rate)) {
+            return min_pilot_period;
+        }
         const size_t symbols = payload_symbols / d_sizes.carriers;
         const size_t step = symbols < 16 ? 1 : symbols < 64 ? 2 : 4;
         return std::max(d_sizes.most_pilot_carriers * step, min_pilot_period);

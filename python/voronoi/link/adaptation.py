@@ -28,7 +28,9 @@ _STEADY = _Habits(0.3, 1.0, 0.5, 0.98, 0, math.inf)
 _FADING = _Habits(0.06, math.inf, 0.25, 0.99, -3.5, 15)
 
 _MOST_MARGIN_DB = 30.0
-
+# OFDM's slowest rungs take many times as long for a call. So it has one for each of these SNRs, and
+# a link's pace is the index of the one in use.
+_PACES_DB = 3, 0, -math.inf
 
 _DIRECT = Profile("direct")
 
@@ -42,6 +44,9 @@ class SnrMeter:
         self.snr_db = math.nan
         self._habits = _habits(profile)
         self._long_rungs = {rung.name for rung in signal_of(profile).rungs()}
+        self._count = 0
+
+    def forget(self) -> None:
         self._count = 0
 
     def note(self, snr_db: float, scheme: str = "") -> None:
@@ -69,13 +74,28 @@ class RungChooser:
         self._needs = [min(needs[index:]) for index in range(lowest, end)]
         self._habits = _habits(profile)
         self._extra_db = 0.0
+        paces_db = _PACES_DB if signal.traits.uses_fading_rungs else (-math.inf,)
+        self.calling_rungs = [self._fastest_at(snr_db) for snr_db in paces_db]
+
+    def keep_paces(self, count: int) -> None:
+        """It then uses no rung below the slowest of those."""
+        del self.calling_rungs[count:]
+        lowest = self.ladder.index(self.calling_rungs[-1])
+        del self.ladder[:lowest], self._needs[:lowest]
+
+    def pace_for(self, snr_db: float) -> int:
+        """0 if the SNR is NaN."""
+        return sum(snr_db < least for least in _PACES_DB[: len(self.calling_rungs) - 1])
+
+    def _fastest_at(self, snr_db: float) -> Rung:
+        return self.ladder[max(bisect.bisect(self._needs, snr_db) - 1, 0)]
 
     def rung_for(self, snr_db: float) -> Rung:
         """The most robust one if the SNR is NaN."""
         usable_db = (
             -math.inf if math.isnan(snr_db) else snr_db - reported_snr_margin_db - self._extra_db
         )
-        return self.ladder[max(bisect.bisect(self._needs, usable_db) - 1, 0)]
+        return self._fastest_at(usable_db)
 
     def note(self, delivered: int, lost: int, full_frames: float = 0) -> None:
         """`full_frames` is how many the delivered ones amount to.

@@ -15,6 +15,7 @@ OPEN = b""  # the key of a link that anybody may join
 _KIND = b"L" + bytes([VERSION])
 _HEADER = struct.Struct(">2sBQIIQIh")
 _HAS_TURN, _ASKS, _HAS_GREETING = 1, 2, 4
+_PACE_SHIFT = 3
 _TURN, _GREETING, _SEGMENT = struct.Struct(">HH"), struct.Struct(">QQ"), struct.Struct(">II")
 _MAC_BYTES = 8
 # Of a frame with nothing else. One byte more would not fit the modem's shortest, most robust block.
@@ -46,6 +47,7 @@ class Turn(NamedTuple):
     # From the end of the burst that it answers to the end of this frame, without the radios'
     # delays. None if the sender has heard nothing since its own last burst.
     elapsed: float | None
+    pace: int = 0  # at which the answer begins, from 0 to 3: the higher, the slower
 
 
 class Greeting(NamedTuple):
@@ -74,7 +76,7 @@ class Frame:
     def pack(self, key: bytes) -> bytes:
         flags, parts = 0, []
         if turn := self.turn:
-            flags |= _HAS_TURN | _ASKS * turn.asks
+            flags |= _HAS_TURN | _ASKS * turn.asks | turn.pace << _PACE_SHIFT
             elapsed = _NO_TIME if turn.elapsed is None else hundredths(turn.elapsed)
             parts.append(_TURN.pack(hundredths(turn.left), elapsed))
         if self.greeting:
@@ -115,6 +117,7 @@ def _second_version(body: bytes) -> Frame:
     place, turn, greeting = _HEADER.size, None, None
     if flags & _HAS_TURN:
         turn = _turn(flags & _ASKS, *_TURN.unpack_from(body, place))
+        turn = turn._replace(pace=flags >> _PACE_SHIFT & 3)
         place += TURN_BYTES
     if flags & _HAS_GREETING:
         greeting = Greeting(*_GREETING.unpack_from(body, place))

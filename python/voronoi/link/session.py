@@ -47,7 +47,6 @@ class Session:
             raise ValueError(f"the delay cannot be negative or endless, as {delay} is")
         self._air, self._queue_seconds, self._key = air, queue_seconds, key
         self._chooser, self._meter = RungChooser(shaping, air.profile), SnrMeter(air.profile)
-        self._slowest = self._chooser.ladder[0].name
         self._queue: deque[bytes] = deque()
         self._queued_bytes = 0
         self._handshake = Handshake()
@@ -84,7 +83,9 @@ class Session:
         return self._hears(now) and not math.isnan(self._peer_snr_db)
 
     def _scheme(self, now: float) -> str:
-        return self._chooser.rung_for(self._peer_snr_db if self._is_up(now) else math.nan).name
+        if self._is_up(now):
+            return self._chooser.rung_for(self._peer_snr_db).name
+        return self._chooser.calling_rungs[0].name
 
     def _bytes_in(self, seconds: float, now: float) -> float:
         size, frame_seconds = self._air.full_frame(self._scheme(now))

@@ -39,9 +39,11 @@ class Station(Session):
     ) -> None:
         air = AirTime(symbol_rate, tail, profile, _FRAME_SECONDS)
         super().__init__(air, shaping, queue_seconds, delay, key)
-        frame_seconds = air.full_frame(self._slowest)[1]
+        self._chooser.keep_paces(1)
+        slowest = self._chooser.ladder[0].name
+        frame_seconds = air.full_frame(slowest)[1]
         self._queue_seconds = max(queue_seconds, 2 * frame_seconds)
-        self._hello_seconds = max(_HELLO_SECONDS, 4 * air.seconds(self._slowest, HEADER_BYTES))
+        self._hello_seconds = max(_HELLO_SECONDS, 4 * air.seconds(slowest, HEADER_BYTES))
         self._patience = 4 * self._hello_seconds + 4 * frame_seconds + 2 * delay
         self._access = access or Access()
         self._probed_at = 0.0

@@ -30,6 +30,10 @@ _CALL_BYTES = HEADER_BYTES + TURN_BYTES + GREETING_BYTES
 _MOST_FRAMES = HEARD_BITS - 4
 # It falls silent when it has gone unanswered this often and for this long.
 _MOST_MISSES, _LEAST_CALLING_SECONDS = 10, 30.0
+# At a slow pace a frame outlasts the fades, so an SNR this far from the mean is a new one.
+_JUMP_DB = 8
+# By how many paces each further unanswered call is slower, in turn. Slow calls collide more often.
+_FALLBACKS = 0, 1, 2, 0, 2
 
 
 class TurnStation(Session):
@@ -53,15 +57,18 @@ class TurnStation(Session):
         air = AirTime(symbol_rate, tail, profile)
         super().__init__(air, shaping, queue_seconds, delay, key)
         transmitter = transmitter or Transmitter(lead=delay / 2)
-        call_seconds = air.seconds(self._slowest, _CALL_BYTES)
-        self.shared_air = SharedAir(transmitter, 6 * call_seconds)
-        self.turns = Turns(self.shared_air, call_seconds, chance or random.Random())
         self._longest, self._least_queue_seconds = transmitter.longest, queue_seconds
-        if self._longest < 4 * call_seconds:
+        calls = [air.seconds(rung.name, _CALL_BYTES) for rung in self._chooser.calling_rungs]
+        if self._longest < 4 * calls[0]:
             raise ValueError(
                 f"the longest transmission leaves {max(self._longest, 0):.1f} s for frames, and "
-                f"this link needs {4 * call_seconds:.1f} s"
+                f"this link needs {4 * calls[0]:.1f} s"
             )
+        calls = [seconds for seconds in calls if 4 * seconds <= self._longest]
+        self._chooser.keep_paces(len(calls))
+        self._slowest_pace, self._asked_pace = len(calls) - 1, 0
+        self.shared_air = SharedAir(transmitter, 6 * calls[-1])
+        self.turns = Turns(self.shared_air, calls, chance or random.Random())
         self._burst: deque[Transmission] = deque()
         self._first_number = 0  # of its last burst
         self._was_announced = False  # that of its last burst with data
@@ -94,16 +101,17 @@ class TurnStation(Session):
             return []
         frame, sender = admitted
         assert frame.turn
+        self._asked_pace = min(frame.turn.pace, self._slowest_pace)
         if sender is Sender.CALLER:
             self.turns.note_call(frame.turn, now)
             if not self._handshake.session:
                 self._heard_at = now
-                self._meter.note(snr_db, scheme)
+                self._measure(snr_db, scheme)
             return []
         turn = frame.turn
         if self._handshake.answers_another(frame):
             turn = turn._replace(elapsed=None)
-        self._meter.note(snr_db, scheme)
+        self._measure(snr_db, scheme)
         age = frame.last_heard - self._first_number
         has_heard_all = sender is Sender.NEW_PEER or not frame.heard
         has_heard_all |= age >= 0 and bool(frame.heard >> min(age, HEARD_BITS) & 1)
@@ -112,6 +120,11 @@ class TurnStation(Session):
         self.turns.note_frame(turn, now, has_heard_all)
         self._follow_turnaround()
         return packets
+
+    def _measure(self, snr_db: float, scheme: str) -> None:
+        if (self._asked_pace or self.turns.pace) and abs(snr_db - self._meter.snr_db) > _JUMP_DB:
+            self._meter.forget()
+        self._meter.note(snr_db, scheme)
 
     def _has_data(self) -> bool:
         return bool(self._queue) or self._outgoing.has_news or self._outgoing.is_waiting
@@ -144,39 +157,51 @@ class TurnStation(Session):
         self._end_session()
         self.turns.give_up()
 
+    def _wanted_pace(self) -> int:
+        """That of the weaker direction, or slower after unanswered calls."""
+        pace = max(map(self._chooser.pace_for, (self._meter.snr_db, self._peer_snr_db)))
+        return min(pace + _FALLBACKS[self.turns.misses % len(_FALLBACKS)], self._slowest_pace)
+
     def _plan_burst(self, now: float) -> None:
         if not self._outgoing.is_waiting:
             self._progress_at = now
-        # After a silence, only a short call on the slowest rung asks what has become of the data.
+        is_answer = self.turns.is_asked or self._handshake.is_called
+        self.turns.pace = self._wanted_pace()
+        pace = self._asked_pace if is_answer else self.turns.pace
+        calling = self._chooser.calling_rungs[pace]
+        # After a silence, only a short call asks what has become of the data.
         if self.turns.is_asking or self._handshake.is_called or not self._is_up(now):
-            scheme, planned = self._slowest, [self._next_frame(0, now, self.turns.is_asking)]
+            planned = [(calling.name, self._next_frame(0, now, self.turns.is_asking))]
         else:
-            scheme = self._scheme(now)
-            planned = self._frames_with_data(scheme, now)
-        self._first_number = planned[0].number
-        times = [self._air.seconds(scheme, TURN_BYTES + frame.size) for frame in planned]
+            rung = self._chooser.rung_for(self._peer_snr_db)
+            first = calling if pace or rung.rate < calling.rate else rung
+            planned = self._frames_with_data(first.name, rung.name, pace, now)
+        self._first_number = planned[0][1].number
+        times = [self._air.seconds(scheme, TURN_BYTES + frame.size) for scheme, frame in planned]
         asks, trailer = self._has_data(), self.shared_air.trailer(now)
         waited = self.turns.begin_burst(now, sum(times), asks)
-        for count, frame in enumerate(planned, 1):
+        for count, (scheme, frame) in enumerate(planned, 1):
             elapsed = None if waited is None else waited + sum(times[:count])
-            turn = Turn(asks, sum(times[count:]) + trailer, elapsed)
+            turn = Turn(asks, sum(times[count:]) + trailer, elapsed, self.turns.pace)
             pdu = replace(frame, turn=turn).pack(self._key)
             self._burst.append(Transmission(scheme, pdu, count == len(planned)))
 
-    def _frames_with_data(self, scheme: str, now: float) -> list[Frame]:
+    def _frames_with_data(
+        self, first: str, scheme: str, pace: int, now: float
+    ) -> list[tuple[str, Frame]]:
         waiting = self._queued_bytes + self._outgoing.pending_bytes(len(self._queue))
-        short = self._air.bytes_within(scheme, self.turns.first_frame_seconds)
+        short = self._air.bytes_within(first, self.turns.first_frame_seconds(pace))
         if _CALL_BYTES - GREETING_BYTES * self._handshake.is_confirmed + waiting <= short:
             self._was_announced &= not waiting
-            return [self._next_frame(short - TURN_BYTES, now)]
-        self._was_announced, planned = True, [self._next_frame(0, now)]
-        left = min(self.turns.burst_seconds, self._longest) - self._air.seconds(scheme, _CALL_BYTES)
+            return [(first, self._next_frame(short - TURN_BYTES, now))]
+        self._was_announced, planned = True, [(first, self._next_frame(0, now))]
+        left = min(self.turns.burst_seconds, self._longest) - self._air.seconds(first, _CALL_BYTES)
         while len(planned) < _MOST_FRAMES and (self._queue or self._outgoing.has_news):
             size = self._air.bytes_within(scheme, left)
             if size <= _CALL_BYTES + SEGMENT_BYTES:
                 break
             if not (frame := self._next_frame(size - TURN_BYTES, now)).segments:
                 break
-            planned.append(frame)
+            planned.append((scheme, frame))
             left -= self._air.seconds(scheme, size)
         return planned

@@ -45,13 +45,12 @@ class _Hold:
 class Turns:
     """A burst that asks for an answer hands the air to the peer. Otherwise anyone may listen first.
 
-    `call_seconds` is the air time of a frame with no data on the slowest rung.
+    `calls` has the air time of a frame with no data at each pace.
     """
 
-    def __init__(self, air: SharedAir, call_seconds: float, chance: random.Random) -> None:
-        self._air, self._call_seconds, self._chance = air, call_seconds, chance
-        # No burst begins with a longer frame, so the peer soon learns how long it lasts.
-        self.first_frame_seconds = 1.5 * call_seconds
+    def __init__(self, air: SharedAir, calls: list[float], chance: random.Random) -> None:
+        self._air, self._calls, self._chance = air, calls, chance
+        self.pace = 0  # that its last burst asked for
         # From the end of a burst until the beginning of an immediate answer has been decoded.
         self.turnaround = _FIRST_TURNAROUND
         self._is_measured = False
@@ -66,22 +65,26 @@ class Turns:
         self._call_hold = _Hold()
         self._luck = chance.random()
 
+    def first_frame_seconds(self, pace: int) -> float:
+        """No burst begins with a longer frame, so the peer soon learns how long it lasts."""
+        return 1.5 * self._calls[pace]
+
     @property
     def _reply_seconds(self) -> float:
         """For how long an answer waits for packets to go with."""
-        return max(_LEAST_REPLY_SECONDS, self._call_seconds / 2, self.turnaround / 4)
+        return max(_LEAST_REPLY_SECONDS, self._calls[0] / 2, self.turnaround / 4)
 
     @property
     def timeout(self) -> float:
         late = 1.5 * self.turnaround + _HOST_SECONDS
-        return late + self._reply_seconds + self.first_frame_seconds
+        return late + self._reply_seconds + self.first_frame_seconds(self.pace)
 
     @property
     def burst_seconds(self) -> float:
         """The most for the next one. An end may take as long as the other did."""
-        waste = 1.5 * self.turnaround + 2 * self._call_seconds + _LEAST_REPLY_SECONDS
+        waste = 1.5 * self.turnaround + 2 * self._calls[self.pace] + _LEAST_REPLY_SECONDS
         own = min(max(_BURST_SHARE * waste, self._peers_burst), LONGEST_BURST_SECONDS)
-        return max(own, 4 * self.first_frame_seconds)
+        return max(own, 4 * self.first_frame_seconds(self.pace))
 
     def note_packet(self, now: float) -> None:
         self._offered_at = now
@@ -146,7 +149,7 @@ class Turns:
         # After a burst that asks for nothing, the peer still has the first chance.
         wait = self.turnaround + _HOST_SECONDS
         if self.is_asking:
-            most = max(_MOST_BACKOFF * self.timeout, _LONG_BACKOFF_SECONDS)
+            most = max(_MOST_BACKOFF / 2**self.pace * self.timeout, _LONG_BACKOFF_SECONDS)
             wait = self.timeout + self._luck * min(2 ** min(self.misses, 16) * self.timeout, most)
         # The carrier may be the peer's, whose frame is still on its way through the receiver.
         return max(air.own_end + wait, air.carrier_end + _HOST_SECONDS + scatter)
