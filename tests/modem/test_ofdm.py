@@ -41,7 +41,7 @@ def test_the_advice_stops_where_the_motion_limits_the_snr():
     [
         (["--air", "hf", "--profile", "hf"], "--air chooses"),
         (["--channel", "rayleigh"], "needs the radio channel"),
-        (["--profile", "hf", "--snr", "-5"], "no rung works at -5 dB"),
+        (["--profile", "hf", "--snr", "-9"], "no rung works at -9 dB"),
     ],
 )
 def test_goodput_names_mistakes(options, cause, capsys):

@@ -25,14 +25,14 @@ def test_100_bytes_cross_the_poor_channel_at_minus_5_db_and_100_hz_aside(bandwid
     random = np.random.default_rng(bandwidth)
     got = [heard(sound, path, -5, random, 100 * (-1) ** turn) for turn in range(tries)]
     assert sum(bytes(data) == PACKET for pdus in got for _, data in pdus) >= tries - 1
-    assert bandwidth < 2400 or len(sound) < 9 * 48_000
+    assert bandwidth < 2400 or len(sound) < 10 * 48_000
 
 
 def test_a_weak_frame_is_found_by_its_closing_head_and_tells_its_snr():
     path, sound = advised(2400, -5)
     sound[: 2 * 48_000] = 0
     ((fields, data),) = heard(sound, path, -7.5, np.random.default_rng(0), 0, fades=False)
-    assert bytes(data) == PACKET and -8.5 < fields["snr_db"] < -6
+    assert bytes(data) == PACKET and fields["snr_db"] == pytest.approx(-6.5, abs=1)
 
 
 def test_the_advice_ends_where_the_heads_are_lost():

@@ -8,6 +8,7 @@
 #include "modem/ofdm/alignment.h"
 #include "modem/ofdm/received_frames.h"
 
+#include <deque>
 #include <numeric>
 #include <utility>
 
@@ -30,13 +31,15 @@ public:
 
     bool step(std::optional<finding>& found) override
     {
-        if (d_head && has(end_of_frame())) {
+        if (d_head) {
+            if (!has(end_of_frame())) {
+                return false;
+            }
             found = capture();
-        } else if (!d_head && d_chirps && has(end_of_stage())) {
-            found = read_head();
-        } else if (!d_head && !d_chirps && (d_skip || index_at(d_next) < d_input.end()) &&
-                   has(d_next + static_cast<double>(d_search.length() - d_search.lead()))) {
+        } else if (may_search()) {
             search();
+        } else if (!d_pairs.empty() && has(end_of(d_pairs.front()))) {
+            found = read_head();
         } else {
             return false;
         }
@@ -45,12 +48,12 @@ public:
 
     int64_t position() const override
     {
-        return index_at(d_head ? d_head->chirps.time : d_chirps ? d_chirps->time : d_next);
+        return index_at(d_head ? d_head->chirps.time : open_from());
     }
 
     int64_t needed_from() const override
     {
-        double needed = std::min(d_next, std::max(d_next - d_look_back, d_last_end));
+        double needed = std::min(open_from(), std::max(open_from() - d_look_back, d_last_end));
         needed = (d_skip ? std::min(needed, d_skip->back_to) : needed) -
                  static_cast<double>(d_search.length());
         return index_at(d_head ? std::min(needed, span_of_frame().first) : needed) - margin();
@@ -58,12 +61,17 @@ public:
 
     void pass_over(int64_t until) override
     {
-        if (!(d_head || d_chirps || d_is_near) && until > position()) {
+        if (!(d_head || d_is_near) && d_pairs.empty() && until > position()) {
             d_next = static_cast<double>(until) / d_setup->step;
         }
     }
 
 private:
+    struct candidate {
+        chirp_pair chirps;
+        size_t stage;
+    };
+
     struct skip {
         double closing; // where the head should be
         double slack;
@@ -113,28 +121,57 @@ private:
         d_next += chirp;
         // Within a frame, its own payload is the likelier cause of a faint pair.
         if (chirps && (chirps->is_certain || chirps->time > d_last_end - chirp)) {
-            d_chirps = chirps;
+            add({*chirps, head::first_stage});
         }
     }
 
-    double end_of_stage() const
+    double end_of(const candidate& pair) const
     {
-        return d_chirps->time + static_cast<double>(head::most_length(d_sizes, d_stage));
+        return pair.chirps.time + static_cast<double>(head::most_length(d_sizes, pair.stage));
+    }
+
+    void add(const candidate& pair)
+    {
+        const auto is_later = [&](const candidate& other) { return end_of(other) > end_of(pair); };
+        d_pairs.insert(std::find_if(d_pairs.begin(), d_pairs.end(), is_later), pair);
+    }
+
+    // The earliest time that is still being looked at.
+    double open_from() const
+    {
+        double time = d_next;
+        for (const candidate& pair : d_pairs) {
+            time = std::min(time, pair.chirps.time);
+        }
+        return time;
+    }
+
+    // A faint pair with no short header is mostly false, so it does not hold up the search.
+    bool may_search() const
+    {
+        const auto is_due = [this](const candidate& pair) {
+            return pair.stage == head::first_stage || pair.chirps.is_certain ||
+                   end_of(pair) <= d_next;
+        };
+        return std::none_of(d_pairs.begin(), d_pairs.end(), is_due) &&
+               (d_skip || index_at(d_next) < d_input.end()) &&
+               has(d_next + static_cast<double>(d_search.length() - d_search.lead()));
     }
 
     std::optional<finding> read_head()
     {
-        const chirp_pair chirps = *d_chirps;
-        const double until = end_of_stage();
+        const double until = end_of(d_pairs.front());
+        const auto [chirps, stage] = d_pairs.front();
+        d_pairs.pop_front();
         const double frequency =
             (chirps.is_mirrored ? -d_shift : d_shift) + chirps.frequency / d_setup->step;
-        head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps, d_stage);
-        if (!read.header && d_stage + 1 < head_kind::lengths) {
-            ++d_stage;
+        head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps, stage);
+        if (read.header) {
+            d_pairs.clear();
+        } else if (stage + 1 < head_kind::lengths) {
+            add({chirps, stage + 1});
             return std::nullopt;
         }
-        d_chirps.reset();
-        d_stage = head::first_stage;
         const auto guard = static_cast<double>(d_sizes.guard);
         read.guard_power = varying_power(chirps.time - 0.9 * guard, chirps.time - 0.25 * guard) /
                            varying_power(chirps.time, until);
@@ -264,9 +301,8 @@ private:
 
     // The steps from a search to a frame. Each waits for its samples.
     double d_next;
-    bool d_is_near = false; // a rising chirp may start at `d_next`
-    std::optional<chirp_pair> d_chirps;
-    size_t d_stage = head::first_stage;
+    bool d_is_near = false;        // a rising chirp may start at `d_next`
+    std::deque<candidate> d_pairs; // by the end of their stages
     std::optional<head> d_head;
     std::optional<skip> d_skip;
 
