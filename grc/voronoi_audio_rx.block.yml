@@ -20,6 +20,12 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'part' if bandwidth is None else 'none' }
+-   id: find
+    label: Search the Band
+    dtype: enum
+    default: 'None'
+    options: ['None', 'True', 'False']
+    option_labels: [Unless Described, 'Yes', 'No']
 -   id: symbols
     label: Symbols Output
     dtype: bool
@@ -64,7 +70,7 @@ asserts:
 templates:
     imports: from gnuradio import voronoi
     make: |-
-        voronoi.audio_rx(${ None if profile == 'any' else repr(str(profile)) }, ${sample_rate}, bandwidth=${bandwidth}, symbols=${symbols})
+        voronoi.audio_rx(${ None if profile == 'any' else repr(str(profile)) }, ${sample_rate}, bandwidth=${bandwidth}, symbols=${symbols}, find=${find})
         % if status_label == 'show':
         if _label := voronoi.companion.status_label(self, '${id}'):
             ${ (gui_hint() % '_label').replace('\n', '\n    ') }
@@ -76,6 +82,10 @@ documentation: >-
 
 
     Profile: Any hears all three, and the status says which. Bandwidth: the transmitter's. The sample rates may differ.
+
+
+    Search the Band: also find a signal with any other bandwidth or centre, which cures a wrong sample
+    rate. By default it searches if neither a profile nor a bandwidth is given.
 
 
     Outputs: the bytes, symbols, PDUs and status of the Voronoi Modem Receiver.

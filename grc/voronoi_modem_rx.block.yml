@@ -37,6 +37,12 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if shift else 'part' }
+-   id: find
+    label: Search the Band
+    dtype: enum
+    default: 'None'
+    options: ['None', 'True', 'False']
+    option_labels: [Unless Described, 'Yes', 'No']
 -   id: schemes
     label: Prepared Schemes
     dtype: raw
@@ -100,7 +106,7 @@ outputs:
 asserts:
 - ${ profile != 'own' or bandwidth is not None }
 - ${ voronoi.companion.bandwidth_suits_profile(profile, bandwidth, delay_s, doppler_hz) }
-- ${ voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 32 }
+- ${ voronoi.companion.least_sps(profile, bandwidth, delay_s, doppler_hz) <= sps <= 4096 }
 - ${ abs(shift) <= sps / 2 }
 - ${ isinstance(schemes, (list, tuple)) and {voronoi.Scheme} >= set(map(type, schemes)) }
 - ${ piece_bytes is None or hasattr(piece_bytes, '__index__') and piece_bytes >= 0 }
@@ -110,7 +116,7 @@ templates:
     imports: from gnuradio import voronoi
     make: |-
         voronoi.modem_rx(${sps}, ${schemes}, '${mode}', ${threads}, ${shift}, ${symbols}, ${piece_bytes},
-            **voronoi.companion.heard_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
+            find=${find}, **voronoi.companion.heard_profile('${profile}', ${bandwidth}, ${delay_s}, ${doppler_hz}))
         % if status_label == 'show':
         if _label := voronoi.companion.status_label(self, '${id}'):
             ${ (gui_hint() % '_label').replace('\n', '\n    ') }
@@ -126,7 +132,7 @@ documentation: >-
 
 
     Profile: Any hears all the named ones, and the status says which. Naming the transmitter's saves
-    work while no signal comes, and Your own must be named. Bandwidth: the transmitter's, which
+    work while no signal comes. Bandwidth: the transmitter's, which
     matters for Multipath, HF and Your own. For a sound card, take the Voronoi Audio Receiver.
 
 
@@ -134,6 +140,11 @@ documentation: >-
 
 
     Shift: how far above the centre the signal lies, as its offset in hertz over the bandwidth.
+
+
+    Search the Band: also find a signal with any other profile, bandwidth or centre, if it stands 6 dB
+    above the noise for a few frames. The status shows what was found. With a Shift, only a signal that
+    overlaps that place counts. By default it searches if the fields above are as they came.
 
 
     Output: the bytes of each frame or packet that decodes. A packet comes whole, and a stream's
@@ -152,7 +163,7 @@ documentation: >-
     PDUs: the same pieces and packets as messages, each with those three as metadata.
 
 
-    Status: a dictionary after each frame and each long silence, with locked, state, scheme, profile, sps, snr_db,
+    Status: a dictionary after each frame and each long silence, with locked, state, scheme, profile, sps, shift, snr_db,
     frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
     frames_failed, frames_missed and main_cause. The state says why there is no lock, and main_cause
     why most frames have failed lately. The window of a QT GUI flowgraph shows them in words.

@@ -18,6 +18,9 @@ constexpr double rise_deviations = 4;
 // is searched whatever its level, and it holds the head of any usual frame.
 constexpr int64_t spell_blocks = 1024;
 constexpr int64_t spells = 16;
+// One frame of a narrow signal may be more samples than there is memory for, so the others wait no
+// longer than this for the leader.
+constexpr int64_t most_lag = 1 << 22;
 
 } // namespace
 
@@ -26,19 +29,16 @@ frame_search::frame_search(const std::vector<listening>& signals)
     if (signals.empty()) {
         refuse("a receiver needs a signal to listen for");
     }
-    for (const auto& [profile, form, shift] : signals) {
-        if (!(std::abs(shift) <= form->sps() / 2)) {
-            refuse("the shift must be within half the sample rate, which is ", form->sps() / 2,
-                   " bandwidths, not ", shift);
-        }
-        d_detectors.push_back(form->detector(d_input, shift));
-        d_patience.push_back(static_cast<int64_t>(form->samples_in(form->traits().quiet_symbols)));
-        d_block = std::min(d_block, static_cast<int64_t>(form->samples_in(block_symbols)));
+    for (const listening& signal : signals) {
+        d_detectors.push_back(signal.detector(d_input));
+        d_patience.push_back(signal.samples_in(signal.form->traits().quiet_symbols));
+        d_block = std::min(d_block, signal.samples_in(block_symbols));
     }
 }
 
 void frame_search::push(const sample* samples, size_t count)
 {
+    d_watched = std::max(d_watched, d_input.end() - most_lag);
     int64_t needed = d_watched;
     for (const auto& detector : d_detectors) {
         needed = std::min(needed, detector->needed_from());

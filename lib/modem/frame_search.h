@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/waveform.h"
+#include "modem/listening.h"
 
 #include <deque>
 

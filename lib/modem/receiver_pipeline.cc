@@ -30,10 +30,11 @@ size_t checked_threads(int threads)
 receiver_pipeline::receiver_pipeline(std::vector<listening> signals,
                                      scheme_table schemes,
                                      receiver_mode mode,
-                                     int threads)
-    : d_signals(std::move(signals)), d_given(std::move(schemes)),
-      d_search(std::make_unique<frame_search>(d_signals)), d_pool(checked_threads(threads)),
-      d_monitor(d_signals[0].form->samples_in(d_signals[0].form->traits().least_air_symbols))
+                                     int threads,
+                                     std::optional<band_search> search)
+    : d_signals(std::move(signals)), d_given(std::move(schemes)), d_band_search(search),
+      d_search(std::make_unique<finder>(d_signals, search)), d_pool(checked_threads(threads)),
+      d_monitor(d_signals[0].samples_in(d_signals[0].form->traits().least_air_symbols))
 {
     for (int i = 0; i < threads; ++i) {
         d_decoders.emplace_back(mode);
@@ -81,7 +82,7 @@ void receiver_pipeline::finish()
 void receiver_pipeline::restart()
 {
     if (std::exchange(d_has_finished, false)) {
-        d_search = std::make_unique<frame_search>(d_signals);
+        d_search = std::make_unique<finder>(d_signals, d_band_search);
     }
 }
 
@@ -91,10 +92,10 @@ std::optional<frame_job> receiver_pipeline::take()
         return std::nullopt;
     }
     const std::shared_future<void> running = std::move(d_jobs.front().running);
+    const listening heard = std::move(d_jobs.front().heard);
     frame_job done = std::move(static_cast<frame_job&>(d_jobs.front()));
     d_jobs.pop_front();
     running.get();
-    const listening& heard = d_signals[done.detected.signal];
     heard.form->restate(done.detected, done.why);
     const std::lock_guard lock(d_monitor_mutex);
     d_monitor.note(done, heard);
@@ -115,8 +116,10 @@ void receiver_pipeline::start_job(finding found)
     const detection figures = found;
     const frame_header& header = figures.header;
     job& next = d_jobs.emplace_back();
+    next.heard = d_search->signal_of(found);
     next.detected = std::move(found);
     if (figures.what == detection::kind::frame) {
+        d_heard = next.heard;
         std::tie(next.coding, next.scheme_name) = scheme_of(header.scheme_id);
     }
     const bool is_held = header.frames > 1 && next.coding && fits(*next.coding, header);
@@ -149,6 +152,7 @@ void receiver_pipeline::close_span()
     }
     job& next = d_jobs.emplace_back();
     next.is_span = true;
+    next.heard = d_heard;
     next.detected = {whole->last(), nullptr};
     std::tie(next.coding, next.scheme_name) = whole->coding();
     next.running = d_pool.submit(

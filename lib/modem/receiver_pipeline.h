@@ -2,7 +2,7 @@
 // The whole receiver outside any flowgraph: the caller's thread searches, and others decode.
 #pragma once
 
-#include "modem/frame_search.h"
+#include "modem/finder/finder.h"
 #include "modem/status/link_monitor.h"
 #include "worker_pool.h"
 #include <gnuradio/voronoi/modem_scheme_id.h>
@@ -15,7 +15,8 @@ public:
     receiver_pipeline(std::vector<listening> signals,
                       scheme_table schemes,
                       receiver_mode mode,
-                      int threads);
+                      int threads,
+                      std::optional<band_search> search = {});
 
     // For the frames found from now on.
     void keep_symbols(bool keeps) { d_keeps_symbols = keeps; }
@@ -40,6 +41,7 @@ public:
 
 private:
     struct job : frame_job {
+        listening heard;
         std::shared_future<void> running;
     };
 
@@ -52,10 +54,12 @@ private:
     std::vector<listening> d_signals;
     scheme_table d_given;
     scheme_table d_schemes;
-    std::unique_ptr<frame_search> d_search;
+    std::optional<band_search> d_band_search;
+    std::unique_ptr<finder> d_search;
     bool d_has_finished = false;
     bool d_keeps_symbols = false;
     std::optional<finding> d_waiting;
+    listening d_heard;            // the signal of the last frame that was started
     std::shared_ptr<span> d_span; // whose frames are coming
     std::deque<payload_decoder> d_decoders;
     std::deque<job> d_jobs;

@@ -168,11 +168,4 @@ private:
 
 waveform::sptr make_waveform(const profile& path, double sps);
 
-// A signal that a receiver listens for.
-struct listening {
-    std::string profile;
-    waveform::sptr form;
-    double shift = 0;
-};
-
 } // namespace gr::voronoi::modem

@@ -304,6 +304,8 @@ class ModemStatus:
     scheme: str
     profile: str
     sps: float
+    tuned: tuple[Profile, float, float] | None
+    was_found: bool
     snr_db: float
     iq_swapped: bool
     frequency_offset: float
@@ -400,6 +402,9 @@ class modem_transmitter(gr.basic_block):
     def set_backoff_db(self, backoff_db: float) -> None: ...
     def backoff_db(self) -> float: ...
 
+class BandSearch:
+    def __init__(self, sample_rate: float | None, stays_near: bool, /) -> None: ...
+
 class modem_receiver(gr.basic_block):
     def __init__(
         self,
@@ -408,6 +413,7 @@ class modem_receiver(gr.basic_block):
         mode: str,
         threads: int,
         piece_bytes: int | None,
+        search: BandSearch | None,
         /,
     ) -> None: ...
     def status(self) -> ModemStatus: ...

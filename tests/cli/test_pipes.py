@@ -24,7 +24,7 @@ def test_nothing_but_data_is_on_standard_output(options):
     assert "sent 100000 bytes" in said
     data, said = piped(f"receive --from - --out - {options}", samples)
     assert data == DATA
-    assert said.startswith("received 100000 bytes")
+    assert "received 100000 bytes" in said
     assert os.listdir() == ["sent"]
 
 

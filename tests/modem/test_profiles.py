@@ -139,7 +139,7 @@ def test_sigmf_tells_the_receiver_the_profile(caplog, capsys):
     assert command("send sent --to x.sigmf-meta --profile direct --bandwidth 1M --rate 1.5M") == 0
     assert arrives("x.sigmf-meta") and arrives("x.sigmf-meta --profile direct")
     assert not caplog.text
-    assert not arrives("x.sigmf-meta --profile direct --bandwidth 750k")
+    assert not arrives("x.sigmf-meta --profile direct --bandwidth 750k --shift 0")
     assert "its profile is direct in 1 MHz, not direct in 750 kHz" in caplog.text
 
     metadata = json.loads(Path("x.sigmf-meta").read_text())
@@ -175,5 +175,5 @@ def test_the_commands_refuse_mistakes_before_they_write(options, message, capsys
 def test_a_receiver_with_the_wrong_profile_is_told_to_check_it(name, sent, told, capsys):
     Path("sent").write_bytes(b"short")
     assert command(f"send sent --to {name} --profile {sent}") == 0
-    assert command(f"receive --from {name} --out got --profile {told}") == 1
+    assert command(f"receive --from {name} --out got --profile {told} --shift 0") == 1
     assert "profile" in capsys.readouterr().err

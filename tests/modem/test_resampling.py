@@ -6,8 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from modem_helpers import Reception, modulate, noise, random_bytes, run, with_noise
 from transfers import command, file_to_send  # noqa: F401
 
@@ -40,8 +38,7 @@ def moved(samples, cycles):
 
 
 def heard(samples, sps, shift=0):
-    band = Resampling(DIRECT, sps, shift)
-    return Reception(through(band.down(), samples), sps=band.modem_sps, shift=band.modem_shift)
+    return Reception(samples, sps=sps, shift=shift, profile=DIRECT)
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +48,7 @@ def frame():
 
 
 @pytest.mark.parametrize(
-    ("sps", "shift"), [(32.5, 0), (40, 1.3), (63.9, -1.5), (50, 24), (333.3, -101), (1100, 500)]
+    ("sps", "shift"), [(4.1, 0), (8, 0.9), (20, -1.5), (50, 24), (333.3, -101), (1100, 500)]
 )
 def test_the_last_frame_arrives_at_full_quality_also_with_i_and_q_swapped(frame, sps, shift):
     wide = with_noise(moved(widened(frame, sps), (shift + 0.3) / sps), 50, sps)
@@ -75,23 +72,6 @@ def test_neighbours_30_db_stronger_cost_nothing_wherever_they_are(frame, shift):
     received = heard(band / 1000, sps, shift)
     assert received.data == DATA
     assert received.status.snr_db > 43
-
-
-@given(st.floats(32.01, 4096), st.floats(-0.5, 0.5), st.floats(-0.5, 0.5))
-def test_a_tone_passes_unchanged_near_either_shift_and_is_80_db_down_elsewhere(sps, centre, place):
-    band = Resampling(DIRECT, sps, centre * sps)
-
-    def gain_db(cycles):
-        narrow = through(band.down(), moved(np.ones(round(10 * sps)), cycles))
-        return 10 * np.log10(np.mean(np.abs(narrow[-round(2 * band.modem_sps) :]) ** 2) + 1e-20)
-
-    def distance(a, b):
-        return sps * abs((a - b + 0.5) % 1 - 0.5)
-
-    if abs(band.shift) < 1.4 or distance(centre, -centre) > 4:
-        assert gain_db(centre + 2.7 * place / sps) == pytest.approx(0, abs=0.005)
-    if min(distance(place, centre), distance(place, -centre)) > 2.6:
-        assert gain_db(place) < -80
 
 
 @pytest.mark.parametrize("sps", [33, 100.7, 4096])

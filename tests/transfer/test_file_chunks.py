@@ -44,11 +44,29 @@ def test_missing_frames_are_named_and_nothing_is_overwritten(tmp_path):
     damaged = chunks[3][:50] + b"??" + chunks[3][52:]
     with pytest.raises(IncompleteTransfer) as failure:
         assemble(tmp_path / "out", [chunks[1], chunks[2], damaged, others[4], chunks[5], chunks[6]])
-    for part in ("4 of 8 frames are missing: 0, 3-4, 7", "bit errors", "another transfer"):
+    for part in ("4 of 8 frames are missing: 0, 3-4, 7", "bit errors"):
         assert part in str(failure.value)
     kept = bytes(10) + data[10:30] + bytes(20) + data[50:70] + bytes(5)
     assert (tmp_path / "out.partial1").read_bytes() == kept
     assert (tmp_path / "out").read_bytes() == (tmp_path / "out.partial").read_bytes() == b"older"
+
+
+def test_the_first_whole_file_is_delivered_and_a_scrap_of_another_can_be_resumed(tmp_path):
+    data, other = random_bytes(75), random_bytes(300, 1)
+    chunks, others = chunks_of(tmp_path, data), chunks_of(tmp_path, other)
+    assemble(tmp_path / "out", [*others[:12], *chunks[:4], *others[12:20], *chunks[4:]])
+    assert (tmp_path / "out").read_bytes() == data
+    assemble(tmp_path / "out", others[20:])
+    assert (tmp_path / "out").read_bytes() == other
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "sent"]
+
+
+def test_of_very_many_scraps_only_the_largest_are_kept(tmp_path):
+    scraps = [chunks_of(tmp_path, random_bytes(30, seed))[0] for seed in range(1, 41)]
+    chunks = chunks_of(tmp_path, data := random_bytes(75))
+    assemble(tmp_path / "out", [*chunks[:2], *scraps, *chunks[2:]])
+    assert (tmp_path / "out").read_bytes() == data
+    assert len(list(tmp_path.glob("*.log"))) == 15
 
 
 def test_a_wrong_hash_is_caught(tmp_path):

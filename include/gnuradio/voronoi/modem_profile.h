@@ -39,9 +39,19 @@ VORONOI_API std::vector<std::string> profile_names();
 
 //! A signal that a receiver listens for.
 struct tuning {
+    static constexpr double most_sps = 4096;
+
     profile path;
     double sps = 2;
     double shift = 0; //!< how far above the centre it lies
+};
+
+//! For a receiver that also searches the whole band for a signal of which it was not told.
+struct band_search {
+    //! It serves only to give that signal a name and a bandwidth.
+    std::optional<double> sample_rate;
+    //! Only a signal that overlaps the first tuning will do, since others may be on the air.
+    bool stays_near = false;
 };
 
 } // namespace gr::voronoi

@@ -24,15 +24,16 @@ public:
     using sptr = std::shared_ptr<modem_receiver>;
 
     /*!
-     * It hears any of the `tunings`. `threads` frames are equalized and decoded at once, while the
-     * block's own thread searches. `piece_bytes` is the length of a stream's pieces, or 0 for whole
-     * frames. By default GNU Radio's blocks take them.
+     * It hears any of the `tunings`, and with a `search` what else it finds. `threads` frames are
+     * equalized and decoded at once, while the block's own thread searches. `piece_bytes` is the
+     * length of a stream's pieces, or 0 for whole frames. By default GNU Radio's blocks take them.
      */
     static sptr make(scheme_table schemes,
                      const std::vector<tuning>& tunings,
                      receiver_mode mode,
                      int threads,
-                     std::optional<size_t> piece_bytes = {});
+                     std::optional<size_t> piece_bytes = {},
+                     std::optional<band_search> search = {});
 
     //! Any thread may call it.
     virtual modem_status status() const = 0;

@@ -2,6 +2,8 @@
 // What the modem's receiver last saw.
 #pragma once
 
+#include <gnuradio/voronoi/modem_profile.h>
+
 #include <cstdint>
 #include <limits>
 #include <string>
@@ -28,6 +30,9 @@ struct modem_status {
     // Of the last header that was read, with that signal's samples for each hertz.
     std::string profile;
     double sps = 0;
+    // That signal in full, and whether a search of the band found it.
+    std::optional<tuning> tuned;
+    bool was_found = false;
 
     // After the equalizer, with any compression counted as noise. 45 stands for 45 dB or more. NaN
     // with no signal, or under -6 dB.

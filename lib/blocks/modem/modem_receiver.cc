@@ -40,6 +40,7 @@ pmt::pmt_t message_of(const modem_status& status)
                           {"snr_db", pmt::from_double(status.snr_db)},
                           {"scheme", pmt::mp(status.scheme)},
                           {"profile", pmt::mp(status.profile)},
+                          {"shift", pmt::from_double(status.tuned ? status.tuned->shift : 0)},
                           {"sps", pmt::from_double(status.sps)},
                           {"main_cause", pmt::mp(status.main_cause)},
                           {"state", pmt::mp(status.state)},
@@ -53,12 +54,13 @@ public:
                    std::vector<listening> signals,
                    receiver_mode mode,
                    int threads,
-                   std::optional<size_t> piece_bytes)
+                   std::optional<size_t> piece_bytes,
+                   std::optional<band_search> search)
         : gr::block("modem_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::makev(1, 2, {1, sizeof(gr_complex)})),
           d_piece_bytes(piece_bytes),
-          d_pipeline(std::move(signals), std::move(schemes), mode, threads)
+          d_pipeline(std::move(signals), std::move(schemes), mode, threads, search)
     {
         set_tag_propagation_policy(TPP_DONT);
         // A radio must be read without pause, also while this builds a scheme that it has just met.
@@ -190,15 +192,11 @@ modem_receiver::sptr modem_receiver::make(scheme_table schemes,
                                           const std::vector<tuning>& tunings,
                                           receiver_mode mode,
                                           int threads,
-                                          std::optional<size_t> piece_bytes)
+                                          std::optional<size_t> piece_bytes,
+                                          std::optional<band_search> search)
 {
-    std::vector<modem::listening> signals;
-    signals.reserve(tunings.size());
-    for (const auto& [path, sps, shift] : tunings) {
-        signals.push_back({path.name, modem::make_waveform(path, sps), shift});
-    }
-    return gnuradio::make_block_sptr<modem::receiver_block>(std::move(schemes), std::move(signals),
-                                                            mode, threads, piece_bytes);
+    return gnuradio::make_block_sptr<modem::receiver_block>(
+        std::move(schemes), modem::listenings_for(tunings), mode, threads, piece_bytes, search);
 }
 
 } // namespace gr::voronoi

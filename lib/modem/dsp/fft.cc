@@ -81,7 +81,8 @@ std::vector<sample> spectrum_of(const std::vector<sample>& values, size_t size)
     return {transform.bins(), transform.bins() + size};
 }
 
-std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size)
+std::vector<float>
+power_spectrum(const std::vector<sample>& samples, size_t size, double most_pieces)
 {
     fft transform(size);
     const auto window = tapered_window(size, size / 2);
@@ -94,7 +95,7 @@ std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t siz
     for (size_t piece = 0; piece < pieces; ++piece) {
         energies[piece] = energy_of(first_of(piece), count) + 1e-30;
     }
-    const double most = 3 * quantile_of(energies, 0.5);
+    const double most = most_pieces * quantile_of(energies, 0.5);
     std::vector<float> powers(size);
     for (size_t piece = 0; piece < pieces; ++piece) {
         weigh(first_of(piece), window.data(), count, transform.values());

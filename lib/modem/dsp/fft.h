@@ -48,8 +48,9 @@ inline double frequency_of_bin(size_t bin, size_t size)
 std::vector<sample> spectrum_of(const std::vector<sample>& values, size_t size);
 
 // The mean power of each bin over pieces of this size. White noise has its own power. A
-// burst counts for no more than three usual pieces.
-std::vector<float> power_spectrum(const std::vector<sample>& samples, size_t size);
+// burst counts for no more than `most_pieces` usual ones.
+std::vector<float>
+power_spectrum(const std::vector<sample>& samples, size_t size, double most_pieces = 3);
 
 // Multiplies each bin of tapered pieces by its gain. The filter must be short beside their overlap,
 // which is at most half of a piece.

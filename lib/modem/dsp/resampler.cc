@@ -9,10 +9,10 @@ namespace gr::voronoi::modem {
 namespace {
 
 // A sinc under the exponential of a semicircle, which is nearly Kaiser's window.
-filter_bank low_pass(double pass_edge, double stop_edge)
+filter_bank low_pass(double pass_edge, double stop_edge, double depth)
 {
-    constexpr double steepness = 6.8;
-    const double half = 4 * std::ceil(2.1 / (stop_edge - pass_edge) / 4);
+    const double steepness = 6.8 * depth;
+    const double half = 4 * std::ceil(2.1 * depth / (stop_edge - pass_edge) / 4);
     const double phases = std::ceil(2000 * pass_edge);
     const double width = pass_edge + stop_edge;
     return {static_cast<size_t>(phases), static_cast<size_t>(2 * half),
@@ -27,7 +27,10 @@ filter_bank low_pass(double pass_edge, double stop_edge)
 
 } // namespace
 
-resampler::resampler(double pass_edge, double stop_edge) : d_bank(low_pass(pass_edge, stop_edge)) {}
+resampler::resampler(double pass_edge, double stop_edge, double stop_db)
+    : d_bank(low_pass(pass_edge, stop_edge, stop_db / 65))
+{
+}
 
 std::vector<sample> resampler::run(const std::vector<sample>& samples,
                                    double start,

@@ -5,12 +5,13 @@
 
 namespace gr::voronoi::modem {
 
-// A low-pass filter's output at any instants. Its errors are 65 dB down. Immutable.
+// A low-pass filter's output at any instants. Its errors are 65 dB down, and what lies past the
+// stop edge is `stop_db` down. Immutable.
 class resampler
 {
 public:
     // The edges are in cycles for each sample of the input.
-    resampler(double pass_edge, double stop_edge);
+    resampler(double pass_edge, double stop_edge, double stop_db = 65);
 
     // The samples that it reads on each side of an instant.
     size_t reach() const { return d_bank.length() / 2; }

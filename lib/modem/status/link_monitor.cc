@@ -66,7 +66,9 @@ void link_monitor::note(const frame_job& done, const listening& heard)
         ++count;
         d_missed.note(detected.header.number, static_cast<double>(detected.first));
         d_status.profile = heard.profile;
-        d_status.sps = heard.form->sps();
+        d_status.sps = heard.sps();
+        d_status.tuned = heard.tuned;
+        d_status.was_found = heard.was_found;
         d_status.frames_missed = d_missed.count();
     }
     describe(done, heard);

@@ -5,6 +5,7 @@
 #include <gnuradio/voronoi/modem_status.h>
 
 #include "modem/frame_job.h"
+#include "modem/listening.h"
 #include "modem/status/missed_frames.h"
 
 #include <map>

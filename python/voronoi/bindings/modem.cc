@@ -70,6 +70,14 @@ void bind_modem(py::module& module)
         .def_readonly("scheme", &modem_status::scheme)
         .def_readonly("profile", &modem_status::profile)
         .def_readonly("sps", &modem_status::sps)
+        .def_property_readonly("tuned",
+                               [](const modem_status& status) {
+                                   const auto& own = status.tuned;
+                                   return own ? py::object(
+                                                    py::make_tuple(own->path, own->sps, own->shift))
+                                              : py::none();
+                               })
+        .def_readonly("was_found", &modem_status::was_found)
         .def_readonly("snr_db", &modem_status::snr_db)
         .def_readonly("iq_swapped", &modem_status::iq_swapped)
         .def_readonly("frequency_offset", &modem_status::frequency_offset)
@@ -138,17 +146,19 @@ void bind_modem(py::module& module)
         outer.msg_connect(basic_block_sptr(basic_block_sptr(), &outer), port, inner, port);
     });
 
-    const auto create =
-        [](scheme_table given, const std::vector<std::tuple<profile, double, double>>& heard,
-           const std::string& mode, int threads, std::optional<int64_t> piece_bytes) {
-            std::vector<tuning> tunings;
-            tunings.reserve(heard.size());
-            for (const auto& [path, sps, shift] : heard) {
-                tunings.push_back({path, sps, shift});
-            }
-            return modem_receiver::make(std::move(given), tunings, mode_named(mode), threads,
-                                        optional_size(piece_bytes, "piece_bytes"));
-        };
+    const auto create = [](scheme_table given,
+                           const std::vector<std::tuple<profile, double, double>>& heard,
+                           const std::string& mode, int threads, std::optional<int64_t> piece_bytes,
+                           std::optional<band_search> search) {
+        std::vector<tuning> tunings;
+        tunings.reserve(heard.size());
+        for (const auto& [path, sps, shift] : heard) {
+            tunings.push_back({path, sps, shift});
+        }
+        return modem_receiver::make(std::move(given), tunings, mode_named(mode), threads,
+                                    optional_size(piece_bytes, "piece_bytes"), search);
+    };
+    py::class_<band_search>(module, "BandSearch").def(py::init<std::optional<double>, bool>());
     block_class<modem_receiver>(module, "modem_receiver")
         .def(py::init(create))
         .def("status", &modem_receiver::status);

@@ -3,8 +3,10 @@
 
 import argparse
 import math
+import time
 from pathlib import Path
 
+from ..common.notes import note
 from ..transfer import receive_file
 from ..transfer.reports import Report
 from .transfer_options import (
@@ -44,14 +46,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="pass over the first N files that are heard",
     )
     add_link_arguments(parser, "give up on a live source when no frame has come for this long")
-    add_shift(parser, "how far above the centre the signal lies")
+    add_shift(parser, "take only the signal that lies this far above the centre")
+    parser.set_defaults(shift=None)
+
+
+class _Commentary:
+    """Says what a live receiver hears when that changes, and now and then while it lasts."""
+
+    _LEAST_SECONDS, _MOST_SECONDS = 2, 30
+
+    def __init__(self) -> None:
+        self._said, self._said_at = ("searching", ""), time.monotonic()
+
+    def follow(self, now: Report) -> None:
+        gist = now.state, now.heard
+        wait = self._LEAST_SECONDS if gist != self._said else self._MOST_SECONDS
+        if now.is_live and time.monotonic() - self._said_at >= wait:
+            self._said, self._said_at = gist, time.monotonic()
+            count = f"; {now.done} of {now.total} bytes are here" * (now.total is not None)
+            note(now.text + f"; the signal is {now.heard}" * bool(now.heard) + count)
 
 
 def run(args: argparse.Namespace) -> int:
-    last = Report(0, None)
+    last, commentary = Report(0, None), _Commentary()
 
     def report(now: Report) -> None:
         nonlocal last
+        if now.flags and now.flags != last.flags:
+            note(f"found a signal, which these flags describe: {now.flags}")
+        commentary.follow(now)
         show(last := now)
 
     with keep_stdout_for(args.out):

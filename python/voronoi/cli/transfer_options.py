@@ -154,7 +154,7 @@ def add_timing_arguments(
         metavar="NAME",
         help=f"the kind of path: {', '.join(profiles.NAMES)}, or your own "
         f"in seconds and hertz, such as {profiles.OWN_EXAMPLE} (default: {profiles.DEFAULT}, "
-        "and receive hears every named one)",
+        "and receive finds it)",
     )
     parser.add_argument(
         "--bandwidth",

@@ -36,6 +36,7 @@ class SampleReader:
     is_live = True  # False for one that never keeps its reader waiting
     half_duplex_id = ""  # names its device, if that cannot send while it listens
     overflows = 0
+    wav_channels = 0
     meter: LevelMeter | None = None  # a source of audio has one, and its `rate` is not the audio's
 
     def stalled_seconds(self) -> float:

@@ -179,9 +179,9 @@ def run_end(
         band = Resampling(*choose_timing(path, sps, target.rate, radio_rate))
         return band, modem_tx(first, band.modem_sps, backoff_db, tail=0, profile=path)
 
-    def listening(radio_rate: float | None) -> Resampling:
+    def listening(radio_rate: float | None) -> tuple[Resampling, float]:
         _, heard = choose_timing(path, sps, source.rate, radio_rate)
-        return Resampling(path, heard, heard * shift_in_cycles(shift, radio_rate or source.rate))
+        return Resampling(path, heard), heard * shift_in_cycles(shift, radio_rate or source.rate)
 
     sending(None), listening(None)  # so that a mistake is refused before a radio is touched
 
@@ -194,8 +194,8 @@ def run_end(
         in_bursts = half_duplex or _must_take_turns(source, target, shift, reader, writer)
         rate = writer.rate or asked_rate
         pacer = pacer_for(writer, rate, target.clock, in_bursts)
-        (sent, sender), heard = sending(writer.rate), listening(reader.rate)
-        receiver = modem_rx(heard.modem_sps, shift=heard.modem_shift, profile=path)
+        (sent, sender), (heard, aside) = sending(writer.rate), listening(reader.rate)
+        receiver = modem_rx(heard.sps, shift=aside, profile=path)
         receiver.set_log_level("error")  # the link has a status of its own
         transmitter = _transmitter_of(target) if in_bursts else None
         radio = _Radio(rate / sent.sps, shaping, path, 2 * pacer.delay, transmitter)
@@ -205,7 +205,7 @@ def run_end(
         sink = (WholeBurstSink if in_bursts else BurstSink)(pacer.offer, sent.factor)
         flowgraph = gr.top_block()
         # Python's blocks must outlive the flowgraph's run, so each has a name here.
-        chains = [[samples, *heard.down(), receiver], [sender, *sent.up(), sink]]
+        chains = [[samples, receiver], [sender, *sent.up(), sink]]
         if in_bursts:
             pacer.owner = controller
             sense = CarrierSense(
@@ -214,7 +214,7 @@ def run_end(
                 controller.note_carrier,
                 lambda: pacer.is_sending,
             )
-            chains.append([chains[0][-2], SampleSink(sense.write)])
+            chains.append([samples, *heard.around(aside), SampleSink(sense.write)])
         for chain in chains:
             flowgraph.connect(*chain)
         for port in ("pdus", "status"):

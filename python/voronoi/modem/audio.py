@@ -21,7 +21,7 @@ MOST_RATE = 384_000
 DEFAULT_LEAD_SECONDS = 0.35
 MOST_LEAD_SECONDS = 10
 
-# A receiver with no profile takes this much, which holds every voice radio's signal.
+# Audio for a receiver with no profile must have room for this.
 WIDEST_VOICE_HZ = 2700
 
 # These two place the signal, so they are part of the wire format.
@@ -42,21 +42,25 @@ _RAMP_SECONDS = 0.005
 _TELLING_PERIODS = 256
 
 
-def _centre_of(bandwidth: float) -> float:
+def centre_of(bandwidth: float) -> float:
     return max(_LEAST_CENTRE_HZ, _LOWEST_HZ + bandwidth / 2)
 
 
 @dataclass(frozen=True)
 class AudioBand:
-    """A signal from 300 Hz up, or around 1500 Hz if it is narrow, in audio at `audio_rate`."""
+    """A signal from 300 Hz up, or around 1500 Hz if it is narrow, in audio at `audio_rate`.
+
+    With `is_whole`, the complex samples hold all the rest of the audio too.
+    """
 
     bandwidth: float
     audio_rate: float = DEFAULT_RATE
+    is_whole: bool = False
 
     def __post_init__(self) -> None:
         if not self.bandwidth >= _LEAST_BANDWIDTH_HZ:
             raise ValueError(f"audio needs a bandwidth of {_LEAST_BANDWIDTH_HZ} Hz or more")
-        least = 2 * (self.centre + self.bandwidth / 2 + _MARGIN_HZ)
+        least = 2 * (centre_of(self.bandwidth) + self.bandwidth / 2 + _MARGIN_HZ)
         if least > MOST_RATE:
             raise ValueError(f"{hertz(self.bandwidth)} is too wide for audio: give a bandwidth")
         if not least <= self.audio_rate <= MOST_RATE:
@@ -67,12 +71,14 @@ class AudioBand:
 
     @property
     def centre(self) -> float:
-        return _centre_of(self.bandwidth)
+        """Of the complex samples."""
+        return self.audio_rate / 4 if self.is_whole else centre_of(self.bandwidth)
 
     @property
     def factor(self) -> int:
         """Audio samples for each complex one."""
-        return int(self.audio_rate // (self.bandwidth + max(self.bandwidth, 2 * _MARGIN_HZ)))
+        most = int(self.audio_rate // (self.bandwidth + max(self.bandwidth, 2 * _MARGIN_HZ)))
+        return min(most, 2) if self.is_whole else most
 
     @property
     def rate(self) -> float:
@@ -95,12 +101,15 @@ def band_of(
     return path, AudioBand(path.bandwidth_hz, sample_rate)
 
 
-def voice_tunings(rate: float) -> list[Tuning]:
-    """Each voice radio's signal, in the complex samples of the widest one's band."""
+def audio_tunings(
+    profile: profiles.ProfileLike | None, bandwidth: float | None, band: AudioBand
+) -> list[Tuning]:
+    """The signals in the band's complex samples. With nothing given, each voice radio's."""
+    paths = profiles.VOICE_NAMES if profile is None and bandwidth is None else [profile]
     return [
-        own.moved((_centre_of(rate / own.sps) - _centre_of(WIDEST_VOICE_HZ)) / rate)
-        for name in profiles.VOICE_NAMES
-        for own in tunings_for(name, None, None, rate)
+        own.moved((centre_of(bandwidth or band.rate / own.sps) - band.centre) / band.rate)
+        for path in paths
+        for own in tunings_for(path, bandwidth, None, band.rate)
     ]
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem with real ports, for GNU Radio's Audio Sink and Audio Source."""
 
+import dataclasses
 import math
 from typing import Any
 
@@ -19,8 +20,8 @@ from .audio import (
     AudioBand,
     FromAudio,
     ToAudio,
+    audio_tunings,
     band_of,
-    voice_tunings,
 )
 from .audio_level import LevelMeter
 from .blocks import SchemeLike, modem_rx, modem_tx
@@ -137,7 +138,8 @@ class audio_tx(HierBlock):
 class audio_rx(HierBlock):
     """A voice radio's audio to every frame and packet that decodes, as a stream and as PDUs.
 
-    With no profile it hears "ssb", "hf" and "fm". The other keywords, the tags and the port
+    With no profile it hears "ssb", "hf" and "fm", and with no bandwidth either it also finds any
+    other signal in the audio. The other keywords, such as `find`, the tags and the port
     "status" are those of the modem_rx that is its `modem`.
     """
 
@@ -148,14 +150,18 @@ class audio_rx(HierBlock):
         *,
         bandwidth: float | None = None,
         symbols: bool = False,
+        find: bool | None = None,
         **keywords: Any,
     ) -> None:
         if profile is None:
             band = AudioBand(WIDEST_VOICE_HZ if bandwidth is None else bandwidth, sample_rate)
         else:
             profile, band = band_of(profile, bandwidth, sample_rate)
-        heard = voice_tunings(band.rate) if profile is None and bandwidth is None else ()
-        keywords |= {"profile": profile, "bandwidth": bandwidth, "sample_rate": band.rate}
+        is_untold = profile is None and bandwidth is None
+        find = is_untold if find is None else find
+        band = dataclasses.replace(band, is_whole=find or is_untold)
+        heard = audio_tunings(profile, bandwidth, band)
+        keywords |= {"profile": profile, "sample_rate": band.rate, "find": find}
         self.modem = modem_rx(symbols=symbols, tunings=heard, **keywords)
         self.profile = self.modem.profile
         self._front = _Metered(band)

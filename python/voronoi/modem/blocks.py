@@ -11,8 +11,7 @@ from .. import _native
 from ..common.hier_block import HierBlock
 from ..schemes.catalog import as_scheme
 from ..schemes.design import Scheme
-from .profiles import DEFAULT, Profile, ProfileLike, as_profile, signal_of
-from .resampling import MOST_MODEM_SPS
+from .profiles import DEFAULT, DEFAULT_SPS, Profile, ProfileLike, as_profile, signal_of
 from .scheme_ids import scheme_id, schemes_by_id
 from .tuning import Tuning, choose_timing, implied_rate, tunings_for
 
@@ -148,7 +147,9 @@ class modem_rx(HierBlock):
 
     `profile`, `bandwidth`, `sample_rate` and `sps` are as for modem_tx. With no profile it hears
     whatever a modem_tx with the other three and any named profile sends, and its status says which.
-    `tunings` lists the signals instead.
+    `tunings` lists the signals instead. With `find` it also searches the whole band for a signal of
+    any profile, bandwidth and centre, or only for one that overlaps a given `shift`. By default it
+    does so if nothing describes the signal.
     """
 
     def __init__(
@@ -165,15 +166,18 @@ class modem_rx(HierBlock):
         bandwidth: float | None = None,
         sample_rate: float | None = None,
         tunings: Sequence[Tuning] = (),
+        find: bool | None = None,
     ) -> None:
         heard = tunings or tunings_for(profile, bandwidth, sps, sample_rate)
         self.sps = heard[0].sps
         self.profile = None if profile is None else heard[0].profile
-        heard = [one for one in heard if one.sps <= max(MOST_MODEM_SPS, self.sps)]
+        if find is None:
+            find = not (profile or bandwidth or shift or tunings) and self.sps == DEFAULT_SPS
+        search = _native.BandSearch(sample_rate, shift != 0) if find else None
         listed = [schemes] if isinstance(schemes, Scheme | str) else schemes
         known = schemes_by_id([as_scheme(scheme) for scheme in listed])
         shifted = [one.moved(shift / self.sps) for one in heard]
-        self._receiver = _native.modem_receiver(known, shifted, mode, threads, piece_bytes)
+        self._receiver = _native.modem_receiver(known, shifted, mode, threads, piece_bytes, search)
         super().__init__(
             "modem_rx",
             gr.sizeof_gr_complex,
@@ -194,10 +198,20 @@ class modem_rx(HierBlock):
         """The latest status, also while running."""
         return self._receiver.status()
 
+    def tuning(self) -> Tuning | None:
+        """The profile, samples a hertz and shift of the signal that it heard last."""
+        if (tuned := self.status().tuned) is None:
+            return None
+        path, sps, shift = tuned
+        return Tuning(
+            Profile(path.name, path.bandwidth_hz, path.delay_s, path.doppler_hz), sps, shift
+        )
+
     def status_text(self) -> str:
         """Short lines for a label in a window: Companion hides a label that is too wide."""
-        status = self.status()
+        status, signal = self.status(), self.tuning()
+        found = f"\nfound: {signal}" if status.was_found else ""
         return (
             f"{textwrap.fill(status.text, 70)}\nframes: {status.frames_received} good, "
-            f"{status.frames_failed} failed, {status.frames_missed} missed"
+            f"{status.frames_failed} failed, {status.frames_missed} missed{found}"
         )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A narrow signal in a wide band: stock filters between the modem and a far higher sample rate."""
+"""A narrow signal in a wide band: stock filters between modem_tx and a far higher sample rate."""
 
 import math
 from collections.abc import Iterator
@@ -18,9 +18,6 @@ MOST_MODEM_SPS, MOST_SPS = 32, 4096
 _PASS_EDGE = 1.4
 _STOP_EDGE = 2.6
 _LEAST_NARROW_SPS = 8
-# Swapping I and Q mirrors the shift, so the receiver gets the channels at both signs of it, this
-# far from the centre. Any nearer, a strong station in one would leak through its matched filter.
-_SIDE = 4
 
 _STOP_DB = 90
 _KAISER_BETA = 0.1102 * (_STOP_DB - 8.7)
@@ -36,16 +33,15 @@ def least_sps(profile: Profile) -> float:
 
 @dataclass(frozen=True)
 class Resampling:
-    """For `sps` samples a hertz, with the signal `shift` bandwidths above the centre.
+    """For `sps` samples a hertz.
 
-    Give the modem's blocks `modem_sps` and `modem_shift`, and connect the blocks of `up()` behind
-    modem_tx or those of `down()` before modem_rx. Up to 32 samples a hertz there are none. The
-    filters hold back less than a frame's guard, so the end of a stream loses nothing.
+    Give modem_tx `modem_sps`, and connect the blocks of `up()` behind it. Up to 32 samples a hertz
+    there are none. The filters hold back less than a frame's guard, so the end of a stream loses
+    nothing.
     """
 
     profile: Profile
     sps: float
-    shift: float = 0
 
     def __post_init__(self) -> None:
         least = least_sps(self.profile)
@@ -59,16 +55,11 @@ class Resampling:
         """The radio's samples for each of the modem's, which takes any fraction that remains."""
         if self.sps <= MOST_MODEM_SPS:
             return 1
-        least = 4 * _SIDE if self._has_two_channels else _LEAST_NARROW_SPS
-        return 1 << math.floor(math.log2(self.sps / least))
+        return 1 << math.floor(math.log2(self.sps / _LEAST_NARROW_SPS))
 
     @property
     def modem_sps(self) -> float:
         return self.sps / self.factor
-
-    @property
-    def modem_shift(self) -> float:
-        return _SIDE if self._has_two_channels else self.shift
 
     def up(self) -> list[gr.basic_block]:
         """The signal stays at the centre, and within full scale. "burst_len" is not rescaled."""
@@ -76,7 +67,7 @@ class Resampling:
             return []
         stages = [
             filters.interp_fir_filter_ccf(factor, [factor * tap for tap in taps])
-            for factor, taps in self._stages(_PASS_EDGE, _STOP_EDGE)
+            for factor, taps in self._stages()
         ]
         # Between its samples a clipped signal overshoots, and some drivers would wrap that around.
         limiter = (
@@ -86,43 +77,28 @@ class Resampling:
         )
         return _buffered(*reversed(stages), *limiter)
 
-    def down(self) -> list[gr.basic_block]:
+    def around(self, shift: float) -> list[gr.basic_block]:
+        """The way down to `modem_sps`, for the level of the band at `shift` bandwidths."""
         if self.factor == 1:
             return []
-        if not self._has_two_channels:
-            return self._channel(0, abs(self.shift))
-        both = gr.hier_block2("two_channels", *[gr.io_signature(1, 1, gr.sizeof_gr_complex)] * 2)
-        adder = blocks.add_cc()
-        for port, sign in enumerate((1, -1)):
-            aside = blocks.rotator_cc(2 * math.pi * sign * _SIDE / self.modem_sps)
-            both.connect(both, *self._channel(sign * self.shift), aside, (adder, port))
-        both.connect(adder, both)
-        return [both]
-
-    @property
-    def _has_two_channels(self) -> bool:
-        return self.sps > MOST_MODEM_SPS and abs(self.shift) + _STOP_EDGE > _LEAST_NARROW_SPS / 2
-
-    def _channel(self, centre: float, widening: float = 0) -> list[gr.basic_block]:
-        stop = _STOP_EDGE + widening
-        first, *later = self._stages(_PASS_EDGE + widening, stop)
+        first, *later = self._stages()
         return _buffered(
-            filters.freq_xlating_fir_filter_ccf(*first, centre, self.sps),
+            filters.freq_xlating_fir_filter_ccf(*first, shift, self.sps),
             *(filters.fir_filter_ccf(*stage) for stage in later),
-            filters.fir_filter_ccf(1, _low_pass(self.modem_sps, _PASS_EDGE + widening, stop)),
+            filters.fir_filter_ccf(1, _low_pass(self.modem_sps, _STOP_EDGE)),
         )
 
-    def _stages(self, pass_edge: float, clear: float) -> Iterator[tuple[int, list[float]]]:
-        """Each factor and its taps, from the radio's side. No alias comes nearer than `clear`."""
+    def _stages(self) -> Iterator[tuple[int, list[float]]]:
+        """Each factor and its taps, from the radio's side."""
         rate, rest = self.sps, self.factor
         while rest > 1:
             factor = min(rest, _MOST_STAGE_FACTOR)
-            yield factor, _low_pass(rate, pass_edge, rate / factor - clear)
+            yield factor, _low_pass(rate, rate / factor - _STOP_EDGE)
             rate, rest = rate / factor, rest // factor
 
 
-def _low_pass(rate: float, pass_edge: float, stop_edge: float) -> list[float]:
-    cutoff, width = (pass_edge + stop_edge) / 2, stop_edge - pass_edge
+def _low_pass(rate: float, stop_edge: float) -> list[float]:
+    cutoff, width = (_PASS_EDGE + stop_edge) / 2, stop_edge - _PASS_EDGE
     # firdes takes fewer taps than Kaiser's rule wants for the same attenuation.
     taps = filters.firdes.low_pass_2(
         1, rate, cutoff, width, 1.45 * _STOP_DB, window.WIN_KAISER, _KAISER_BETA

@@ -22,9 +22,12 @@ class Tuning(NamedTuple):
     sps: float
     shift: float = 0
 
-    def moved(self, cycles: float, factor: int = 1) -> "Tuning":
-        """With one sample kept of `factor`, and then so many cycles a sample higher."""
-        return Tuning(self.profile, self.sps / factor, self.shift + cycles * self.sps / factor)
+    def __str__(self) -> str:
+        return f"{self.profile}, with sps {self.sps:.6g} and shift {self.shift:.2f}"
+
+    def moved(self, cycles: float) -> "Tuning":
+        """So many cycles a sample higher."""
+        return self._replace(shift=self.shift + cycles * self.sps)
 
 
 def choose_timing(

@@ -3,7 +3,7 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,20 +14,17 @@ from .. import _native
 from ..common.notes import hertz, note
 from ..endpoints import Endpoint
 from ..endpoints.bridges import FrameSink, IteratorSource, run_flowgraph
-from ..endpoints.clock import Clock
 from ..endpoints.sample_io import ProfileNote, SampleReader
-from ..modem.audio import voice_tunings
+from ..endpoints.sound.reading import SoundReader
+from ..modem.audio import audio_tunings
 from ..modem.blocks import SchemeLike, modem_rx
 from ..modem.profiles import Profile, ProfileLike, as_profile, signal_of
-from ..modem.resampling import MOST_MODEM_SPS, Resampling
 from ..modem.tuning import Tuning, implied_rate, shift_in_cycles, tunings_for
 from ..schemes.catalog import as_scheme
-from ..schemes.design import Scheme
 from .assembler import Assembler
 from .chunks import Manifest
+from .found_flags import flags_for
 from .reports import Report, Reporter
-
-_Receiver = tuple[Resampling, modem_rx]
 
 
 def receive_file(
@@ -36,7 +33,7 @@ def receive_file(
     *,
     sps: float | None = None,
     bandwidth: float | None = None,
-    shift: float = 0,
+    shift: float | None = None,
     schemes: Sequence[SchemeLike] = (),
     skip: int = 0,
     report: Reporter = lambda _: None,
@@ -44,38 +41,58 @@ def receive_file(
 ) -> Manifest:
     """Raises IncompleteTransfer unless the file arrives whole, also when interrupted.
 
-    `shift` is how many hertz above the centre the signal lies. The first `skip` files are passed
-    over. The `profile` is by default the one that a recording's metadata names, or else any.
+    It listens for the signal that the keywords or a recording's metadata describe, and finds any
+    other. `shift` is how many hertz above the centre it lies, and keeps other stations out. The
+    first `skip` files are passed over, and the first of the rest that is whole is delivered.
     """
     source.refuse_overlap(path)
     prepared = [as_scheme(scheme) for scheme in schemes]
     if profile is not None or bandwidth is not None:
         source = source.with_profile(as_profile(profile, bandwidth))
     with contextlib.closing(source.open_reader()) as reader:
-        rate = reader.rate if reader.meter else source.rate or reader.rate
+        band = reader.take_whole_band() if isinstance(reader, SoundReader) else None
+        rate = reader.rate if band else source.rate or reader.rate
         clock_rate = reader.rate if source.kind.is_real_time else None
         profile = _as_recorded(profile, bandwidth, reader.profile_note)
-        if reader.meter and rate and not source.profile_note:
-            signals = voice_tunings(rate)
+        if band:
+            signals = audio_tunings(profile, bandwidth, band)
         else:
             signals = tunings_for(profile, bandwidth, sps, rate, clock_rate)
-        rate = clock_rate or rate or implied_rate(signals[0].profile, signals[0].sps)
-        receivers = _receivers(signals, shift_in_cycles(shift, rate), prepared)
-        assembler = Assembler(path, source.timeout, skip)
-        timeout = (
-            _allowing_for_frames(source.timeout, signals[0], rate) if reader.is_live else math.inf
+        known_rate = clock_rate or rate
+        rate = known_rate or implied_rate(signals[0].profile, signals[0].sps)
+        modem = modem_rx(
+            schemes=prepared,
+            shift=signals[0].sps * shift_in_cycles(shift or 0, rate),
+            piece_bytes=0,
+            sample_rate=known_rate,
+            tunings=signals,
+            find=shift != 0,
         )
-        cause = _listen(reader, receivers, rate, assembler, timeout, source.clock, report)
-    if other := assembler.other_file:
+        modem.set_log_level("error")  # the error at the end says more
+        assembler = Assembler(path, source.timeout, skip)
+        frames = FrameSink(assembler.add)
+
+        def tell() -> None:
+            status, heard, flags = modem.status(), "", ""
+            if signal := modem.tuning():
+                heard = _in_words(signal, known_rate if status.was_found else rate)
+                flags = flags_for(signal, known_rate, source, reader, band) * status.was_found
+            report(_report_of(assembler, status, reader, frames, heard, flags))
+
+        def patience() -> float:
+            return _allowing_for_frames(source.timeout, modem.tuning() or signals[0], rate)
+
+        cause = _listen(source, reader, modem, frames, assembler, patience, tell)
+    if other := assembler.next_file:
         note(
-            f"these samples also hold a second file, of {other.length} bytes: --skip {skip + 1} "
+            f"these samples also hold a second file, of {other[1].length} bytes: --skip {other[0]} "
             "gets it"
         )
     troubles = [reader.losses(), reader.meter.advice() if reader.meter else ""]
     manifest = assembler.finish("; ".join(filter(None, [*troubles, cause])))
     for trouble in filter(None, troubles):
         note(trouble)
-    if _busiest(receivers)[0].iq_swapped:
+    if modem.status().iq_swapped:
         note(
             "the audio was inverted: the two radios are on opposite sidebands"
             if reader.meter
@@ -110,67 +127,48 @@ def _allowing_for_frames(timeout: float, signal: Tuning, rate: float | None) -> 
     return max(timeout, 2 * samples // (rate or math.inf))
 
 
-def _receivers(signals: list[Tuning], cycles: float, schemes: list[Scheme]) -> list[_Receiver]:
-    """Filters and a modem_rx, and more of them for signals that are far narrower than the first."""
-    if not signals:
-        return []
-    band = Resampling(signals[0].profile, signals[0].sps, cycles * signals[0].sps)
-    most = MOST_MODEM_SPS * band.factor
-    fitting = [one.moved(0, band.factor) for one in signals if one.sps <= most]
-    modem = modem_rx(schemes=schemes, shift=band.modem_shift, piece_bytes=0, tunings=fitting)
-    modem.set_log_level("error")  # the error at the end says more
-    narrower = [one for one in signals if one.sps > most]
-    return [(band, modem), *_receivers(narrower, cycles, schemes)]
-
-
-def _busiest(receivers: list[_Receiver]) -> tuple[_native.ModemStatus, int]:
-    """Its status, and the source's samples for each of its own."""
-    statuses = [(modem.status(), band.factor) for band, modem in receivers]
-    return max(statuses, key=lambda pair: (pair[0].frames_received, pair[0].frames_failed))
+def _in_words(signal: Tuning, rate: float | None) -> str:
+    width = rate and float(f"{rate / signal.sps:.5g}")
+    return signal.profile.text + (f" in {hertz(width)}" if width else f" at --sps {signal.sps:g}")
 
 
 def _listen(
+    source: Endpoint,
     reader: SampleReader,
-    receivers: list[_Receiver],
-    rate: float | None,
+    modem: modem_rx,
+    frames: FrameSink,
     assembler: Assembler,
-    timeout: float,
-    clock: Clock,
-    report: Reporter,
+    patience: Callable[[], float],
+    tell: Callable[[], None],
 ) -> str:
     """Runs until the file is whole or nothing more comes, and returns what may have gone wrong.
 
     A recording is read on until another file shows.
     """
-    last_frame = clock.now()
+    last_frame, found = source.clock.now(), 0
     timed_out = False
-
-    def take(frame: bytes) -> None:
-        nonlocal last_frame
-        last_frame = clock.now()
-        assembler.add(frame)
-
     samples = IteratorSource(reader.pieces(), np.complex64)
-    flowgraph, sinks = gr.top_block(), [FrameSink(take) for _ in receivers]
-    for (band, modem), sink in zip(receivers, sinks, strict=True):
-        flowgraph.connect(samples, *band.down(), modem, sink)
+    flowgraph = gr.top_block()
+    flowgraph.connect(samples, modem, frames)
 
     def keep_going() -> bool:
-        nonlocal timed_out
-        status, factor = _busiest(receivers)
-        report(_report_of(assembler, status, reader, sinks[0], rate, factor))
-        timed_out = timed_out or clock.now() - last_frame > timeout
-        is_done = assembler.complete and (reader.is_live or bool(assembler.other_file))
+        nonlocal last_frame, found, timed_out
+        tell()
+        status, now = modem.status(), source.clock.now()
+        if (count := status.frames_received + status.frames_failed + status.frames_held) > found:
+            last_frame, found = now, count
+        timed_out = timed_out or (reader.is_live and now - last_frame > patience())
+        is_done = assembler.complete and (reader.is_live or bool(assembler.next_file))
         return not (is_done or timed_out)
 
     try:
-        run_flowgraph(flowgraph, [samples, *sinks], keep_going)
+        run_flowgraph(flowgraph, [samples, frames], keep_going)
     except KeyboardInterrupt:
         return "interrupted by the user"
     except (OSError, ValueError) as error:
         return str(error)
-    ending = f"no frame came for {timeout:g} s" if timed_out else "the recording ended"
-    return _explain(_busiest(receivers)[0], reader, ending)
+    ending = f"no frame came for {patience():g} s" if timed_out else "the recording ended"
+    return _explain(modem.status(), reader, ending)
 
 
 def _report_of(
@@ -178,8 +176,8 @@ def _report_of(
     status: _native.ModemStatus,
     reader: SampleReader,
     frames: FrameSink,
-    rate: float | None,
-    factor: int,
+    heard: str,
+    flags: str,
 ) -> Report:
     done, total, chunks = 0, None, None
     if manifest := assembler.manifest:
@@ -187,8 +185,6 @@ def _report_of(
         done = min(assembler.useful_chunks * manifest.data_bytes, total)
     arrived = len(assembler.arrived)
     level = reader.meter.reading() if reader.meter else ""
-    sps = status.sps * factor
-    width = f"in {hertz(rate / sps)}" if rate and sps else f"at --sps {sps:g}"
     return Report(
         done,
         total,
@@ -199,7 +195,9 @@ def _report_of(
         status.text,
         level,
         frames.mean_snr_db(),
-        status.profile and f"{status.profile} {width}",
+        heard,
+        flags,
+        reader.is_live,
     )
 
 

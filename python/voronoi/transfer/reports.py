@@ -20,6 +20,8 @@ class Report:
     level: str = ""  # a meter, for audio that is being received
     mean_snr_db: float = math.nan  # of the frames that have arrived
     heard: str = ""  # their profile
+    flags: str = ""  # that describe their signal, if the receiver had to find it
+    is_live: bool = False  # whether the source may keep the receiver waiting
 
     def _known(self) -> tuple[object, ...]:
         """An SNR that is not known is NaN, which equals nothing."""

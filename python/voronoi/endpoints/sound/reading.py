@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem's samples from audio, in a sound card or a file."""
 
+import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,7 +16,13 @@ class SoundReader(SampleReader):
     def __init__(self, band: AudioBand) -> None:
         self.rate = band.rate
         self.meter: LevelMeter = LevelMeter(band.audio_rate)
-        self._converter = FromAudio(band)
+        self._band, self._converter = band, FromAudio(band)
+
+    def take_whole_band(self) -> AudioBand:
+        """Before the first piece, for a receiver that must find the signal."""
+        band = dataclasses.replace(self._band, is_whole=True)
+        self.rate, self._converter = band.rate, FromAudio(band)
+        return band
 
     def _sounds(self) -> Iterator[Sound]:
         raise NotImplementedError

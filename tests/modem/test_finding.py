@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A receiver that must find the signal."""
+
+import re
+
+import flow
+import numpy as np
+import pytest
+from modem_helpers import Reception, byte_source, modulate, noise, random_bytes, run
+from scipy.io import wavfile
+from scipy.signal import lfilter, resample_poly
+from unknown_signals import Recording, advice_in, command, draw, receive
+
+from gnuradio import blocks, voronoi
+
+DATA = random_bytes(5000)
+RUNG = "ladder-1.20"
+
+
+def moved(samples, cycles):
+    return (samples * np.exp(2j * np.pi * cycles * np.arange(len(samples)))).astype(np.complex64)
+
+
+def station(name, sps, cycles, data=DATA, **settings):
+    samples = modulate(data, RUNG, profile=name, sps=sps, frame_symbols=8000, **settings)
+    return moved(samples, cycles)
+
+
+def foreign(count, up, cycles, seed):
+    """Somebody else's QPSK, as strong as our stations."""
+    symbols = np.sign(noise(count // up + 1, 1, seed).view(np.float32)).view(np.complex64)
+    return 0.18 * moved(resample_poly(symbols, up, 1)[:count], cycles)
+
+
+def arrives_also_by_its_advice(recording, *flags):
+    has_arrived, said = receive(recording, *flags)
+    assert has_arrived and advice_in(said), said
+    has_arrived, again = receive(recording, *advice_in(said))
+    assert has_arrived and not advice_in(again), said + again
+    return " ".join(advice_in(said))
+
+
+@pytest.mark.parametrize("seed", range(500, 510))
+def test_a_random_signal_arrives_with_no_flag_and_then_with_those_advised(seed, tmp_path):
+    arrives_also_by_its_advice(draw(seed, tmp_path, most_sps=12))
+
+
+@pytest.mark.parametrize(
+    ("name", "true_rate", "told_rate", "advice"),
+    [
+        ("fm", 24000, 48000, "--profile fm --bandwidth 2.7k --rate 2[34]"),
+        ("hf", 8000, 8058, "--profile hf --bandwidth 2.4k --rate (7.99|8)"),
+        ("ssb", 8000, 7990, "--profile ssb --bandwidth 2.39"),
+    ],
+)
+def test_a_wrong_sample_rate_is_cured(name, true_rate, told_rate, advice, tmp_path):
+    (sent := tmp_path / "sent").write_bytes(DATA)
+    path = tmp_path / "x.wav"
+    command("send", sent, "--to", path, "--profile", name, "--rate", true_rate, "--snr", 12)
+    wavfile.write(path, told_rate, wavfile.read(path)[1])
+    flags = arrives_also_by_its_advice(Recording(path, DATA, ""), "--profile", name)
+    assert re.match(advice, flags)
+
+
+@pytest.mark.parametrize("name", ["direct", "low-peak", "multipath"])
+@pytest.mark.parametrize("ppm", [-1200, 0, 20_000])
+def test_a_wrong_clock_costs_no_frame_also_where_the_headers_are_read(name, ppm):
+    samples = station(name, 2 * (1 + ppm * 1e-6), 0)
+    heard = Reception(samples + noise(len(samples), 0.01), profile=name, find=True)
+    assert (heard.data, heard.status.frames_failed) == (DATA, 0)
+    assert heard.status.was_found == (ppm != 0)
+    assert heard.status.sps == pytest.approx(2 * (1 + ppm * 1e-6), rel=2e-4)
+
+
+@pytest.mark.parametrize("name", ["direct", "multipath"])
+def test_it_finds_ours_among_others_however_the_samples_come(name):
+    ours = np.pad(station(name, 7.3, -0.31), (200_000, 0))
+    others = [foreign(len(ours), *place) for place in [(5, 0.3, 1), (9, -0.12, 2), (30, 0.1, 3)]]
+    samples = ours + sum(others) + moved(np.ones(len(ours)), 0.02) + noise(len(ours), 0.03)
+    heard = Reception(samples)
+    assert (heard.data, heard.status.profile) == (DATA, name)
+    assert heard.reports[-1]["shift"] == pytest.approx(-0.31 * 7.3, abs=0.02)
+    trickle = blocks.copy(8)
+    trickle.set_max_noutput_items(700)
+    assert flow.through(samples, trickle, voronoi.modem_rx()).tobytes() == DATA
+
+
+def test_it_follows_one_transmission_after_another_also_with_i_and_q_swapped():
+    parts = [
+        station("multipath", 3, 0.2),
+        station("direct", 2, 0),
+        station("low-peak", 5, -0.3).conj(),
+    ]
+    samples = np.concatenate(parts)
+    assert Reception(samples + noise(len(samples), 0.01)).data == 3 * DATA
+
+
+def test_a_listener_that_comes_late_gets_every_whole_frame():
+    samples = station("direct", 3.3, 0.2)
+    whole, late = Reception(samples), Reception(samples[5000:])
+    assert len(whole.numbers) > 1
+    assert late.numbers == whole.numbers[1:]
+
+
+def test_a_shift_keeps_other_stations_out_and_so_does_a_described_signal():
+    samples = station("direct", 8.1, 0.3)
+    assert Reception(samples, sps=8, shift=2.4, find=True).data == DATA
+    assert Reception(samples, sps=8, shift=-1, find=True).data == b""
+    assert Reception(samples, sps=8).data == b""
+
+
+def test_it_claims_nothing_in_noise_speech_or_other_modems():
+    count, time = 400_000, np.arange(400_000)
+    pitch = np.diff(np.floor(np.cumsum(0.006 + 0.002 * np.sin(time / 4000))), prepend=0)
+    vowels = lfilter([0.3], [1, -1.9, 0.94], pitch) * (np.sin(time / 2500) > -0.3)
+    cells = np.fft.ifft(noise(count, 1, 4).reshape(-1, 200) * (np.arange(200) < 125), norm="ortho")
+    ofdm = np.hstack([cells[:, -12:], cells]).ravel()[:count]
+    for samples in 0, vowels, foreign(count, 3, 0.1, 5), 0.3 * ofdm:
+        status = Reception(samples + noise(count, 0.003)).status
+        assert (status.was_found, status.profile, status.frames_failed) == (False, "", 0)
+
+
+def test_the_audio_receiver_finds_a_signal_and_shows_it():
+    sink, receiver = blocks.vector_sink_b(), voronoi.audio_rx(sample_rate=16000)
+    run(byte_source(DATA), voronoi.audio_tx(RUNG, "hf", 16000, bandwidth=5000), receiver, sink)
+    assert bytes(sink.data()) == DATA
+    assert "found: hf in 5 kHz" in receiver.status_text()
