@@ -7,9 +7,11 @@ import subprocess
 import sys
 
 import pytest
+from modem_helpers import run
 
-from gnuradio import voronoi
+from gnuradio import blocks, gr, voronoi
 from gnuradio.voronoi.cli.main import main
+from gnuradio.voronoi.lab.bench import dvbt
 
 
 def test_the_demo_shows_leech_beating_qam(capsys):
@@ -46,6 +48,13 @@ def test_bench_reports_each_instruction_set(tmp_path, capsys, on_each_instructio
 def test_bench_refuses_before_it_measures(arguments, capsys):
     assert main(["bench", *arguments]) != 0
     assert capsys.readouterr().err.startswith("gr-voronoi: error: ")
+
+
+def test_the_dvbt_baseline_decodes_what_it_is_timed_on():
+    sink = blocks.vector_sink_b()
+    source = blocks.vector_source_c(dvbt.superframe(), True)
+    run(source, blocks.head(gr.sizeof_gr_complex, 7_000_000), dvbt.receiver(), sink)
+    assert dvbt.packets().tobytes() in 2 * bytes(sink.data())[-len(dvbt.packets()) :]
 
 
 def test_every_instruction_set_gives_the_known_answers():

@@ -1,35 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole modem's cases, at two samples a hertz, or for "low-peak" two a symbol."""
+"""The whole modem's cases. They count periods of 1 / bandwidth, so a speed is in hertz."""
 
 import dataclasses
-import math
 import time
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gnuradio import blocks, digital, gr
+from gnuradio import blocks, gr
 
-from ...channels import Awgn, Multipath, Radio
+from ...channels import Awgn, Radio
 from ...modem.blocks import modem_rx, modem_tx
 from ...modem.profiles import Profile, profile
-from ...schemes import catalog
-from ...schemes.design import Scheme
-from . import loads
+from . import dvbt, loads
 from .meter import Case, Load
 
-_SPS = 2
+_SNR_DB = 25  # for which the rung is chosen. The channel has 3 dB more.
 _FRAMES = 6
-# With the samples of a guard that stay around the frames, and those for each hertz.
-_CARRIERS = {"direct": (140, _SPS), "low-peak": (44, 1.6)}
-_RUNG = "ladder-5.23"
-_CARRIERS_DB = 25
-# Those of GNU Radio's own examples, and the fastest: the longest that its transmitter takes.
-_STOCK_PACKET_BYTES = 96, 400
+_SHORT_FRAMES = 200
+_GUARD = 100  # periods that stay around the frames
 
 # All the faults that the receiver corrects, at moderate levels.
-CHEAP_RADIO = Radio(
+_CHEAP_RADIO = Radio(
     tx_image_db=-28,
     rx_image_db=-25,
     leak_db=-20,
@@ -42,91 +37,87 @@ CHEAP_RADIO = Radio(
 )
 
 
-def receiving(scheme: Scheme, name: str, radio: Radio, snr_db: float, is_told: bool = True) -> Load:
-    guard, sps = _CARRIERS[name]
-    sender = modem_tx(scheme, sps, tail=0, profile=name)
-    sent = loads.signal_of(loads.random_bytes(_FRAMES * sender.frame_bytes), sender)
+def _radio_for(path: Profile, sps: float) -> Radio:
+    if path.name != "multipath":
+        return Radio(sps=sps)
+    moving = Radio(sps=sps, multipath="eva", sample_rate=sps * path.bandwidth_hz, doppler_hz=30)
+    return dataclasses.replace(
+        moving, backoff_db=10, adc_gain_db=-6, phase_walk=1e-4, carrier_offset=0.002
+    )
+
+
+def _hearing(samples: NDArray[np.complex64], sps: float, **settings: Any) -> Load:
+    make = partial(modem_rx, sps, **settings)
+    return loads.streamed(samples, make, len(samples), int(len(samples) / sps))
+
+
+def receiving(
+    path: Profile,
+    sps: float = 2,
+    radio: Radio | None = None,
+    fade_db: float = 0,
+    is_told: bool = True,
+    frames: int = _FRAMES,
+    **sending: Any,
+) -> Load:
+    sender = modem_tx(path.fastest_scheme(_SNR_DB), sps, tail=0, profile=path, **sending)
+    data = loads.random_bytes(frames * sender.frame_bytes)
+    sent, radio = loads.signal_of(data, sender), radio or _radio_for(path, sps)
     # Without the noise before and after, so that the repeated frames follow each other closely.
     silent = dataclasses.replace(radio, dc=0, leak_db=None, tone_db=None, click_db=None)
-    heard = np.flatnonzero(np.abs(silent.apply(sent, 100, 0)) > 0.05)
-    samples = radio.apply(sent, snr_db, 0)[heard[0] - guard : heard[-1] + guard]
-    make = partial(modem_rx, sps, scheme, profile=name if is_told else None)
-    return loads.streamed(samples, make, len(samples), len(samples) // _SPS)
-
-
-def transmitting(scheme: Scheme, path: Profile, sps: float = _SPS) -> Load:
-    make = partial(modem_tx, scheme, sps, profile=path)
-    size, symbols = make().frame_bytes, make().frame_samples // _SPS
-    return loads.streamed(loads.random_bytes(size), make, size, symbols)
-
-
-def receiving_carriers(path: Profile, channel: Multipath, snr_db: float) -> Load:
-    """It counts periods of 1 / bandwidth, so the speed is the hertz that one core can follow."""
-    sender = modem_tx(path.fastest_scheme(snr_db), _SPS, tail=0, profile=path)
-    sent = loads.signal_of(loads.random_bytes(_FRAMES * sender.frame_bytes), sender)
-    faded = channel.apply(sent, 200, 0)
-    samples = Awgn().apply(faded / np.std(faded), snr_db - 10 * math.log10(_SPS), 0)
-    make = partial(modem_rx, _SPS, sender.scheme, profile=path)
-    graph, receiver = gr.top_block(), make()
-    graph.connect(blocks.vector_source_c(samples), receiver)
+    heard, guard = np.flatnonzero(np.abs(silent.apply(sent, 100, 0)) > 0.01), int(_GUARD * sps)
+    samples = radio.apply(sent, _SNR_DB + 3 - fade_db, 0)[heard[0] - guard : heard[-1] + guard]
+    graph, sink = gr.top_block(), blocks.null_sink(1)
+    graph.connect(blocks.vector_source_c(samples), modem_rx(sps, profile=path), sink)
     graph.run()
-    if receiver.status().frames_received < _FRAMES:
-        raise ValueError(f"a receiver that loses frames is too quick: {receiver.status().text}")
-    return loads.streamed(samples, make, len(samples), len(samples) // _SPS)
+    if not fade_db and sink.nitems_read(0) < len(data):
+        raise ValueError("a receiver that loses frames is too quick")
+    return _hearing(samples, sps, profile=path if is_told else None)
 
 
-def stock_ofdm_receiving(packet_bytes: int) -> Load:
-    """GNU Radio's uncoded ofdm_rx on QPSK, whose carriers span 53 of 64."""
-    settings = {"packet_length_tag_key": "length", "bps_payload": 2}
-    sender = gr.hier_block2("stock_sender", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
-    packets = blocks.stream_to_tagged_stream(1, 1, packet_bytes, "length")
-    sender.connect(sender, packets, digital.ofdm_tx(**settings), sender)
-    sent = loads.signal_of(loads.random_bytes(100 * packet_bytes), sender).reshape(100, -1)
-    # Without a gap of one prefix between the packets, it loses some.
-    samples = Awgn().apply(np.pad(sent / np.std(sent), ((0, 0), (16, 0))).ravel(), 35, 0)
-    make = partial(digital.ofdm_rx, **settings)
-    return loads.streamed(samples, make, len(samples), len(samples) * 53 // 64)
+def listening(sps: float, **settings: Any) -> Load:
+    return _hearing(Awgn().apply(np.zeros(1 << 20, np.complex64), 25, 0), sps, **settings)
 
 
-def carrier_cases() -> Iterator[Case]:
-    stocks = {
-        size: Case(f"ofdm_rx, {size} bytes", "hertz", partial(stock_ofdm_receiving, size))
-        for size in _STOCK_PACKET_BYTES
-    }
-    for channel, bandwidth, doppler_hz in (("eva", 1.25e6, 70), ("etu", 6.25e6, 0)):
-        path = profile("multipath", bandwidth)
-        air = Multipath(channel, _SPS * bandwidth, doppler_hz)
-        prepare = partial(receiving_carriers, path, air, _CARRIERS_DB)
-        for size, stock in stocks.items():
-            name = f"ofdm modem_rx on {channel} at {_CARRIERS_DB} dB, beside {size} bytes"
-            yield Case(name, "hertz", prepare, stock)
-    path = profile("multipath", 10e6)
-    sending = partial(transmitting, path.fastest_scheme(_CARRIERS_DB), path)
-    yield Case("ofdm modem_tx for 10 MHz, by the clock", "hertz", sending, clock=time.perf_counter)
+def transmitting(path: Profile, sps: float = 2, shaping: str = "power", **options: Any) -> Load:
+    make = partial(modem_tx, path.fastest_scheme(_SNR_DB, shaping), sps, profile=path, **options)
+    size, periods = make().frame_bytes, int(make().frame_samples / sps)
+    return loads.streamed(loads.random_bytes(size), make, size, periods)
 
 
-def _one_carrier_cases(path: Profile, sps: float, yardstick: Case) -> Iterator[Case]:
-    """The channel's SNR is that in half the sample rate."""
-    rung = catalog.scheme(_RUNG)
-    title, hearing = f"modem_rx {path} {rung}", partial(receiving, rung, path.name)
-    working = Case(f"{title} at 17.8 dB", "symbols", partial(hearing, Radio(), 17.8), yardstick)
-    yield working
-    yield Case(
-        f"{title}, not told its profile", "symbols", partial(hearing, Radio(), 17.8, False), working
-    )
-    yield Case(f"{title}, cheap radios", "symbols", partial(hearing, CHEAP_RADIO, 17.8), yardstick)
-    for snr_db in (16.1, 15.8, 14, 8):
-        fading = partial(hearing, Radio(), snr_db)
-        yield Case(f"{title} in a fade to {snr_db} dB", "symbols", fading, working)
-    for shaping in ("power", "peak"):
-        sending = partial(transmitting, catalog.scheme(_RUNG, shaping=shaping), path, sps)
-        yield Case(f"modem_tx {path}, {shaping} shaping", "symbols", sending, yardstick)
-    yield Case(
-        f"modem_tx {path}, peak shaping, by the clock", "symbols", sending, clock=time.perf_counter
-    )
+def _case(name: str, baseline: Case | None, *work: Any, **settings: Any) -> Case:
+    clock = time.process_time if baseline else time.perf_counter
+    return Case(name, "hertz", partial(*work, **settings), baseline, clock)
 
 
 def cases(yardstick: Case) -> Iterator[Case]:
-    for name, (_, sps) in _CARRIERS.items():
-        yield from _one_carrier_cases(profile(name), sps, yardstick)
-    yield from carrier_cases()
+    direct, low_peak, multipath = (profile(n, 1.25e6) for n in ("direct", "low-peak", "multipath"))
+    their_rx, their_tx = (
+        Case("DVB-T receiver", "hertz", dvbt.receiving),
+        Case("DVB-T transmitter", "hertz", dvbt.transmitting),
+    )
+    for path, hears, sends in (direct, yardstick, yardstick), (multipath, their_rx, their_tx):
+        rx, tx = f"modem_rx {path.name}", f"modem_tx {path.name}"
+        yield (working := _case(rx, hears, receiving, path))
+        yield _case(f"{rx}, not told its profile", working, receiving, path, is_told=False)
+        yield _case(f"{rx}, in a fade of 10 dB", working, receiving, path, fade_db=10)
+        short = {"frames": _SHORT_FRAMES, "frame_bytes": 64}
+        yield _case(f"{rx}, 64 bytes a frame", yardstick, receiving, path, **short)
+        yield _case(f"{rx}, 20 samples a hertz", yardstick, receiving, path, 20, frames=1)
+        for sps in 2, 8, 20:
+            yield _case(
+                f"{rx}, idle at {sps} samples a hertz", yardstick, listening, sps, profile=path
+            )
+        yield _case(tx, sends, transmitting, path)
+        yield _case(f"{tx}, 20 samples a hertz", yardstick, transmitting, path, 20)
+    span = {"spread": True, "frame_bytes": 500_000}
+    yield _case("modem_rx multipath, in spans", their_rx, receiving, multipath, frames=1, **span)
+    yield _case("modem_tx multipath, in spans", their_tx, transmitting, multipath, **span)
+    yield _case("modem_rx direct, cheap radios", yardstick, receiving, direct, 2, _CHEAP_RADIO)
+    yield _case("modem_tx direct, peak shaping", yardstick, transmitting, direct, 2, "peak")
+    yield _case("modem_rx low-peak", yardstick, receiving, low_peak)
+    yield _case("modem_tx low-peak", yardstick, transmitting, low_peak)
+    yield _case("modem_rx with no settings, idle", yardstick, listening, 2)
+    wide = profile("multipath", 12e6)
+    yield _case("modem_rx multipath in 12 MHz, by the clock", None, receiving, wide, 1.25)
+    yield _case("modem_tx multipath in 12 MHz, by the clock", None, transmitting, wide, 1.25)
