@@ -57,7 +57,7 @@ def test_the_spans_hold_the_file_within_their_limits(seed):
     longest = random.choice([2, 30, np.inf])
     rung, spans = planned(length, bandwidth, random.uniform(5, 35), longest_seconds=longest)
     symbols = spans.blocks * rung.frame_samples
-    assert (spans.count - 1) * spans.data_bytes < length <= spans.count * spans.data_bytes
+    assert (spans.chunks - 1) * spans.data_bytes < length <= spans.chunks * spans.data_bytes
     assert 8 * spans.data_bytes < symbols * rung.rate
     assert symbols <= min(2**22, min(longest, 300) * bandwidth)
 

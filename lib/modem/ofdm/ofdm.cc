@@ -24,6 +24,7 @@ constexpr size_t least_block = 512;
 constexpr size_t least_span_frame = 2 * long_block;
 // A wide band has few symbols in a frame. With fewer than these, the heads take too large a share.
 constexpr size_t least_frame_symbols = 256;
+constexpr size_t least_span_frame_symbols = 192;
 
 // Beyond a rung's SNR in Rayleigh fading. A frame meets few fades, so its mean scatters, and the
 // channel's estimate has errors.
@@ -79,7 +80,8 @@ public:
         const size_t worth_heads = least_frame_symbols * d_sizes.carriers / own.block_symbols;
         own.short_frame_symbols =
             std::clamp(worth_heads, (blocks + 1) / 2, blocks) * own.block_symbols;
-        own.span_frame_symbols = std::max(own.long_frame_symbols, least_span_frame);
+        own.span_frame_symbols = std::max({own.long_frame_symbols, least_span_frame,
+                                           least_span_frame_symbols * d_sizes.carriers});
         own.least_air_symbols = air_symbols(header_of(least_block, INFINITY));
         own.shortens_last_piece = true;
         own.quiet_symbols =

@@ -116,14 +116,16 @@ def run(args: argparse.Namespace) -> int:
     if not cases and not is_wanted(_BUILD):
         kinds = dict.fromkeys(case.name.split(" ")[0] for case in all_cases())
         raise ValueError(f"no case has such a name; they begin with {', '.join([*kinds, _BUILD])}")
-    # Idle receivers warn that they get no frame, and DVB-T's blocks of their buffers.
-    gr.logging().set_default_level(gr.log_levels.err)
     # A path that cannot be written should fail before the measurements.
     is_saved = args.json not in (None, "-")
     with replacing(args.json) if is_saved else contextlib.nullcontext() as draft:
         has_glibc = platform.libc_ver()[0] == "glibc"
         builds = _costliest_builds() if is_wanted(_BUILD) and has_glibc else None
+        # Idle receivers warn that they get no frame, and DVB-T's blocks of their buffers.
+        level = gr.logging().default_level()
+        gr.logging().set_default_level(gr.log_levels.err)
         results = list(_measure(cases, args))
+        gr.logging().set_default_level(level)
         report = {
             "format_version": FORMAT_VERSION,
             "machine": _machine(),

@@ -37,7 +37,7 @@ _LEAST_END = 10_000
 class Spans(NamedTuple):
     """How a file is cut, and how much is added to it."""
 
-    count: int
+    chunks: int  # one in each span
     data_bytes: int  # of the file in each
     blocks: int  # in each
     redundancy: float = 0  # percent
@@ -102,7 +102,7 @@ def _with_short_end(length: int, spans: Spans, rung: _native.Rung) -> Spans:
     """A last block that would be half empty goes alone, where it may take shorter blocks."""
     data_bytes = (spans.blocks - 1) * _block_bytes(rung) - overhead_of(length, 2)
     rest = 8 * (length - data_bytes) / rung.rate
-    is_worth = spans.count == 1 < spans.blocks and _LEAST_END < rest < 0.75 * rung.frame_samples
+    is_worth = spans.chunks == 1 < spans.blocks and _LEAST_END < rest < 0.75 * rung.frame_samples
     return Spans(2, data_bytes, spans.blocks - 1) if is_worth else spans
 
 
@@ -124,7 +124,7 @@ def spans_for(length: int, path: Profile, scheme: Scheme, longest_seconds: float
     """Where the SNR is not known, every tenth span is followed by one of parity."""
     most_blocks = _most_symbols(path, longest_seconds) // scheme.frame_samples
     spans = _cut(length, scheme.payload_bytes, most_blocks)
-    return spans and spans._replace(redundancy=_percent(spans.count, spans.count * 11 // 10))
+    return spans and spans._replace(redundancy=_percent(spans.chunks, spans.chunks * 11 // 10))
 
 
 def _span_loss(path: Profile, rung: _native.Rung, spans: Spans, snr_db: float) -> float | None:
@@ -180,12 +180,12 @@ def plan_file(
         if not (spans and (span_loss := _span_loss(path, rung, spans, snr_db))):
             continue
         each = _seconds(path, rung, spans)
-        for sent in {math.ceil(spans.count * 100 / (100 - share)) for share in shares}:
-            loss = _file_loss(span_loss, spans.count, sent, _Fades.of(path).a_second * each)
+        for sent in {math.ceil(spans.chunks * 100 / (100 - share)) for share in shares}:
+            loss = _file_loss(span_loss, spans.chunks, sent, _Fades.of(path).a_second * each)
             retries = max(loss - _FREE_LOSS, 0) / max(1 - loss, 1e-9)
-            air = (sent - spans.count + max(length, 1) / spans.data_bytes) * each
+            air = (sent - spans.chunks + max(length, 1) / spans.data_bytes) * each
             seconds = air + retries * (air + _RETRY_SECONDS)
-            chosen = spans._replace(redundancy=redundancy or _percent(spans.count, sent))
+            chosen = spans._replace(redundancy=redundancy or _percent(spans.chunks, sent))
             choices.append((seconds, rung.snr_db, loss, rung.name, chosen))
     if not choices:
         least_db = min(signal_of(path).span_snr_db(rung, 1, is_moving=True) for rung in rungs)

@@ -113,7 +113,7 @@ def send_file(
 
         band = band_for(None)
         if spans:
-            symbols, overhead = None, overhead_of(length, spans.count)
+            symbols, overhead = None, overhead_of(length, spans.chunks)
             room = spans.data_bytes + overhead
         else:
             overhead = OVERHEAD_WITH_PARITY if redundancy or repeat > 1 else OVERHEAD

@@ -3,7 +3,7 @@
 
 import dataclasses
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from gnuradio import blocks, gr
 from ...channels import Awgn, Radio
 from ...modem.blocks import modem_rx, modem_tx
 from ...modem.profiles import Profile, profile
+from ...modem.tuning import implied_rate
 from . import dvbt, loads
 from .meter import Case, Load
 
@@ -40,7 +41,9 @@ _CHEAP_RADIO = Radio(
 def _radio_for(path: Profile, sps: float) -> Radio:
     if path.name != "multipath":
         return Radio(sps=sps)
-    moving = Radio(sps=sps, multipath="eva", sample_rate=sps * path.bandwidth_hz, doppler_hz=30)
+    moving = Radio(
+        sps=sps, multipath="eva", sample_rate=implied_rate(path, sps) or 0, doppler_hz=30
+    )
     return dataclasses.replace(
         moving, backoff_db=10, adc_gain_db=-6, phase_walk=1e-4, carrier_offset=0.002
     )
@@ -85,9 +88,11 @@ def transmitting(path: Profile, sps: float = 2, shaping: str = "power", **option
     return loads.streamed(loads.random_bytes(size), make, size, periods)
 
 
-def _case(name: str, baseline: Case | None, *work: Any, **settings: Any) -> Case:
+def _case(
+    name: str, baseline: Case | None, load: Callable[..., Load], *given: Any, **settings: Any
+) -> Case:
     clock = time.process_time if baseline else time.perf_counter
-    return Case(name, "hertz", partial(*work, **settings), baseline, clock)
+    return Case(name, "hertz", partial(load, *given, **settings), baseline, clock)
 
 
 def cases(yardstick: Case) -> Iterator[Case]:
