@@ -36,6 +36,7 @@ def written(path, scheme, data, pilot_period, number=0):
         (voronoi.profile("multipath", 6.25e6), "fading-3.01", 16),
         (voronoi.profile("hf", 2400), "fading-1.12-8192", 16),
         (voronoi.profile("hf", 2400), "fading-0.12-8192", 8),
+        (voronoi.profile("ssb", 2400), "fading-4.37-8192", 32),
         (voronoi.profile("hf", 500), "fading-0.30-2048", 8),
         (voronoi.profile("multipath", 1.25e6), "fading-0.21-8192", 8),
         (voronoi.profile(delay=20e-6, doppler=300, bandwidth=2e5), "fading-1.06-512", 8),
@@ -60,7 +61,7 @@ def test_both_ends_agree_with_the_page(path, name, pilot_period):
 def test_the_pages_vectors():
     rows = re.findall(r"^\| .* \| (.*) \|$", PAGE.partition("## Test vectors")[2], re.MULTILINE)
     *sizes, known, step, samples, weak = rows[1:]
-    paths = ("multipath", 1.25e6), ("multipath", 6.25e6), ("hf", 2400)
+    paths = ("multipath", 1.25e6), ("multipath", 6.25e6), ("hf", 2400), ("ssb", 2400), ("fm", 2700)
     forms = [format_of(voronoi.profile(*path)) for path in paths]
     assert sizes == [f"{f.echo}, {f.spacings}, {f.over_carriers}, {f.over_symbols}" for f in forms]
     assert known.strip("`") == "".join(map(str, ofdm_format.known_pairs(32)))

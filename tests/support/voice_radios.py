@@ -47,7 +47,7 @@ def emphasized(audio, undo=False):
     return signal.lfilter(*([[1.0], slope] if undo else [slope, [1.0]]), audio)
 
 
-def _ionosphere(samples, random):
+def ionosphere(samples, random):
     """CCIR's poor channel: two equal paths 2 ms apart, each with a Gaussian spread of 1 Hz."""
     weights = np.exp(-(np.fft.fftfreq(len(samples), 1 / _LOW_RATE) ** 2))  # the power's sigma: 0.5
     weights *= len(samples) / np.sqrt(4 * np.sum(weights**2))
@@ -59,7 +59,7 @@ def ssb(audio, snr_db, random, fades=False, mistuned_hz=0, ppm=0, filter_hz=None
     """The SNR is the mean in 3 kHz. Each of the two radios has a crystal filter of `filter_hz`."""
     samples = envelope(audio)
     samples = crystal_filter(samples, filter_hz) if filter_hz else samples
-    samples = _ionosphere(samples, random) if fades else samples
+    samples = ionosphere(samples, random) if fades else samples
     samples = _turned(samples.conj(), 3000) if inverts else samples
     noise = mean_power(audio) * _LOW_RATE / 6000 / 10 ** (snr_db / 10)
     hiss = signal.hilbert(random.normal(scale=np.sqrt(noise), size=len(samples)))

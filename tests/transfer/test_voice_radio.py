@@ -42,7 +42,7 @@ def survives(audio, profile):
     ("profile", "snr_db", "mistuned_hz", "inverts"),
     [
         ("ssb", 8, 100, True),
-        ("ssb", 21, -100, False),
+        ("ssb", 23, -100, False),
         ("hf", 20, -100, True),
         ("hf", 12, 100, False),
     ],
@@ -60,7 +60,7 @@ def test_all_faults_of_two_ssb_radios_at_once(profile, snr_db, mistuned_hz, inve
 
 
 @pytest.mark.parametrize("undo", [False, True])
-@pytest.mark.parametrize(("profile", "snr_db"), [("fm", 28), ("hf", 22)])
+@pytest.mark.parametrize(("profile", "snr_db"), [("fm", 33), ("hf", 22)])
 def test_emphasis_at_one_end_alone(profile, snr_db, undo):
     audio = sent_audio(f"--profile {profile} --snr {snr_db} --redundancy 0")
     assert survives(

@@ -47,6 +47,9 @@ public:
         : symbol_levels(run.symbols(), 1), tooth_levels(run.teeth, 1),
           gains(run.teeth, run.symbols()), d_run(run), d_pilots(pilots)
     {
+        for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
+            powers.push_back(power_of(&pilots(0, tooth), run.rounds) + 1e-30);
+        }
         if (run.rounds < least_rounds_for_fit) {
             const double power = power_of(pilots.values.data(), pilots.values.size());
             const double reach = 1.5 * sizes.doppler * static_cast<double>(sizes.symbol());
@@ -89,6 +92,7 @@ public:
     cells gains; // a row for each tooth
     double deviation = 0;
     double usual_miss = 0;
+    std::vector<double> powers; // of each tooth
 
 private:
     void follow(const spectrum_model& model)
@@ -167,20 +171,25 @@ interpolation across_teeth(const numerology& sizes, const section& run, const to
         return interpolate(teeth.gains, run.first_tooth, run.carrier_step, sizes.carriers, model,
                            levels);
     };
-    if (*std::max_element(levels.begin(), levels.end()) < harmful_level) {
-        return through(fit_spectrum(teeth.gains, run.carrier_step, reach, levels));
+    // A filter behind the noise raises a tooth's gain with it, and bends nothing.
+    const double power = quantile_of(teeth.powers, 0.5);
+    std::vector<size_t> bent;
+    for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
+        if (levels[tooth] > harmful_level * std::max(teeth.powers[tooth] / power, 1.0)) {
+            bent.push_back(tooth);
+            levels[tooth] *= levels[tooth];
+        }
     }
-    for (float& level : levels) {
-        level *= level < harmful_level ? 1 : level;
+    if (bent.empty()) {
+        return through(fit_spectrum(teeth.gains, run.carrier_step, reach, levels));
     }
     cells mended = teeth.gains;
     spectrum_model model = flat_spectrum(
         0.6 * reach, power_of(mended.values.data(), mended.values.size()), teeth.usual_miss / 4);
     for (int pass = 0; pass < 2; ++pass) {
         const cells implied = through(model).values;
-        for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
-            for (size_t symbol = 0; symbol < mended.columns && levels[tooth] >= harmful_level;
-                 ++symbol) {
+        for (const size_t tooth : bent) {
+            for (size_t symbol = 0; symbol < mended.columns; ++symbol) {
                 mended(tooth, symbol) = implied(run.tooth_at(tooth), symbol);
             }
         }
@@ -214,14 +223,16 @@ void add_excess_powers(const cells& received, channel_estimate& channel)
         excess_power own;
         for (size_t carrier = 0; carrier < received.rows; ++carrier) {
             own.add(norm_of(received(carrier, symbol)),
-                    norm_of(channel.gains(carrier, symbol)) + channel.noise);
+                    norm_of(channel.gains(carrier, symbol)) +
+                        channel.noise * channel.colours[carrier]);
         }
         channel.bursts[symbol] =
             std::max(channel.bursts[symbol], std::abs(own.significant(received.rows)));
         for (size_t carrier = 0; carrier < received.rows && channel.bursts[symbol] == 0;
              ++carrier) {
             carriers[carrier].add(norm_of(received(carrier, symbol)),
-                                  norm_of(channel.gains(carrier, symbol)) + channel.noise);
+                                  norm_of(channel.gains(carrier, symbol)) +
+                                      channel.noise * channel.colours[carrier]);
         }
     }
     // A tone between two carriers leaks into the next ones with the square of the distance, and so
@@ -272,13 +283,49 @@ void measure_noise(const section& run,
     channel.noise = static_cast<float>(std::max(noise - slope * power, 1e-6 * channel.power));
 }
 
+// The same for each tooth, as far as they differ by more than chance, and linear between them.
+void measure_colours(const section& run,
+                     const cells& pilots,
+                     const tooth_tracker& teeth,
+                     channel_estimate& channel)
+{
+    std::vector<double> logarithms(run.teeth);
+    double chance = 0;
+    double spread = 1e-30;
+    for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
+        double sum = 1;
+        double count = 1;
+        for (size_t round = 0; round < run.rounds; ++round) {
+            const size_t symbol = run.symbol_of(tooth, round);
+            const sample gain = channel.gains(run.tooth_at(tooth), symbol);
+            if (teeth.symbol_levels[symbol] == 1) {
+                sum += norm_of(pilots(round, tooth) - gain) / channel.usual_noise(norm_of(gain));
+                ++count;
+            }
+        }
+        logarithms[tooth] = std::log(sum / count);
+        chance += 1.5 / count;
+        spread += std::pow(logarithms[tooth], 2);
+    }
+    const double share = std::max(1 - chance / spread, 0.0);
+    for (size_t carrier = 0; carrier < run.carriers && share > 0; ++carrier) {
+        const size_t place = carrier - std::min(carrier, run.first_tooth);
+        const size_t below = place / run.carrier_step;
+        const double past =
+            static_cast<double>(place % run.carrier_step) / static_cast<double>(run.carrier_step);
+        channel.colours[carrier] = static_cast<float>(
+            (1 - past) * std::exp(share * logarithms[below]) +
+            past * std::exp(share * logarithms[std::min(below + 1, run.teeth - 1)]));
+    }
+}
+
 } // namespace
 
 channel_estimate::channel_estimate(const numerology& sizes,
                                    const section& run,
                                    const cells& received,
                                    double noise_share)
-    : bursts(received.columns), tones(received.rows)
+    : colours(received.rows, 1), bursts(received.columns), tones(received.rows)
 {
     const cells pilots = gains_at_pilots(run, received);
     const tooth_tracker teeth(sizes, run, pilots, noise_share);
@@ -289,7 +336,8 @@ channel_estimate::channel_estimate(const numerology& sizes,
 
     // The gains have followed a share of the pilots' own noise, which their misses then lack.
     measure_noise(run, pilots, teeth, *this);
-    const double error = mean_of(across.errors);
+    measure_colours(run, pilots, teeth, *this);
+    const double error = quantile_of({across.errors.begin(), across.errors.end()}, 0.5);
     error_share =
         static_cast<float>(std::min(error / (error + usual_noise(static_cast<float>(power))), 0.5));
     noise /= 1 - error_share;
@@ -298,11 +346,8 @@ channel_estimate::channel_estimate(const numerology& sizes,
     const float usual = usual_noise(static_cast<float>(power));
     std::transform(teeth.symbol_levels.begin(), teeth.symbol_levels.end(), bursts.begin(),
                    [=](float level) { return (level - 1) * usual; });
-    for (size_t carrier = 0; carrier < tones.size(); ++carrier) {
-        const size_t nearest =
-            (carrier + run.carrier_step / 2 - run.first_tooth) / run.carrier_step;
-        tones[carrier] = (teeth.tooth_levels[std::min(nearest, run.teeth - 1)] - 1) * usual;
-    }
+    std::transform(across.errors.begin(), across.errors.end(), tones.begin(),
+                   [=](float own) { return std::max(own - static_cast<float>(error), 0.0F); });
     add_excess_powers(received, *this);
 }
 

@@ -25,7 +25,10 @@ struct channel_estimate {
     float distortion = 0;
     float error_share = 0;
 
-    // What a burst adds to the noise of each symbol, and a tone to that of each carrier.
+    // Each carrier has this multiple of those.
+    std::vector<float> colours;
+
+    // What a burst adds to the noise of each symbol, and a tone or a notch to that of each carrier.
     std::vector<float> bursts;
     std::vector<float> tones;
 

@@ -36,7 +36,7 @@ public:
 
     std::vector<sample> payload() const override { return d_frame.symbols; }
     std::vector<float> noises() const override { return d_frame.noises; }
-    double noise() const override { return d_frame.usual_noise(); }
+    double noise() const override { return d_frame.usual_noise; }
 
     measurements measure() const override
     {

@@ -25,14 +25,12 @@ struct equalized {
             sample* own = &values(0, symbol);
             float* noise = &noises[symbol * values.rows];
             const sample* gains = &channel.gains(0, symbol);
-            const float usual = more * channel.noise + channel.bursts[symbol];
-            const float distortion = more * channel.distortion;
             for (size_t carrier = 0; carrier < values.rows; ++carrier) {
-                const float inverse = 1 / (norm_of(gains[carrier]) + 1e-20F);
-                own[carrier] = product(own[carrier], std::conj(gains[carrier])) * inverse;
-                noise[carrier] =
-                    std::min((usual + channel.tones[carrier]) * inverse + distortion + cut[carrier],
-                             most_noise);
+                const float power = norm_of(gains[carrier]) + 1e-20F;
+                own[carrier] = product(own[carrier], std::conj(gains[carrier])) / power;
+                const float sum = more * channel.colours[carrier] * channel.usual_noise(power) +
+                                  channel.bursts[symbol] + channel.tones[carrier];
+                noise[carrier] = std::min(sum / power + cut[carrier], most_noise);
             }
         }
     }
@@ -108,6 +106,24 @@ void join_phases(const section& run, const std::vector<jump>& jumps, cells& rece
     }
 }
 
+// A steady path's filters stay, so it counts with what its carriers are worth together.
+double usual_noise_of(const channel_estimate& channel, bool fades)
+{
+    if (fades) {
+        return channel.usual_noise(static_cast<float>(channel.power)) / channel.power;
+    }
+    const cells& gains = channel.gains;
+    double nats = 0;
+    for (size_t carrier = 0; carrier < gains.rows; ++carrier) {
+        float power = 0;
+        for (size_t symbol = 0; symbol < gains.columns; ++symbol) {
+            power += norm_of(gains(carrier, symbol)) / static_cast<float>(gains.columns);
+        }
+        nats += std::log1p(power / (channel.colours[carrier] * channel.usual_noise(power)));
+    }
+    return 1 / std::expm1(nats / static_cast<double>(gains.rows));
+}
+
 } // namespace
 
 double payload_slack(const numerology& sizes, const layout& frame)
@@ -144,6 +160,7 @@ recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
         sizes, run, straightened(setup, signal.samples, slack, run.symbols(), corrections), 0);
     join_phases(run, corrections.jumps, received);
     channel.emplace(sizes, run, received, read.noise);
+    usual_noise = usual_noise_of(*channel, sizes.fades);
     pilots = gains_at_pilots(run, received);
 
     equalized payload(std::move(received), *channel, signal.cut);

@@ -18,11 +18,8 @@ struct recovery {
     // Time zero is the start of the head that was read.
     recovery(const receiver_setup& setup, const head& read, stretch input);
 
-    // Over the signal, on a carrier and without bursts and tones.
-    double usual_noise() const
-    {
-        return channel->usual_noise(static_cast<float>(channel->power)) / channel->power;
-    }
+    // Over the signal, on a carrier and without bursts.
+    double usual_noise = 0;
 
     // In the payload's order.
     std::vector<sample> symbols;
