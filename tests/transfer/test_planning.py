@@ -2,6 +2,7 @@
 """The rung, the spans and the parity that `send` chooses on the fading rungs."""
 
 import hashlib
+import subprocess
 import tracemalloc
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pytest
 from modem_helpers import noise, random_bytes
 from rayleigh import faded
 from scipy import stats
-from transfers import DATA, arrives, command, file_to_send, sent_samples  # noqa: F401
+from transfers import DATA, arrives, command, file_to_send, outcome, process, sent_samples  # noqa: F401
 
 from gnuradio import voronoi
 from gnuradio.voronoi.schemes.advice import rungs
@@ -90,6 +91,16 @@ def test_parity_brings_back_a_lost_span(monkeypatch):
     sent[len(sent) // 2 :][: len(sent) // 50] = 0
     sent.tofile("heard.cf32")
     assert arrives(f"heard.cf32 {WALKING}")
+
+
+def test_a_live_source_that_stops_before_the_last_frame_still_gives_the_file():
+    sent = sent_samples(f"{WALKING} --snr 10")
+    line = f"receive --from - --format cf32 --out got {WALKING} --timeout 1"
+    with process(line, stdin=subprocess.PIPE) as receiver:
+        receiver.stdin.write(sent[: int(0.85 * len(sent))].tobytes())
+        receiver.stdin.flush()
+        assert outcome(receiver)[0] == 0
+    assert Path("got").read_bytes() == DATA
 
 
 def test_a_small_file_pays_nine_bytes():

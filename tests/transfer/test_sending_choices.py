@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from modem_helpers import QUICK, byte_source, run
-from transfers import arrives, command, file_to_send, sent_samples  # noqa: F401
+from transfers import DATA, arrives, command, file_to_send, sent_samples  # noqa: F401
 
 import pmt
 from gnuradio import voronoi
@@ -71,6 +71,16 @@ def test_other_schemes_keep_the_back_off_that_their_peaks_need(writer):
 def test_the_writer_learns_how_many_samples_will_come(options, writer):
     send_file(Path("sent"), RADIO, "ladder-8.23", **options)
     assert writer.expected == pytest.approx(len(writer.samples), abs=4)
+
+
+def test_a_radio_gets_the_spans_that_a_recording_does_after_a_quarter_second(writer):
+    Path("sent").write_bytes(DATA)
+    options = {"snr_db": 20, "profile": "multipath"}
+    send_file(Path("sent"), Endpoint("x.cf32", 2e6), **options)
+    recorded, writer.pieces, writer.rate = writer.samples, [], 2e6
+    send_file(Path("sent"), RADIO, **options)
+    assert (len(writer.samples) - len(recorded)) / 2e6 == pytest.approx(0.25, abs=0.05)
+    np.testing.assert_array_equal(writer.samples[-len(recorded) :], recorded)
 
 
 @pytest.mark.parametrize("repeat", [10**12, 10**400])

@@ -117,7 +117,8 @@ private:
     void warn_if_no_frame()
     {
         const modem_status now = status();
-        if (nitems_read(0) > 0 && now.frames_received == 0 && !std::exchange(d_has_warned, true)) {
+        if (nitems_read(0) > 0 && now.frames_received + now.frames_held == 0 &&
+            !std::exchange(d_has_warned, true)) {
             d_logger->warn("it got {} samples and no frame: {:s}", nitems_read(0),
                            now.overall_failure.empty() ? now.text : now.overall_failure);
         }

@@ -81,8 +81,8 @@ class Manifest:
         return self.length <= MAX_FILE_BYTES and fits
 
     def __str__(self) -> str:
-        frames = "1 frame" if self.chunks == 1 else f"{self.chunks} frames"
-        return f"{self.length} bytes in {frames}, SHA-256 {self.sha256.hex()}"
+        frames = f" in {self.chunks} frames" * (self.chunks > 1)
+        return f"{self.length} bytes{frames}, SHA-256 {self.sha256.hex()}"
 
 
 def sha256_of(file: BinaryIO) -> bytes:

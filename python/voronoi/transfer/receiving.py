@@ -2,6 +2,7 @@
 """Receiving one file through the modem."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -147,7 +148,9 @@ def _listen(
     """
     last_frame, found = source.clock.now(), 0
     timed_out = False
-    samples = IteratorSource(reader.pieces(), np.complex64)
+    # A time-out ends the stream, so that a span whose last frames never came is still decoded.
+    pieces = itertools.takewhile(lambda _: not timed_out, reader.pieces())
+    samples = IteratorSource(pieces, np.complex64)
     flowgraph = gr.top_block()
     flowgraph.connect(samples, modem, frames)
 
@@ -158,8 +161,7 @@ def _listen(
         if (count := status.frames_received + status.frames_failed + status.frames_held) > found:
             last_frame, found = now, count
         timed_out = timed_out or (reader.is_live and now - last_frame > patience())
-        is_done = assembler.complete and (reader.is_live or bool(assembler.next_file))
-        return not (is_done or timed_out)
+        return not (assembler.complete and (reader.is_live or bool(assembler.next_file)))
 
     try:
         run_flowgraph(flowgraph, [samples, frames], keep_going)
