@@ -56,11 +56,13 @@ def test_a_card_that_is_too_slow_for_the_band_is_refused(plug_in):
 
 
 @pytest.mark.parametrize("rate", [48000, 44100])
-def test_a_stereo_card_of_32_bits_is_heard_just_under_full_scale(plug_in, rate):
+def test_a_stereo_card_of_32_bits_is_heard_beside_a_louder_channel(plug_in, rate):
     plug_in(rate)
     assert command(f"{SEND} --to air.wav --rate {rate}") == 0
     sound = soundfile.read("air.wav")[0]
-    (0.95 * 2**31 * sound / abs(sound).max()).repeat(2).astype(np.int32).tofile("cable")
+    both = np.random.default_rng(1).uniform(-1, 1, (len(sound), 2))
+    both[:, int(rate == 48000)] = sound / abs(sound).max()
+    (0.95 * 2**31 * both).astype(np.int32).tofile("cable")
     assert finished(f"{RECEIVE} --from audio: --timeout 10")[0] == 0
     assert Path("got").read_bytes() == DATA
 

@@ -96,6 +96,16 @@ def test_any_usual_wav_file(rate, subtype, gains):
     assert arrives("--from other.wav --profile ssb")
 
 
+@pytest.mark.parametrize("ours", [0, 1])
+def test_of_two_channels_the_one_with_the_signal_counts(ours, capsys):
+    audio = sent_audio("--profile fm --snr 20")
+    both = np.random.default_rng(4).normal(size=(len(audio), 2)).clip(-1, 1)
+    both[:, ours] = audio / 5
+    soundfile.write("two.wav", both, 48000)
+    assert arrives("--from two.wav --profile fm")
+    assert float(re.search(r"band was (\S+) dB", capsys.readouterr().out)[1]) > 20
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -37,6 +37,7 @@ class SampleReader:
     half_duplex_id = ""  # names its device, if that cannot send while it listens
     overflows = 0
     wav_channels = 0
+    streams = 1  # whose samples take turns in its pieces
     meter: LevelMeter | None = None  # a source of audio has one, and its `rate` is not the audio's
 
     def stalled_seconds(self) -> float:

@@ -22,9 +22,11 @@ class _Habits(NamedTuple):
 
 # A short frame's SNR is good to 0.2 dB.
 _STEADY = _Habits(0.3, 1.0, 0.5, 0.98, 0, math.inf)
+# In OFDM it is good to 0.5 dB. A slow rung's peaks are cut harder, so that a short frame never
+# shows much more than 20 dB.
+_STEADY_OFDM = _STEADY._replace(sudden_db=2.0, short_frame_db=15)
 # A frame's SNR scatters by 4 dB, and a fade is over before word of it comes back, so only the mean
-# helps. These rungs allow for deep fades, which a link can meet by sending again. OFDM cuts a slow
-# rung's peaks harder, so that a short frame never shows much more than 20 dB.
+# helps. These rungs allow for deep fades, which a link can meet by sending again.
 _FADING = _Habits(0.06, math.inf, 0.25, 0.99, -3.5, 15)
 
 _MOST_MARGIN_DB = 30.0
@@ -36,7 +38,8 @@ _DIRECT = Profile("direct")
 
 
 def _habits(profile: Profile) -> _Habits:
-    return _FADING if signal_of(profile).traits.fades else _STEADY
+    traits = signal_of(profile).traits
+    return _FADING if traits.fades else _STEADY_OFDM if traits.uses_fading_rungs else _STEADY
 
 
 class SnrMeter:

@@ -14,7 +14,7 @@ from gnuradio import gr
 from .. import _native
 from ..common.notes import hertz, note
 from ..endpoints import Endpoint
-from ..endpoints.bridges import FrameSink, IteratorSource, run_flowgraph
+from ..endpoints.bridges import IteratorSource, run_flowgraph
 from ..endpoints.sample_io import ProfileNote, SampleReader
 from ..endpoints.sound.reading import SoundReader
 from ..modem.audio import audio_tunings
@@ -25,6 +25,7 @@ from ..schemes.catalog import as_scheme
 from .assembler import Assembler
 from .chunks import Manifest
 from .found_flags import flags_for
+from .listeners import Listeners
 from .reports import Report, Reporter
 
 
@@ -51,7 +52,7 @@ def receive_file(
     if profile is not None or bandwidth is not None:
         source = source.with_profile(as_profile(profile, bandwidth))
     with contextlib.closing(source.open_reader()) as reader:
-        band = reader.take_whole_band() if isinstance(reader, SoundReader) else None
+        band = reader.take_all() if isinstance(reader, SoundReader) else None
         rate = reader.rate if band else source.rate or reader.rate
         clock_rate = reader.rate if source.kind.is_real_time else None
         profile = _as_recorded(profile, bandwidth, reader.profile_note)
@@ -61,29 +62,36 @@ def receive_file(
             signals = tunings_for(profile, bandwidth, sps, rate, clock_rate)
         known_rate = clock_rate or rate
         rate = known_rate or implied_rate(signals[0].profile, signals[0].sps)
-        modem = modem_rx(
-            schemes=prepared,
-            shift=signals[0].sps * shift_in_cycles(shift or 0, rate),
-            piece_bytes=0,
-            sample_rate=known_rate,
-            tunings=signals,
-            find=shift != 0,
-        )
-        modem.set_log_level("error")  # the error at the end says more
+        modems = [
+            modem_rx(
+                schemes=prepared,
+                shift=signals[0].sps * shift_in_cycles(shift or 0, rate),
+                piece_bytes=0,
+                sample_rate=known_rate,
+                tunings=signals,
+                find=shift != 0,
+            )
+            for _ in range(reader.streams)
+        ]
         assembler = Assembler(path, source.timeout, skip)
-        frames = FrameSink(assembler.add)
+        listeners = Listeners(modems, assembler.add)
 
         def tell() -> None:
+            if isinstance(reader, SoundReader):
+                reader.metered = listeners.busiest()
+            modem = listeners.modem
             status, heard, flags = modem.status(), "", ""
             if signal := modem.tuning():
                 heard = _in_words(signal, known_rate if status.was_found else rate)
                 flags = flags_for(signal, known_rate, source, reader, band) * status.was_found
-            report(_report_of(assembler, status, reader, frames, heard, flags))
+            report(_report_of(assembler, status, reader, listeners, heard, flags))
 
         def patience() -> float:
-            return _allowing_for_frames(source.timeout, modem.tuning() or signals[0], rate)
+            return _allowing_for_frames(
+                source.timeout, listeners.modem.tuning() or signals[0], rate
+            )
 
-        cause = _listen(source, reader, modem, frames, assembler, patience, tell)
+        cause = _listen(source, reader, listeners, assembler, patience, tell)
     if other := assembler.next_file:
         note(
             f"these samples also hold a second file, of {other[1].length} bytes: --skip {other[0]} "
@@ -93,7 +101,7 @@ def receive_file(
     manifest = assembler.finish("; ".join(filter(None, [*troubles, cause])))
     for trouble in filter(None, troubles):
         note(trouble)
-    if modem.status().iq_swapped:
+    if listeners.modem.status().iq_swapped:
         note(
             "the audio was inverted: the two radios are on opposite sidebands"
             if reader.meter
@@ -136,8 +144,7 @@ def _in_words(signal: Tuning, rate: float | None) -> str:
 def _listen(
     source: Endpoint,
     reader: SampleReader,
-    modem: modem_rx,
-    frames: FrameSink,
+    listeners: Listeners,
     assembler: Assembler,
     patience: Callable[[], float],
     tell: Callable[[], None],
@@ -152,32 +159,32 @@ def _listen(
     pieces = itertools.takewhile(lambda _: not timed_out, reader.pieces())
     samples = IteratorSource(pieces, np.complex64)
     flowgraph = gr.top_block()
-    flowgraph.connect(samples, modem, frames)
+    listeners.connect(flowgraph, samples)
 
     def keep_going() -> bool:
         nonlocal last_frame, found, timed_out
         tell()
-        status, now = modem.status(), source.clock.now()
+        status, now = listeners.modem.status(), source.clock.now()
         if (count := status.frames_received + status.frames_failed + status.frames_held) > found:
             last_frame, found = now, count
         timed_out = timed_out or (reader.is_live and now - last_frame > patience())
         return not (assembler.complete and (reader.is_live or bool(assembler.next_file)))
 
     try:
-        run_flowgraph(flowgraph, [samples, frames], keep_going)
+        run_flowgraph(flowgraph, [samples, *listeners.sinks], keep_going)
     except KeyboardInterrupt:
         return "interrupted by the user"
     except (OSError, ValueError) as error:
         return str(error)
     ending = f"no frame came for {patience():g} s" if timed_out else "the recording ended"
-    return _explain(modem.status(), reader, ending)
+    return _explain(listeners.modem.status(), reader, ending)
 
 
 def _report_of(
     assembler: Assembler,
     status: _native.ModemStatus,
     reader: SampleReader,
-    frames: FrameSink,
+    listeners: Listeners,
     heard: str,
     flags: str,
 ) -> Report:
@@ -196,7 +203,7 @@ def _report_of(
         chunks,
         status.text,
         level,
-        frames.mean_snr_db(),
+        listeners.mean_snr_db(),
         heard,
         flags,
         reader.is_live,

@@ -206,29 +206,30 @@ class Recorder(_Card):
         with _alsa_queue(_PIECE_SECONDS, _PIECES):
             super().__init__(device, plays=False)
         # GNU Radio would join a stereo-only card's channels in integers, where 32 bits overflow.
-        self._channels = device.least_channels
+        self._least_channels, self.channels = device.least_channels, 1 + device.is_stereo
         self.overflows = 0
         self._unread: queue.Queue[Sound] = queue.Queue(int(_MOST_UNREAD_SECONDS / _PIECE_SECONDS))
 
-    def pieces(self) -> Iterator[Sound]:
-        """An empty one comes whenever it has waited a while."""
+    def pieces(self, channels: int) -> Iterator[Sound]:
+        """With a column for each channel. An empty one comes whenever it has waited a while."""
         if not self._chain:
+            ports = max(channels, self._least_channels)
             period = self._block.output_multiple()
-            sink = _Calling(self._take, inputs=self._channels)
+            sink = _Calling(self._take, inputs=ports)
             sink.set_output_multiple(round(_PIECE_SECONDS * self._rate / period) * period or period)
-            self._start(self._block, sink, ports=self._channels)
+            self._start(self._block, sink, ports=ports)
         waits = 0
         while waits < _LEAST_WAITS or self.stalled_seconds() < _GONE_SECONDS:
             try:
                 sound, waits = self._unread.get(timeout=POLL_SECONDS), 0
             except queue.Empty:
-                sound, waits = np.empty(0, np.float32), waits + 1
+                sound, waits = np.empty((0, channels), np.float32), waits + 1
             yield sound
         raise OSError(f"{self.name} gives no sound; check its cable")
 
     def _take(self, *channels: Sound) -> int:
         self._moved_at = time.monotonic()
-        sound = np.mean(channels[:2], axis=0)
+        sound = np.stack(channels[:2], axis=1)
         try:
             self._unread.put_nowait(sound)
         except queue.Full:

@@ -15,6 +15,7 @@ class Device:
     name: str
     rate: int
     least_channels: int = 1
+    is_stereo: bool = False  # it can be
 
     def __str__(self) -> str:
         return f"the sound card {self.name!r}" if self.name else "the default sound card"
@@ -34,6 +35,7 @@ def probe(name: str, rate: int, plays: bool) -> Device:
     nearest, channels = ctypes.c_uint(rate), ctypes.c_uint(1)
     alsa.snd_pcm_hw_params_any(card, choices)
     alsa.snd_pcm_hw_params_get_channels_min(choices, ctypes.byref(channels))
+    is_stereo = channels.value > 2 or alsa.snd_pcm_hw_params_test_channels(card, choices, 2) == 0
     alsa.snd_pcm_hw_params_set_rate_near(card, choices, ctypes.byref(nearest), None)
     alsa.snd_pcm_close(card)
-    return Device(name, nearest.value, channels.value)
+    return Device(name, nearest.value, channels.value, is_stereo)

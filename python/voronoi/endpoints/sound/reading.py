@@ -13,34 +13,43 @@ from .card import Recorder
 
 
 class SoundReader(SampleReader):
-    def __init__(self, band: AudioBand) -> None:
+    """It gives the mean of the channels, unless it is told to keep them apart."""
+
+    def __init__(self, band: AudioBand, channels: int) -> None:
         self.rate = band.rate
         self.meter: LevelMeter = LevelMeter(band.audio_rate)
-        self._band, self._converter = band, FromAudio(band)
+        self.metered: int | None = None  # the channel with the signal; until then, the louder
+        self._band, self._channels = band, channels
 
-    def take_whole_band(self) -> AudioBand:
-        """Before the first piece, for a receiver that must find the signal."""
-        band = dataclasses.replace(self._band, is_whole=True)
-        self.rate, self._converter = band.rate, FromAudio(band)
-        return band
+    def take_all(self) -> AudioBand:
+        """The whole band of each channel, for a receiver that must find the signal."""
+        self._band = dataclasses.replace(self._band, is_whole=True)
+        self.rate, self.streams = self._band.rate, self._channels
+        return self._band
 
     def _sounds(self) -> Iterator[Sound]:
+        """With a column for each channel."""
         raise NotImplementedError
 
     def pieces(self) -> Iterator[Samples]:
-        for sound in self._sounds():
-            self.meter.add(sound)
-            yield self._converter.convert(sound) if len(sound) else NO_SAMPLES
-        yield self._converter.finish()
+        converters = [FromAudio(self._band) for _ in range(self.streams)]
+        for sound in map(finite, self._sounds()):
+            if not len(sound):
+                yield NO_SAMPLES
+                continue
+            rows = sound.T if self.streams > 1 else sound.mean(axis=1)[None]
+            self.meter.add(max(rows, key=np.ptp) if self.metered is None else rows[self.metered])
+            yield np.ravel([*map(FromAudio.convert, converters, rows)], "F")
+        yield np.ravel([converter.finish() for converter in converters], "F")
 
 
 class CardReader(SoundReader):
     def __init__(self, card: Recorder, band: AudioBand) -> None:
-        super().__init__(band)
+        super().__init__(band, card.channels)
         self._card = card
 
     def _sounds(self) -> Iterator[Sound]:
-        for sound in self._card.pieces():
+        for sound in self._card.pieces(self.streams):
             self.overflows = self._card.overflows
             yield sound
 
@@ -58,25 +67,19 @@ class CardReader(SoundReader):
 
 
 class SoundFileReader(SoundReader):
-    """`pairs` reads the file as if it held I and Q. Of two channels it takes the louder."""
+    """`pairs` reads the file as if it held I and Q."""
 
     def __init__(self, pairs: SampleReader, channels: int, band: AudioBand) -> None:
-        super().__init__(band)
+        super().__init__(band, channels)
         self.is_live = pairs.is_live
-        self._pairs, self._channels = pairs, channels
+        self._pairs = pairs
         self._is_empty = True
 
     def _sounds(self) -> Iterator[Sound]:
-        energies, chosen = np.zeros(self._channels), 0
         for piece in self._pairs.pieces():
             sound = piece.view(np.float32).reshape(-1, self._channels)
             self._is_empty &= not len(sound)
-            if self._channels > 1 and len(sound):
-                energies += len(sound) * finite(sound).var(axis=0, dtype=float)
-                # Two that are nearly alike must not take turns.
-                if energies.max() > 2 * energies[chosen]:
-                    chosen = int(energies.argmax())
-            yield sound[:, chosen]
+            yield sound
 
     def format_fault(self) -> str:
         return self._pairs.format_fault() if self._is_empty else ""
