@@ -18,6 +18,7 @@ public:
     virtual void observe(const observation& seen) = 0;
 
     // For the symbols from `first` to before `end`. Both arrays have the bits of all symbols.
+    // `priors` may be null, for none.
     virtual void llr(size_t first, size_t end, const float* priors, float* out) = 0;
 };
 
