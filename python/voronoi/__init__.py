@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Coded modulation with Voronoi constellations, for GNU Radio."""
 
-from . import channels, companion, reference
+import importlib
+from typing import TYPE_CHECKING
+
 from ._native import (
     Code,
     Constellation,
@@ -29,8 +31,6 @@ from ._native import (
     zipper_encoder,
 )
 from ._native import version as __version__
-from .channels.radio import radio_channel
-from .link import link_controller
 from .modem import Profile, audio_rx, audio_tx, modem_rx, modem_tx, profile
 from .schemes import zipper
 from .schemes.advice import fastest_reliable_scheme, ladder
@@ -52,6 +52,26 @@ from .schemes.design import Scheme, constellation, labeling
 from .schemes.pas import Pas
 from .schemes.python_codes import python_code
 from .schemes.transceiver import receiver, transmitter
+
+if TYPE_CHECKING:
+    from . import channels, companion, reference
+    from .channels.radio import radio_channel
+    from .link import link_controller
+else:
+    # These take longer to import than a short file takes to send, so each waits for its first use.
+    _MODULES = ("channels", "companion", "link", "reference")
+    _HOMES = {"radio_channel": "channels.radio", "link_controller": "link"}
+
+    def __getattr__(name):
+        if name in _MODULES:
+            return importlib.import_module(f"{__name__}.{name}")
+        if name in _HOMES:
+            return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "Code",

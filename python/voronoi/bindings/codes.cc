@@ -8,6 +8,11 @@
 namespace gr::voronoi::bindings {
 namespace {
 
+// Its objects' types come with gnuradio.fec, which is slow to import.
+struct needs_gr_fec {
+    needs_gr_fec() { py::module::import("gnuradio.fec"); }
+};
+
 array<uint8_t> encode_words(const component_code& code, const py::handle& information)
 {
     const auto in = bit_array(information, "information");
@@ -135,8 +140,9 @@ void bind_codes(py::module& module)
              "(information, codewords, iterations, converged), from LLRs of shape (..., length).\n"
              "`soft` adds the words' LLRs after all of the code's iterations. An LDPC decoder that "
              "is stuck calls demap(word's number, extrinsic LLRs) for new LLRs.")
-        .def("encoder", &fec_encoder, "A generic_encoder for the stock fec.encoder block.")
-        .def("decoder", &fec_decoder, "scale"_a = 1,
+        .def("encoder", &fec_encoder, py::call_guard<needs_gr_fec>(),
+             "A generic_encoder for the stock fec.encoder block.")
+        .def("decoder", &fec_decoder, py::call_guard<needs_gr_fec>(), "scale"_a = 1,
              "A generic_decoder for the stock fec.decoder block. Its input times `scale` must be "
              "LLRs; None measures the scale on each word.")
         .def("__repr__",

@@ -10,7 +10,6 @@ PYBIND11_MODULE(_native, module)
 
     // These register the base classes.
     py::module::import("gnuradio.gr");
-    py::module::import("gnuradio.fec");
 
     module.attr("version") = VORONOI_VERSION;
     module.def("instruction_sets", &instruction_sets,

@@ -13,11 +13,11 @@ from .._native import Code, constellation_names
 from ..channels import Channel, as_channel
 from ..channels.names import KINDS
 from ..common.notes import note
+from ..common.snr_lists import parse_snrs
 from ..lab.simulated_links import MODES
-from ..lab.snr import parse_snrs
 from ..schemes.catalog import SHAPINGS, AnyScheme, scheme
 from ..schemes.codes import nr_code
-from .parsing import allow_negative_values
+from .parsing import allow_negative_values, decimal_comma_reading, may_have_decimal_comma
 
 _SCHEME_KEYWORDS = (
     *("code_rates", "frame", "iterations", "arithmetic"),
@@ -62,25 +62,12 @@ def snrs_of(args: argparse.Namespace) -> list[float]:
     try:
         snrs = parse_snrs(",".join(args.snr))
     except ValueError as error:
-        if not any(map(_may_have_decimal_comma, args.snr)):
+        if not any(map(may_have_decimal_comma, args.snr)):
             raise
         raise ValueError(f"{error}; commas separate SNRs, and a fraction needs a point") from None
-    for reading in filter(None, map(_decimal_comma_reading, args.snr)):
+    for reading in filter(None, map(decimal_comma_reading, args.snr)):
         note(reading)
     return snrs
-
-
-def _may_have_decimal_comma(text: str) -> bool:
-    return "." not in text and bool(re.search(r"\d,\d", text)) and not re.search(r",\d+,", text)
-
-
-def _decimal_comma_reading(text: str) -> str:
-    """How the text was read, if one of its commas could be a decimal comma."""
-    if not _may_have_decimal_comma(text):
-        return ""
-    snrs = parse_snrs(text)
-    listed = " and ".join(f"{snr:g}" for snr in snrs[:4]) + " and more" * (len(snrs) > 4)
-    return f"--snr {text} was read as {listed} dB; a fraction needs a point, as in 17.5"
 
 
 def add_json(parser: argparse.ArgumentParser | argparse._MutuallyExclusiveGroup) -> None:
@@ -206,11 +193,3 @@ def simulation_of(args: argparse.Namespace) -> dict[str, Any]:
         "path": args.output,
         "channel": channel_of(args),
     }
-
-
-def one_snr(text: str) -> float:
-    snrs = parse_snrs(text)
-    if len(snrs) > 1:
-        reading = _decimal_comma_reading(text)
-        raise ValueError(f"give one SNR, not {len(snrs)}{': ' * bool(reading)}{reading}")
-    return snrs[0]

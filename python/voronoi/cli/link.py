@@ -30,8 +30,7 @@ from ..link.radio_end import run_link, run_tnc
 from ..modem.profiles import Profile
 from ..modem.tuning import implied_rate
 from ..schemes.catalog import scheme
-from .lab_options import one_snr
-from .parsing import allow_negative_values
+from .parsing import allow_negative_values, one_snr
 from .transfer_options import (
     add_radio_arguments,
     add_sending_arguments,

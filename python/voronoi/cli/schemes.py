@@ -18,8 +18,7 @@ from ..schemes.advice import (
 from ..schemes.catalog import KINDS, scheme_names
 from ..schemes.design import Scheme
 from .lab_display import print_json, print_table
-from .lab_options import one_snr
-from .parsing import allow_negative_values
+from .parsing import allow_negative_values, one_snr
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..transfer import Report, send_file
 from ..transfer.sending import RADIO_REDUNDANCY
-from .lab_options import one_snr
+from .parsing import one_snr
 from .transfer_options import (
     ADDRESSES,
     DEFAULT_SCHEME,

@@ -5,19 +5,10 @@ import argparse
 import contextlib
 import math
 import re
+import sys
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
-
-from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    DownloadColumn,
-    Progress,
-    TextColumn,
-    TimeRemainingColumn,
-    TransferSpeedColumn,
-)
 
 from ..endpoints import Endpoint, Keying, kind_of
 from ..endpoints.byte_streams import STANDARD, stdout_reserved
@@ -212,18 +203,23 @@ def keep_stdout_for(target: object) -> contextlib.AbstractContextManager[None]:
 @contextlib.contextmanager
 def show_progress() -> Iterator[Reporter]:
     """One line within 80 columns on standard error, if that is a terminal."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
+    if not sys.stderr.isatty():
         yield lambda _: None
         return
+    from rich import progress  # it is slow to import
+    from rich.console import Console
+
     columns = (
-        BarColumn(12),
-        DownloadColumn(),
-        TransferSpeedColumn(),
-        TimeRemainingColumn(),
-        TextColumn("{task.description}", markup=False),
+        progress.BarColumn(12),
+        progress.DownloadColumn(),
+        progress.TransferSpeedColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.description}", markup=False),
     )
-    with Progress(*columns, console=console, transient=True, speed_estimate_period=10) as bar:
+    console = Console(stderr=True)
+    with progress.Progress(
+        *columns, console=console, transient=True, speed_estimate_period=10
+    ) as bar:
         task = bar.add_task("", total=None)
 
         def show(report: Report) -> None:

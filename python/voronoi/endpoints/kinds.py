@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..common.notes import hertz, note
 from ..modem.audio import DEFAULT_RATE, MOST_RATE, WIDEST_VOICE_HZ, AudioBand
-from . import recordings, zeromq
+from . import recordings
 from .endpoint import KINDS, Endpoint, EndpointKind
 from .sample_formats import CF32, FORMATS, SampleFormat
 from .sample_io import SampleReader, SampleWriter
@@ -85,7 +85,7 @@ class SoundCardKind(EndpointKind):
 
 
 class ZeroMqKind(EndpointKind):
-    prefixes = zeromq.SCHEMES
+    prefixes = ("tcp://", "ipc://")
     formats = tuple(FORMATS)
 
     @property
@@ -93,10 +93,14 @@ class ZeroMqKind(EndpointKind):
         return f"a {self.syntax} address"
 
     def open_reader(self, endpoint: Endpoint) -> SampleReader:
-        return zeromq.PullReader(endpoint.address, self._format(endpoint))
+        from .zeromq import PullReader  # pyzmq is slow to import
+
+        return PullReader(endpoint.address, self._format(endpoint))
 
     def open_writer(self, endpoint: Endpoint) -> SampleWriter:
-        return zeromq.PushWriter(endpoint.address, endpoint.timeout, self._format(endpoint))
+        from .zeromq import PushWriter
+
+        return PushWriter(endpoint.address, endpoint.timeout, self._format(endpoint))
 
     @staticmethod
     def _format(endpoint: Endpoint) -> SampleFormat:

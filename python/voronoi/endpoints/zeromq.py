@@ -20,8 +20,6 @@ from .pmt_bytes import read_atoms
 from .sample_formats import CF32, SampleFormat
 from .sample_io import NO_SAMPLES, POLL_SECONDS, ReceiverLeft, SampleReader, Samples, SampleWriter
 
-SCHEMES = ("tcp://", "ipc://")
-
 _POLL_MS = int(1000 * POLL_SECONDS)
 _QUEUED_MESSAGES = 64
 # A publisher does not wait, and drops what does not fit.

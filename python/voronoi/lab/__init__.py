@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The laboratory: error rates, thresholds, information rates and plots. See docs/research.md."""
 
+from ..common.snr_lists import parse_snrs
 from .batch import Frame
 from .captures import load_capture
 from .counts import Point, write_csv
@@ -21,7 +22,7 @@ from .plots import (
 from .reproduction import reproduce
 from .sample_files import load_samples
 from .search import PAPER_BER, Threshold, threshold, thresholds
-from .snr import capacity, parse_snrs, shannon_snr_db
+from .snr import capacity, shannon_snr_db
 from .store import load
 from .sweeps import replay, sweep
 

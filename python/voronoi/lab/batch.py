@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from ..channels import Multipath, Radio
 from ..channels.names import name_of
+from ..common.snr_lists import DECIMALS
 from ..schemes.arrays import Bytes, Samples, complex_columns, part_of, snr_columns
 from ..schemes.catalog import as_scheme
 from .counts import KEPT_FAILURES, Counts
 from .on_air import deliver
 from .simulated_links import SimulatedLink
-from .snr import DECIMALS
 
 # Batches start small, for points that need few frames, and double up to sixteen times this.
 _FIRST_BATCH_SAMPLES = 129_600

@@ -10,11 +10,12 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from ..common.snr_lists import canonical
 from .counts import Point
 from .intervals import binomial_interval
 from .session import Request, Session, Task
 from .simulated_links import SimulatedLink
-from .snr import canonical, shannon_snr_db
+from .snr import shannon_snr_db
 
 _HOPELESS_GAP_DB = 10
 

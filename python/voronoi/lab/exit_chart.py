@@ -12,11 +12,11 @@ from scipy import special
 from .._native import Code
 from ..channels import Awgn
 from ..common.limits import whole_number
+from ..common.snr_lists import Snrs, parse_snrs
 from ..schemes.catalog import AnyScheme, as_scheme
 from ..schemes.design import Scheme
 from .information import DEFAULT_SAMPLES, MAX_SAMPLES
 from .posterior import Reals
-from .snr import Snrs, parse_snrs
 
 _CHUNK_SAMPLES = 4096
 # The fast decoder's steps and limit. Rounding to them would otherwise count as its own output.

@@ -15,13 +15,14 @@ from scipy import special
 from .._native import Labeling, dvbs2_rates
 from ..channels import Awgn
 from ..common.limits import whole_number
+from ..common.snr_lists import Snrs, parse_snrs
 from ..schemes.catalog import AnyScheme, as_any_scheme
 from ..schemes.design import Scheme, labeling
 from ..schemes.pas import Pas
 from .geometry import carried_bits
 from .posterior import Draws, Reals, draw
 from .search import PAPER_BER
-from .snr import Snrs, capacity, parse_snrs
+from .snr import capacity
 
 DEFAULT_SAMPLES = 16384
 MAX_SAMPLES = 10**8

@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .. import _native
 from ..common.limits import whole_number
+from ..common.snr_lists import canonical
 from ..endpoints.bridges import IteratorSource, run_flowgraph
 from ..schemes import zipper
 from ..schemes.arrays import Bytes
@@ -17,7 +18,7 @@ from ..schemes.catalog import as_scheme
 from ..schemes.design import Scheme
 from ..schemes.transceiver import receiver, transmitter
 from .intervals import binomial_interval
-from .snr import canonical, shannon_snr_db
+from .snr import shannon_snr_db
 
 MAX_BITS = 10**15
 

@@ -12,12 +12,13 @@ from typing import Any
 
 from ..channels import ChannelLike, Radio
 from ..common.limits import whole_number
+from ..common.snr_lists import canonical
 from ..schemes.catalog import AnyScheme
 from .batch import batch_of
 from .counts import Point
 from .session import MAX_FRAMES, Progress, Request, Session, Task
 from .simulated_links import Schemes, SimulatedLink, links_of
-from .snr import canonical, ebn0_db, net_rate, shannon_snr_db
+from .snr import ebn0_db, net_rate, shannon_snr_db
 from .store import PathLike
 
 # What the paper's outer code needs.

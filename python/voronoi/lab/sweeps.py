@@ -5,12 +5,12 @@ import math
 
 from ..channels import ChannelLike
 from ..common.limits import whole_number
+from ..common.snr_lists import Snrs, canonical, parse_snrs
 from ..schemes.catalog import AnyScheme
 from .batch import Frame, run_frame
 from .counts import Point
 from .session import MAX_FRAMES, Progress, Request, Session
 from .simulated_links import Schemes, links_of
-from .snr import Snrs, canonical, parse_snrs
 from .store import PathLike
 
 DEFAULT_FRAMES = 1000

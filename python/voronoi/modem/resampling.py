@@ -5,9 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gnuradio import analog, blocks, gr
-from gnuradio import filter as filters
-from gnuradio.fft import window
+from gnuradio import blocks, gr
 
 from .profiles import Profile, signal_of
 
@@ -65,6 +63,9 @@ class Resampling:
         """The signal stays at the centre, and within full scale. "burst_len" is not rescaled."""
         if self.factor == 1:
             return []
+        from gnuradio import analog  # few signals need these, which are slow to import
+        from gnuradio import filter as filters
+
         stages = [
             filters.interp_fir_filter_ccf(factor, [factor * tap for tap in taps])
             for factor, taps in self._stages()
@@ -81,6 +82,8 @@ class Resampling:
         """The way down to `modem_sps`, for the level of the band at `shift` bandwidths."""
         if self.factor == 1:
             return []
+        from gnuradio import filter as filters
+
         first, *later = self._stages()
         return _buffered(
             filters.freq_xlating_fir_filter_ccf(*first, shift, self.sps),
@@ -98,6 +101,9 @@ class Resampling:
 
 
 def _low_pass(rate: float, stop_edge: float) -> list[float]:
+    from gnuradio import filter as filters
+    from gnuradio.fft import window
+
     cutoff, width = (_PASS_EDGE + stop_edge) / 2, stop_edge - _PASS_EDGE
     # firdes takes fewer taps than Kaiser's rule wants for the same attenuation.
     taps = filters.firdes.low_pass_2(

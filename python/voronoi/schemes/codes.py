@@ -9,13 +9,17 @@ import os
 import tempfile
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from gnuradio import dtv, fec, gr
+from gnuradio import gr
 
 from .. import _native
 from .._native import Code
 from .alist import ParityChecks, read_alist
 from .pickling import remembered
+
+if TYPE_CHECKING:  # it is slow to import, and so is dtv
+    from gnuradio import fec
 
 Rate = str | float | Fraction
 
@@ -67,6 +71,8 @@ def dvbs2_decoder(
 
 def dvbs2_encoder(rate: Rate, frame: str = "normal") -> gr.basic_block:
     """GNU Radio's dtv.dvb_ldpc_bb block, refusing the rates on which it would crash."""
+    from gnuradio import dtv
+
     code = dvbs2_code(rate, frame)
     block = dtv.dvb_ldpc_bb(
         dtv.STANDARD_DVBS2,
@@ -81,6 +87,8 @@ def dvbs2_encoder(rate: Rate, frame: str = "normal") -> gr.basic_block:
 
 def encoder_block(code: Code) -> gr.basic_block:
     """A stock block that encodes `code`."""
+    from gnuradio import fec
+
     return fec.encoder(code.encoder(), gr.sizeof_char, gr.sizeof_char)
 
 
@@ -95,6 +103,8 @@ def alist_code(path: str | os.PathLike[str], iterations: int = 50) -> Code:
 
 def stock_ldpc_decoder(path: str, iterations: int = 50) -> fec.generic_decoder:
     """fec.ldpc_decoder, set up for true LLRs. It lost its `sigma` in GNU Radio 3.10.8."""
+    from gnuradio import fec
+
     if "sigma" in (fec.ldpc_decoder.make.__doc__ or ""):
         return fec.ldpc_decoder.make(path, math.sqrt(0.5), iterations)
     return fec.ldpc_decoder.make(path, iterations)
@@ -112,6 +122,8 @@ def gr_fec_ldpc_code(
 
 @remembered
 def _gr_fec_ldpc_code(matrix: ParityChecks, iterations: int, gap: int | None) -> Code:
+    from gnuradio import fec
+
     if matrix.length > MAX_GR_FEC_LENGTH:
         raise ValueError(
             f"gr-fec's LDPC objects are too slow past {MAX_GR_FEC_LENGTH} bits, and this code has "

@@ -6,17 +6,18 @@ from __future__ import annotations
 import copy
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from gnuradio import fec
 
 from .. import _native
 from .._native import Code, Constellation, Labeling
 from .arrays import ArrayCoding, batch_llrs
 from .pickling import Recipe, follow, remember, remembered
+
+if TYPE_CHECKING:
+    from gnuradio import fec
 
 _MAX_ENTRY = 2**31
 

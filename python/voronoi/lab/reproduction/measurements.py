@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...common.snr_lists import canonical
 from ...schemes import catalog
 from ...schemes.catalog import PAPER_SCHEMES, RELIABLE_SCHEMES, TRELLIS_SCHEMES
 from ..batch import batch_of
@@ -17,7 +18,7 @@ from ..information import Rates, rates
 from ..search import PAPER_BER, Search, Threshold
 from ..session import Request, Session, Task
 from ..simulated_links import MODES, SimulatedLink
-from ..snr import canonical, shannon_snr_db
+from ..snr import shannon_snr_db
 from .rival import Match, measure_rival
 
 RELIABLE_FER = 1e-3
