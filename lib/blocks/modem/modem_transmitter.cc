@@ -332,7 +332,7 @@ private:
             send({}, {}, true);
         } else if (const size_t silence = silence_due(); silence > 0) {
             d_flusher.note_silence(silence);
-            put_out(std::vector<sample>(silence), {}, silence);
+            put_out({}, silence, {}, silence);
         }
     }
 
@@ -344,16 +344,19 @@ private:
     {
         // After a pause, only samples that still wait show that the tail may not be enough.
         const bool may_be_held = !samples.empty() || unread_output() > 0;
-        samples.resize(samples.size() + (is_last ? d_form->samples_in(d_tail) : 0));
+        const size_t tail = is_last ? d_form->samples_in(d_tail) : 0;
         d_owes_tail = !is_last && d_tail > 0;
-        d_flusher.note_frame(samples.size(),
+        d_flusher.note_frame(samples.size() + tail,
                              (is_last && may_be_held) || d_flush.has_deadline() || d_tagged);
-        const size_t burst = span_samples.value_or(samples.size());
-        put_out(std::move(samples), std::move(tags), burst);
+        const size_t burst = span_samples.value_or(samples.size() + tail);
+        put_out(std::move(samples), tail, std::move(tags), burst);
     }
 
     // With no `burst_samples` they carry on the last burst.
-    void put_out(std::vector<sample> samples, std::vector<tag_t> tags, size_t burst_samples)
+    void put_out(std::vector<sample> samples,
+                 size_t zeros,
+                 std::vector<tag_t> tags,
+                 size_t burst_samples)
     {
         remove_tags(tags, d_burst_key);
         if (burst_samples > 0) {
@@ -362,7 +365,7 @@ private:
         for (tag_t& tag : tags) {
             tag.offset = 0;
         }
-        d_output.set(std::move(samples), std::move(tags));
+        d_output.set(std::move(samples), std::move(tags), zeros);
     }
 
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus");

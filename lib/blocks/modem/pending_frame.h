@@ -30,10 +30,12 @@ template <class Item>
 class pending_frame
 {
 public:
-    bool empty() const { return d_written == d_items.size(); }
+    bool empty() const { return d_written == d_size; }
 
-    void set(std::vector<Item> items, std::vector<tag_t> tags)
+    // So many zeros follow the items.
+    void set(std::vector<Item> items, std::vector<tag_t> tags, size_t zeros = 0)
     {
+        d_size = items.size() + zeros;
         d_items = std::move(items);
         d_tags = std::move(tags);
         d_written = d_tagged = 0;
@@ -49,14 +51,15 @@ public:
 
     int write(gr::block& block, unsigned port, Item* out, int room)
     {
-        const size_t count = std::min(d_items.size() - d_written, static_cast<size_t>(room));
+        const size_t count = std::min(d_size - d_written, static_cast<size_t>(room));
         for (; d_tagged < d_tags.size() && d_tags[d_tagged].offset < d_written + count;
              ++d_tagged) {
             tag_t& tag = d_tags[d_tagged];
             tag.offset += block.nitems_written(port) - d_written;
             block.detail()->add_item_tag(port, tag);
         }
-        std::copy_n(d_items.data() + d_written, count, out);
+        const auto item = [&](size_t i) { return d_items.data() + std::min(i, d_items.size()); };
+        std::fill(std::copy(item(d_written), item(d_written + count), out), out + count, Item());
         d_written += count;
         return static_cast<int>(count);
     }
@@ -64,6 +67,7 @@ public:
 private:
     std::vector<Item> d_items;
     std::vector<tag_t> d_tags;
+    size_t d_size = 0;
     size_t d_written = 0;
     size_t d_tagged = 0;
 };

@@ -25,15 +25,16 @@ constexpr double least_parts = 200;
 input_level measure_level(const sample* samples, size_t count)
 {
     const size_t stride = (count / wanted_samples) | 1U;
-    std::vector<float> parts;
-    parts.reserve(2 * (count / stride + 1));
+    std::vector<float> parts(2 * ((count + stride - 1) / stride));
+    float peak = 0;
     double energy = 0;
     double most_power = 0;
     std::complex<double> sum;
     std::complex<double> squares;
-    for (size_t i = 0; i < count; i += stride) {
-        parts.push_back(std::abs(samples[i].real()));
-        parts.push_back(std::abs(samples[i].imag()));
+    for (size_t i = 0, k = 0; i < count; i += stride, k += 2) {
+        parts[k] = std::abs(samples[i].real());
+        parts[k + 1] = std::abs(samples[i].imag());
+        peak = std::max(peak, std::max(parts[k], parts[k + 1]));
         const double real = samples[i].real();
         const double imag = samples[i].imag();
         energy += real * real + imag * imag;
@@ -45,7 +46,6 @@ input_level measure_level(const sample* samples, size_t count)
         return {};
     }
 
-    const float peak = *std::max_element(parts.begin(), parts.end());
     const auto above = [&](float share) {
         return std::count_if(parts.begin(), parts.end(),
                              [&](float part) { return part > share * peak; });

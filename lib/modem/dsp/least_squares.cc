@@ -9,6 +9,8 @@ namespace {
 
 // Less than this share of a regressor's energy is the rounding of single precision.
 constexpr double least_new_share = 1e-7;
+// The same for a difference of energies.
+constexpr double least_scored_share = 1e-5;
 
 std::complex<double> remove_part(const least_squares::column& unit, least_squares::column& values)
 {
@@ -24,10 +26,24 @@ double least_squares::residual_power() const
     return energy_of(d_residual.data(), d_residual.size()) / static_cast<double>(d_residual.size());
 }
 
-std::vector<least_squares::wide> least_squares::orthogonalize(column& regressor) const
+// The residual has nothing along the basis, so only the regressor's length needs that taken off.
+double least_squares::gain_from(const column& regressor) const
+{
+    const size_t count = regressor.size();
+    const double whole = energy_of(regressor.data(), count);
+    double rest = whole;
+    for (const column& unit : d_basis) {
+        rest -= std::norm(inner_product(unit.data(), regressor.data(), count));
+    }
+    return rest > least_scored_share * whole + 1e-30
+               ? std::norm(inner_product(regressor.data(), d_residual.data(), count)) / rest
+               : 0;
+}
+
+size_t least_squares::add(column regressor)
 {
     const double whole = energy_of(regressor.data(), regressor.size());
-    std::vector<wide> parts;
+    std::vector<wide>& parts = d_parts.emplace_back();
     for (const column& unit : d_basis) {
         parts.push_back(remove_part(unit, regressor));
     }
@@ -37,18 +53,6 @@ std::vector<least_squares::wide> least_squares::orthogonalize(column& regressor)
     std::for_each_n(parts_of(regressor.data()), 2 * regressor.size(),
                     [scale](float& part) { part *= scale; });
     parts.emplace_back(length);
-    return parts;
-}
-
-double least_squares::gain_from(column regressor) const
-{
-    orthogonalize(regressor);
-    return std::norm(inner_product(regressor.data(), d_residual.data(), regressor.size()));
-}
-
-size_t least_squares::add(column regressor)
-{
-    d_parts.push_back(orthogonalize(regressor));
     d_explained.push_back(remove_part(regressor, d_residual));
     d_basis.push_back(std::move(regressor));
     return d_basis.size() - 1;

@@ -17,7 +17,7 @@ public:
     double residual_power() const;
 
     // The energy that this regressor would take off the residual.
-    double gain_from(column regressor) const;
+    double gain_from(const column& regressor) const;
 
     // Returns its index among the coefficients. One that adds nothing new gets the coefficient 0.
     size_t add(column regressor);
@@ -27,13 +27,9 @@ public:
 private:
     using wide = std::complex<double>;
 
-    // Leaves what is new in `regressor`, at unit length. Returns its parts along each basis vector
-    // and, last, along the new one.
-    std::vector<wide> orthogonalize(column& regressor) const;
-
     column d_residual;
     std::vector<column> d_basis;
-    std::vector<std::vector<wide>> d_parts;
+    std::vector<std::vector<wide>> d_parts; // of each regressor, along the basis up to its own
     std::vector<wide> d_explained;
 };
 

@@ -2,6 +2,7 @@
 #include "modem/dsp/long_filter.h"
 
 #include "modem/dsp/fft.h"
+#include "modem/dsp/huge_pages.h"
 #include "modem/dsp/spectrum.h"
 
 #include <volk/volk.h>
@@ -78,7 +79,7 @@ void long_filter::filter(const std::vector<sample>& samples,
     const size_t end = samples.size() + lead;
     const auto half = static_cast<unsigned>(out.size() / 2);
     filtered.clear();
-    filtered.reserve(filtered_in(end));
+    reserve_frame(filtered, filtered_in(end));
     for (size_t done = 0; done < end; done += hop) {
         const size_t from = std::max(done, lead) - lead;
         const size_t count = std::min(done + hop, samples.size()) - from;

@@ -53,13 +53,6 @@ void matched_filter::add(const matched_filter& other, sample factor)
                factor, d_filtered.data());
 }
 
-sample matched_filter::at(double time) const
-{
-    sample value;
-    d_filter->read(d_filtered, d_origin + time * d_sps, 0, 1, &value);
-    return value;
-}
-
 std::vector<sample> matched_filter::along(double first_time, double step, size_t count) const
 {
     std::vector<sample> values(count);

@@ -29,10 +29,7 @@ public:
     // Adds a multiple of a stretch that was loaded with the same origin.
     void add(const matched_filter& other, sample factor);
 
-    // `time` is in symbols. Samples outside the stretch count as zero.
-    sample at(double time) const;
-
-    // The same at `count` times that are `step` apart.
+    // At `count` times that are `step` symbols apart. Samples outside the stretch count as zero.
     std::vector<sample> along(double first_time, double step, size_t count) const;
     void along(double first_time, double step, size_t count, sample* values) const;
 

@@ -15,7 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::modem::HWY_NAMESPACE {
 
-void normalize_parts(float* parts, size_t size, double least_share)
+void normalize_parts(float* parts, size_t size)
 {
     constexpr size_t lanes = 16; // even ones are real parts
     double sums[lanes] = {};
@@ -38,9 +38,6 @@ void normalize_parts(float* parts, size_t size, double least_share)
     for (size_t lane = 0; lane < lanes; ++lane) {
         means[lane % 2] += sums[lane] / count;
         power += squares[lane] / count;
-    }
-    if (means[0] * means[0] + means[1] * means[1] < least_share * power) {
-        means[0] = means[1] = 0;
     }
     power -= means[0] * means[0] + means[1] * means[1];
     const float scale = power > 1e-60 ? static_cast<float>(1 / std::sqrt(power)) : 0.0F;
@@ -119,10 +116,10 @@ HWY_EXPORT(add_scaled_parts);
 HWY_EXPORT(scale_parts);
 HWY_EXPORT(copy_finite_parts);
 
-void normalize(std::vector<sample>& samples, double least_share)
+void normalize(std::vector<sample>& samples)
 {
     HWY_DYNAMIC_DISPATCH(normalize_parts)
-    (parts_of(samples.data()), 2 * samples.size(), least_share);
+    (parts_of(samples.data()), 2 * samples.size());
 }
 
 void conjugate(std::vector<sample>& samples)

@@ -6,8 +6,8 @@
 
 namespace gr::voronoi::modem {
 
-// Takes the mean off if it has this share of the power, and scales the rest to unit power.
-void normalize(std::vector<sample>& samples, double least_share = 0);
+// Takes the mean off, and scales the rest to unit power.
+void normalize(std::vector<sample>& samples);
 
 void conjugate(std::vector<sample>& samples);
 

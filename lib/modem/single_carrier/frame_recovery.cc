@@ -15,9 +15,23 @@ namespace {
 // symbol.
 constexpr double most_left_on = 1e-4;
 
-// The symbols have a mean by chance, and taking that off would add DC to a clean frame. A mean must
-// have this many times its usual power, and a weaker DC is left to the front end's fit.
-constexpr double least_dc = 4;
+// Those that a filter needs to give the whole head.
+std::vector<sample> head_samples(const frame_capture& capture)
+{
+    const auto symbols = static_cast<double>(head_symbols + capture.filter.pulse().reach + 16);
+    const auto count = static_cast<size_t>(capture.origin + symbols * capture.filter.sps());
+    return {capture.samples.data(),
+            capture.samples.data() + std::min(count, capture.samples.size())};
+}
+
+// Their conjugates, through the same filter.
+matched_filter mirror_of(std::vector<sample> samples, const frame_capture& capture, sweep carrier)
+{
+    conjugate(samples);
+    matched_filter mirror = capture.filter;
+    mirror.load(samples, capture.origin, carrier);
+    return mirror;
+}
 
 // Finds the clock and the carrier, and leaves `signal` without the latter.
 clock_fit synchronize(const frame_capture& capture, training& known, matched_filter& signal)
@@ -25,7 +39,7 @@ clock_fit synchronize(const frame_capture& capture, training& known, matched_fil
     const acquisition& start = capture.start;
     sweep carrier{start.unmirrored_frequency(), 0};
     // The whole head gives the frequency to a fifth of what its pilots alone did.
-    signal.load(first_samples(capture, head_with_tail(capture)), capture.origin, carrier);
+    signal.load(head_samples(capture), capture.origin, carrier);
     const anchors head_gains =
         observed_gains(known, values_at(signal, known.known, head_symbols, start.clock));
     carrier.frequency += strongest_tone(head_gains, 0, 0.006, 100).frequency;
@@ -78,8 +92,7 @@ void shut_neighbour_out(recovered_frame& frame)
     frame.has_neighbour = true;
     capture.filter = capture.filter.sharpened();
     matched_filter head = capture.filter;
-    head.load(first_samples(capture, head_with_tail(capture)), capture.origin,
-              {capture.start.unmirrored_frequency(), 0});
+    head.load(head_samples(capture), capture.origin, {capture.start.unmirrored_frequency(), 0});
     const double power = power_of(head.along(0, 0.5, 2 * head_symbols).data(), 2 * head_symbols);
     const auto scale = static_cast<float>(1 / std::sqrt(power + 1e-12));
     for (sample& value : capture.samples) {
@@ -98,12 +111,11 @@ void recover_symbols(recovered_frame& frame, detection& detected)
     matched_filter signal = capture.filter;
     const auto [clock, carrier] = synchronize(capture, frame.known, signal);
 
-    const head_model head = model_head(signal, mirror_of(capture, carrier, head_with_tail(capture)),
-                                       frame.known, clock);
+    const head_model head =
+        model_head(signal, mirror_of(head_samples(capture), capture, carrier), frame.known, clock);
     const equalizer filter(head);
     const bool has_image = head.has_image || shows_image(capture.samples, frame.known.noise);
-    const auto mirror =
-        mirror_of(capture, carrier, has_image ? static_cast<double>(2 * length) : 0);
+    const auto mirror = has_image ? mirror_of(capture.samples, capture, carrier) : capture.filter;
     frame.seen = filter.read_known(signal, known, clock);
     const front_end faults(frame.known, frame.seen,
                            has_image ? filter.read_known(mirror, known, clock).values
@@ -146,22 +158,6 @@ void recover_symbols(recovered_frame& frame, detection& detected)
 
 } // namespace
 
-std::vector<sample> first_samples(const frame_capture& capture, double symbols)
-{
-    const auto count = static_cast<size_t>(capture.origin + symbols * capture.filter.sps());
-    return {capture.samples.data(),
-            capture.samples.data() + std::min(count, capture.samples.size())};
-}
-
-matched_filter mirror_of(const frame_capture& capture, sweep carrier, double symbols)
-{
-    auto samples = first_samples(capture, symbols);
-    conjugate(samples);
-    matched_filter mirror = capture.filter;
-    mirror.load(samples, capture.origin, carrier);
-    return mirror;
-}
-
 void recovered_frame::copy_payload(size_t first, size_t count, sample* out) const
 {
     layout.gather(first, count, symbols.data(), 0, out);
@@ -182,8 +178,7 @@ recovered_frame recover_frame(frame_capture samples, detection& detected)
     if (capture.start.mirrored) {
         conjugate(capture.samples);
     }
-    normalize(capture.samples,
-              least_dc * capture.filter.sps() / static_cast<double>(capture.samples.size()));
+    normalize(capture.samples);
     if (has_neighbour(capture.samples, capture.filter, capture.start.unmirrored_frequency(),
                       capture.start.noise)) {
         shut_neighbour_out(frame);

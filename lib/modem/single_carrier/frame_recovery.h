@@ -16,12 +16,6 @@ struct frame_capture {
     acquisition start;
 };
 
-// The symbols that a filter needs to give the whole head.
-inline double head_with_tail(const frame_capture& capture)
-{
-    return static_cast<double>(head_symbols + 2 * capture.filter.pulse().reach);
-}
-
 struct recovered_frame {
     explicit recovered_frame(frame_capture samples) : capture(std::move(samples)) {}
 
@@ -45,11 +39,6 @@ struct recovered_frame {
     const distortion& pilot_distortion() const;
     mutable std::optional<distortion> fitted_distortion;
 };
-
-std::vector<sample> first_samples(const frame_capture& capture, double symbols);
-
-// The conjugates of the first `symbols`, through the same filter.
-matched_filter mirror_of(const frame_capture& capture, sweep carrier, double symbols);
 
 // Undoes what the channel and the radios did, and refines the detection's figures.
 recovered_frame recover_frame(frame_capture samples, detection& detected);

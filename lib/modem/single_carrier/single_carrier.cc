@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/single_carrier/single_carrier.h"
 
+#include "modem/dsp/huge_pages.h"
 #include "modem/payload/header_code.h"
 #include "modem/payload/snr_allowances.h"
 #include "modem/single_carrier/synchronizer.h"
@@ -112,7 +113,7 @@ public:
         const double silent = static_cast<double>(d_format.guard_symbols) - reach_of(d_format);
         const size_t end = std::llround((static_cast<double>(symbols.size()) - 1 - silent) / step);
         std::vector<sample> samples(std::llround(std::max(silent, 0.0) / step));
-        samples.reserve(frame_samples(header));
+        reserve_frame(samples, frame_samples(header));
         // A piece at a time, so that it is scaled in the cache.
         for (std::vector<sample> piece(2048); samples.size() < end;) {
             piece.resize(std::min(piece.size(), end - samples.size()));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/single_carrier/synchronizer.h"
 
+#include "modem/dsp/huge_pages.h"
 #include "modem/dsp/neighbours.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/single_carrier/estimators/preamble_search.h"
@@ -273,7 +274,10 @@ std::pair<std::vector<sample>, double> synchronizer::copy(double origin, double 
 {
     const auto [samples, count, from] =
         d_input.between(index_at(origin, -d_before), index_at(origin, symbols + d_after));
-    return {{samples, samples + count}, origin - static_cast<double>(from)};
+    std::vector<sample> own;
+    reserve_frame(own, count);
+    own.assign(samples, samples + count);
+    return {std::move(own), origin - static_cast<double>(from)};
 }
 
 } // namespace gr::voronoi::modem

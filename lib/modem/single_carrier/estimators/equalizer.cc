@@ -5,8 +5,6 @@
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
 
-#include <array>
-
 namespace gr::voronoi::modem {
 namespace {
 
@@ -119,39 +117,21 @@ readings equalizer::read_known(const matched_filter& signal,
                                const std::vector<known_symbol>& known,
                                symbol_clock clock) const
 {
+    const size_t count = known.size();
     if (d_taps[0].empty()) {
-        return modem::read_known(signal, known, known.size(), clock);
+        return modem::read_known(signal, known, count, clock);
     }
-    // The slope is a central difference over this many half symbols each way.
-    constexpr std::array<float, 3> slope_weights{1.5F, -0.3F, 1 / 30.0F};
-    constexpr size_t side = slope_weights.size();
-    std::vector<sample> taps;
-    for (size_t i = 0; i < d_taps[0].size() + d_taps[1].size(); ++i) {
-        taps.push_back(std::conj(d_taps[i % 2][i / 2]));
-    }
-    // Only the half symbols around the known ones, from `first` on.
-    std::vector<sample> input;
-    size_t first = 0;
-    readings seen;
-    for (const known_symbol& symbol : known) {
-        if (2 * symbol.position >= first + input.size()) {
-            first = 2 * symbol.position;
-            input.clear();
-        }
-        const size_t held = input.size();
-        input.resize(2 * (symbol.position + side) + taps.size() - first);
-        signal.along(clock.time_of(d_first_time + (static_cast<double>(first + held) - side) / 2),
-                     (1 + clock.drift) / 2, input.size() - held, input.data() + held);
-        const auto at = [&](size_t half) {
-            return sample(inner_product(taps.data(), &input[2 * symbol.position - first + half],
-                                        taps.size()));
-        };
-        sample slope;
-        for (size_t i = 1; i <= side; ++i) {
-            slope += slope_weights[i - 1] * (at(side + i) - at(side - i));
-        }
-        seen.values.push_back(at(side));
-        seen.slopes.push_back(slope);
+    const auto length = static_cast<int>(d_taps[0].size() + d_taps[1].size());
+    const auto tap = [&](int i) { return i >= 0 && i < length ? d_taps[i % 2][i / 2] : 0; };
+    readings seen{std::vector<sample>(count), std::vector<sample>(count)};
+    // The slope is a central difference over three half symbols each way.
+    for (int i = -3; i < length + 3; ++i) {
+        const sample slope = 1.5F * (tap(i - 1) - tap(i + 1)) - 0.3F * (tap(i - 2) - tap(i + 2)) +
+                             (tap(i - 3) - tap(i + 3)) / 30.0F;
+        const auto input =
+            values_at(signal, known, count, {clock.time_of(d_first_time + i / 2.0), clock.drift});
+        add_scaled(input.data(), count, tap(i), seen.values.data());
+        add_scaled(input.data(), count, slope, seen.slopes.data());
     }
     return seen;
 }
@@ -171,8 +151,7 @@ equalizer::read_all(const matched_filter& signal, size_t count, symbol_clock clo
         parts[odd].resize(count);
         correlate(input.data(), taps.data(), taps.size(), count, parts[odd].data());
     }
-    std::transform(parts[0].begin(), parts[0].end(), parts[1].begin(), parts[0].begin(),
-                   std::plus<>());
+    add_scaled(parts[1].data(), count, 1, parts[0].data());
     return std::move(parts[0]);
 }
 

@@ -8,8 +8,10 @@
 namespace gr::voronoi::modem {
 namespace {
 
-// The gain and the faults are fitted in turn. Each turn leaves about a fifth of their mutual error.
-constexpr int turns_with_faults = 4;
+// The gain and the faults are fitted in turn. Each turn leaves about a fifth of their mutual error,
+// so another is needed only after one that left less than this share of the pilots' error.
+constexpr int most_turns = 4;
+constexpr double settled_share = 0.8;
 
 // What a fault must explain, in symbols' worth of noise.
 constexpr double constant_threshold = 6;
@@ -30,14 +32,16 @@ front_end::front_end(const training& frame,
     : d_carrier(carrier), d_clock(clock), d_dc_shape(tone_at(frame, -carrier.frequency)),
       d_cleaned(seen.values), d_track(track_gain(frame, d_cleaned))
 {
-    const int turns = mirror.empty() && tones.empty() ? 1 : turns_with_faults;
-    for (int turn = 0; turn < turns; ++turn) {
+    double error = INFINITY;
+    for (int turn = 0; turn < most_turns && d_track.error < settled_share * error; ++turn) {
+        error = d_track.error;
         fit_constants(frame, mirror);
         clean(frame, seen, mirror);
         // A weak tone may show only once the gain has been found without the strong ones.
-        for (size_t i = 0; i < tones.size() && (turn == 0 || turn == 2); ++i) {
-            look_for_tone(frame, tones[i]);
-            clean(frame, seen, mirror);
+        for (const double frequency : tones) {
+            if (look_for_tone(frame, frequency)) {
+                clean(frame, seen, mirror);
+            }
         }
         for (steady_tone& tone : d_tones) {
             follow(frame, tone);
@@ -57,9 +61,11 @@ front_end::steady_tone front_end::tone_at(const training& frame, double frequenc
 {
     const double stretch = 1 + d_clock.drift;
     steady_tone tone{{frequency * stretch, -d_carrier.chirp * stretch * stretch}, {}, {}, {}};
-    for (const known_symbol& symbol : frame.known) {
-        tone.at_known.emplace_back(
-            phasor_at(tone.carrier.phase_at(static_cast<double>(symbol.position))));
+    tone.at_known.resize(frame.known.size(), 1);
+    mix(tone.at_known.data(), head_symbols, tone.carrier, 0, 1, tone.at_known.data());
+    for (size_t i = head_symbols; i < frame.known.size(); ++i) {
+        tone.at_known[i] =
+            phasor_at(tone.carrier.phase_at(static_cast<double>(frame.known[i].position)));
     }
     tone.held_out.resize(anchor_of(frame.known.size()));
     return tone;
@@ -69,13 +75,18 @@ void front_end::clean(const training& frame,
                       const readings& seen,
                       const std::vector<sample>& mirror)
 {
-    for (size_t i = 0; i < d_cleaned.size(); ++i) {
-        const sample correction = d_track.held_out[anchor_of(i)];
+    const size_t count = d_cleaned.size();
+    d_cleaned = seen.values;
+    add_scaled(d_dc_shape.at_known.data(), count, -d_dc, d_cleaned.data());
+    add_scaled(mirror.data(), mirror.size(), -d_mirror, d_cleaned.data());
+    if (d_image == sample() && d_leak == sample() && d_tones.empty()) {
+        return;
+    }
+    for (size_t i = 0; i < count; ++i) {
+        const sample& correction = d_track.held_out[anchor_of(i)];
         const sample transmitted = product(d_image, std::conj(frame.known[i].value)) + d_leak;
-        d_cleaned[i] =
-            seen.values[i] - product(d_dc, d_dc_shape.at_known[i]) -
+        d_cleaned[i] -=
             product(transmitted, std::conj(correction)) / (std::norm(correction) + 1e-12F);
-        d_cleaned[i] -= mirror.empty() ? 0 : product(d_mirror, mirror[i]);
         for (const steady_tone& tone : d_tones) {
             d_cleaned[i] -= product(tone.held_out[anchor_of(i)], tone.at_known[i]);
         }
@@ -143,7 +154,7 @@ anchors front_end::observe(const training& frame, const steady_tone& tone) const
     return anchors_of(frame.known, values, frame.trust);
 }
 
-void front_end::look_for_tone(const training& frame, double frequency)
+bool front_end::look_for_tone(const training& frame, double frequency)
 {
     // The head gave the frequency at its middle.
     frequency += d_carrier.chirp * head_length / 2;
@@ -151,7 +162,7 @@ void front_end::look_for_tone(const training& frame, double frequency)
         return std::abs(other.carrier.frequency - frequency) < 2 * tone_range;
     };
     if (d_tones.size() == most_tones || std::any_of(d_tones.begin(), d_tones.end(), is_near)) {
-        return;
+        return false;
     }
     const anchors seen = observe(frame, tone_at(frame, frequency));
     // If it has left the head it was the leak or DC, and the pilots could only show another's
@@ -164,7 +175,7 @@ void front_end::look_for_tone(const training& frame, double frequency)
         scatter += std::norm(point.value) / static_cast<double>(head.size());
     }
     if (!(in_head > head_threshold * scatter)) {
-        return;
+        return false;
     }
     const double resolution = 1 / seen.back().position;
     const int steps = std::clamp(static_cast<int>(tone_range / resolution / 2), 4, 1024);
@@ -181,7 +192,9 @@ void front_end::look_for_tone(const training& frame, double frequency)
     if (energy - left > tone_threshold * left / static_cast<double>(amplitudes.size())) {
         follow(frame, found);
         d_tones.push_back(std::move(found));
+        return true;
     }
+    return false;
 }
 
 void front_end::follow(const training& frame, steady_tone& tone) const

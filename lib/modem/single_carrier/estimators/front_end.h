@@ -48,7 +48,7 @@ private:
     void clean(const training& frame, const readings& seen, const std::vector<sample>& mirror);
     void fit_constants(const training& frame, const std::vector<sample>& mirror);
     anchors observe(const training& frame, const steady_tone& tone) const;
-    void look_for_tone(const training& frame, double frequency);
+    bool look_for_tone(const training& frame, double frequency);
     void follow(const training& frame, steady_tone& tone) const;
 
     sweep d_carrier;

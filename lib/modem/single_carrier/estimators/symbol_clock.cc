@@ -56,16 +56,13 @@ search_drift(const matched_filter& signal, const training& frame, size_t count, 
     float most = 0;
     for (int k = -steps; k <= steps; ++k) {
         const symbol_clock trial{clock.time_of(pivot) - pivot * (1 + k * step), k * step};
+        const anchors gains = observed_gains(frame, values_at(signal, frame.known, count, trial));
         sample sum;
-        sample before;
         float agreement = 0;
-        for (size_t i = head_symbols; i < count; ++i) {
-            const auto& [position, value] = frame.known[i];
-            const sample gain =
-                product(signal.at(trial.time_of(static_cast<double>(position))), std::conj(value));
-            sum += product(gain, std::conj(std::exchange(before, gain)));
+        for (size_t i = head_anchors + 1; i < gains.size(); ++i) {
+            sum += product(gains[i].value, std::conj(gains[i - 1].value));
             // Over a longer run, a chirp would turn the steps against each other.
-            if ((count - 1 - i) % coherent_pilots == 0) {
+            if ((gains.size() - 1 - i) % coherent_pilots == 0) {
                 agreement += std::abs(std::exchange(sum, {}));
             }
         }
@@ -100,6 +97,15 @@ clock_fit refine(const matched_filter& signal, training& frame, size_t count, sy
     frame.noise = energy_of(errors.data(), head) / static_cast<double>(head);
     frame.trust = trust_from(errors, frame.noise);
     return {step_clock(frame, seen, held_out, clock), carrier};
+}
+
+// So close that a further step would change nothing.
+bool are_close(symbol_clock one, symbol_clock other, const training& frame)
+{
+    constexpr double close = 0.003; // symbols
+    const auto end = static_cast<double>(frame.known.back().position);
+    return std::max(std::abs(one.offset - other.offset),
+                    std::abs(one.time_of(end) - other.time_of(end))) < close;
 }
 
 } // namespace
@@ -163,24 +169,31 @@ symbol_clock step_clock(const training& frame,
     double second_moment = prior;
     double offset_gradient = 0;
     double drift_gradient = -prior * clock.drift;
-    for (size_t i = 0; i < seen.values.size(); ++i) {
-        const auto position = static_cast<double>(frame.known[i].position);
-        const sample correction = held_out[anchor_of(i)];
-        const sample slope = product(seen.slopes[i], correction);
-        // Shrunk, so that in much noise the step leans on the known symbol and not on its
-        // neighbours.
-        const sample error = frame.known[i].value - product(seen.values[i], correction) * shrink;
-        // A gain near zero makes both huge, and they then count as the worst error does.
-        const double trust =
-            frame.trust[anchor_of(i)] * worst_error / std::max(std::norm(error), worst_error);
-        const double timing_error = trust * product(error, std::conj(slope)).real();
-        // Noise and echoes add to a measured slope, but not to the error's curvature.
-        const double steepness = trust * std::norm(slope) * shrink;
-        weight += steepness;
-        first_moment += steepness * position;
-        second_moment += steepness * position * position;
-        offset_gradient += timing_error;
-        drift_gradient += timing_error * position;
+    for (size_t first = 0, count = 0; first < seen.values.size(); first += count) {
+        count = first < head_symbols ? head_group : 1;
+        const sample correction = held_out[anchor_of(first)];
+        float timing_error = 0;
+        float steepness = 0;
+        for (size_t i = first; i < first + count; ++i) {
+            const sample slope = product(seen.slopes[i], correction);
+            // Shrunk, so that in much noise the step leans on the known symbol and not on its
+            // neighbours.
+            const sample error =
+                frame.known[i].value - product(seen.values[i], correction) * shrink;
+            // A gain near zero makes both huge, and they then count as the worst error does.
+            const float share = worst_error / std::max(norm_of(error), worst_error);
+            timing_error += share * product(error, std::conj(slope)).real();
+            // Noise and echoes add to a measured slope, but not to the error's curvature.
+            steepness += share * norm_of(slope) * shrink;
+        }
+        const double trust = frame.trust[anchor_of(first)];
+        const double position =
+            static_cast<double>(2 * frame.known[first].position + count - 1) / 2;
+        weight += trust * steepness;
+        first_moment += trust * steepness * position;
+        second_moment += trust * steepness * position * position;
+        offset_gradient += trust * timing_error;
+        drift_gradient += trust * timing_error * position;
     }
     const double determinant = weight * second_moment - first_moment * first_moment;
     const double offset_step =
@@ -224,7 +237,11 @@ clock_fit fit_clock(const matched_filter& signal, training& frame, symbol_clock 
         while (reached < count && frame.known[reached].position < span) {
             ++reached;
         }
-        clock = refine(signal, frame, reached, clock).clock;
+        const clock_fit fit = refine(signal, frame, reached, clock);
+        if (reached == count && are_close(fit.clock, clock, frame)) {
+            return fit;
+        }
+        clock = fit.clock;
     }
     return refine(signal, frame, count, clock);
 }
