@@ -4,6 +4,8 @@
 import ast
 import graphlib
 import re
+import subprocess
+import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -65,3 +67,25 @@ def test_no_test_file_imports_another():
     tests = list(Path(__file__).parents[1].glob("*/*.py"))
     assert len(tests) > 100
     assert not [test for test in tests if re.search(r"(?m)^(from|import) test_", test.read_text())]
+
+
+def python(program, *arguments):
+    command = [sys.executable, "-c", program, *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def test_sending_a_file_imports_nothing_large_that_it_does_not_use(tmp_path):
+    (file := tmp_path / "hello").write_text("Hello")
+    program = "import sys, gnuradio.voronoi.cli.main as cli; cli.main(); print(*sys.modules)"
+    words = set(python(program, "send", file, "--to", f"{file}.cf32", "--snr", "20").split())
+    assert {"sent", "gnuradio.voronoi.transfer"} <= words
+    assert not words & {"scipy", "rich", "zmq", "gnuradio.fec", "gnuradio.voronoi.channels"}
+
+
+def test_what_is_imported_on_use_is_there_in_a_new_program():
+    program = """if True:
+        from gnuradio import voronoi
+        print(set(voronoi.__all__) <= set(dir(voronoi)), hasattr(voronoi, "nothing"))
+        print(voronoi.dvbs2_decoder("1/2").get_output_size())
+        from gnuradio.voronoi import *"""
+    assert python(program).split() == ["True", "False", "32400"]
