@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Faults of random size and shape on random links, in NumPy, and what the receiver calls them."""
+"""Faults of random size and shape on random links, in NumPy, and what the receiver calls them.
+
+The diagnosis was tuned on these. Times count samples, of which each hertz of the band has two.
+"""
+
+import functools
 
 import numpy as np
 from amplifier import rapp
-from faults import LEVEL, advised_db, clipped, db, delay, turn
-from modem_helpers import Reception, low_peak, modulate, noise, random_bytes
+from faults import LEVEL, clipped, db, delay, turn
+from modem_helpers import Reception, modulate, noise, random_bytes
 from scipy import fft, signal
 
 from gnuradio import voronoi
-from gnuradio.voronoi.schemes.advice import rungs
 
 
 def keyed(count, on, period, edge, random):
@@ -27,198 +31,196 @@ def modulated(count, width, random):
     return turn(1, np.cumsum(steps) * width / 3)
 
 
+@functools.cache
+def frames(profile, snr_db):
+    """Two frames of one block for this SNR, at unit power between silences."""
+    scheme = profile.fastest_scheme(snr_db)
+    data = random_bytes(2 * voronoi.modem_tx(scheme, frame_symbols=1, profile=profile).frame_bytes)
+    x = 10 * modulate(data, scheme, backoff_db=20, frame_symbols=1, tail=0, profile=profile)
+    return np.pad(x, (1500, fft.next_fast_len(len(x) + 3000) - len(x) - 1500))
+
+
 class Link:
-    """A few frames of a random rung, with SNR to spare. Each method spoils them in one way."""
+    """Frames of a random profile and rung, with SNR to spare. Each method spoils them in one way."""
 
-    def __init__(self, random):
+    def __init__(self, random, names):
         self.random = random
-        size = random.choice([32256, 32256, 32256, 8192, 2048])
-        rung = random.choice([rung for rung in rungs(size) if rung.rate > 1.5])
-        self.needed_db = advised_db(rung.name)
+        self.profile = voronoi.profile(str(random.choice(names))).at(None)
+        self.needed_db = random.choice([10, 16, 22, 27])
         self.snr_db = self.needed_db + random.uniform(2, 10)
-        self.sps = random.choice([2, 2, 2, 3, 4, 8 if size < 32256 else 2])
-        self.symbols = size * random.choice([1, 1, 2, 4 if self.sps == 2 else 1])
-        self.x = self._frames(rung.name, self.symbols)
-        self.time = np.arange(len(self.x)) / self.sps
-
-    def _frames(self, name, symbols):
-        scheme = voronoi.scheme(name, shaping=self.random.choice(["power", "peak"]))
-        size = voronoi.modem_tx(scheme, frame_symbols=symbols).frame_bytes
-        data = random_bytes(3 * size, self.random.integers(1 << 30))
-        x = 10 * modulate(
-            data, scheme, backoff_db=20, frame_symbols=symbols, tail=0, **low_peak(self.sps)
-        )
-        return np.pad(x, (1500, fft.next_fast_len(len(x) + 3000) - len(x) - 1500))
+        self.x = frames(self.profile, self.needed_db)
+        self.time = np.arange(len(self.x))
 
     def between(self, low, high):
         """Evenly on a logarithmic scale."""
         return np.exp(self.random.uniform(np.log(low), np.log(high)))
 
-    def sign(self):
-        return self.random.choice([-1, 1])
-
-    def noise(self, power, count=None):
+    def noise(self, power=1, count=None):
         return noise(count or len(self.x), power, self.random.integers(1 << 30))
 
-    def walk(self, radians):
-        steps = self.random.normal(0, radians / np.sqrt(self.sps), len(self.x))
-        return np.exp(1j * np.cumsum(steps))
-
-    def moved(self, x, offset):
-        late = delay(x, self.random.random())
-        return turn(late, self.random.uniform(-offset, offset) * self.time + self.random.random())
+    def moved(self, x):
+        offset = self.random.uniform(-0.01, 0.01)
+        return turn(delay(x, self.random.random()), offset * self.time + self.random.random())
 
     def air(self, x):
-        moved = self.moved(x, self.random.choice([0.002, 0.02, 0.15])) * self.walk(5e-4)
-        return moved + self.noise(self.sps / db(self.snr_db) ** 2)
+        return self.moved(x) + self.noise(2 / db(self.snr_db) ** 2)
 
     def harmful(self, most_db):
-        """An amplitude from that of the noise that the rung bears."""
-        return db(self.random.uniform(min(-self.needed_db, most_db - 3), most_db))
+        """An amplitude from that of the noise that the rung tolerates."""
+        return db(self.random.uniform(min(3 - self.needed_db, most_db - 3), most_db))
 
     def low_snr(self):
-        self.snr_db = max(self.needed_db - self.between(0.8, 20), self.random.uniform(-1, 2))
+        self.snr_db = max(self.needed_db - self.between(1, 20), self.random.uniform(-1, 2))
         return self.air(self.x)
 
     def compression(self):
         if self.random.random() < 0.3:
-            return self.air(clipped(self.x, self.random.uniform(0.7, 1.6)))
-        return self.air(rapp(self.x, self.random.uniform(-1, 6)))
+            return self.air(clipped(self.x, self.random.uniform(0.6, 1.4)))
+        return self.air(rapp(self.x, self.random.uniform(-3, 4)))
 
     def clipping(self):
         y = clipped(self.air(self.x), self.random.uniform(0.4, 1.7))
         return np.round(y * 80) / 80 if self.random.random() < 0.5 else y
 
     def phase_noise(self):
+        steps = self.random.normal(size=len(self.x))
         if self.random.random() < 0.7:
-            return self.air(self.x * self.walk(self.between(0.004, 0.12)))
-        pole = np.exp(-1 / (self.sps * self.between(5, 200)))
-        jitter = signal.lfilter([1], [1, -pole], self.random.normal(size=len(self.x)))
+            return self.air(self.x * np.exp(1j * np.cumsum(steps) * self.between(0.003, 0.05)))
+        jitter = signal.lfilter([1], [1, -np.exp(-1 / self.between(10, 400))], steps)
         return self.air(self.x * np.exp(1j * jitter / jitter.std() * self.between(0.05, 0.5)))
 
     def fading(self):
-        doppler = self.between(0.3 / self.symbols, 1e-3)
-        kind = self.random.integers(5)
+        doppler, kind = self.between(3e-5, 1e-3), self.random.integers(4)
         if kind == 0:
             gain = 1 + turn(self.random.uniform(0.4, 1), doppler * self.time + self.random.random())
         elif kind == 1:
-            period = self.symbols * self.random.uniform(0.4, 1.2)
-            dips = (1 + np.sin(2 * np.pi * self.time / period)) / 2
+            dips = (1 + np.sin(self.time / len(self.x) * self.random.uniform(12, 30))) / 2
             gain = db(-self.random.uniform(6, 25) * dips ** self.random.choice([1, 4]))
-        elif kind == 2:  # an AGC that hunts
-            steps = self.random.uniform(0, self.random.uniform(4, 12), len(self.x))
-            gain = db(-steps[(self.time / self.between(500, self.symbols / 2)).astype(int)])
         else:
             coarse = self.time[::16]
             shifts = doppler * np.cos(self.random.uniform(0, 2 * np.pi, (16, 1)))
             rays = turn(0.25, shifts * coarse + self.random.random((16, 1))).sum(0)
             direct = self.random.choice([0, self.random.uniform(0.5, 2)])
             gain = (np.interp(self.time, coarse, rays) + direct) / np.hypot(1, direct)
-        return self.air(self.x * gain)
+        return self.air(self.x * gain / np.sqrt(np.mean(abs(gain) ** 2)))
 
     def echoes(self):
-        y = self.x
-        is_far = self.random.random() < 0.5
-        for _ in range(self.random.integers(1, 4)):
-            symbols = self.between(12, 250) if is_far else self.between(0.7, 9)
-            level = self.harmful(-5) if is_far else db(self.random.uniform(-6, -0.5))
-            y = y + turn(level, self.random.random()) * delay(self.x, symbols * self.sps)
+        y, kind = self.x, self.random.integers(4)
+        if kind == 0:  # a room
+            decay = np.exp(-np.arange(2000) / self.between(20, 300))
+            tail = signal.oaconvolve(y, self.noise(count=2000) * decay)[: len(y)]
+            y = y + self.harmful(5) * tail / tail.std()
+        for _ in range(self.random.integers(1, 4) if kind else 0):
+            late = self.between(25, 400) if kind > 1 else self.between(2, 18)
+            level = self.harmful(-2) if kind > 1 else db(self.random.uniform(-6, -0.5))
+            y = y + turn(level, self.random.random()) * delay(self.x, late)
         return self.air(y / np.std(y) * np.std(self.x))
 
-    def interferer(self):
-        kind, count = self.random.integers(7), len(self.x)
-        carrier = turn(1, self.random.uniform(-0.4, 0.4) * self.time)
+    def carrier(self):
+        return turn(1, self.random.uniform(-0.17, 0.17) * self.time)
+
+    def narrow_interferer(self):
+        kind, width = self.random.integers(3), self.between(0.005, 0.15)
         if kind == 0:
-            taps = signal.firwin(257, self.between(0.02, 0.5) / self.sps)
-            band = signal.oaconvolve(self.noise(1), taps, "same")
-            return self.air(self.x) + self.harmful(0) * carrier * band / band.std()
-        if kind == 1:
-            other = modulated(count, self.between(0.01, 0.3) / self.sps, self.random)
-            return self.air(self.x) + self.harmful(0) * carrier * other
-        if kind == 5:
-            return self.air(self.x) + db(self.random.uniform(-3, 6)) * carrier
-        if kind == 6:
-            hits = self.random.random(count) < self.between(3, 100) / self.symbols / self.sps
-            shape = np.hanning(self.random.integers(3, 8 * self.sps))
-            clicks = np.convolve(
-                hits * self.noise(db(self.random.uniform(5, 25)) ** 2), shape, "same"
-            )
-            return self.air(self.x) + clicks
-        other = self.noise(self.sps)
-        if kind > 2:
-            other = carrier * modulated(count, (kind - 3) * 0.05 / self.sps, self.random)
-        on = self.between(10, self.symbols / 2)
-        period = min(on * self.between(2, 50), 1.5 * self.symbols)
-        edge = self.random.choice([0, 10])
-        gate = keyed(count, int(on * self.sps), int(period * self.sps), edge, self.random)
+            return self.air(self.x) + db(self.random.uniform(-3, 10)) * self.carrier()
+        band = signal.oaconvolve(self.noise(), signal.firwin(257, width), "same")
+        other = band / band.std() if kind == 1 else modulated(len(band), width, self.random)
+        return self.air(self.x) + self.harmful(3) * self.carrier() * other
+
+    def bursts(self):
+        kind, count = self.random.integers(4), len(self.x)
+        if kind == 0:
+            hits = self.random.random(count) < self.between(10, 300) / count
+            clicks = hits * self.noise(db(self.random.uniform(10, 25)) ** 2)
+            shape = np.hanning(self.random.integers(3, 16))
+            return self.air(self.x) + np.convolve(clicks, shape, "same")
+        other = self.carrier() * modulated(count, 0.03, self.random) if kind == 1 else self.noise(2)
+        on = self.between(40, count / 6)
+        period = min(on * self.between(2, 30), count / 2)
+        gate = keyed(count, int(on), int(period), self.random.choice([0, 10]), self.random)
         return self.air(self.x) + db(5) * self.harmful(12) * gate * other
 
-    def notch_at_dc(self):
-        pole = 1 - np.pi * self.between(0.002, 0.05) / self.sps
-        return signal.lfilter([1, -1], [1, -pole], self.air(self.x))
+    def hum(self):
+        mains = self.random.choice([50, 60]) + self.random.uniform(-0.05, 0.05)
+        hertz = mains * np.arange(5, 2700 // mains, self.random.choice([1, 2]))[:, None]
+        sizes = hertz ** -self.random.uniform(0, 1)
+        cycles = (hertz - 1500) / (2 * self.profile.bandwidth_hz) * self.time
+        buzz = turn(sizes, cycles + self.random.random(hertz.shape)).sum(0)
+        return self.air(self.x) + self.harmful(0) * buzz / buzz.std()
 
-    def interrupted(self):
+    def filter(self):
+        if self.random.random() < 0.3:
+            pole = 1 - np.pi * self.between(0.002, 0.03)
+            return signal.lfilter([1, -1], [1, -pole], self.air(self.x))
+        poles = signal.cheby1(10, 0.5, self.random.uniform(0.3, 0.46), output="sos")
+        return self.air(signal.sosfilt(poles, self.x))
+
+    def dropped_samples(self):
         kind, y = self.random.integers(5), self.air(self.x)
-        frame = (len(y) - 3000) // 3
-        for number in (2, 1, 0):
-            at = 1500 + int((number + self.random.uniform(0.02, 0.95)) * frame)
+        frame = (len(y) - 3000) // 2
+        for number in (1, 0):
+            at = 1500 + int((number + self.random.uniform(0.05, 0.9)) * frame)
             size = int(self.between(1 if kind < 2 else 30, frame / 3))
-            quiet = self.noise(self.sps / db(self.snr_db) ** 2, size)
             filling, gone = [
                 (y[:0], size),
                 (y[:0], size),
-                (0 * quiet, self.random.choice([0, size])),
-                (quiet, 0),
+                (np.zeros(size), self.random.choice([0, size])),
+                (self.noise(2 / db(self.snr_db) ** 2, size), 0),
                 (y[max(at - size, 0) : at], self.random.choice([0, size])),
             ][kind]
             y = np.concatenate([y[:at], filling, y[at + gone :]])
         return y
 
     def clock_error(self):
-        count = round(len(self.x) * (1 + self.sign() * self.between(5e-4, 4e-3)))
-        return signal.resample(self.air(self.x), count)
+        error = self.random.choice([-1, 1]) * self.between(6e-4, 8e-3)
+        return signal.resample(self.air(self.x), fft.next_fast_len(round(len(self.x) * (1 + error))))
 
-    def i_q_fault(self):
+    def late_q(self):
         y = self.air(self.x)
-        if self.random.random() < 0.3:
-            return y.real * self.random.choice([1, 1j, 1 + 1j, 1 - 1j])
-        late = self.sign() * self.random.choice([1, 1, 2, self.random.uniform(0.2, 1)])
-        return y.real + 1j * delay(y.imag, late).real
+        return y.real + 1j * delay(y.imag, self.random.uniform(0.3, 2)).real
 
     def second_transmitter(self):
-        name = self.random.choice(["ladder-3.08", "ladder-6.10"])
-        other = np.resize(self._frames(name, 32256), len(self.x))
-        start = self.random.integers(len(other))
-        other = np.roll(other, start // 2)
-        if self.random.random() < 0.5:
-            other[: start // 2] = 0
-        return self.air(self.x + self.harmful(1) * self.moved(other, 0.03))
+        other = np.roll(self.x, self.random.integers(2000, len(self.x) // 3))
+        return self.air(self.x + self.harmful(1) * turn(other, 0.004 * self.time))
 
 
-CAUSES = {
-    "low SNR": Link.low_snr,
-    "compression": Link.compression,
-    "clipping": Link.clipping,
-    "phase noise": Link.phase_noise,
-    "fading": Link.fading,
-    "echoes": Link.echoes,
-    "interferer": Link.interferer,
-    "notch at DC": Link.notch_at_dc,
-    "interrupted": Link.interrupted,
-    "clock error": Link.clock_error,
-    "I/Q fault": Link.i_q_fault,
-    "second transmitter": Link.second_transmitter,
+ANY = "direct", "direct", "low-peak", "multipath", "multipath", "ssb", "hf", "fm"
+VOICE = "ssb", "hf", "fm"
+
+# Each fault, the states that are true of it, and its profiles. The last three have no state of
+# their own. A steady signal as wide as ours lowers the SNR as noise does.
+FAULTS = {
+    "low SNR": (Link.low_snr, ["low SNR"], ANY),
+    "compression": (Link.compression, ["compression"], ANY),
+    "clipping": (Link.clipping, ["clipping"], ANY),
+    "phase noise": (Link.phase_noise, ["phase noise"], ANY),
+    "fading": (Link.fading, ["fading"], ANY),
+    "echoes": (Link.echoes, ["echoes"], ANY),
+    "narrow interferer": (Link.narrow_interferer, ["interferer"], ANY),
+    "bursts": (Link.bursts, ["interferer"], ANY),
+    "hum": (Link.hum, ["hum", "interferer"], VOICE),
+    "filter": (Link.filter, ["filter"], ANY),
+    "dropped samples": (Link.dropped_samples, ["interrupted"], ANY),
+    "clock error": (Link.clock_error, ["interrupted"], ANY),
+    "late Q": (Link.late_q, [], ANY),
+    "second transmitter": (Link.second_transmitter, ["interferer", "low SNR"], ANY),
 }
 
 
-def verdict(cause, seed):
-    """What the receiver says of the first draw that costs frames."""
-    random = np.random.default_rng([list(CAUSES).index(cause), seed])
-    while True:
-        link = Link(random)
-        samples = (LEVEL * CAUSES[cause](link)).astype(np.complex64)
-        status = Reception(samples, sps=link.sps).status
-        if status.frames_received < 3:
-            # One that saw no frame fail has only its last state to give.
-            said = status.main_cause or status.state
-            return said if said in CAUSES else "unknown"
+def failure(spoil, profiles, seed):
+    """The receiver's status for the first draw that costs a frame, and that draw's link."""
+    random = np.random.default_rng(seed)
+    for _ in range(40):
+        link = Link(random, profiles)
+        status = Reception(LEVEL * spoil(link), profile=link.profile).status
+        if status.frames_received < 2 and status.main_cause:
+            return status, link
+    return None, None
+
+
+def verdict(fault, seed):
+    """Whether the main cause is "true", "false" or "unknown", and its state."""
+    spoil, true_states, profiles = fault
+    status, _ = failure(spoil, profiles, seed)
+    state = status.main_cause if status else "unknown"
+    return "true" if state in true_states else state if state == "unknown" else "false", state

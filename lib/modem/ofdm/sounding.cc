@@ -10,6 +10,7 @@ namespace {
 void add_pilots(const section& run, const recovery& frame, sounding& heard, measurements& seen)
 {
     std::vector<double> levels;
+    std::vector<double> fades; // of each pilot's place, against its tooth's mean
     double logarithms = 0;
     for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
         auto& own = heard.pilots.emplace_back();
@@ -20,8 +21,11 @@ void add_pilots(const section& run, const recovery& frame, sounding& heard, meas
                 frame.channel->gains(run.tooth_at(tooth), run.symbol_of(tooth, round));
             own.push_back({frame.pilots(round, tooth), norm_of(frame.pilots(round, tooth) - gain)});
             misses.push_back(own.back().miss);
-            level += norm_of(own.back().gain);
+            fades.push_back(norm_of(gain));
+            level += fades.back() / static_cast<double>(run.rounds);
         }
+        std::transform(fades.end() - run.rounds, fades.end(), fades.end() - run.rounds,
+                       [=](double own_level) { return own_level / level + 1e-9; });
         if (run.rounds >= 16) {
             heard.errors_by_band.push_back(quantile_of(misses, 0.5) + 1e-20);
         }
@@ -29,6 +33,8 @@ void add_pilots(const section& run, const recovery& frame, sounding& heard, meas
         logarithms += std::log(level) / static_cast<double>(run.teeth);
     }
     seen.ripple_loss = mean_of(levels) / std::exp(logarithms);
+    seen.fade_db = 10 * std::log10(quantile_of(fades, 0.9) / quantile_of(fades, 0.05));
+    seen.fade_loss = seen.fade_db > 6 ? 1 / quantile_of(fades, 0.25) : 1;
     heard.turns = run.symbol_step;
 }
 
@@ -89,7 +95,8 @@ measure(const receiver_setup& setup, const head& read, const stretch& input, con
     heard.samples = between(start, end);
     const auto guard = static_cast<double>(sizes.guard);
     heard.silence = between(start - 0.9 * guard, start - 0.25 * guard);
-    seen = modem::measure(heard, seen);
+    measure_in_time(heard, seen);
+    measure_in_frequency(heard, seen);
     if (frame != nullptr) { // another signal can flatten the envelope too, but also in silence
         seen.distortion = std::clamp(seen.steady_error - seen.silence, 0.0, distortion_in(heard));
     }

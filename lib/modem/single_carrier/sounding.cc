@@ -29,7 +29,11 @@ sounding sound(const frame_capture& capture, sweep carrier, size_t symbols)
 
 measurements measure_head(const frame_capture& capture)
 {
-    return measure(sound(capture, {capture.start.frequency, 0}, head_symbols), {});
+    const sounding heard = sound(capture, {capture.start.frequency, 0}, head_symbols);
+    measurements seen;
+    measure_in_time(heard, seen);
+    measure_in_frequency(heard, seen);
+    return seen;
 }
 
 measurements measure_frame(const recovered_frame& frame, double distortion)
@@ -53,10 +57,14 @@ measurements measure_frame(const recovered_frame& frame, double distortion)
     heard.errors_by_band.assign(bands.begin(), bands.end());
 
     measurements seen;
-    seen.distortion = std::max(distortion, frame.pilot_distortion().power);
+    measure_in_time(heard, seen);
+    // Amid another fault, the fit finds distortion where there is none.
+    if (seen.error < 0.3) {
+        seen.distortion = std::max(distortion, frame.pilot_distortion().power);
+    }
     seen.ripple_loss = frame.echo_noise_gain;
-    seen = measure(heard, seen);
     seen.steady_error /= seen.ripple_loss; // these pilots have been through the equalizer
+    measure_in_frequency(heard, seen);
     return seen;
 }
 

@@ -38,6 +38,13 @@ diagnosis clipping(double share)
 // and a^2 is near -1.6 ln p.
 double clipping_error(double share) { return share / (1 - 0.8 * std::log(share)); }
 
+// To two digits.
+double rounded_up(double value)
+{
+    const double step = std::pow(10, std::floor(std::log10(value + 1e-9)) - 1);
+    return step * std::ceil(value / step - 1e-6);
+}
+
 // A profile for this delay and Doppler shift, if there is one.
 std::string profile_advice(const measurements& seen, double delay, double doppler, bool is_audio)
 {
@@ -45,8 +52,8 @@ std::string profile_advice(const measurements& seen, double delay, double dopple
         return is_audio ? "give both ends --profile hf" : "give both ends --profile multipath";
     }
     const double hertz = seen.bandwidth_hz;
-    const double microseconds = std::ceil(1e6 * std::max(delay, seen.allowed_delay) / hertz);
-    const double shift = std::ceil(10 * std::max(doppler, seen.allowed_doppler) * hertz) / 10;
+    const double microseconds = rounded_up(1e6 * std::max(delay, seen.allowed_delay) / hertz);
+    const double shift = rounded_up(std::max(doppler, seen.allowed_doppler) * hertz);
     try {
         make_waveform(profile("own", hertz, 1e-6 * microseconds, shift), 2);
     } catch (const std::invalid_argument&) {
@@ -98,7 +105,9 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     // What is there only while the signal is, or only in a part of the band, is no noise.
     const double white = seen.steady_error - seen.narrow_error;
     const double floor = white > 2.2 * seen.silence ? seen.silence : white;
-    const double motion = seen.doppler > 1.5 * seen.allowed_doppler ? seen.motion : 0;
+    const double own = seen.error - (std::isinf(seen.silence) ? 0 : 1.3 * seen.silence);
+    const bool moves = seen.only_phase_moves || seen.doppler > 1.5 * seen.allowed_doppler;
+    const double motion = moves ? std::max(std::min(seen.motion, own), 0.0) : 0;
     const double explained = seen.hum_power + seen.echo_error + seen.distortion + motion;
     const double noise = std::clamp(white - explained, floor / 4, floor);
     const bool is_noisy = noise > tolerated;
@@ -111,20 +120,17 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
                                    ? "send with a lower --snr"
                                    : concat("send with --snr ", std::min(usable_db, 30.0));
 
-    const std::string hint =
-        seen.error > 3 * noise
-            ? concat(" with errors that noise, ", beside_signal(noise), ", does not explain")
-            : "";
-    diagnosis worst{"unknown",
-                    concat("the SNR is ", snr_in_words(snr_of(seen.error)), hint, needed,
-                           "; check the levels at both ends, or send with a lower --snr")};
+    diagnosis worst{"unknown", concat("the SNR is ", snr_in_words(snr_of(noise)), " by the noise alone",
+                                      coding ? " and " + snr_in_words(snr_of(seen.error)) + " with all errors" : "", needed,
+                                      "; check the levels and sample rates of both ends, or send with a lower --snr")};
     if (seen.missing_share > 0) {
         worst = {"interrupted", percent(seen.missing_share) +
                                     " of the frames that decode together were not found; listen "
                                     "from the start, or send with --repeat 2"};
     }
-    double most =
-        std::max(least_share * tolerated, least_explained * (std::min(seen.error, 1.0) - noise));
+    const double unexplained = coding ? std::min(seen.error, 1.0) - noise : 0;
+    double most = std::max(least_share * (coding ? tolerated : std::min(tolerated, seen.error)),
+                           least_explained * unexplained);
     const auto weigh = [&](double harm, const char* state, const auto&... words) {
         if (harm > most) {
             most = harm;
@@ -133,7 +139,7 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     };
     const auto at_most_seen = [&](double power) { return std::min(power, seen.error); };
     // A loss multiplies the noise, and is not to blame if that is too much anyway.
-    const auto by_loss = [&](double loss) { return is_noisy ? 0 : noise * (loss - 1); };
+    const auto by_loss = [&](double loss) { return noise > 1.5 * tolerated ? 0 : noise * (loss - 1); };
 
     weigh(is_noisy ? noise : 0, "low SNR", "the SNR is ", snr_in_words(snr_of(noise)), needed,
           "; give it more signal, or ", slower);
@@ -154,24 +160,25 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
           percent(seen.burst_share), " of a frame, and over all of it they are ",
           beside_signal(seen.burst_power), "; remove their source, or change the frequency");
     const double ripple = std::max(by_loss(seen.ripple_loss), at_most_seen(seen.echo_error * 2));
-    weigh(seen.cut_share > 0 ? std::max(ripple, at_most_seen(seen.cut_share)) : 0, "filter",
+    weigh(seen.cut_share > 0 ? std::max(ripple, at_most_seen(3 * seen.cut_share)) : 0, "filter",
           percent(seen.cut_share),
           " of the band is 6 dB down or more; widen the filters and turn "
           "off any notch or DC removal, or give both ends a smaller --bandwidth");
-    weigh(at_most_seen(seen.echo_error * 2), "echoes", "echoes spread over ",
-          time_in_words(seen, seen.delay_spread), ", more than this profile allows for; ",
+    weigh(at_most_seen(seen.echo_error * 2), "echoes", "paths lie at least ",
+          time_in_words(seen, seen.delay_spread), " apart, more than this profile allows for; ",
           profile_advice(seen, 1.2 * seen.delay_spread, 0, is_audio));
     weigh(by_loss(seen.ripple_loss), "echoes",
           "echoes or a filter make the gain uneven, which costs ",
           tenths(10 * std::log10(seen.ripple_loss)), " dB; send with a lower --snr");
     weigh(by_loss(seen.fade_loss), "fading", "the level moves by ", tenths(seen.fade_db),
           " dB within a frame; turn off any AGC, or send with a lower --snr");
-    weigh(seen.only_phase_moves ? at_most_seen(motion) : 0, "phase noise",
-          "the carrier's phase moves by ", tenths(std::sqrt(at_most_seen(motion)) * 180 / pi),
-          " degrees rms between pilots; send with a lower --pilot-period");
-    weigh(at_most_seen(motion), "fading", "the gain changes faster than this profile allows for; ",
+    weigh(seen.only_phase_moves ? motion : 0, "phase noise",
+          "the carrier's phase moves by ", tenths(std::sqrt(motion) * 180 / pi),
+          " degrees rms between pilots; ",
+          seen.allowed_delay == 0 ? "send with a lower --pilot-period" : profile_advice(seen, 0, 4 * seen.doppler, is_audio));
+    weigh(motion, "fading", "the gain changes faster than this profile allows for; ",
           profile_advice(seen, 0, 1.5 * seen.doppler, is_audio));
-    weigh(std::isnan(seen.jump_at) ? 0 : INFINITY, "interrupted",
+    weigh(std::isnan(seen.jump_at) ? 0 : 2 * std::max(most, seen.error), "interrupted",
           "the timing jumps or the signal stops ", percent(seen.jump_at),
           " into a frame; samples were dropped, or the sample rates differ");
     return worst;

@@ -15,7 +15,7 @@ constexpr size_t most_bins = 4096;
 struct spectrum {
     spectrum(const sounding& heard, size_t least_pieces)
         : size(std::clamp<size_t>(
-              power_of_two_from(heard.samples.size() / least_pieces + 1) / 2, 16, most_bins)),
+              power_of_two_from(heard.samples.size() / least_pieces + 1) / 2, 128, most_bins)),
           scatter(1 / std::sqrt(std::max<size_t>(heard.samples.size() / size, 1)))
     {
         const auto all = power_spectrum(heard.samples, size);
@@ -23,27 +23,28 @@ struct spectrum {
         for (size_t bin = size - side; bin <= size + side; ++bin) {
             powers.push_back(all[bin % size] + 1e-30);
         }
-        median = quantile_of(powers, 0.5);
-    }
-
-    // Whether its middle values lie as close together as chance leaves them.
-    bool is_flat() const
-    {
-        return quantile_of(powers, 0.7) < (1.2 + 1.3 * scatter) * quantile_of(powers, 0.35);
+        // Its middle values, without edges that are cut, lie as close together as chance leaves them.
+        const auto is_passed = [high = quantile_of(powers, 0.8)](double own) { return own > 0.3 * high; };
+        const std::vector middle(std::find_if(powers.begin(), powers.end(), is_passed),
+                                 std::find_if(powers.rbegin(), powers.rend(), is_passed).base());
+        median = quantile_of(middle, 0.5);
+        is_flat = 5 * middle.size() > 2 * powers.size() &&
+                  quantile_of(middle, 0.7) < (1.2 + 1.3 * scatter) * quantile_of(middle, 0.35);
     }
 
     size_t size;
     double scatter;
     std::vector<double> powers;
     double median;
+    bool is_flat;
 };
 
 // The signal's correlation with itself at each lag, once no power is above `most`.
-std::vector<double> correlation_of(const spectrum& fine, double least, double most)
+std::vector<double> correlation_of(const spectrum& fine, double most)
 {
     std::vector<sample> values;
     for (const double power : fine.powers) {
-        values.emplace_back(power < least || power > most ? fine.median : power);
+        values.emplace_back(power > most ? fine.median : power);
     }
     const sample mean =
         std::accumulate(values.begin(), values.end(), sample()) / static_cast<float>(values.size());
@@ -81,28 +82,36 @@ void measure_hum(const sounding& heard, measurements& seen)
     }
 }
 
+// A path shows as one lag that stands out, and a room as a whole run of lags that do a little.
 void measure_echoes(const sounding& heard, bool is_flat, measurements& seen)
 {
+    constexpr size_t run = 64;
     const spectrum fine(heard, 6);
-    const double most = (is_flat ? 1.5 + 6 * fine.scatter : 30) * fine.median;
-    const auto squares = correlation_of(fine, 0, most);
-    const double chance = quantile_of(squares, 0.5) / std::log(2.0);
-    const double least_chance =
-        2 * std::pow(fine.scatter, 2) / static_cast<double>(fine.powers.size());
+    const auto squares = correlation_of(fine, (is_flat ? 1.5 + 6 * fine.scatter : 6) * fine.median);
+    const double chance = 2 * std::pow(fine.scatter, 2) / static_cast<double>(fine.powers.size());
+    const auto reach = static_cast<size_t>(heard.echo_reach * heard.sps);
+    // Fades raise a whole frame's chance values, and a coarse spectrum shows only a room's start.
+    const double least_room = (heard.pilots.empty() ? 1.5 : 4) * chance;
+    const double room_weight = 1 + 2500 / static_cast<double>(fine.size);
+    std::vector<double> sums(squares.size()); // of the paths up to each lag
     double error = 0;
-    double spread = 0;
-    for (size_t lag = 1; lag < squares.size(); ++lag) {
-        const double delay = static_cast<double>(lag) / heard.sps;
-        const bool is_own = heard.own_lag > 0 && lag + 8 > heard.own_lag && lag < heard.own_lag + 8;
-        if (!is_own &&
-            squares[lag] > std::max(14 * std::min(chance, least_chance), seen.error / 100)) {
-            spread = delay;
-            error += delay > heard.echo_reach ? squares[lag] * heard.flat_width : 0;
+    double room = 0;
+    for (size_t lag = reach + 1; lag < squares.size(); ++lag) {
+        if ((lag - reach) % run == 1) {
+            room = lag + run > squares.size() ? 0 : quantile_of({&squares[lag], &squares[lag] + run}, 0.5);
+            room = room > least_room ? room_weight * room : 0;
         }
+        const bool is_own = lag + 8 > heard.own_lag && lag < heard.own_lag + 8;
+        const double path = squares[lag] > 14 * chance && !is_own ? squares[lag] : 0;
+        // A path just beyond a cyclic prefix spoils only the edges of a symbol.
+        const double share = 3 * static_cast<double>(lag - reach) / static_cast<double>(heard.own_lag + 1);
+        sums[lag] = sums[lag - 1] + std::max(path, room);
+        error += heard.flat_width * std::max(path * std::min(share, 1.0), room);
     }
-    if (error > seen.echo_error || seen.delay_spread == 0) {
-        seen.echo_error = error;
-        seen.delay_spread = spread;
+    if (error > seen.echo_error / 10) {
+        seen.echo_error = std::max(seen.echo_error, error);
+        const auto last = std::lower_bound(sums.begin(), sums.end(), 0.85 * sums.back());
+        seen.delay_spread = static_cast<double>(last - sums.begin()) / heard.sps;
     }
 }
 
@@ -113,7 +122,7 @@ void measure_in_frequency(const sounding& heard, measurements& seen)
     const spectrum coarse(heard, 24);
     const auto& powers = coarse.powers;
     const auto count = static_cast<double>(powers.size());
-    const bool is_flat = coarse.is_flat();
+    const bool is_flat = coarse.is_flat;
     const double noise_share = 1 / (1 + 1 / std::min(seen.silence, seen.steady_error));
     for (const double power : is_flat ? powers : std::vector<double>()) {
         const double level = power / coarse.median;
@@ -128,9 +137,13 @@ void measure_in_frequency(const sounding& heard, measurements& seen)
         const size_t worst = std::max_element(errors.begin(), errors.end()) - errors.begin();
         const double there = mean_of(powers, worst * powers.size() / errors.size(),
                                      (worst + 1) * powers.size() / errors.size() + 1);
-        if (errors[worst] > 2.5 * floor && there > 0.9 * coarse.median) {
-            seen.narrow_error = seen.steady_error * (1 - floor / mean_of(errors));
+        const double error = seen.steady_error * (1 - floor / mean_of(errors));
+        const bool is_added = error < std::max(3 * seen.silence, 2 * seen.narrow_power);
+        if (errors[worst] > 2.5 * floor && there > 0.9 * coarse.median && is_added) {
+            seen.narrow_error = std::max(error, std::min(seen.narrow_power, 0.9 * seen.steady_error));
         }
+    } else {
+        seen.narrow_error = std::min(seen.narrow_power, 0.9 * seen.steady_error);
     }
     if (seen.bandwidth_hz > 0) {
         measure_hum(heard, seen);

@@ -34,31 +34,37 @@ float bend(const sounding::pilot* own, ptrdiff_t reach)
     return norm_of(own->gain - (own[-reach].gain + own[reach].gain) / 2.0F) / 1.5F;
 }
 
-// Finds short bursts, and a signal that stops within two cells, which no fade does.
+// Finds the noise floor, short bursts, and a signal that stops within two cells, as no fade does.
 void measure_power(const sounding& heard, measurements& seen)
 {
     const auto size = static_cast<size_t>(cell_symbols * heard.sps);
     const auto cells = energies_of(heard.samples, size);
-    const size_t count = std::min(cells.size(), heard.signal_end / size);
-    const double mean = mean_of(cells, 0, count) + 1e-30;
-    const double floor = mean / (1 + 1 / seen.silence);
-    double spikes = 0;
-    double spike_count = 0;
-    for (size_t cell = 5; cell < count; ++cell) {
+    const size_t end = std::min(cells.size(), heard.signal_end / size);
+    const double mean = mean_of(cells, 0, end) + 1e-30;
+    const auto least_of = [&](size_t first, size_t count) -> double {
+        return *std::min_element(&cells[first], cells.data() + std::min(first + count, cells.size()));
+    };
+    const double guard = power_of(heard.silence.data(), heard.silence.size()) * static_cast<double>(size);
+    // The guard may hold a burst, or the frame that this preamble closes.
+    const double floor = cells.empty() ? guard : std::min(guard, 2 * least_of(0, cells.size()));
+    // Exact zeros come from a squelch or a gap, and tell nothing of the noise.
+    seen.silence = mean > floor && floor > 1e-9 * mean ? floor / (mean - floor) : INFINITY;
+
+    const size_t first = heard.pilots.empty() ? end : static_cast<size_t>(heard.first_pilot) / size;
+    for (size_t cell = std::max<size_t>(first, 5); cell < end; ++cell) {
         const double before = mean_of(cells, cell - 5, cell - 1);
-        const double around = std::max(before, mean_of(cells, cell + 2, cell + 6));
-        if (cells[cell] > 2.3 * around) {
-            spikes += cells[cell] - around;
-            ++spike_count;
+        const bool is_silent = cells[cell] < 0.01 * before + (guard < 0.15 * before ? 2 * guard : 0);
+        if (cells[cell] < 1e-9 * mean || (is_silent && cells[cell] < 0.2 * before &&
+                                          cells[cell - 2] > 0.65 * before && before > 0.7 * mean)) {
+            seen.jump_at = static_cast<double>(cell) / static_cast<double>(end);
+            return;
         }
-        const bool stops = cells[cell] < std::min(2 * floor + 0.01 * before, 0.2 * before) &&
-                           cells[cell - 2] > 0.65 * before && before > 0.7 * mean;
-        if (stops && std::isnan(seen.jump_at)) {
-            seen.jump_at = static_cast<double>(cell) / static_cast<double>(count);
+        const double around = cell + 2 < end ? std::max(least_of(cell - 4, 3), least_of(cell + 2, 3)) : mean;
+        if (cells[cell] > 2.8 * around && cell + 2 < end) {
+            seen.burst_power += (cells[cell] - 1.2 * around) / mean / static_cast<double>(end);
+            seen.burst_share += 1 / static_cast<double>(end);
         }
     }
-    seen.burst_share = spike_count / static_cast<double>(count + 1);
-    seen.burst_power = spikes / (mean * static_cast<double>(count + 1) - spikes);
 }
 
 // Noise bends the pilots alike over any reach, and motion bends them more over a longer one.
@@ -101,18 +107,14 @@ void measure_motion(const sounding& heard, measurements& seen, double unit)
 
 void measure_in_time(const sounding& heard, measurements& seen)
 {
-    const double silence = power_of(heard.silence.data(), heard.silence.size());
-    const double input =
-        power_of(heard.samples.data(), std::min(heard.signal_end, heard.samples.size()));
-    // Exact zeros come from a squelch or a coarse converter, and tell nothing of the noise.
-    seen.silence =
-        input > silence && silence > 1e-9 * input ? silence / (input - silence) : INFINITY;
-    seen.error = seen.steady_error = heard.head_error;
     measure_power(heard, seen);
+    // A header that cannot be read shows no error beyond its own power, or that of the noise.
+    const double most_error = heard.pilots.empty() ? std::max(seen.silence, 1.0) : INFINITY;
+    seen.error = seen.steady_error = std::min(heard.head_error, most_error);
 
     const size_t rounds = heard.pilots.empty() ? 0 : heard.pilots[0].size();
     const size_t each = rounds == 0 ? 1 : (slot_pilots - 1) / heard.pilots.size() + 1;
-    if (rounds < least_slots * each + 4) {
+    if (rounds < least_slots * each + 4 || !std::isnan(seen.jump_at)) {
         return;
     }
     std::vector<double> errors;
@@ -141,14 +143,18 @@ void measure_in_time(const sounding& heard, measurements& seen)
         double error = 0;
         double level = 0;
         double input = 0;
+        double hit = 0; // the share of its pilots
     } parts[2];
     std::vector<double> signals;
     size_t first_spoilt = errors.size();
     for (size_t slot = 0; slot < errors.size(); ++slot) {
         const bool is_spoilt = errors[slot] > spoilt_ratio * usual;
         part& own = parts[is_spoilt ? 1 : 0];
+        const double hit = over_pilots(heard, 1 + slot * each, 1 + (slot + 1) * each, [&](auto* one) {
+            return one->miss > spoilt_ratio * usual ? 1.0 : 0.0;
+        });
         own = {own.count + 1, own.error + errors[slot], own.level + levels[slot],
-               own.input + inputs[slot]};
+               own.input + inputs[slot], own.hit + hit};
         first_spoilt = is_spoilt ? std::min(first_spoilt, slot) : first_spoilt;
         if (!is_spoilt) {
             signals.push_back(std::max(levels[slot] - usual, usual / 10) + 1e-20);
@@ -162,10 +168,12 @@ void measure_in_time(const sounding& heard, measurements& seen)
     measure_motion(heard, seen, unit);
     if (signals.size() >= least_slots) {
         const double weakest = quantile_of(signals, 0.05);
-        seen.fade_db = 10 * std::log10(quantile_of(signals, 0.9) / weakest);
+        const double fade_db = 10 * std::log10(quantile_of(signals, 0.9) / weakest);
         // Noise alone moves a slot's level by this much.
-        const bool fades = seen.fade_db > 2 + 12 * std::sqrt(seen.steady_error);
-        seen.fade_loss = fades ? unit / weakest : 1;
+        if (fade_db > std::max(2 + 12 * std::sqrt(seen.steady_error), seen.fade_db)) {
+            seen.fade_db = fade_db;
+            seen.fade_loss = unit / weakest;
+        }
     }
     if (spoilt.count == 0) {
         return;
@@ -179,8 +187,10 @@ void measure_in_time(const sounding& heard, measurements& seen)
                                    std::min(spoilt.count, std::max(good.count, 1.0)));
     const bool moves =
         seen.motion > 0.3 * seen.error && (share > 0.2 || seen.steady_error > 0.3 * seen.error);
-    if (rise + 2 * doubt < 0.4 * std::min(added, 1.0) && added > 0.1) {
-        if (!moves && std::isnan(seen.jump_at) && seen.burst_power < added * share / 4) {
+    if (rise + 2 * doubt < 0.4 * std::min(added, 1.0) &&
+        added > std::max(0.03, share < 0.1 ? 6 * seen.steady_error : 0)) {
+        // A click also adds little power, but it hits single pilots.
+        if (!moves && spoilt.hit > 0.55 * spoilt.count && seen.burst_power < added * share / 4) {
             seen.jump_at = static_cast<double>(first_spoilt) / static_cast<double>(errors.size());
         }
     } else if (added * share > seen.burst_power && !moves && rise + 2 * doubt > 0.3 * added) {

@@ -77,12 +77,4 @@ struct sounding {
 void measure_in_time(const sounding& heard, measurements& seen);
 void measure_in_frequency(const sounding& heard, measurements& seen);
 
-// `seen` has what the waveform knows already.
-inline measurements measure(const sounding& heard, measurements seen)
-{
-    measure_in_time(heard, seen);
-    measure_in_frequency(heard, seen);
-    return seen;
-}
-
 } // namespace gr::voronoi::modem

@@ -217,7 +217,7 @@ def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> 
     if (
         reader.meter
         and status.state == "no signal"
-        and not (status.frames_received or reader.stall())
+        and not (status.frames_received or status.overall_failure or reader.stall())
     ):
         return (
             f"{ending}, and no signal was found in the audio; check any --profile and "
