@@ -9,7 +9,7 @@ import pytest
 from amplifier import rapp
 from figures import spectrum_shares, through_gnu_radios_eva
 from modem_helpers import Reception, modulate, noise, random_bytes
-from ofdm_faults import CAUSES, PATH, RATE, heard, sent, through, verdict
+from ofdm_faults import PATH, RATE, heard, sent, through
 from scipy.special import exp1
 
 from gnuradio import voronoi
@@ -126,23 +126,3 @@ def test_any_profile_rate_and_size_gets_through(seed):
     x = modulate(data, path.fastest_scheme(random.uniform(4, 30)), sps=sps, profile=path)
     x += 0.5j * np.roll(x, int(delay * bandwidth * sps))
     assert Reception(x / 2, sps=sps, profile=path).data == data
-
-
-@pytest.mark.parametrize("cause", CAUSES)
-def test_the_cause_of_a_failure_is_named(cause):
-    assert [verdict(cause, seed) for seed in range(2)] == [cause] * 2
-
-
-@pytest.mark.parametrize(
-    ("channel", "settings"),
-    [((), {"taps": [1, 0.7], "delays_s": [0, 30e-6]}), (("eva",), {"doppler_hz": 800})],
-)
-def test_the_profile_that_a_failure_names_serves(channel, settings):
-    data = random_bytes(40_000)
-
-    def crossed(path):
-        x = modulate(data, "fading-5.51", profile=path, backoff_db=20)
-        return Reception(through(x, 1, *channel, **settings), profile=path)
-
-    advice = crossed(PATH).status.main_failure.partition("--profile ")[2].split()[0]
-    assert crossed(voronoi.profile(advice, PATH.bandwidth_hz)).data == data

@@ -41,7 +41,7 @@ def frames(profile, snr_db):
 
 
 class Link:
-    """Frames of a random profile and rung, with SNR to spare. Each method spoils them in one way."""
+    """Frames of a random profile and rung, with SNR to spare. Each fault is a method."""
 
     def __init__(self, random, names):
         self.random = random
@@ -173,7 +173,9 @@ class Link:
 
     def clock_error(self):
         error = self.random.choice([-1, 1]) * self.between(6e-4, 8e-3)
-        return signal.resample(self.air(self.x), fft.next_fast_len(round(len(self.x) * (1 + error))))
+        return signal.resample(
+            self.air(self.x), fft.next_fast_len(round(len(self.x) * (1 + error)))
+        )
 
     def late_q(self):
         y = self.air(self.x)

@@ -3,14 +3,13 @@
 
 import argparse
 import itertools
-from collections import Counter
 
 import flow
 import numpy as np
-import ofdm_faults
 import random_faults
 import wire_format
 from amplifier import Amplified
+from diagnosis import measure_diagnosis
 from direct import measure_direct
 from faults import advised_db
 from figures import echo_cost_db, ideal_losses
@@ -219,19 +218,6 @@ def _best_snr_db(received, sent):
     return -10 * np.log10(np.mean(np.abs(received / gain - aligned) ** 2))
 
 
-def measure_diagnosis(kinds=random_faults, seeds=range(5000, 5060)):
-    """These seeds chose no threshold."""
-    totals = Counter()
-    for cause in kinds.CAUSES:
-        said = Counter(kinds.verdict(cause, seed) for seed in seeds)
-        del said["none"]  # runs that lost no frame
-        print(f"{cause}: {', '.join(f'{count} {name}' for name, count in said.most_common())}")
-        for name, count in said.items():
-            totals["right" if name == cause else name if name == "unknown" else "wrong"] += count
-    for name, count in totals.items():
-        print(f"{name}: {count} of {totals.total()}")
-
-
 def measure_neighbours(seeds=range(1000, 1200)):
     plain = filtered = only_filtered = 0
     for seed in seeds:
@@ -245,10 +231,10 @@ def measure_neighbours(seeds=range(1000, 1200)):
 TABLES = {
     "neighbours": measure_neighbours,
     "diagnosis": measure_diagnosis,
+    "diagnosis-tuning": lambda: measure_diagnosis(random_faults.FAULTS),
     "direct": measure_direct,
     "ofdm": measure_ofdm,
     "files": measure_files,
-    "ofdm-diagnosis": lambda: measure_diagnosis(ofdm_faults),
     "loss": measure_loss,
     "hardware": measure_hardware,
     "limits": measure_limits,

@@ -75,7 +75,6 @@ public:
             }
             const auto model = fit_spectrum(pilots, run.symbol_step,
                                             0.36 / static_cast<double>(run.symbol_step), levels);
-            deviation = model.deviation() / static_cast<double>(sizes.symbol());
             follow(model);
             find_hits([&](size_t round, size_t tooth) {
                 return norm_of(pilots(round, tooth) - gains(tooth, run.symbol_of(tooth, round)));
@@ -90,7 +89,6 @@ public:
     std::vector<float> symbol_levels;
     std::vector<float> tooth_levels;
     cells gains; // a row for each tooth
-    double deviation = 0;
     double usual_miss = 0;
     std::vector<double> powers; // of each tooth
 
@@ -332,7 +330,6 @@ channel_estimate::channel_estimate(const numerology& sizes,
     auto across = across_teeth(sizes, run, teeth);
     gains = std::move(across.values);
     power = std::max(power_of(gains.values.data(), gains.values.size()), 1e-20);
-    doppler_deviation = teeth.deviation;
 
     // The gains have followed a share of the pilots' own noise, which their misses then lack.
     measure_noise(run, pilots, teeth, *this);

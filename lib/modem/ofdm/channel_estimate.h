@@ -31,8 +31,6 @@ struct channel_estimate {
     // What a burst adds to the noise of each symbol, and a tone or a notch to that of each carrier.
     std::vector<float> bursts;
     std::vector<float> tones;
-
-    double doppler_deviation = 0; // cycles a sample
 };
 
 } // namespace gr::voronoi::modem::ofdm

@@ -4,12 +4,10 @@
 #include "modem/ofdm/detector.h"
 
 #include "modem/dsp/passes.h"
-#include "modem/dsp/spectrum.h"
 #include "modem/ofdm/alignment.h"
 #include "modem/ofdm/received_frames.h"
 
 #include <deque>
-#include <numeric>
 #include <utility>
 
 namespace gr::voronoi::modem::ofdm {
@@ -173,8 +171,6 @@ private:
             return std::nullopt;
         }
         const auto guard = static_cast<double>(d_sizes.guard);
-        read.guard_power = varying_power(chirps.time - 0.9 * guard, chirps.time - 0.25 * guard) /
-                           varying_power(chirps.time, until);
         // The closing head of the last frame is no news, whether it can be read or not.
         const bool is_inside = chirps.time < d_last_end - static_cast<double>(d_sizes.chirp);
         // A faint pair may be false, with a true one just behind it.
@@ -278,14 +274,6 @@ private:
     sample_history::span between(double from, double to) const
     {
         return d_input.between(index_at(from) - margin(), index_at(to) + margin());
-    }
-
-    // Without DC. It is NaN if there are no samples.
-    double varying_power(double from, double to) const
-    {
-        const auto [own, count, first] = d_input.between(index_at(from), index_at(to));
-        const sample mean = std::accumulate(own, own + count, sample()) / static_cast<float>(count);
-        return power_of(own, count) - norm_of(mean);
     }
 
     int64_t margin() const { return static_cast<int64_t>(d_setup->from_radio.reach()) + 2; }

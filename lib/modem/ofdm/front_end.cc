@@ -96,8 +96,8 @@ public:
         has_neighbour = beyond > 0.02 * d_usual * static_cast<double>(inside.size());
     }
 
-    // Returns the power of the tones.
-    double find_tones()
+    // True if there are any.
+    bool find_tones()
     {
         constexpr size_t group = 16;
         const size_t size = d_powers.size();
@@ -107,7 +107,6 @@ public:
         }
         const auto levels = smooth_levels(means);
         const double chance = 1.3 + 5 / std::sqrt(d_pieces) + 10 / d_pieces;
-        double power = 0;
         for (size_t bin = 0; bin < size; ++bin) {
             // No channel raises a whole group so far above most of the band.
             const bool is_wide = means[bin / group] > 6 * d_usual;
@@ -117,7 +116,6 @@ public:
                     : std::max({levels[(bin + group / 2) % size / group],
                                 levels[(bin + size - group / 2) % size / group], d_usual / 100});
             if (d_band[bin] > 0 && d_powers[bin] > (is_wide ? 3 : chance) * level) {
-                power += (d_powers[bin] - level) / static_cast<double>(size);
                 // A strong tone's skirts must go too.
                 const size_t skirt = d_powers[bin] > 20 * level ? 1 : 0;
                 for (size_t other = bin + size - skirt; other <= bin + size + skirt; ++other) {
@@ -125,7 +123,7 @@ public:
                 }
             }
         }
-        return power;
+        return std::count(d_gains.begin(), d_gains.end(), 0) > 0;
     }
 
     std::vector<float> cut() const
@@ -182,12 +180,11 @@ baseband::baseband(const receiver_setup& setup, stretch input, double first, siz
                                    count, input.frequency);
 
     exciser spectrum(setup.sizes, samples);
-    const double tones = spectrum.find_tones();
+    const bool has_tones = spectrum.find_tones();
     cut = spectrum.cut();
-    if (tones > 0 || spectrum.has_neighbour) {
+    if (has_tones || spectrum.has_neighbour) {
         spectrum.apply(samples);
     }
-    tone_power = tones / std::max(power_of(samples.data(), samples.size()), 1e-12);
     outer_noise = spectrum.outer_noise;
 }
 

@@ -31,7 +31,6 @@ struct baseband {
 
     std::vector<sample> samples;
     std::vector<float> cut; // the share of each carrier's own signal that went with a tone
-    double tone_power = 0;  // that was taken off, beside what is left
     double outer_noise = 0; // just outside the band, as if it were white
 };
 

@@ -42,9 +42,10 @@ head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& 
 {
     const numerology& sizes = setup.sizes;
     baseband signal(setup, input, 0, most_length(sizes, stage));
-    tone_power = signal.tone_power;
-    outer_noise = signal.outer_noise * sizes.width() /
-                  std::max(power_of(signal.samples.data(), signal.samples.size()), 1e-12);
+    // Just outside the band, over all that a carrier has.
+    const double outer_noise =
+        signal.outer_noise * sizes.width() /
+        std::max(power_of(signal.samples.data(), signal.samples.size()), 1e-12);
     const auto start = static_cast<ptrdiff_t>(2 * sizes.chirp);
     const double offset = frequency_from_prefixes(sizes, signal.samples, start,
                                                   header_section(sizes, stage).symbols());

@@ -21,9 +21,6 @@ struct head {
     chirp_pair chirps;
     double frequency; // as that of `input`, and better
     double noise = 1; // over the signal, on a carrier
-    double tone_power = 0;
-    double outer_noise = 0;        // just outside the band, over all that a carrier has
-    double guard_power = INFINITY; // in the silence before it, over its own
     std::optional<frame_header> header;
     head_kind kind{};
 };

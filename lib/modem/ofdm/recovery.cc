@@ -145,8 +145,6 @@ recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
     const double slack = payload_slack(sizes, frame);
     const baseband signal(setup, std::move(input), start - slack,
                           length + 2 * static_cast<size_t>(slack));
-    tone_power = signal.tone_power;
-    outer_noise = signal.outer_noise;
 
     const size_t near = std::min(
         static_cast<size_t>(symbols_near_head * std::min(1 + 3 * read.noise, 4.0)), run.symbols());

@@ -28,8 +28,6 @@ struct recovery {
     course corrections;
     std::optional<channel_estimate> channel;
     cells pilots;
-    double tone_power;
-    double outer_noise;
 };
 
 } // namespace gr::voronoi::modem::ofdm

@@ -96,17 +96,6 @@ double along(const std::vector<wide>& sums, wide turn)
 
 double spectrum_model::power() const { return std::accumulate(powers.begin(), powers.end(), 0.0); }
 
-double spectrum_model::deviation() const
-{
-    double first = 0;
-    double second = 0;
-    for (size_t line = 0; line < powers.size(); ++line) {
-        first += powers[line] / power() * frequency_of(line);
-        second += powers[line] / power() * std::pow(frequency_of(line), 2);
-    }
-    return std::sqrt(std::max(second - first * first, 0.0));
-}
-
 spectrum_model flat_spectrum(double reach, double power, double noise)
 {
     power = std::max(power, 1e-20);

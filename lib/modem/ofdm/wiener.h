@@ -14,7 +14,6 @@ namespace gr::voronoi::modem::ofdm {
 struct spectrum_model {
     double frequency_of(size_t line) const { return lowest + static_cast<double>(line) * spacing; }
     double power() const;
-    double deviation() const; // of the frequency
 
     double lowest;
     double spacing;

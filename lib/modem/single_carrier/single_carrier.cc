@@ -139,6 +139,8 @@ public:
         figures.snr_db = in_band_db(figures.snr_db);
         if (why) {
             why->in_band_db = in_band_db(0);
+            why->delay_spread *= for_each_symbol(1);
+            why->doppler /= for_each_symbol(1);
         }
     }
 

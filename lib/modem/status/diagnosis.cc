@@ -48,12 +48,15 @@ double rounded_up(double value)
 // A profile for this delay and Doppler shift, if there is one.
 std::string profile_advice(const measurements& seen, double delay, double doppler, bool is_audio)
 {
-    if (seen.allowed_delay == 0) {
-        return is_audio ? "give both ends --profile hf" : "give both ends --profile multipath";
+    if (seen.bandwidth_hz == 0) {
+        return "give both ends a profile for echoes and motion, such as --profile multipath";
     }
+    // A single carrier allows for nothing, but its filters and oscillators need a little.
+    delay = std::max({delay, seen.allowed_delay, 2.0});
+    doppler = std::max({doppler, seen.allowed_doppler, 1e-5});
     const double hertz = seen.bandwidth_hz;
-    const double microseconds = rounded_up(1e6 * std::max(delay, seen.allowed_delay) / hertz);
-    const double shift = rounded_up(std::max(doppler, seen.allowed_doppler) * hertz);
+    const double microseconds = rounded_up(1e6 * delay / hertz);
+    const double shift = rounded_up(doppler * hertz);
     try {
         make_waveform(profile("own", hertz, 1e-6 * microseconds, shift), 2);
     } catch (const std::invalid_argument&) {
@@ -120,9 +123,12 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
                                    ? "send with a lower --snr"
                                    : concat("send with --snr ", std::min(usable_db, 30.0));
 
-    diagnosis worst{"unknown", concat("the SNR is ", snr_in_words(snr_of(noise)), " by the noise alone",
-                                      coding ? " and " + snr_in_words(snr_of(seen.error)) + " with all errors" : "", needed,
-                                      "; check the levels and sample rates of both ends, or send with a lower --snr")};
+    diagnosis worst{
+        "unknown",
+        concat("the SNR is ", snr_in_words(snr_of(noise)), " by the noise alone",
+               coding ? " and " + snr_in_words(snr_of(seen.error)) + " with all errors" : "",
+               needed,
+               "; check the levels and sample rates of both ends, or send with a lower --snr")};
     if (seen.missing_share > 0) {
         worst = {"interrupted", percent(seen.missing_share) +
                                     " of the frames that decode together were not found; listen "
@@ -139,7 +145,9 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     };
     const auto at_most_seen = [&](double power) { return std::min(power, seen.error); };
     // A loss multiplies the noise, and is not to blame if that is too much anyway.
-    const auto by_loss = [&](double loss) { return noise > 1.5 * tolerated ? 0 : noise * (loss - 1); };
+    const auto by_loss = [&](double loss) {
+        return noise > 1.5 * tolerated ? 0 : noise * (loss - 1);
+    };
 
     weigh(is_noisy ? noise : 0, "low SNR", "the SNR is ", snr_in_words(snr_of(noise)), needed,
           "; give it more signal, or ", slower);
@@ -148,8 +156,9 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
               : 0,
           "clipping", clipping(level.clipped).text);
     weigh(impulsive_weight * seen.distortion, "compression",
-          "the peaks are flattened, which adds errors ", beside_signal(seen.distortion),
-          "; lower the transmitter's level");
+          "the peaks are flattened, which adds errors to the pilots ",
+          beside_signal(seen.distortion),
+          "; lower the level at the transmitter, or else at the receiver");
     weigh(at_most_seen(2 * seen.hum_power), "hum", "harmonics of ", seen.mains_hz, " Hz are ",
           beside_signal(seen.hum_power), "; break the ground loop, or ", slower);
     weigh(
@@ -166,21 +175,24 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
           "off any notch or DC removal, or give both ends a smaller --bandwidth");
     weigh(at_most_seen(seen.echo_error * 2), "echoes", "paths lie at least ",
           time_in_words(seen, seen.delay_spread), " apart, more than this profile allows for; ",
-          profile_advice(seen, 1.2 * seen.delay_spread, 0, is_audio));
+          seen.is_room ? "they are a dense tail, so shorten the path or use a cable"
+                       : profile_advice(seen, 1.2 * seen.delay_spread, 0, is_audio));
     weigh(by_loss(seen.ripple_loss), "echoes",
           "echoes or a filter make the gain uneven, which costs ",
           tenths(10 * std::log10(seen.ripple_loss)), " dB; send with a lower --snr");
     weigh(by_loss(seen.fade_loss), "fading", "the level moves by ", tenths(seen.fade_db),
           " dB within a frame; turn off any AGC, or send with a lower --snr");
-    weigh(seen.only_phase_moves ? motion : 0, "phase noise",
-          "the carrier's phase moves by ", tenths(std::sqrt(motion) * 180 / pi),
-          " degrees rms between pilots; ",
-          seen.allowed_delay == 0 ? "send with a lower --pilot-period" : profile_advice(seen, 0, 4 * seen.doppler, is_audio));
+    weigh(seen.only_phase_moves ? motion : 0, "phase noise", "the carrier's phase moves by ",
+          tenths(std::sqrt(motion) * 180 / pi), " degrees rms between pilots; ",
+          seen.allowed_delay == 0 ? "send with a lower --pilot-period"
+                                  : profile_advice(seen, 0, 4 * seen.doppler, is_audio));
     weigh(motion, "fading", "the gain changes faster than this profile allows for; ",
           profile_advice(seen, 0, 1.5 * seen.doppler, is_audio));
     weigh(std::isnan(seen.jump_at) ? 0 : 2 * std::max(most, seen.error), "interrupted",
           "the timing jumps or the signal stops ", percent(seen.jump_at),
-          " into a frame; samples were dropped, or the sample rates differ");
+          " into a frame; samples were dropped, or the sample rates differ; ",
+          is_audio ? "close other programs"
+                   : "if the computer cannot keep up, lower the sample rate");
     return worst;
 }
 

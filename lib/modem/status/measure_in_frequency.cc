@@ -23,8 +23,11 @@ struct spectrum {
         for (size_t bin = size - side; bin <= size + side; ++bin) {
             powers.push_back(all[bin % size] + 1e-30);
         }
-        // Its middle values, without edges that are cut, lie as close together as chance leaves them.
-        const auto is_passed = [high = quantile_of(powers, 0.8)](double own) { return own > 0.3 * high; };
+        // Its middle values, without edges that are cut, lie as close together as chance leaves
+        // them.
+        const auto is_passed = [high = quantile_of(powers, 0.8)](double own) {
+            return own > 0.3 * high;
+        };
         const std::vector middle(std::find_if(powers.begin(), powers.end(), is_passed),
                                  std::find_if(powers.rbegin(), powers.rend(), is_passed).base());
         median = quantile_of(middle, 0.5);
@@ -96,20 +99,26 @@ void measure_echoes(const sounding& heard, bool is_flat, measurements& seen)
     std::vector<double> sums(squares.size()); // of the paths up to each lag
     double error = 0;
     double room = 0;
+    double rooms = 0;
     for (size_t lag = reach + 1; lag < squares.size(); ++lag) {
         if ((lag - reach) % run == 1) {
-            room = lag + run > squares.size() ? 0 : quantile_of({&squares[lag], &squares[lag] + run}, 0.5);
+            room = lag + run > squares.size()
+                       ? 0
+                       : quantile_of({&squares[lag], &squares[lag] + run}, 0.5);
             room = room > least_room ? room_weight * room : 0;
+            rooms += room * run;
         }
         const bool is_own = lag + 8 > heard.own_lag && lag < heard.own_lag + 8;
         const double path = squares[lag] > 14 * chance && !is_own ? squares[lag] : 0;
         // A path just beyond a cyclic prefix spoils only the edges of a symbol.
-        const double share = 3 * static_cast<double>(lag - reach) / static_cast<double>(heard.own_lag + 1);
+        const double share =
+            3 * static_cast<double>(lag - reach) / static_cast<double>(heard.own_lag + 1);
         sums[lag] = sums[lag - 1] + std::max(path, room);
         error += heard.flat_width * std::max(path * std::min(share, 1.0), room);
     }
     if (error > seen.echo_error / 10) {
         seen.echo_error = std::max(seen.echo_error, error);
+        seen.is_room = rooms > sums.back() / 2;
         const auto last = std::lower_bound(sums.begin(), sums.end(), 0.85 * sums.back());
         seen.delay_spread = static_cast<double>(last - sums.begin()) / heard.sps;
     }
@@ -140,7 +149,8 @@ void measure_in_frequency(const sounding& heard, measurements& seen)
         const double error = seen.steady_error * (1 - floor / mean_of(errors));
         const bool is_added = error < std::max(3 * seen.silence, 2 * seen.narrow_power);
         if (errors[worst] > 2.5 * floor && there > 0.9 * coarse.median && is_added) {
-            seen.narrow_error = std::max(error, std::min(seen.narrow_power, 0.9 * seen.steady_error));
+            seen.narrow_error =
+                std::max(error, std::min(seen.narrow_power, 0.9 * seen.steady_error));
         }
     } else {
         seen.narrow_error = std::min(seen.narrow_power, 0.9 * seen.steady_error);

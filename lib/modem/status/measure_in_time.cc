@@ -42,9 +42,11 @@ void measure_power(const sounding& heard, measurements& seen)
     const size_t end = std::min(cells.size(), heard.signal_end / size);
     const double mean = mean_of(cells, 0, end) + 1e-30;
     const auto least_of = [&](size_t first, size_t count) -> double {
-        return *std::min_element(&cells[first], cells.data() + std::min(first + count, cells.size()));
+        return *std::min_element(&cells[first],
+                                 cells.data() + std::min(first + count, cells.size()));
     };
-    const double guard = power_of(heard.silence.data(), heard.silence.size()) * static_cast<double>(size);
+    const double guard =
+        power_of(heard.silence.data(), heard.silence.size()) * static_cast<double>(size);
     // The guard may hold a burst, or the frame that this preamble closes.
     const double floor = cells.empty() ? guard : std::min(guard, 2 * least_of(0, cells.size()));
     // Exact zeros come from a squelch or a gap, and tell nothing of the noise.
@@ -53,13 +55,15 @@ void measure_power(const sounding& heard, measurements& seen)
     const size_t first = heard.pilots.empty() ? end : static_cast<size_t>(heard.first_pilot) / size;
     for (size_t cell = std::max<size_t>(first, 5); cell < end; ++cell) {
         const double before = mean_of(cells, cell - 5, cell - 1);
-        const bool is_silent = cells[cell] < 0.01 * before + (guard < 0.15 * before ? 2 * guard : 0);
+        const bool is_silent =
+            cells[cell] < 0.01 * before + (guard < 0.15 * before ? 2 * guard : 0);
         if (cells[cell] < 1e-9 * mean || (is_silent && cells[cell] < 0.2 * before &&
                                           cells[cell - 2] > 0.65 * before && before > 0.7 * mean)) {
             seen.jump_at = static_cast<double>(cell) / static_cast<double>(end);
             return;
         }
-        const double around = cell + 2 < end ? std::max(least_of(cell - 4, 3), least_of(cell + 2, 3)) : mean;
+        const double around =
+            cell + 2 < end ? std::max(least_of(cell - 4, 3), least_of(cell + 2, 3)) : mean;
         if (cells[cell] > 2.8 * around && cell + 2 < end) {
             seen.burst_power += (cells[cell] - 1.2 * around) / mean / static_cast<double>(end);
             seen.burst_share += 1 / static_cast<double>(end);
@@ -112,9 +116,12 @@ void measure_in_time(const sounding& heard, measurements& seen)
     const double most_error = heard.pilots.empty() ? std::max(seen.silence, 1.0) : INFINITY;
     seen.error = seen.steady_error = std::min(heard.head_error, most_error);
 
-    const size_t rounds = heard.pilots.empty() ? 0 : heard.pilots[0].size();
+    // Where the signal stops, the timing may have jumped before.
+    const double whole = std::fmin(seen.jump_at, 1);
+    const auto rounds =
+        static_cast<size_t>(heard.pilots.empty() ? 0 : whole * heard.pilots[0].size());
     const size_t each = rounds == 0 ? 1 : (slot_pilots - 1) / heard.pilots.size() + 1;
-    if (rounds < least_slots * each + 4 || !std::isnan(seen.jump_at)) {
+    if (rounds < least_slots * each + 4) {
         return;
     }
     std::vector<double> errors;
@@ -150,9 +157,9 @@ void measure_in_time(const sounding& heard, measurements& seen)
     for (size_t slot = 0; slot < errors.size(); ++slot) {
         const bool is_spoilt = errors[slot] > spoilt_ratio * usual;
         part& own = parts[is_spoilt ? 1 : 0];
-        const double hit = over_pilots(heard, 1 + slot * each, 1 + (slot + 1) * each, [&](auto* one) {
-            return one->miss > spoilt_ratio * usual ? 1.0 : 0.0;
-        });
+        const double hit =
+            over_pilots(heard, 1 + slot * each, 1 + (slot + 1) * each,
+                        [&](auto* one) { return one->miss > spoilt_ratio * usual ? 1.0 : 0.0; });
         own = {own.count + 1, own.error + errors[slot], own.level + levels[slot],
                own.input + inputs[slot], own.hit + hit};
         first_spoilt = is_spoilt ? std::min(first_spoilt, slot) : first_spoilt;
@@ -191,7 +198,8 @@ void measure_in_time(const sounding& heard, measurements& seen)
         added > std::max(0.03, share < 0.1 ? 6 * seen.steady_error : 0)) {
         // A click also adds little power, but it hits single pilots.
         if (!moves && spoilt.hit > 0.55 * spoilt.count && seen.burst_power < added * share / 4) {
-            seen.jump_at = static_cast<double>(first_spoilt) / static_cast<double>(errors.size());
+            seen.jump_at =
+                whole * static_cast<double>(first_spoilt) / static_cast<double>(errors.size());
         }
     } else if (added * share > seen.burst_power && !moves && rise + 2 * doubt > 0.3 * added) {
         seen.burst_power = added * share;

@@ -42,7 +42,8 @@ struct measurements {
     double cut_share = 0;    // of a flat spectrum, that is 6 dB down or more
     double ripple_loss = 1;  // how many times the noise counts, since the gain is uneven
     double echo_error = 0;   // from the paths that the receiver does not reach
-    double delay_spread = 0; // from the first path to the last
+    double delay_spread = 0; // from the first path to the last, at least
+    bool is_room = false;    // those paths are a dense tail
 };
 
 // What a waveform hands over to be measured.
