@@ -166,7 +166,8 @@ documentation: >-
     Status: a dictionary after each frame and each long silence, with locked, state, scheme, profile, sps, shift, snr_db,
     frequency_offset, clock_offset_ppm, level_db, clipped, iq_swapped, frames_received,
     frames_failed, frames_missed and main_cause. The state says why there is no lock, and main_cause
-    why most frames have failed lately. The window of a QT GUI flowgraph shows them in words.
+    why most frames have failed lately: low SNR, clipping, compression, interferer, hum, filter, echoes,
+    fading, phase noise, interrupted, I/Q fault or unknown. The window of a QT GUI flowgraph shows them in words.
 
 
     Prepared Schemes: a list of scheme variables. Named schemes are learned from the signal, so only

@@ -71,12 +71,13 @@ FAULTS = [
     ("compression", BOTH, lambda x: hiss(rapp(x, 0), 40), (10, 25)),
     ("clipping", BOTH, lambda x: clipped(hiss(x, 40), 1.1), (8, 14)),
     ("phase noise", BOTH, lambda x: hiss(walking(x, 0.02), 40), (5, 40)),
-    ("fading", BOTH, lambda x: hiss(faded(x), 23), (12, 20)),
+    ("fading", ["direct"], lambda x: hiss(faded(x), 27), (12, 20)),
+    ("fading", ["multipath"], lambda x: hiss(faded(x), 19), (12, 20)),
     ("echoes", ["direct"], lambda x: hiss(late(x, 60, 0.2), 35), (28, 31)),
     ("echoes", ["hf"], lambda x: hiss(late(x, 48, 1), 35), (9.5, 11)),
     ("echoes", ["fm"], lambda x: hiss(room(x), 35), (10, 300)),
     ("interferer", BOTH, lambda x: hiss(station(x), 35), (4, 9)),
-    ("interferer", BOTH, lambda x: hiss(bursts(x), 35), (28, 42)),
+    ("interferer", BOTH, lambda x: hiss(bursts(x), 35), (28, 50)),
     ("hum", ["ssb"], lambda x: hiss(buzz(x), 35), (60, 60)),
     ("filter", ["direct", "ssb"], lambda x: hiss(narrowed(x), 35), (10, 22)),
     ("interrupted", ["direct"], lambda x: hiss(dropped(x), 35), (33, 47)),
@@ -131,6 +132,7 @@ def moving(x):
 
 WIDE = "--rate 2.5M --snr 20"
 MULTIPATH = f"{WIDE} --profile multipath"
+NEW_PROFILE = "both ends (--profile[^;(]+)"
 
 
 # What is sent, the fault, the advice as a pattern, and the flags if the advice has no value.
@@ -138,15 +140,15 @@ MULTIPATH = f"{WIDE} --profile multipath"
     ("sending", "spoil", "advice", "flags"),
     [
         (WIDE, lambda x: hiss(x, 12), r"send with (--snr \d+)", None),
-        (MULTIPATH, lambda x: hiss(x, 8), r"send with (--snr \d+)", None),
+        (f"{MULTIPATH} --snr 28", lambda x: hiss(x, 12), r"send with (--snr \d+)", None),
         (WIDE, lambda x: hiss(faded(x), 21), "a lower --snr", "--snr 6"),
-        (WIDE, lambda x: hiss(walking(x, 0.018), 35), "lower --pilot-period", "--pilot-period 8"),
-        (WIDE, lambda x: hiss(late(x, 30, 0.3), 35), r"both ends (--profile[^;(]+)", None),
-        (MULTIPATH, lambda x: hiss(late(x, 75, 0.9), 35), r"both ends (--profile[^;(]+)", None),
-        (MULTIPATH, moving, r"both ends (--profile[^;(]+)", None),
-        (MULTIPATH, lambda x: hiss(walking(x, 0.03), 35), r"both ends (--profile[^;(]+)", None),
+        (WIDE, lambda x: hiss(walking(x, 0.018), 35), "with (--pilot-period 8)", None),
+        (WIDE, lambda x: hiss(late(x, 30, 0.3), 35), NEW_PROFILE, None),
+        (MULTIPATH, lambda x: hiss(late(x, 75, 0.9), 35), NEW_PROFILE, None),
+        (MULTIPATH, moving, NEW_PROFILE, None),
+        (MULTIPATH, lambda x: hiss(walking(x, 0.022), 35), "with (--pilot-period 8)", None),
         (WIDE, lambda x: hiss(narrowed(x), 35), "smaller --bandwidth", "--bandwidth 900k"),
-        ("--snr 15 --profile hf", lambda y: late(y, 480, 1), r"both ends (--profile[^;(]+)", None),
+        ("--snr 15 --profile hf", lambda y: late(y, 480, 1), NEW_PROFILE, None),
     ],
 )
 def test_following_the_advice_delivers_the_file(sending, spoil, advice, flags, capsys):
@@ -161,7 +163,7 @@ def test_following_the_advice_delivers_the_file(sending, spoil, advice, flags, c
 
 def test_a_listener_who_missed_the_start_is_served_by_a_repeat(capsys):
     def late_start(x):
-        return hiss(x, 30)[200_000:]
+        return hiss(x, 30)[400_000:]
 
     assert not crosses(late_start, MULTIPATH, "--rate 2.5M", 100_000)
     assert (

@@ -14,14 +14,13 @@ struct modem_status {
     // Whether the last frame decoded or is held, and no long silence has followed it.
     bool locked = false;
     // "searching", "locked", "no signal", "unknown scheme", "unknown version", or why the frame
-    // failed: "low SNR", "compression", "clipping", "phase noise", "fading", "echoes",
-    // "interferer", "second transmitter", "notch at DC", "interrupted", "clock error", "I/Q fault",
-    // or "unknown" where the evidence is weak.
+    // failed: "low SNR", "clipping", "compression", "interferer", "hum", "filter", "echoes",
+    // "fading", "phase noise", "interrupted", "I/Q fault", or "unknown" if no measurement shows
+    // why.
     std::string state = "searching";
     // The state and its cause, for people.
     std::string text = "searching";
-    // The state that most failures had, and its text with their mean size. Ten good frames in a row
-    // empty both.
+    // The state that most failures had, and its latest text. Ten good frames in a row empty both.
     std::string main_cause;
     std::string main_failure;
     // The same text for all failures since the start, which is never forgotten.

@@ -71,8 +71,6 @@ measure(const receiver_setup& setup, const head& read, const stretch& input, con
     seen.in_band_db = snr_db_in_band(sizes, 1);
     seen.allowed_delay = static_cast<double>(sizes.prefix) / own_sps - 1;
     seen.allowed_doppler = sizes.doppler * own_sps;
-    seen.echo_error = read.chirps.echo_noise;
-    seen.delay_spread = read.chirps.echo_span / own_sps;
 
     sounding heard;
     heard.sps = own_sps;
@@ -90,6 +88,9 @@ measure(const receiver_setup& setup, const head& read, const stretch& input, con
         end = start + static_cast<double>(heard.signal_end);
         heard.first_pilot = static_cast<double>(place.head);
         heard.pilot_step = static_cast<double>(place.payload.symbol_step * place.symbol);
+        // The chirps also show paths that fade within a frame.
+        seen.echo_error = read.chirps.echo_noise;
+        seen.delay_spread = read.chirps.echo_span / own_sps;
         add_pilots(place.payload, *frame, heard, seen);
     }
     heard.samples = between(start, end);

@@ -59,7 +59,8 @@ measurements measure_frame(const recovered_frame& frame, double distortion)
     measurements seen;
     measure_in_time(heard, seen);
     // Amid another fault, the fit finds distortion where there is none.
-    if (seen.error < 0.3) {
+    if (seen.error < 0.3 && frame.pilot_distortion().power < 1.2 * seen.error &&
+        seen.fade_db == 0) {
         seen.distortion = std::max(distortion, frame.pilot_distortion().power);
     }
     seen.ripple_loss = frame.echo_noise_gain;

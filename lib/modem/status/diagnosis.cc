@@ -108,8 +108,10 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     // What is there only while the signal is, or only in a part of the band, is no noise.
     const double white = seen.steady_error - seen.narrow_error;
     const double floor = white > 2.2 * seen.silence ? seen.silence : white;
-    const double own = seen.error - (std::isinf(seen.silence) ? 0 : 1.3 * seen.silence);
-    const bool moves = seen.only_phase_moves || seen.doppler > 1.5 * seen.allowed_doppler;
+    const double own =
+        seen.error - seen.narrow_error - (std::isinf(seen.silence) ? 0 : 1.3 * seen.silence);
+    const bool is_phase = seen.only_phase_moves && seen.fade_db < 6;
+    const bool moves = is_phase || seen.doppler > 1.5 * seen.allowed_doppler;
     const double motion = moves ? std::max(std::min(seen.motion, own), 0.0) : 0;
     const double explained = seen.hum_power + seen.echo_error + seen.distortion + motion;
     const double noise = std::clamp(white - explained, floor / 4, floor);
@@ -182,14 +184,13 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
           tenths(10 * std::log10(seen.ripple_loss)), " dB; send with a lower --snr");
     weigh(by_loss(seen.fade_loss), "fading", "the level moves by ", tenths(seen.fade_db),
           " dB within a frame; turn off any AGC, or send with a lower --snr");
-    weigh(seen.only_phase_moves ? motion : 0, "phase noise", "the carrier's phase moves by ",
-          tenths(std::sqrt(motion) * 180 / pi), " degrees rms between pilots; ",
-          seen.allowed_delay == 0 ? "send with a lower --pilot-period"
-                                  : profile_advice(seen, 0, 4 * seen.doppler, is_audio));
+    weigh(is_phase ? motion : 0, "phase noise", "the carrier's phase moves by ",
+          tenths(std::sqrt(motion) * 180 / pi),
+          " degrees rms between pilots; send with --pilot-period 8, and if need be a lower --snr");
     weigh(motion, "fading", "the gain changes faster than this profile allows for; ",
           profile_advice(seen, 0, 1.5 * seen.doppler, is_audio));
-    weigh(std::isnan(seen.jump_at) ? 0 : 2 * std::max(most, seen.error), "interrupted",
-          "the timing jumps or the signal stops ", percent(seen.jump_at),
+    weigh(std::isnan(seen.jump_at) || seen.missing_share > 0.2 ? 0 : 2 * std::max(most, seen.error),
+          "interrupted", "the timing jumps or the signal stops ", percent(seen.jump_at),
           " into a frame; samples were dropped, or the sample rates differ; ",
           is_audio ? "close other programs"
                    : "if the computer cannot keep up, lower the sample rate");

@@ -12,12 +12,6 @@ namespace {
 constexpr int frames_to_recover = 10;
 constexpr double notable_fall_db = 6;
 
-bool is_for_audio(const std::string& name)
-{
-    const auto names = profile_names();
-    return std::count(names.begin(), names.end(), name) > 0 && profile(name).has_own_band;
-}
-
 } // namespace
 
 // A frame shows more than a preamble does, and any cause may fail to show at all.
@@ -120,8 +114,12 @@ void link_monitor::describe(const frame_job& done, const listening& heard)
         say("unknown scheme", "no scheme here matches id ", std::hex, std::showbase,
             detected.header.scheme_id, "; give the receiver the transmitter's scheme");
     } else if (done.why) {
-        const auto [state, rest] =
-            diagnose(*done.why, detected.level, done.coding.get(), is_for_audio(heard.profile));
+        measurements seen = *done.why;
+        const bool is_audio = heard.tuned && heard.tuned->path.has_own_band;
+        if (seen.bandwidth_hz == 0 && heard.tuned) {
+            seen.bandwidth_hz = heard.tuned->path.bandwidth_hz.value_or(0);
+        }
+        const auto [state, rest] = diagnose(seen, detected.level, done.coding.get(), is_audio);
         say(state, rest);
     } else if (const auto plain = diagnose_input(detected.level)) {
         say(plain->state, plain->text);

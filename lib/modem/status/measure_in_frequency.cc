@@ -95,6 +95,7 @@ void measure_echoes(const sounding& heard, bool is_flat, measurements& seen)
     const auto reach = static_cast<size_t>(heard.echo_reach * heard.sps);
     // Fades raise a whole frame's chance values, and a coarse spectrum shows only a room's start.
     const double least_room = (heard.pilots.empty() ? 1.5 : 4) * chance;
+    const bool has_dips = quantile_of(fine.powers, 0.15) < (1 - 1.05 * fine.scatter) * fine.median;
     const double room_weight = 1 + 2500 / static_cast<double>(fine.size);
     std::vector<double> sums(squares.size()); // of the paths up to each lag
     double error = 0;
@@ -105,7 +106,7 @@ void measure_echoes(const sounding& heard, bool is_flat, measurements& seen)
             room = lag + run > squares.size()
                        ? 0
                        : quantile_of({&squares[lag], &squares[lag] + run}, 0.5);
-            room = room > least_room ? room_weight * room : 0;
+            room = room > least_room && has_dips ? room_weight * room : 0;
             rooms += room * run;
         }
         const bool is_own = lag + 8 > heard.own_lag && lag < heard.own_lag + 8;

@@ -182,6 +182,9 @@ void measure_in_time(const sounding& heard, measurements& seen)
             seen.fade_loss = unit / weakest;
         }
     }
+    if (seen.motion > seen.error && seen.fade_db > 0) { // a quick fade's crests are no bursts
+        seen.burst_power = 0;
+    }
     if (spoilt.count == 0) {
         return;
     }
@@ -201,7 +204,8 @@ void measure_in_time(const sounding& heard, measurements& seen)
             seen.jump_at =
                 whole * static_cast<double>(first_spoilt) / static_cast<double>(errors.size());
         }
-    } else if (added * share > seen.burst_power && !moves && rise + 2 * doubt > 0.3 * added) {
+    } else if (added * share > seen.burst_power && !moves && rise + 2 * doubt > 0.3 * added &&
+               (rise > 2.5 * doubt || added > 6 * seen.steady_error)) {
         seen.burst_power = added * share;
         seen.burst_share = share;
     }
