@@ -76,9 +76,9 @@ bool frame_search::step(size_t signal)
 {
     std::optional<finding> found;
     const bool has_worked = d_detectors[signal]->step(found);
-    // The edge of a strong tone can look like the head of some signal, but has no SNR.
+    // The edge of a strong tone can look like the head of some signal, but has no SNR or no noise.
     if (!found || (signal != d_leader && found->what == detection::kind::unreadable_header &&
-                   found->snr_db < min_snr_db)) {
+                   (found->snr_db < min_snr_db || found->snr_db > max_snr_db))) {
         return has_worked;
     }
     // Two signals may be so alike that both find one frame.

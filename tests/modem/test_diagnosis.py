@@ -146,7 +146,7 @@ NEW_PROFILE = "both ends (--profile[^;(]+)"
         (WIDE, lambda x: hiss(late(x, 30, 0.3), 35), NEW_PROFILE, None),
         (MULTIPATH, lambda x: hiss(late(x, 75, 0.9), 35), NEW_PROFILE, None),
         (MULTIPATH, moving, NEW_PROFILE, None),
-        (MULTIPATH, lambda x: hiss(walking(x, 0.022), 35), "with (--pilot-period 8)", None),
+        (MULTIPATH, lambda x: hiss(walking(x, 0.03), 35), "with (--pilot-period 8)", None),
         (WIDE, lambda x: hiss(narrowed(x), 35), "smaller --bandwidth", "--bandwidth 900k"),
         ("--snr 15 --profile hf", lambda y: late(y, 480, 1), NEW_PROFILE, None),
     ],

@@ -134,13 +134,12 @@ void measure_in_frequency(const sounding& heard, measurements& seen)
     const auto count = static_cast<double>(powers.size());
     const bool is_flat = coarse.is_flat;
     const double noise_share = 1 / (1 + 1 / std::min(seen.silence, seen.steady_error));
-    for (const double power : is_flat ? powers : std::vector<double>()) {
+    for (const double power : powers) {
         const double level = power / coarse.median;
-        seen.narrow_power += level > 1.2 + 5 * coarse.scatter ? (level - 1) / count : 0;
-        seen.cut_share += level < 0.25 + std::min(noise_share, 0.15) ? 1 / count : 0;
+        seen.narrow_power +=
+            level > (is_flat ? 1.2 + 5 * coarse.scatter : 20) ? (level - 1) / count : 0;
+        seen.cut_share += is_flat && level < 0.25 + std::min(noise_share, 0.15) ? 1 / count : 0;
     }
-    const auto highest = std::max_element(powers.begin(), powers.end()) - powers.begin();
-    seen.narrow_offset = (static_cast<double>(highest) + 0.5) / count - 0.5;
 
     if (const auto& errors = heard.errors_by_band; !errors.empty()) {
         const double floor = 1.15 * quantile_of(errors, 0.25);

@@ -34,9 +34,8 @@ struct measurements {
     double doppler = 0;
 
     // Against frequency.
-    double narrow_error = 0;  // that lies in a part of the band, where the input is no weaker
-    double narrow_power = 0;  // that stands out of a flat spectrum
-    double narrow_offset = 0; // of its highest point from the centre
+    double narrow_error = 0; // that lies in a part of the band, where the input is no weaker
+    double narrow_power = 0; // that stands out of a flat spectrum
     double hum_power = 0;
     double mains_hz = 0;
     double cut_share = 0;    // of a flat spectrum, that is 6 dB down or more
