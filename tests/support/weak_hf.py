@@ -12,7 +12,7 @@ from gnuradio.voronoi.modem.audio import AudioBand, FromAudio, ToAudio
 
 def sound_of(packet, scheme, path):
     band = AudioBand(path.bandwidth_hz)
-    modem = voronoi.modem_tx(scheme, profile=path, sps=band.rate / band.bandwidth)
+    modem = voronoi.modem_tx(scheme, profile=path, tail=0, sps=band.rate / band.bandwidth)
     out = ToAudio(band)
     return np.append(out.convert(waiting(modem, [pdu(packet)])[0]), out.end_burst())
 

@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import voice_radios
+import weak_hf
 from scipy.io import wavfile
 
+from gnuradio import voronoi
 from gnuradio.voronoi.cli.main import main
 
 FILE_BYTES = 150_000
@@ -86,3 +88,14 @@ def measure_voice(seeds=range(100, 103), cases=CASES, channels=CHANNELS, peaks=(
                 f"{max(peaks_db):.1f} dB; heard at {min(heard_db):.1f} to {max(heard_db):.1f} dB",
                 flush=True,
             )
+
+
+def measure_weak(tries=40):
+    """A packet of 100 bytes on the advised rung of `hf`, on the poor channel and 100 Hz aside."""
+    for bandwidth, snr_db in (2400, -5), (1000, -5), (500, -5), (300, -5), (500, -10):
+        path, random = voronoi.profile("hf", bandwidth), np.random.default_rng(100)
+        scheme = path.fastest_scheme(snr_db + 10 * math.log10(3000 / bandwidth))
+        sound = weak_hf.sound_of(random.bytes(100), scheme, path)
+        count = sum(len(weak_hf.heard(sound, path, snr_db, random, 100)) for _ in range(tries))
+        seconds = len(sound) / voice_radios.RATE
+        print(f"{bandwidth} Hz at {snr_db} dB: {count} of {tries} in {seconds:.1f} s", flush=True)
