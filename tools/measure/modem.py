@@ -19,7 +19,7 @@ from neighbours import beside_a_neighbour
 from ofdm import measure_ofdm
 from packets import measure_packets
 from threshold_search import threshold
-from voice import measure_voice
+from voice import measure_voice, measure_weak
 
 from gnuradio import digital, voronoi
 from gnuradio.filter import firdes
@@ -243,6 +243,7 @@ TABLES = {
     "packets": measure_packets,
     "stock": measure_stock,
     "voice": measure_voice,
+    "weak": measure_weak,
 }
 
 if __name__ == "__main__":

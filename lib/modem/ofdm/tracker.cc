@@ -16,6 +16,7 @@ namespace {
 // A round turns by this many radians more than expected only if the tuning has stepped.
 constexpr double sudden_turn = 1.8;
 // The carrier counts as still while its deviation is under this share of the profile's shift.
+// Noise feigns a deviation, so the share grows with that.
 constexpr double still_share = 0.4;
 
 // What the step from one round to the next showed of the carrier's speed.
@@ -58,7 +59,7 @@ public:
           d_round(static_cast<double>(d_step * d_sizes.symbol())),
           d_unit(2 * pi * static_cast<double>(d_sizes.symbol())),
           d_fading_share(d_sizes.fades ? std::pow(pi * d_sizes.doppler * d_round, 2) : 0),
-          d_first_share(std::min(noise / (1 + noise) + d_fading_share + 0.02, 1.0)),
+          d_first_share(std::min(noise / (1 + noise) + d_fading_share + 0.02, 1.0)), d_noise(noise),
           d_pilots(d_run.rounds, d_run.teeth), d_phases(d_run.symbols()), d_readings(d_run.rounds),
           d_turns(d_run.teeth), d_lock{start, d_unit * frequency}, d_speed(d_lock.speed)
     {
@@ -117,7 +118,8 @@ private:
         d_readings[round] = {d_speed + turn / step, std::max(1 / variance, reading().weight)};
         const double gain = (d_sizes.fades ? 0.3 : 0.8) * std::min(0.1 / std::sqrt(variance), 1.0);
         d_slope += d_count > 0 ? turn / step * gain * gain / 3 : 0;
-        d_speed += turn / step * std::max(gain, 1 / static_cast<double>(++d_count));
+        // In much noise, the first readings could steer it to where the pilots alias.
+        d_speed += turn / step * std::max(gain, 1 / (static_cast<double>(++d_count) + 4 * d_noise));
         if (is_usual && !d_troubled) {
             d_usual += (seen.miss() + 1e-4 * seen.level() - d_usual) / 5;
             follow_clock(round, std::arg(seen.sum));
@@ -224,7 +226,7 @@ private:
             squares += std::pow(d_course.wander.emplace_back((speed - mean) / d_unit), 2);
         }
         if (std::sqrt(squares / static_cast<double>(speeds.size())) <
-            still_share * d_sizes.doppler) {
+            still_share * (1 + d_noise) * d_sizes.doppler) {
             d_course.wander.clear();
         }
         double phase = 0;
@@ -247,6 +249,7 @@ private:
     // A pilot misses by these shares of its power: in the profile's fading, and as the head tells.
     double d_fading_share;
     double d_first_share;
+    double d_noise;
 
     cells d_pilots;
     std::vector<double> d_phases; // that were taken off each symbol

@@ -38,8 +38,9 @@ _FULL_SCALE = 0.999
 _LARGEST_FLOAT = 1e10
 _PIECE_SAMPLES = 1 << 13  # that are converted at once, to spare memory
 _RAMP_SECONDS = 0.005
-# In periods of 1 / bandwidth. Every frame has left its guard halfway through so many.
-_TELLING_PERIODS = 256
+# In periods of 1 / bandwidth. Every frame has left its guard and its chirps, which may be louder,
+# halfway through so many.
+_TELLING_PERIODS = 896
 
 
 def centre_of(bandwidth: float) -> float:
