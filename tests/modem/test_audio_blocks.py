@@ -23,7 +23,7 @@ def in_pieces(convert, values, random):
 def test_a_tone_keeps_its_size_and_its_place_however_it_is_cut(rate, bandwidth, centre):
     band, random = AudioBand(bandwidth, rate), np.random.default_rng(rate)
     offset = random.choice([-1, 1]) * (bandwidth / 2 + 100 * random.random())
-    tone = 0.5 * np.exp(2j * np.pi * offset * np.arange(int(band.rate)) / band.rate)
+    tone = 0.5 * np.exp(2j * np.pi * offset * np.arange(2 * int(band.rate)) / band.rate)
     sound = in_pieces(ToAudio(band, 0).convert, tone.astype(np.complex64), random)
     back = in_pieces(FromAudio(band).convert, sound, random)
     middle = slice(len(sound) // 2, None)

@@ -90,7 +90,7 @@ def measure_voice(seeds=range(100, 103), cases=CASES, channels=CHANNELS, peaks=(
             )
 
 
-def measure_weak(tries=40):
+def measure_weak(tries=50):
     """A packet of 100 bytes on the advised rung of `hf`, on the poor channel and 100 Hz aside."""
     for bandwidth, snr_db in (2400, -5), (1000, -5), (500, -5), (300, -5), (500, -10):
         path, random = voronoi.profile("hf", bandwidth), np.random.default_rng(100)

@@ -23,6 +23,8 @@ MOST_SPAN_SECONDS = 300
 # many seconds of the user's.
 _FREE_LOSS = 0.01
 _RETRY_SECONDS = 200
+# Below the noise on a voice radio, air time is scarce and an operator expects to repeat.
+_WEAK_RETRY_SECONDS = 15
 _NOTABLE_LOSS = 0.05
 _PARITY_PERCENTS = [0, 1, 2, 4, 7, 10, 15, 20, 30, 50, 66, 80, MAX_REDUNDANCY]
 # What no margin cures: a span meets interference, or one of its blocks the code's error floor.
@@ -172,6 +174,7 @@ def plan_file(
     rungs = _native.fading_rungs()
     most = max(most, min(rung.frame_samples for rung in rungs))
     shares = _PARITY_PERCENTS if redundancy is None else [redundancy]
+    retry_seconds = _WEAK_RETRY_SECONDS if path.has_own_band and snr_db < 0 else _RETRY_SECONDS
     choices = []
     for rung in rungs:
         spans = _cut(length, _block_bytes(rung), most // rung.frame_samples)
@@ -184,7 +187,7 @@ def plan_file(
             loss = _file_loss(span_loss, spans.chunks, sent, _Fades.of(path).a_second * each)
             retries = max(loss - _FREE_LOSS, 0) / max(1 - loss, 1e-9)
             air = (sent - spans.chunks + max(length, 1) / spans.data_bytes) * each
-            seconds = air + retries * (air + _RETRY_SECONDS)
+            seconds = air + retries * (air + retry_seconds)
             chosen = spans._replace(redundancy=redundancy or _percent(spans.chunks, sent))
             choices.append((seconds, rung.snr_db, loss, rung.name, chosen))
     if not choices:
