@@ -128,5 +128,5 @@ def test_parity_holds_a_few_large_chunks_in_memory_and_not_their_group():
 
 
 def test_100_bytes_at_minus_5_db_on_hf_take_one_short_block():
-    name, spans = plan_file(100, voronoi.profile("hf", 2400), -4.1)
+    name, spans = planning.plan_file(100, voronoi.profile("hf", 2400), -4.1)
     assert voronoi.scheme(name).frame_samples * spans.blocks == 8192 and not spans.redundancy
