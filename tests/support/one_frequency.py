@@ -36,8 +36,9 @@ FAST = Radio(voronoi.profile("direct", 1e5), lead=0.03, tail=0.02, latency=0.02)
 
 
 @functools.cache
-def needs_of(profile):
-    return profile.needed_snr_db()
+def needed_snr_db(profile, scheme):
+    """A TNC may be given a rung that the profile would not choose."""
+    return profile.needed_snr_db().get(scheme, voronoi.scheme(scheme).needed_snr_db + 1)
 
 
 @dataclass
@@ -140,6 +141,6 @@ class Frequency:
 
     def heard_at(self, radio, sent, snr_db):
         """The SNR that the receiver reports, or None if it loses the frame."""
-        needed_db = needs_of(radio.profile)[sent.scheme]
+        needed_db = needed_snr_db(radio.profile, sent.scheme)
         # The shortest frames go on a slow rung, whatever the station's.
         return snr_db if snr_db >= min(needed_db, 1.5 if len(sent.pdu) < 50 else math.inf) else None
