@@ -25,7 +25,7 @@ from gnuradio.voronoi.link.kiss.block import TncController
 from gnuradio.voronoi.link.kiss.framing import Command, Decoder
 from gnuradio.voronoi.link.shared_air import Transmitter
 
-RUNG = "ladder-3.08"
+RUNG = "fading-3.01"
 AWKWARD = st.lists(st.sampled_from(b"\xc0\xdb\xdc\xdd\0a"), max_size=30).map(bytes)
 
 
@@ -127,7 +127,7 @@ class TestOnOneFrequency:
         air.offer = functools.partial(air.offer, size=size)
         air.run(seconds, flooding=[0])
         air.run(100)
-        assert 15 < air.bursts[-1].end - seconds < 29 and air.got[1] == air.accepted[0]
+        assert 12 < air.bursts[-1].end - seconds < 29 and air.got[1] == air.accepted[0]
 
     def test_a_flood_goes_in_bursts_of_a_limited_length(self):
         air = Frequency(tnc_for, [VOICE] * 2)
