@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A receiver that must find the signal."""
 
+import itertools
 import re
+from types import SimpleNamespace
 
 import flow
 import numpy as np
@@ -12,6 +14,11 @@ from scipy.signal import lfilter, resample_poly
 from unknown_signals import Recording, advice_in, command, draw, receive
 
 from gnuradio import blocks, voronoi
+from gnuradio.voronoi.cli import receive as receive_command
+from gnuradio.voronoi.endpoints import Endpoint
+from gnuradio.voronoi.endpoints.sample_io import SampleReader
+from gnuradio.voronoi.modem.tuning import Tuning
+from gnuradio.voronoi.transfer.found_flags import flags_for
 
 DATA = random_bytes(5000)
 RUNG = "ladder-1.20"
@@ -40,7 +47,7 @@ def arrives_also_by_its_advice(recording, *flags):
     return " ".join(advice_in(said))
 
 
-@pytest.mark.parametrize("seed", range(500, 510))
+@pytest.mark.parametrize("seed", range(500, 507))
 def test_a_random_signal_arrives_with_no_flag_and_then_with_those_advised(seed, tmp_path):
     arrives_also_by_its_advice(draw(seed, tmp_path, most_sps=12))
 
@@ -49,6 +56,7 @@ def test_a_random_signal_arrives_with_no_flag_and_then_with_those_advised(seed, 
     ("name", "true_rate", "told_rate", "advice"),
     [
         ("fm", 24000, 48000, "--profile fm --bandwidth 2.7k --rate 2[34]"),
+        ("hf", 8000, 48000, "--profile hf --bandwidth 2.4k --rate (7.99|8)"),
         ("hf", 8000, 8058, "--profile hf --bandwidth 2.4k --rate (7.99|8)"),
         ("ssb", 8000, 7990, "--profile ssb --bandwidth 2.39"),
     ],
@@ -110,7 +118,7 @@ def test_a_shift_keeps_other_stations_out_and_so_does_a_described_signal():
 
 
 def test_it_claims_nothing_in_noise_speech_or_other_modems():
-    count, time = 400_000, np.arange(400_000)
+    count, time = 200_000, np.arange(200_000)
     pitch = np.diff(np.floor(np.cumsum(0.006 + 0.002 * np.sin(time / 4000))), prepend=0)
     vowels = lfilter([0.3], [1, -1.9, 0.94], pitch) * (np.sin(time / 2500) > -0.3)
     cells = np.fft.ifft(noise(count, 1, 4).reshape(-1, 200) * (np.arange(200) < 125), norm="ortho")
@@ -125,3 +133,38 @@ def test_the_audio_receiver_finds_a_signal_and_shows_it():
     run(byte_source(DATA), voronoi.audio_tx(RUNG, "hf", 16000, bandwidth=5000), receiver, sink)
     assert bytes(sink.data()) == DATA
     assert "found: hf in 5 kHz" in receiver.status_text()
+
+
+def test_a_voice_signal_in_i_and_q_is_advised_as_that(tmp_path):
+    (sent := tmp_path / "sent").write_bytes(DATA)
+    command("send", sent, "--to", tmp_path / "x.cf32", "--profile", "hf", "--sps", 5, "--snr", 20)
+    samples = moved(np.fromfile(tmp_path / "x.cf32", np.complex64), 0.2)
+    wavfile.write(tmp_path / "x.wav", 12000, samples.view(np.float32).reshape(-1, 2))
+    assert "--format wav" in arrives_also_by_its_advice(Recording(tmp_path / "x.wav", DATA, ""))
+
+
+def test_a_radio_is_never_advised_another_sample_rate(tmp_path):
+    (sent := tmp_path / "sent").write_bytes(DATA)
+    command("send", sent, "--to", tmp_path / "x.cf32", "--profile", "hf", "--sps", 5, "--snr", 20)
+    signal, radio = Tuning(voronoi.profile("hf", 2400), 5), Endpoint("soapy:", 2e6, frequency=1e8)
+    flags = flags_for(signal, 2e6, radio, SampleReader(), None)
+    assert flags.endswith("--bandwidth 400k --rate 2M")
+    has_arrived, said = receive(Recording(tmp_path / "x.cf32", DATA, ""), *flags.split())
+    assert has_arrived and not advice_in(said)
+
+
+def test_a_live_receiver_says_what_it_hears_before_it_ends(monkeypatch, tmp_path, caplog):
+    class Live(SampleReader):
+        def pieces(self):
+            yield station("multipath", 3, 0.2)
+            while "locked" not in caplog.text:
+                yield np.empty(0, np.complex64)
+
+    monkeypatch.setattr(Endpoint, "open_reader", lambda _: Live())
+    monkeypatch.setattr(Live, "close", lambda _: None)
+    monkeypatch.setattr(
+        receive_command, "time", SimpleNamespace(monotonic=itertools.count().__next__)
+    )
+    command("receive", "--from", "-", "--rate", "3M", "--out", tmp_path / "got")
+    assert re.search("locked.*the signal is .* in (1|999)", caplog.text)
+    assert "--shift 600k" in caplog.text

@@ -50,7 +50,7 @@ def through_air(samples, sps, new_sps, cycles, snr_db, random):
 
 
 def draw(seed, folder, snr_db=6, most_sps=100):
-    """A file of 15,000 to 60,000 symbols, in I and Q with or without a sample rate, or in audio."""
+    """A file of 1.5 to 6 kB, in I and Q with or without a sample rate, or in audio."""
     random = np.random.default_rng(seed)
     name = PROFILES[seed % len(PROFILES)]
     data = random.bytes(int(between(random, 1500, 6000)))

@@ -14,6 +14,7 @@ from direct import measure_direct
 from faults import advised_db
 from figures import echo_cost_db, ideal_losses
 from files import measure_files
+from finding import measure_finding
 from modem_helpers import low_peak, noise
 from neighbours import beside_a_neighbour
 from ofdm import measure_ofdm
@@ -233,6 +234,7 @@ TABLES = {
     "diagnosis": measure_diagnosis,
     "diagnosis-tuning": lambda: measure_diagnosis(random_faults.FAULTS),
     "direct": measure_direct,
+    "finding": measure_finding,
     "ofdm": measure_ofdm,
     "files": measure_files,
     "loss": measure_loss,

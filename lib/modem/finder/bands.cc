@@ -16,7 +16,7 @@ constexpr size_t samples_a_bin = 256;
 constexpr size_t pieces = 32;
 // In bins.
 constexpr size_t least_width = 14;
-constexpr size_t most_width = 256;
+constexpr size_t most_width = 800;
 constexpr double widest_share = 0.88;
 
 // Of the power inside an edge over that outside it. Noise passes at both once in 10^8 tries.

@@ -23,7 +23,7 @@ struct band {
 };
 
 // The parts of the spectrum that stand above both their sides, the clearest first. A band is seen
-// if the samples last from 4096 to 65536 periods of 1 / its width.
+// if the samples last from 4096 to 200,000 periods of 1 / its width.
 std::vector<band> bands_in(sample_history::span samples);
 
 } // namespace gr::voronoi::modem

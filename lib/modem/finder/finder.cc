@@ -16,7 +16,8 @@ constexpr int64_t piece = 1 << 14;
 // A band that lasts is tried ever more seldom, but each try looks back to the one before.
 constexpr int most_windows_between_tries = 16;
 constexpr double look_back_periods = 200'000;
-constexpr double measured_periods = 65'536;
+constexpr double usual_periods = 65'536; // that a rhythm is measured on
+constexpr double least_symbols = 128;
 
 // Each window may try one band for so many samples, and save up some tries. That bounds the work
 // in a crowded band to about a third of a core at the rate below, and slower samples get more.
@@ -152,7 +153,9 @@ bool finder::scan(window& latest)
         if (latest.busy_until > to || (one.age < one.next_try && !is_last)) {
             continue;
         }
-        latest.busy_until = std::max<int64_t>(latest.busy_until, to - saved_tries * cost) + cost;
+        const double periods = static_cast<double>(to - from) * one.width;
+        latest.busy_until = std::max<int64_t>(latest.busy_until, to - saved_tries * cost) +
+                            cost * (1 + static_cast<int64_t>(periods / usual_periods));
         one.next_try = one.age + std::clamp(one.age, 1, most_windows_between_tries);
         for (const rhythm& found : rhythms_in(d_input, from, to, one)) {
             const int64_t back = from - std::llround(look_back_periods / one.width);
@@ -179,8 +182,9 @@ bool finder::retunes_for(const finding& frame)
                      is_ofdm ? 0.95 / own.sps : 1 / symbol_period(own)};
     const int64_t from = std::max(frame.first, held_from());
     const int64_t back = std::max(frame.first - heard.samples_in(256), held_from());
-    const int64_t to =
-        std::min<int64_t>(frame.end, from + std::llround(measured_periods * own.sps));
+    const int64_t to = std::min<int64_t>(
+        frame.end,
+        from + std::llround(std::max(usual_periods * own.sps, least_symbols * symbol_period(own))));
     for (const rhythm& found : rhythms_in(d_input, from, to, where)) {
         if (heard.was_found && is_among(d_told, found)) {
             restart(d_told, back);
