@@ -165,6 +165,5 @@ def test_a_live_receiver_says_what_it_hears_before_it_ends(monkeypatch, tmp_path
     monkeypatch.setattr(
         receive_command, "time", SimpleNamespace(monotonic=itertools.count().__next__)
     )
-    command("receive", "--from", "-", "--rate", "3M", "--out", tmp_path / "got")
-    assert re.search("locked.*the signal is .* in (1|999)", caplog.text)
-    assert "--shift 600k" in caplog.text
+    command("receive", "--from", "-", "--rate", "3.75M", "--out", tmp_path / "got")
+    assert re.search("(?s)--bandwidth 1.25M.*--shift 750k.*locked.*multipath", caplog.text)

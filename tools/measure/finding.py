@@ -8,7 +8,7 @@ from unknown_signals import PROFILES, advice_in, draw, receive
 
 
 def measure_finding(seeds=range(1000, 1200)):
-    """At 6 dB in the band. Those that arrive are received again with the flags that were advised."""
+    """At 6 dB in the band. Those that arrive are received again with the advised flags."""
     drawn, arrived, followed = Counter(), Counter(), 0
     for seed in seeds:
         with tempfile.TemporaryDirectory() as folder:

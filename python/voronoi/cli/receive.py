@@ -64,7 +64,7 @@ class _Commentary:
         if now.is_live and time.monotonic() - self._said_at >= wait:
             self._said, self._said_at = gist, time.monotonic()
             count = f"; {now.done} of {now.total} bytes are here" * (now.total is not None)
-            note(now.text + f"; the signal is {now.heard}" * bool(now.heard) + count)
+            note(now.text + count)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -82,7 +82,8 @@ def receive_file(
             modem = listeners.modem
             status, heard, flags = modem.status(), "", ""
             if signal := modem.tuning():
-                heard = _in_words(signal, known_rate if status.was_found else rate)
+                found_rate = known_rate and (signal.profile.bandwidth_hz or 0) * signal.sps
+                heard = _in_words(signal, found_rate if status.was_found else rate)
                 flags = flags_for(signal, known_rate, source, reader, band) * status.was_found
             report(_report_of(assembler, status, reader, listeners, heard, flags))
 
