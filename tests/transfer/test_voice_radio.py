@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+import voice_faults
 import voice_radios as radios
 from modem_helpers import random_bytes
 from scipy import signal
@@ -157,6 +158,16 @@ def test_a_failure_comes_with_advice(spoil, reason, capsys):
     soundfile.write("bad.wav", spoil(sent_audio("--profile ssb --snr 35")), 48000)
     assert not arrives("--from bad.wav --profile ssb")
     assert reason in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("seconds", [-0.003, 0.021])
+def test_slips_are_not_taken_for_another_clock(seconds, capsys):
+    Path("long").write_bytes(data := random_bytes(30_000))
+    assert command("send long --to x.wav --rate 8k --profile ssb --snr 15") == 0
+    audio = voice_faults.slipped(soundfile.read("x.wav")[0], 3, seconds, np.random.default_rng(5))
+    soundfile.write("x.wav", np.pad(audio, 4000), 8000)
+    assert command("receive --from x.wav --out got") == 0 and Path("got").read_bytes() == data
+    assert "found a signal" not in capsys.readouterr().err
 
 
 def test_floats_that_are_no_numbers_cost_only_their_own_place():

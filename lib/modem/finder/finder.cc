@@ -212,6 +212,10 @@ bool finder::tries(const rhythm& found, int64_t from, int64_t to)
         const double least_sps = make_waveform(candidate.path, 2)->traits().least_sps;
         candidate.sps = std::clamp(candidate.sps, least_sps, tuning::most_sps);
         if (const auto frame = first_frame(listening_for(candidate), from, to)) {
+            if (candidate.path.sends == profile::signal::ofdm &&
+                told_serves(found, *frame, from, to)) {
+                return false;
+            }
             const double shift = candidate.shift + offset_of(*frame);
             candidate.shift = std::remainder(shift, candidate.sps);
             listening signal = listening_for(candidate);
@@ -220,6 +224,23 @@ bool finder::tries(const rhythm& found, int64_t from, int64_t to)
             signals.insert(signals.begin(), signal);
             restart(signals, std::max(from + frame->first - signal.samples_in(256), from));
             return true;
+        }
+    }
+    return false;
+}
+
+// Inserted or dropped samples feign another rhythm, but the pilots between them show the clock.
+// A frame that has not ended yet is measured when it has.
+bool finder::told_serves(const rhythm& found, const finding& rival, int64_t from, int64_t to) const
+{
+    for (const listening& signal : d_told) {
+        const bool is_near = std::abs(symbol_period(*signal.tuned) / found.period - 1) < 0.05;
+        const auto frame = is_near ? first_frame(signal, from, to) : std::nullopt;
+        if (frame) {
+            const bool goes_on = from + frame->end > to + signal.samples_in(256);
+            const auto own = goes_on ? nullptr : frame->capture->recover(*frame);
+            return !own || (std::abs(own->figures.drift) < 2 * rate_tolerance &&
+                            own->noise() < 2 * rival.capture->recover(rival)->noise());
         }
     }
     return false;

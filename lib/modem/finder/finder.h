@@ -42,6 +42,7 @@ private:
     bool scan(window& latest);
     bool retunes_for(const finding& frame);
     bool tries(const rhythm& found, int64_t from, int64_t to);
+    bool told_serves(const rhythm& found, const finding& rival, int64_t from, int64_t to) const;
     void restart(std::vector<listening> signals, int64_t from);
     std::optional<finding> first_frame(const listening& signal, int64_t from, int64_t to) const;
     int64_t held_from() const;

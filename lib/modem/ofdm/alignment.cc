@@ -91,7 +91,7 @@ public:
         const spectrum_model echoes = fit_spectrum(rounds, d_run.carrier_step,
                                                    0.44 / static_cast<double>(d_run.carrier_step));
         const auto half = static_cast<double>(d_sizes.prefix) / 2;
-        return best_within(1.5 * half, 16, [&](double middle) {
+        return best_within((d_sizes.fades ? 1.5 : 4) * half, 16, [&](double middle) {
             double cost = 0;
             for (size_t line = 0; line < echoes.powers.size(); ++line) {
                 const double distance = std::abs(middle + echoes.frequency_of(line) *
