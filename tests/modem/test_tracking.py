@@ -71,6 +71,14 @@ def test_a_frame_is_followed_from_its_closing_preamble(fault):
     assert arrives("ssb", lambda x, random: FAULTS[fault](x, random)[faults.RATE + 800 :])
 
 
+@pytest.mark.parametrize("ppm", [-400, 200])
+def test_a_wrong_clock_has_moved_the_start_that_a_closing_preamble_implies(ppm):
+    def late(audio, _):
+        return signal.resample(audio, round(len(audio) * (1 + 1e-6 * ppm)))[faults.RATE + 800 :]
+
+    assert arrives("hf", late)
+
+
 @pytest.mark.parametrize("count", [3, 94, 512])
 def test_a_dongle_drops_samples(count):
     data, path = random_bytes(50_000), voronoi.profile("multipath", 1.25e6)

@@ -24,8 +24,8 @@ void limit_sizes(cells& pilots)
 class aligner
 {
 public:
-    aligner(const numerology& sizes, const section& run, cells pilots, double start)
-        : d_sizes(sizes), d_run(run), d_pilots(std::move(pilots)), d_start(start)
+    aligner(const numerology& sizes, const section& run, cells pilots)
+        : d_sizes(sizes), d_run(run), d_pilots(std::move(pilots))
     {
         limit_sizes(d_pilots);
     }
@@ -73,8 +73,7 @@ public:
         const auto symbol = static_cast<double>(d_sizes.symbol());
         for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
             const double speed = 2 * pi * clock * frequency_of(tooth);
-            const double first =
-                d_start + symbol * (static_cast<double>(d_run.symbol_of(tooth, 0)) + 0.5);
+            const double first = symbol * (static_cast<double>(d_run.symbol_of(tooth, 0)) + 0.5);
             const wide turn =
                 std::polar(1.0, speed * symbol * static_cast<double>(d_run.symbol_step));
             wide phasor = std::polar(1.0, speed * first);
@@ -111,17 +110,16 @@ private:
     const numerology& d_sizes;
     const section& d_run;
     cells d_pilots;
-    double d_start;
 };
 
 } // namespace
 
-course align(const numerology& sizes, const section& run, first_look seen, double start)
+course align(const numerology& sizes, const section& run, first_look seen)
 {
-    const aligner frame(sizes, run, std::move(seen.pilots), start);
+    const aligner frame(sizes, run, std::move(seen.pilots));
     course& found = seen.found;
     found.clock += frame.further_clock(frame.corrected(found.clock));
-    found.delay = frame.best_delay(frame.corrected(found.clock)) + start * found.clock;
+    found.delay = frame.best_delay(frame.corrected(found.clock));
     return std::move(found);
 }
 

@@ -5,8 +5,7 @@
 
 namespace gr::voronoi::modem::ofdm {
 
-// Refines the clock, and finds the delay, from all of a frame's pilots. `start` is the time of the
-// section's first symbol, counted from where its place was known.
-course align(const numerology& sizes, const section& run, first_look seen, double start);
+// Refines the clock, and finds the delay, from all of a frame's pilots.
+course align(const numerology& sizes, const section& run, first_look seen);
 
 } // namespace gr::voronoi::modem::ofdm

@@ -56,9 +56,8 @@ public:
         found.next.set_speed(best.speed + std::arg(seen.sum) / static_cast<double>(d_step),
                              d_first * d_step);
         d_reader.read(found.next, (d_doubt.first_round - 1) * d_step, d_end * d_step, d_trial);
-        if (d_doubt.first_round == 1 && best.time != d_old.time &&
-            d_reader.compare(d_trial, 0, 2).miss() < 3 * d_doubt.usual_miss) {
-            found.place.samples = best.time - d_old.time; // the old lock was never right
+        if (was_never_right(found.next)) {
+            found.place.samples = best.time - d_old.time;
         } else {
             found.place = locate(1.5 * std::sqrt(d_doubt.usual_miss * seen.level()));
             measure(found);
@@ -68,6 +67,17 @@ public:
     }
 
 private:
+    // Whether the old lock was, since this one suits the first rounds better too.
+    bool was_never_right(const lock& next)
+    {
+        if (d_doubt.settled > 0 || std::abs(next.time - d_old.time) < own_sps) {
+            return false;
+        }
+        d_reader.read(next, 0, 2 * d_step, d_trial);
+        return d_reader.compare(d_trial, 0, 2).miss() <
+               0.6 * d_reader.compare(d_pilots, 0, 2).miss();
+    }
+
     comparison compare_under(const lock& by)
     {
         d_reader.read(by, d_first * d_step, d_end * d_step, d_trial);

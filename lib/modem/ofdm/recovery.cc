@@ -151,9 +151,16 @@ recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
     const size_t skipped = read.kind.is_closing ? length - near * frame.symbol : 0;
     const double rough = frequency_from_prefixes(
         sizes, signal.samples, static_cast<ptrdiff_t>(slack + static_cast<double>(skipped)), near);
-    first_look seen = track({sizes, run, signal.samples}, slack, rough, read.noise);
-    const double from_known = seen.found.jumps.empty() ? start : 0;
-    corrections = align(sizes, run, std::move(seen), from_known);
+    const auto course_from = [&](double first) {
+        course found = align(sizes, run,
+                             track({sizes, run, signal.samples}, slack + first, rough, read.noise));
+        found.delay += first;
+        return found;
+    };
+    corrections = course_from(0);
+    if (read.kind.is_closing) { // only the clock tells where the frame began
+        corrections = course_from(start * corrections.clock);
+    }
     cells received = demodulate(
         sizes, run, straightened(setup, signal.samples, slack, run.symbols(), corrections), 0);
     join_phases(run, corrections.jumps, received);
