@@ -5,9 +5,11 @@
 #include "modem/dsp/filter_bank.h"
 #include "modem/dsp/passes.h"
 #include "modem/dsp/spectrum.h"
+#include "modem/dsp/square_matrix.h"
 #include "modem/single_carrier/estimators/preamble_search.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace gr::voronoi::modem {
 namespace {
@@ -48,6 +50,22 @@ double filtered()
     return sum;
 }
 
+// The sum of a matrix times its inverse, which is its size.
+double inverted()
+{
+    const auto parts = probe_values<double>(80 * square_side, 1);
+    std::vector<short_column> columns(40);
+    for (size_t i = 0; i < parts.size(); ++i) {
+        columns[i % 40].parts[i / 40] = parts[i];
+    }
+    const square_matrix values = times_adjoint(columns.data(), columns.data(), columns.size());
+    const square_matrix unit =
+        times_adjoint(values.data(), inverse_of(values, square_side).data(), square_side);
+    const std::vector<std::complex<double>> ones(square_side, 1);
+    const short_column sums = weighted_sum(unit.data(), ones.data(), square_side);
+    return std::accumulate(sums.parts.begin(), sums.parts.end(), 0.0);
+}
+
 double found_preamble()
 {
     auto samples = probe_samples(search_points);
@@ -60,6 +78,7 @@ double found_preamble()
 
 [[maybe_unused]] const bool are_required = require_answers({
     {"the modem's filters", filtered, 9.329, 0.01},
+    {"the modem's matrices", inverted, square_side, 1e-6},
     {"the search for frames", found_preamble, 313.6, 0.1},
 });
 
