@@ -13,26 +13,38 @@ namespace {
 // For dividing by the generator. The first word holds the highest powers.
 using shift_register = std::array<uint64_t, bch::max_correctable * field_bits / 64 + 1>;
 
-inline void
-shift_in(shift_register& state, size_t words, const uint64_t* table, uint64_t value, int width)
+inline void shift_in(shift_register& state, size_t words, const uint64_t* table, uint64_t bit)
 {
-    const uint64_t* feedback = table + ((state[0] >> (64 - width)) ^ value) * words;
+    const uint64_t* feedback = table + ((state[0] >> 63) ^ bit) * words;
     for (size_t w = 0; w < words; ++w) {
-        state[w] = (state[w] << width | state[w + 1] >> (64 - width)) ^ feedback[w];
+        state[w] = (state[w] << 1 | state[w + 1] >> 63) ^ feedback[w];
     }
 }
+
+// Four bytes go in at once, each by a table of its own, so that their lookups overlap.
+constexpr size_t slices = 4;
 
 // A short register then stays in the processor's own. A `Words` of 0 means `words`.
 template <size_t Words>
 shift_register divide(const uint8_t* bits, size_t count, size_t words, const uint64_t* table)
 {
     shift_register state{};
+    words = Words != 0 ? Words : words;
     size_t i = 0;
-    for (; i + 8 <= count; i += 8) {
-        shift_in(state, Words != 0 ? Words : words, table, pack_byte(bits + i), 8);
+    for (; i + 8 * slices <= count; i += 8 * slices) {
+        const uint64_t top = state[0];
+        for (size_t w = 0; w < words; ++w) {
+            state[w] = state[w] << 32 | state[w + 1] >> 32;
+        }
+        for (size_t k = 0; k < slices; ++k) {
+            const size_t byte = (top >> (56 - 8 * k) & 255) ^ pack_byte(bits + i + 8 * k);
+            for (size_t w = 0; w < words; ++w) {
+                state[w] ^= table[((slices - 1 - k) * 256 + byte) * words + w];
+            }
+        }
     }
     for (; i < count; ++i) {
-        shift_in(state, Words != 0 ? Words : words, table, bits[i] & 1U, 1);
+        shift_in(state, words, table, bits[i] & 1U);
     }
     return state;
 }
@@ -51,14 +63,15 @@ bch::bch(size_t length, int correctable)
                galois_field::order, " bits, not ", length);
     }
     const polynomial generator = field().bch_generator(correctable);
-    d_table.resize(256 * d_words);
+    d_table.resize(slices * 256 * d_words);
     for (size_t i = 0; i < d_parity_bits; ++i) {
         d_table[d_words + i / 64] |= uint64_t{generator[d_parity_bits - 1 - i]} << (63 - i % 64);
     }
-    for (size_t byte = 2; byte < 256; ++byte) {
+    for (size_t byte = 2; byte < slices * 256; ++byte) {
+        const size_t value = byte % 256 << byte / 256 * 8;
         shift_register state{};
-        for (int bit = 7; bit >= 0; --bit) {
-            shift_in(state, d_words, d_table.data(), byte >> bit & 1, 1);
+        for (int bit = 8 * slices - 1; bit >= 0; --bit) {
+            shift_in(state, d_words, d_table.data(), value >> bit & 1);
         }
         std::copy_n(state.begin(), d_words, &d_table[byte * d_words]);
     }

@@ -23,7 +23,33 @@ constexpr size_t min_arc_steps = 256;
 constexpr size_t steps_around_cut = 128; // on each side
 
 constexpr size_t lanes = hn::MaxLanes(metrics());
+// A vector that is twice as wide takes two neighbouring states.
+using wide_metrics = hn::CappedTag<int16_t, 2 * max_arcs>;
+constexpr size_t abreast = hn::MaxLanes(wide_metrics()) / lanes;
 using lane_states = std::array<uint32_t, lanes>;
+
+template <class Vector>
+HWY_INLINE auto side_by_side(Vector first, [[maybe_unused]] Vector second)
+{
+    if constexpr (abreast == 2) {
+        return Combine(wide_metrics(), second, first);
+    } else {
+        return first;
+    }
+}
+
+template <class Vector>
+HWY_INLINE void store_in_turns(Vector even, Vector odd, int16_t* out)
+{
+    const wide_metrics d;
+    if constexpr (abreast == 2) {
+        hn::Store(ConcatLowerLower(d, odd, even), d, out);
+        hn::Store(ConcatUpperUpper(d, odd, even), d, out + 2 * lanes);
+    } else {
+        hn::Store(even, d, out);
+        hn::Store(odd, d, out + lanes);
+    }
+}
 
 // Each lane reads on around the ring from a place of its own.
 template <class Step>
@@ -59,7 +85,7 @@ public:
 
     parallel_search(const convolutional_code& code, size_t max_steps)
         : d_memory(code.memory + Costs::earlier_steps), d_states(size_t{1} << d_memory),
-          d_group(std::min<size_t>(8, d_states / 2)), d_words(d_states / 2 / d_group),
+          d_group(std::min<size_t>(8, d_states / 2 / abreast)), d_words(d_states / 2 / d_group),
           d_metrics(hwy::AllocateAligned<int16_t>(2 * d_states * lanes)),
           d_choices(hwy::AllocateAligned<int16_t>(max_steps * d_words * lanes))
     {
@@ -93,7 +119,9 @@ public:
             const size_t count = std::min(block, steps - first);
             int16_t* choices = &d_choices[first * d_words * lanes];
             costs.read(count, cost);
-            if (d_group == 2) {
+            if (d_group == 1) {
+                advance_by<1>(cost, count, choices);
+            } else if (d_group == 2) {
                 advance_by<2>(cost, count, choices);
             } else if (d_group == 4) {
                 advance_by<4>(cost, count, choices);
@@ -128,7 +156,9 @@ public:
 #pragma GCC unroll 16
             for (size_t lane = 0; lane < lanes; ++lane) {
                 const uint32_t state = states[lane];
-                const uint32_t oldest = choices[state / 16 * lanes + lane] >> (~state & top) & 1;
+                const uint32_t word = state / (16 * abreast) * abreast + state / 2 % abreast;
+                const uint32_t place = state / (2 * abreast) * 2 + state % 2;
+                const uint32_t oldest = choices[word * lanes + lane] >> (~place & top) & 1;
                 const uint32_t inputs = oldest << memory | state;
                 visit(step, lane, output[inputs]);
                 states[lane] = inputs >> 1;
@@ -141,23 +171,28 @@ private:
     template <size_t Group>
     HWY_NOINLINE void advance_by(const step_type* cost, size_t steps, int16_t* choices)
     {
-        const metrics d;
+        const wide_metrics d;
         const size_t half = d_states / 2;
         const uint8_t* output = d_output.data();
         int16_t* current = d_metrics.get();
         int16_t* next = current + d_states * lanes;
         for (size_t step = 0; step < steps; ++step, cost += lanes) {
-            hn::Vec<metrics> branch[Costs::branches];
-            d_costs.next(cost, branch);
-            // Metrics are kept relative to that of state 0.
-            for (auto& metric : branch) {
-                metric = metric - hn::Load(d, current);
+            hn::Vec<metrics> own[Costs::branches];
+            d_costs.next(cost, own);
+            // Metrics are kept relative to that of state 0. The code is linear, so a state's
+            // branches always differ from its neighbour's in the same bits.
+            const auto base = hn::Load(metrics(), current);
+            hn::Vec<wide_metrics> branch[Costs::branches];
+            for (size_t i = 0; i < Costs::branches; ++i) {
+                branch[i] = side_by_side(own[i] - base, own[i ^ output[2]] - base);
             }
-            for (size_t group = 0; group < half; group += Group, choices += lanes) {
-                auto chosen = hn::Zero(d);
+            for (size_t group = 0; group < half;
+                 group += Group * abreast, choices += abreast * lanes) {
+                auto evens = hn::Zero(d);
+                auto odds = hn::Zero(d);
 #pragma GCC unroll 8
                 for (size_t k = 0; k < Group; ++k) {
-                    const size_t state = group + k;
+                    const size_t state = group + k * abreast;
                     const auto low = hn::Load(d, current + state * lanes);
                     const auto high = hn::Load(d, current + (state + half) * lanes);
                     // The newest input complements the newest pair, and the oldest the oldest.
@@ -167,14 +202,15 @@ private:
                     const auto low_to_odd = low + branch[pairs ^ 3];
                     const auto high_to_even = high + branch[pairs ^ oldest];
                     const auto high_to_odd = high + branch[pairs ^ oldest ^ 3];
-                    const auto even = hn::VecFromMask(d, high_to_even < low_to_even);
-                    const auto odd = hn::VecFromMask(d, high_to_odd < low_to_odd);
-                    hn::Store(hn::Min(low_to_even, high_to_even), d, next + 2 * state * lanes);
-                    hn::Store(hn::Min(low_to_odd, high_to_odd), d, next + (2 * state + 1) * lanes);
-                    chosen = chosen + chosen - even;
-                    chosen = chosen + chosen - odd;
+                    const auto bit = static_cast<int16_t>(1 << 2 * (Group - 1 - k));
+                    evens = hn::Or(evens,
+                                   hn::IfThenElseZero(high_to_even < low_to_even, hn::Set(d, bit)));
+                    odds =
+                        hn::Or(odds, hn::IfThenElseZero(high_to_odd < low_to_odd, hn::Set(d, bit)));
+                    store_in_turns(hn::Min(low_to_even, high_to_even),
+                                   hn::Min(low_to_odd, high_to_odd), next + 2 * state * lanes);
                 }
-                hn::Store(chosen, d, choices);
+                hn::Store(evens + evens + odds, d, choices);
             }
             std::swap(current, next);
         }

@@ -172,7 +172,9 @@ private:
         d_layout.shuffle.apply(d_labels.data(), d_shuffled.data());
         for (int plane = 0; plane < d_format->upper; ++plane) {
             std::transform(d_shuffled.begin(), d_shuffled.end(), &d_planes[plane * d_count],
-                           [plane](uint8_t label) { return (label & (1 << plane)) != 0; });
+                           [bit = static_cast<uint8_t>(1 << plane)](uint8_t label) {
+                               return std::min<uint8_t>(label & bit, 1);
+                           });
         }
         return d_planes.data();
     }

@@ -8,7 +8,6 @@
 #include <gnuradio/fft/fft.h>
 
 #include <fftw3.h>
-#include <volk/volk.h>
 
 #include <map>
 #include <mutex>
@@ -33,7 +32,10 @@ std::vector<float> tapered_window(size_t size, size_t end)
 
 void weigh(const sample* in, const float* weights, size_t count, sample* out)
 {
-    volk_32fc_32f_multiply_32fc(out, in, weights, static_cast<unsigned>(count));
+    for (size_t i = 0; i < count; ++i) {
+        parts_of(out)[2 * i] = in[i].real() * weights[i];
+        parts_of(out)[2 * i + 1] = in[i].imag() * weights[i];
+    }
 }
 
 } // namespace
@@ -84,7 +86,7 @@ std::vector<sample> spectrum_of(const std::vector<sample>& values, size_t size)
 std::vector<float>
 power_spectrum(const std::vector<sample>& samples, size_t size, double most_pieces)
 {
-    fft transform(size);
+    fft& transform = transform_of(size);
     const auto window = tapered_window(size, size / 2);
     const size_t pieces = std::max<size_t>(samples.size() / size, 1);
     const size_t count = std::min(size, samples.size());
@@ -99,6 +101,7 @@ power_spectrum(const std::vector<sample>& samples, size_t size, double most_piec
     std::vector<float> powers(size);
     for (size_t piece = 0; piece < pieces; ++piece) {
         weigh(first_of(piece), window.data(), count, transform.values());
+        std::fill(transform.values() + count, transform.values() + size, 0);
         transform.to_bins();
         const auto scale = static_cast<float>(8 / (3 * static_cast<double>(size * pieces)) *
                                               std::min(most / energies[piece], 1.0));
@@ -112,7 +115,7 @@ void filter_by_bins(std::vector<sample>& samples, const std::vector<float>& gain
 {
     const size_t size = gains.size();
     const size_t hop = size - overlap;
-    fft transform(size);
+    fft& transform = transform_of(size);
     auto window = tapered_window(size, overlap);
     for (float& weight : window) {
         weight /= static_cast<float>(size);

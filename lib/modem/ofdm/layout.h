@@ -79,6 +79,17 @@ std::vector<sample> known_values(size_t count);
 // evenly over the frame's time and band.
 size_t interleaver_step(size_t cells);
 
+// Calls visit(data cell, the payload's symbol) for each cell in turn.
+template <class Visit>
+void for_each_interleaved(size_t cells, Visit visit)
+{
+    const size_t step = interleaver_step(cells);
+    for (size_t cell = 0, symbol = 0; cell < cells; ++cell) {
+        visit(cell, symbol);
+        symbol = std::min(symbol + step, symbol + step - cells);
+    }
+}
+
 // It rises through the carriers' band. Its conjugate follows it.
 std::vector<sample> rising_chirp(const numerology& sizes);
 

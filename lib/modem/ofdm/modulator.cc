@@ -14,25 +14,26 @@ namespace {
 // The power over the mean that even the slowest rung's peaks keep. A weak signal's chirps have it.
 constexpr float lowest_peak = 2.5;
 
-// `next_cell` gives the data. It returns the end of what it wrote.
-template <class Next>
-sample* write_section(const numerology& sizes, const section& run, Next next_cell, sample* out)
+// It returns the end of what it wrote.
+sample* write_section(const numerology& sizes, const section& run, const sample* cells, sample* out)
 {
     fft transform(sizes.size);
     const auto pilots = known_values(run.pilots());
-    const float scale = 1 / std::sqrt(static_cast<float>(sizes.carriers));
+    const auto scaled = [scale = 1 / std::sqrt(static_cast<float>(sizes.carriers))](
+                            const sample& cell) { return scale * cell; };
     std::vector<sample> carriers(sizes.carriers);
     const auto middle = carriers.begin() + static_cast<ptrdiff_t>(sizes.carriers / 2);
     for (size_t symbol = 0; symbol < run.symbols(); ++symbol) {
         run.for_each_run(symbol, [&](size_t first, size_t count) {
-            std::generate_n(carriers.data() + first, count, [&] { return scale * next_cell(); });
+            std::copy_n(cells, count, carriers.data() + first);
+            cells += count;
         });
         for (size_t tooth = symbol % run.symbol_step; tooth < run.teeth; tooth += run.symbol_step) {
-            carriers[run.tooth_at(tooth)] =
-                scale * pilots[symbol / run.symbol_step * run.teeth + tooth];
+            carriers[run.tooth_at(tooth)] = pilots[symbol / run.symbol_step * run.teeth + tooth];
         }
-        std::copy(middle, carriers.end(), transform.bins());
-        std::copy_backward(carriers.begin(), middle, transform.bins() + sizes.size);
+        std::transform(middle, carriers.end(), transform.bins(), scaled);
+        std::transform(carriers.begin(), middle, transform.bins() + sizes.size - sizes.carriers / 2,
+                       scaled);
         transform.to_values();
         out = std::copy_n(transform.values() + sizes.size - sizes.prefix, sizes.prefix, out);
         out = std::copy_n(transform.values(), sizes.size, out);
@@ -49,25 +50,21 @@ sample* write_head(const numerology& sizes, const frame_header& header, head_kin
     out = std::copy(chirp.begin(), chirp.end(), out);
     out = std::transform(chirp.begin(), chirp.end(), out, [](sample x) { return std::conj(x); });
     const section run = header_section(sizes, kind.length);
-    const auto points = encode_header(pack_header(header), run.data_cells());
-    size_t next = turn_of(kind, points.size());
-    return write_section(
-        sizes, run, [&] { return points[next++ % points.size()]; }, out);
+    auto points = encode_header(pack_header(header), run.data_cells());
+    std::rotate(points.data(), &points[turn_of(kind, points.size())],
+                points.data() + points.size());
+    return write_section(sizes, run, points.data(), out);
 }
 
 sample* write_payload(
     const numerology& sizes, const section& run, const sample* payload, size_t count, sample* out)
 {
-    const size_t cells = run.data_cells();
-    const size_t step = interleaver_step(cells);
-    const auto known = known_values(run.pilots() + cells - count);
-    size_t next = 0;
-    const auto next_cell = [&] {
-        const sample value = next < count ? payload[next] : known[run.pilots() + next - count];
-        next += next + step < cells ? step : step - cells;
-        return value;
-    };
-    return write_section(sizes, run, next_cell, out);
+    std::vector<sample> cells(run.data_cells());
+    const auto known = known_values(run.pilots() + cells.size() - count);
+    for_each_interleaved(cells.size(), [&](size_t cell, size_t symbol) {
+        cells[cell] = symbol < count ? payload[symbol] : known[run.pilots() + symbol - count];
+    });
+    return write_section(sizes, run, cells.data(), out);
 }
 
 // A power over the mean at which what is cut off stays about 14 dB below the noise that a rung of
@@ -105,12 +102,14 @@ modulate(const numerology& sizes, const frame_header& header, const sample* payl
 std::vector<float> band_gains(const numerology& sizes, size_t bins)
 {
     std::vector<float> gains(bins);
-    for (size_t bin = 0; bin < bins; ++bin) {
-        const double past = (std::abs(frequency_of_bin(bin, bins)) - sizes.width() / 2) *
-                            static_cast<double>(sizes.size);
-        gains[bin] = past <= 0   ? 1
-                     : past >= 2 ? 0
-                                 : static_cast<float>(1 + std::cos(pi * past / 2)) / 2;
+    const double each = static_cast<double>(sizes.size) / static_cast<double>(bins);
+    for (size_t bin = 0; bin <= bins / 2; ++bin) {
+        const double past =
+            static_cast<double>(bin) * each - static_cast<double>(sizes.carriers) / 2;
+        gains[bin] = gains[bin > 0 ? bins - bin : 0] =
+            past <= 0   ? 1
+            : past >= 2 ? 0
+                        : static_cast<float>(1 + std::cos(pi * past / 2)) / 2;
     }
     return gains;
 }
