@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from amplifier import rapp
 from figures import spectrum_shares, through_gnu_radios_eva
-from modem_helpers import Reception, modulate, noise, random_bytes
+from modem_helpers import Reception, modulate, noise, random_bytes, with_noise
 from ofdm_faults import PATH, RATE, heard, sent, through
 from scipy.special import exp1
 
@@ -114,6 +114,18 @@ def test_noise_and_a_signal_far_too_weak_give_nothing():
 def test_a_frame_that_was_cut_short_hides_no_later_one():
     data, x = sent()
     assert heard(np.delete(x, slice(20_000, 60_000))).data == data[len(data) // 3 :]
+
+
+def test_nor_does_one_that_is_too_short_for_a_closing_head():
+    settings = {"profile": voronoi.profile("multipath", 1.25e6), "frame_symbols": 4096}
+    rungs = "fading-4.17-2048", "fading-0.88-512", "fading-2.44-512"
+    long, slow, quick = (
+        modulate(random_bytes(size), rung, tail=0, radio_block=0, **settings)
+        for rung, size in zip(rungs, (2000, 30, 100), strict=True)
+    )
+    x = np.concatenate([quick, slow, long[: len(long) - 2 * len(quick) + 500], quick, quick, slow])
+    got = Reception(with_noise(x, 25), profile=settings["profile"]).data
+    assert got == b"".join(map(random_bytes, (100, 30, 100, 100, 30)))
 
 
 @pytest.mark.parametrize("seed", range(6))

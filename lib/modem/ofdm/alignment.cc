@@ -95,8 +95,9 @@ public:
             for (size_t line = 0; line < echoes.powers.size(); ++line) {
                 const double distance = std::abs(middle + echoes.frequency_of(line) *
                                                               static_cast<double>(d_sizes.size));
-                cost += echoes.powers[line] *
-                        (std::max(distance - half, 0.0) + 0.02 * std::pow(distance / half, 4));
+                const double square = distance * distance / (half * half);
+                cost +=
+                    echoes.powers[line] * (std::max(distance - half, 0.0) + 0.02 * square * square);
             }
             return -cost;
         });

@@ -86,9 +86,16 @@ chirp_search::response chirp_search::match(const std::vector<sample>& reference)
                    [](sample a, sample b) { return product(a, b); });
     d_fft.to_values();
     response output{std::vector<float>(length()), std::vector<double>(length() + 1)};
-    std::transform(d_fft.values(), d_fft.values() + length(), output.powers.begin(), norm_of);
-    std::inclusive_scan(output.powers.begin(), output.powers.end(), output.sums.begin() + 1,
-                        std::plus<>(), 0.0);
+    const sample* values = d_fft.values();
+    std::transform(values, values + length(), output.powers.begin(),
+                   [](const sample& x) { return norm_of(x); });
+    // In pairs, which halves the chain of additions.
+    double sum = 0;
+    for (size_t i = 0; i < output.powers.size(); i += 2) {
+        const double first = output.powers[i];
+        output.sums[i + 1] = sum + first;
+        output.sums[i + 2] = sum += first + output.powers[i + 1];
+    }
     return output;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The search skips a payload only if the closing head is in its place, so a frame that broke off
-// hides no later one.
+// The search skips a payload only if the closing head, or else the next frame's head, is in its
+// place. So a frame that broke off hides no later one.
 #include "modem/ofdm/detector.h"
 
 #include "modem/dsp/passes.h"
@@ -71,7 +71,8 @@ private:
     };
 
     struct skip {
-        double closing; // where the head should be
+        bool is_closing;
+        double place; // where the head should be
         double slack;
         double back_to; // if it is not
     };
@@ -111,10 +112,12 @@ private:
             chirps->time += from;
         }
         if (const auto tried = std::exchange(d_skip, std::nullopt)) {
-            const bool is_in_place =
-                chirps && std::abs(chirps->time - tried->closing) < tried->slack;
-            d_next = is_in_place ? chirps->time + 2 * chirp : tried->back_to;
-            return;
+            const bool is_in_place = chirps && std::abs(chirps->time - tried->place) < tried->slack;
+            if (tried->is_closing || !is_in_place || !chirps->is_certain) {
+                d_next =
+                    is_in_place && tried->is_closing ? chirps->time + 2 * chirp : tried->back_to;
+                return;
+            }
         }
         d_next += chirp;
         // Within a frame, its own payload is the likelier cause of a faint pair.
@@ -163,8 +166,10 @@ private:
         d_pairs.pop_front();
         const double frequency =
             (chirps.is_mirrored ? -d_shift : d_shift) + chirps.frequency / d_setup->step;
-        head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps, stage);
+        head read(*d_setup, copy({chirps.time, until}, chirps, frequency), chirps, stage,
+                  d_last_length);
         if (read.header) {
+            d_last_length = read.kind.length;
             d_pairs.clear();
         } else if (stage + 1 < head_kind::lengths) {
             add({chirps, stage + 1});
@@ -208,10 +213,12 @@ private:
         d_last_end = start_of_frame(frame) + static_cast<double>(frame.length());
         found.first = index_at(start_of_frame(frame) - static_cast<double>(d_sizes.guard));
         found.end = index_at(d_last_end);
-        if (frame.has_closing_head && !d_head->kind.is_closing) {
-            d_skip = {d_last_end - static_cast<double>(frame.head), payload_slack(d_sizes, frame),
-                      d_next};
-            d_next = d_skip->closing - static_cast<double>(d_sizes.chirp) / 2;
+        if (!d_head->kind.is_closing) {
+            const double place = frame.has_closing_head
+                                     ? d_last_end - static_cast<double>(frame.head)
+                                     : d_last_end + static_cast<double>(2 * d_sizes.guard);
+            d_skip = {frame.has_closing_head, place, payload_slack(d_sizes, frame), d_next};
+            d_next = place - static_cast<double>(d_sizes.chirp) / 2;
             d_is_near = true;
         }
         d_head.reset();
@@ -296,6 +303,7 @@ private:
 
     double d_last_end = -INFINITY; // of the last frame
     uint32_t d_last_number = 0;
+    size_t d_last_length = 0; // of a head
 };
 
 } // namespace

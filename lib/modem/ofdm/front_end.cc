@@ -57,13 +57,24 @@ std::vector<double> smooth_levels(const std::vector<double>& means)
 {
     std::vector<double> levels(means.size());
     for (size_t i = 0; i < means.size(); ++i) {
-        std::vector<double> around;
-        for (size_t other = i + means.size() - 2; other <= i + means.size() + 2; ++other) {
-            around.push_back(means[other % means.size()]);
-        }
-        levels[i] = quantile_of(around, 0.5);
+        const auto at = [&](size_t other) { return means[(i + other - 2) & (means.size() - 1)]; };
+        const auto [low, high] =
+            std::minmax({std::max(std::min(at(0), at(1)), std::min(at(2), at(3))),
+                         std::min(std::max(at(0), at(1)), std::max(at(2), at(3)))});
+        levels[i] = std::clamp(at(4), low, high);
     }
     return levels;
+}
+
+// So many are enough for a quantile.
+std::vector<double> thinned(const std::vector<double>& values)
+{
+    const size_t step = values.size() / 2048 + 1;
+    std::vector<double> few(values.size() / step);
+    for (size_t i = 0; i < few.size(); ++i) {
+        few[i] = values[i * step];
+    }
+    return few;
 }
 
 // A transform of one symbol spreads a tone or a neighbour over all carriers, and a long one does
@@ -81,18 +92,22 @@ public:
         std::vector<double> inside;
         std::vector<double> outside;
         double beyond = 0;
-        for (size_t bin = 0; bin < d_powers.size(); ++bin) {
-            const bool is_passed =
-                std::abs(frequency_of_bin(bin, d_powers.size())) * own_sps < pass_edge + 0.03;
+        const size_t size = d_powers.size();
+        const double passed = (pass_edge + 0.03) / own_sps * static_cast<double>(size);
+        inside.reserve(size);
+        for (size_t bin = 0; bin < size; ++bin) {
             if (d_band[bin] == 1) {
                 inside.push_back(d_powers[bin]);
-            } else if (d_band[bin] == 0 && is_passed) {
-                outside.push_back(d_powers[bin]);
+            } else if (d_band[bin] == 0) {
+                beyond += d_powers[bin];
+                if (static_cast<double>(std::min(bin, size - bin)) < passed) {
+                    outside.push_back(d_powers[bin]);
+                }
             }
-            beyond += d_band[bin] == 0 ? d_powers[bin] : 0;
         }
-        d_usual = quantile_of(inside, 0.75);
-        outer_noise = outside.empty() ? 0 : quantile_of(outside, 0.5) / (1 - 0.3 / d_pieces);
+        d_usual = quantile_of(thinned(inside), 0.75);
+        outer_noise =
+            outside.empty() ? 0 : quantile_of(thinned(outside), 0.5) / (1 - 0.3 / d_pieces);
         has_neighbour = beyond > 0.02 * d_usual * static_cast<double>(inside.size());
     }
 
@@ -106,15 +121,17 @@ public:
             means[i] = mean_of(d_powers, i * group, (i + 1) * group);
         }
         const auto levels = smooth_levels(means);
-        const double chance = 1.3 + 5 / std::sqrt(d_pieces) + 10 / d_pieces;
+        // Among more bins, noise alone reaches higher.
+        const double rarity = std::max(10.0, std::log(3.0 * static_cast<double>(size)));
+        const double chance = 1.3 + 5 / std::sqrt(d_pieces) + rarity / d_pieces;
         for (size_t bin = 0; bin < size; ++bin) {
             // No channel raises a whole group so far above most of the band.
             const bool is_wide = means[bin / group] > 6 * d_usual;
             const double level =
                 is_wide
                     ? d_usual
-                    : std::max({levels[(bin + group / 2) % size / group],
-                                levels[(bin + size - group / 2) % size / group], d_usual / 100});
+                    : std::max({levels[((bin + group / 2) & (size - 1)) / group],
+                                levels[((bin - group / 2) & (size - 1)) / group], d_usual / 100});
             if (d_band[bin] > 0 && d_powers[bin] > (is_wide ? 3 : chance) * level) {
                 // A strong tone's skirts must go too.
                 const size_t skirt = d_powers[bin] > 20 * level ? 1 : 0;
@@ -131,9 +148,12 @@ public:
         std::vector<float> shares(d_sizes.carriers);
         const double each = static_cast<double>(d_sizes.size) / static_cast<double>(d_gains.size());
         for (size_t bin = 0; bin < d_gains.size(); ++bin) {
+            if (d_gains[bin] != 0) {
+                continue;
+            }
             const double place =
                 frequency_of_bin(bin, d_gains.size()) * static_cast<double>(d_sizes.size);
-            for (size_t carrier = 0; carrier < shares.size() && d_gains[bin] == 0; ++carrier) {
+            for (size_t carrier = 0; carrier < shares.size(); ++carrier) {
                 const double angle = pi * (place - static_cast<double>(d_sizes.bin_of(carrier)));
                 shares[carrier] += static_cast<float>(each / (1 + angle * angle));
             }

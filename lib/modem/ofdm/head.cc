@@ -37,7 +37,11 @@ size_t head::most_length(const numerology& sizes, size_t stage)
     return 2 * sizes.chirp + header_section(sizes, stage).symbols() * sizes.symbol() + sizes.prefix;
 }
 
-head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& found, size_t stage)
+head::head(const receiver_setup& setup,
+           const stretch& input,
+           const chirp_pair& found,
+           size_t stage,
+           size_t likely)
     : chirps(found), frequency(input.frequency)
 {
     const numerology& sizes = setup.sizes;
@@ -54,7 +58,9 @@ head::head(const receiver_setup& setup, const stretch& input, const chirp_pair& 
 
     // A short header may be followed by other pilots, so each length is tried on its own.
     const size_t shortest = stage == first_stage ? 0 : stage;
-    for (size_t length = shortest; length <= stage; ++length) {
+    const size_t count = stage + 1 - shortest;
+    for (size_t tried = 0; tried < count; ++tried) {
+        const size_t length = shortest + (likely + tried) % count;
         const section run = header_section(sizes, length);
         const cells received = demodulate(sizes, run, signal.samples, start);
         const channel_estimate channel(sizes, run, received,

@@ -12,8 +12,12 @@ struct head {
     // wait for the samples of a long head.
     static constexpr size_t first_stage = head_kind::first_weak - 1;
 
-    // Time zero is the start of the chirps.
-    head(const receiver_setup& setup, const stretch& input, const chirp_pair& found, size_t stage);
+    // Time zero is the start of the chirps. The length `likely` is tried first.
+    head(const receiver_setup& setup,
+         const stretch& input,
+         const chirp_pair& found,
+         size_t stage,
+         size_t likely);
 
     // The time from there that it reads.
     static size_t most_length(const numerology& sizes, size_t stage);

@@ -212,15 +212,19 @@ private:
             return 1 - std::abs(sum_along(products, -delay / period)) / across.energy;
         };
         const size_t known = d_doubt.first_round;
-        const auto usual = echoes_in(d_pilots, known - std::min(known, remembered_rounds), known);
+        auto rarity = echoes_in(d_pilots, known - std::min(known, remembered_rounds), known);
         const auto now = echoes_in(d_trial, d_first, d_end);
-        const double floor = mean_of(usual) / 10 + 1e-30;
+        const double floor = mean_of(rarity) / 10 + 1e-30;
+        for (double& power : rarity) {
+            power = 1 / (power + floor);
+        }
         const auto cost_at = [&](double delay) {
             const auto shift = std::llround(delay / period * static_cast<double>(now.size()));
-            double spill = 1e-30;
-            for (size_t bin = 0; bin < now.size(); ++bin) {
-                spill += now[(bin - shift) % now.size()] / (usual[bin] + floor);
-            }
+            const double* split = &rarity[static_cast<size_t>(shift) % now.size()];
+            const double* rest = now.data() + (rarity.data() + rarity.size() - split);
+            const double spill =
+                std::transform_reduce(now.data(), rest, split, 1e-30) +
+                std::transform_reduce(rest, now.data() + now.size(), rarity.data(), 0.0);
             return miss_at(delay) * spill;
         };
         double delay = best_within(period / 2, static_cast<int>(2 * d_run.teeth),

@@ -181,7 +181,7 @@ recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
             for (size_t cell = first; cell < first + size; ++cell) {
                 symbols[next] = payload.values.values[cell];
                 noises[next] = payload.noises[cell];
-                next += next + step < count ? step : step - count;
+                next = std::min(next + step, next + step - count);
             }
         });
     }

@@ -99,8 +99,10 @@ private:
     {
         const comparison seen = d_reader.compare(d_pilots, round - 1, round + 1);
         d_usual = d_usual > 0 ? d_usual : d_first_share * seen.level();
-        const bool is_usual = seen.miss() < std::max((1 + 4.5 / std::sqrt(seen.count)) * d_usual,
-                                                     1.5 * d_fading_share * seen.level());
+        // The noise itself varies, however many pilots measure it.
+        const double chance = std::max(1 + 4.5 / std::sqrt(seen.count), 1.5);
+        const bool is_usual =
+            seen.miss() < std::max(chance * d_usual, 1.5 * d_fading_share * seen.level());
         if (!is_usual && seen.likeness() < 0.5) {
             return false;
         }
