@@ -61,27 +61,18 @@ std::optional<inverse_row> fit_model(const std::vector<sample>& samples, double 
     return row[order].real() > 0 ? std::optional(row) : std::nullopt;
 }
 
-sample surprise_at(const inverse_row& row, const sample* centre)
-{
-    sample sum;
-    for (int i = -order; i <= order; ++i) {
-        sum += product(row[order + i], centre[i]);
-    }
-    return sum;
-}
-
 // Finds the fewest samples near `index` that explain the surprise there, and replaces them.
 void mend_around(const inverse_row& row,
                  std::vector<sample>& samples,
                  size_t index,
                  std::vector<click>& clicks)
 {
-    const sample* centre = &samples[index];
     constexpr int width = 2 * order + 1;
     Eigen::Matrix<wide, width, width> inverse = Eigen::Matrix<wide, width, width>::Zero();
-    Eigen::Matrix<wide, width, 1> surprise;
+    Eigen::Matrix<sample, width, 1> seen;
+    correlate(&samples[index - (width - 1)], row.data(), width, width, seen.data());
+    const Eigen::Matrix<wide, width, 1> surprise = seen.cast<wide>();
     for (int i = 0; i < width; ++i) {
-        surprise[i] = surprise_at(row, centre + i - order);
         for (int j = std::max(0, i - order); j < std::min(width, i + order + 1); ++j) {
             inverse(i, j) = row[order + j - i];
         }

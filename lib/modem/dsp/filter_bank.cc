@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "modem/dsp/filter_bank.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
+#include "simd/ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::modem::HWY_NAMESPACE {
@@ -129,53 +129,27 @@ void filter_run(const std::vector<sample>& samples,
     }
 }
 
-// The sums of the samples times the taps' real parts, and times their imaginary parts.
-void sum_by_parts(
-    const float* in, const sample* taps, size_t length, size_t size, float* by_real, float* by_imag)
-{
-    const hn::ScalableTag<float> d;
-    const size_t lanes = hn::Lanes(d);
-    size_t k = 0;
-    for (; k + 4 * lanes <= size; k += 4 * lanes) {
-        hn::Vec<decltype(d)> sums[8];
-        std::fill_n(sums, 8, hn::Zero(d));
-        for (size_t i = 0; i < length; ++i) {
-#pragma GCC unroll 4
-            for (size_t j = 0; j < 4; ++j) {
-                const auto parts = hn::LoadU(d, in + k + 2 * i + j * lanes);
-                sums[j] = hn::MulAdd(parts, hn::Set(d, taps[i].real()), sums[j]);
-                sums[4 + j] = hn::MulAdd(parts, hn::Set(d, taps[i].imag()), sums[4 + j]);
-            }
-        }
-        for (size_t j = 0; j < 4; ++j) {
-            hn::StoreU(sums[j], d, by_real + k + j * lanes);
-            hn::StoreU(sums[4 + j], d, by_imag + k + j * lanes);
-        }
-    }
-    for (; k < size; ++k) {
-        by_real[k] = by_imag[k] = 0;
-        for (size_t i = 0; i < length; ++i) {
-            by_real[k] += in[k + 2 * i] * taps[i].real();
-            by_imag[k] += in[k + 2 * i] * taps[i].imag();
-        }
-    }
-}
-
 void correlate_run(const sample* in, const sample* taps, size_t length, size_t count, sample* out)
 {
-    constexpr size_t piece = 256;
-    float by_real[2 * piece];
-    float by_imag[2 * piece];
-    for (size_t first = 0; first < count; first += piece) {
-        const size_t size = 2 * std::min(piece, count - first);
-        sum_by_parts(reinterpret_cast<const float*>(in + first), taps, length, size, by_real,
-                     by_imag);
-        auto* parts = reinterpret_cast<float*>(out + first);
-        for (size_t k = 0; k < size; k += 2) {
-            parts[k] = by_real[k] - by_imag[k + 1];
-            parts[k + 1] = by_real[k + 1] + by_imag[k];
+    voronoi::HWY_NAMESPACE::for_each_vector(count, [=](auto d, size_t k) HWY_ATTR {
+        // The samples' parts times the taps' real parts, and then times their imaginary parts.
+        hn::Vec<decltype(d)> sums[] = {hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+        const size_t lanes = hn::Lanes(d);
+        for (size_t i = 0; i < length; ++i) {
+            for (size_t j = 0; j < 4; ++j) {
+                sums[j] = hn::MulAdd(hn::LoadU(d, parts_of(in + k + i) + j % 2 * lanes),
+                                     hn::Set(d, parts_of(taps + i)[j / 2]), sums[j]);
+            }
         }
-    }
+        float parts[4 * hn::MaxLanes(decltype(d)())];
+        for (size_t j = 0; j < 4; ++j) {
+            hn::StoreU(sums[j], d, parts + j * lanes);
+        }
+        hn::Vec<decltype(d)> xx, yx, xy, yy;
+        hn::LoadInterleaved2(d, parts, xx, yx);
+        hn::LoadInterleaved2(d, parts + 2 * lanes, xy, yy);
+        hn::StoreInterleaved2(xx - yy, yx + xy, d, parts_of(out + k));
+    });
 }
 
 } // namespace gr::voronoi::modem::HWY_NAMESPACE

@@ -7,38 +7,27 @@ namespace gr::voronoi::modem {
 namespace {
 
 // A taper narrows the pulse's spectrum, but only a long pulse keeps its shape under one.
-struct pulse_filter {
-    pulse_filter(double sps, pulse_shape pulse, bool is_tapered)
-    {
-        const double reach = static_cast<double>(pulse.reach) * sps * (is_tapered ? 8.0 / 3 : 1);
-        const auto tap = [=](double distance) {
-            const double taper = is_tapered ? (1 + std::cos(pi * distance / reach)) / 2 : 1;
-            return taper * pulse.at(distance / sps) / sps;
-        };
-        filter = std::make_shared<long_filter>(tap, reach, pulse.edge() / sps);
-    }
-
-    std::shared_ptr<const long_filter> filter;
-};
+std::shared_ptr<const long_filter> filter_for(double sps, pulse_shape pulse, bool is_tapered)
+{
+    const double reach = static_cast<double>(pulse.reach) * sps * (is_tapered ? 8.0 / 3 : 1);
+    const auto tap = [=](double distance) {
+        const double taper = is_tapered ? (1 + std::cos(pi * distance / reach)) / 2 : 1;
+        return taper * pulse.at(distance / sps) / sps;
+    };
+    return std::make_shared<long_filter>(tap, reach, pulse.edge() / sps);
+}
 
 } // namespace
 
-matched_filter::matched_filter(double sps, pulse_shape pulse)
-    : matched_filter(sps, pulse, pulse_filter(sps, pulse, false).filter)
-{
-}
-
-matched_filter::matched_filter(double sps,
-                               pulse_shape pulse,
-                               std::shared_ptr<const long_filter> filter)
-    : d_sps(sps), d_pulse(pulse), d_filter(std::move(filter))
+matched_filter::matched_filter(double sps, pulse_shape pulse, bool is_sharp)
+    : d_sps(sps), d_pulse(pulse), d_filter(filter_for(sps, pulse, is_sharp))
 {
 }
 
 matched_filter matched_filter::sharpened() const
 {
-    thread_local recent<std::pair<double, pulse_shape>, pulse_filter> made;
-    return {d_sps, d_pulse, made.get({d_sps, d_pulse}, d_sps, d_pulse, true).filter};
+    thread_local recent<std::pair<double, pulse_shape>, matched_filter> made;
+    return made.get({d_sps, d_pulse}, d_sps, d_pulse, true);
 }
 
 void matched_filter::load(const std::vector<sample>& samples, double origin, sweep carrier)

@@ -13,7 +13,7 @@ namespace gr::voronoi::modem {
 class matched_filter
 {
 public:
-    explicit matched_filter(double sps, pulse_shape pulse = {});
+    explicit matched_filter(double sps, pulse_shape pulse = {}, bool is_sharp = false);
 
     // A filter with no samples that lets 80 dB less through from just past the band's edge, where
     // this one lets 43 dB less.
@@ -34,8 +34,6 @@ public:
     void along(double first_time, double step, size_t count, sample* values) const;
 
 private:
-    matched_filter(double sps, pulse_shape pulse, std::shared_ptr<const long_filter> filter);
-
     double d_sps;
     pulse_shape d_pulse;
     std::shared_ptr<const long_filter> d_filter;
