@@ -66,7 +66,10 @@ dvbs2_code(const std::string& rate, const std::string& frame, int iterations, ar
     const dvbs2_encoder encoder = make_dvbs2_encoder(rate, frame);
     return systematic_code(concat("DVB-S2 ", rate, " ", frame), encoder.length,
                            {{{0, encoder.information_bits}}, encoder.encode},
-                           quasi_cyclic_decoders(structure_of(encoder), iterations, numbers));
+                           [=, most = checked_iterations(iterations)](schedule order) {
+                               return quasi_cyclic_decoders(structure_of(encoder), most,
+                                                            numbers)(order);
+                           });
 }
 
 } // namespace gr::voronoi

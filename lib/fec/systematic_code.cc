@@ -14,8 +14,8 @@ namespace {
 class systematic_codec : public soft_codec
 {
 public:
-    systematic_codec(systematic_encoder encoder, std::unique_ptr<ldpc_decoder> decoder)
-        : d_encoder(std::move(encoder)), d_decoder(std::move(decoder))
+    systematic_codec(systematic_encoder encoder, decoder_factory make_decoder, schedule order)
+        : d_encoder(std::move(encoder)), d_make_decoder(std::move(make_decoder)), d_order(order)
     {
     }
 
@@ -29,6 +29,9 @@ public:
                          uint8_t* information,
                          const soft_exchange& soft) override
     {
+        if (!d_decoder) { // a transmitter never needs one
+            d_decoder = d_make_decoder(d_order);
+        }
         const decoding result = d_decoder->decode(llr, word, soft);
         for (const bit_run& run : d_encoder.information) {
             information = std::copy_n(word + run.first, run.count, information);
@@ -38,6 +41,8 @@ public:
 
 private:
     systematic_encoder d_encoder;
+    decoder_factory d_make_decoder;
+    schedule d_order;
     std::unique_ptr<ldpc_decoder> d_decoder;
 };
 
@@ -127,7 +132,7 @@ component_code::sptr systematic_code(const std::string& name,
         refuse("these checks leave ", bits, " information bits of ", length);
     }
     const auto make_codec = [=](schedule order) {
-        return std::make_unique<systematic_codec>(encoder, make_decoder(order));
+        return std::make_unique<systematic_codec>(encoder, make_decoder, order);
     };
     return std::make_shared<component_code>(
         name, length, bits,
