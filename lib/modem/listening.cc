@@ -6,18 +6,22 @@
 namespace gr::voronoi::modem {
 namespace {
 
-// These are in bandwidths. The filter passes half of one, and as much for the carrier's offset.
-constexpr double pass_edge = 1;
-constexpr double slope = 0.4;
+// These are in bandwidths. The filter passes half of one, and nearly as much for the carrier's
+// offset. Its slope begins gently enough for the rest.
+constexpr double pass_edge = 0.9;
+constexpr double least_slope = 0.6;
 // A signal this near the centre stays there, so that its receiver can remove DC and its own image.
 constexpr double most_kept_shift = 1;
 
 constexpr double stop_db = 85;
-constexpr double least_step = 1.7; // that saves more than it costs
+constexpr double least_step = 1.7;     // that saves more than it costs
+constexpr double least_whole_step = 8; // which needs only one phase of the filter
 
 constexpr double piece_samples = 1 << 14;
 // It asks for so many of the input's past samples at most, for their level or a second look.
 constexpr int64_t most_kept = 1 << 19;
+
+double edge_for(double shift) { return pass_edge + std::abs(shift); }
 
 // Runs a detector on a decimated copy of its band.
 class narrow_detector final : public frame_detector
@@ -25,8 +29,8 @@ class narrow_detector final : public frame_detector
 public:
     narrow_detector(const sample_history& input, const listening& signal)
         : d_input(input), d_signal(signal),
-          d_filter((signal.form->sps() - slope) / 2 / signal.sps(),
-                   (signal.form->sps() + slope) / 2 / signal.sps(),
+          d_filter(edge_for(signal.shift) / signal.sps(),
+                   (signal.form->sps() - edge_for(signal.shift)) / signal.sps(),
                    stop_db),
           d_detector(signal.form->detector(d_band, signal.shift))
     {
@@ -131,11 +135,11 @@ listening listening_for(const tuning& signal)
         refuse("samples per hertz must be at most ", tuning::most_sps, ", not ", sps);
     }
     const double kept = std::abs(shift) <= most_kept_shift ? shift : 0;
-    const double least_sps = 2 * (pass_edge + std::abs(kept)) + slope;
-    listening heard = sps >= least_step * least_sps
-                          ? listening{path.name, make_waveform(path, least_sps), kept,
-                                      (shift - kept) / sps, sps / least_sps}
-                          : listening{path.name, make_waveform(path, sps), shift};
+    double step = sps / (2 * edge_for(kept) + least_slope);
+    step = step < least_whole_step ? step : std::floor(step);
+    listening heard = step >= least_step ? listening{path.name, make_waveform(path, sps / step),
+                                                     kept, (shift - kept) / sps, step}
+                                         : listening{path.name, make_waveform(path, sps), shift};
     if (!(std::abs(shift) <= sps / 2)) {
         refuse("the shift must be within half the sample rate, which is ", sps / 2,
                " bandwidths, not ", shift);
