@@ -2,14 +2,17 @@
 #include "modem/listening.h"
 
 #include "modem/dsp/resampler.h"
+#include "modem/ofdm/numerology.h"
 
 namespace gr::voronoi::modem {
 namespace {
 
-// These are in bandwidths. The filter passes half of one, and nearly as much for the carrier's
-// offset. Its slope begins gently enough for the rest.
-constexpr double pass_edge = 0.9;
+// These are in bandwidths. A single carrier may be off by half of one, but the filter's slope
+// begins gently enough for the last of that.
+constexpr double carrier_offset = 0.4;
+constexpr double ofdm_offset = 0.2;
 constexpr double least_slope = 0.6;
+constexpr double least_sps = 2.4;
 // A signal this near the centre stays there, so that its receiver can remove DC and its own image.
 constexpr double most_kept_shift = 1;
 
@@ -21,17 +24,23 @@ constexpr double piece_samples = 1 << 14;
 // It asks for so many of the input's past samples at most, for their level or a second look.
 constexpr int64_t most_kept = 1 << 19;
 
-double edge_for(double shift) { return pass_edge + std::abs(shift); }
+// How far from the centre the filter must pass.
+double edge_for(const profile& path, double shift)
+{
+    const double offset =
+        path.sends == profile::signal::ofdm
+            ? std::max(ofdm_offset, ofdm::numerology(path).mistuning * ofdm::own_sps)
+            : carrier_offset;
+    return 0.5 + offset + std::abs(shift);
+}
 
 // Runs a detector on a decimated copy of its band.
 class narrow_detector final : public frame_detector
 {
 public:
-    narrow_detector(const sample_history& input, const listening& signal)
+    narrow_detector(const sample_history& input, const listening& signal, double edge)
         : d_input(input), d_signal(signal),
-          d_filter(edge_for(signal.shift) / signal.sps(),
-                   (signal.form->sps() - edge_for(signal.shift)) / signal.sps(),
-                   stop_db),
+          d_filter(edge / signal.sps(), (signal.form->sps() - edge) / signal.sps(), stop_db),
           d_detector(signal.form->detector(d_band, signal.shift))
     {
     }
@@ -124,8 +133,9 @@ private:
 
 std::unique_ptr<frame_detector> listening::detector(const sample_history& input) const
 {
-    return step == 1 ? form->detector(input, shift)
-                     : std::make_unique<narrow_detector>(input, *this);
+    return step == 1
+               ? form->detector(input, shift)
+               : std::make_unique<narrow_detector>(input, *this, edge_for(tuned->path, shift));
 }
 
 listening listening_for(const tuning& signal)
@@ -135,7 +145,7 @@ listening listening_for(const tuning& signal)
         refuse("samples per hertz must be at most ", tuning::most_sps, ", not ", sps);
     }
     const double kept = std::abs(shift) <= most_kept_shift ? shift : 0;
-    double step = sps / (2 * edge_for(kept) + least_slope);
+    double step = sps / std::max(2 * edge_for(path, kept) + least_slope, least_sps);
     step = step < least_whole_step ? step : std::floor(step);
     listening heard = step >= least_step ? listening{path.name, make_waveform(path, sps / step),
                                                      kept, (shift - kept) / sps, step}

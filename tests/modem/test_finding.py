@@ -128,6 +128,12 @@ def test_it_claims_nothing_in_noise_speech_or_other_modems():
         assert (status.was_found, status.profile, status.frames_failed) == (False, "", 0)
 
 
+def test_a_narrow_voice_signal_may_be_mistuned_by_more_than_half_its_width():
+    path = voronoi.profile("hf", 150)
+    samples = moved(modulate(DATA[:20], RUNG, profile=path, sps=16), 100 / 2400)
+    assert Reception(samples + noise(len(samples), 0.01), profile=path, sps=16).data == DATA[:20]
+
+
 def test_the_audio_receiver_finds_a_signal_and_shows_it():
     sink, receiver = blocks.vector_sink_b(), voronoi.audio_rx(sample_rate=16000)
     run(byte_source(DATA), voronoi.audio_tx(RUNG, "hf", 16000, bandwidth=5000), receiver, sink)

@@ -140,8 +140,9 @@ bool finder::scan(window& latest)
     for (const band& seen : bands_in(d_input.between(from, to))) {
         if (!d_settings->stays_near ||
             seen.distance_to(band_of(told).centre) < (seen.width + band_of(told).width) / 2) {
-            const auto same = std::find_if(earlier.begin(), earlier.end(),
-                                           [&](const band& other) { return other.is_like(seen); });
+            const auto same =
+                std::find_if(earlier.begin(), earlier.end(),
+                             [&](const known_band& other) { return other.where.is_like(seen); });
             latest.bands.push_back(same == earlier.end()
                                        ? known_band{seen}
                                        : known_band{seen, same->age + 1, same->next_try});
@@ -153,12 +154,12 @@ bool finder::scan(window& latest)
         if (latest.busy_until > to || (one.age < one.next_try && !is_last)) {
             continue;
         }
-        const double periods = static_cast<double>(to - from) * one.width;
+        const double periods = static_cast<double>(to - from) * one.where.width;
         latest.busy_until = std::max<int64_t>(latest.busy_until, to - saved_tries * cost) +
                             cost * (1 + static_cast<int64_t>(periods / usual_periods));
         one.next_try = one.age + std::clamp(one.age, 1, most_windows_between_tries);
-        for (const rhythm& found : rhythms_in(d_input, from, to, one)) {
-            const int64_t back = from - std::llround(look_back_periods / one.width);
+        for (const rhythm& found : rhythms_in(d_input, from, to, one.where)) {
+            const int64_t back = from - std::llround(look_back_periods / one.where.width);
             if (is_among(d_signals, found) || tries(found, std::max(back, held_from()), to)) {
                 return true;
             }

@@ -25,7 +25,8 @@ public:
     const listening& signal_of(const finding& found) const { return d_signals[found.signal]; }
 
 private:
-    struct known_band : band {
+    struct known_band {
+        band where;
         int age = 0; // in windows
         int next_try = 0;
     };
