@@ -115,6 +115,32 @@ private:
 
 } // namespace
 
+// From one round to the next, the carrier turns all teeth alike, and the clock each by its place.
+first_look hold_steady(pilot_reader reader, double start, double frequency)
+{
+    const section& run = reader.run;
+    const auto symbol = static_cast<double>(reader.sizes.symbol());
+    const double round = symbol * static_cast<double>(run.symbol_step);
+    first_look seen{{}, {run.rounds, run.teeth}};
+    reader.read({start, 2 * pi * symbol * frequency}, 0, run.symbols(), seen.pilots);
+    limit_sizes(seen.pilots);
+    std::vector<wide> turns(run.teeth);
+    for (size_t tooth = 0; tooth < run.teeth; ++tooth) {
+        const sample* own = &seen.pilots(0, tooth);
+        turns[tooth] = inner_product(own, own + 1, run.rounds - 1);
+    }
+    const auto sum_at = [&](double clock) {
+        return sum_along(turns, -clock * round * reader.tooth_spacing()) *
+               std::polar(1.0, 2 * pi * clock * round * reader.frequency_of(0));
+    };
+    const int steps = 8 + static_cast<int>(4 * most_clock_error * round);
+    seen.found.clock =
+        best_within(most_clock_error, steps, [&](double own) { return std::norm(sum_at(own)); });
+    seen.found.frequency = frequency + std::arg(sum_at(seen.found.clock)) / (2 * pi * round);
+    reader.read({start, 2 * pi * symbol * seen.found.frequency}, 0, run.symbols(), seen.pilots);
+    return seen;
+}
+
 course align(const numerology& sizes, const section& run, first_look seen)
 {
     const aligner frame(sizes, run, std::move(seen.pilots));

@@ -17,7 +17,7 @@ class frame_of_cells final : public received_frame
 public:
     frame_of_cells(shared_setup setup, const head& read, stretch input, const detection& found)
         : d_setup(std::move(setup)), d_head(read), d_input(std::move(input)),
-          d_frame(*d_setup, read, d_input)
+          d_frame(recovery::of(*d_setup, read, d_input))
     {
         figures = found;
         figures.snr_db = snr_db_in_band(d_setup->sizes, noise());

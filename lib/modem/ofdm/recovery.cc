@@ -2,6 +2,7 @@
 #include "modem/ofdm/recovery.h"
 
 #include "modem/dsp/passes.h"
+#include "modem/payload/noisy_block.h"
 #include "modem/status/detection.h"
 
 #include <cmath>
@@ -12,8 +13,8 @@ namespace {
 // So many prefixes tell the carrier without noise, and a wrong clock has not yet moved four times
 // as many.
 constexpr double symbols_near_head = 12;
-// The decoder takes this for an erasure.
-constexpr float most_noise = 2e5F;
+constexpr double doubtful_noise = 0.1;
+constexpr double clear_gain_db = 0.2;
 
 // The payload's cells at unit gain, and the noise of each.
 struct equalized {
@@ -30,7 +31,7 @@ struct equalized {
                 own[carrier] = product(own[carrier], std::conj(gains[carrier])) / power;
                 const float sum = more * channel.colours[carrier] * channel.usual_noise(power) +
                                   channel.bursts[symbol] + channel.tones[carrier];
-                noise[carrier] = std::min(sum / power + cut[carrier], most_noise);
+                noise[carrier] = std::min(sum / power + cut[carrier], erasing_noise);
             }
         }
     }
@@ -124,6 +125,12 @@ double usual_noise_of(const channel_estimate& channel, bool fades)
     return 1 / std::expm1(nats / static_cast<double>(gains.rows));
 }
 
+double payload_start(const layout& frame, const head& read)
+{
+    return static_cast<double>(frame.head) -
+           static_cast<double>(read.kind.is_closing ? frame.payload_end() : 0);
+}
+
 } // namespace
 
 double payload_slack(const numerology& sizes, const layout& frame)
@@ -134,32 +141,50 @@ double payload_slack(const numerology& sizes, const layout& frame)
                     static_cast<double>(std::min(frame.length() / 32, rest)));
 }
 
-recovery::recovery(const receiver_setup& setup, const head& read, stretch input)
+// Few or faint pilots may lead the tracker astray, so then a steady reading competes with it.
+recovery recovery::of(const receiver_setup& setup, const head& read, stretch input)
+{
+    const layout frame(setup.sizes, *read.header, read.kind.length);
+    const double slack = payload_slack(setup.sizes, frame);
+    const baseband signal(setup, std::move(input), payload_start(frame, read) - slack,
+                          frame.payload_end() - frame.head + 2 * static_cast<size_t>(slack));
+    recovery tracked(setup, read, signal, true);
+    if (tracked.corrections.jumps.empty() && tracked.usual_noise < doubtful_noise) {
+        return tracked;
+    }
+    recovery steady(setup, read, signal, false);
+    const auto worth_db = [](const recovery& one) {
+        return effective_snr_db(one.noises.data(), one.noises.size());
+    };
+    return std::move(worth_db(tracked) > worth_db(steady) + clear_gain_db ? tracked : steady);
+}
+
+recovery::recovery(const receiver_setup& setup,
+                   const head& read,
+                   const baseband& signal,
+                   bool is_tracked)
 {
     const numerology& sizes = setup.sizes;
     const layout frame(sizes, *read.header, read.kind.length);
     const section& run = frame.payload;
-    const size_t length = frame.payload_end() - frame.head;
-    const double start =
-        read.kind.is_closing ? -static_cast<double>(length) : static_cast<double>(frame.head);
     const double slack = payload_slack(sizes, frame);
-    const baseband signal(setup, std::move(input), start - slack,
-                          length + 2 * static_cast<size_t>(slack));
 
-    const size_t near = std::min(
-        static_cast<size_t>(symbols_near_head * std::min(1 + 3 * read.noise, 4.0)), run.symbols());
-    const size_t skipped = read.kind.is_closing ? length - near * frame.symbol : 0;
+    const double wanted = symbols_near_head * (is_tracked ? std::min(1 + 3 * read.noise, 4.0) : 32);
+    const size_t near = std::min(static_cast<size_t>(wanted), run.symbols());
+    const size_t skipped = read.kind.is_closing ? (run.symbols() - near) * frame.symbol : 0;
     const double rough = frequency_from_prefixes(
         sizes, signal.samples, static_cast<ptrdiff_t>(slack + static_cast<double>(skipped)), near);
     const auto course_from = [&](double first) {
+        pilot_reader reader(sizes, run, signal.samples);
         course found = align(sizes, run,
-                             track({sizes, run, signal.samples}, slack + first, rough, read.noise));
+                             is_tracked ? track(std::move(reader), slack + first, rough, read.noise)
+                                        : hold_steady(std::move(reader), slack + first, rough));
         found.delay += first;
         return found;
     };
     corrections = course_from(0);
     if (read.kind.is_closing) { // only the clock tells where the frame began
-        corrections = course_from(start * corrections.clock);
+        corrections = course_from(payload_start(frame, read) * corrections.clock);
     }
     cells received = demodulate(
         sizes, run, straightened(setup, signal.samples, slack, run.symbols(), corrections), 0);

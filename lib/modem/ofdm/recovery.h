@@ -16,7 +16,7 @@ double payload_slack(const numerology& sizes, const layout& frame);
 // echoes' place, and the second is taken with those right.
 struct recovery {
     // Time zero is the start of the head that was read.
-    recovery(const receiver_setup& setup, const head& read, stretch input);
+    static recovery of(const receiver_setup& setup, const head& read, stretch input);
 
     // Over the signal, on a carrier and without bursts.
     double usual_noise = 0;
@@ -28,6 +28,12 @@ struct recovery {
     course corrections;
     std::optional<channel_estimate> channel;
     cells pilots;
+
+private:
+    recovery(const receiver_setup& setup,
+             const head& read,
+             const baseband& signal,
+             bool is_tracked);
 };
 
 } // namespace gr::voronoi::modem::ofdm
