@@ -20,7 +20,7 @@ pmt::pmt_t dictionary_of(const fields& entries)
 {
     auto dictionary = pmt::make_dict();
     for (const auto& [key, value] : entries) {
-        dictionary = pmt::dict_add(dictionary, pmt::mp(key), value);
+        dictionary = pmt::acons(pmt::mp(key), value, dictionary);
     }
     return dictionary;
 }

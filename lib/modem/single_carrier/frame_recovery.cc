@@ -111,8 +111,8 @@ void recover_symbols(recovered_frame& frame, detection& detected)
     matched_filter signal = capture.filter;
     const auto [clock, carrier] = synchronize(capture, frame.known, signal);
 
-    const head_model head =
-        model_head(signal, mirror_of(head_samples(capture), capture, carrier), frame.known, clock);
+    const head_model head = model_head(signal, mirror_of(head_samples(capture), capture, carrier),
+                                       frame.known, clock, carrier.frequency);
     const equalizer filter(head);
     const bool has_image = head.has_image || shows_image(capture.samples, frame.known.noise);
     const auto mirror = has_image ? mirror_of(capture.samples, capture, carrier) : capture.filter;

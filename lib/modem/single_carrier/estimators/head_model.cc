@@ -23,6 +23,10 @@ constexpr double path_threshold = 9.5;
 constexpr double tone_threshold = 13;
 constexpr double image_threshold = 6;
 
+// Taking off the mean that a short frame's symbols have by chance leaves DC, which the front end
+// always fits. Up to this many times its usual power it is not searched for as a tone.
+constexpr double most_chance_dc = 5;
+
 // This keeps the filters' own error, 52 dB down, from counting as a finding.
 constexpr double least_noise = 3e-5;
 
@@ -125,7 +129,8 @@ column ramped(column values)
 head_model model_head(const matched_filter& signal,
                       const matched_filter& mirror,
                       const training& frame,
-                      symbol_clock clock)
+                      symbol_clock clock,
+                      double carrier)
 {
     const auto read = [&](const matched_filter& filter) {
         return filter.along(clock.time_of(first_time), (1 + clock.drift) / 2, head_points);
@@ -140,6 +145,10 @@ head_model model_head(const matched_filter& signal,
     std::vector<std::pair<double, size_t>> paths{{0, fit.add(direct)}};
     fit.add(head.slope(0));
     fit.add(ramped(direct));
+    const double usual_dc_energy = head_points / static_cast<double>(frame.known.back().position);
+    if (column dc = tone_at(-carrier); fit.gain_from(dc) < most_chance_dc * usual_dc_energy) {
+        fit.add(std::move(dc));
+    }
     head_model model;
     model.pulse = signal.pulse();
     // Each symbol gives two points, whose noise is nearly the same.

@@ -25,10 +25,11 @@ struct head_model {
     pulse_shape pulse;
 };
 
-// `mirror` has the conjugates of the samples of `signal`. Both have the carrier taken off.
+// `mirror` has the conjugates of the samples of `signal`. Both have `carrier` taken off.
 head_model model_head(const matched_filter& signal,
                       const matched_filter& mirror,
                       const training& frame,
-                      symbol_clock clock);
+                      symbol_clock clock,
+                      double carrier = 0);
 
 } // namespace gr::voronoi::modem

@@ -212,7 +212,10 @@ double fit_timing(const matched_filter& signal, training& preamble)
     constexpr int steps = 3;
     symbol_clock clock;
     for (int step = 0; step < steps; ++step) {
-        clock = refine(signal, preamble, preamble.known.size(), clock).clock;
+        const symbol_clock better = refine(signal, preamble, preamble.known.size(), clock).clock;
+        if (are_close(std::exchange(clock, better), better, preamble)) {
+            break;
+        }
     }
     return clock.offset;
 }
