@@ -148,7 +148,7 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     const auto at_most_seen = [&](double power) { return std::min(power, seen.error); };
     // A loss multiplies the noise, and is not to blame if that is too much anyway.
     const auto by_loss = [&](double loss) {
-        return noise > 1.5 * tolerated ? 0 : noise * (loss - 1);
+        return noise > 1.5 * tolerated || seen.steady_error > 1 ? 0 : noise * (loss - 1);
     };
 
     weigh(is_noisy ? noise : 0, "low SNR", "the SNR is ", snr_in_words(snr_of(noise)), needed,

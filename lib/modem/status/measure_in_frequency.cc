@@ -148,7 +148,7 @@ void measure_in_frequency(const sounding& heard, measurements& seen)
                                      (worst + 1) * powers.size() / errors.size() + 1);
         const double error = seen.steady_error * (1 - floor / mean_of(errors));
         const bool is_added = error < std::max(3 * seen.silence, 2 * seen.narrow_power);
-        if (errors[worst] > 2.5 * floor && there > 0.9 * coarse.median && is_added) {
+        if (errors[worst] > 2.5 * floor && there > (0.9 + std::min(2 * error, 0.3)) * coarse.median && is_added) {
             seen.narrow_error =
                 std::max(error, std::min(seen.narrow_power, 0.9 * seen.steady_error));
         }

@@ -195,6 +195,10 @@ void measure_in_time(const sounding& heard, measurements& seen)
         spoilt.input / spoilt.count / (good.count > 1 ? good.input / good.count : head_input) - 1;
     const double doubt = std::sqrt(heard.sps / heard.pilot_step / static_cast<double>(each) /
                                    std::min(spoilt.count, std::max(good.count, 1.0)));
+    // Motion goes on all the time, and leaves the power as it is.
+    if (seen.steady_error < 0.1 * seen.error && share < 0.6 && rise > std::max(added / 2, 0.3)) {
+        seen.motion = 0;
+    }
     const bool moves =
         seen.motion > 0.3 * seen.error && (share > 0.2 || seen.steady_error > 0.3 * seen.error);
     if (rise + 2 * doubt < 0.4 * std::min(added, 1.0) &&
