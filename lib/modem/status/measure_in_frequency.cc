@@ -23,8 +23,14 @@ struct spectrum {
         for (size_t bin = size - side; bin <= size + side; ++bin) {
             powers.push_back(all[bin % size] + 1e-30);
         }
-        // Its middle values, without edges that are cut, lie as close together as chance leaves
-        // them.
+        // It is flat if its lower half, or its middle without edges that are cut, lies as close
+        // together as chance leaves it.
+        const double closeness = 1.2 + 1.3 * scatter;
+        median = quantile_of(powers, 0.45);
+        is_flat = median < closeness * quantile_of(powers, 0.15);
+        if (is_flat) {
+            return;
+        }
         const auto is_passed = [high = quantile_of(powers, 0.8)](double own) {
             return own > 0.3 * high;
         };
@@ -32,7 +38,7 @@ struct spectrum {
                                  std::find_if(powers.rbegin(), powers.rend(), is_passed).base());
         median = quantile_of(middle, 0.5);
         is_flat = 5 * middle.size() > 2 * powers.size() &&
-                  quantile_of(middle, 0.7) < (1.2 + 1.3 * scatter) * quantile_of(middle, 0.35);
+                  quantile_of(middle, 0.7) < closeness * quantile_of(middle, 0.35);
     }
 
     size_t size;
@@ -148,7 +154,8 @@ void measure_in_frequency(const sounding& heard, measurements& seen)
                                      (worst + 1) * powers.size() / errors.size() + 1);
         const double error = seen.steady_error * (1 - floor / mean_of(errors));
         const bool is_added = error < std::max(3 * seen.silence, 2 * seen.narrow_power);
-        if (errors[worst] > 2.5 * floor && there > (0.9 + std::min(2 * error, 0.3)) * coarse.median && is_added) {
+        if (errors[worst] > 2.5 * floor &&
+            there > (0.9 + std::min(2 * error, 0.3)) * coarse.median && is_added) {
             seen.narrow_error =
                 std::max(error, std::min(seen.narrow_power, 0.9 * seen.steady_error));
         }
