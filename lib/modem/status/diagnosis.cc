@@ -110,7 +110,7 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     const double floor = white > 2.2 * seen.silence ? seen.silence : white;
     const double own =
         seen.error - seen.narrow_error - (std::isinf(seen.silence) ? 0 : 1.3 * seen.silence);
-    const bool is_phase = seen.only_phase_moves && seen.fade_db < 6;
+    const bool is_phase = seen.level_variance < 0.02;
     const bool moves = is_phase || seen.doppler > 1.5 * seen.allowed_doppler;
     const double motion = moves ? std::max(std::min(seen.motion, own), 0.0) : 0;
     const double explained = seen.hum_power + seen.echo_error + seen.distortion + motion;
@@ -125,10 +125,15 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
                                    ? "send with a lower --snr"
                                    : concat("send with --snr ", std::min(usable_db, 30.0));
 
+    const std::string place =
+        seen.error > 2 * seen.steady_error
+            ? concat(", which lie in ", percent(seen.spoilt_share), " of the frame")
+            : "";
     diagnosis worst{
         "unknown",
         concat("the SNR is ", snr_in_words(snr_of(noise)), " by the noise alone",
-               coding ? " and " + snr_in_words(snr_of(seen.error)) + " with all errors" : "",
+               coding ? " and " + snr_in_words(snr_of(seen.error)) + " with all errors" + place
+                      : "",
                needed,
                "; check the levels and sample rates of both ends, or send with a lower --snr")};
     if (seen.missing_share > 0) {
@@ -166,7 +171,9 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     weigh(
         std::max(seen.narrow_error, seen.narrow_power > 0.25 ? at_most_seen(seen.narrow_power) : 0),
         "interferer", "a signal in a part of the band is ",
-        beside_signal(std::max(seen.narrow_power, seen.narrow_error)), "; change the frequency");
+        beside_signal(seen.narrow_power > seen.narrow_error / 5 ? seen.narrow_power
+                                                                : seen.narrow_error),
+        "; change the frequency");
     weigh(seen.burst_power / std::sqrt(seen.burst_share + 1e-9), "interferer", "bursts hit ",
           percent(seen.burst_share), " of a frame, and over all of it they are ",
           beside_signal(seen.burst_power), "; remove their source, or change the frequency");
@@ -182,14 +189,16 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     weigh(by_loss(seen.ripple_loss), "echoes",
           "echoes or a filter make the gain uneven, which costs ",
           tenths(10 * std::log10(seen.ripple_loss)), " dB; send with a lower --snr");
-    weigh(by_loss(seen.fade_loss), "fading", "the level moves by ", tenths(seen.fade_db),
-          " dB within a frame; turn off any AGC, or send with a lower --snr");
+    weigh(is_phase ? 0 : by_loss(seen.fade_loss), "fading", "the level moves by ",
+          tenths(seen.fade_db), " dB within a frame; turn off any AGC, or send with a lower --snr");
     weigh(is_phase ? motion : 0, "phase noise", "the carrier's phase moves by ",
           tenths(std::sqrt(motion) * 180 / pi),
           " degrees rms between pilots; send with --pilot-period 8, and if need be a lower --snr");
     weigh(motion, "fading", "the gain changes faster than this profile allows for; ",
           profile_advice(seen, 0, 1.5 * seen.doppler, is_audio));
-    weigh(std::isnan(seen.jump_at) || seen.missing_share > 0.2 ? 0 : 2 * std::max(most, seen.error),
+    weigh(std::isnan(seen.jump_at) || seen.missing_share > 0.2 || seen.narrow_power > 0.5
+              ? 0
+              : 2 * std::max(most, seen.error),
           "interrupted", "the timing jumps or the signal stops ", percent(seen.jump_at),
           " into a frame; samples were dropped, or the sample rates differ; ",
           is_audio ? "close other programs"

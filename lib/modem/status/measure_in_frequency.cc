@@ -160,7 +160,8 @@ void measure_in_frequency(const sounding& heard, measurements& seen)
                 std::max(error, std::min(seen.narrow_power, 0.9 * seen.steady_error));
         }
     } else {
-        seen.narrow_error = std::min(seen.narrow_power, 0.9 * seen.steady_error);
+        // With no pilots to tell, a strong station counts as the whole error.
+        seen.narrow_error = seen.narrow_power > 0.2 ? 0.9 * seen.steady_error : 0;
     }
     if (seen.bandwidth_hz > 0) {
         measure_hum(heard, seen);

@@ -34,6 +34,19 @@ float bend(const sounding::pilot* own, ptrdiff_t reach)
     return norm_of(own->gain - (own[-reach].gain + own[reach].gain) / 2.0F) / 1.5F;
 }
 
+// What neighbouring cells share of their power's changes, without chance and without gaps.
+double level_variance(const std::vector<float>& cells, size_t first, size_t end, double least)
+{
+    std::vector<double> levels;
+    std::copy_if(cells.data() + std::min(first, end), cells.data() + end,
+                 std::back_inserter(levels), [=](float cell) { return cell > least; });
+    if (levels.size() < 32) {
+        return 0;
+    }
+    const double shared = std::inner_product(levels.begin() + 1, levels.end(), levels.begin(), 0.0);
+    return shared / static_cast<double>(levels.size() - 1) / std::pow(mean_of(levels), 2) - 1;
+}
+
 // Finds the noise floor, short bursts, and a signal that stops within two cells, as no fade does.
 void measure_power(const sounding& heard, measurements& seen)
 {
@@ -53,12 +66,14 @@ void measure_power(const sounding& heard, measurements& seen)
     seen.silence = mean > floor && floor > 1e-9 * mean ? floor / (mean - floor) : INFINITY;
 
     const size_t first = heard.pilots.empty() ? end : static_cast<size_t>(heard.first_pilot) / size;
+    seen.level_variance = level_variance(cells, first, end, 0.2 * mean);
     for (size_t cell = std::max<size_t>(first, 5); cell < end; ++cell) {
         const double before = mean_of(cells, cell - 5, cell - 1);
         const bool is_silent =
             cells[cell] < 0.01 * before + (guard < 0.15 * before ? 2 * guard : 0);
-        if (cells[cell] < 1e-9 * mean || (is_silent && cells[cell] < 0.2 * before &&
-                                          cells[cell - 2] > 0.65 * before && before > 0.7 * mean)) {
+        if (cells[cell] < 1e-9 * mean ||
+            (is_silent && cells[cell] < 0.2 * before && cells[cell - 2] > 0.65 * before &&
+             before > 0.7 * mean && seen.level_variance < 0.15)) {
             seen.jump_at = static_cast<double>(cell) / static_cast<double>(end);
             return;
         }
@@ -97,13 +112,69 @@ void measure_motion(const sounding& heard, measurements& seen, double unit)
     const bool outruns_pilots = near > 0.3 * level && std::abs(across) / count / unit >
                                                           std::max(level - near, 0.0) + 0.1 * level;
     const double noise = std::min({seen.silence, heard.head_error, in_level});
-    seen.only_phase_moves =
-        far > 1.3 * chance * in_level && in_level - noise < 0.15 * (far - noise);
-    if (far > chance * near || outruns_pilots || seen.only_phase_moves) {
+    const bool jitters = far > 1.3 * chance * in_level && in_level - noise < 0.15 * (far - noise);
+    if (far > chance * near || outruns_pilots || jitters) {
         seen.motion = outruns_pilots ? near : std::max(far - near, near - in_level);
         // A spread of s radians a round bends pilots two rounds apart by 8 s^4.
         seen.doppler = std::max(std::pow(far / 2, 0.25), outruns_pilots ? 2.5 * near : 0) /
                        (2 * pi * heard.pilot_step / heard.sps);
+    }
+}
+
+// Sums over some of a frame's slots.
+struct part {
+    double count = 0;
+    double error = 0;
+    double level = 0;
+    double input = 0;
+    double hit = 0; // the share of a slot's pilots
+};
+
+size_t rounds_in_slot(const sounding& heard)
+{
+    return (slot_pilots - 1) / std::max<size_t>(heard.pilots.size(), 1) + 1;
+}
+
+// Tells bursts from a jump. `unit` is the signal's power at a pilot, and the first spoilt slot lies
+// at this `start` of the frame.
+void explain_spoilt(const sounding& heard,
+                    const part& good,
+                    const part& spoilt,
+                    double unit,
+                    double start,
+                    measurements& seen)
+{
+    const double share = seen.spoilt_share = spoilt.count / (spoilt.count + good.count);
+    const double head_input =
+        power_of(heard.samples.data(), static_cast<size_t>(heard.first_pilot));
+    const double added = spoilt.error / spoilt.count / unit - seen.steady_error;
+    const double rise =
+        spoilt.input / spoilt.count / (good.count > 1 ? good.input / good.count : head_input) - 1;
+    const double doubt =
+        std::sqrt(heard.sps / heard.pilot_step / static_cast<double>(rounds_in_slot(heard)) /
+                  std::min(spoilt.count, std::max(good.count, 1.0)));
+    const double coherent = (spoilt.level - spoilt.error) / spoilt.count / unit;
+    const bool keeps_level = added > 1 || (coherent > 0.6 && coherent < 1.4);
+    // A weak burst's own power is lost among the signal's changes.
+    const bool adds_power =
+        (rise > 2.5 * doubt || (added < 0.05 && added > 6 * seen.steady_error)) &&
+        rise + 2 * doubt > 0.3 * added && keeps_level && share < 0.8;
+    // Motion goes on all the time, and a click hits single pilots.
+    const bool is_isolated =
+        seen.steady_error < 0.6 * seen.error && share < 0.2 && seen.motion < 2 * seen.error;
+    if (is_isolated || (adds_power && seen.steady_error < 0.1 * seen.error && rise > 0.3)) {
+        seen.motion = 0;
+    }
+    if (seen.motion > 0.3 * seen.error) {
+        return;
+    }
+    if (rise + 2 * doubt < 0.4 * std::min(added, 1.0) && (start > 0 || good.count > 2) &&
+        added > std::max(0.03, share < 0.1 ? 6 * seen.steady_error : 0) &&
+        spoilt.hit > 0.55 * spoilt.count && seen.burst_power < added * share / 4) {
+        seen.jump_at = start;
+    } else if (adds_power && added * share > seen.burst_power) {
+        seen.burst_power = added * share;
+        seen.burst_share = share;
     }
 }
 
@@ -120,7 +191,7 @@ void measure_in_time(const sounding& heard, measurements& seen)
     const double whole = std::fmin(seen.jump_at, 1);
     const auto rounds =
         static_cast<size_t>(heard.pilots.empty() ? 0 : whole * heard.pilots[0].size());
-    const size_t each = rounds == 0 ? 1 : (slot_pilots - 1) / heard.pilots.size() + 1;
+    const size_t each = rounds_in_slot(heard);
     if (rounds < least_slots * each + 4) {
         return;
     }
@@ -145,13 +216,7 @@ void measure_in_time(const sounding& heard, measurements& seen)
     // The head shows the usual error even if nearly all of the frame is spoilt.
     const double usual =
         std::min(quantile_of(errors, 0.25) / 0.7, 2 * heard.head_error * quantile_of(levels, 0.5));
-    struct part {
-        double count = 0;
-        double error = 0;
-        double level = 0;
-        double input = 0;
-        double hit = 0; // the share of its pilots
-    } parts[2];
+    part parts[2];
     std::vector<double> signals;
     size_t first_spoilt = errors.size();
     for (size_t slot = 0; slot < errors.size(); ++slot) {
@@ -169,7 +234,6 @@ void measure_in_time(const sounding& heard, measurements& seen)
     }
     const auto [good, spoilt] = parts;
     const double unit = good.count > 0 ? mean_of(signals) : mean_of(levels) + 1e-20;
-    const double share = spoilt.count / static_cast<double>(errors.size());
     seen.error = mean_of(errors) / unit;
     seen.steady_error = good.count > 0 ? good.error / good.count / unit : heard.head_error;
     measure_motion(heard, seen, unit);
@@ -185,33 +249,9 @@ void measure_in_time(const sounding& heard, measurements& seen)
     if (seen.motion > seen.error && seen.fade_db > 0) { // a quick fade's crests are no bursts
         seen.burst_power = 0;
     }
-    if (spoilt.count == 0) {
-        return;
-    }
-    const double head_input =
-        power_of(heard.samples.data(), static_cast<size_t>(heard.first_pilot));
-    const double added = spoilt.error / spoilt.count / unit - seen.steady_error;
-    const double rise =
-        spoilt.input / spoilt.count / (good.count > 1 ? good.input / good.count : head_input) - 1;
-    const double doubt = std::sqrt(heard.sps / heard.pilot_step / static_cast<double>(each) /
-                                   std::min(spoilt.count, std::max(good.count, 1.0)));
-    // Motion goes on all the time, and leaves the power as it is.
-    if (seen.steady_error < 0.1 * seen.error && share < 0.6 && rise > std::max(added / 2, 0.3)) {
-        seen.motion = 0;
-    }
-    const bool moves =
-        seen.motion > 0.3 * seen.error && (share > 0.2 || seen.steady_error > 0.3 * seen.error);
-    if (rise + 2 * doubt < 0.4 * std::min(added, 1.0) &&
-        added > std::max(0.03, share < 0.1 ? 6 * seen.steady_error : 0)) {
-        // A click also adds little power, but it hits single pilots.
-        if (!moves && spoilt.hit > 0.55 * spoilt.count && seen.burst_power < added * share / 4) {
-            seen.jump_at =
-                whole * static_cast<double>(first_spoilt) / static_cast<double>(errors.size());
-        }
-    } else if (added * share > seen.burst_power && !moves && rise + 2 * doubt > 0.3 * added &&
-               (rise > 2.5 * doubt || added > 6 * seen.steady_error)) {
-        seen.burst_power = added * share;
-        seen.burst_share = share;
+    if (spoilt.count > 0) {
+        const double start = static_cast<double>(first_spoilt) / static_cast<double>(errors.size());
+        explain_spoilt(heard, good, spoilt, unit, whole * start, seen);
     }
 }
 

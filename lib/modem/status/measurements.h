@@ -24,13 +24,14 @@ struct measurements {
 
     // Against time.
     double missing_share = 0; // of the frames that decode together
+    double spoilt_share = 0;  // of the frame, in which the errors stand out
     double burst_power = 0;   // averaged over the frame
     double burst_share = 0;
     double jump_at = NAN; // the share of the frame after which the pilots jump, or the signal stops
     double fade_db = 0;
-    double fade_loss = 1; // how many times the noise counts in the weakest tenth
-    double motion = 0;    // the error from the gain's changes between pilots
-    bool only_phase_moves = false;
+    double fade_loss = 1;      // how many times the noise counts in the weakest tenth
+    double motion = 0;         // the error from the gain's changes between pilots
+    double level_variance = 0; // of the input's power, over the square of its mean
     double doppler = 0;
 
     // Against frequency.
