@@ -199,7 +199,8 @@ def test_progress_fits_80_columns(monkeypatch):
         color_system=None,
         get_time=lambda: next(clock) / 10,
     )
-    monkeypatch.setattr(transfer_options, "Console", lambda **_: console)
+    monkeypatch.setattr("rich.console.Console", lambda **_: console)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     with transfer_options.show_progress() as report:
         for done in range(3):
             report(Report(10**10 + done * 10**5, 68 * 10**9, 23.45, "unknown version"))

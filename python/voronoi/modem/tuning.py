@@ -23,7 +23,7 @@ class Tuning(NamedTuple):
     shift: float = 0
 
     def __str__(self) -> str:
-        return f"{self.profile}, with sps {self.sps:.6g} and shift {self.shift:.2f}"
+        return f"{self.profile}, with sps {self.sps:.6g} and shift {round(self.shift, 2) + 0:g}"
 
     def moved(self, cycles: float) -> "Tuning":
         """So many cycles a sample higher."""
