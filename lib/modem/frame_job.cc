@@ -65,8 +65,7 @@ void frame_job::conclude(span& whole, std::vector<std::future<decoded_payload>> 
             bytes.insert(bytes.end(), own.begin(), own.end());
         }
     }
-    detected.snr_db = whole.mean_snr_db();
-    detected.header.number = detected.header.first_number();
+    detected = {whole.figures(), nullptr};
     if (bytes.size() == detected.header.payload_bytes) {
         result = outcome::succeeded;
         packets.push_back(std::move(bytes));

@@ -153,7 +153,6 @@ void receiver_pipeline::close_span()
     job& next = d_jobs.emplace_back();
     next.is_span = true;
     next.heard = d_heard;
-    next.detected = {whole->last(), nullptr};
     std::tie(next.coding, next.scheme_name) = whole->coding();
     next.running = d_pool.submit(
         worker_pool::task([&next, whole, shares = std::move(shares)](size_t /*thread*/) mutable {

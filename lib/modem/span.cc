@@ -63,6 +63,8 @@ void span::keep(std::unique_ptr<received_frame> frame)
     const double worth_db = effective_snr_db(own.noises.data(), own.noises.size());
     const std::lock_guard lock(d_mutex);
     d_snr_sum += std::pow(10, frame->figures.snr_db / 10);
+    d_nats_sum += std::log1p(std::pow(10, worth_db / 10));
+    d_figures = frame->figures.end > d_figures.end ? frame->figures : d_figures;
     if (!d_worst || worth_db < d_worst_db) {
         d_worst_db = worth_db;
         d_worst = std::move(frame);
@@ -78,15 +80,20 @@ decoded_payload span::decode(payload_decoder& decoder, size_t share, size_t shar
     return decoder.decode(d_coding.first, own, share, shares);
 }
 
-double span::mean_snr_db() const
+detection span::figures() const
 {
-    return 10 * std::log10(d_snr_sum / static_cast<double>(d_kept.size()));
+    detection whole = d_figures;
+    whole.snr_db = 10 * std::log10(d_snr_sum / static_cast<double>(d_kept.size()));
+    whole.header.number = whole.header.first_number();
+    return whole;
 }
 
 measurements span::measure() const
 {
     measurements seen = d_worst->measure();
     seen.missing_share = 1 - static_cast<double>(d_kept.size()) / d_last.header.frames;
+    seen.span_snr_db = figures().snr_db;
+    seen.span_worth_db = snr_db_of(1 / std::expm1(d_nats_sum / static_cast<double>(d_kept.size())));
     return seen;
 }
 

@@ -21,7 +21,6 @@ public:
     // The thread that searches calls these, with findings in their order.
     bool has_ended_at(const detection& found) const;
     void expect(const detection& found, std::shared_future<void> kept);
-    const detection& last() const { return d_last; }
 
     // Any thread calls it, once for each frame that is expected.
     void keep(std::unique_ptr<received_frame> frame);
@@ -30,7 +29,7 @@ public:
     decoded_payload decode(payload_decoder& decoder, size_t share, size_t shares) const;
 
     // These are for when all frames are kept.
-    double mean_snr_db() const;
+    detection figures() const;
     measurements measure() const; // of the worst frame
 
 private:
@@ -46,8 +45,10 @@ private:
     std::vector<std::shared_future<void>> d_kept;
     std::vector<part> d_parts;
 
-    std::mutex d_mutex; // for the rest
+    std::mutex d_mutex;  // for the rest
+    detection d_figures; // of the last frame
     double d_snr_sum = 0;
+    double d_nats_sum = 0;
     double d_worst_db = INFINITY;
     std::unique_ptr<received_frame> d_worst;
 };

@@ -2,6 +2,7 @@
 """Blocks that are interleaved over a span of frames."""
 
 import functools
+import re
 
 import numpy as np
 import pytest
@@ -43,6 +44,13 @@ def test_too_few_frames_give_nothing_and_count_as_failed():
     result = heard(frames()[:3])
     assert (result.data, result.status.frames_failed, result.status.frames_held) == (b"", 3, 0)
     assert [report["frames_held"] for report in result.reports if report["locked"]] == [1, 2, 3]
+    assert result.status.text.startswith("interrupted: 62.5% of the frames")
+
+
+def test_a_span_that_fades_tells_its_mean_snr_and_not_its_worst_frames():
+    result = heard(frames() * np.array([1, 0.3] * (FRAMES // 2))[:, None], snr_db=7)
+    mean_db = re.search(r"low SNR: the SNR is (\S+) dB on average", result.status.text)[1]
+    assert float(mean_db) == pytest.approx(7, abs=1)
 
 
 def test_a_span_that_broke_off_does_not_mix_with_the_next():

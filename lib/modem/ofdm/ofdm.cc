@@ -123,7 +123,9 @@ public:
         const double loss_db = (is_moving ? moving_loss_db : slow_loss_db) + weak_pilots_db(step);
         const double left =
             std::pow(10, -(step.snr_db + loss_db) / 10) - noise_floor - pi * pi / 6 * shift * shift;
-        return left > 0 ? -10 * std::log10(left) : INFINITY;
+        return left > 0 ? std::max(-10 * std::log10(left),
+                                   is_moving ? least_snr_db(step, true) : -INFINITY)
+                        : INFINITY;
     }
 
     // A short frame has its pilots in every symbol, and a long one in every fourth.

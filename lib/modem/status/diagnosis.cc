@@ -104,6 +104,11 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
     if (const auto plain = diagnose_input(level)) {
         return *plain;
     }
+    if (seen.missing_share > 0 && seen.span_worth_db > needed_snr(*coding).most_db) {
+        return {"interrupted", percent(seen.missing_share) +
+                                   " of the frames that decode together were not found; listen "
+                                   "from the start, or send with --repeat 2"};
+    }
     const double tolerated = coding ? std::pow(10, -safe_snr_db(*coding) / 10) : header_noise;
     // What is there only while the signal is, or only in a part of the band, is no noise.
     const double white = seen.steady_error - seen.narrow_error;
@@ -136,11 +141,6 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
                       : "",
                needed,
                "; check the levels and sample rates of both ends, or send with a lower --snr")};
-    if (seen.missing_share > 0) {
-        worst = {"interrupted", percent(seen.missing_share) +
-                                    " of the frames that decode together were not found; listen "
-                                    "from the start, or send with --repeat 2"};
-    }
     const double unexplained = coding ? std::min(seen.error, 1.0) - noise : 0;
     double most = std::max(least_share * (coding ? tolerated : std::min(tolerated, seen.error)),
                            least_explained * unexplained);
@@ -196,13 +196,17 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
           " degrees rms between pilots; send with --pilot-period 8, and if need be a lower --snr");
     weigh(motion, "fading", "the gain changes faster than this profile allows for; ",
           profile_advice(seen, 0, 1.5 * seen.doppler, is_audio));
-    weigh(std::isnan(seen.jump_at) || seen.missing_share > 0.2 || seen.narrow_power > 0.5
-              ? 0
-              : 2 * std::max(most, seen.error),
+    weigh(std::isnan(seen.jump_at) || seen.narrow_power > 0.5 ? 0 : 2 * std::max(most, seen.error),
           "interrupted", "the timing jumps or the signal stops ", percent(seen.jump_at),
           " into a frame; samples were dropped, or the sample rates differ; ",
           is_audio ? "close other programs"
                    : "if the computer cannot keep up, lower the sample rate");
+    if (worst.state == std::string("low SNR") && seen.span_snr_db > snr_of(noise) + 1) {
+        worst.text =
+            concat("the SNR is ", snr_in_words(seen.span_snr_db),
+                   " on average, which the fades make worth ", snr_in_words(seen.span_worth_db),
+                   needed, "; give it more signal, or send with a lower --snr");
+    }
     return worst;
 }
 

@@ -22,10 +22,14 @@ struct measurements {
     double silence = INFINITY; // the input's power just before the preamble
     double distortion = 0;     // the error that follows the signal's own peaks
 
+    // Of a span, whose worst frame gives all the rest.
+    double missing_share = 0;
+    double span_snr_db = NAN;
+    double span_worth_db = NAN; // the steady SNR at which the frames that came would carry as much
+
     // Against time.
-    double missing_share = 0; // of the frames that decode together
-    double spoilt_share = 0;  // of the frame, in which the errors stand out
-    double burst_power = 0;   // averaged over the frame
+    double spoilt_share = 0; // of the frame, in which the errors stand out
+    double burst_power = 0;  // averaged over the frame
     double burst_share = 0;
     double jump_at = NAN; // the share of the frame after which the pilots jump, or the signal stops
     double fade_db = 0;
