@@ -93,6 +93,13 @@ def test_it_finds_ours_among_others_however_the_samples_come(name):
     assert flow.through(samples, trickle, voronoi.modem_rx()).tobytes() == DATA
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_ofdm_is_not_taken_for_a_usual_carrier_of_nearly_its_width(seed):
+    data = random_bytes(4000, seed)
+    samples = station(voronoi.profile("multipath", 1e6), 2.4, 0.125, data)
+    assert Reception(samples + noise(len(samples), 0.002, seed)).data == data
+
+
 def test_it_follows_one_transmission_after_another_also_with_i_and_q_swapped():
     parts = [
         station("multipath", 3, 0.2),

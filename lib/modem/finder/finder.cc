@@ -26,6 +26,8 @@ constexpr double usual_rate = 2.4e6;
 constexpr double most_speed_up = 16;
 constexpr int64_t saved_tries = 16;
 
+// A second peak that is farther from the best says nothing of how exact that is.
+constexpr double most_doubt = 3e-3;
 // What a detector tolerates, with room to spare: of the symbol rate, and in bandwidths.
 constexpr double rate_tolerance = 2e-4;
 double tolerated_offset(const tuning& signal)
@@ -44,7 +46,8 @@ double offset_of(const detection& frame)
 bool has_period(const tuning& signal, const rhythm& found)
 {
     const double period = symbol_period(signal);
-    return period > found.shortest * (1 - rate_tolerance) &&
+    return std::abs(period / found.period - 1) < most_doubt &&
+           period > found.shortest * (1 - rate_tolerance) &&
            period < found.longest * (1 + rate_tolerance);
 }
 
@@ -158,9 +161,9 @@ bool finder::scan(window& latest)
         latest.busy_until = std::max<int64_t>(latest.busy_until, to - saved_tries * cost) +
                             cost * (1 + static_cast<int64_t>(periods / usual_periods));
         one.next_try = one.age + std::clamp(one.age, 1, most_windows_between_tries);
+        const int64_t back = from - std::llround(look_back_periods / one.where.width);
         for (const rhythm& found : rhythms_in(d_input, from, to, one.where)) {
-            const int64_t back = from - std::llround(look_back_periods / one.where.width);
-            if (is_among(d_signals, found) || tries(found, std::max(back, held_from()), to)) {
+            if (!is_among(d_signals, found) && tries(found, std::max(back, held_from()), to)) {
                 return true;
             }
         }
@@ -187,15 +190,19 @@ bool finder::retunes_for(const finding& frame)
         frame.end,
         from + std::llround(std::max(usual_periods * own.sps, least_symbols * symbol_period(own))));
     for (const rhythm& found : rhythms_in(d_input, from, to, where)) {
+        // OFDM's pilots can look like a single carrier.
+        const double error = std::abs(found.period - symbol_period(own));
+        if (error > 0.05 * found.period) {
+            continue;
+        }
         if (heard.was_found && is_among(d_told, found)) {
             restart(d_told, back);
             return true;
         }
-        const double error = std::abs(found.period - symbol_period(own));
         const double doubt = std::max((found.longest - found.shortest) / 8, 5e-5 * found.period);
         const bool is_right = heard.was_found ? error < doubt && found.sends == own.path.sends
                                               : has_period(own, found);
-        if (!is_right && error < 0.05 * found.period && tries(found, back, frame.end)) {
+        if (!is_right && tries(found, back, frame.end)) {
             d_measured = 0;
             return true;
         }
