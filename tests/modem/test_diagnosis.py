@@ -68,6 +68,7 @@ BOTH = "direct", "multipath"
 # The state, the profiles, the fault, and the range of the first number in the message.
 FAULTS = [
     ("low SNR", BOTH, lambda x: hiss(x, 10), (9, 11)),
+    ("low SNR", BOTH, lambda x: hiss(x, 10) + 2, (9, 11)),
     ("compression", BOTH, lambda x: hiss(rapp(x, 0), 40), (10, 25)),
     ("clipping", BOTH, lambda x: clipped(hiss(x, 40), 1.1), (8, 14)),
     ("phase noise", BOTH, lambda x: hiss(walking(x, 0.02), 40), (5, 40)),

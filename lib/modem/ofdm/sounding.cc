@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/sounding.h"
 
+#include "modem/dsp/passes.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
 
@@ -59,8 +60,9 @@ double distortion_in(const sounding& heard)
 } // namespace
 
 measurements
-measure(const receiver_setup& setup, const head& read, const stretch& input, const recovery* frame)
+measure(const receiver_setup& setup, const head& read, stretch input, const recovery* frame)
 {
+    normalize(input.samples); // a radio's DC is no other station
     const numerology& sizes = setup.sizes;
     const auto between = [&](double from, double to) {
         return setup.from_radio.run(input.samples, input.origin + from * setup.step, setup.step,

@@ -9,6 +9,6 @@ namespace gr::voronoi::modem::ofdm {
 
 // `frame` is null if the header cannot be read.
 measurements
-measure(const receiver_setup& setup, const head& read, const stretch& input, const recovery* frame);
+measure(const receiver_setup& setup, const head& read, stretch input, const recovery* frame);
 
 } // namespace gr::voronoi::modem::ofdm

@@ -174,8 +174,10 @@ diagnose(const measurements& seen, const input_level& level, const scheme* codin
         beside_signal(seen.narrow_power > seen.narrow_error / 5 ? seen.narrow_power
                                                                 : seen.narrow_error),
         "; change the frequency");
-    weigh(seen.burst_power / std::sqrt(seen.burst_share + 1e-9), "interferer", "bursts hit ",
-          percent(seen.burst_share), " of a frame, and over all of it they are ",
+    // A distorted signal has crests of its own, which are small beside its steady error.
+    const bool has_bursts = seen.burst_power > 0.3 * (white - noise);
+    weigh(has_bursts ? seen.burst_power / std::sqrt(seen.burst_share + 1e-9) : 0, "interferer",
+          "bursts hit ", percent(seen.burst_share), " of a frame, and over all of it they are ",
           beside_signal(seen.burst_power), "; remove their source, or change the frequency");
     const double ripple = std::max(by_loss(seen.ripple_loss), at_most_seen(seen.echo_error * 2));
     weigh(seen.cut_share > 0 ? std::max(ripple, at_most_seen(3 * seen.cut_share)) : 0, "filter",
