@@ -94,15 +94,36 @@ private:
         }
     }
 
+    // The noise itself varies, however many pilots measure it.
+    bool looks_usual(const comparison& seen) const
+    {
+        const double chance = std::max(1 + 4.5 / std::sqrt(seen.count), 1.5);
+        return seen.miss() < std::max(chance * d_usual, 1.5 * d_fading_share * seen.level());
+    }
+
+    // In a wide band, the clock's error alone makes the first rounds differ.
+    comparison with_clock(const comparison& without)
+    {
+        follow_clock(1, 0);
+        const comparison seen = d_reader.compare(d_pilots, 0, 2);
+        std::fill(d_turns.begin(), d_turns.end(), 0);
+        d_next_fit = 1;
+        if (looks_usual(seen)) {
+            return seen;
+        }
+        d_reader.set_clock(0);
+        return without;
+    }
+
     // False if the round is not as expected.
     bool steer(size_t round)
     {
-        const comparison seen = d_reader.compare(d_pilots, round - 1, round + 1);
+        comparison seen = d_reader.compare(d_pilots, round - 1, round + 1);
         d_usual = d_usual > 0 ? d_usual : d_first_share * seen.level();
-        // The noise itself varies, however many pilots measure it.
-        const double chance = std::max(1 + 4.5 / std::sqrt(seen.count), 1.5);
-        const bool is_usual =
-            seen.miss() < std::max(chance * d_usual, 1.5 * d_fading_share * seen.level());
+        if (round == 1 && !looks_usual(seen)) {
+            seen = with_clock(seen);
+        }
+        const bool is_usual = looks_usual(seen);
         if (!is_usual && seen.likeness() < 0.5) {
             return false;
         }
