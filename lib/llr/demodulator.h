@@ -3,7 +3,7 @@
 #pragma once
 
 #include "llr/observation.h"
-#include "simd/kernel.h"
+#include "simd/transpose.h"
 #include <gnuradio/voronoi/scheme.h>
 
 #include <algorithm>
@@ -26,6 +26,16 @@ class demodulator
 public:
     virtual ~demodulator() = default;
     virtual void llr(const observation& seen, float* out) = 0;
+
+    // Some can take up to 128 coordinates in any order. That gives their LLRs within `limit`, with
+    // a row for each bit, the highest first. The rest give null.
+    virtual strided<const float> llr_by_bit(const observation& /*seen*/,
+                                            const uint32_t* /*coordinates*/,
+                                            size_t /*count*/,
+                                            float /*limit*/)
+    {
+        return {};
+    }
 };
 
 VORONOI_API std::unique_ptr<demodulator>

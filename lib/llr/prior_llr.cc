@@ -41,18 +41,55 @@ public:
         std::fill(d_chunk.noise.begin(), d_chunk.noise.end(), seen.noise);
         for (size_t first = 0; first < seen.count; first += d_chunk.symbols) {
             const size_t values = d_chunk.load(seen, first) * d_chunk.dimension;
-            for (size_t i = 0; i < values; i += lanes) {
-                real weights[1 << refined_constellation::max_width];
-                weigh_points(i, weights);
-                sum_by_bit(i, weights);
-            }
-            take_logarithms();
+            demap(values, llr_horizon,
+                  [](size_t) HWY_ATTR { return [](real prior) HWY_ATTR { return prior; }; });
             transpose(d_llr.data(), d_chunk.size, d_width, values, out, d_width);
             out += values * d_width;
         }
     }
 
+    strided<const float> llr_by_bit(const observation& seen,
+                                    const uint32_t* coordinates,
+                                    size_t count,
+                                    float limit) override
+    {
+        if (d_period != lanes) {
+            return {};
+        }
+        int32_t places[128] = {}; // of each coordinate's priors in a vector
+        for (size_t i = 0; i < count; ++i) {
+            d_chunk.y[i] = seen.y[coordinates[i]];
+            d_chunk.noise[i] = seen.noise_at(coordinates[i]);
+            places[i] = static_cast<int32_t>(coordinates[i] % lanes);
+        }
+        demap(count, limit, [&](size_t i) HWY_ATTR {
+            return [own = hn::SetTableIndices(floats(), places + i)](real prior)
+                       HWY_ATTR { return hn::TableLookupLanes(prior, own); };
+        });
+        return {d_llr.data(), d_chunk.size};
+    }
+
 private:
+    // From the chunk to `d_llr`. order_at(i) puts a point's priors into the order of that vector.
+    template <class Order>
+    HWY_INLINE void demap(size_t values, float limit, Order order_at)
+    {
+        for (size_t i = 0; i < values; i += lanes) {
+            real weights[1 << refined_constellation::max_width];
+            weigh_points(i, order_at(i), weights);
+            sum_by_bit(i, weights);
+        }
+        const floats d;
+        const real most = hn::Set(d, std::exp(std::min(limit, llr_horizon)));
+        const real least = hn::Set(d, 1) / most;
+        for (size_t row = 0; row < d_llr.size(); row += d_chunk.size) {
+            for (size_t i = row; i < row + values; i += lanes) {
+                hn::StoreU(quick_log(d, hn::Clamp(hn::LoadU(d, &d_llr[i]), least, most)), d,
+                           &d_llr[i]);
+            }
+        }
+    }
+
     // Good to 0.2%, which is far finer than the steps of any decoder.
     static HWY_INLINE real rough_exp2(real x)
     {
@@ -65,7 +102,8 @@ private:
     }
 
     // Prior times likelihood, with the nearest point's likelihood as 1.
-    HWY_INLINE void weigh_points(size_t i, real* weights) const
+    template <class Order>
+    HWY_INLINE void weigh_points(size_t i, Order in_order, real* weights) const
     {
         const floats d;
         const real y = hn::LoadU(d, &d_chunk.y[i]);
@@ -74,9 +112,10 @@ private:
         real steps = hn::Clamp(round_to_integer(d, y), hn::Zero(d), last); // to the nearest
         const real slope = (y - steps) * (precision + precision);
         const float* log_prior = &d_log_prior[i % d_period * d_points];
+#pragma GCC unroll 4
         for (size_t point = 0; point < d_points; ++point, steps -= hn::Set(d, 1)) {
             const real exponent = hn::NegMulAdd(steps, hn::MulAdd(steps, precision, slope),
-                                                hn::LoadU(d, log_prior + point * lanes));
+                                                in_order(hn::LoadU(d, log_prior + point * lanes)));
             weights[point] = rough_exp2(hn::Max(exponent, hn::Set(d, -110)));
         }
     }
@@ -97,16 +136,6 @@ private:
             hn::StoreU(ones / zeros, d, &d_llr[row * d_chunk.size + i]);
         }
         hn::StoreU(weights[1] / weights[0], d, &d_llr[i]);
-    }
-
-    void take_logarithms()
-    {
-        const floats d;
-        const real most = hn::Set(d, std::exp(llr_horizon));
-        const real least = hn::Set(d, std::exp(-llr_horizon));
-        for (size_t i = 0; i < d_llr.size(); i += lanes) {
-            hn::StoreU(quick_log(d, hn::Clamp(hn::LoadU(d, &d_llr[i]), least, most)), d, &d_llr[i]);
-        }
     }
 
     coordinate_chunk d_chunk;

@@ -3,6 +3,7 @@
 #include <gnuradio/voronoi/frame_decoder.h>
 
 #include "fec/permutation.h"
+#include "scheme/shaping_code.h"
 #include "scheme/symbol_buffer.h"
 #include "scheme/word_demapper.h"
 #include "text.h"
@@ -59,6 +60,7 @@ public:
             if (codes[level]->wants_soft_input() || !d_scheme->labels()->is_top(level)) {
                 added.soft = make_demodulator(*d_scheme, level, mode);
             }
+            d_shaped = added.soft ? shaped_codec::of(added.coder.get(), *d_scheme) : nullptr;
             if (d_scheme->is_interleaved(level)) {
                 d_order.emplace(codes[level]->length());
                 d_ordered_llr.resize(codes[level]->length());
@@ -69,7 +71,6 @@ public:
             }
             d_bits.resize(std::max(d_bits.size(), d_scheme->coded_bits(level)));
         }
-        d_llr.resize(d_bits.size());
         d_symbols.begin(d_scheme->frame_symbols());
     }
 
@@ -103,11 +104,14 @@ public:
                 d_symbols.add_level(level, nullptr);
                 continue;
             }
-            demodulate(level, seen);
             if (report.converged) {
                 report.planes = d_scheme->labels()->planes_below(level).value_or(report.planes);
             }
-            decode_words(level, *outputs++, report);
+            if (!decode_shaped(seen, *outputs, report)) {
+                demodulate(level, seen);
+                decode_words(level, *outputs, report);
+            }
+            ++outputs;
             if (d_guards.gives_up && !report.converged &&
                 report.iterations < decoder_guards::iterations_when_trapped &&
                 d_scheme->codes()[level]->wants_soft_input()) {
@@ -146,8 +150,10 @@ public:
     void remodulate(sample* samples)
     {
         // No later stage needed a coded top level, so its words still wait in d_bits.
-        if (d_first_plain > 0 && d_scheme->labels()->is_top(d_first_plain - 1) &&
-            d_stages.back().coder) {
+        if (d_shaped != nullptr) {
+            d_symbols.set_places(d_shaped->places());
+        } else if (d_first_plain > 0 && d_scheme->labels()->is_top(d_first_plain - 1) &&
+                   d_stages.back().coder) {
             std::vector<uint8_t> sent = d_bits;
             for (size_t first = 0; d_order && first < sent.size(); first += d_ordered_llr.size()) {
                 d_order->apply(&d_bits[first], &sent[first]);
@@ -175,8 +181,23 @@ private:
         return std::isinf(energy) ? NAN : std::min(snr_db, max_measured_snr_db);
     }
 
+    bool decode_shaped(const observation& seen, uint8_t* information, frame_report& report)
+    {
+        const auto result =
+            d_shaped != nullptr
+                ? d_shaped->decode_seen(*d_stages[0].soft, seen,
+                                        d_guards.llr_limit.value_or(llr_horizon), information)
+                : std::nullopt;
+        if (result) {
+            report.iterations = result->iterations;
+            report.converged = result->converged;
+        }
+        return result.has_value();
+    }
+
     void demodulate(size_t level, const observation& seen)
     {
+        d_llr.resize(d_bits.size());
         if (d_stages[level].soft) {
             d_stages[level].soft->llr(seen, d_llr.data());
             if (const auto limit = d_guards.llr_limit) {
@@ -224,6 +245,7 @@ private:
     int d_decoded_planes;
     size_t d_first_plain;
     std::vector<stage> d_stages;
+    shaped_codec* d_shaped = nullptr; // the only stage's coder, if it is one
     std::optional<permutation> d_order;
     std::optional<word_demapper> d_again;
     std::vector<float> d_llr;

@@ -2,6 +2,8 @@
 // The transmitters of the paper's Fig. 3: BICM in Section IV-A, and multilevel in IV-B and IV-C.
 #include "scheme/frame_encoder.h"
 
+#include "scheme/shaping_code.h"
+
 namespace gr::voronoi {
 
 frame_encoder::frame_encoder(scheme::sptr scheme)
@@ -31,12 +33,18 @@ void frame_encoder::encode_information(const uint8_t* bytes, sample* samples)
 {
     const auto information = d_scheme->split_levels(d_information.data());
     d_scheme->unpack_information(bytes, information);
+    d_symbols.begin(d_scheme->frame_symbols());
+    if (shaped_codec* shaped = shaped_codec::of(d_levels[0].encoder.get(), *d_scheme)) {
+        shaped->encode(information[0], nullptr);
+        d_symbols.set_places(shaped->places());
+        d_symbols.modulate(samples);
+        return;
+    }
     std::vector<const uint8_t*> coded;
     coded.reserve(d_levels.size());
     for (level& current : d_levels) {
         coded.push_back(encode_level(current, information[coded.size()]));
     }
-    d_symbols.begin(d_scheme->frame_symbols());
     d_symbols.add_levels(d_scheme->codes().size(), coded.data());
     d_symbols.modulate(samples);
 }

@@ -2,7 +2,6 @@
 #include "scheme/shaping_code.h"
 
 #include "bits.h"
-#include "fec/soft_codec.h"
 #include "labeling/gray_fields.h"
 #include "lattice/refined_constellation.h"
 #include "scheme/plane_layout.h"
@@ -89,7 +88,7 @@ private:
     mutable std::optional<plane_layout> d_layout;
 };
 
-class shaping_codec : public soft_codec
+class shaping_codec : public shaped_codec
 {
 public:
     shaping_codec(std::shared_ptr<const shaping_format> format, schedule order)
@@ -127,6 +126,36 @@ public:
                          const soft_exchange& soft) override
     {
         sort_llrs(llr);
+        return decode_words(word, information, soft);
+    }
+
+    std::optional<decoding> decode_seen(demodulator& soft,
+                                        const observation& seen,
+                                        float llr_limit,
+                                        uint8_t* information) override
+    {
+        constexpr size_t tile = plane_layout::tile_size;
+        d_word_llrs.resize(d_planes.size());
+        strided<const float> rows{};
+        for (const auto& [first, plane, word_bits] : d_layout.tiles) {
+            if (plane == 0 && first % tile == 0) {
+                rows = soft.llr_by_bit(seen, &d_layout.shuffle.sources()[first],
+                                       std::min(tile, d_count - first), llr_limit);
+            }
+            if (rows.data == nullptr) {
+                return std::nullopt;
+            }
+            std::copy_n(rows.data + (d_format->width - 1 - plane) * rows.stride + first % tile,
+                        word_bits.count, &d_word_llrs[word_bits.first]);
+        }
+        return decode_words(nullptr, information, {});
+    }
+
+    const std::vector<uint8_t>& places() const override { return d_labels; }
+
+private:
+    decoding decode_words(uint8_t* word, uint8_t* information, const soft_exchange& soft)
+    {
         std::vector<float> beliefs(soft.beliefs != nullptr ? d_code.length() : 0);
         decoding result;
         for (size_t i = 0; i < d_format->words; ++i) {
@@ -153,7 +182,6 @@ public:
         return result;
     }
 
-private:
     // The receiver's prior is that of random data, so any data is made to look random.
     void whiten(const uint8_t* in, uint8_t* out) const
     {
@@ -183,9 +211,8 @@ private:
     void unshape()
     {
         const int low = d_format->width - d_format->upper;
-        for (int32_t& value : d_values) {
-            value >>= low;
-        }
+        std::transform(d_labels.begin(), d_labels.end(), d_values.begin(),
+                       [low](int32_t place) { return place >> low; });
         d_format->refined->unshape(d_values.data(), d_format->symbols());
         d_coarse_labels->read_level(0, d_values.data(), d_format->symbols(), d_data.data());
     }
@@ -202,6 +229,9 @@ private:
                            });
         }
         d_layout.shuffle.undo(d_shuffled.data(), d_labels.data());
+        if (labels == nullptr) {
+            return;
+        }
         std::copy(d_labels.begin(), d_labels.end(), d_values.begin());
         read_gray_fields(std::vector(d_format->dimension, d_format->width), 0, d_values.data(),
                          d_format->symbols(), labels);
@@ -258,6 +288,15 @@ private:
 };
 
 } // namespace
+
+shaped_codec* shaped_codec::of(codec* coder, const scheme& whole)
+{
+    auto* own = dynamic_cast<shaped_codec*>(coder);
+    const bool is_whole = own != nullptr && whole.codes().size() == 1 &&
+                          whole.codes()[0]->length() == whole.coded_bits(0) &&
+                          own->places().size() == 2 * whole.frame_samples();
+    return is_whole ? own : nullptr;
+}
 
 component_code::sptr shaping_code(const constellation::sptr& points,
                                   const component_code::sptr& inner,

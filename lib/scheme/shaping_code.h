@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/voronoi/code.h>
-#include <gnuradio/voronoi/constellation.h>
+#include "fec/soft_codec.h"
+#include "llr/demodulator.h"
 
 namespace gr::voronoi {
 
@@ -17,5 +17,22 @@ namespace gr::voronoi {
 component_code::sptr shaping_code(const constellation::sptr& points,
                                   const component_code::sptr& inner,
                                   size_t least_samples);
+
+// Its codec, which spares a frame the labels' bits and LLRs in the order of the samples.
+class shaped_codec : public soft_codec
+{
+public:
+    // Null unless one word of `coder` is a whole frame of `whole`.
+    static shaped_codec* of(codec* coder, const scheme& whole);
+
+    // Each coordinate's place in its row, after encode() or a decoding. Their `word` may be null.
+    virtual const std::vector<uint8_t>& places() const = 0;
+
+    // Nothing, if the demodulator cannot take the coordinates in the code's order.
+    virtual std::optional<decoding> decode_seen(demodulator& soft,
+                                                const observation& seen,
+                                                float llr_limit,
+                                                uint8_t* information) = 0;
+};
 
 } // namespace gr::voronoi

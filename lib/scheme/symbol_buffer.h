@@ -27,6 +27,12 @@ public:
 
     void replace_top_level(const uint8_t* bits);
 
+    // All levels at once, as each coordinate's place in its row.
+    void set_places(const std::vector<uint8_t>& places)
+    {
+        d_u.assign(places.begin(), places.end());
+    }
+
     // Needs all levels, and uses them up.
     void modulate(sample* samples) { d_grid.modulate(d_u.data(), d_count, samples); }
 

@@ -8,8 +8,6 @@
 
 #include <hwy/highway.h>
 
-#include <volk/volk.h>
-
 #include <cmath>
 
 HWY_BEFORE_NAMESPACE();
@@ -96,6 +94,27 @@ void scale_parts(float* parts, size_t size, float amplitude)
     }
 }
 
+void limit_samples(sample* samples, size_t count, float most, float instead)
+{
+    namespace hn = hwy::HWY_NAMESPACE;
+    const hn::ScalableTag<float> d;
+    const auto is_within = [&](size_t first) HWY_ATTR {
+        hn::Vec<decltype(d)> real, imag;
+        hn::LoadInterleaved2(d, parts_of(samples + first), real, imag);
+        return hn::AllFalse(d, real * real + imag * imag > hn::Set(d, most));
+    };
+    for (size_t first = 0; first < count; first += hn::Lanes(d)) {
+        if (first + hn::Lanes(d) <= count && is_within(first)) {
+            continue;
+        }
+        for (size_t i = first; i < std::min(first + hn::Lanes(d), count); ++i) {
+            if (const float power = norm_of(samples[i]); power > most) {
+                samples[i] *= std::sqrt(instead / power);
+            }
+        }
+    }
+}
+
 void copy_finite_parts(const float* in, size_t size, float* out)
 {
     constexpr float largest = 1e18F;
@@ -114,6 +133,7 @@ HWY_EXPORT(normalize_parts);
 HWY_EXPORT(turn_parts);
 HWY_EXPORT(add_scaled_parts);
 HWY_EXPORT(scale_parts);
+HWY_EXPORT(limit_samples);
 HWY_EXPORT(copy_finite_parts);
 
 void normalize(std::vector<sample>& samples)
@@ -137,20 +157,7 @@ void scale_within_full(std::vector<sample>& samples, float amplitude)
 
 void limit_power(sample* samples, size_t count, float most, float instead)
 {
-    constexpr size_t piece = 256;
-    float powers[piece];
-    for (size_t first = 0; first < count; first += piece, samples += piece) {
-        const size_t size = std::min(piece, count - first);
-        volk_32fc_magnitude_squared_32f(powers, samples, static_cast<unsigned>(size));
-        // Counting vectorizes.
-        auto left = std::count_if(powers, powers + size, [=](float power) { return power > most; });
-        for (size_t i = 0; left > 0; ++i) {
-            if (powers[i] > most) {
-                samples[i] *= std::sqrt(instead / powers[i]);
-                --left;
-            }
-        }
-    }
+    HWY_DYNAMIC_DISPATCH(limit_samples)(samples, count, most, instead);
 }
 
 void turn(const sample* in, size_t count, double phase, double step, sample* out)
