@@ -7,6 +7,8 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::voronoi::modem::HWY_NAMESPACE {
 
@@ -55,9 +57,14 @@ sum_columns(const short_column* columns, const std::complex<double>* weights, si
 square_matrix multiply_square(const short_column* a, const short_column* b, size_t count)
 {
     square_matrix product{};
-    for (size_t j = 0; j < square_side; ++j) {
-        add_columns(
-            a, count, [=](size_t k) { return std::conj(b[k][j]); }, product[j]);
+    HWY_ALIGN square_matrix block; // which stays in the first cache, with no vector split
+    for (size_t first = 0; first < count; first += square_side, b += square_side) {
+        const size_t size = std::min(square_side, count - first);
+        std::copy_n(a + first, size, block.begin());
+        for (size_t j = 0; j < square_side; ++j) {
+            add_columns(
+                block.data(), size, [=](size_t k) { return std::conj(b[k][j]); }, product[j]);
+        }
     }
     return product;
 }
@@ -65,7 +72,7 @@ square_matrix multiply_square(const short_column* a, const short_column* b, size
 // Gauss and Jordan's elimination in place, which such a matrix allows without a choice of pivots.
 square_matrix invert_square(const square_matrix& given, size_t size)
 {
-    square_matrix values = given;
+    HWY_ALIGN square_matrix values = given;
     for (size_t pivot = 0; pivot < size; ++pivot) {
         const double scale = 1 / values[pivot][pivot].real();
         short_column own = values[pivot];

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/ofdm/chirp_search.h"
 
+#include "modem/dsp/passes.h"
 #include "modem/dsp/spectrum.h"
 #include "modem/dsp/statistics.h"
 
+#include <volk/volk.h>
+
 #include <cmath>
+#include <utility>
 
 namespace gr::voronoi::modem::ofdm {
 namespace {
@@ -20,6 +24,11 @@ constexpr double most_ripple = 6;
 // The carrier may be off by a fifth of the band, which moves the chirps by twice that.
 size_t most_lag(const numerology& sizes) { return 2 * sizes.chirp / 5; }
 
+void scale(const sample* in, size_t count, float gain, sample* out)
+{
+    volk_32f_s32f_multiply_32f(parts_of(out), parts_of(in), gain, static_cast<unsigned>(2 * count));
+}
+
 // Noise that fills only a part of the band would pass the threshold far more often.
 void flatten(std::vector<sample>& spectrum)
 {
@@ -27,9 +36,8 @@ void flatten(std::vector<sample>& spectrum)
     const auto energies = energies_of(spectrum, group);
     const auto least = static_cast<float>(0.05 * mean_of(energies) + 1e-30);
     for (size_t i = 0; i < energies.size(); ++i) {
-        std::transform(
-            &spectrum[i * group], &spectrum[i * group] + group, &spectrum[i * group],
-            [gain = 1 / std::sqrt(energies[i] + least)](sample bin) { return gain * bin; });
+        scale(&spectrum[i * group], group, 1 / std::sqrt(energies[i] + least),
+              &spectrum[i * group]);
     }
 }
 
@@ -61,34 +69,29 @@ chirp_search::chirp_search(const numerology& sizes)
 void chirp_search::load(const std::vector<sample>& samples)
 {
     const double power = power_of(samples.data(), length());
-    const auto scale = static_cast<float>(power > 1e-30 && std::isfinite(power)
-                                              ? 1 / std::sqrt(power) / static_cast<double>(length())
-                                              : 0);
-    std::transform(samples.begin(), samples.end(), d_fft.values(),
-                   [=](sample x) { return scale * x; });
+    const auto gain = static_cast<float>(power > 1e-30 && std::isfinite(power)
+                                             ? 1 / std::sqrt(power) / static_cast<double>(length())
+                                             : 0);
+    scale(samples.data(), length(), gain, d_fft.values());
     d_fft.to_bins();
     d_spectrum.assign(d_fft.bins(), d_fft.bins() + length());
     const auto side = static_cast<size_t>(d_sizes.width() * static_cast<double>(length()) / 2);
     std::fill(&d_spectrum[side + 1], &d_spectrum[length() - side], 0);
-    for (bool has_cut = true; has_cut;) {
-        const double energy = energy_of(d_spectrum.data(), length());
+    double energy = energy_of(d_spectrum.data(), length());
+    for (double before = INFINITY; energy < 0.8 * before;) {
         const auto mean = static_cast<float>(energy / static_cast<double>(2 * side));
-        for (sample& bin : d_spectrum) {
-            bin = norm_of(bin) > 15 * mean ? sample() : bin;
-        }
-        has_cut = energy_of(d_spectrum.data(), length()) < 0.8 * energy;
+        limit_power(d_spectrum.data(), length(), 15 * mean, 0);
+        before = std::exchange(energy, energy_of(d_spectrum.data(), length()));
     }
 }
 
 chirp_search::response chirp_search::match(const std::vector<sample>& reference)
 {
-    std::transform(d_spectrum.begin(), d_spectrum.end(), reference.begin(), d_fft.bins(),
-                   [](sample a, sample b) { return product(a, b); });
+    const auto count = static_cast<unsigned>(length());
+    volk_32fc_x2_multiply_32fc(d_fft.bins(), d_spectrum.data(), reference.data(), count);
     d_fft.to_values();
     response output{std::vector<float>(length()), std::vector<double>(length() + 1)};
-    const sample* values = d_fft.values();
-    std::transform(values, values + length(), output.powers.begin(),
-                   [](const sample& x) { return norm_of(x); });
+    volk_32fc_magnitude_squared_32f(output.powers.data(), d_fft.values(), count);
     // In pairs, which halves the chain of additions.
     double sum = 0;
     for (size_t i = 0; i < output.powers.size(); i += 2) {
@@ -138,9 +141,13 @@ std::optional<size_t> chirp_search::find_rising(const std::vector<sample>& sampl
     flatten(d_spectrum);
     const response output = match(d_rising);
     const double least = threshold(first_deviations);
-    // The window is far wider than this step.
+    // The contrast without its divisions. The window is far wider than the step.
+    const size_t around = d_sizes.chirp / 2;
+    const double bar =
+        least * static_cast<double>(2 * d_reach + 1) / static_cast<double>(2 * (around - d_reach));
     for (size_t centre = lead(); centre < lead() + stride(); centre += 1 + d_reach / 4) {
-        if (contrast(output, centre) > least) {
+        const double own = output.sum(centre, d_reach);
+        if (own > bar * (output.sum(centre, around) - own) && contrast(output, centre) > least) {
             return centre;
         }
     }

@@ -40,7 +40,7 @@ public:
 
     // A rising chirp is found if it starts from `lead()` to before `lead() + stride()`.
     size_t lead() const { return 2 * d_sizes.chirp; }
-    size_t stride() const { return length() - lead() - 2 * d_sizes.chirp; }
+    size_t stride() const { return length() - lead() - 3 * d_sizes.chirp / 2; }
 
     // Where the first that may be one starts.
     std::optional<size_t> find_rising(const std::vector<sample>& samples);

@@ -6,6 +6,7 @@
 #include "modem/status/detection.h"
 
 #include <cmath>
+#include <cstring>
 
 namespace gr::voronoi::modem::ofdm {
 namespace {
@@ -23,15 +24,21 @@ struct equalized {
     {
         const float more = 1 + channel.error_share;
         for (size_t symbol = 0; symbol < values.columns; ++symbol) {
-            sample* own = &values(0, symbol);
-            float* noise = &noises[symbol * values.rows];
+            float* __restrict own = parts_of(&values(0, symbol));
+            float* __restrict noise = &noises[symbol * values.rows];
             const sample* gains = &channel.gains(0, symbol);
+            const float burst = channel.bursts[symbol];
             for (size_t carrier = 0; carrier < values.rows; ++carrier) {
-                const float power = norm_of(gains[carrier]) + 1e-20F;
-                own[carrier] = product(own[carrier], std::conj(gains[carrier])) / power;
+                const float real = gains[carrier].real();
+                const float imag = gains[carrier].imag();
+                const float power = real * real + imag * imag + 1e-20F;
+                const float inverse = 1 / power;
+                const float first = own[2 * carrier];
+                own[2 * carrier] = (first * real + own[2 * carrier + 1] * imag) * inverse;
+                own[2 * carrier + 1] = (own[2 * carrier + 1] * real - first * imag) * inverse;
                 const float sum = more * channel.colours[carrier] * channel.usual_noise(power) +
-                                  channel.bursts[symbol] + channel.tones[carrier];
-                noise[carrier] = std::min(sum / power + cut[carrier], erasing_noise);
+                                  burst + channel.tones[carrier];
+                noise[carrier] = std::min(sum * inverse + cut[carrier], float{erasing_noise});
             }
         }
     }
@@ -195,21 +202,23 @@ recovery::recovery(const receiver_setup& setup,
 
     equalized payload(std::move(received), *channel, signal.cut);
     payload.remove_mirror_image();
-    const size_t count = run.data_cells();
-    const size_t step = interleaver_step(count);
-    symbols.resize(count);
-    noises.resize(count);
-    size_t next = 0;
+    sample* values = payload.values.values.data();
+    float* own_noises = payload.noises.data();
+    size_t count = 0;
     for (size_t symbol = 0; symbol < run.symbols(); ++symbol) {
         run.for_each_run(symbol, [&](size_t first, size_t size) {
             first += symbol * sizes.carriers;
-            for (size_t cell = first; cell < first + size; ++cell) {
-                symbols[next] = payload.values.values[cell];
-                noises[next] = payload.noises[cell];
-                next = std::min(next + step, next + step - count);
-            }
+            std::memmove(values + count, values + first, size * sizeof(sample));
+            std::memmove(own_noises + count, own_noises + first, size * sizeof(float));
+            count += size;
         });
     }
+    symbols.resize(count);
+    noises.resize(count);
+    for_each_interleaved(count, [&](size_t cell, size_t symbol) {
+        std::memcpy(&symbols[symbol], values + cell, sizeof(sample));
+        noises[symbol] = own_noises[cell];
+    });
     symbols.resize(read.header->payload_symbols);
     noises.resize(symbols.size());
 }

@@ -12,9 +12,16 @@ double effective_snr_db(const float* noises, size_t count)
 {
     constexpr size_t step = 257;
     const size_t taken = std::min<size_t>(count, 2048);
+    // One logarithm serves a product of many.
     double sum = 0;
-    for (size_t i = 0; i < taken; ++i) {
-        sum += std::log1p(1 / noises[taken < count ? i * step % count : i]);
+    for (size_t i = 0, next = 0; i < taken;) {
+        double product = 1;
+        for (; i < taken && product < 1e200; ++i) {
+            product *= 1 + 1.0 / noises[next];
+            next += taken < count ? step : 1;
+            next -= next < count ? 0 : count;
+        }
+        sum += std::log(product);
     }
     return snr_db_of(1 / std::expm1(sum / static_cast<double>(taken)));
 }
