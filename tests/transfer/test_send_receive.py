@@ -48,8 +48,9 @@ def test_missing_frames_fail_and_a_repeat_fills_them(capsys):
 def test_the_cause_of_a_failure_is_told(capsys):
     with_noise(modulate(DATA[:20_000], "trellis-7-reliable"), 10).tofile("x.cf32")
     assert command("receive --from x.cf32 --out got") == 1
-    assert "dB is too low for" in capsys.readouterr().err
-    assert command("receive --from x.cf32 --out got --sps 4") == 1
+    assert "low SNR: the SNR is" in capsys.readouterr().err
+    np.random.default_rng(0).normal(0, 0.1, 100_000).astype("f4").tofile("x.cf32")
+    assert command("receive --from x.cf32 --out got") == 1
     assert "no signal" in capsys.readouterr().err
     assert sorted(os.listdir()) == ["sent", "x.cf32"]
 
