@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import zmq
 from flow import wait_until
-from modem_helpers import modulate, with_noise
+from modem_helpers import modulate, noise, with_noise
 from transfers import DATA, TAIL_SAMPLES, command, file_to_send, outcome, process, sent_samples  # noqa: F401
 
 from gnuradio import gr, voronoi, zeromq
@@ -49,7 +49,7 @@ def test_the_cause_of_a_failure_is_told(capsys):
     with_noise(modulate(DATA[:20_000], "trellis-7-reliable"), 10).tofile("x.cf32")
     assert command("receive --from x.cf32 --out got") == 1
     assert "low SNR: the SNR is" in capsys.readouterr().err
-    np.random.default_rng(0).normal(0, 0.1, 100_000).astype("f4").tofile("x.cf32")
+    noise(50_000, 0.01).tofile("x.cf32")
     assert command("receive --from x.cf32 --out got") == 1
     assert "no signal" in capsys.readouterr().err
     assert sorted(os.listdir()) == ["sent", "x.cf32"]
