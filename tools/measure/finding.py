@@ -7,7 +7,7 @@ from collections import Counter
 from unknown_signals import PROFILES, advice_in, draw, receive
 
 
-def measure_finding(seeds=range(1000, 1200)):
+def measure_finding(seeds=range(2000, 2200)):
     """At 6 dB in the band. Those that arrive are received again with the advised flags."""
     drawn, arrived, followed = Counter(), Counter(), 0
     for seed in seeds:
