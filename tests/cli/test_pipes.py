@@ -39,7 +39,8 @@ def test_bare_samples_that_are_not_cf32_are_recognized(name, silence):
 
 def test_the_sender_ends_well_when_the_receiver_has_all():
     with process("send sent --to - --repeat 100000", stdout=PIPE) as sender:
-        assert finished("receive --out got", stdin=sender.stdout) == (0, "")
+        status, errors = finished("receive --out got", stdin=sender.stdout)
+        assert status == 0 and all("note: locked" in line for line in errors.splitlines())
         sender.stdout.close()
         assert outcome(sender)[0] == 0
     assert Path("got").read_bytes() == DATA
@@ -99,7 +100,7 @@ def test_one_ctrl_c_ends_the_wait_for_a_pipe(line, stalled_ends):
         quiet = []
 
         def is_idle():
-            quiet.append("zmq" in modules.read_text() and waiting_in.read_text().split()[2] == "S")
+            quiet.append("_native" in modules.read_text() and waiting_in.read_text().split()[2] == "S")
             return sum(quiet[-100:]) >= 90
 
         wait_until(is_idle)

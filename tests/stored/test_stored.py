@@ -106,7 +106,7 @@ def test_a_stored_link_frame_gives_its_packets():
 
 def test_a_stored_half_duplex_frame_gives_its_turn_and_its_packets():
     frame = frames.unpack((THIRD / "turn.frame").read_bytes())
-    assert frame.turn == (True, 1.5, 0.25)
+    assert frame.turn == (True, 1.5, 0.25, 0)
     assert IncomingStream().take(frame) == [DATA, b"second"]
 
 
