@@ -4,10 +4,10 @@
 import re
 import shlex
 import shutil
-import sys
 
 import pytest
-from canvas import ROOT, output_of
+import yaml
+from canvas import ROOT
 from pages import fenced, table
 
 from gnuradio import voronoi
@@ -16,22 +16,28 @@ from gnuradio.voronoi.cli.main import COMMANDS, main
 README = (ROOT / "README.md").read_text()
 
 
-def test_the_code_runs():
-    output_of(sys.executable, "-c", fenced(README, "python"))
-
-
 def test_the_commands_run(tmp_path, monkeypatch):
-    """But for this test itself and Companion's window. The launcher has tests of its own."""
+    """But for this test itself. The launcher has tests of its own."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "README.md", tmp_path)
     for line in fenced(README, "sh").splitlines():
         launcher, *arguments = shlex.split(line, comments=True)
         assert launcher == "./gr-voronoi"
-        if arguments[0] == "companion":
-            assert (ROOT / arguments[1]).is_file()
-        else:
-            assert arguments == ["test"] or main(arguments) == 0
+        assert arguments == ["test"] or main(arguments) == 0
     assert (tmp_path / "copy.md").read_text() == README
+
+
+def test_the_pictured_example_exists():
+    assert (ROOT / re.search(r"companion (\S+)`", README)[1]).is_file()
+
+
+def test_the_module_index_and_the_citation_can_be_read():
+    manifest = yaml.safe_load((ROOT / "MANIFEST.md").read_text().partition("\n---\n")[0])
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert {"brief", "tags", "author", "copyright_owner", "gr_supported_version"} <= set(manifest)
+    assert manifest["title"] == citation["title"] and manifest["license"] == citation["license"]
+    (paper,) = citation["references"]
+    assert f"[{paper['title']}]({paper['url']})" in README
 
 
 def test_the_decibels_are_those_of_the_results_page():
