@@ -224,18 +224,19 @@ documentation: >-
     mistake here removes some with their wires: undo it with Ctrl+Z.
 
 
-    By SNR: the fastest rung of a ladder that works at the receiver's SNR, from 0 to 35 dB. Link is
+    By SNR: a ladder is a series of schemes with a CRC, called rungs, and this takes the fastest that
+    works at the receiver's SNR, from 0 to 35 dB. Link is
     Modem for the Modem blocks, which need a little more. Give the transmitter's Profile
     here, and the mean SNR in its band. A profile other than Direct chooses the ladder and the frame.
 
 
-    Channel: Fading takes a rung that survives fades, from a mean SNR of -5 dB. On an Ideal link,
-    give each sample's SNR to the Receiver's second input. Frame Symbols: shorter frames wait less and
-    carry less.
+    Channel: Fading takes a rung that survives fades, from a mean SNR of -12 dB. On an Ideal link,
+    give each sample's SNR to the Receiver's second input. Frame Symbols: a scheme with
+    shorter frames waits less and carries less.
 
 
     Scheme: the menu gives the payload bits a symbol, and the SNR that they need. Reliable schemes
-    then lose under 1 frame in 1000. The others leave about 2 bits in 1000 wrong, for the Voronoi
+    then have a frame error rate under 1e-3. The others leave about 2 bits in 1000 wrong, for the Voronoi
     Zipper Encoder and Decoder. Choose other to type any name, such as e8-28-hybrid,
     e8-20-fading or qam-64-gray-uncoded. The menu's figures hold for a scheme's own settings. Once
     you change one, or choose by SNR, the line "in use" names the scheme and its true rate.

@@ -78,10 +78,11 @@ templates:
 
 documentation: >-
     Decodes the audio of a Voronoi Audio Transmitter, from an Audio Source or a Wav File Source. It
-    bears a mistuning of 100 Hz, a radio's filters and emphasis, and the opposite sideband.
+    tolerates a mistuning of 100 Hz, a radio's filters and emphasis, and the opposite sideband.
 
 
-    Profile: Any hears all three, and the status says which. Bandwidth: the transmitter's. The sample rates may differ.
+    Profile: the kind of path. Any hears all three, and the status says which. Bandwidth: the
+    transmitter's. The sample rates may differ.
 
 
     Search the Band: also find a signal with any other bandwidth or centre, which cures a wrong sample

@@ -87,7 +87,7 @@ documentation: >-
 
 
     Input: packed bytes, PDUs or both, as for the Voronoi Modem Transmitter. A PDU goes out at once.
-    A stream's frame lasts up to 14 s, and goes out sooner at a pause or after Flush After seconds.
+    A stream's modem frame lasts up to 14 s, and goes out sooner at a pause or after Flush After seconds.
 
 
     Output: bursts of audio, with nothing between them. An Audio Sink prints aU after each, which

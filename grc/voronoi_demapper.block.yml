@@ -55,7 +55,7 @@ documentation: >-
     is the level above the last code, or 0 if there is none above it.
 
 
-    Input: samples with a signal power of 1, from the start of a frame.
+    Input: samples with a signal power of 1, from the start of the scheme's frame.
 
 
     Known: the coded bits of each level below From Level that is not frozen, one bit a byte. A

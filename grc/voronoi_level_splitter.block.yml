@@ -36,7 +36,7 @@ templates:
     make: voronoi.level_splitter(${scheme}, ${scramble})
 
 documentation: >-
-    Adds the CRC of a reliable scheme, scrambles, and shares each frame among the levels.
+    Adds the CRC of a reliable scheme, scrambles, and shares each of its frames among the levels.
 
 
     Input: packed bytes. The last frame of a finite stream is padded, and the Voronoi Level Merger

@@ -107,8 +107,8 @@ templates:
         % endif
 
 documentation: >-
-    One end of a two-way link. It tells the other end what it hears, sends on the fastest rung that
-    the other end can hear, and sends lost frames again. Packets come out in order and once. Nothing
+    One end of a two-way link. It tells the other end what it hears, sends on the fastest rung (a scheme
+    of a ladder) that the other end can hear, and sends lost modem frames again. Packets come out in order and once. Nothing
     is encrypted.
 
 

@@ -91,7 +91,7 @@ documentation: >-
     Soft decisions on one level, a frame at a time. Levels count from 0.
 
 
-    Input: samples with a signal power of 1, from the start of a frame.
+    Input: samples with a signal power of 1, from the start of the scheme's frame.
 
 
     Known: the coded bits of each level below Level that is not frozen, one bit a byte.

@@ -123,7 +123,7 @@ templates:
         % endif
 
 documentation: >-
-    Finds the frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
+    Finds the modem frames of a Voronoi Modem Transmitter in a radio's samples, and decodes them. It
     corrects gain, timing, the carrier and its drift, DC, I/Q imbalance, tones, clicks, echoes,
     compression and swapped I and Q.
 

@@ -160,7 +160,7 @@ templates:
 
 documentation: >-
     Turns bytes into samples for a radio: scrambles and encodes them, adds a preamble, a header and
-    pilots, and shapes the pulses.
+    pilots, and shapes the pulses. A frame here is the modem's, which holds one or more of the scheme's.
 
 
     Input: packed bytes. A frame goes out whenever it is full, when the stream ends, and when it
@@ -207,6 +207,6 @@ documentation: >-
 
     Pilot Period: symbols from one pilot to the next; lower it against phase noise or fading. Frame
     Symbols: the least in a full frame, by default 128000. Spread over Fades: interleave a stream over
-    many frames, so that it survives slow fading but arrives later.
+    a span of frames, so that it survives slow fading but arrives later.
 
 file_format: 1

@@ -73,7 +73,7 @@ documentation: >-
     Voronoi Receiver.
 
 
-    Input: samples with a signal power of 1, from the start of a frame.
+    Input: samples with a signal power of 1, from the start of the scheme's frame.
 
 
     Bits: the information bits of each level that is not frozen, one bit a byte. On the first

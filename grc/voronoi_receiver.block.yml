@@ -88,7 +88,7 @@ documentation: >-
     modem blocks.
 
 
-    Input: samples from the start of a frame, with a signal power of 1 and no phase error. If they
+    Input: samples from the start of the scheme's frame, with a signal power of 1 and no phase error. If they
     plainly are not, as behind a Channel Model, which is 3 samples early, the log says so once.
 
 

@@ -24,7 +24,8 @@ gr-voronoi {version} with seed {seed}.
 
 SNRs are in dB, for each symbol.
 Except on the [ladder](ladder.md), the codes are DVB-S2
-normal frames with at most 50 iterations, or 100 in reliable schemes. The receiver knows the SNR.
+normal frames with at most 50 iterations, or 100 in reliable schemes. The receiver knows the SNR,
+and a frame is the scheme's.
 "Paper mode" is the receiver as published, and "best
 mode" is the default one.
 
@@ -94,15 +95,16 @@ that ours needs less SNR.
   does better, our gain over it is smaller.
 - Our `e8-48-sp` receiver uses the fact that the two frozen levels are zero.
 - The paper draws no threshold for `e8-24-gray` or `qam-256-sp`.
-- The paper's 16-dimensional partition chain is not nested, and it does not give its offsets or the
-  shape of its 512- and 2048-point QAM. We use our own chain and offsets, and cross shapes.
+- We use our own offsets, which the paper does not give, and depart from it in
+  [a few other ways](how-it-works.md#departures-from-the-paper).
 
 ## Links that deliver without errors
 
 These are the schemes CONSTELLATION-reliable. Short runs choose an SNR, in steps of
 {effort.headline_step_db} dB for the first three and {effort.other_step_db} dB for the others. The
-table has a run on another seed, {effort.margin_db:g} dB higher. If that does not show a loss of
-under 1 frame in 1000, it is repeated a step higher. An undetected error is a frame that is tagged
+table has a run on another seed, {effort.margin_db:g} dB higher. If that does not show a
+frame error rate under 1e-3, it is
+repeated a step higher. An undetected error is a frame that is tagged
 good and has a wrong byte: over all steps, {undetected} of {failed} failed frames were.
 
 {reliable}
@@ -111,7 +113,7 @@ good and has a wrong byte: over all steps, {undetected} of {failed} failed frame
 
 [PAS](comparisons.md#probabilistic-amplitude-shaping) runs here at the rates of some rungs,
 with DVB-S2 codes and 100 iterations. Its SNR is found
-as in the table above, for a loss of under 1 frame in 1000. The rungs have 32256 symbols and a
+as in the table above, for a frame error rate under 1e-3. The rungs have 32256 symbols and a
 CRC, which PAS does without. Gaps are to Shannon, and
 the lead is the SNR that the rung saves.
 
@@ -138,8 +140,6 @@ exceeds for a ten-thousandth of the time.
 Peak shaping needs 0.3 dB more mean power, and the lowest rungs are plain QAM.
 
 {peaks}
-
-Another page compares the two [in fading](comparisons.md#in-fading).
 
 ## The paper's figures
 
