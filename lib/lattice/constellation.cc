@@ -58,6 +58,7 @@ std::vector<int32_t> constellation::sample_labels(int exact_bits) const
     }
     // Enough coordinates for the energy to have a standard error near 0.004 dB.
     constexpr size_t coordinates = size_t{1} << 19;
+    labels.reserve(coordinates + dimension());
     split_mix random(0);
     while (labels.size() < coordinates) {
         for (const int32_t side : d_box) {
@@ -70,16 +71,17 @@ std::vector<int32_t> constellation::sample_labels(int exact_bits) const
 // The paper's Es, (10).
 void constellation::measure_energy()
 {
-    const auto labels = sample_labels(shapes_whole_frames() ? 0 : 16);
-    const size_t count = labels.size() / dimension();
-    std::vector<int32_t> z(labels.size());
-    encode(labels.data(), count, 0, z.data());
+    auto z = sample_labels(shapes_whole_frames() ? 0 : 16);
+    const size_t count = z.size() / dimension();
+    encode(z.data(), count, 0, z.data());
     std::vector<double> energies(count);
     double sum = 0;
-    for (size_t i = 0; i < z.size(); ++i) {
-        const double x = z[i] - d_offset[i % dimension()];
-        energies[i / dimension()] += x * x;
-        sum += x * x;
+    for (size_t point = 0; point < count; ++point) {
+        for (size_t axis = 0; axis < dimension(); ++axis) {
+            const double x = z[point * dimension() + axis] - d_offset[axis];
+            energies[point] += x * x;
+            sum += x * x;
+        }
     }
     d_energy = sum / static_cast<double>(count);
     for (const double energy : energies) {

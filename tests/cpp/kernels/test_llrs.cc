@@ -26,6 +26,32 @@ std::vector<float> demodulate(const scheme& scheme,
     return all;
 }
 
+BOOST_AUTO_TEST_CASE(coordinates_in_any_order_keep_the_priors_of_their_axes)
+{
+    const auto labels = labeling::gray(make_constellation("trellis-5+2"));
+    std::vector<float> y(2 * symbols);
+    std::vector<float> noise(y.size());
+    std::vector<uint32_t> order(y.size());
+    for (size_t i = 0; i < y.size(); ++i) {
+        y[i] = 0.43F * static_cast<float>(i);
+        noise[i] = 0.5F + static_cast<float>(i * i % 41);
+        order[i] = i < 40 ? i * 7 % 40 / 2 + i % 2 * 20 : i;
+    }
+    const std::vector<int32_t> coset(y.size());
+    const observation seen{y.data(), coset.data(), symbols, 41, noise.data()};
+    on_each_instruction_set("priors", [&] {
+        const auto soft = make_prior_demodulator(*labels);
+        std::vector<float> llr(5 * y.size());
+        soft->llr(seen, llr.data());
+        const auto rows = soft->llr_by_bit(seen, order.data(), order.size(), 4);
+        BOOST_TEST((rows.data == nullptr) == (instruction_set() == "plain"));
+        for (size_t i = 0; rows.data != nullptr && i < llr.size(); ++i) {
+            const float wanted = std::clamp(llr[5 * order[i / 5] + i % 5], -4.0F, 4.0F);
+            BOOST_TEST(std::abs(rows.data[i % 5 * rows.stride + i / 5] - wanted) < 1e-3F);
+        }
+    });
+}
+
 BOOST_AUTO_TEST_CASE(every_demodulator_matches_the_plain_path_and_the_bits_sent)
 {
     for (const char* name :
