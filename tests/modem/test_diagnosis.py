@@ -146,6 +146,7 @@ NEW_PROFILE = "both ends (--profile[^;(]+)"
         (WIDE, lambda x: hiss(walking(x, 0.018), 35), "with (--pilot-period 8)", None),
         (WIDE, lambda x: hiss(late(x, 30, 0.3), 35), NEW_PROFILE, None),
         (MULTIPATH, lambda x: hiss(late(x, 75, 0.9), 35), NEW_PROFILE, None),
+        ("--snr 20", lambda x: hiss(late(x, 28, 0.15), 35), "such as (--profile multipath)", None),
         (MULTIPATH, moving, NEW_PROFILE, None),
         (MULTIPATH, lambda x: hiss(walking(x, 0.03), 35), "with (--pilot-period 8)", None),
         (WIDE, lambda x: hiss(narrowed(x), 35), "smaller --bandwidth", "--bandwidth 900k"),
