@@ -30,11 +30,15 @@ double best_within(double reach, int steps, Score score)
 inline wide sum_along(const std::vector<wide>& values, double cycles)
 {
     const wide turn = std::polar(1.0, -2 * pi * cycles);
-    wide sum;
-    for (size_t i = values.size(); i-- > 0;) {
-        sum = sum * turn + values[i];
+    // The even and the odd terms are two chains, which run side by side.
+    const wide twice = turn * turn;
+    wide even = values.size() % 2 != 0 ? values.back() : 0;
+    wide odd;
+    for (size_t i = values.size() / 2; i-- > 0;) {
+        even = even * twice + values[2 * i];
+        odd = odd * twice + values[2 * i + 1];
     }
-    return sum;
+    return even + odd * turn;
 }
 
 } // namespace gr::voronoi::modem::ofdm

@@ -67,10 +67,13 @@ size_t head_length_for(double rate)
 
 std::vector<sample> known_values(size_t count)
 {
-    xorshift random(pilot_seed);
-    std::vector<sample> values(count);
-    std::generate(values.begin(), values.end(), [&] { return qpsk(random.next() >> 6U); });
-    return values;
+    // Each frame asks for them several times.
+    thread_local xorshift random(pilot_seed);
+    thread_local std::vector<sample> values;
+    while (values.size() < count) {
+        values.push_back(qpsk(random.next() >> 6U));
+    }
+    return {values.data(), values.data() + count};
 }
 
 size_t interleaver_step(size_t cells)

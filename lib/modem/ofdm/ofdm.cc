@@ -57,6 +57,14 @@ double least_snr_db(const rung& step, bool fades)
     return (is_for_weak_signals(step.rate) ? -8.5 : 0) + (fades ? 3 : 0);
 }
 
+// A frame's buffers take megabytes, and glibc hands them back to the system, whose page faults cost
+// up to a tenth of the next frame's time. It keeps twice the largest block that has been freed.
+void let_buffers_last()
+{
+    void* volatile block = ::operator new (size_t{16} << 20);
+    ::operator delete(block);
+}
+
 class many_carriers final : public waveform
 {
 public:
@@ -177,6 +185,7 @@ private:
 
 waveform::sptr ofdm_waveform(const profile& path, double sps)
 {
+    let_buffers_last();
     return std::make_shared<many_carriers>(path, sps);
 }
 
