@@ -69,7 +69,7 @@ std::vector<double> smooth_levels(const std::vector<double>& means)
 // So many are enough for a quantile.
 std::vector<double> thinned(const std::vector<double>& values)
 {
-    const size_t step = values.size() / 512 + 1;
+    const size_t step = values.size() / 2048 + 1;
     std::vector<double> few(values.size() / step);
     for (size_t i = 0; i < few.size(); ++i) {
         few[i] = values[i * step];
