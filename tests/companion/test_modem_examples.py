@@ -199,7 +199,7 @@ def test_the_soapy_examples_take_another_driver_and_its_antennas(tmp_path):
         ("modem_tx", "flush_seconds", "0"),
         ("modem_tx", "queue_seconds", "1"),
         ("radio", "leak_db", "99"),
-        ("modem_rx", "sps", "33"),
+        ("modem_rx", "sps", "4097"),
         ("modem_rx", "schemes", "scheme"),
         ("modem_rx", "schemes", "[3]"),
         ("modem_rx", "threads", "0"),

@@ -34,7 +34,7 @@ struct modem_status {
     bool was_found = false;
 
     // After the equalizer, with any compression counted as noise. 45 stands for 45 dB or more. NaN
-    // with no signal, or under -6 dB.
+    // with no signal, or too low to tell.
     double snr_db = std::numeric_limits<double>::quiet_NaN();
     // Whether the last frame came with I and Q swapped, which the receiver undoes.
     bool iq_swapped = false;

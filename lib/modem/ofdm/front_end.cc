@@ -125,8 +125,9 @@ public:
         const double rarity = std::max(10.0, std::log(3.0 * static_cast<double>(size)));
         const double chance = 1.3 + 5 / std::sqrt(d_pieces) + rarity / d_pieces;
         for (size_t bin = 0; bin < size; ++bin) {
-            // No channel raises a whole group so far above most of the band.
-            const bool is_wide = means[bin / group] > 6 * d_usual;
+            // No channel raises a whole group so far above most of the band. A radio's
+            // de-emphasis comes nearest, with a factor of 11.
+            const bool is_wide = means[bin / group] > 15 * d_usual;
             const double level =
                 is_wide
                     ? d_usual

@@ -177,8 +177,8 @@ def _listen(
         return "interrupted by the user"
     except (OSError, ValueError) as error:
         return str(error)
-    ending = f"no frame came for {patience():g} s" if timed_out else "the recording ended"
-    return _explain(listeners.modem.status(), reader, ending)
+    silence = f"no frame came for {patience():g} s" * timed_out
+    return _explain(listeners.modem.status(), reader, silence)
 
 
 def _report_of(
@@ -211,7 +211,8 @@ def _report_of(
     )
 
 
-def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> str:
+def _explain(status: _native.ModemStatus, reader: SampleReader, silence: str) -> str:
+    ending = silence or "the recording ended"
     # Once a frame has decoded, the samples were in the right format whatever they look like.
     if status.frames_received == 0 and (fault := reader.format_fault()):
         return fault
@@ -225,5 +226,5 @@ def _explain(status: _native.ModemStatus, reader: SampleReader, ending: str) -> 
             "--bandwidth, and give a WAV file of I and Q --format wav"
         )
     if reasons := "; ".join(filter(None, [status.overall_failure, reader.stall()])):
-        return reasons
+        return "; ".join(filter(None, [silence, reasons]))
     return ending if status.locked or status.state == "searching" else f"{ending}; {status.text}"
