@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/dsp/huge_pages.h"
 #include "modem/dsp/passes.h"
 
 namespace gr::voronoi::modem {
@@ -23,6 +24,9 @@ public:
         if (2 * stale > static_cast<int64_t>(d_held.size())) {
             d_held.erase(d_held.begin(), d_held.begin() + stale);
             d_first += stale;
+        }
+        if (d_held.size() + count > d_held.capacity()) {
+            reserve_frame(d_held, std::max(2 * (d_held.size() + count), least_room));
         }
         d_held.insert(d_held.end(), samples, samples + count);
         copy_finite(samples, count, d_held.data() + d_held.size() - count);
@@ -47,6 +51,8 @@ public:
     }
 
 private:
+    static constexpr size_t least_room = size_t{1} << 20; // in huge pages, untouched until used
+
     std::vector<sample> d_held;
     int64_t d_first = 0;
     bool d_has_ended = false;

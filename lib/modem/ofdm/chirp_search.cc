@@ -29,6 +29,16 @@ void scale(const sample* in, size_t count, float gain, sample* out)
     volk_32f_s32f_multiply_32f(parts_of(out), parts_of(in), gain, static_cast<unsigned>(2 * count));
 }
 
+// A short lead makes each search cover more, but no frame may wait for samples beyond its end.
+size_t least_lead(const numerology& sizes, size_t length)
+{
+    frame_header shortest;
+    shortest.payload_symbols = least_block;
+    shortest.pilot_period = min_pilot_period;
+    const size_t ahead = layout(sizes, shortest, 0).length() - sizes.chirp;
+    return std::clamp(length - std::min(length, ahead), sizes.chirp / 2, 2 * sizes.chirp);
+}
+
 // Noise that fills only a part of the band would pass the threshold far more often.
 void flatten(std::vector<sample>& spectrum)
 {
@@ -45,7 +55,7 @@ void flatten(std::vector<sample>& spectrum)
 
 chirp_search::chirp_search(const numerology& sizes)
     : d_sizes(sizes), d_reach(std::min(sizes.prefix / 2 + 1, sizes.chirp / 8)),
-      d_fft(power_of_two_from(7 * sizes.chirp))
+      d_fft(power_of_two_from(7 * sizes.chirp)), d_least_lead(least_lead(sizes, length()))
 {
     const double apart = sizes.width() / 5;
     while (d_offsets.back() + apart / 2 < sizes.mistuning) {
@@ -145,7 +155,7 @@ std::optional<size_t> chirp_search::find_rising(const std::vector<sample>& sampl
     const size_t around = d_sizes.chirp / 2;
     const double bar =
         least * static_cast<double>(2 * d_reach + 1) / static_cast<double>(2 * (around - d_reach));
-    for (size_t centre = lead(); centre < lead() + stride(); centre += 1 + d_reach / 4) {
+    for (size_t centre = lead(false); centre < end(); centre += 1 + d_reach / 4) {
         const double own = output.sum(centre, d_reach);
         if (own > bar * (output.sum(centre, around) - own) && contrast(output, centre) > least) {
             return centre;
@@ -213,7 +223,7 @@ std::optional<chirp_pair> chirp_search::confirm(const std::vector<sample>& sampl
     const response rising = match(d_rising);
     const response falling = match(d_falling);
     const size_t chirp = d_sizes.chirp;
-    const size_t centre = strongest(rising, lead() - 1, lead() + chirp);
+    const size_t centre = strongest(rising, lead(true) - 1, lead(true) + chirp);
     const size_t after =
         strongest(falling, centre + chirp - most_lag(d_sizes), centre + chirp + most_lag(d_sizes));
     const size_t before =

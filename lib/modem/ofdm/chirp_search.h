@@ -38,14 +38,14 @@ public:
     // Both calls take so many samples.
     size_t length() const { return d_fft.size(); }
 
-    // A rising chirp is found if it starts from `lead()` to before `lead() + stride()`.
-    size_t lead() const { return 2 * d_sizes.chirp; }
-    size_t stride() const { return length() - lead() - 3 * d_sizes.chirp / 2; }
+    // A rising chirp is found if it starts from `lead(false)` to before `end()`, and confirmed if
+    // it starts near `lead(true)`.
+    size_t lead(bool confirms) const { return confirms ? 2 * d_sizes.chirp : d_least_lead; }
+    size_t end() const { return length() - 3 * d_sizes.chirp / 2; }
 
     // Where the first that may be one starts.
     std::optional<size_t> find_rising(const std::vector<sample>& samples);
 
-    // For samples in which that is near `lead()`.
     std::optional<chirp_pair> confirm(const std::vector<sample>& samples);
 
 private:
@@ -74,6 +74,7 @@ private:
     size_t d_reach; // of the paths that are summed, to each side
     std::vector<double> d_offsets{0};
     fft d_fft;
+    size_t d_least_lead;
     std::vector<sample> d_spectrum;
     std::vector<sample> d_rising;
     std::vector<sample> d_falling;

@@ -79,9 +79,9 @@ private:
 
     void search()
     {
-        const double from = d_next - static_cast<double>(d_search.lead());
+        const double from = d_next - static_cast<double>(d_search.lead(d_is_near));
         const bool is_near = std::exchange(d_is_near, false);
-        size_t earliest = d_search.lead() + d_search.stride();
+        size_t earliest = d_search.end();
         std::optional<chirp_pair> best;
         for (const double offset : d_search.offsets()) {
             const auto samples = d_setup->from_radio.run(
@@ -156,7 +156,7 @@ private:
         };
         return std::none_of(d_pairs.begin(), d_pairs.end(), is_due) &&
                (d_skip || index_at(d_next) < d_input.end()) &&
-               has(d_next + static_cast<double>(d_search.length() - d_search.lead()));
+               has(d_next + static_cast<double>(d_search.length() - d_search.lead(d_is_near)));
     }
 
     std::optional<finding> read_head()

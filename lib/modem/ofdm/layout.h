@@ -8,6 +8,8 @@
 
 namespace gr::voronoi::modem::ofdm {
 
+constexpr size_t least_block = 512; // the symbols of the shortest rung
+
 // A run of symbols with pilots. Those lie on a comb of carriers, whose teeth take turns.
 struct section {
     size_t tooth_at(size_t tooth) const { return first_tooth + tooth * carrier_step; }

@@ -19,7 +19,6 @@ constexpr double most_quiet_seconds = 5;
 constexpr double frame_periods = 10.5;
 constexpr size_t long_block = 32256;
 constexpr size_t short_block = 8192;
-constexpr size_t least_block = 512;
 // A span's frames need not meet fades each, and longer ones spend less on heads.
 constexpr size_t least_span_frame = 2 * long_block;
 // A wide band has few symbols in a frame. With fewer than these, the heads take too large a share.
