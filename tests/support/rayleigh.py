@@ -25,15 +25,17 @@ def _gains(times, doppler_hz, is_gaussian, random):
         shifts = random.normal(0, doppler_hz / 2, _RAYS)
     else:
         shifts = doppler_hz * np.cos(2 * np.pi * random.random(_RAYS))
-    turns = np.outer(times, shifts) + random.random(_RAYS)
-    return np.exp(2j * np.pi * turns).sum(1) / np.sqrt(_RAYS)
+    # Each time is a coarse one plus a fine one, so the sum over the rays is a matrix product.
+    coarse = np.exp(2j * np.pi * (np.outer(times[::256], shifts) + random.random(_RAYS)))
+    fine = np.exp(2j * np.pi * np.outer(shifts, times[:256]))
+    return (coarse @ fine).ravel()[: len(times)] / np.sqrt(_RAYS)
 
 
 def faded(samples, name, doppler_hz, rate, random):
     """With a mean gain of 1 over all draws. The channel is linear in time between its knots."""
     delays, levels_db = map(np.array, PATHS[name])
     powers = 10 ** (levels_db / 10)
-    step = int(min(rate / doppler_hz / _KNOTS_A_PERIOD, 1 << 12))
+    step = 1 << min(int(np.log2(rate / doppler_hz / _KNOTS_A_PERIOD)), 12)
     rows = len(samples) // step + 2
     times = np.arange(rows) * step / rate
     gains = np.stack([_gains(times, doppler_hz, "hf" in name, random) for _ in powers], 1)
@@ -45,7 +47,7 @@ def faded(samples, name, doppler_hz, rate, random):
     padded = np.pad(samples.astype(np.complex64), (step, rows * step - len(samples)))
     pieces = np.lib.stride_tricks.sliding_window_view(padded, 2 * step)[::step]
     slope = (1 - abs(np.arange(2 * step) / step - 1)).astype(np.float32)
-    size = step * -(-(2 * step + len(lags)) // step)
+    size = step * fft.next_fast_len(3 + len(lags) // step)
     echoed = fft.ifft(fft.fft(pieces * slope, size) * fft.fft(taps, size))
     result = np.zeros((rows + size // step, step), np.complex64)
     for part in range(size // step):
