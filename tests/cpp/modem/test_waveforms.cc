@@ -118,21 +118,28 @@ private:
 
 // One frame of random bytes.
 struct crossing {
-    crossing(const waveform::sptr& form, const std::string& name) : d_form(form)
+    crossing(const waveform::sptr& form, const std::string& name, size_t span_bytes = 0)
+        : d_form(form)
     {
         modem_options options;
         options.frame_symbols = 8000;
+        options.spreads = span_bytes > 0;
+        options.frame_bytes = options.spreads ? span_bytes : SIZE_MAX;
         const frame_planner planner(form, shared_scheme(name), id_of_name(name), options);
         bytes.resize(planner.frame_bytes());
         std::generate(bytes.begin(), bytes.end(), std::mt19937(1));
-        samples = frame_builder().build(planner, bytes, amplitude);
+        const coded_frames coded = frame_builder().encode(planner.for_stream(bytes.size()), bytes);
+        for (size_t place = 0; place < coded.header.frames; ++place) {
+            const auto own = coded.modulate(*form, place, amplitude);
+            samples.insert(samples.end(), own.begin(), own.end());
+        }
         BOOST_TEST(samples.size() == planner.frame_samples());
     }
 
     // The status, whose `locked` is only true if the bytes came.
     modem_status heard() const
     {
-        receiver_pipeline pipeline({{"test", d_form, 0}}, {}, receiver_mode::best, 1);
+        receiver_pipeline pipeline({{"test", d_form, 0}}, {}, receiver_mode::best, 3);
         std::vector<packet> packets;
         for (size_t done = 0; !pipeline.has_finished() || pipeline.is_busy();) {
             done += pipeline.advance(samples.data() + done, samples.size() - done);
@@ -167,6 +174,16 @@ BOOST_AUTO_TEST_CASE(another_waveform_gives_each_symbols_noise_and_its_own_measu
     BOOST_TEST(link.heard().locked);
     std::fill(link.samples.begin() + 100, link.samples.end(), 10);
     BOOST_TEST(link.heard().main_cause == "interrupted");
+}
+
+BOOST_AUTO_TEST_CASE(threads_share_a_span_that_lacks_its_first_and_last_frames)
+{
+    crossing link(make_waveform(profile("multipath"), 2), "fading-0.93-8192", 7000);
+    const auto frame = static_cast<ptrdiff_t>(link.samples.size() / 9);
+    link.samples = {link.samples.begin() + frame, link.samples.end() - frame};
+    const modem_status status = link.heard();
+    BOOST_TEST(status.locked);
+    BOOST_TEST(status.frames_received == 7);
 }
 
 BOOST_AUTO_TEST_CASE(the_single_carrier_works_with_other_pulses_and_guards)
