@@ -100,7 +100,9 @@ def test_one_ctrl_c_ends_the_wait_for_a_pipe(line, stalled_ends):
         quiet = []
 
         def is_idle():
-            quiet.append("_native" in modules.read_text() and waiting_in.read_text().split()[2] == "S")
+            quiet.append(
+                "_native" in modules.read_text() and waiting_in.read_text().split()[2] == "S"
+            )
             return sum(quiet[-100:]) >= 90
 
         wait_until(is_idle)
