@@ -113,7 +113,7 @@ void receiver_pipeline::start_job(finding found)
     if (d_span && d_span->has_ended_at(found)) {
         close_span();
     }
-    const detection figures = found;
+    const detection figures = static_cast<const detection&>(found);
     const frame_header& header = figures.header;
     job& next = d_jobs.emplace_back();
     next.heard = d_search->signal_of(found);
