@@ -46,7 +46,8 @@ fft::fft(size_t size)
 {
     // FFTW has one planner, which GNU Radio's blocks use too.
     const std::lock_guard lock(gr::fft::planner::mutex());
-    static std::map<std::pair<size_t, int>, fftwf_plan> plans;
+    // Never destroyed, since a thread may still use a plan while the process exits.
+    static auto& plans = *new std::map<std::pair<size_t, int>, fftwf_plan>;
     const auto plan = [&](int sign) {
         fftwf_plan& made = plans[{size, sign}];
         if (made == nullptr) {
