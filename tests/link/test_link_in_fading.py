@@ -101,3 +101,12 @@ def test_greetings_do_not_hide_what_full_frames_have_shown():
     for _ in range(100):
         meter.note(9, "fading-0.42-2048")
     assert meter.snr_db < 10
+
+
+def test_the_scatter_of_short_frames_does_not_ratchet_a_steady_snr_up():
+    meter = SnrMeter(voronoi.profile("ssb", 2400))
+    for snr_db in 20 * [22.3, 24]:
+        meter.note(snr_db, "fading-4.06-512")
+    assert meter.snr_db == pytest.approx(23.2, abs=0.3)
+    meter.note(19, "fading-0.62-512")  # whose peaks are cut hard
+    assert meter.snr_db > 23

@@ -5,7 +5,7 @@ import bisect
 import math
 from typing import NamedTuple
 
-from .._native import Rung, reported_snr_margin_db
+from .._native import Rung, fading_rungs, reported_snr_margin_db
 from ..modem.profiles import Profile, signal_of
 
 
@@ -22,14 +22,15 @@ class _Habits(NamedTuple):
 
 # A short frame's SNR is good to 0.2 dB.
 _STEADY = _Habits(0.3, 1.0, 0.5, 0.98, 0, math.inf)
-# In OFDM it is good to 0.5 dB. A slow rung's peaks are cut harder, so that a short frame never
+# In OFDM it is about 0.6 dB high. A slow rung's peaks are cut harder, so that a short frame never
 # shows much more than 20 dB.
-_STEADY_OFDM = _STEADY._replace(sudden_db=2.0, short_frame_db=15)
+_STEADY_OFDM = _STEADY._replace(sudden_db=2.0, least_margin_db=0.5, short_frame_db=15)
 # A frame's SNR scatters by 4 dB, and a fade is over before word of it comes back, so only the mean
 # helps. These rungs allow for deep fades, which a link can meet by sending again.
 _FADING = _Habits(0.06, math.inf, 0.25, 0.99, -3.5, 15)
 
 _MOST_MARGIN_DB = 30.0
+_UNCUT_RATE = 4  # from which the cut peaks hardly lower a reading
 # OFDM's slowest rungs take many times as long for a call. So it has one for each of these SNRs, and
 # a link's pace is the index of the one in use.
 _PACES_DB = 3, 0, -math.inf
@@ -46,14 +47,16 @@ class SnrMeter:
     def __init__(self, profile: Profile = _DIRECT) -> None:
         self.snr_db = math.nan
         self._habits = _habits(profile)
-        self._long_rungs = {rung.name for rung in signal_of(profile).rungs()}
+        self._true_rungs = {rung.name for rung in signal_of(profile).rungs()}
+        if self._habits is _STEADY_OFDM:  # where ignoring low readings would ratchet the SNR up
+            self._true_rungs |= {rung.name for rung in fading_rungs() if rung.rate >= _UNCUT_RATE}
         self._count = 0
 
     def forget(self) -> None:
         self._count = 0
 
     def note(self, snr_db: float, scheme: str = "") -> None:
-        is_short = scheme and scheme not in self._long_rungs
+        is_short = scheme and scheme not in self._true_rungs
         if not math.isfinite(snr_db) or (
             is_short and self._habits.short_frame_db < snr_db < self.snr_db
         ):
@@ -76,7 +79,7 @@ class RungChooser:
         # The modem's allowance varies, so a faster rung can need less than the one below it.
         self._needs = [min(needs[index:]) for index in range(lowest, end)]
         self._habits = _habits(profile)
-        self._extra_db = 0.0
+        self._extra_db = max(self._habits.least_margin_db, 0)
         paces_db = _PACES_DB if signal.traits.uses_fading_rungs else (-math.inf,)
         self.calling_rungs = [self._fastest_at(snr_db) for snr_db in paces_db]
 
@@ -106,7 +109,7 @@ class RungChooser:
         Short frames go on other rungs, so only full ones show that this one has room to spare.
         """
         habits, least_db = self._habits, self._habits.least_margin_db
-        if self._extra_db > 0:
+        if self._extra_db > max(least_db, 0):
             self._extra_db *= habits.recovery ** max(delivered - full_frames, 0)
         excess_db = (self._extra_db - least_db) * habits.recovery ** min(full_frames, delivered)
         self._extra_db = min(
@@ -114,4 +117,4 @@ class RungChooser:
         )
 
     def forget(self) -> None:
-        self._extra_db = 0
+        self._extra_db = max(self._habits.least_margin_db, 0)
