@@ -24,8 +24,8 @@ void limit_sizes(cells& pilots)
 class aligner
 {
 public:
-    aligner(const numerology& sizes, const section& run, cells pilots)
-        : d_sizes(sizes), d_run(run), d_pilots(std::move(pilots))
+    aligner(const pilot_reader& reader, cells pilots)
+        : d_reader(reader), d_sizes(reader.sizes), d_run(reader.run), d_pilots(std::move(pilots))
     {
         limit_sizes(d_pilots);
     }
@@ -39,10 +39,10 @@ public:
             return 0;
         }
         const auto length = static_cast<double>(d_run.symbols() * d_sizes.symbol());
-        const double reach =
-            std::min(0.6 * d_sizes.doppler / frequency_of(d_run.teeth - 1), 2 * most_clock_error);
+        const double reach = std::min(
+            0.6 * d_sizes.doppler / d_reader.frequency_of(d_run.teeth - 1), 2 * most_clock_error);
         // A clock that turned a tooth against the next by a whole cycle a part would be as sharp.
-        const double turns = reach * length * tooth_spacing();
+        const double turns = reach * length * d_reader.tooth_spacing();
         const size_t parts = std::max(least_parts, static_cast<size_t>(8 * turns));
         const size_t lags = std::min<size_t>(d_run.teeth, 24);
         std::vector<std::vector<wide>> sums(lags, std::vector<wide>(parts));
@@ -56,7 +56,7 @@ public:
         const auto sharpness = [&](double clock) {
             double sum = 0;
             for (size_t lag = 1; lag < lags; ++lag) {
-                sum += std::norm(sum_along(sums[lag], -clock * part * tooth_spacing() *
+                sum += std::norm(sum_along(sums[lag], -clock * part * d_reader.tooth_spacing() *
                                                           static_cast<double>(lag)));
             }
             return sum;
@@ -72,7 +72,7 @@ public:
         cells rounds(d_run.teeth, d_run.rounds);
         const auto symbol = static_cast<double>(d_sizes.symbol());
         for (size_t tooth = 0; tooth < d_run.teeth; ++tooth) {
-            const double speed = 2 * pi * clock * frequency_of(tooth);
+            const double speed = 2 * pi * clock * d_reader.frequency_of(tooth);
             const double first = symbol * (static_cast<double>(d_run.symbol_of(tooth, 0)) + 0.5);
             const wide turn =
                 std::polar(1.0, speed * symbol * static_cast<double>(d_run.symbol_step));
@@ -104,10 +104,7 @@ public:
     }
 
 private:
-    // Both in cycles a sample.
-    double frequency_of(size_t tooth) const { return d_sizes.frequency_of(d_run.tooth_at(tooth)); }
-    double tooth_spacing() const { return frequency_of(1) - frequency_of(0); }
-
+    const pilot_reader& d_reader;
     const numerology& d_sizes;
     const section& d_run;
     cells d_pilots;
@@ -116,7 +113,7 @@ private:
 } // namespace
 
 // From one round to the next, the carrier turns all teeth alike, and the clock each by its place.
-first_look hold_steady(pilot_reader reader, double start, double frequency)
+first_look hold_steady(pilot_reader& reader, double start, double frequency)
 {
     const section& run = reader.run;
     const auto symbol = static_cast<double>(reader.sizes.symbol());
@@ -141,9 +138,9 @@ first_look hold_steady(pilot_reader reader, double start, double frequency)
     return seen;
 }
 
-course align(const numerology& sizes, const section& run, first_look seen)
+course align(const pilot_reader& reader, first_look seen)
 {
-    const aligner frame(sizes, run, std::move(seen.pilots));
+    const aligner frame(reader, std::move(seen.pilots));
     course& found = seen.found;
     found.clock += frame.further_clock(frame.corrected(found.clock));
     found.delay = frame.best_delay(frame.corrected(found.clock));

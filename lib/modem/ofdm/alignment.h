@@ -6,10 +6,10 @@
 namespace gr::voronoi::modem::ofdm {
 
 // Refines the clock, and finds the delay, from all of a frame's pilots.
-course align(const numerology& sizes, const section& run, first_look seen);
+course align(const pilot_reader& reader, first_look seen);
 
 // In place of `track`, for a carrier and a clock that stay as they are. Noise cannot lead it
 // astray.
-first_look hold_steady(pilot_reader reader, double start, double frequency);
+first_look hold_steady(pilot_reader& reader, double start, double frequency);
 
 } // namespace gr::voronoi::modem::ofdm

@@ -242,8 +242,7 @@ private:
 
     double start_of_frame(const layout& frame) const
     {
-        return d_head->chirps.time -
-               (d_head->kind.is_closing ? static_cast<double>(frame.payload_end()) : 0);
+        return d_head->chirps.time + d_head->frame_start(frame);
     }
 
     // The frame whose head was read, up to its payload's end and with room for a wrong clock. That

@@ -22,6 +22,12 @@ struct head {
     // The time from there that it reads.
     static size_t most_length(const numerology& sizes, size_t stage);
 
+    // Where its frame begins, counted from its own chirps.
+    double frame_start(const layout& frame) const
+    {
+        return kind.is_closing ? -static_cast<double>(frame.payload_end()) : 0;
+    }
+
     chirp_pair chirps;
     double frequency; // as that of `input`, and better
     double noise = 1; // over the signal, on a carrier

@@ -134,8 +134,7 @@ double usual_noise_of(const channel_estimate& channel, bool fades)
 
 double payload_start(const layout& frame, const head& read)
 {
-    return static_cast<double>(frame.head) -
-           static_cast<double>(read.kind.is_closing ? frame.payload_end() : 0);
+    return read.frame_start(frame) + static_cast<double>(frame.head);
 }
 
 } // namespace
@@ -183,9 +182,8 @@ recovery::recovery(const receiver_setup& setup,
         sizes, signal.samples, static_cast<ptrdiff_t>(slack + static_cast<double>(skipped)), near);
     const auto course_from = [&](double first) {
         pilot_reader reader(sizes, run, signal.samples);
-        course found = align(sizes, run,
-                             is_tracked ? track(std::move(reader), slack + first, rough, read.noise)
-                                        : hold_steady(std::move(reader), slack + first, rough));
+        course found = align(reader, is_tracked ? track(reader, slack + first, rough, read.noise)
+                                                : hold_steady(reader, slack + first, rough));
         found.delay += first;
         return found;
     };

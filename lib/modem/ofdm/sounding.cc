@@ -86,7 +86,7 @@ measure(const receiver_setup& setup, const head& read, stretch input, const reco
     if (frame != nullptr) {
         const layout place(sizes, *read.header, read.kind.length);
         heard.signal_end = place.payload_end();
-        start = read.kind.is_closing ? -static_cast<double>(heard.signal_end) : 0;
+        start = read.frame_start(place);
         end = start + static_cast<double>(heard.signal_end);
         heard.first_pilot = static_cast<double>(place.head);
         heard.pilot_step = static_cast<double>(place.payload.symbol_step * place.symbol);

@@ -292,7 +292,7 @@ private:
 
 } // namespace
 
-first_look track(pilot_reader reader, double start, double frequency, double noise)
+first_look track(pilot_reader& reader, double start, double frequency, double noise)
 {
     return tracker(reader, start, frequency, noise).follow();
 }

@@ -26,6 +26,6 @@ struct first_look {
 
 // The head puts the first symbol at `start` and the carrier at `frequency`, and had this `noise`
 // over the signal.
-first_look track(pilot_reader reader, double start, double frequency, double noise);
+first_look track(pilot_reader& reader, double start, double frequency, double noise);
 
 } // namespace gr::voronoi::modem::ofdm
