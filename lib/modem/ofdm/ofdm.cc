@@ -109,7 +109,7 @@ public:
         const double leak = doppler_leak * shift * shift;
         return borne > std::max(noise_floor, leak)
                    ? std::max(weak_pilots_db(step) - 10 * std::log10(borne - noise_floor),
-                              least_snr_db(step, traits().fades))
+                              least_snr_db(step, d_sizes.fades))
                    : INFINITY;
     }
 

@@ -129,12 +129,14 @@ def spans_for(length: int, path: Profile, scheme: Scheme, longest_seconds: float
     return spans and spans._replace(redundancy=_percent(spans.chunks, spans.chunks * 11 // 10))
 
 
-def _span_loss(path: Profile, rung: _native.Rung, spans: Spans, snr_db: float) -> float | None:
+def _span_loss(
+    path: Profile, fades: _Fades, rung: _native.Rung, spans: Spans, snr_db: float
+) -> float | None:
     """None if the rung does not work even where it meets any number of fades."""
     signal = signal_of(path)
     if snr_db < signal.span_snr_db(rung, spans.blocks, is_moving=True):
         return None
-    if not (fades := _Fades.of(path)).a_second:
+    if not fades.a_second:
         return _LEAST_SPAN_LOSS
     shape = fades.shape(_seconds(path, rung, spans))
     # A rung needs less in the Gaussian noise of one fade than in Rayleigh fading.
@@ -175,16 +177,17 @@ def plan_file(
     most = max(most, min(rung.frame_samples for rung in rungs))
     shares = _PARITY_PERCENTS if redundancy is None else [redundancy]
     retry_seconds = _WEAK_RETRY_SECONDS if path.has_own_band and snr_db < 0 else _RETRY_SECONDS
+    fades = _Fades.of(path)
     choices = []
     for rung in rungs:
         spans = _cut(length, _block_bytes(rung), most // rung.frame_samples)
         if spans and not (redundancy or signal_of(path).traits.fades):
             spans = _with_short_end(length, spans, rung)
-        if not (spans and (span_loss := _span_loss(path, rung, spans, snr_db))):
+        if not (spans and (span_loss := _span_loss(path, fades, rung, spans, snr_db))):
             continue
         each = _seconds(path, rung, spans)
         for sent in {math.ceil(spans.chunks * 100 / (100 - share)) for share in shares}:
-            loss = _file_loss(span_loss, spans.chunks, sent, _Fades.of(path).a_second * each)
+            loss = _file_loss(span_loss, spans.chunks, sent, fades.a_second * each)
             retries = max(loss - _FREE_LOSS, 0) / max(1 - loss, 1e-9)
             air = (sent - spans.chunks + max(length, 1) / spans.data_bytes) * each
             seconds = air + retries * (air + retry_seconds)
