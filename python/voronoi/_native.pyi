@@ -349,7 +349,6 @@ class ModemTraits:
     block_symbols: int
     long_frame_symbols: int
     short_frame_symbols: int
-    span_frame_symbols: int
     backoff_db: float
     peak_backoff_db: float | None
 

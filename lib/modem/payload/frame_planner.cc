@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/payload/frame_planner.h"
 
+#include "bits.h"
 #include "modem/payload/packets.h"
 #include "modem/payload/scheme_id.h"
 #include "modem/payload/snr_allowances.h"
@@ -21,7 +22,8 @@ const modem_options& checked(const modem_options& options)
         refuse("frame_bytes must be at least ", options.item_size, ", not ", *options.frame_bytes);
     }
     const size_t period = options.pilot_period.value_or(min_pilot_period);
-    if (period < min_pilot_period || period > max_pilot_period || (period & (period - 1)) != 0) {
+    if (period < min_pilot_period || period > max_pilot_period ||
+        !is_power_of_two(static_cast<int64_t>(period))) {
         refuse("the pilot period must be a power of two from ", min_pilot_period, " to ",
                max_pilot_period, ", not ", period);
     }

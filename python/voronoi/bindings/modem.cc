@@ -38,7 +38,6 @@ void bind_profiles(py::module& module)
         .def_readonly("block_symbols", &modem_traits::block_symbols)
         .def_readonly("long_frame_symbols", &modem_traits::long_frame_symbols)
         .def_readonly("short_frame_symbols", &modem_traits::short_frame_symbols)
-        .def_readonly("span_frame_symbols", &modem_traits::span_frame_symbols)
         .def_readonly("backoff_db", &modem_traits::backoff_db)
         .def_readonly("peak_backoff_db", &modem_traits::peak_backoff_db);
     py::class_<modem_signal>(module, "ModemSignal")
